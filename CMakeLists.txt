@@ -1,0 +1,63 @@
+cmake_minimum_required(VERSION 3.21)
+project(pkafast LANGUAGES CXX)
+
+option(PKAFAST_WERROR "Treat warnings as errors" OFF)
+
+if(MSVC AND NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
+  message(FATAL_ERROR "pkafast needs GCC or Clang vector extensions. On Windows, use clang-cl: "
+                      "set CMAKE_ARGS=-TClangCL")
+endif()
+if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
+  set(CMAKE_BUILD_TYPE Release)
+endif()
+
+# clang-cl takes GCC's flags behind a prefix.
+function(gcc_flags variable)
+  if(MSVC)
+    list(TRANSFORM ARGN PREPEND "/clang:")
+  endif()
+  set(${variable} ${ARGN} PARENT_SCOPE)
+endfunction()
+
+gcc_flags(own_flags -Wall -Wextra -fno-math-errno)
+if(PKAFAST_WERROR)
+  list(APPEND own_flags -Werror)
+endif()
+# A fused multiply-add that nobody asked for would break the compensated sums.
+gcc_flags(exact_flags -ffp-contract=off)
+
+add_library(pkafast STATIC
+  csrc/kernels/dispatch.cpp
+  csrc/kernels/plan.cpp
+  csrc/kernels/threads.cpp
+  csrc/kernels/isa/baseline.cpp)
+add_library(pkafast::pkafast ALIAS pkafast)
+target_compile_features(pkafast PUBLIC cxx_std_17)
+target_compile_options(pkafast PUBLIC ${exact_flags} PRIVATE ${own_flags})
+target_include_directories(pkafast PUBLIC csrc/include PRIVATE csrc/kernels)
+set_target_properties(pkafast PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
+find_package(Threads REQUIRED)
+target_link_libraries(pkafast PUBLIC Threads::Threads)
+
+include(CheckCXXSymbolExists)
+check_cxx_symbol_exists(__x86_64__ "" PKAFAST_X86)
+if(PKAFAST_X86)
+  target_compile_definitions(pkafast PRIVATE PKAFAST_X86)
+  target_sources(pkafast PRIVATE csrc/kernels/isa/avx2.cpp csrc/kernels/isa/avx512.cpp)
+  gcc_flags(avx2_flags -mavx2 -mfma)
+  gcc_flags(avx512_flags -mavx512f -mavx512dq -mavx512bw -mavx512vl -mfma -mprefer-vector-width=512)
+  set_source_files_properties(csrc/kernels/isa/avx2.cpp PROPERTIES COMPILE_OPTIONS "${avx2_flags}")
+  set_source_files_properties(csrc/kernels/isa/avx512.cpp PROPERTIES COMPILE_OPTIONS "${avx512_flags}")
+endif()
+
+if(SKBUILD)
+  find_package(Python REQUIRED COMPONENTS Interpreter Development.Module NumPy)
+  find_package(pybind11 CONFIG REQUIRED)
+  file(GLOB bindings CONFIGURE_DEPENDS csrc/bindings/*.cpp)
+  pybind11_add_module(_core NO_EXTRAS ${bindings})
+  target_compile_definitions(_core PRIVATE PKAFAST_VERSION="${SKBUILD_PROJECT_VERSION}")
+  target_compile_options(_core PRIVATE ${own_flags})
+  target_include_directories(_core PRIVATE csrc/kernels)
+  target_link_libraries(_core PRIVATE pkafast Python::NumPy)
+  install(TARGETS _core DESTINATION pkafast)
+endif()

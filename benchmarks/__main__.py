@@ -1,0 +1,53 @@
+"""Prints the benchmark tables, and with --publish puts them into docs/."""
+
+import argparse
+import importlib
+import os
+import re
+from pathlib import Path
+
+THREAD_SETTINGS = (
+    "PKAFAST_NUM_THREADS", "POLARS_MAX_THREADS", "NUMBA_NUM_THREADS", "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+)
+TABLES = ("speed", "accuracy", "memory")
+
+
+def publish(marker, text):
+    """Replace what stands between <!-- marker --> and <!-- end --> in the docs."""
+    pattern = re.compile(rf"(<!-- {marker} -->\n).*?(<!-- end -->)", re.DOTALL)
+    for page in (Path(__file__).parents[1] / "docs").glob("*.md"):
+        before = page.read_text(encoding="utf-8")
+        if pattern.search(before):
+            after = pattern.sub(lambda found: f"{found[1]}{text}\n{found[2]}", before)
+            page.write_text(after, encoding="utf-8")
+            return
+    raise SystemExit(f"no page in docs/ has the marker <!-- {marker} -->")
+
+
+def main():
+    parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
+    parser.add_argument("tables", nargs="*", metavar="table", help=f"any of {', '.join(TABLES)}")
+    parser.add_argument("--rows", type=int, nargs="+", help="only these rows of the speed table")
+    parser.add_argument("--default-threads", action="store_true", help="limit nobody to one thread")
+    parser.add_argument("--publish", action="store_true")
+    options = parser.parse_args()
+    if set(options.tables) - set(TABLES):
+        parser.error(f"the tables are {', '.join(TABLES)}")
+
+    # The libraries read these as they are imported. A forced core type would slow NumPy's BLAS.
+    for name in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"):
+        os.environ.pop(name, None)
+    if not options.default_threads:
+        os.environ.update(dict.fromkeys(THREAD_SETTINGS, "1"))
+
+    for name in options.tables or TABLES:
+        module = importlib.import_module(f"benchmarks.{name}")
+        text = module.report(options.rows) if name == "speed" else module.report()
+        print(text, end="\n\n", flush=True)
+        if options.publish:
+            variant = [os.environ.get("PKAFAST_ISA"), options.default_threads and "default-threads"]
+            publish(" ".join([name, *filter(None, variant)]), text)
+
+
+main()

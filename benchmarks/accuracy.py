@@ -1,0 +1,56 @@
+"""Each library's relative error in the variance as the mean moves away from zero."""
+
+from fractions import Fraction
+
+import batchstats
+import crick
+import numpy as np
+import river.stats
+from sklearn.preprocessing import StandardScaler
+
+import pkafast as pk
+
+from .cases import LIBRARIES, VARIANCE, in_every_format, normal
+from .timing import table
+
+EXPONENTS = (0, 3, 6, 9, 12, 15)
+# How to make each accumulator, give it a batch, and read its variance.
+STREAMING = {
+    "pkafast": (pk.Moments, pk.Moments.update, pk.Moments.var),
+    "crick": (crick.SummaryStats, crick.SummaryStats.update, crick.SummaryStats.var),
+    "River": (lambda: river.stats.Var(ddof=0), river.stats.Var.update_many, river.stats.Var.get),
+    "batchstats": (batchstats.BatchVar, lambda it, x: it.update_batch(x[:, None]), lambda it: it()[0]),
+    "scikit-learn": (StandardScaler, lambda it, x: it.partial_fit(x[:, None]), lambda it: it.var_[0]),
+}
+
+
+def exact_variance(x):
+    values = [Fraction(value) for value in x.tolist()]
+    mean = sum(values) / len(values)
+    return sum((value - mean) ** 2 for value in values) / len(values)
+
+
+def variances(x):
+    names = {**LIBRARIES, **in_every_format(x)}
+    for library, code in {"pkafast": "pk.var(x)", **VARIANCE}.items():
+        yield f"{library}, one call", eval(code, names)
+    for library, (make, update, read) in STREAMING.items():
+        accumulator = make()
+        for batch in np.split(x, 200):
+            update(accumulator, batch)
+        yield f"{library}, 200 batches", read(accumulator)
+
+
+def errors():
+    found = {}
+    for exponent in EXPONENTS:
+        x = (normal(100_000) - 3) / 2 + 10.0**exponent
+        exact = exact_variance(x)
+        for label, value in variances(x):
+            found.setdefault(label, []).append(float(abs(Fraction(float(value)) / exact - 1)))
+    return found
+
+
+def report():
+    rows = [[label, *(f"{error:.0e}" for error in row)] for label, row in errors().items()]
+    return table(["Mean / deviation", *(f"1e{exponent}" for exponent in EXPONENTS)], rows)

@@ -1,0 +1,127 @@
+"""The work that is timed. Each peer gets the data in its own format, made beforehand."""
+
+from dataclasses import dataclass, field
+
+import batchstats
+import bottleneck as bn
+import crick
+import numbagg
+import numpy as np
+import pandas as pd
+import polars as pl
+import pyarrow as pa
+import pyarrow.compute as pc
+import river.stats
+import scipy.stats
+from sklearn.preprocessing import StandardScaler
+
+import pkafast as pk
+from pkafast._core import bare_read
+
+LIBRARIES = {
+    "bare_read": bare_read, "bn": bn, "np": np, "numbagg": numbagg, "pc": pc, "pk": pk, "pl": pl,
+    "scipy": scipy,
+}
+
+
+@dataclass
+class Case:
+    """`x` among the names is the input whose bare read is timed."""
+
+    row: int
+    work: str
+    target: float
+    ours: str
+    peers: dict[str, str]
+    names: dict = field(default_factory=dict)
+    # Turns any contestant's result into numbers that can be compared. None for a bare update.
+    numbers: object = np.asarray
+
+
+def normal(shape, seed=8086):
+    return np.random.default_rng(seed).normal(3.0, 2.0, shape)
+
+
+def in_every_format(x):
+    return {"x": x, "polars": pl.Series(x), "arrow": pa.array(x), "pandas": pd.Series(x)}
+
+
+VARIANCE = {
+    "NumPy": "x.var()",
+    "Polars": "polars.var(ddof=0)",
+    "PyArrow": "pc.variance(arrow).as_py()",
+    "Bottleneck": "bn.nanvar(x)",
+    "numbagg": "numbagg.nanvar(x, ddof=0)",
+    "pandas": "pandas.var(ddof=0)",
+}
+
+
+def whole_arrays():
+    sizes = [(1, "500", 1.3), (2, "1e4", 4), (2, "1e5", 4), (2, "1e6", 4), (3, "3e7", 1.6)]
+    for row, size, target in sizes:
+        names = in_every_format(normal(int(float(size))))
+        yield Case(row, f"`var`, {size} float64", target, "pk.var(x)", VARIANCE, names)
+    threaded = "(pk.set_num_threads({}), pk.var(x), pk.set_num_threads(threads))[1]"
+    names["threads"] = pk.info()["threads"]
+    one_thread = {"pkafast, one thread": threaded.format(1)}
+    yield Case(4, "`var`, 3e7 float64, two threads", 1, threaded.format(2), one_thread, names)
+
+    x = normal(10**6)
+    names = in_every_format(x.astype(np.float32))
+    yield Case(5, "`var`, 1e6 float32", 6, "pk.var(x)", VARIANCE, names)
+
+    holed = np.where(np.random.default_rng(1).random(x.size) < 0.06, np.nan, x)
+    peers = {**VARIANCE, "NumPy": "np.nanvar(x)", "Polars": "polars.drop_nans().var(ddof=0)"}
+    del peers["PyArrow"]  # it skips nulls, but not NaN
+    yield Case(6, "`nanvar`, 1e6, 6% NaN", 5, "pk.nanvar(x)", peers, in_every_format(holed))
+
+    peers = {
+        "NumPy cov": "np.cov(x, aweights=w, ddof=0)",
+        "NumPy average": "np.average((x - np.average(x, weights=w)) ** 2, weights=w)",
+    }
+    names = {"x": x, "w": np.random.default_rng(2).random(x.size)}
+    yield Case(7, "Weighted `var`, 1e6", 8, "pk.var(x, weights=w)", peers, names)
+
+
+def along_axes():
+    for row, axis in ((8, 0), (9, 1)):
+        for shape in ((250_000, 4), (16_384, 64), (1000, 1000)):
+            peers = {
+                "NumPy": f"x.var(axis={axis})",
+                "Bottleneck": f"bn.nanvar(x, axis={axis})",
+                "numbagg": f"numbagg.nanvar(x, axis={axis}, ddof=0)",
+            }
+            target = 1.2 if (axis, shape[1]) == (1, 4) else 3
+            work = f"`var(axis={axis})`, {shape[0]} x {shape[1]}"
+            yield Case(row, work, target, f"pk.var(x, axis={axis})", peers, {"x": normal(shape)})
+
+
+def streaming():
+    x, old = normal(500), normal(10**6, seed=1)
+    names = {
+        "x": x,
+        "column": x[:, None],
+        "ours": pk.Moments(),
+        "crick": crick.SummaryStats(),
+        "river": river.stats.Var(ddof=0),
+        "batchstats": batchstats.BatchVar(),
+        "scaler": StandardScaler(),
+    }
+    peers = {
+        "crick": "(crick.update(x), crick.var())[1]",
+        "River": "(river.update_many(x), river.get())[1]",
+        "batchstats": "batchstats.update_batch(column)()",
+        "scikit-learn": "scaler.partial_fit(column).var_",
+    }
+    yield Case(10, "`update` with 500 values, then `var()`", 8, "ours.update(x).var()", peers, names)
+
+    names = {"x": x, "old": old, "ours": pk.Moments().update(old)}
+    peers = {"NumPy, recomputing": "np.var(np.concatenate([old, x]))"}
+    yield Case(11, "The same after 1e6 values", 1500, "ours.update(x).var()", peers, names)
+
+    names = {"ours": pk.Moments(), "crick": crick.SummaryStats(), "river": river.stats.Var()}
+    peers = {"crick": "crick.add(1.5)", "River": "river.update(1.5)"}
+    yield Case(12, "`push`", 1, "ours.push(1.5)", peers, names, numbers=None)
+
+
+GROUPS = [whole_arrays, along_axes, streaming]

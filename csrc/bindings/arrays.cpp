@@ -1,0 +1,100 @@
+#include "arrays.hpp"
+
+namespace pkafast {
+namespace {
+
+// The order of a Piece's fields.
+enum { kBitmapField = kValid, kOmitNanField };
+
+void set_companion(Request& request, Role role, py::handle object) {
+  if (object.is_none()) return;
+  PyArrayObject* array = as_array(object);
+  Operand& operand = request.inputs[role];
+  if (!describe(array, operand) || (role != kWeights && operand.type != Type::boolean)) {
+    throw py::type_error("weights must be real numbers, and masks boolean");
+  }
+  bool fits = PyArray_NDIM(array) == request.rank;
+  for (int i = 0; fits && i < request.rank; ++i) {
+    fits = PyArray_DIM(array, i) == request.axes[i].length;
+    request.axes[i].stride[role] = PyArray_STRIDE(array, i);
+  }
+  if (!fits) throw py::value_error("weights and masks must have the shape of the values");
+}
+
+// A bitmap is (bytes, first bit), with a bit for each position along the first axis.
+void set_bitmap(Request& request, py::handle object) {
+  if (object.is_none()) return;
+  const auto bitmap = object.cast<py::tuple>();
+  PyArrayObject* bytes = as_array(bitmap[0]);
+  const auto start = bitmap[1].cast<Index>();
+  if (request.rank == 0 || start < 0 || !PyArray_IS_C_CONTIGUOUS(bytes) ||
+      start + request.axes[0].length > 8 * PyArray_NBYTES(bytes)) {
+    throw py::value_error("the validity bitmap is shorter than its values");
+  }
+  request.inputs[kValid] = {PyArray_BYTES(bytes), Type::bit, false, start};
+  request.axes[0].stride[kValid] = 1;
+}
+
+}  // namespace
+
+PyArrayObject* as_array(py::handle object) {
+  if (!PyArray_Check(object.ptr())) throw py::type_error("expected a NumPy array");
+  return reinterpret_cast<PyArrayObject*>(object.ptr());
+}
+
+Doubles::Doubles(py::handle object) {
+  PyArrayObject* array = as_array(object);
+  if (PyArray_TYPE(array) != NPY_DOUBLE || !PyArray_ISCARRAY_RO(array)) {
+    throw py::type_error("expected a contiguous float64 array");
+  }
+  data = static_cast<double*>(PyArray_DATA(array));
+  size = PyArray_SIZE(array);
+}
+
+bool describe(PyArrayObject* array, Operand& operand) {
+  const int type = PyArray_TYPE(array);
+  const auto by_size = [&](Type eight, Type four, Type two, Type one) {
+    const auto size = PyArray_ITEMSIZE(array);
+    return size == 8 ? eight : size == 4 ? four : size == 2 ? two : one;
+  };
+  if (PyTypeNum_ISFLOAT(type)) {
+    operand.type = by_size(Type::float64, Type::float32, Type::float16, Type::long_double);
+  } else if (PyTypeNum_ISSIGNED(type)) {
+    operand.type = by_size(Type::int64, Type::int32, Type::int16, Type::int8);
+  } else if (PyTypeNum_ISUNSIGNED(type)) {
+    operand.type = by_size(Type::uint64, Type::uint32, Type::uint16, Type::uint8);
+  } else if (PyTypeNum_ISBOOL(type)) {
+    operand.type = Type::boolean;
+  } else {
+    return false;
+  }
+  operand.data = PyArray_BYTES(array);
+  operand.byte_swapped = PyArray_ISBYTESWAPPED(array);
+  return true;
+}
+
+bool set_values(Request& request, PyArrayObject* values, AxisSet reduced) {
+  request.rank = PyArray_NDIM(values);
+  Index cells = 1;
+  for (int i = request.rank - 1; i >= 0; --i) {
+    Axis& axis = request.axes[i];
+    axis = {PyArray_DIM(values, i), {PyArray_STRIDE(values, i)}, (reduced >> i & 1) != 0};
+    if (axis.reduced) continue;
+    axis.stride[kOutput] = cells;
+    cells *= axis.length;
+  }
+  request.output.cells = cells;
+  return describe(values, request.inputs[kValues]);
+}
+
+void set_piece(Request& request, py::handle piece, AxisSet reduced) {
+  const auto fields = py::reinterpret_borrow<py::tuple>(piece);
+  if (!set_values(request, as_array(fields[kValues]), reduced)) {
+    throw py::type_error("values must be real numbers");
+  }
+  for (Role role : {kWeights, kHidden, kShown}) set_companion(request, role, fields[role]);
+  set_bitmap(request, fields[kBitmapField]);
+  request.omit_nan = fields[kOmitNanField].cast<bool>();
+}
+
+}  // namespace pkafast

@@ -1,0 +1,23 @@
+// What every file of the extension module shares.
+#pragma once
+
+#include <pybind11/pybind11.h>
+
+#define NPY_NO_DEPRECATED_API NPY_2_0_API_VERSION
+#define PY_ARRAY_UNIQUE_SYMBOL pkafast_numpy_api
+#if !defined(PKAFAST_IMPORTS_NUMPY)
+#define NO_IMPORT_ARRAY
+#endif
+#include <numpy/arrayobject.h>
+#include <numpy/arrayscalars.h>
+
+namespace pkafast {
+
+namespace py = pybind11;
+
+void register_runtime(py::module_& module);
+void register_moments(py::module_& module);
+void register_function_shortcuts(py::module_& module);
+void register_method_shortcuts(py::module_& module);
+
+}  // namespace pkafast

@@ -1,0 +1,62 @@
+// Long calls let other Python threads run, and still answer Ctrl-C.
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <thread>
+
+#include "bindings.hpp"
+#include "request.hpp"
+
+namespace pkafast {
+
+// Some 10 microseconds of work. Getting the GIL back from a busy thread takes far longer than that.
+constexpr Index kValuesWorthReleasing = Index{1} << 17;
+
+class SignalWatch {
+ public:
+  Interrupt interrupt() { return {requested, this}; }
+
+  // Call with the GIL held. A signal that came late still cancels the call.
+  void raise_if_signalled() const {
+    if (signalled_ || PyErr_CheckSignals() != 0) throw py::error_already_set();
+  }
+
+ private:
+  using Clock = std::chrono::steady_clock;
+  static constexpr std::chrono::milliseconds kPeriod{100};
+
+  static bool requested(void* context) {
+    SignalWatch& watch = *static_cast<SignalWatch*>(context);
+    if (!watch.signalled_ && std::this_thread::get_id() == watch.caller_ &&
+        Clock::now() > watch.next_look_) {
+      const py::gil_scoped_acquire gil;
+      watch.signalled_ = PyErr_CheckSignals() != 0;
+      watch.next_look_ = Clock::now() + kPeriod;
+    }
+    return watch.signalled_;
+  }
+
+  const std::thread::id caller_ = std::this_thread::get_id();
+  Clock::time_point next_look_ = Clock::now() + kPeriod;
+  std::atomic<bool> signalled_{false};
+};
+
+inline Findings reduce_politely(Request& request) {
+  Index values = 1;
+  for (int i = 0; i < request.rank; ++i) values *= request.axes[i].length;
+  if (values < kValuesWorthReleasing) return reduce(request);
+
+  SignalWatch watch;
+  request.interrupt = watch.interrupt();
+  Findings findings;
+  {
+    const py::gil_scoped_release released;
+    findings = reduce(request);
+  }
+  request.interrupt = {};
+  watch.raise_if_signalled();
+  return findings;
+}
+
+}  // namespace pkafast

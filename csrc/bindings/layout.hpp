@@ -1,0 +1,46 @@
+// The fields of a cell in a state array: Moments (or, at order 1, a Total), then perhaps Extrema.
+#pragma once
+
+#include "bindings.hpp"
+#include "pkafast/extrema.hpp"
+#include "pkafast/moments.hpp"
+#include "pkafast/total.hpp"
+#include "request.hpp"
+
+namespace pkafast {
+
+// Calls action with an empty Moments of the order that is stored for `order`.
+template <class Action>
+PKAFAST_INLINE auto with_moments(int order, Action action) {
+  return order <= 2 ? action(Moments<2>{}) : order <= 4 ? action(Moments<4>{}) : action(Moments<8>{});
+}
+
+struct Layout {
+  int order;
+  bool extrema;
+
+  static Layout of(py::handle layout) {
+    const auto [order, extrema] = layout.cast<std::pair<int, bool>>();
+    return {order, extrema};
+  }
+
+  StateKind kind() const {
+    if (order == 1) return StateKind::total;
+    return order == 2 ? StateKind::moments2 : order <= 4 ? StateKind::moments4 : StateKind::moments8;
+  }
+  Index moment_fields() const {
+    return (order == 1 ? sizeof(Total<>) : with_moments(order, [](auto m) { return sizeof m; })) / 8;
+  }
+  Index fields() const { return moment_fields() + (extrema ? 2 : 0); }
+};
+
+// Writes layout.fields() * request.output.cells doubles.
+Findings summarize(Request& request, Layout layout, double* states);
+
+// Throws if the count or the weight of a merged state would overflow.
+inline void check_capacity(std::int64_t count_a, std::int64_t count_b, double total_weight) {
+  if (count_a > INT64_MAX - count_b) throw py::value_error("the count would pass 2**63 - 1");
+  if (!is_finite(total_weight)) throw py::value_error("the sum of the weights overflows float64");
+}
+
+}  // namespace pkafast

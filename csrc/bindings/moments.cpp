@@ -1,0 +1,123 @@
+// Arrays of Moments: making, merging and ageing them. Each is float64, shaped (fields, *cells).
+#include <cstring>
+
+#include "arrays.hpp"
+#include "dispatch.hpp"
+#include "gil.hpp"
+#include "layout.hpp"
+
+namespace pkafast {
+
+Findings summarize(Request& request, Layout layout, double* states) {
+  request.kind = layout.kind();
+  request.output.data = states;
+  const Findings findings = reduce_politely(request);
+  if (layout.extrema) {
+    request.kind = StateKind::extrema;
+    request.output.data = states + layout.moment_fields() * request.output.cells;
+    reduce_politely(request);
+  }
+  return findings;
+}
+
+namespace {
+
+void require_size(Index size, Index expected) {
+  if (size != expected) throw py::value_error("a state or result array has the wrong size");
+}
+
+Findings summarize_piece(py::handle piece, AxisSet axes, py::handle layout, double scale,
+                         py::handle out) {
+  Request request;
+  set_piece(request, piece, axes);
+  request.scale = scale;
+  const Layout fields = Layout::of(layout);
+  const Doubles states(out);
+  require_size(states.size, fields.fields() * request.output.cells);
+  return summarize(request, fields, states.data);
+}
+
+Findings evaluate(py::handle piece, AxisSet axes, int statistic, double ddof, py::handle out) {
+  Request request;
+  set_piece(request, piece, axes);
+  PyArrayObject* result = as_array(out);
+  Output& output = request.output;
+  output.statistic = static_cast<Statistic>(statistic);
+  output.ddof = ddof;
+  output.float32 = PyArray_TYPE(result) == NPY_FLOAT && PyArray_ISCARRAY(result);
+  output.data = output.float32 ? PyArray_DATA(result) : Doubles(out).data;
+  const Index per_cell = output.statistic == Statistic::mean_and_variance ? 2 : 1;
+  require_size(PyArray_SIZE(result), per_cell * output.cells);
+  if (output.statistic == Statistic::mean && !request.inputs[kWeights].data) {
+    request.kind = StateKind::total;
+  }
+  return reduce_politely(request);
+}
+
+void merge_into(py::handle target_array, py::handle source_array, py::handle fields) {
+  const Layout layout = Layout::of(fields);
+  const Doubles target(target_array), source(source_array);
+  require_size(source.size, target.size);
+  const Index cells = target.size / layout.fields();
+  for (Index i = 0; layout.order > 1 && i < cells; ++i) {
+    std::int64_t counts[2];
+    std::memcpy(&counts[0], target.data + i, 8);
+    std::memcpy(&counts[1], source.data + i, 8);
+    check_capacity(counts[0], counts[1], target.data[cells + i] + source.data[cells + i]);
+  }
+  kernels().merge_cells(layout.kind(), target.data, source.data, cells);
+  if (layout.extrema) {
+    const Index offset = layout.moment_fields() * cells;
+    kernels().merge_cells(StateKind::extrema, target.data + offset, source.data + offset, cells);
+  }
+}
+
+// Calls visit with each cell as a State, and stores it back.
+template <class State, class Visit>
+void for_each_cell(double* states, Index cells, Visit visit) {
+  for (Index i = 0; i < cells; ++i) {
+    State state;
+    char* bytes = reinterpret_cast<char*>(&state);
+    for (std::size_t f = 0; f < sizeof state / 8; ++f) std::memcpy(bytes + 8 * f, states + f * cells + i, 8);
+    visit(state, i);
+    for (std::size_t f = 0; f < sizeof state / 8; ++f) std::memcpy(states + f * cells + i, bytes + 8 * f, 8);
+  }
+}
+
+void decay_cells(py::handle array, py::handle fields, double factor) {
+  const Layout layout = Layout::of(fields);
+  const Doubles states(array);
+  with_moments(layout.order, [&](auto empty) {
+    for_each_cell<decltype(empty)>(states.data, states.size / layout.fields(),
+                                   [&](auto& state, Index) { state = decayed(state, factor); });
+  });
+}
+
+void means_of_totals(py::handle array, py::handle out) {
+  const Doubles totals(array), means(out);
+  if (totals.size < 3 * means.size) throw py::value_error("there are more means than totals");
+  for_each_cell<Total<>>(totals.data, means.size,
+                         [&](const Total<>& total, Index i) { means.data[i] = mean(total); });
+}
+
+}  // namespace
+
+void register_moments(py::module_& module) {
+  module.def("summarize", summarize_piece);
+  module.def("evaluate", evaluate);
+  module.def("merge_into", merge_into);
+  module.def("decay", decay_cells);
+  module.def("means_of_totals", means_of_totals);
+
+  module.attr("SAW_NAN") = +kSawNan;
+  module.attr("SAW_INFINITY") = +kSawInfinity;
+  module.attr("BAD_WEIGHT") = +kBadWeight;
+  module.attr("OUT_OF_RANGE") = +kOutOfRange;
+  module.attr("TOO_FEW") = +kTooFew;
+  module.attr("MEAN") = static_cast<int>(Statistic::mean);
+  module.attr("VARIANCE") = static_cast<int>(Statistic::variance);
+  module.attr("DEVIATION") = static_cast<int>(Statistic::deviation);
+  module.attr("MEAN_AND_VARIANCE") = static_cast<int>(Statistic::mean_and_variance);
+}
+
+}  // namespace pkafast

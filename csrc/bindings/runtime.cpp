@@ -1,0 +1,31 @@
+// Instruction sets and threads.
+#include "arrays.hpp"
+#include "dispatch.hpp"
+#include "threads.hpp"
+
+namespace pkafast {
+
+void register_runtime(py::module_& module) {
+  // A bad environment variable should fail the import, not some later call.
+  kernels();
+  thread_limit();
+
+  module.attr("MAX_THREADS") = kMaxThreads;
+  module.def("thread_limit", thread_limit);
+  module.def("set_thread_limit", set_thread_limit);
+  module.def("isa", [] { return kernels().isa; });
+  module.def("use_isa", use_isa);
+  module.def("available_isas", [] {
+    py::list names;
+    for (const Kernels* const* table = available_kernels(); *table; ++table) {
+      names.append((*table)->isa);
+    }
+    return names;
+  });
+  module.def("bare_read", [](py::handle values) {
+    const Doubles doubles(values);
+    return kernels().sum(doubles.data, doubles.size);
+  });
+}
+
+}  // namespace pkafast

@@ -1,0 +1,113 @@
+// For a small batch, a call costs more than its arithmetic. A shortcut is a raw METH_FASTCALL entry
+// that stands in for a Python function: it answers the ordinary calls itself and passes every other,
+// and every one that needs a warning or an error, to that function.
+#pragma once
+
+#include <algorithm>
+#include <initializer_list>
+#include <string>
+
+#include "arrays.hpp"
+#include "pkafast/twofold.hpp"
+
+namespace pkafast {
+
+struct Call {
+  PyObject* self;
+  PyObject* const* arguments;
+  Py_ssize_t positional;
+  PyObject* keywords;
+
+  // Fills `values` in the order of `names`, of which the first `by_position` may come unnamed.
+  // Returns false if the call has any other argument.
+  bool bind(std::initializer_list<PyObject*> names, Py_ssize_t by_position, PyObject** values) const {
+    if (positional > by_position) return false;
+    for (Py_ssize_t i = 0; i < positional; ++i) values[i] = arguments[i];
+    for (Py_ssize_t k = 0; keywords && k < PyTuple_GET_SIZE(keywords); ++k) {
+      PyObject* const* name = std::find(names.begin(), names.end(), PyTuple_GET_ITEM(keywords, k));
+      if (name == names.end() || values[name - names.begin()]) return false;
+      values[name - names.begin()] = arguments[positional + k];
+    }
+    return true;
+  }
+};
+
+// Keywords written in source code are interned, so they compare by address.
+struct Keywords {
+  static PyObject* intern(const char* name) { return PyUnicode_InternFromString(name); }
+  PyObject *axis = intern("axis"), *ddof = intern("ddof"), *keepdims = intern("keepdims"),
+           *weight = intern("weight");
+};
+
+inline const Keywords& keywords() {
+  static const Keywords interned;
+  return interned;
+}
+
+// An absent argument leaves `value` at its default.
+inline bool read_finite(PyObject* object, double& value) {
+  if (!object) return true;
+  if (PyFloat_Check(object)) return is_finite(value = PyFloat_AS_DOUBLE(object));
+  if (!PyLong_CheckExact(object)) return false;
+  int overflow;
+  value = static_cast<double>(PyLong_AsLongLongAndOverflow(object, &overflow));
+  return !overflow;
+}
+
+// A plain ndarray, or one made of a short list of Python numbers. Null for anything else.
+inline py::object plain_array(PyObject* object) {
+  if (object && PyArray_CheckExact(object)) return py::reinterpret_borrow<py::object>(object);
+  if (!object || !PyList_CheckExact(object) || PyList_GET_SIZE(object) > 65536) return {};
+  for (Py_ssize_t i = 0; i < PyList_GET_SIZE(object); ++i) {
+    PyObject* item = PyList_GET_ITEM(object, i);
+    if (!PyFloat_CheckExact(item) && !PyLong_CheckExact(item)) return {};
+  }
+  PyObject* array = PyArray_FROM_O(object);
+  if (!array) throw py::error_already_set();
+  return py::reinterpret_steal<py::object>(array);
+}
+
+inline PyObject* float64_scalar(double value) {
+  PyObject* scalar = PyArrayScalar_New(Double);
+  if (!scalar) throw py::error_already_set();
+  PyArrayScalar_ASSIGN(scalar, Double, value);
+  return scalar;
+}
+
+// `Attempt` returns a new reference, or null to decline.
+template <PyObject* (*Attempt)(const Call&)>
+class Shortcut {
+ public:
+  // The definition lives as long as the process, as CPython requires.
+  static PyMethodDef* define(const std::string& name, const std::string& doc, py::object general) {
+    general_ = general.release().ptr();
+    return new PyMethodDef{(new std::string(name))->c_str(),
+                           reinterpret_cast<PyCFunction>(reinterpret_cast<void (*)()>(enter)),
+                           METH_FASTCALL | METH_KEYWORDS, (new std::string(doc))->c_str()};
+  }
+
+ private:
+  static PyObject* enter(PyObject* self, PyObject* const* arguments, Py_ssize_t positional,
+                         PyObject* keywords) {
+    try {
+      if (PyObject* result = Attempt({self, arguments, positional, keywords})) return result;
+    } catch (py::error_already_set& error) {
+      error.restore();
+      return nullptr;
+    } catch (const py::builtin_exception& error) {
+      error.set_error();
+      return nullptr;
+    } catch (const std::bad_alloc&) {
+      return PyErr_NoMemory();
+    }
+    if (!self) return PyObject_Vectorcall(general_, arguments, positional, keywords);
+    const auto bound = py::reinterpret_steal<py::object>(PyMethod_New(general_, self));
+    return bound ? PyObject_Vectorcall(bound.ptr(), arguments, positional, keywords) : nullptr;
+  }
+
+  static inline PyObject* general_;
+};
+
+using Definer = PyMethodDef* (*)(const std::string& name, const std::string& doc, py::object general);
+
+}  // namespace pkafast

@@ -1,0 +1,73 @@
+#include "dispatch.hpp"
+
+#include <array>
+#include <atomic>
+#include <cctype>
+#include <cstdlib>
+#include <stdexcept>
+#include <string>
+
+#if defined(PKAFAST_X86)
+#include <cpuid.h>
+#endif
+
+namespace pkafast {
+namespace {
+
+std::atomic<const Kernels*> chosen{nullptr};
+
+std::array<const Kernels*, 4> detect() {
+  std::array<const Kernels*, 4> tables{&baseline_kernels};
+#if defined(PKAFAST_X86)
+  const auto has = [](unsigned bits, unsigned wanted) { return (bits & wanted) == wanted; };
+  unsigned a, b, c, d, saved_registers;
+  if (!__get_cpuid(1, &a, &b, &c, &d) || !has(c, bit_OSXSAVE | bit_AVX | bit_FMA)) return tables;
+  // The operating system must also save the wide registers when it switches threads.
+  constexpr unsigned kYmm = 0x06, kZmm = 0xe6;
+  __asm__ volatile("xgetbv" : "=a"(saved_registers), "=d"(d) : "c"(0));
+  if (!__get_cpuid_count(7, 0, &a, &b, &c, &d)) return tables;
+  if (!has(saved_registers, kYmm) || !has(b, bit_AVX2)) return tables;
+  tables[1] = &avx2_kernels;
+  if (has(saved_registers, kZmm) &&
+      has(b, bit_AVX512F | bit_AVX512DQ | bit_AVX512BW | bit_AVX512VL)) {
+    tables[2] = &avx512_kernels;
+  }
+#endif
+  return tables;
+}
+
+// The best table if `name` is empty.
+const Kernels* find(std::string name) {
+  for (char& letter : name) letter = std::tolower(static_cast<unsigned char>(letter));
+  const Kernels* found = nullptr;
+  std::string choices;
+  for (const Kernels* const* table = available_kernels(); *table; ++table) {
+    if (name.empty() || name == (*table)->isa) found = *table;
+    choices += (choices.empty() ? "" : ", ") + std::string((*table)->isa);
+  }
+  if (found) return found;
+  throw std::invalid_argument("PKAFAST_ISA is '" + name + "', but this CPU offers: " + choices);
+}
+
+}  // namespace
+
+const Kernels* const* available_kernels() {
+  static const std::array<const Kernels*, 4> tables = detect();
+  return tables.data();
+}
+
+void use_isa(const char* name) { chosen = find(name ? name : ""); }
+
+const Kernels& kernels() {
+  if (!chosen) use_isa(std::getenv("PKAFAST_ISA"));
+  return *chosen;
+}
+
+Findings reduce(const Request& request) {
+  if (request.output.cells == 0) return 0;
+  Plan plan;
+  make_plan(request, plan);
+  return kernels().reduce(plan);
+}
+
+}  // namespace pkafast

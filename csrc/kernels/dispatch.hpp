@@ -1,0 +1,27 @@
+// The kernels are compiled once per instruction set, and one table of them is chosen at run time.
+#pragma once
+
+#include "plan.hpp"
+
+namespace pkafast {
+
+struct Kernels {
+  const char* isa;
+  Findings (*reduce)(const Plan& plan);
+  // Merges two arrays of states, laid out as Output describes, into the first.
+  void (*merge_cells)(StateKind kind, double* target, const double* source, Index cells);
+  // Plain SIMD summation, which does no more than read its input.
+  double (*sum)(const double* values, Index count);
+};
+
+extern const Kernels baseline_kernels, avx2_kernels, avx512_kernels;
+
+// The tables that this CPU can run, best last, ending with a null.
+const Kernels* const* available_kernels();
+
+// The table chosen by use_isa, else by PKAFAST_ISA, else the best. Both throw std::invalid_argument
+// for an instruction set that is not available.
+const Kernels& kernels();
+void use_isa(const char* name);
+
+}  // namespace pkafast

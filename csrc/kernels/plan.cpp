@@ -1,0 +1,145 @@
+#include "plan.hpp"
+
+#include <algorithm>
+#include <cstdlib>
+#include <numeric>
+
+namespace pkafast {
+namespace {
+
+// Below this length, the horizontal sums of a run cost more than transposing it into a panel.
+constexpr Index kShortRun = 20;
+// Doubles in the buffer of a converted panel: 128 KB, which stays in L2.
+constexpr Index kPanelBuffer = 16384;
+
+// Broadcast axes sort last: they make poor inner loops.
+std::uint64_t spacing(const Cut& cut) {
+  return static_cast<std::uint64_t>(std::abs(cut.axis.stride[kValues])) - 1;
+}
+
+bool continues(const Axis& inner, const Axis& outer) {
+  for (int role = 0; role < kRoles; ++role) {
+    if (outer.stride[role] != inner.stride[role] * inner.length) return false;
+  }
+  return true;
+}
+
+// Collects the kept or the reduced axes, densest first, joining those that form one longer axis.
+int collect(const Request& request, bool reduced, Cut* cuts) {
+  int rank = 0;
+  for (int i = request.rank - 1; i >= 0; --i) {
+    const Axis& axis = request.axes[i];
+    if (axis.reduced != reduced || axis.length == 1) continue;
+    cuts[rank] = {axis, 1, axis.length};
+    for (int j = rank++; j > 0 && spacing(cuts[j]) < spacing(cuts[j - 1]); --j) {
+      std::swap(cuts[j], cuts[j - 1]);
+    }
+  }
+  int joined = 0;
+  for (int i = 0; i < rank; ++i) {
+    if (joined > 0 && continues(cuts[joined - 1].axis, cuts[i].axis)) {
+      cuts[joined - 1].count = cuts[joined - 1].axis.length *= cuts[i].axis.length;
+    } else {
+      if (joined != i) cuts[joined] = cuts[i];
+      ++joined;
+    }
+  }
+  for (int i = joined; i < 2; ++i) cuts[i] = {{1, {}, reduced}, 1, 1};
+  return std::max(joined, 1);
+}
+
+Index steps(const Cut* cuts, int rank) {
+  Index product = 1;
+  for (int i = 0; i < rank; ++i) product *= cuts[i].count;
+  return product;
+}
+
+void set_step(Cut& cut, Index step) {
+  const Index length = cut.axis.length;
+  cut.step = std::min(step, length);
+  cut.count = length <= step ? 1 : (length + step - 1) / step;
+}
+
+void bring_longest_forward(Cut* cuts, int rank) {
+  Cut* longest = std::max_element(
+      cuts, cuts + rank, [](const Cut& a, const Cut& b) { return a.axis.length < b.axis.length; });
+  std::rotate(cuts, longest, longest + 1);
+}
+
+// Whether an input is native floats, adjacent along `inner` and then, if given, along `outer`.
+bool is_dense(const Request& request, Role role, const Axis& inner, const Axis* outer) {
+  const Operand& input = request.inputs[role];
+  if (!input.data || input.byte_swapped) return false;
+  if (input.type != Type::float64 && input.type != Type::float32) return false;
+  const Index size = input.type == Type::float64 ? 8 : 4;
+  return inner.stride[role] == size && (!outer || outer->stride[role] == size * inner.length);
+}
+
+void choose_loads(Plan& plan, const Axis& inner, const Axis* outer) {
+  const Request& request = *plan.request;
+  const Operand* inputs = request.inputs;
+  const bool masked = inputs[kHidden].data || inputs[kShown].data || inputs[kValid].data;
+  plan.weighted = masked || inputs[kWeights].data;
+  plan.values_in_place = is_dense(request, kValues, inner, outer) && request.scale == 1 &&
+                         (!plan.weighted || inputs[kValues].type == Type::float64);
+  plan.weights_in_place = is_dense(request, kWeights, inner, outer) && !masked &&
+                          inputs[kWeights].type == Type::float64 && plan.values_in_place;
+}
+
+void plan_runs(Plan& plan) {
+  plan.walk = Walk::runs;
+  Cut* reduced = plan.reduced;
+  set_step(reduced[0], kRunBlock);
+  const bool stacked = plan.reduced_rank > 1 && reduced[0].step <= kRunBlock / 8;
+  if (stacked) {
+    if (reduced[0].step * reduced[1].axis.length < kRunBlock / 8) {
+      bring_longest_forward(reduced + 1, plan.reduced_rank - 1);
+    }
+    set_step(reduced[1], kRunBlock / reduced[0].step);
+  }
+  if (reduced[0].step * reduced[1].step <= kRunBlock / kWidestVector) set_step(plan.kept[0], 64);
+  choose_loads(plan, reduced[0].axis, stacked ? &reduced[1].axis : nullptr);
+}
+
+void plan_panels(Plan& plan) {
+  plan.walk = Walk::panels;
+  Cut& columns = plan.kept[0];
+  Cut& rows = plan.reduced[0];
+  if (rows.axis.length < kPanelRows) bring_longest_forward(plan.reduced, plan.reduced_rank);
+  const Index width = columns.axis.length;
+  if (width < kWidestVector && rows.axis.length >= 64) {
+    plan.fold = kWidestVector / std::gcd(width, kWidestVector);
+    while (plan.fold * width < 2 * kWidestVector) plan.fold *= 2;
+  }
+  set_step(rows, kPanelRows * plan.fold);
+  choose_loads(plan, columns.axis, plan.fold > 1 ? &rows.axis : nullptr);
+  const bool in_place = plan.values_in_place && (!plan.weighted || plan.weights_in_place);
+  const Index fitting = kPanelBuffer / std::max<Index>(rows.step / plan.fold, 64);
+  set_step(columns, in_place ? kPanelColumns : fitting / kWidestVector * kWidestVector);
+}
+
+}  // namespace
+
+void make_plan(const Request& request, Plan& plan) {
+  plan.request = &request;
+  plan.fold = 1;
+  plan.kept_rank = collect(request, false, plan.kept);
+  plan.reduced_rank = collect(request, true, plan.reduced);
+  const Index cells = steps(plan.kept, plan.kept_rank);
+  const Index per_cell = steps(plan.reduced, plan.reduced_rank);
+  plan.values = cells * per_cell;
+  if (plan.values == 0) return;
+
+  if (cells > 1 && per_cell < 64 && plan.kept[0].axis.length < kWidestVector) {
+    bring_longest_forward(plan.kept, plan.kept_rank);
+  }
+  if (cells > 1 && (per_cell < kShortRun || spacing(plan.kept[0]) < spacing(plan.reduced[0]))) {
+    plan_panels(plan);
+  } else {
+    plan_runs(plan);
+  }
+  plan.tiles = steps(plan.kept, plan.kept_rank);
+  plan.blocks_per_tile = steps(plan.reduced, plan.reduced_rank);
+}
+
+}  // namespace pkafast

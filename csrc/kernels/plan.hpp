@@ -1,0 +1,45 @@
+// How a request is cut up. A tile is a few neighbouring output cells, and a block is the part of a
+// tile's data that is summarised in one go. The cuts depend on the layout alone, never on addresses
+// or threads, which is why the bits do not either.
+#pragma once
+
+#include "request.hpp"
+
+namespace pkafast {
+
+// 16 KB of doubles: a block that has to be read again is still in L1.
+constexpr Index kRunBlock = 2048;
+constexpr Index kPanelRows = 256;
+// A 4 KB page of each row, which is as far as hardware prefetchers run.
+constexpr Index kPanelColumns = 512;
+constexpr Index kWidestVector = 8;
+
+// An axis taken `step` positions at a time, in `count` steps.
+struct Cut {
+  Axis axis;
+  Index step;
+  Index count;
+};
+
+enum class Walk {
+  runs,    // a vector holds neighbouring values of one cell
+  panels,  // a vector holds one value from each of several cells
+};
+
+struct Plan {
+  const Request* request;
+  Walk walk;
+  // Rows of a narrow panel that are laid side by side to fill whole vectors.
+  Index fold;
+  // kept[0] runs across a tile. A block spans reduced[0] and, for runs, reduced[1].
+  Cut kept[kMaxAxes], reduced[kMaxAxes];
+  int kept_rank, reduced_rank;
+  Index tiles, blocks_per_tile, values;
+  // Whether the kernels can load these inputs where they lie.
+  bool values_in_place, weights_in_place;
+  bool weighted;  // by weights or by a mask
+};
+
+void make_plan(const Request& request, Plan& plan);
+
+}  // namespace pkafast

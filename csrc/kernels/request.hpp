@@ -1,0 +1,83 @@
+// What a caller asks of the kernels: where the data lies, which axes to reduce, and what to write.
+#pragma once
+
+#include <cstdint>
+
+namespace pkafast {
+
+using Index = std::int64_t;
+
+enum class Type {
+  float64, float32, float16, long_double,
+  int64, int32, int16, int8,
+  uint64, uint32, uint16, uint8,
+  boolean,
+  bit,  // offsets and strides count bits, as in an Arrow validity bitmap
+};
+
+// An array of any alignment. It is absent when `data` is null.
+struct Operand {
+  const char* data = nullptr;
+  Type type = Type::float64;
+  bool byte_swapped = false;
+  Index start = 0;
+};
+
+// A value counts unless `hidden` is true there, or `shown` or `valid` is false.
+enum Role { kValues, kWeights, kHidden, kShown, kValid, kOutput };
+constexpr int kInputs = kOutput;
+constexpr int kRoles = kOutput + 1;
+
+// Strides are in bytes, except the output's, which is in cells.
+struct Axis {
+  Index length;
+  Index stride[kRoles];
+  bool reduced;
+};
+
+enum class StateKind { moments2, moments4, moments8, extrema, total };
+
+enum class Statistic { state, mean, variance, deviation, mean_and_variance };
+
+// Field f of cell i goes to element f * cells + i.
+struct Output {
+  void* data = nullptr;
+  Index cells = 1;
+  Statistic statistic = Statistic::state;
+  double ddof = 0;
+  bool float32 = false;
+};
+
+// What the kernels noticed, as bits.
+using Findings = unsigned;
+enum Finding : Findings {
+  kSawNan = 1,
+  kSawInfinity = 2,
+  kBadWeight = 4,
+  kOutOfRange = 8,  // powers may have overflowed or underflowed; a `scale` would help
+  kTooFew = 16,     // a statistic is undefined for want of data
+  kInterrupted = 32,
+};
+
+// Asked now and then, from any thread, whether to give up.
+struct Interrupt {
+  bool (*requested)(void* context) = nullptr;
+  void* context = nullptr;
+};
+
+constexpr int kMaxAxes = 64;
+
+struct Request {
+  StateKind kind = StateKind::moments2;
+  Operand inputs[kInputs];
+  Output output;
+  bool omit_nan = false;
+  double scale = 1;  // a power of two that multiplies every value
+  Interrupt interrupt;
+  int rank = 0;
+  Axis axes[kMaxAxes];
+};
+
+Findings reduce(const Request& request);
+
+}  // namespace pkafast

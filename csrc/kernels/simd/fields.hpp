@@ -1,0 +1,59 @@
+// States and partial sums are plain structs of vectors. These helpers treat any of them field by
+// field, so moving and shuffling is written once.
+#pragma once
+
+#include "simd/vector.hpp"
+
+namespace pkafast {
+namespace {
+
+template <class Record>
+constexpr int kFields = sizeof(Record) / sizeof(Vec);
+
+template <class Record>
+PKAFAST_INLINE Vec field(const Record& record, int index) {
+  return read_as<Vec>(reinterpret_cast<const char*>(&record) + index * sizeof(Vec));
+}
+
+template <class Record, class Make>
+PKAFAST_INLINE Record from_fields(Make make) {
+  Record record;
+#pragma GCC unroll 32
+  for (int i = 0; i < kFields<Record>; ++i) {
+    const Vec value = make(i);
+    __builtin_memcpy(reinterpret_cast<char*>(&record) + i * sizeof(Vec), &value, sizeof value);
+  }
+  return record;
+}
+
+template <class Record>
+PKAFAST_INLINE Record select_fields(Mask mask, const Record& yes, const Record& no) {
+  return from_fields<Record>([&](int i) { return select(mask, field(yes, i), field(no, i)); });
+}
+
+template <class Record>
+PKAFAST_INLINE Record load_fields(const double* first, Index field_stride, Index lanes) {
+  return from_fields<Record>([&](int i) { return load_first(first + i * field_stride, lanes); });
+}
+
+template <class Record>
+PKAFAST_INLINE void store_fields(const Record& record, double* first, Index field_stride,
+                                 Index lane_stride, Index lanes) {
+  for (int i = 0; i < kFields<Record>; ++i) {
+    store_first(field(record, i), first + i * field_stride, lane_stride, lanes);
+  }
+}
+
+// Combines the lanes pairwise, leaving the result in all of them.
+template <int Distance = kLanes / 2, class Sums>
+PKAFAST_INLINE Sums pooled(Sums sums) {
+  sums.absorb(from_fields<Sums>([&](int i) { return exchanged<Distance>(field(sums, i)); }));
+  if constexpr (Distance > 1) {
+    return pooled<Distance / 2>(sums);
+  } else {
+    return sums;
+  }
+}
+
+}  // namespace
+}  // namespace pkafast

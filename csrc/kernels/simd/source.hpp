@@ -1,0 +1,71 @@
+// Floats in memory, handed out a vector at a time with the lanes that count.
+#pragma once
+
+#include "simd/vector.hpp"
+
+namespace pkafast {
+namespace {
+
+enum class Mode { plain, omit_nan, weighted };
+
+template <bool Masked>
+struct Sample {
+  Vec value;
+  Vec weight;
+  Mask kept;
+
+  // x in the lanes that count, `otherwise` in the rest.
+  PKAFAST_INLINE Vec only(Vec x, Vec otherwise = Vec{}) const {
+    return Masked ? select(kept, x, otherwise) : x;
+  }
+};
+
+// Lines of adjacent elements. Steps are the bytes from one line to the next.
+template <class Element, Mode M>
+struct Source {
+  static constexpr Mode kMode = M;
+  const char* values;
+  Index value_step;
+  const char* weights = nullptr;
+  Index weight_step = 0;
+  bool omit_nan = false;
+
+  PKAFAST_INLINE Source from(Index line, Index position) const {
+    Source rest = *this;
+    rest.values += line * value_step + position * Index{sizeof(Element)};
+    if (M == Mode::weighted) rest.weights += line * weight_step + position * 8;
+    return rest;
+  }
+
+  PKAFAST_INLINE Sample<M != Mode::plain> at(Index line, Index position) const {
+    const Source here = from(line, position);
+    return judge<M != Mode::plain>(load<Element>(here.values),
+                                   M == Mode::weighted ? load(here.weights) : splat(1));
+  }
+
+  // The `count` elements that end a line.
+  PKAFAST_INLINE Sample<true> tail(Index position, Index count) const {
+    const Source here = from(0, position);
+    Sample<true> sample = judge<true>(load_first<Element>(here.values, count),
+                                      M == Mode::weighted ? load_first(here.weights, count) : splat(1));
+    sample.kept &= lane_numbers() < static_cast<double>(count);
+    return sample;
+  }
+
+  // The first element of a line, in every lane.
+  PKAFAST_INLINE Sample<M != Mode::plain> head() const {
+    return judge<M != Mode::plain>(splat(read_as<Element>(values)),
+                                   splat(M == Mode::weighted ? read_as<double>(weights) : 1));
+  }
+
+  template <bool Masked>
+  PKAFAST_INLINE Sample<Masked> judge(Vec value, Vec weight) const {
+    if constexpr (M == Mode::plain) return {value, weight, ~Mask{}};
+    if constexpr (M == Mode::omit_nan) return {value, weight, value == value};
+    const Vec probe = omit_nan ? value : Vec{};
+    return {value, weight, (probe == probe ? weight : Vec{}) > 0};
+  }
+};
+
+}  // namespace
+}  // namespace pkafast

@@ -1,0 +1,171 @@
+// The widest vector of doubles that the instruction set being compiled has. Intrinsics appear only
+// here, where vector extensions have no way to ask for an instruction.
+#pragma once
+
+#include <utility>
+
+#include "pkafast/twofold.hpp"
+#include "request.hpp"
+
+#if defined(__SSE2__)
+#include <immintrin.h>
+#elif defined(__aarch64__)
+#include <arm_neon.h>
+#endif
+
+#define PKAFAST_OUTLINE __attribute__((noinline))
+
+namespace pkafast {
+namespace {
+
+#if defined(__AVX512F__)
+constexpr Index kLanes = 8;
+#elif defined(__AVX2__)
+constexpr Index kLanes = 4;
+#else
+constexpr Index kLanes = 2;
+#endif
+
+using Vec = double __attribute__((vector_size(8 * kLanes)));
+using Floats = float __attribute__((vector_size(4 * kLanes)));
+// What comparing two vectors gives: all ones in the lanes where it holds.
+using Mask = decltype(Vec{} < Vec{});
+
+constexpr Index smaller(Index a, Index b) { return a < b ? a : b; }
+constexpr Index larger(Index a, Index b) { return a < b ? b : a; }
+constexpr Index vectors_for(Index count) { return (count + kLanes - 1) / kLanes; }
+
+template <class T>
+PKAFAST_INLINE T read_as(const void* address) {
+  T value;
+  __builtin_memcpy(&value, address, sizeof value);
+  return value;
+}
+
+PKAFAST_INLINE Vec splat(double value) { return filled<Vec>(value); }
+PKAFAST_INLINE Mask bits_of(Vec x) { return reinterpret_cast<Mask>(x); }
+PKAFAST_INLINE Vec from_bits(Mask bits) { return reinterpret_cast<Vec>(bits); }
+PKAFAST_INLINE Vec magnitude(Vec x) { return from_bits(bits_of(x) & INT64_MAX); }
+
+// x with only the leading `Bits` bits of its fraction.
+template <int Bits>
+PKAFAST_INLINE Vec truncated(Vec x) {
+  return from_bits(bits_of(x) & -(std::int64_t{1} << (52 - Bits)));
+}
+
+// Whole numbers below 2^52 as integers. Before AVX-512 there is no instruction for it.
+PKAFAST_INLINE Mask to_integers(Vec x) { return bits_of(x + 0x1p52) - bits_of(splat(0x1p52)); }
+
+PKAFAST_INLINE Vec lane_numbers() {
+  constexpr double kNumbers[] = {0, 1, 2, 3, 4, 5, 6, 7};
+  return read_as<Vec>(kNumbers);
+}
+
+PKAFAST_INLINE Vec select(Mask mask, Vec yes, Vec no) {
+#if defined(__AVX512F__)
+  return mask ? yes : no;
+#elif defined(__SSE2__) && !defined(__AVX2__)
+  // SSE2 cannot compare 64-bit integers, and GCC 12 crashes when it spots a select on them.
+  return _mm_or_pd(_mm_and_pd(from_bits(mask), yes), _mm_andnot_pd(from_bits(mask), no));
+#else
+  return from_bits((mask & bits_of(yes)) | (~mask & bits_of(no)));
+#endif
+}
+
+PKAFAST_INLINE bool any(Mask mask) {
+#if defined(__AVX512F__)
+  return _mm512_movepi64_mask(reinterpret_cast<__m512i>(mask)) != 0;
+#elif defined(__AVX2__)
+  return _mm256_movemask_pd(from_bits(mask)) != 0;
+#elif defined(__SSE2__)
+  return _mm_movemask_pd(from_bits(mask)) != 0;
+#else
+  return (mask[0] | mask[1]) != 0;
+#endif
+}
+
+PKAFAST_INLINE Vec multiply_add(Vec a, Vec b, Vec c) {
+#if defined(__AVX512F__)
+  return _mm512_fmadd_pd(a, b, c);
+#elif defined(__AVX2__)
+  return _mm256_fmadd_pd(a, b, c);
+#elif defined(__aarch64__)
+  return vfmaq_f64(c, a, b);
+#else
+  return a * b + c;
+#endif
+}
+
+PKAFAST_INLINE Vec square_root(Vec x) {
+  for (Index i = 0; i < kLanes; ++i) x[i] = __builtin_sqrt(x[i]);
+  return x;
+}
+
+PKAFAST_INLINE Vec widened(Floats x) {
+  // GCC 12 converts each half separately when left to itself.
+#if defined(__AVX512F__)
+  return _mm512_maskz_cvtps_pd(0xff, x);
+#elif defined(__AVX2__)
+  return _mm256_cvtps_pd(x);
+#else
+  return __builtin_convertvector(x, Vec);
+#endif
+}
+
+template <class Element = double>
+PKAFAST_INLINE Vec load(const void* address) {
+  if constexpr (sizeof(Element) == 8) {
+    return read_as<Vec>(address);
+  } else {
+    return widened(read_as<Floats>(address));
+  }
+}
+
+// Reads `count` elements and nothing past them. The other lanes are zero.
+template <class Element = double>
+PKAFAST_INLINE Vec load_first(const void* address, Index count) {
+#if defined(__AVX512F__)
+  const auto lanes = static_cast<__mmask8>((1u << count) - 1);
+  if constexpr (sizeof(Element) == 8) {
+    return _mm512_maskz_loadu_pd(lanes, address);
+  } else {
+    return widened(_mm256_maskz_loadu_ps(lanes, address));
+  }
+#else
+  if (count == kLanes) return load<Element>(address);
+  Vec x{};
+  for (Index i = 0; i < kLanes - 1; ++i) {
+    if (i < count) x[i] = read_as<Element>(static_cast<const char*>(address) + i * sizeof(Element));
+  }
+  return x;
+#endif
+}
+
+template <class Element>
+PKAFAST_INLINE void store_first(Vec x, Element* address, Index stride, Index count) {
+  if (stride != 1 || count != kLanes) {
+    for (Index i = 0; i < count; ++i) {
+      const Element element = static_cast<Element>(x[i]);
+      __builtin_memcpy(address + i * stride, &element, sizeof element);
+    }
+  } else if constexpr (sizeof(Element) == 8) {
+    __builtin_memcpy(address, &x, sizeof x);
+  } else {
+    const Floats narrow = __builtin_convertvector(x, Floats);
+    __builtin_memcpy(address, &narrow, sizeof narrow);
+  }
+}
+
+template <int Distance, int... Lane>
+PKAFAST_INLINE Vec exchanged(Vec x, std::integer_sequence<int, Lane...>) {
+  return Vec{x[Lane ^ Distance]...};
+}
+
+// Swaps each lane with the one `Distance` away.
+template <int Distance>
+PKAFAST_INLINE Vec exchanged(Vec x) {
+  return exchanged<Distance>(x, std::make_integer_sequence<int, kLanes>{});
+}
+
+}  // namespace
+}  // namespace pkafast

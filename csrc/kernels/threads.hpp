@@ -1,0 +1,29 @@
+// Threads are started for a call and joined before it returns. With no pool, a forked child has
+// nothing to inherit.
+#pragma once
+
+#include "request.hpp"
+
+namespace pkafast {
+
+constexpr int kMaxThreads = 1024;
+
+// Set by set_thread_limit, else PKAFAST_NUM_THREADS, else OMP_NUM_THREADS and the CPU affinity.
+// Throws std::invalid_argument if PKAFAST_NUM_THREADS is not a thread count.
+int thread_limit();
+void set_thread_limit(int threads);
+
+// How many threads are worth starting for this many values.
+int threads_for(Index values);
+
+// Calls work(context, task) for every task in [0, tasks), and joins the findings.
+Findings run_tasks(Index tasks, int threads, Findings (*work)(void* context, Index task),
+                   void* context);
+
+template <class Work>
+static Findings for_each_task(Index tasks, int threads, Work work) {
+  const auto call = [](void* context, Index task) { return (*static_cast<Work*>(context))(task); };
+  return run_tasks(tasks, threads, call, &work);
+}
+
+}  // namespace pkafast

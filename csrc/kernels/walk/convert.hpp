@@ -1,0 +1,191 @@
+// Copies a rectangle of any element type, byte order and stride into a buffer of doubles.
+#pragma once
+
+#include <type_traits>
+
+#include "simd/vector.hpp"
+
+namespace pkafast {
+namespace {
+
+// Where a rectangle lies in an operand, and how far apart its rows go in the buffer.
+struct Rectangle {
+  Index offset;
+  Index rows, row_stride;
+  Index columns, column_stride;
+  Index pitch;
+};
+
+struct Half {
+  std::uint16_t bits;
+};
+
+struct Boolean {
+  std::uint8_t byte;
+};
+
+template <class T>
+PKAFAST_INLINE double to_double(T x) {
+  return static_cast<double>(x);
+}
+
+PKAFAST_INLINE double to_double(Boolean x) { return x.byte != 0; }
+
+// Moves the bits into a float's places and corrects the exponent's bias.
+PKAFAST_INLINE double to_double(Half x) {
+  const std::uint32_t sign = (x.bits & 0x8000u) << 16, rest = (x.bits & 0x7fffu) << 13;
+  const std::uint32_t bits = sign | rest | (rest >= 0x0f800000u ? 0x7f800000u : 0);
+  return read_as<float>(&bits) * 0x1p112f;
+}
+
+template <class T>
+constexpr bool kIsLongInteger = std::is_integral_v<T> && sizeof(T) == 8;
+
+// x - origin, rounded only after the subtraction. For integers the origin is a whole number.
+template <class T>
+PKAFAST_INLINE double centred(T x, double origin) {
+  if constexpr (kIsLongInteger<T>) {
+    // Each half goes into the fraction of a double, which vectorises on every instruction set.
+    constexpr std::uint64_t kSign = std::is_signed_v<T> ? std::uint64_t{1} << 63 : 0;
+    const std::uint64_t biased = static_cast<std::uint64_t>(x) ^ kSign;
+    const std::uint64_t high = biased >> 32 | 0x4530000000000000u;
+    const std::uint64_t low = (biased & 0xffffffffu) | 0x4330000000000000u;
+    return ((read_as<double>(&high) - (0x1p84 + static_cast<double>(kSign))) - origin) +
+           (read_as<double>(&low) - 0x1p52);
+  } else if constexpr (std::is_same_v<T, long double>) {
+    return static_cast<double>(x - origin);
+  } else {
+    return to_double(x) - origin;
+  }
+}
+
+// Nonzero if a double may be unable to hold x.
+template <class T>
+PKAFAST_INLINE std::uint64_t excess_bits(T x) {
+  if constexpr (kIsLongInteger<T>) {
+    return (static_cast<std::uint64_t>(x) + (std::is_signed_v<T> ? std::uint64_t{1} << 53 : 0)) >>
+           (std::is_signed_v<T> ? 54 : 53);
+  } else {
+    return std::is_same_v<T, long double>;
+  }
+}
+
+template <class T, bool Swapped>
+PKAFAST_INLINE T read_element(const char* address) {
+  if constexpr (!Swapped || sizeof(T) == 1) {
+    return read_as<T>(address);
+  } else if constexpr (sizeof(T) == 2) {
+    const auto bits = __builtin_bswap16(read_as<std::uint16_t>(address));
+    return read_as<T>(&bits);
+  } else if constexpr (sizeof(T) == 4) {
+    const auto bits = __builtin_bswap32(read_as<std::uint32_t>(address));
+    return read_as<T>(&bits);
+  } else if constexpr (sizeof(T) == 8) {
+    const auto bits = __builtin_bswap64(read_as<std::uint64_t>(address));
+    return read_as<T>(&bits);
+  } else {
+    char bytes[sizeof(T)];
+    for (unsigned i = 0; i < sizeof(T); ++i) bytes[i] = address[sizeof(T) - 1 - i];
+    return read_as<T>(bytes);
+  }
+}
+
+// Sets each slot of the buffer to make(element, slot, column). Returns the elements' excess_bits.
+template <class T, bool Swapped, class Make>
+std::uint64_t transform(const char* data, const Rectangle area, double* buffer, Make make) {
+  std::uint64_t excess = 0;
+  const auto line = [&](const char* __restrict from, auto stride, Index count, double* __restrict to,
+                        auto spacing, auto column_of) __attribute__((always_inline)) {
+    for (Index i = 0; i < count; ++i) {
+      const T element = read_element<T, Swapped>(from + i * stride);
+      excess |= excess_bits(element);
+      to[i * spacing] = make(element, to[i * spacing], column_of(i));
+    }
+  };
+  data += area.offset;
+  if (area.columns < 8 && area.rows > area.columns) {
+    for (Index column = 0; column < area.columns; ++column) {
+      line(data + column * area.column_stride, area.row_stride, area.rows, buffer + column,
+           area.pitch, [=](Index) { return column; });
+    }
+    return excess;
+  }
+  constexpr std::integral_constant<Index, 1> kAdjacent;
+  constexpr std::integral_constant<Index, sizeof(T)> kDense;
+  const auto itself = [](Index column) { return column; };
+  for (Index row = 0; row < area.rows; ++row) {
+    const char* from = data + row * area.row_stride;
+    double* to = buffer + row * area.pitch;
+    if (area.column_stride == kDense) {
+      line(from, kDense, area.columns, to, kAdjacent, itself);
+    } else {
+      line(from, area.column_stride, area.columns, to, kAdjacent, itself);
+    }
+  }
+  return excess;
+}
+
+// Calls action with a value of the C++ type that `type` names. Bits are not numbers.
+template <class Action>
+PKAFAST_INLINE auto with_type(Type type, Action action) {
+  switch (type) {
+    case Type::float32: return action(float{});
+    case Type::float16: return action(Half{});
+    case Type::long_double: return action(0.0L);
+    case Type::int64: return action(std::int64_t{});
+    case Type::int32: return action(std::int32_t{});
+    case Type::int16: return action(std::int16_t{});
+    case Type::int8: return action(std::int8_t{});
+    case Type::uint64: return action(std::uint64_t{});
+    case Type::uint32: return action(std::uint32_t{});
+    case Type::uint16: return action(std::uint16_t{});
+    case Type::uint8: return action(std::uint8_t{});
+    case Type::boolean: return action(Boolean{});
+    default: return action(double{});
+  }
+}
+
+template <class T, class Make>
+PKAFAST_INLINE std::uint64_t transform(const Operand& input, const Rectangle& area, double* buffer,
+                                       Make make) {
+  return input.byte_swapped ? transform<T, sizeof(T) != 1>(input.data, area, buffer, make)
+                            : transform<T, false>(input.data, area, buffer, make);
+}
+
+// Rows that follow on from each other, in the input and in the buffer, are one long row.
+PKAFAST_INLINE Rectangle flattened(Rectangle area) {
+  if (area.pitch == area.columns && area.row_stride == area.columns * area.column_stride) {
+    area.pitch = area.columns *= area.rows;
+    area.rows = 1;
+  }
+  return area;
+}
+
+// Returns whether digits may have been lost, in which case convert_centred can keep them.
+bool convert(const Operand& input, const Rectangle& area, double* buffer) {
+  return with_type(input.type, [&](auto type) {
+    using T = decltype(type);
+    return transform<T>(input, flattened(area), buffer,
+                        [](T x, double, Index) { return centred(x, 0); }) != 0;
+  });
+}
+
+// Subtracts origins[column * origin_step] from each element first.
+void convert_centred(const Operand& input, const Rectangle& area, const double* origins,
+                     Index origin_step, double* buffer) {
+  with_type(input.type, [&](auto type) {
+    using T = decltype(type);
+    if constexpr (kIsLongInteger<T> || std::is_same_v<T, long double>) {
+      if (origin_step == 0) {
+        transform<T>(input, flattened(area), buffer,
+                     [origin = *origins](T x, double, Index) { return centred(x, origin); });
+      } else {
+        transform<T>(input, area, buffer,
+                     [=](T x, double, Index column) { return centred(x, origins[column]); });
+      }
+    }
+  });
+}
+
+}  // namespace
+}  // namespace pkafast

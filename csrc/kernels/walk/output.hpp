@@ -1,0 +1,63 @@
+// Writes finished states, or just the statistic that was asked of them.
+#pragma once
+
+#include "pkafast/moments.hpp"
+#include "pkafast/total.hpp"
+#include "simd/fields.hpp"
+
+namespace pkafast {
+namespace {
+
+// Up to kLanes cells of the output.
+struct Destination {
+  const Output& output;
+  Index first, stride, lanes;
+  Findings& findings;
+
+  PKAFAST_INLINE void note(Mask where, Finding finding) const {
+    if (any(where) && any(where & (lane_numbers() < static_cast<double>(lanes)))) findings |= finding;
+  }
+
+  // `mean` tells an overflow from the effect of an infinite value.
+  PKAFAST_INLINE void put(Vec result, Vec mean, Index field = 0) const {
+    const Index at = field * output.cells + first;
+    if (output.float32) {
+      store_first(result, static_cast<float*>(output.data) + at, stride, lanes);
+    } else {
+      store_first(result, static_cast<double*>(output.data) + at, stride, lanes);
+    }
+    const double largest = output.float32 ? __FLT_MAX__ : __DBL_MAX__;
+    note((magnitude(result) > largest) & is_finite(mean), kOutOfRange);
+  }
+
+  template <class State>
+  PKAFAST_INLINE void write_state(const State& state) const {
+    store_fields(state, static_cast<double*>(output.data) + first, output.cells, stride, lanes);
+  }
+
+  template <class State>
+  PKAFAST_INLINE void write(const State& state) const {
+    write_state(state);
+  }
+
+  PKAFAST_INLINE void write(const Total<Vec>& state) const {
+    note(state.count == 0, kTooFew);
+    put(mean(state), state.sum);
+  }
+
+  PKAFAST_INLINE void write(const Moments<2, Vec>& state) const {
+    if (output.statistic == Statistic::state) return write_state(state);
+    note(~is_finite(state.weight.high), kBadWeight);
+    note(state.weight.high <= (output.ddof > 0 ? output.ddof : 0), kTooFew);
+    const Vec centre = mean(state);
+    if (output.statistic == Statistic::mean) return put(centre, centre);
+    const Vec spread = variance(state, output.ddof);
+    if (output.statistic == Statistic::deviation) return put(square_root(spread), centre);
+    if (output.statistic == Statistic::variance) return put(spread, centre);
+    put(centre, centre);
+    put(spread, centre, 1);
+  }
+};
+
+}  // namespace
+}  // namespace pkafast

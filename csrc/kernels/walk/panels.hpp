@@ -1,0 +1,164 @@
+// Summarises a block whose cells lie across memory, as the columns of a C table do, or are so short
+// that it pays to transpose them.
+#pragma once
+
+#include "simd/strips.hpp"
+#include "walk/block.hpp"
+
+namespace pkafast {
+namespace {
+
+// The last strip steps back over its neighbour, so that no load passes the end of a row.
+constexpr Index strip_start(Index strip, Index width) {
+  return larger(0, smaller(strip * kLanes, width - kLanes));
+}
+
+template <class Reducer, class Source>
+PKAFAST_OUTLINE void summarize_panel(const Source source, Index rows, Index width,
+                                               typename Reducer::State* states, Findings& findings) {
+  using Sums = typename Reducer::template Sums<Source::kMode>;
+  const Index strips = vectors_for(width);
+  const auto strip = [&](Index s) {
+    return Columns<Source>{source.from(0, strip_start(s, width)), rows};
+  };
+  if (rows <= kChain) {
+    for (Index s = 0; s < strips; ++s) {
+      const Vec pivot = Reducer::pivot(strip(s));
+      const Sums sums = strip(s).template sum_rows<Sums>(0, rows, 1, pivot);
+      states[s] = Reducer::settle(strip(s), pivot, sums, findings);
+    }
+    return;
+  }
+
+  Vec pivots[kPanelColumns / kLanes];
+  union Slot {  // spares the strips that are not in use their initialisation
+    Slot() {}
+    Sums sums;
+  } slots[kPanelColumns / kLanes];
+  for (Index s = 0; s < strips; ++s) {
+    pivots[s] = Reducer::pivot(strip(s));
+    slots[s].sums = Sums{};
+  }
+  // A few rows at a time, right across the panel, so that memory is read nearly in order.
+  for (Index row = 0; row < rows; row += kChain) {
+    const Index count = smaller(kChain, rows - row);
+    for (Index s = 0; s < strips; ++s) {
+      slots[s].sums.absorb(strip(s).template sum_rows<Sums>(row, count, 1, pivots[s]));
+    }
+  }
+  for (Index s = 0; s < strips; ++s) {
+    states[s] = Reducer::settle(strip(s), pivots[s], slots[s].sums, findings);
+  }
+}
+
+// Copies what cannot be loaded in place, or everything if the block leaves part of a vector empty.
+// Returns whether the values were centred on `origins`, which then has one for each folded column.
+bool buffer_panel(const Plan& plan, const Place& place, bool centre, Buffers& buffers, Lines& lines,
+                  double* origins) {
+  const Request& request = *plan.request;
+  const Index rows = place.inner, columns = place.cells;
+  const Index pitch = plan.fold > 1 ? columns : larger(columns, kLanes);
+  const bool short_of_rows = rows < plan.fold, padded = short_of_rows || pitch > columns;
+  const Index size = larger(rows, plan.fold) * pitch;
+  const auto area_of = [&](int role) {
+    return Rectangle{place.offset[role], rows, plan.reduced[0].axis.stride[role],
+                     columns,            plan.kept[0].axis.stride[role], pitch};
+  };
+  const auto room_in = [&](auto& scratch) {
+    double* buffer = scratch.room_for(size);
+    if (padded) __builtin_memset(buffer, 0, size * sizeof(double));
+    return buffer;
+  };
+
+  double* weights = nullptr;
+  if (plan.weighted || short_of_rows) {
+    weights = room_in(buffers.weights);
+    gather_weights(request.inputs, area_of, weights);
+    lines.take_weights(weights, pitch * plan.fold);
+  }
+  if (plan.values_in_place && !padded) return false;
+
+  double* values = room_in(buffers.values);
+  lines.take_values(values, pitch * plan.fold);
+  const bool centred = convert(request.inputs[kValues], area_of(kValues), values) && centre;
+  if (centred) {
+    for (Index c = 0; c < pitch; ++c) {
+      origins[c] = choose_origin(values + c, weights ? weights + c : nullptr, rows, pitch);
+    }
+    convert_centred(request.inputs[kValues], area_of(kValues), origins, 1, values);
+    for (Index c = pitch; c < pitch * plan.fold; ++c) origins[c] = origins[c - pitch];
+    scale_values(origins, pitch * plan.fold, request.scale);
+  }
+  scale_values(values, size, request.scale);
+  return centred;
+}
+
+template <class Reducer>
+struct PanelWalk {
+  using State = typename Reducer::State;
+  // A narrow panel has fewer than kWidestVector columns, and folds to at most this many.
+  static constexpr Index kFoldedWidth = kWidestVector * kWidestVector;
+
+  static Index states_for(const Plan& plan, Index cells) { return vectors_for(cells * plan.fold); }
+
+  static void summarize(const Plan& plan, Place block, Buffers& buffers, State* states,
+                        Findings& findings) {
+    const Index left_over = plan.fold > 1 && block.inner > plan.fold ? block.inner % plan.fold : 0;
+    block.inner -= left_over;
+    summarize_even(plan, block, buffers, states, findings);
+    if (left_over == 0) return;
+    block.advance(plan.reduced[0].axis, block.inner);
+    block.inner = left_over;
+    State rest[kFoldedWidth / kLanes];
+    summarize_even(plan, block, buffers, rest, findings);
+    for (Index s = 0; s < states_for(plan, block.cells); ++s) states[s] = merge(states[s], rest[s]);
+  }
+
+  template <class Visit>
+  static PKAFAST_INLINE void deliver(const Plan& plan, Index cells, State* states, Visit visit) {
+    if (plan.fold > 1) unfold(plan.fold, cells, states);
+    for (Index s = 0; s < vectors_for(cells); ++s) {
+      visit(states[s], strip_start(s, cells), smaller(kLanes, cells));
+    }
+  }
+
+ private:
+  // The block's rows are a multiple of the fold, or fewer than one.
+  static void summarize_even(const Plan& plan, const Place& block, Buffers& buffers, State* states,
+                             Findings& findings) {
+    const Index width = block.cells * plan.fold;
+    const Index rows = plan.fold > 1 ? larger(1, block.inner / plan.fold) : block.inner;
+    const bool in_place = (plan.weighted ? plan.weights_in_place : plan.values_in_place) &&
+                          width >= kLanes && block.inner >= plan.fold;
+    Lines lines(plan, block, plan.reduced[0].axis, plan.fold);
+    double origins[kPanelColumns];
+    const bool centred =
+        !in_place && buffer_panel(plan, block, Reducer::kCentres, buffers, lines, origins);
+    lines.with_source(plan.request->omit_nan, [&](auto source) {
+      summarize_panel<Reducer>(source, rows, width, states, findings);
+    });
+    if constexpr (Reducer::kCentres) {
+      for (Index s = 0; centred && s < vectors_for(width); ++s) {
+        Reducer::shift(states[s], load(origins + strip_start(s, width)));
+      }
+    }
+  }
+
+  // Merges the copies of each column that folding made.
+  static void unfold(Index fold, Index cells, State* states) {
+    double fields[kFields<State> * kFoldedWidth];
+    for (Index s = 0; s < cells * fold / kLanes; ++s) {
+      store_fields(states[s], fields + s * kLanes, kFoldedWidth, 1, kLanes);
+    }
+    for (Index s = 0; s < vectors_for(cells); ++s) {
+      states[s] = Reducer::empty();
+      for (Index copy = 0; copy < fold; ++copy) {
+        const double* first = fields + copy * cells + strip_start(s, cells);
+        states[s] = merge(states[s], load_fields<State>(first, kFoldedWidth, smaller(kLanes, cells)));
+      }
+    }
+  }
+};
+
+}  // namespace
+}  // namespace pkafast

@@ -1,0 +1,88 @@
+// Summarises a block whose cells each lie along memory: whole arrays, and the rows of a C table.
+#pragma once
+
+#include "simd/strips.hpp"
+#include "walk/block.hpp"
+
+namespace pkafast {
+namespace {
+
+template <class Reducer, class Source>
+PKAFAST_OUTLINE void summarize_runs(const Runs<Source> strip,
+                                              typename Reducer::State& state, Findings& findings) {
+  const Vec pivot = Reducer::pivot(strip);
+  const auto sums = strip.template sum<typename Reducer::template Sums<Source::kMode>>(pivot);
+  state = Reducer::settle(strip, pivot, sums, findings);
+}
+
+// Copies what cannot be loaded in place. Returns whether the values were centred on `origins`.
+bool buffer_runs(const Plan& plan, Place place, bool centre, Buffers& buffers, Lines& lines,
+                 double* origins) {
+  const Request& request = *plan.request;
+  const Index length = place.inner * place.outer;
+  double* values = buffers.values.room_for(length * place.cells);
+  double* weights = plan.weighted ? buffers.weights.room_for(length * place.cells) : nullptr;
+  const auto area_of = [&](int role) {
+    return Rectangle{place.offset[role], place.outer, plan.reduced[1].axis.stride[role],
+                     place.inner,        plan.reduced[0].axis.stride[role], place.inner};
+  };
+  if (weights) lines.take_weights(weights, length);
+  if (!plan.values_in_place) lines.take_values(values, length);
+
+  bool centred = false;
+  for (Index cell = 0; cell < place.cells; ++cell) {
+    if (weights) gather_weights(request.inputs, area_of, weights);
+    if (!plan.values_in_place) {
+      if (convert(request.inputs[kValues], area_of(kValues), values) && centre) {
+        origins[cell] = choose_origin(values, weights, length, 1);
+        convert_centred(request.inputs[kValues], area_of(kValues), origins + cell, 0, values);
+        origins[cell] *= request.scale;
+        centred = true;
+      }
+      scale_values(values, length, request.scale);
+    }
+    place.advance(plan.kept[0].axis, 1);
+    values += length;
+    if (weights) weights += length;
+  }
+  return centred;
+}
+
+template <class Reducer>
+struct RunWalk {
+  using State = typename Reducer::State;
+
+  static Index states_for(const Plan&, Index cells) { return vectors_for(cells); }
+
+  static void summarize(const Plan& plan, Place block, Buffers& buffers, State* states,
+                        Findings& findings) {
+    const Index length = block.inner * block.outer;
+    const bool in_place = plan.weighted ? plan.weights_in_place : plan.values_in_place;
+    for (Index left = block.cells; left > 0; left -= kLanes, ++states) {
+      block.cells = smaller(kLanes, left);
+      Lines lines(plan, block, plan.kept[0].axis);
+      double origins[kLanes] = {};
+      const bool centred =
+          !in_place && buffer_runs(plan, block, Reducer::kCentres, buffers, lines, origins);
+      lines.with_source(plan.request->omit_nan, [&](auto source) {
+        summarize_runs<Reducer>(Runs<decltype(source)>{source, length, block.cells}, *states,
+                                findings);
+      });
+      if constexpr (Reducer::kCentres) {
+        if (centred) Reducer::shift(*states, load(origins));
+      }
+      block.advance(plan.kept[0].axis, kLanes);
+    }
+  }
+
+  // Calls visit(state, first cell, lanes in use) for the finished states of a tile.
+  template <class Visit>
+  static PKAFAST_INLINE void deliver(const Plan&, Index cells, const State* states, Visit visit) {
+    for (Index cell = 0; cell < cells; cell += kLanes) {
+      visit(*states++, cell, smaller(kLanes, cells - cell));
+    }
+  }
+};
+
+}  // namespace
+}  // namespace pkafast

@@ -1,0 +1,183 @@
+// Merges the blocks of each tile pairwise. Threads take whole subtrees, so the shape of the tree,
+// and with it every bit of the result, is the same for any number of them.
+#pragma once
+
+#include "threads.hpp"
+#include "walk/output.hpp"
+#include "walk/panels.hpp"
+#include "walk/runs.hpp"
+
+namespace pkafast {
+namespace {
+
+// A few milliseconds of work.
+constexpr Index kValuesPerPoll = Index{1} << 22;
+
+struct Span {
+  Index first, last;
+};
+
+// Subtree number `part` of `parts`, a power of two.
+constexpr Span subtree(Span span, Index part, Index parts) {
+  for (Index bit = parts / 2; bit > 0; bit /= 2) {
+    const Index middle = span.first + (span.last - span.first) / 2;
+    (part & bit ? span.first : span.last) = middle;
+  }
+  return span;
+}
+
+// Counts values, and asks now and then whether to stop.
+struct Progress {
+  const Interrupt& interrupt;
+  Index since_poll = 0;
+
+  PKAFAST_INLINE Findings after(Index values) {
+    if ((since_poll += values) < kValuesPerPoll) return 0;
+    return poll();
+  }
+  Findings poll() {
+    since_poll = 0;
+    return interrupt.requested && interrupt.requested(interrupt.context) ? +kInterrupted : 0;
+  }
+};
+
+// One thread's means of working through a plan.
+template <class Walk>
+class Worker {
+ public:
+  using State = typename Walk::State;
+  Findings findings = 0;
+
+  explicit Worker(const Plan& plan)
+      : plan_(plan),
+        progress_{plan.request->interrupt},
+        width_(Walk::states_for(plan, plan.kept[0].step)) {
+    const Index levels = 65 - __builtin_clzll(plan.blocks_per_tile);
+    stack_ = scratch_.room_for(levels * width_);
+  }
+
+  // The states last until the next call.
+  State* summarize(const Place& tile, Span blocks) {
+    summarize(tile, blocks, stack_);
+    return stack_;
+  }
+
+  PKAFAST_OUTLINE void complete(Span tiles) {
+    for (Index t = tiles.first; t < tiles.last; ++t) {
+      const Place tile = locate_tile(plan_, t);
+      State* states = summarize(tile, {0, plan_.blocks_per_tile});
+      if (findings & kInterrupted) return;
+      write(tile, states);
+    }
+  }
+
+  PKAFAST_OUTLINE void merge_into(const Place& tile, State* target, const State* source) const {
+    const Index count = Walk::states_for(plan_, tile.cells);
+    for (Index s = 0; s < count; ++s) target[s] = merge(target[s], source[s]);
+  }
+
+  PKAFAST_OUTLINE void write(const Place& tile, State* states) {
+    const Output output = plan_.request->output;
+    const Index stride = plan_.kept[0].axis.stride[kOutput];
+    Walk::deliver(plan_, tile.cells, states, [&](const State& state, Index cell, Index lanes) {
+      Destination{output, tile.offset[kOutput] + cell * stride, stride, lanes, findings}.write(state);
+    });
+  }
+
+  Findings finish() { return findings | progress_.poll(); }
+
+ private:
+  PKAFAST_OUTLINE void summarize(const Place& tile, Span blocks, State* states) {
+    if (blocks.last - blocks.first == 1) {
+      const Place block = locate_block(plan_, tile, blocks.first);
+      Walk::summarize(plan_, block, buffers_, states, findings);
+      findings |= progress_.after(block.cells * block.inner * block.outer);
+      return;
+    }
+    summarize(tile, subtree(blocks, 0, 2), states);
+    if (findings & kInterrupted) return;
+    summarize(tile, subtree(blocks, 1, 2), states + width_);
+    merge_into(tile, states, states + width_);
+  }
+
+  const Plan& plan_;
+  Progress progress_;
+  Index width_;
+  State* stack_;
+  Scratch<State, 16> scratch_;
+  Buffers buffers_;
+};
+
+// Several tasks per thread, so that a slow or late thread holds nobody up.
+constexpr Index kTasksPerThread = 8;
+
+template <class Walk>
+Findings share_tiles(const Plan& plan, int threads) {
+  const Index tasks = smaller(plan.tiles, kTasksPerThread * threads);
+  return for_each_task(tasks, threads, [&](Index task) {
+    Worker<Walk> worker(plan);
+    worker.complete({plan.tiles * task / tasks, plan.tiles * (task + 1) / tasks});
+    return worker.finish();
+  });
+}
+
+template <class Walk>
+Findings share_subtrees(const Plan& plan, int threads, Index parts) {
+  using State = typename Walk::State;
+  const Index width = Walk::states_for(plan, plan.kept[0].step);
+  Scratch<State, 1> scratch;
+  State* results = scratch.room_for(plan.tiles * parts * width);
+  const Findings findings = for_each_task(plan.tiles * parts, threads, [&](Index task) {
+    Worker<Walk> worker(plan);
+    const Span blocks = subtree({0, plan.blocks_per_tile}, task % parts, parts);
+    const State* states = worker.summarize(locate_tile(plan, task / parts), blocks);
+    __builtin_memcpy(results + task * width, states, width * sizeof(State));
+    return worker.finish();
+  });
+  if (findings & kInterrupted) return findings;
+
+  Worker<Walk> worker(plan);
+  for (Index t = 0; t < plan.tiles; ++t, results += parts * width) {
+    const Place tile = locate_tile(plan, t);
+    for (Index gap = 1; gap < parts; gap *= 2) {
+      for (Index i = 0; i < parts; i += 2 * gap) {
+        worker.merge_into(tile, results + i * width, results + (i + gap) * width);
+      }
+    }
+    worker.write(tile, results);
+  }
+  return findings | worker.findings;
+}
+
+template <class Walk>
+Findings walk_plan(const Plan& plan) {
+  const int threads = threads_for(plan.values);
+  if (threads == 1) {
+    Worker<Walk> worker(plan);
+    worker.complete({0, plan.tiles});
+    return worker.findings;
+  }
+  Index parts = 1;
+  while (plan.tiles * parts < kTasksPerThread * threads && 2 * parts <= plan.blocks_per_tile) {
+    parts *= 2;
+  }
+  return parts == 1 ? share_tiles<Walk>(plan, threads) : share_subtrees<Walk>(plan, threads, parts);
+}
+
+template <class Reducer>
+Findings reduce_plan(const Plan& plan) {
+  if (plan.values > 0) {
+    return plan.walk == Walk::runs ? walk_plan<RunWalk<Reducer>>(plan)
+                                   : walk_plan<PanelWalk<Reducer>>(plan);
+  }
+  const Output& output = plan.request->output;
+  Findings findings = 0;
+  for (Index cell = 0; cell < output.cells; cell += kLanes) {
+    Destination{output, cell, 1, smaller(kLanes, output.cells - cell), findings}.write(
+        Reducer::empty());
+  }
+  return findings;
+}
+
+}  // namespace
+}  // namespace pkafast

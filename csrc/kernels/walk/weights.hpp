@@ -1,0 +1,85 @@
+// Turns weights and masks into one buffer of weights, in which zero means "skip this value".
+#pragma once
+
+#include "walk/convert.hpp"
+
+namespace pkafast {
+namespace {
+
+void fill(const Rectangle& rectangle, double value, double* buffer) {
+  const bool adjacent = rectangle.pitch == rectangle.columns;
+  const Index rows = adjacent ? 1 : rectangle.rows;
+  const Index columns = adjacent ? rectangle.rows * rectangle.columns : rectangle.columns;
+  for (Index row = 0; row < rows; ++row) {
+    for (Index i = 0; i < columns; ++i) buffer[row * rectangle.pitch + i] = value;
+  }
+}
+
+// `Fresh` says that the buffer holds nothing yet, and stands for weights of one.
+template <bool Fresh>
+void apply_bitmap(const char* bitmap, const Rectangle& area, double* buffer) {
+  const auto apply_bit = [&](Index bit, double& weight) {
+    weight = bitmap[bit >> 3] >> (bit & 7) & 1 ? (Fresh ? 1 : weight) : 0;
+  };
+  constexpr std::int64_t kBits[] = {1, 2, 4, 8, 16, 32, 64, 128};
+  for (Index row = 0; row < area.rows; ++row) {
+    const Index first = area.offset + row * area.row_stride;
+    double* weights = buffer + row * area.pitch;
+    Index i = 0;
+    if (area.column_stride == 1) {
+      for (; i < area.columns && (first + i) % 8; ++i) apply_bit(first + i, weights[i]);
+      for (; i + 8 <= area.columns; i += 8) {
+        const Mask byte = Mask{} + bitmap[(first + i) >> 3];
+        for (Index lane = 0; lane < 8; lane += kLanes) {
+          const Vec weight = Fresh ? splat(1) : load(weights + i + lane);
+          const Mask set = (byte & read_as<Mask>(kBits + lane)) != 0;
+          store_first(select(set, weight, Vec{}), weights + i + lane, 1, kLanes);
+        }
+      }
+    }
+    for (; i < area.columns; ++i) apply_bit(first + i * area.column_stride, weights[i]);
+  }
+}
+
+template <bool Fresh>
+void apply_mask(const Operand& mask, bool keeps, const Rectangle& area, double* buffer) {
+  if (mask.type == Type::bit) return apply_bitmap<Fresh>(mask.data, flattened(area), buffer);
+  transform<Boolean, false>(mask.data, flattened(area), buffer, [=](Boolean x, double w, Index) {
+    // Written on the bits, because a branch here would mispredict.
+    const double weight = Fresh ? 1 : w;
+    const std::int64_t bits = read_as<std::int64_t>(&weight) & -std::int64_t{(x.byte != 0) == keeps};
+    return read_as<double>(&bits);
+  });
+}
+
+// area_of(role) says where that input's part of the block lies.
+template <class AreaOf>
+void gather_weights(const Operand* inputs, AreaOf area_of, double* buffer) {
+  bool fresh = !inputs[kWeights].data;
+  if (!fresh) convert(inputs[kWeights], area_of(kWeights), buffer);
+  for (int role = kHidden; role < kInputs; ++role) {
+    if (!inputs[role].data) continue;
+    (fresh ? apply_mask<true> : apply_mask<false>)(inputs[role], role != kHidden, area_of(role),
+                                                   buffer);
+    fresh = false;
+  }
+  if (fresh) fill(area_of(kValues), 1, buffer);
+}
+
+// An origin for values that a double cannot hold: close to the heaviest of them, since that one
+// cannot be far from the mean.
+double choose_origin(const double* values, const double* weights, Index count, Index stride) {
+  Index heaviest = 0;
+  if (weights) {
+    double most = 0;
+    for (Index i = 0; i < count; ++i) {
+      if (weights[i * stride] > most) most = weights[i * stride], heaviest = i;
+    }
+  }
+  while (heaviest + 1 < count && !is_finite(values[heaviest * stride])) ++heaviest;
+  const double value = values[heaviest * stride];
+  return is_finite(value) ? truncated<40>(splat(value))[0] : 0;
+}
+
+}  // namespace
+}  // namespace pkafast

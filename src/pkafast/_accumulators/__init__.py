@@ -1,0 +1,1 @@
+"""Objects that take in batches and keep a summary of them."""

@@ -1,0 +1,183 @@
+"""What all accumulators share: merging, copying, comparing, pickling and saving."""
+
+from __future__ import annotations
+
+import copyreg
+import os
+import threading
+from abc import ABC, abstractmethod
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from .._input.piece import Array
+from .._storage.files import Path, read_checked, write_atomically
+from .._storage.format import Record, decode, encode
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+# Held while any state is changed or copied. Batches are summarised outside it. With a single lock,
+# merges cannot deadlock, and a fork can wait until no state is half changed.
+STATE_LOCK = threading.RLock()
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(
+        before=STATE_LOCK.acquire,
+        after_in_parent=STATE_LOCK.release,
+        after_in_child=STATE_LOCK._at_fork_reinit,  # type: ignore[attr-defined]
+    )
+
+_KINDS: dict[str, type[Accumulator]] = {}
+
+
+class Accumulator(ABC):
+    """A subclass names its `kind`, and says how to export, restore and absorb a state."""
+
+    _kind: str
+    __hash__ = None  # type: ignore[assignment]
+
+    def __init_subclass__(cls, kind: str | None = None) -> None:
+        if kind is not None:
+            cls._kind = kind
+            _KINDS[kind] = cls
+
+    @abstractmethod
+    def _export(self) -> tuple[dict[str, Any], dict[str, Array]]:
+        """Return the settings, fit for JSON, and the arrays, which may be the live ones."""
+
+    @abstractmethod
+    def _restore(self, settings: dict[str, Any], arrays: dict[str, Array]) -> None:
+        """Initialise from an export, taking over its arrays. Raise if it is impossible."""
+
+    @abstractmethod
+    def _absorb(self, other: Self) -> None:
+        """Merge another of this kind in, or raise and change nothing. The lock is held."""
+
+    def _snapshot(self) -> Record:
+        with STATE_LOCK:
+            settings, arrays = self._export()
+            return Record(self._kind, settings, {name: it.copy() for name, it in arrays.items()})
+
+    def merge(self, *others: Self) -> Self:
+        """Take in all that the others have seen, and return this accumulator.
+
+        >>> print(pk.Moments().update([1, 2]).merge(pk.Moments().update([6, 7])).var())
+        6.5
+        """
+        for other in others:
+            if not isinstance(other, Accumulator) or other._kind != self._kind:
+                raise TypeError(f"cannot merge {type(other).__name__} into {type(self).__name__}")
+        with STATE_LOCK:
+            if len(others) == 1:
+                self._absorb(others[0])
+            elif others:
+                # A mismatch among the others must show before this state changes.
+                together = others[0].copy()
+                for other in others[1:]:
+                    together._absorb(other)
+                self._absorb(together)
+        return self
+
+    def copy(self) -> Self:
+        """Return an independent accumulator with the same state.
+
+        >>> first = pk.Moments().update([1, 2])
+        >>> first.copy().update([3]).count, first.count
+        (3, 2)
+        """
+        _, settings, arrays = self._snapshot()
+        twin = type(self).__new__(type(self))
+        vars(twin).update(vars(self))
+        twin._restore(settings, arrays)
+        return twin
+
+    def to_bytes(self) -> bytes:
+        """Return the state in the format that `pkafast.from_bytes` reads.
+
+        >>> moments = pk.Moments().update([1, 2])
+        >>> pk.from_bytes(moments.to_bytes()) == moments
+        True
+        """
+        return encode(self._snapshot())
+
+    def save(self, path: Path) -> None:
+        """Write the state to a file for `pkafast.load`. An old file is replaced whole or not at all.
+
+        >>> pk.Moments().update([1, 2]).save("state.pka")
+        >>> pk.load("state.pka").count
+        2
+        """
+        write_atomically(path, self.to_bytes())
+
+    def __add__(self, other: Self) -> Self:
+        return self.copy().merge(other) if isinstance(other, Accumulator) else NotImplemented
+
+    def __radd__(self, start: int) -> Self:
+        # sum() starts from 0.
+        return self.copy() if type(start) is int and start == 0 else NotImplemented
+
+    def __iadd__(self, other: Self) -> Self:
+        return self.merge(other)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Accumulator):
+            return NotImplemented
+        ours, theirs = self._snapshot(), other._snapshot()
+        # Where the arithmetic runs is no part of what has been seen.
+        ours.settings["backend"] = theirs.settings["backend"] = None
+        return (
+            ours[:2] == theirs[:2]
+            and ours.arrays.keys() == theirs.arrays.keys()
+            and all(_same(it, theirs.arrays[name]) for name, it in ours.arrays.items())
+        )
+
+    def __copy__(self) -> Self:
+        return self.copy()
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if type(self) is _KINDS[self._kind]:
+            return from_bytes, (self.to_bytes(),)
+        # A user's subclass keeps its type and its own attributes.
+        data = self.to_bytes()
+        ours = vars(from_bytes(data))
+        theirs = {name: value for name, value in vars(self).items() if name not in ours}
+        return copyreg.__newobj__, (type(self),), (data, theirs)  # type: ignore[attr-defined]
+
+    def __setstate__(self, state: tuple[bytes, dict[str, Any]]) -> None:
+        self._restore(*decode(memoryview(state[0]))[1:])
+        vars(self).update(state[1])
+
+
+def _same(a: Array, b: Array) -> bool:
+    return a.dtype == b.dtype and np.array_equal(a, b, equal_nan=True)
+
+
+def from_bytes(data: bytes | bytearray | memoryview) -> Any:
+    """Return the accumulator whose `to_bytes` gave `data`. This runs no code from the data.
+
+    >>> pk.from_bytes(pk.Moments().update([1, 5]).to_bytes())
+    <Moments: count=2, mean=3.0, var=4.0>
+    """
+    kind, settings, arrays = decode(memoryview(data).cast("B"))
+    if kind not in _KINDS:
+        raise ValueError(f"the saved state is of a kind that this pkafast lacks: {kind[:40]!r}")
+    accumulator = _KINDS[kind].__new__(_KINDS[kind])
+    try:
+        accumulator._restore(settings, arrays)
+    except (ValueError, TypeError, KeyError) as error:
+        raise ValueError(f"the saved state is damaged: {error}") from error
+    return accumulator
+
+
+# Pickles name this function, so it needs an address that will not move.
+from_bytes.__module__ = "pkafast"
+
+
+def load(path: Path) -> Any:
+    """Return the accumulator that `save` wrote to a file.
+
+    >>> pk.Moments().update([1, 5]).save("state.pka")
+    >>> print(pk.load("state.pka").mean())
+    3.0
+    """
+    return from_bytes(read_checked(path))

@@ -1,0 +1,240 @@
+"""The running mean, variance and higher moments of a stream, or of each cell of a stream."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core
+from .._input.arguments import Axis, NanPolicy, checked_nan_policy, finite_number, one_of, whole_number
+from .._input.piece import Array
+from .._input.priors import checked_prior
+from .._input.reduction import Reduction
+from .._input.sources import as_real_batch
+from .._shortcuts import add_method_shortcuts
+from .._summaries.moments import MAX_ORDER, Layout, Summary
+from .._summaries.summarize import Backend, summarize
+from .base import STATE_LOCK, Accumulator
+from .common import Names, agreed_names, require_same, restored_names, restored_summary
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+
+class Moments(Accumulator, _core.MomentsBase, kind="Moments"):
+    """Keeps the mean and central moments of all data seen so far, without keeping the data.
+
+    `axis=None` reduces each batch whole. An int or a tuple reduces those axes, and the first batch
+    fixes the shape that is kept. `order`, from 2 to 8, is the highest moment kept, and `extrema`
+    adds the minimum and maximum.
+
+    >>> moments = pk.Moments(axis=0)
+    >>> moments.update([[1, 10], [3, 30]]).update([[5, 20]]).mean()
+    array([ 3., 20.])
+    """
+
+    def __init__(
+        self,
+        axis: Axis = None,
+        order: int = 2,
+        extrema: bool = False,
+        nan_policy: NanPolicy = "propagate",
+        backend: Backend = "native",
+    ) -> None:
+        self._configure(axis, order, extrema, nan_policy, backend)
+        self._hold(Summary.empty(self._layout, ()) if axis is None else None)
+
+    def _configure(
+        self, axis: Any, order: int, extrema: bool, nan_policy: NanPolicy, backend: Backend
+    ) -> None:
+        self._axis: tuple[int, ...] | None = None
+        if axis is not None:
+            axes = axis if isinstance(axis, tuple | list) else (axis,)
+            self._axis = tuple(whole_number("axis", each, -64, 63) for each in axes)
+            if len(set(self._axis)) < len(self._axis):
+                raise ValueError(f"axis has a repeated entry: {axis}")
+        self._layout = Layout(whole_number("order", order, 2, MAX_ORDER), bool(extrema))
+        self._nan_policy = checked_nan_policy(nan_policy)
+        self._backend = one_of("backend", backend, ("native",))
+        self._names: Names = None
+
+    def _hold(self, summary: Summary | None) -> None:
+        """Adopt a state, which from now on changes only in place. None means no shape yet."""
+        self._summary = summary
+        direct = summary and self._axis is None and self._backend == "native"
+        _core.attach(self, summary.fields if summary and direct else None, self._layout, self._nan_policy)
+
+    @classmethod
+    def from_stats(
+        cls,
+        count: ArrayLike,
+        mean: ArrayLike,
+        var: ArrayLike,
+        ddof: float = 0,
+        *,
+        nan_policy: NanPolicy = "propagate",
+        backend: Backend = "native",
+    ) -> Self:
+        """Start from known statistics. Arrays describe columns, and make `axis` 0.
+
+        >>> print(pk.Moments.from_stats(count=2, mean=1.5, var=0.25).update([6, 7]).var())
+        6.5
+        """
+        summary = Summary.of_prior(*checked_prior(count, mean, var, finite_number("ddof", ddof)))
+        moments = cls(0 if summary.shape else None, nan_policy=nan_policy, backend=backend)
+        moments._hold(summary)
+        return moments
+
+    def update(self, batch: ArrayLike, weights: ArrayLike | None = None) -> Self:
+        """Take in a batch, and return this accumulator. Weights are frequencies.
+
+        >>> print(pk.Moments().update([1, 5], weights=[3, 1]).mean())
+        2.0
+        """
+        values = as_real_batch(batch)
+        if values.shape == (0,) and self._axis is not None:
+            return self  # an empty list says nothing about the shape
+        return self._take(Reduction(values, self._axis, weights, self._nan_policy))
+
+    def push(self, x: ArrayLike, weight: float = 1.0) -> Self:
+        """Take in one observation: a number, or an array of the kept shape.
+
+        >>> print(pk.Moments().push(1).push(5, weight=3).mean())
+        4.0
+        """
+        values = as_real_batch(x)
+        if self._axis is None and values.shape:
+            raise ValueError(f"push takes one number, not shape {values.shape}: use update")
+        weights = None if finite_number("the weight", weight) == 1 else weight
+        return self._take(Reduction(values, (), weights, self._nan_policy))
+
+    def _take(self, reduction: Reduction) -> Self:
+        summary, _ = summarize(reduction, self._layout)
+        columns_are_kept = reduction.batch.names is not None and 1 in reduction.kept_axes
+        names = reduction.batch.names if columns_are_kept or self._axis is None else None
+        with STATE_LOCK:
+            # An empty batch changes nothing, so it does not fix the shape or the names either.
+            if 0 not in reduction.batch.shape:
+                self._fold(summary, names)
+            else:
+                self._check_fit(summary, names)
+        return self
+
+    def _check_fit(self, summary: Summary, names: Names) -> Names:
+        names = agreed_names(self._names, names)
+        if self._summary and summary.shape != self._summary.shape:
+            raise ValueError(
+                f"the new data keeps shape {summary.shape}, but the data so far "
+                f"kept shape {self._summary.shape}"
+            )
+        return names
+
+    def _fold(self, summary: Summary, names: Names) -> None:
+        names = self._check_fit(summary, names)
+        if self._summary:
+            _core.merge_into(self._summary.fields, summary.fields, self._layout)
+        else:
+            self._summary = summary.copy()
+        self._names = names
+
+    def _read(self) -> Summary:
+        with STATE_LOCK:
+            return self._summary.copy() if self._summary else Summary.empty(self._layout, ())
+
+    @property
+    def count(self) -> Any:
+        """How many observations were taken in: an int, or an array if a shape is kept.
+
+        >>> pk.Moments(nan_policy="omit").update([1, np.nan, 3]).count
+        2
+        """
+        count = self._read().count()
+        return count if count.ndim else int(count)
+
+    @property
+    def weight(self) -> Any:
+        """The sum of the observations' weights.
+
+        >>> print(pk.Moments().update([1, 3], weights=[0.5, 2]).weight)
+        2.5
+        """
+        return self._read().weight()[()]
+
+    def mean(self) -> Any:
+        """Return the mean, or NaN before any data.
+
+        >>> print(pk.Moments().update([1, 2, 6]).mean())
+        3.0
+        """
+        return self._read().mean()[()]
+
+    def var(self, ddof: float = 0, *, reliability: bool = False) -> Any:
+        """Return the variance, with divisor `weight - ddof`, or NaN if that is not positive.
+
+        `reliability=True` uses the divisor of NumPy's `aweights` instead.
+
+        >>> print(pk.Moments().update([2, 4, 9]).var(ddof=1))
+        13.0
+        """
+        return self._read().variance(finite_number("ddof", ddof), reliability)[()]
+
+    def std(self, ddof: float = 0, *, reliability: bool = False) -> Any:
+        """Return the square root of `var`.
+
+        >>> print(pk.Moments().update([1, 5]).std())
+        2.0
+        """
+        return np.sqrt(self.var(ddof, reliability=reliability))
+
+    def sem(self, ddof: float = 1) -> Any:
+        """Return the standard error of the mean, as `scipy.stats.sem` does.
+
+        >>> print(pk.Moments().update([1, 5]).sem())
+        2.0
+        """
+        return self._read().standard_error(finite_number("ddof", ddof))[()]
+
+    def _absorb(self, other: Self) -> None:
+        require_same("axis", self._axis, other._axis)
+        require_same("order", self._layout.order, other._layout.order)
+        require_same("extrema", self._layout.extrema, other._layout.extrema)
+        if other._summary:
+            self._fold(other._summary, other._names)
+
+    def _export(self) -> tuple[dict[str, Any], dict[str, Array]]:
+        settings = {
+            "axis": self._axis,
+            "order": self._layout.order,
+            "extrema": self._layout.extrema,
+            "nan_policy": self._nan_policy,
+            "backend": self._backend,
+            "names": self._names,
+        }
+        return settings, {"moments": self._summary.fields} if self._summary else {}
+
+    def _restore(self, settings: dict[str, Any], arrays: dict[str, Array]) -> None:
+        self._configure(*(settings[key] for key in ("axis", "order", "extrema", "nan_policy", "backend")))
+        summary = None
+        if arrays or self._axis is None:
+            summary = restored_summary(arrays["moments"], self._layout)
+            if self._axis is None and summary.shape:
+                raise ValueError("a shape is kept although axis is None")
+        self._names = restored_names(settings["names"], None)
+        self._hold(summary)
+
+    def __repr__(self) -> str:
+        summary = self._read()
+        if summary.shape:
+            facts = f"shape={summary.shape}, count up to {summary.count().max(initial=0)}"
+        else:
+            facts = f"count={summary.count()}, mean={summary.mean()}, var={summary.variance()}"
+        if self._axis is not None:
+            facts = f"axis={self._axis[0] if len(self._axis) == 1 else self._axis}, {facts}"
+        if self._layout.order > 2:
+            facts += f", order={self._layout.order}"
+        return f"<{type(self).__name__}: {facts}>"
+
+
+add_method_shortcuts(Moments, "update", "push", "mean", "var", "std")

@@ -1,0 +1,1 @@
+"""The one-call replacements for NumPy's and SciPy's functions."""

@@ -1,0 +1,121 @@
+"""Computes a mean, variance or deviation into a result array, in bounded memory."""
+
+from __future__ import annotations
+
+import copy
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._input.batch import MappedBatch
+from .._input.piece import Array, Piece, Region, bounded_cuts, crop, split, whole
+from .._input.reduction import Reduction
+from .._summaries.moments import MEAN, Layout, Summary
+from .._summaries.rescale import summarize_in_range
+from .._summaries.summarize import refuse_bad_input
+
+# Cells whose states are held at once.
+_SLAB = 1 << 13
+
+
+def slabs(reduction: Reduction) -> Iterator[Region]:
+    """Yield the cells a few thousand at a time."""
+    return split(whole(reduction.kept_shape), bounded_cuts(reduction.kept_shape, _SLAB))
+
+
+def real_parts(reduction: Reduction) -> list[Reduction]:
+    """Return the reduction itself, or for complex data its real and imaginary parts."""
+    batch = reduction.batch
+    if batch.dtype.kind != "c":
+        return [reduction]
+    omit_nan = reduction.nan_policy == "omit"
+
+    def part(take: Callable[[Any], Any]) -> Reduction:
+        def convert(piece: Piece) -> Piece:
+            if omit_nan or piece.omit_nan:
+                # NaN in either part removes the value from both.
+                piece = Piece(piece.values, hidden=piece._replace(omit_nan=True).missing())
+            return piece._replace(values=take(piece.values))
+
+        real = copy.copy(reduction)
+        copies = omit_nan or batch.may_be_missing
+        real.batch = MappedBatch(batch, convert, np.finfo(batch.dtype).dtype, copies)
+        return real
+
+    return [part(np.real), part(np.imag)]
+
+
+def estimate_directly(reduction: Reduction, statistic: int, ddof: float, out: Array) -> int | None:
+    """Have the kernels write `out` themselves and return their findings, or None if they cannot."""
+    if reduction.batch.dtype.kind == "c" or out.dtype not in (np.float64, np.float32):
+        return None
+    if not out.flags.carray or not (piece := reduction.single_piece()):
+        return None
+    findings = _core.evaluate(piece, reduction.axis_bits, statistic, ddof, out)
+    refuse_bad_input(findings, reduction.nan_policy)
+    return None if findings & _core.OUT_OF_RANGE else findings
+
+
+def estimate(
+    reduction: Reduction,
+    statistic: int,
+    ddof: float,
+    out: Array,
+    centre: Array | None = None,
+    undefined: Array | None = None,
+) -> int:
+    """Fill `out` and return the findings.
+
+    Deviations are taken from `centre` if it is given. `undefined` is set where data is too scarce.
+    """
+    if centre is None and undefined is None:
+        findings = estimate_directly(reduction, statistic, ddof, out)
+        if findings is not None:
+            return findings
+
+    layout = Layout(1 if statistic == _core.MEAN and reduction.weights is None else 2)
+    parts, findings = real_parts(reduction), 0
+    for cells in slabs(reduction):
+        results = []
+        for part, take in zip(parts, (np.real, np.imag), strict=False):
+            summary, exponents, found = summarize_in_range(part, layout, cells)
+            too_few = summary.weight() <= max(ddof, 0)
+            findings |= found | (_core.TOO_FEW if too_few.any() else 0)
+            if statistic == _core.MEAN:
+                results.append(np.ldexp(summary.mean(), exponents))
+                continue
+            variance = summary.variance(ddof)
+            if centre is not None:
+                given = take(crop(centre, cells)).astype(np.float64)
+                variance, exponents = _about(summary, exponents, given, ddof)
+            if statistic == _core.DEVIATION:
+                results.append(np.ldexp(np.sqrt(variance), exponents))
+            else:
+                results.append(np.ldexp(variance, 2 * exponents))
+        target = crop(out, cells)
+        if len(results) == 1:
+            target[...] = results[0]
+        elif statistic == _core.MEAN:
+            target.real, target.imag = results
+        else:
+            target[...] = (np.hypot if statistic == _core.DEVIATION else np.add)(*results)
+        if undefined is not None:
+            crop(undefined, cells)[...] = too_few
+    return findings
+
+
+def _about(summary: Summary, exponents: Array | int, centre: Array, ddof: float) -> tuple[Array, Array]:
+    """Return the mean square about `centre` in units of 4**exponents, and those exponents."""
+    with np.errstate(all="ignore"):
+        # A centre far from the data sets the scale of the answer.
+        size = np.where(centre == 0, -1074, np.frexp(centre)[1])
+        wider = np.where(size > exponents + 256, size, exponents)
+        wider = np.where((summary.mean() == 0) & (summary.variance() == 0), size, wider)
+        high, low = np.ldexp(summary.fields[MEAN : MEAN + 2], exponents - wider)
+        offset = (high - np.ldexp(centre, -wider)) + low
+        spread = np.ldexp(summary.variance(ddof), 2 * (exponents - wider))
+        # Infinite data is infinitely far from a finite centre.
+        spread = np.where(np.isinf(high), 0, spread)
+        return spread + offset**2 * (summary.weight() / summary.divisor(ddof)), wider

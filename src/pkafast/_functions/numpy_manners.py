@@ -1,0 +1,134 @@
+"""NumPy's conventions around a reduction: result dtypes, `out`, `keepdims`, masks and warnings."""
+
+from __future__ import annotations
+
+import math
+import warnings
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._input.arguments import Axis, finite_number
+from .._input.batch import Batch, is_masked_array
+from .._input.piece import Array, Shape
+from .._input.reduction import Reduction
+from .._input.sources import as_batch, as_numeric_batch
+from .estimate import estimate
+
+_STATISTICS = {"mean": _core.MEAN, "var": _core.VARIANCE, "std": _core.DEVIATION}
+
+
+def has_kernel(dtype: np.dtype[Any]) -> bool:
+    """Tell whether float64 arithmetic does a dtype justice."""
+    return dtype.kind in "biu" or dtype.char in "efdFD"
+
+
+def result_dtype(dtype: np.dtype[Any], statistic: int) -> np.dtype[Any]:
+    """Return the dtype that NumPy gives a statistic of such values."""
+    if dtype.kind not in "fc":
+        return np.dtype(np.float64)
+    return np.dtype(dtype.char if statistic == _core.MEAN else dtype.char.lower())
+
+
+def result_shape(reduction: Reduction, keepdims: bool) -> Shape:
+    """Return the shape of a result."""
+    if not keepdims:
+        return reduction.kept_shape
+    return tuple(1 if i in reduction.axes else n for i, n in enumerate(reduction.batch.shape))
+
+
+def as_numpy(batch: Batch) -> Array:
+    """Return a batch as an array, which is masked if values are missing."""
+    piece = batch.gather()
+    return piece.values if piece.hidden is None else np.ma.array(piece.values, mask=piece.hidden)
+
+
+def warn_like_numpy(findings: int, statistic: int, result: Array, quiet: bool, depth: int) -> None:
+    """Warn as NumPy would, `depth` frames up. Its nan- forms are `quiet` about dividing by zero."""
+    # Real operations raise the floating-point warnings, so that np.errstate governs them.
+    if findings & _core.TOO_FEW:
+        message = "Mean of empty slice" if statistic == _core.MEAN else "Degrees of freedom <= 0 for slice"
+        warnings.warn(message, RuntimeWarning, stacklevel=depth + 1)
+        if not quiet:
+            np.divide(0.0, 0.0)
+    if findings & _core.SAW_INFINITY and not findings & _core.SAW_NAN:
+        if statistic != _core.MEAN:
+            np.subtract(np.inf, np.inf)
+        elif np.isnan(result).any():
+            np.add.reduce([np.inf, -np.inf])
+
+
+def reduce_like_numpy(
+    name: str, a: Any, axis: Axis, dtype: Any, out: Any, keepdims: bool, weights: Any, **options: Any
+) -> Any:
+    """Stand in for `numpy.<name>`. The options are `where`, and `ddof` and `mean` if it has them."""
+    statistic, nan_form = _STATISTICS[name.removeprefix("nan")], name.startswith("nan")
+    if out is not None and not isinstance(out, np.ndarray):
+        raise TypeError(f"out must be an array, not {type(out).__name__}")
+    batch = as_batch(a) if weights is None else as_numeric_batch(a)
+    omit_nan = nan_form and batch.dtype.kind in "fc"
+    if omit_nan and not batch.shape and axis in (0, -1):
+        axis = None
+    reduction = Reduction(batch, axis, weights, "omit" if omit_nan else "propagate", options["where"])
+    mean = options.get("mean")
+    centre = None if mean is None else _mean_of_each_cell(mean, reduction)
+
+    odd = (mean is not None and centre is None) or _truncates(batch.dtype, statistic, dtype, out)
+    if weights is None and (odd or not has_kernel(batch.dtype)):
+        given = {key: it for key, it in options.items() if it is not None and it is not True}
+        array = a if isinstance(a, np.ndarray) else as_numpy(batch)
+        return getattr(np, name)(array, axis, dtype, out, **given, **{"keepdims": True} if keepdims else {})
+    if odd:
+        raise TypeError("with weights, dtype and out must hold floats, and mean one value per result")
+
+    is_matrix = isinstance(a, np.matrix) and (axis is not None or keepdims)
+    shape = result_shape(reduction, keepdims or is_matrix)
+    if out is not None and out.shape != shape:
+        raise ValueError(f"out has shape {out.shape}, but the result has shape {shape}")
+    if dtype is None:
+        dtype = result_dtype(batch.dtype, statistic)
+        if centre is not None and not omit_nan:
+            given_type = mean if isinstance(mean, int | float | complex) else centre.dtype
+            dtype = result_dtype(np.result_type(batch.dtype, given_type), statistic)
+    masked = is_masked_array(a)
+    if masked and batch.may_be_missing and not omit_nan and (name, batch.dtype) != ("mean", "e"):
+        dtype = np.promote_types(dtype, np.float64)
+
+    # `out` may overlap the input, and must not change if the call fails, so it is written last.
+    result = np.empty(reduction.kept_shape, dtype if out is None else out.dtype)
+    undefined = np.empty(result.shape, bool) if masked else None
+    ddof = finite_number("ddof", options.get("ddof", 0))
+    findings = estimate(reduction, statistic, ddof, result, centre, undefined)
+    if not (result.size or omit_nan) and reduction.where is None:
+        per_cell = math.prod(batch.shape[i] for i in reduction.axes)
+        findings = _core.TOO_FEW if per_cell <= ddof else 0
+
+    result = result.reshape(shape)
+    if undefined is None:
+        warn_like_numpy(findings, statistic, result, quiet=omit_nan or not result.size, depth=3)
+    else:
+        result = np.ma.array(result, mask=undefined.reshape(shape))
+    if out is not None:
+        out[...] = result
+        return out
+    return result.view(np.matrix) if is_matrix else result if shape else result[()]
+
+
+def _truncates(values: np.dtype[Any], statistic: int, dtype: Any, out: Array | None) -> bool:
+    """Tell whether a call asks for integer arithmetic, or drops imaginary parts."""
+    if dtype is not None and np.dtype(dtype).kind not in ("c" if values.kind == "c" else "fc"):
+        return True
+    complex_result = values.kind == "c" and statistic == _core.MEAN
+    return out is not None and out.dtype.kind not in ("c" if complex_result else "fc")
+
+
+def _mean_of_each_cell(mean: Any, reduction: Reduction) -> Array | None:
+    """Return NumPy's `mean` argument with a value for each cell, or None if it is not like that."""
+    centre = np.asarray(mean)
+    if centre.dtype.kind not in ("biufc" if reduction.batch.dtype.kind == "c" else "biuf"):
+        return None
+    try:
+        return np.broadcast_to(centre, result_shape(reduction, True)).squeeze(reduction.axes)
+    except ValueError:
+        return None

@@ -1,0 +1,1 @@
+"""Input handling: every array-like and argument is checked and normalised here, once."""

@@ -1,0 +1,62 @@
+"""The rules for arguments other than data."""
+
+from __future__ import annotations
+
+import math
+import numbers
+import operator
+from typing import Any, Literal, SupportsIndex, TypeVar
+
+from numpy.lib.array_utils import normalize_axis_tuple
+
+Axis = SupportsIndex | tuple[SupportsIndex, ...] | None
+NanPolicy = Literal["propagate", "omit", "raise"]
+
+Choice = TypeVar("Choice", bound=str)
+
+
+def reduced_axes(axis: Axis, ndim: int) -> tuple[int, ...]:
+    """Return the axes as non-negative numbers, in the order given."""
+    if axis is None:
+        return tuple(range(ndim))
+    return normalize_axis_tuple(axis if isinstance(axis, tuple) else operator.index(axis), ndim)  # type: ignore[arg-type]
+
+
+def one_of(name: str, value: Choice, choices: tuple[str, ...]) -> Choice:
+    """Return `value` if it is among the choices."""
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {', '.join(map(repr, choices))}, not {value!r}")
+    return value
+
+
+def checked_nan_policy(nan_policy: NanPolicy) -> NanPolicy:
+    """Return a valid `nan_policy`."""
+    return one_of("nan_policy", nan_policy, ("propagate", "omit", "raise"))
+
+
+def finite_number(name: str, value: Any) -> float:
+    """Return a real, finite number as a float."""
+    if type(value) not in (int, float):
+        value = value.item() if getattr(value, "shape", None) == () else value
+        if not isinstance(value, numbers.Real):
+            raise TypeError(f"{name} must be a real number, not {type(value).__name__}")
+    if abs(value) > 1.7976931348623157e308 or math.isnan(value):
+        raise ValueError(f"{name} must be finite, not {value}")
+    return float(value)
+
+
+def whole_number(name: str, value: Any, lowest: int, highest: int) -> int:
+    """Return an integer from `lowest` to `highest`."""
+    if isinstance(value, bool) or not hasattr(value, "__index__"):
+        raise TypeError(f"{name} must be an integer, not {type(value).__name__}")
+    if not lowest <= value <= highest:
+        raise ValueError(f"{name} must be from {lowest} to {highest}, not {value}")
+    return operator.index(value)
+
+
+def decay_factor(factor: Any) -> float:
+    """Return a factor from 0 to 1."""
+    number = finite_number("the decay factor", factor)
+    if not 0 <= number <= 1:
+        raise ValueError(f"the decay factor must be from 0 to 1, not {number}")
+    return number

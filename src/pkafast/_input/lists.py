@@ -1,0 +1,72 @@
+"""Nested lists, converted a part at a time so that a long one is never copied whole."""
+
+from __future__ import annotations
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from .batch import ArrayBatch, Batch, is_masked_array
+from .piece import COPY_LIMIT, Cuts, Piece, Region, Shape, bounded_cuts, extent
+
+
+class ListBatch(Batch):
+    """Lists or tuples nested to a regular shape, holding numbers or arrays."""
+
+    def __init__(self, data: Sequence[Any], shape: Shape, dtype: np.dtype[Any]) -> None:
+        self.shape, self.dtype = shape, dtype
+        self._data = data
+
+    @property
+    def cuts(self) -> list[Cuts]:
+        return [bounded_cuts(self.shape)]
+
+    def read(self, region: Region) -> Piece:
+        while region and extent(region)[-1] == self.shape[len(region) - 1]:
+            region = region[:-1]
+        # Python integers may need uint64 or more, so NumPy chooses for them.
+        dtype = self.dtype if self.dtype.kind in "fc" else None
+        return Piece(np.asarray(_sliced(self._data, region), dtype))
+
+
+def _sliced(data: Any, region: Region) -> Any:
+    if len(region) > 1:
+        return [_sliced(row, region[1:]) for row in data[region[0]]]
+    return data[region[0]] if region else data
+
+
+def _items(data: Sequence[Any], depth: int) -> Iterator[Any]:
+    items = iter(data)
+    for _ in range(depth - 1):
+        items = itertools.chain.from_iterable(items)
+    return items
+
+
+def from_list(data: Sequence[Any]) -> Batch:
+    """Return a batch for a list or tuple."""
+    shape: Shape = (len(data),)
+    while (types := set(map(type, _items(data, len(shape))))) and types <= {list, tuple}:
+        lengths = set(map(len, _items(data, len(shape))))
+        if len(lengths) > 1:
+            raise ValueError(f"the rows of a list must be equally long, not {sorted(lengths)[:5]}")
+        if len(shape) == 64:
+            raise ValueError("a list may be nested at most 64 deep")
+        shape += (lengths.pop(),)
+
+    depth = len(shape)
+    dtypes: set[Any] = set()
+    if all(kind in (bool, int, float, complex) or issubclass(kind, np.number) for kind in types):
+        dtypes = types
+    elif types == {np.ndarray} and len(shapes := {row.shape for row in _items(data, depth)}) == 1:
+        dtypes = {row.dtype for row in _items(data, depth)}
+        shape += shapes.pop()
+    elif any(map(is_masked_array, _items(data, depth))):
+        rows = np.ma.stack(list(_items(data, depth)))
+        rows = rows.reshape(shape + rows.shape[1:])
+        return ArrayBatch(rows.data, np.ma.getmaskarray(rows))
+    if dtypes and math.prod(shape) > COPY_LIMIT:
+        return ListBatch(data, shape, np.result_type(*dtypes))
+    return ArrayBatch(np.asarray(data))

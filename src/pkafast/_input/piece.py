@@ -1,0 +1,94 @@
+"""The unit of data that the kernels read, and the regions that pieces are cut along."""
+
+from __future__ import annotations
+
+import itertools
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+Array = np.ndarray[Any, np.dtype[Any]]
+Shape = tuple[int, ...]
+# A slice for every axis, each with a start and a stop.
+Region = tuple[slice, ...]
+# For every axis, the sorted positions that no piece may straddle.
+Cuts = tuple[Sequence[int], ...]
+
+# Whatever must be copied is copied this many values at a time.
+COPY_LIMIT = 1 << 15
+
+
+class Piece(NamedTuple):
+    """Views of one region. The extension module reads these fields by position."""
+
+    values: Array
+    weights: Array | None = None
+    hidden: Array | None = None
+    shown: Array | None = None
+    # An Arrow validity bitmap along the first axis: its bytes and its first bit.
+    bitmap: tuple[Array, int] | None = None
+    omit_nan: bool = False
+
+    def missing(self) -> Array | None:
+        """Where values are to be skipped, as a new array, or None if that is nowhere."""
+        reasons = []
+        if self.hidden is not None:
+            reasons.append(self.hidden)
+        if self.shown is not None:
+            reasons.append(~self.shown)
+        if self.bitmap is not None:
+            valid = unpack_bits(*self.bitmap, len(self.values))
+            reasons.append(~valid.reshape(self.values.shape))
+        if self.omit_nan and self.values.dtype.kind in "fcO":
+            reasons.append(self.values != self.values)
+        if not reasons:
+            return None
+        missing = np.zeros(self.values.shape, bool)
+        for reason in reasons:
+            missing |= reason
+        return missing if missing.any() else None
+
+
+def unpack_bits(data: Array, start: int, count: int) -> Array:
+    """Return `count` bits, least significant first, as booleans."""
+    bits = np.unpackbits(data[start // 8 : (start + count + 7) // 8], bitorder="little")
+    return bits[start % 8 : start % 8 + count].view(bool)
+
+
+def whole(shape: Shape) -> Region:
+    """Return the region that covers `shape`."""
+    return tuple([slice(0, length) for length in shape])
+
+
+def extent(region: Region) -> Shape:
+    """Return the shape of a region."""
+    return tuple([span.stop - span.start for span in region])
+
+
+def crop(array: Array, region: Region) -> Array:
+    """Return a view of a region, which stays an array even with no axes."""
+    return array[(*region, ...)]
+
+
+def bounded_cuts(shape: Shape, limit: int = COPY_LIMIT) -> Cuts:
+    """Return cuts that leave at most `limit` elements in a region, keeping the last axes whole."""
+    cuts = []
+    for length in reversed(shape):
+        step = max(1, min(length, limit))
+        cuts.append(range(step, length, step))
+        limit //= max(1, length)
+    return tuple(reversed(cuts))
+
+
+def split(region: Region, *all_cuts: Cuts) -> Iterator[Region]:
+    """Yield the parts into which the given cuts divide a region, in C order."""
+    spans = []
+    for axis, span in enumerate(region):
+        inside = {span.start, span.stop}
+        for cuts in all_cuts:
+            along = cuts[axis]
+            inside.update(along[bisect_right(along, span.start) : bisect_left(along, span.stop)])
+        spans.append([slice(*ends) for ends in itertools.pairwise(sorted(inside))] or [span])
+    return itertools.product(*spans)

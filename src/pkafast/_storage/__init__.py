@@ -1,0 +1,1 @@
+"""Saved state: one byte format for every accumulator, and safe files."""

@@ -1,0 +1,97 @@
+"""The byte format that docs/state-format.md describes."""
+
+from __future__ import annotations
+
+import json
+import math
+import struct
+import zlib
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._input.piece import Array
+
+MAGIC = b"\x89PKAFAST"
+VERSION = 1
+# Magic, format version, length of the description, length of the whole.
+PREAMBLE = struct.Struct("<8sIIQ")
+_CHECKSUM = struct.Struct("<I")
+_DTYPES = ("<f8", "<i8", "<u8", "|u1")
+
+
+class Record(NamedTuple):
+    """An accumulator as plain data."""
+
+    kind: str
+    settings: dict[str, Any]
+    arrays: dict[str, Array]
+
+
+def encode(record: Record) -> bytes:
+    """Return the bytes of a record."""
+    arrays = {
+        name: np.asarray(array, array.dtype.newbyteorder("<"), order="C")
+        for name, array in record.arrays.items()
+    }
+    description = json.dumps(
+        {
+            "kind": record.kind,
+            "settings": record.settings,
+            "arrays": [[name, array.dtype.str, array.shape] for name, array in arrays.items()],
+        },
+        separators=(",", ":"),
+    ).encode()
+    body: list[Any] = [description, *(array.reshape(-1).view(np.uint8).data for array in arrays.values())]
+    size = PREAMBLE.size + sum(map(len, body)) + _CHECKSUM.size
+    parts = [PREAMBLE.pack(MAGIC, VERSION, len(description), size), *body]
+    checksum = 0
+    for part in parts:
+        checksum = zlib.crc32(part, checksum)
+    return b"".join([*parts, _CHECKSUM.pack(checksum)])
+
+
+def check_preamble(start: bytes | memoryview, size: int) -> int:
+    """Check the first bytes of `size` in all, and return the length of the description."""
+    if start[: len(MAGIC)] != MAGIC[: len(start)]:
+        raise ValueError("this is not saved pkafast state")
+    if size < PREAMBLE.size + _CHECKSUM.size:
+        raise ValueError(f"the saved state is truncated: it has only {size} bytes")
+    _, version, described, claimed = PREAMBLE.unpack_from(start)
+    if version > VERSION:
+        raise ValueError(
+            f"the saved state has format version {version}, which is newer than this pkafast "
+            f"reads ({VERSION}): upgrade pkafast"
+        )
+    if version == 0 or claimed != size:
+        fault = "truncated" if claimed > size else "damaged"
+        raise ValueError(f"the saved state is {fault}: it has {size} bytes and claims {claimed}")
+    return int(described)
+
+
+def decode(data: memoryview) -> Record:
+    """Return the record in `data`. Nothing is allocated for an array whose bytes are not there."""
+    described = check_preamble(data[: PREAMBLE.size], len(data))
+    content = data[: -_CHECKSUM.size]
+    if (zlib.crc32(content),) != _CHECKSUM.unpack(data[-_CHECKSUM.size :]):
+        raise ValueError("the saved state is damaged: its checksum does not match")
+    try:
+        return _parse(content[PREAMBLE.size :], described)
+    except (ValueError, TypeError, KeyError, RecursionError, OverflowError) as error:
+        raise ValueError(f"the saved state is damaged: {error}") from error
+
+
+def _parse(body: memoryview, described: int) -> Record:
+    description = json.loads(str(body[:described], "utf-8"))
+    arrays, position = {}, described
+    for name, dtype, shape in description["arrays"]:
+        if dtype not in _DTYPES or len(shape) > 64 or not all(type(n) is int and n >= 0 for n in shape):
+            raise ValueError("an array has an impossible dtype or shape")
+        end = position + math.prod(shape) * np.dtype(dtype).itemsize
+        if end > len(body):
+            raise ValueError("an array is larger than the data")
+        stored = np.frombuffer(body[position:end], dtype).reshape(shape)
+        arrays[name], position = stored.astype(stored.dtype.newbyteorder("=")), end
+    if position != len(body):
+        raise ValueError("the arrays do not fill the data")
+    return Record(str(description["kind"]), dict(description["settings"]), arrays)

@@ -1,0 +1,114 @@
+"""Arrays of moment states, mirroring `csrc/include/pkafast/moments.hpp` field for field."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import _core
+from .._input.piece import Array, Shape
+
+MAX_ORDER = 8
+# The low half of a two-double number follows its high half.
+COUNT, WEIGHT, WEIGHT_SQUARES, MEAN, SQUARES = 0, 1, 3, 4, 6
+
+
+class Layout(NamedTuple):
+    """What each cell holds. Order 1 is a bare compensated sum, for the one-call mean."""
+
+    order: int = 2
+    extrema: bool = False
+
+    @property
+    def fields(self) -> int:
+        """The doubles in a cell. Kernels exist for orders 2, 4 and 8; the others round up."""
+        return (3, 8, 12, 12, 20, 20, 20, 20)[self.order - 1] + 2 * self.extrema
+
+
+class Summary:
+    """A float64 array shaped (fields, *cells). No statistic is a view of it."""
+
+    __slots__ = ("fields", "layout")
+
+    def __init__(self, fields: Array, layout: Layout) -> None:
+        self.fields, self.layout = fields, layout
+
+    @classmethod
+    def empty(cls, layout: Layout, shape: Shape) -> Summary:
+        """Return the summary of no data."""
+        fields = np.zeros((layout.fields, *shape))
+        if layout.extrema:
+            fields[-2], fields[-1] = np.inf, -np.inf
+        return cls(fields, layout)
+
+    @classmethod
+    def of_prior(cls, count: Array, mean: Array, squares: Array) -> Summary:
+        """Return the summary of unweighted data with these sums of squared deviations."""
+        summary = cls.empty(Layout(), count.shape)
+        fields = summary.fields
+        fields.view(np.int64)[COUNT] = fields[WEIGHT] = fields[WEIGHT_SQUARES] = count
+        fields[MEAN], fields[SQUARES] = mean, squares
+        return summary
+
+    def copy(self) -> Summary:
+        """Return an independent copy."""
+        return Summary(self.fields.copy(), self.layout)
+
+    def check(self) -> None:
+        """Raise ValueError unless data could have led to these fields."""
+        counts, weights = self.fields.view(np.int64)[COUNT], self.fields[WEIGHT]
+        if np.any((counts < 0) | ~np.isfinite(weights) | (weights < 0) | (self.fields[SQUARES] < 0)):
+            raise ValueError("a count, weight or sum of squares is impossible")
+
+    @property
+    def shape(self) -> Shape:
+        """The shape of the cells."""
+        return self.fields.shape[1:]
+
+    def count(self) -> Array:
+        """Return how many observations each cell took in."""
+        return np.array(self.fields.view(np.int64)[COUNT])
+
+    def weight(self) -> Array:
+        """Return the sum of their weights."""
+        return np.array(self.fields[COUNT if self.layout.order == 1 else WEIGHT])
+
+    def mean(self) -> Array:
+        """Return the mean, which is NaN for an empty cell."""
+        if self.layout.order == 1:
+            means = np.empty(self.shape)
+            _core.means_of_totals(self.fields, means)
+            return means
+        return np.where(self.fields[WEIGHT] > 0, self.fields[MEAN], np.nan)
+
+    def central_sum(self, k: int) -> Array:
+        """Return the sum of weight * (x - mean)**k."""
+        return np.array(self.fields[SQUARES + 2 * (k - 2)])
+
+    def divisor(self, ddof: float, reliability: bool = False) -> Array:
+        """Return what a sum of squares is divided by, or NaN where that is not positive."""
+        weight, low = self.fields[WEIGHT], self.fields[WEIGHT + 1]
+        with np.errstate(all="ignore"):
+            lost = ddof * (self.fields[WEIGHT_SQUARES] / weight) if reliability and ddof else ddof
+            divisor = (weight - lost) + low
+        usable = (divisor > 0) & (weight > 0)
+        if reliability:
+            # Rounding must not leave a sliver of freedom to exactly ddof observations.
+            usable &= self.count() > ddof
+        return np.where(usable, divisor, np.nan)
+
+    def variance(self, ddof: float = 0, reliability: bool = False) -> Array:
+        """Return the variance."""
+        with np.errstate(all="ignore"):
+            return np.asarray(self.fields[SQUARES] / self.divisor(ddof, reliability))
+
+    def standard_error(self, ddof: float) -> Array:
+        """Return the standard error of the mean."""
+        with np.errstate(all="ignore"):
+            return np.asarray(np.sqrt(self.variance(ddof) / self.fields[WEIGHT]))
+
+    def extremum(self, largest: bool) -> Array:
+        """Return the maximum or the minimum, which is NaN for an empty cell."""
+        smallest, greatest = self.fields[-2:]
+        return np.where(smallest > greatest, np.nan, greatest if largest else smallest)
