@@ -7,7 +7,10 @@ import re
 from pathlib import Path
 
 THREAD_SETTINGS = (
-    "PKAFAST_NUM_THREADS", "POLARS_MAX_THREADS", "NUMBA_NUM_THREADS", "OMP_NUM_THREADS",
+    "PKAFAST_NUM_THREADS",
+    "POLARS_MAX_THREADS",
+    "NUMBA_NUM_THREADS",
+    "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
 )
 TABLES = ("speed", "accuracy", "memory")

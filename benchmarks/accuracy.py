@@ -19,8 +19,16 @@ STREAMING = {
     "pkafast": (pk.Moments, pk.Moments.update, pk.Moments.var),
     "crick": (crick.SummaryStats, crick.SummaryStats.update, crick.SummaryStats.var),
     "River": (lambda: river.stats.Var(ddof=0), river.stats.Var.update_many, river.stats.Var.get),
-    "batchstats": (batchstats.BatchVar, lambda it, x: it.update_batch(x[:, None]), lambda it: it()[0]),
-    "scikit-learn": (StandardScaler, lambda it, x: it.partial_fit(x[:, None]), lambda it: it.var_[0]),
+    "batchstats": (
+        batchstats.BatchVar,
+        lambda it, x: it.update_batch(x[:, None]),
+        lambda it: it()[0],
+    ),
+    "scikit-learn": (
+        StandardScaler,
+        lambda it, x: it.partial_fit(x[:, None]),
+        lambda it: it.var_[0],
+    ),
 }
 
 

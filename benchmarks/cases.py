@@ -19,7 +19,13 @@ import pkafast as pk
 from pkafast._core import bare_read
 
 LIBRARIES = {
-    "bare_read": bare_read, "bn": bn, "np": np, "numbagg": numbagg, "pc": pc, "pk": pk, "pl": pl,
+    "bare_read": bare_read,
+    "bn": bn,
+    "np": np,
+    "numbagg": numbagg,
+    "pc": pc,
+    "pk": pk,
+    "pl": pl,
     "scipy": scipy,
 }
 
@@ -113,7 +119,9 @@ def streaming():
         "batchstats": "batchstats.update_batch(column)()",
         "scikit-learn": "scaler.partial_fit(column).var_",
     }
-    yield Case(10, "`update` with 500 values, then `var()`", 8, "ours.update(x).var()", peers, names)
+    yield Case(
+        10, "`update` with 500 values, then `var()`", 8, "ours.update(x).var()", peers, names
+    )
 
     names = {"x": x, "old": old, "ours": pk.Moments().update(old)}
     peers = {"NumPy, recomputing": "np.var(np.concatenate([old, x]))"}

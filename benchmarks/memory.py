@@ -11,7 +11,10 @@ CASES = {
     "big-endian int16, every other value": ("np.ones(2 * N, '>i2')[::2]", "pk.var(x)"),
     "float16 table, `axis=0`": ("np.ones((N // 1000, 1000), 'e')", "pk.var(x, axis=0)"),
     "rows of 4, `axis=1`": ("np.ones((N // 4, 4))", "pk.var(x, axis=1)"),
-    "masked, with weights": ("np.ma.array(np.ones(N), mask=np.ones(N) < 0)", "pk.var(x, weights=x)"),
+    "masked, with weights": (
+        "np.ma.array(np.ones(N), mask=np.ones(N) < 0)",
+        "pk.var(x, weights=x)",
+    ),
     "complex, `nanvar`": ("np.ones(N, complex)", "pk.nanvar(x)"),
     "a list": ("[1.5] * N", "pk.Moments().update(x)"),
 }
@@ -30,7 +33,9 @@ grown = kilobytes("VmHWM") - before - (kilobytes("RssFile") - code_before)
 print(max(0, grown * 1024 - getattr(result, "nbytes", 0)))
 """
 
-IMPORT = "import time, numpy; t = time.perf_counter(); import pkafast; print(time.perf_counter() - t)"
+IMPORT = (
+    "import time, numpy; t = time.perf_counter(); import pkafast; print(time.perf_counter() - t)"
+)
 
 
 def run(code):
@@ -44,4 +49,5 @@ def extra_bytes(case):
 def report():
     rows = [[case, f"{extra_bytes(case) / 1e6:.1f} MB"] for case in CASES]
     importing = duration(min(run(IMPORT) for _ in range(7)))
-    return f"{table(['Input', 'Extra memory'], rows)}\n\n`import pkafast` adds {importing} to NumPy's import."
+    memory = table(["Input", "Extra memory"], rows)
+    return f"{memory}\n\n`import pkafast` adds {importing} to NumPy's import."

@@ -13,7 +13,11 @@ def check_agreement(case, names):
     for peer, code in case.peers.items():
         found = case.numbers(eval(code, names))
         np.testing.assert_allclose(
-            np.ravel(found), np.ravel(expected), rtol=1e-2 if single else 1e-6, atol=1e-9, err_msg=peer
+            np.ravel(found),
+            np.ravel(expected),
+            rtol=1e-2 if single else 1e-6,
+            atol=1e-9,
+            err_msg=peer,
         )
 
 

@@ -7,7 +7,7 @@ SAMPLE_SECONDS = 0.01
 
 
 def race(statements, names, rounds=9):
-    """Return the best seconds per run of each statement. They take turns, so drift hits all alike."""
+    """Return the best seconds per run of each. They take turns, so drift hits all alike."""
     timers = {label: timeit.Timer(code, globals=names) for label, code in statements.items()}
     loops = {}
     for label, timer in timers.items():

@@ -6,21 +6,6 @@ namespace {
 // The order of a Piece's fields.
 enum { kBitmapField = kValid, kOmitNanField };
 
-void set_companion(Request& request, Role role, py::handle object) {
-  if (object.is_none()) return;
-  PyArrayObject* array = as_array(object);
-  Operand& operand = request.inputs[role];
-  if (!describe(array, operand) || (role != kWeights && operand.type != Type::boolean)) {
-    throw py::type_error("weights must be real numbers, and masks boolean");
-  }
-  bool fits = PyArray_NDIM(array) == request.rank;
-  for (int i = 0; fits && i < request.rank; ++i) {
-    fits = PyArray_DIM(array, i) == request.axes[i].length;
-    request.axes[i].stride[role] = PyArray_STRIDE(array, i);
-  }
-  if (!fits) throw py::value_error("weights and masks must have the shape of the values");
-}
-
 // A bitmap is (bytes, first bit), with a bit for each position along the first axis.
 void set_bitmap(Request& request, py::handle object) {
   if (object.is_none()) return;
@@ -87,12 +72,26 @@ bool set_values(Request& request, PyArrayObject* values, AxisSet reduced) {
   return describe(values, request.inputs[kValues]);
 }
 
+bool set_companion(Request& request, Role role, PyArrayObject* array) {
+  if (PyArray_NDIM(array) != request.rank) return false;
+  for (int i = 0; i < request.rank; ++i) {
+    if (PyArray_DIM(array, i) != request.axes[i].length) return false;
+    request.axes[i].stride[role] = PyArray_STRIDE(array, i);
+  }
+  Operand& operand = request.inputs[role];
+  return describe(array, operand) && (role == kWeights || operand.type == Type::boolean);
+}
+
 void set_piece(Request& request, py::handle piece, AxisSet reduced) {
   const auto fields = py::reinterpret_borrow<py::tuple>(piece);
   if (!set_values(request, as_array(fields[kValues]), reduced)) {
     throw py::type_error("values must be real numbers");
   }
-  for (Role role : {kWeights, kHidden, kShown}) set_companion(request, role, fields[role]);
+  for (Role role : {kWeights, kHidden, kShown}) {
+    if (!fields[role].is_none() && !set_companion(request, role, as_array(fields[role]))) {
+      throw py::type_error("weights must be real and masks boolean, in the shape of the values");
+    }
+  }
   set_bitmap(request, fields[kBitmapField]);
   request.omit_nan = fields[kOmitNanField].cast<bool>();
 }

@@ -25,7 +25,10 @@ constexpr AxisSet kAllAxes = ~AxisSet{0};
 // Points a request at its values, with the output in C order. Returns what describe does.
 bool set_values(Request& request, PyArrayObject* values, AxisSet reduced);
 
-// The same for a `Piece` of pkafast._input, with its weights and masks.
+// Adds weights or a mask. Returns false if its dtype or shape does not fit.
+bool set_companion(Request& request, Role role, PyArrayObject* array);
+
+// Both for a `Piece` of pkafast._input, with its weights and masks.
 void set_piece(Request& request, py::handle piece, AxisSet reduced);
 
 }  // namespace pkafast

@@ -28,13 +28,14 @@ bool read_axes(PyObject* object, int rank, AxisSet& axes) {
 
 template <Statistic S, bool OmitNan>
 PyObject* one_call(const Call& call) {
-  PyObject* given[4] = {};
+  PyObject* given[5] = {};
   const auto& name = keywords();
-  if (!call.bind({nullptr, name.axis, name.keepdims, S == Statistic::mean ? nullptr : name.ddof}, 2,
-                 given)) {
+  if (!call.bind({nullptr, name.axis, name.keepdims, name.weights,
+                  S == Statistic::mean ? nullptr : name.ddof},
+                 2, given)) {
     return nullptr;
   }
-  const auto [input, axis, keepdims, ddof] = given;
+  const auto [input, axis, keepdims, weights, ddof] = given;
   const py::object held = plain_array(input);
   if (!held || (keepdims && !PyBool_Check(keepdims))) return nullptr;
   PyArrayObject* values = as_array(held);
@@ -42,12 +43,15 @@ PyObject* one_call(const Call& call) {
   Request request;
   Output& output = request.output;
   AxisSet axes;
-  if (!read_axes(axis, PyArray_NDIM(values), axes) || !set_values(request, values, axes)) return nullptr;
+  if (!read_axes(axis, PyArray_NDIM(values), axes) || !set_values(request, values, axes))
+    return nullptr;
   const Type type = request.inputs[kValues].type;
   if (type == Type::float16 || type == Type::long_double || !read_finite(ddof, output.ddof)) {
     return nullptr;
   }
-  request.kind = S == Statistic::mean ? StateKind::total : StateKind::moments2;
+  if (!set_plain_weights(request, weights)) return nullptr;
+  request.kind = kind_for(S, request);
+  if (request.output.cells == 0) return nullptr;
   request.omit_nan = OmitNan && PyArray_ISFLOAT(values);
   output.statistic = S;
   output.float32 = type == Type::float32;
@@ -95,8 +99,11 @@ PyObject* update_stats(const Call& call) {
   reduce_politely(request);
   if (batch.count == 0) return nullptr;
 
-  const Moments<> before{
-      static_cast<std::int64_t>(count), {count, 0}, count, {centre, 0}, {{spread * (count - ddof), 0}}};
+  const Moments<> before{static_cast<std::int64_t>(count),
+                         {count, 0},
+                         count,
+                         {centre, 0},
+                         {{spread * (count - ddof), 0}}};
   const Moments<> after = merge(before, batch);
   py::object fields[] = {py::int_(after.count), py::float_(mean(after)),
                          py::float_(variance(after, ddof))};
@@ -117,8 +124,8 @@ py::object function_shortcut(const std::string& name, const std::string& doc, py
       {"update", Shortcut<update_stats>::define},
   };
   keywords();
-  return py::reinterpret_steal<py::object>(PyCFunction_NewEx(
-      definers.at(name)(name, doc, general), nullptr, py::str("pkafast").ptr()));
+  return py::reinterpret_steal<py::object>(
+      PyCFunction_NewEx(definers.at(name)(name, doc, general), nullptr, py::str("pkafast").ptr()));
 }
 
 }  // namespace

@@ -12,7 +12,9 @@ namespace pkafast {
 // Calls action with an empty Moments of the order that is stored for `order`.
 template <class Action>
 PKAFAST_INLINE auto with_moments(int order, Action action) {
-  return order <= 2 ? action(Moments<2>{}) : order <= 4 ? action(Moments<4>{}) : action(Moments<8>{});
+  return order <= 2   ? action(Moments<2>{})
+         : order <= 4 ? action(Moments<4>{})
+                      : action(Moments<8>{});
 }
 
 struct Layout {
@@ -26,19 +28,28 @@ struct Layout {
 
   StateKind kind() const {
     if (order == 1) return StateKind::total;
-    return order == 2 ? StateKind::moments2 : order <= 4 ? StateKind::moments4 : StateKind::moments8;
+    return order == 2   ? StateKind::moments2
+           : order <= 4 ? StateKind::moments4
+                        : StateKind::moments8;
   }
   Index moment_fields() const {
-    return (order == 1 ? sizeof(Total<>) : with_moments(order, [](auto m) { return sizeof m; })) / 8;
+    return (order == 1 ? sizeof(Total<>) : with_moments(order, [](auto m) { return sizeof m; })) /
+           8;
   }
   Index fields() const { return moment_fields() + (extrema ? 2 : 0); }
 };
+
+inline StateKind kind_for(Statistic statistic, const Request& request) {
+  const bool plain_mean = statistic == Statistic::mean && !request.inputs[kWeights].data;
+  return plain_mean ? StateKind::total : StateKind::moments2;
+}
 
 // Writes layout.fields() * request.output.cells doubles.
 Findings summarize(Request& request, Layout layout, double* states);
 
 // Throws if the count or the weight of a merged state would overflow.
-inline void check_capacity(std::int64_t count_a, std::int64_t count_b, double total_weight) {
+PKAFAST_INLINE void check_capacity(std::int64_t count_a, std::int64_t count_b,
+                                   double total_weight) {
   if (count_a > INT64_MAX - count_b) throw py::value_error("the count would pass 2**63 - 1");
   if (!is_finite(total_weight)) throw py::value_error("the sum of the weights overflows float64");
 }

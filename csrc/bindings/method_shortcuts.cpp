@@ -12,8 +12,7 @@ namespace {
 
 // The base class of Moments. `cell` is null until the Python class attaches its state array.
 struct MomentsBase {
-  PyObject_HEAD
-  PyObject* owner;
+  PyObject_HEAD PyObject* owner;
   double* cell;
   Layout layout;
   bool omit_nan;
@@ -31,26 +30,29 @@ PKAFAST_INLINE State read_state(const double* fields) {
 
 template <int Order>
 PKAFAST_INLINE void absorb(MomentsBase& base, const Moments<Order>& part, Extrema<> extrema) {
-  const auto before = read_state<Moments<Order>>(base.cell);
-  check_capacity(before.count, part.count, before.weight.high + part.weight.high);
-  const Moments<Order> after = merge(before, part);
-  std::memcpy(base.cell, &after, sizeof after);
+  // Not through memcpy, whose wide loads would stall on the narrow stores of the last push.
+  auto& state = *reinterpret_cast<Moments<Order>*>(base.cell);
+  check_capacity(state.count, part.count, state.weight.high + part.weight.high);
+  state = merge(state, part);
   if (!base.layout.extrema) return;
-  double* fields = base.cell + sizeof after / 8;
+  double* fields = base.cell + sizeof state / 8;
   extrema = merge(read_state<Extrema<>>(fields), extrema);
   std::memcpy(fields, &extrema, sizeof extrema);
 }
 
 PyObject* update(const Call& call) {
   MomentsBase& base = base_of(call.self);
-  if (!base.cell || call.positional != 1 || call.keywords) return nullptr;
-  const py::object held = plain_array(call.arguments[0]);
+  PyObject* given[2] = {};
+  if (!base.cell || !call.bind({nullptr, keywords().weights}, 2, given)) return nullptr;
+  const py::object held = plain_array(given[0]);
   Request request;
   if (!held || !set_values(request, as_array(held), kAllAxes)) return nullptr;
+  if (!set_plain_weights(request, given[1])) return nullptr;
   request.omit_nan = base.omit_nan;
   double fields[(sizeof(Moments<8>) + sizeof(Extrema<>)) / 8];
   const Layout layout = base.layout;
-  if (summarize(request, layout, fields) & kSawNan && base.refuse_nan) return nullptr;
+  if (summarize(request, layout, fields) & (kBadWeight | (base.refuse_nan ? +kSawNan : 0)))
+    return nullptr;
   with_moments(layout.order, [&](auto empty) {
     absorb(base, read_state<decltype(empty)>(fields),
            layout.extrema ? read_state<Extrema<>>(fields + sizeof empty / 8) : Extrema<>{});
@@ -79,7 +81,12 @@ bool read_value(PyObject* object, Twofold<>& value) {
 PyObject* push(const Call& call) {
   MomentsBase& base = base_of(call.self);
   PyObject* given[2] = {};
-  if (!base.cell || !call.bind({nullptr, keywords().weight}, 2, given) || !given[0]) return nullptr;
+  if (call.positional == 1 && !call.keywords) {
+    given[0] = call.arguments[0];
+  } else if (!call.bind({nullptr, keywords().weight}, 2, given)) {
+    return nullptr;
+  }
+  if (!base.cell || !given[0]) return nullptr;
   Twofold<> value;
   double weight = 1;
   if (!read_value(given[0], value) || !read_finite(given[1], weight) || weight < 0) return nullptr;
@@ -101,7 +108,8 @@ PyObject* report(const Call& call) {
   const MomentsBase& base = base_of(call.self);
   PyObject* given = nullptr;
   double ddof = 0;
-  if (!base.cell || !call.bind({keywords().ddof}, 1, &given) || !read_finite(given, ddof)) return nullptr;
+  if (!base.cell || !call.bind({keywords().ddof}, 1, &given) || !read_finite(given, ddof))
+    return nullptr;
   // Every order begins with the fields of order 2.
   const auto state = read_state<Moments<>>(base.cell);
   if (S == Statistic::mean) return given ? nullptr : float64_scalar(mean(state));

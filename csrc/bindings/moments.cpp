@@ -48,9 +48,7 @@ Findings evaluate(py::handle piece, AxisSet axes, int statistic, double ddof, py
   output.data = output.float32 ? PyArray_DATA(result) : Doubles(out).data;
   const Index per_cell = output.statistic == Statistic::mean_and_variance ? 2 : 1;
   require_size(PyArray_SIZE(result), per_cell * output.cells);
-  if (output.statistic == Statistic::mean && !request.inputs[kWeights].data) {
-    request.kind = StateKind::total;
-  }
+  request.kind = kind_for(output.statistic, request);
   return reduce_politely(request);
 }
 
@@ -78,9 +76,11 @@ void for_each_cell(double* states, Index cells, Visit visit) {
   for (Index i = 0; i < cells; ++i) {
     State state;
     char* bytes = reinterpret_cast<char*>(&state);
-    for (std::size_t f = 0; f < sizeof state / 8; ++f) std::memcpy(bytes + 8 * f, states + f * cells + i, 8);
+    for (std::size_t f = 0; f < sizeof state / 8; ++f)
+      std::memcpy(bytes + 8 * f, states + f * cells + i, 8);
     visit(state, i);
-    for (std::size_t f = 0; f < sizeof state / 8; ++f) std::memcpy(states + f * cells + i, bytes + 8 * f, 8);
+    for (std::size_t f = 0; f < sizeof state / 8; ++f)
+      std::memcpy(states + f * cells + i, bytes + 8 * f, 8);
   }
 }
 

@@ -1,6 +1,6 @@
 // For a small batch, a call costs more than its arithmetic. A shortcut is a raw METH_FASTCALL entry
-// that stands in for a Python function: it answers the ordinary calls itself and passes every other,
-// and every one that needs a warning or an error, to that function.
+// that stands in for a Python function: it answers the ordinary calls itself and passes every
+// other, and every one that needs a warning or an error, to that function.
 #pragma once
 
 #include <algorithm>
@@ -20,7 +20,8 @@ struct Call {
 
   // Fills `values` in the order of `names`, of which the first `by_position` may come unnamed.
   // Returns false if the call has any other argument.
-  bool bind(std::initializer_list<PyObject*> names, Py_ssize_t by_position, PyObject** values) const {
+  bool bind(std::initializer_list<PyObject*> names, Py_ssize_t by_position,
+            PyObject** values) const {
     if (positional > by_position) return false;
     for (Py_ssize_t i = 0; i < positional; ++i) values[i] = arguments[i];
     for (Py_ssize_t k = 0; keywords && k < PyTuple_GET_SIZE(keywords); ++k) {
@@ -36,7 +37,7 @@ struct Call {
 struct Keywords {
   static PyObject* intern(const char* name) { return PyUnicode_InternFromString(name); }
   PyObject *axis = intern("axis"), *ddof = intern("ddof"), *keepdims = intern("keepdims"),
-           *weight = intern("weight");
+           *weight = intern("weight"), *weights = intern("weights");
 };
 
 inline const Keywords& keywords() {
@@ -65,6 +66,12 @@ inline py::object plain_array(PyObject* object) {
   PyObject* array = PyArray_FROM_O(object);
   if (!array) throw py::error_already_set();
   return py::reinterpret_steal<py::object>(array);
+}
+
+// Weights that are absent, or a plain array with the shape of the values.
+inline bool set_plain_weights(Request& request, PyObject* weights) {
+  if (!weights || weights == Py_None) return true;
+  return PyArray_CheckExact(weights) && set_companion(request, kWeights, as_array(weights));
 }
 
 inline PyObject* float64_scalar(double value) {
@@ -108,6 +115,7 @@ class Shortcut {
   static inline PyObject* general_;
 };
 
-using Definer = PyMethodDef* (*)(const std::string& name, const std::string& doc, py::object general);
+using Definer = PyMethodDef* (*)(const std::string& name, const std::string& doc,
+                                 py::object general);
 
 }  // namespace pkafast

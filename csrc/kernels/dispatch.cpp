@@ -36,6 +36,25 @@ std::array<const Kernels*, 4> detect() {
   return tables;
 }
 
+// Zen 4 widens floats about a fifth faster in 256-bit vectors than in 512-bit ones, and widening is
+// what limits the variance of a long float32 run.
+const Kernels& kernels_for([[maybe_unused]] const Plan& plan) {
+#if defined(PKAFAST_X86)
+  static const bool is_zen4 = [] {
+    unsigned a, b, c, d;
+    if (!__get_cpuid(0, &a, &b, &c, &d) || b != signature_AMD_ebx) return false;
+    return __get_cpuid(1, &a, &b, &c, &d) && (a >> 8 & 0xf) + (a >> 20 & 0xff) == 0x19;
+  }();
+  const Request& request = *plan.request;
+  if (plan.values > kRunBlock && plan.walk == Walk::runs && plan.reduced[0].step > kRunBlock &&
+      request.inputs[kValues].type == Type::float32 && request.kind == StateKind::moments2 &&
+      !request.omit_nan && is_zen4 && &kernels() == &avx512_kernels) {
+    return avx2_kernels;
+  }
+#endif
+  return kernels();
+}
+
 // The best table if `name` is empty.
 const Kernels* find(std::string name) {
   for (char& letter : name) letter = std::tolower(static_cast<unsigned char>(letter));
@@ -67,7 +86,7 @@ Findings reduce(const Request& request) {
   if (request.output.cells == 0) return 0;
   Plan plan;
   make_plan(request, plan);
-  return kernels().reduce(plan);
+  return kernels_for(plan).reduce(plan);
 }
 
 }  // namespace pkafast

@@ -99,6 +99,7 @@ void plan_runs(Plan& plan) {
   }
   if (reduced[0].step * reduced[1].step <= kRunBlock / kWidestVector) set_step(plan.kept[0], 64);
   choose_loads(plan, reduced[0].axis, stacked ? &reduced[1].axis : nullptr);
+  if (!stacked && plan.in_place()) set_step(reduced[0], kRunBlockInPlace);
 }
 
 void plan_panels(Plan& plan) {
@@ -113,9 +114,8 @@ void plan_panels(Plan& plan) {
   }
   set_step(rows, kPanelRows * plan.fold);
   choose_loads(plan, columns.axis, plan.fold > 1 ? &rows.axis : nullptr);
-  const bool in_place = plan.values_in_place && (!plan.weighted || plan.weights_in_place);
   const Index fitting = kPanelBuffer / std::max<Index>(rows.step / plan.fold, 64);
-  set_step(columns, in_place ? kPanelColumns : fitting / kWidestVector * kWidestVector);
+  set_step(columns, plan.in_place() ? kPanelColumns : fitting / kWidestVector * kWidestVector);
 }
 
 }  // namespace

@@ -8,9 +8,18 @@ namespace pkafast {
 using Index = std::int64_t;
 
 enum class Type {
-  float64, float32, float16, long_double,
-  int64, int32, int16, int8,
-  uint64, uint32, uint16, uint8,
+  float64,
+  float32,
+  float16,
+  long_double,
+  int64,
+  int32,
+  int16,
+  int8,
+  uint64,
+  uint32,
+  uint16,
+  uint8,
   boolean,
   bit,  // offsets and strides count bits, as in an Arrow validity bitmap
 };

@@ -45,7 +45,8 @@ int default_limit() {
   // OpenMP allows a list such as "4,2", whose first entry is the outermost level.
   const char* openmp = std::getenv("OMP_NUM_THREADS");
   const long cap = openmp ? std::strtol(openmp, nullptr, 10) : 0;
-  return static_cast<int>(std::min<long>({usable_cpus(), cap > 0 ? cap : kMaxThreads, kMaxThreads}));
+  return static_cast<int>(
+      std::min<long>({usable_cpus(), cap > 0 ? cap : kMaxThreads, kMaxThreads}));
 }
 
 }  // namespace

@@ -13,5 +13,19 @@ from ._prior import Stats, update
 from ._runtime import info, set_num_threads
 
 __all__ = [
-    "Moments", "Stats", "__version__", "from_bytes", "info", "load", "mean", "mean_var", "nanmean", "nanstd", "nanvar", "set_num_threads", "std", "update", "var",
+    "Moments",
+    "Stats",
+    "__version__",
+    "from_bytes",
+    "info",
+    "load",
+    "mean",
+    "mean_var",
+    "nanmean",
+    "nanstd",
+    "nanvar",
+    "set_num_threads",
+    "std",
+    "update",
+    "var",
 ]

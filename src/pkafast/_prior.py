@@ -37,7 +37,9 @@ def as_stats(prior: Any) -> Stats:
 
 
 @with_shortcut
-def update(prior: Stats, batch: ArrayLike, *, ddof: float = 0, backend: Backend = "native") -> Stats:
+def update(
+    prior: Stats, batch: ArrayLike, *, ddof: float = 0, backend: Backend = "native"
+) -> Stats:
     """Return the statistics of the old data and `batch` together. `ddof` describes both variances.
 
     The result is as good as the rounded prior. Over many updates `Moments` keeps more digits.

@@ -82,7 +82,8 @@ static PKAFAST_INLINE Pooling<T> pool_weights(Twofold<T> a, Twofold<T> b) {
   const Twofold<T> weight = plus(a, b);
   const T lighter = a.high < b.high ? a.high : b.high;
   const T heavier = a.high < b.high ? b.high : a.high;
-  const T share = lighter / (weight.high > 0 ? weight.high : filled<T>(1));
+  // The rounded sum is close enough to divide by, and is ready much sooner.
+  const T share = lighter / (heavier > 0 ? a.high + b.high : filled<T>(1));
   return {weight, a.high < b.high ? share : 1 - share, a.high < b.high ? 1 - share : share,
           heavier * share};
 }

@@ -1,8 +1,8 @@
 // Numbers held as an unevaluated sum of two doubles.
 //
 // The states are written for any T that acts like a double, so the kernels use the same formulas on
-// SIMD vectors. Every function has internal linkage: otherwise the linker could hand a copy compiled
-// for AVX-512 to an older CPU.
+// SIMD vectors. Every function has internal linkage: otherwise the linker could hand a copy
+// compiled for AVX-512 to an older CPU.
 #pragma once
 
 #include <cstdint>

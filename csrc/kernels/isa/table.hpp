@@ -1,5 +1,5 @@
-// Gathers the kernels for the instruction set being compiled. They all live in anonymous namespaces,
-// so each instruction set keeps its own copy.
+// Gathers the kernels for the instruction set being compiled. They all live in anonymous
+// namespaces, so each instruction set keeps its own copy.
 #pragma once
 
 #include "dispatch.hpp"

@@ -34,8 +34,8 @@ struct ExtremaReducer {
   }
 
   template <class Strip>
-  static State settle(const Strip&, Vec, const RunningExtrema& sums, Findings&) {
-    return sums.extrema;
+  static void settle(const Strip&, Vec, const RunningExtrema& sums, State& state, Findings&) {
+    state = sums.extrema;
   }
 };
 

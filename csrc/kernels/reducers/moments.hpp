@@ -9,8 +9,8 @@ namespace {
 
 template <int Order, Mode M>
 struct PowerSums {
-  // After the powers come the fields that this mode needs. The last is nonzero after a bad weight.
-  enum { kCount = Order, kWeight, kWeightSquares, kWeightFault };
+  // After the powers come the fields that this mode needs. The last is negative if any weight was.
+  enum { kCount = Order, kWeight, kWeightSquares, kLeastWeight };
   Vec sums[M == Mode::plain ? Order : M == Mode::omit_nan ? Order + 1 : Order + 4] = {};
 
   template <bool Masked>
@@ -19,13 +19,15 @@ struct PowerSums {
     Vec term = deviation;
     if constexpr (M != Mode::plain) sums[kCount] = sample.only(sums[kCount] + 1, sums[kCount]);
     if constexpr (M == Mode::weighted) {
-      const Vec weight = sample.only(sample.weight);
+      const Vec weight = sample.weight;
       sums[kWeight] += weight;
       sums[kWeightSquares] = multiply_add(weight, weight, sums[kWeightSquares]);
-      sums[kWeightFault] += sample.weight - magnitude(sample.weight);
+      sums[kLeastWeight] = sample.weight < sums[kLeastWeight] ? sample.weight : sums[kLeastWeight];
       term *= weight;
+      sums[0] += term;
+    } else {
+      sums[0] = add_by_multiplier(term, sums[0]);
     }
-    sums[0] += term;
     // Stepping by the square halves the multiplications.
     const Vec square = deviation * deviation;
 #pragma GCC unroll 4
@@ -44,20 +46,28 @@ struct PowerSums {
 
   // `length` is how many values were offered, which plain sums do not count.
   PKAFAST_INLINE Vec count(Index length) const {
-    if constexpr (M == Mode::plain) return splat(static_cast<double>(length));
-    else return sums[kCount];
+    if constexpr (M == Mode::plain)
+      return splat(static_cast<double>(length));
+    else
+      return sums[kCount];
   }
   PKAFAST_INLINE Vec weight(Index length) const {
-    if constexpr (M == Mode::weighted) return sums[kWeight];
-    else return count(length);
+    if constexpr (M == Mode::weighted)
+      return sums[kWeight];
+    else
+      return count(length);
   }
   PKAFAST_INLINE Vec weight_squares(Index length) const {
-    if constexpr (M == Mode::weighted) return sums[kWeightSquares];
-    else return count(length);
+    if constexpr (M == Mode::weighted)
+      return sums[kWeightSquares];
+    else
+      return count(length);
   }
   PKAFAST_INLINE bool has_bad_weight() const {
-    if constexpr (M == Mode::weighted) return any((sums[kWeightFault] != 0) | ~is_finite(sums[kWeight]));
-    else return false;
+    if constexpr (M == Mode::weighted)
+      return any((sums[kLeastWeight] < 0) | ~is_finite(sums[kWeight]));
+    else
+      return false;
   }
 };
 
@@ -81,7 +91,8 @@ struct OneByOne {
 
   template <bool Masked>
   PKAFAST_OUTLINE void add(const Sample<Masked>& sample, Vec) {
-    absorb({select_fields(sample.kept, observation<Order>(sample.value, sample.weight), Moments<Order, Vec>{})});
+    absorb({select_fields(sample.kept, observation<Order>(sample.value, sample.weight),
+                          Moments<Order, Vec>{})});
   }
   PKAFAST_OUTLINE void absorb(const OneByOne& other) { state = merge(state, other.state); }
 };
@@ -116,16 +127,19 @@ struct MomentsReducer {
   }
 
   template <class Strip>
-  static PKAFAST_INLINE State settle(const Strip& strip, Vec pivot, const Sums<Strip::kMode>& sums,
-                                     Findings& findings) {
-    const State state = convert(strip, pivot, sums);
+  static PKAFAST_INLINE void settle(const Strip& strip, Vec pivot, const Sums<Strip::kMode>& sums,
+                                    State& state, Findings& findings) {
+    const State direct = convert(strip, pivot, sums);
     const Vec squares = sums.sums[1];
     // The comparison fails for NaN too, which is what infinite squares leave in the state.
-    const Mask sound = state.central_sums[0].high >= squares * (2. / 3);
-    if (any(~sound | is_tiny(pivot, squares)) || sums.has_bad_weight()) {
-      return repair(strip, pivot, sums, findings);
+    const Mask sound = direct.central_sums[0].high >= squares * (2. / 3);
+    const Mask doubtful = ~sound | (squares < kTinySquares);
+    if (__builtin_expect(any(doubtful) && any(~sound | is_tiny(pivot, squares)), 0) ||
+        sums.has_bad_weight()) {
+      state = repair(strip, pivot, sums, findings);
+    } else {
+      assign_fields(state, direct);
     }
-    return state;
   }
 
   static PKAFAST_INLINE void shift(State& state, Vec origin) {
@@ -139,7 +153,8 @@ struct MomentsReducer {
   }
 
   template <class Strip>
-  static PKAFAST_INLINE State convert(const Strip& strip, Vec pivot, const Sums<Strip::kMode>& sums) {
+  static PKAFAST_INLINE State convert(const Strip& strip, Vec pivot,
+                                      const Sums<Strip::kMode>& sums) {
     Vec power_sums[Order + 1] = {sums.weight(strip.length)};
     for (int k = 1; k <= Order; ++k) power_sums[k] = sums.sums[k - 1];
     return from_power_sums<Order>(to_integers(sums.count(strip.length)),
@@ -148,8 +163,8 @@ struct MomentsReducer {
 
   // Lanes that were sound come out with the bits they had.
   template <class Strip>
-  PKAFAST_OUTLINE static State repair(Strip strip, Vec pivot, Sums<Strip::kMode> sums,
-                                                Findings& findings) {
+  PKAFAST_OUTLINE static State repair(const Strip strip, Vec pivot, Sums<Strip::kMode> sums,
+                                      Findings& findings) {
     if (sums.has_bad_weight()) {
       findings |= kBadWeight;
       return State{};

@@ -34,14 +34,13 @@ struct TotalReducer {
   }
 
   template <class Strip>
-  static PKAFAST_INLINE State settle(const Strip& strip, Vec, const CompensatedSums& sums,
-                                     Findings& findings) {
-    State state = sums.total;
+  static PKAFAST_INLINE void settle(const Strip& strip, Vec, const CompensatedSums& sums,
+                                    State& state, Findings& findings) {
+    state = sums.total;
     if (Strip::kMode == Mode::plain) state.count = splat(static_cast<double>(strip.length));
     // No number of blocks below this size can add up to an overflow.
     const Mask huge = ~(magnitude(state.sum) < 1e280);
     if (any(huge) && any(huge & (non_finite_mean(strip, findings) == 0))) findings |= kOutOfRange;
-    return state;
   }
 
   // An origin has 41 bits and a block's count 12, so their product is exact.

@@ -26,6 +26,15 @@ PKAFAST_INLINE Record from_fields(Make make) {
   return record;
 }
 
+// A plain assignment would take a detour through the stack.
+template <class Record>
+PKAFAST_INLINE void assign_fields(Record& target, const Record& source) {
+#pragma GCC unroll 32
+  for (int i = 0; i < kFields<Record>; ++i) {
+    store_first(field(source, i), reinterpret_cast<double*>(&target) + i * kLanes, 1, kLanes);
+  }
+}
+
 template <class Record>
 PKAFAST_INLINE Record select_fields(Mask mask, const Record& yes, const Record& no) {
   return from_fields<Record>([&](int i) { return select(mask, field(yes, i), field(no, i)); });

@@ -11,7 +11,7 @@ enum class Mode { plain, omit_nan, weighted };
 template <bool Masked>
 struct Sample {
   Vec value;
-  Vec weight;
+  Vec weight;  // with weights, zero in the lanes that do not count
   Mask kept;
 
   // x in the lanes that count, `otherwise` in the rest.
@@ -46,8 +46,9 @@ struct Source {
   // The `count` elements that end a line.
   PKAFAST_INLINE Sample<true> tail(Index position, Index count) const {
     const Source here = from(0, position);
-    Sample<true> sample = judge<true>(load_first<Element>(here.values, count),
-                                      M == Mode::weighted ? load_first(here.weights, count) : splat(1));
+    Sample<true> sample =
+        judge<true>(load_first<Element>(here.values, count),
+                    M == Mode::weighted ? load_first(here.weights, count) : splat(1));
     sample.kept &= lane_numbers() < static_cast<double>(count);
     return sample;
   }
@@ -62,8 +63,9 @@ struct Source {
   PKAFAST_INLINE Sample<Masked> judge(Vec value, Vec weight) const {
     if constexpr (M == Mode::plain) return {value, weight, ~Mask{}};
     if constexpr (M == Mode::omit_nan) return {value, weight, value == value};
-    const Vec probe = omit_nan ? value : Vec{};
-    return {value, weight, (probe == probe ? weight : Vec{}) > 0};
+    // A negative or NaN weight stays as it is, to be noticed.
+    if (omit_nan) weight = select(value == value, weight, weight > 0 ? Vec{} : weight);
+    return {value, weight, weight > 0};
   }
 };
 

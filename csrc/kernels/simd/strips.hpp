@@ -1,5 +1,6 @@
-// A strip feeds a block of up to kLanes cells to a `Sums`, and returns each cell's sums in its lane.
-// A `Sums` starts empty, takes a vector with add(sample, pivot) and another Sums with absorb(other).
+// A strip feeds a block of up to kLanes cells to a `Sums`, and returns each cell's sums in its
+// lane. A `Sums` starts empty, takes a vector with add(sample, pivot) and another Sums with
+// absorb(other).
 #pragma once
 
 #include "simd/fields.hpp"
@@ -15,21 +16,27 @@ constexpr Index kChain = 16;
 template <class Sums, class Source>
 PKAFAST_INLINE Sums sum_run(const Source& source, Index length, Vec pivot) {
   // Independent chains hide the latency of an addition, as long as they fit the registers.
-  constexpr Index kChains = kFields<Sums> <= 3 ? 4 : kFields<Sums> <= 6 ? 2 : 1;
+  constexpr Index kChains = kFields<Sums> * 8 <= kRegisters   ? 4
+                            : kFields<Sums> * 4 <= kRegisters ? 2
+                                                              : 1;
   constexpr Index kStep = kChains * kLanes;
   Sums total;
   Index i = 0;
   while (length - i >= kStep) {
-    Sums chains[kChains];
-    const Index last = smaller(i + (kChain - 1) * kStep, length - kStep);
+    Sums subtotal;
+    for (const Index stop = smaller(i + kChain * kChain * kStep, length - kStep + 1); i < stop;) {
+      Sums chains[kChains];
+      const Index last = smaller(i + (kChain - 1) * kStep, length - kStep);
 #pragma GCC unroll 1
-    for (; i <= last; i += kStep) {
+      for (; i <= last; i += kStep) {
 #pragma GCC unroll 4
-      for (Index c = 0; c < kChains; ++c) chains[c].add(source.at(0, i + c * kLanes), pivot);
+        for (Index c = 0; c < kChains; ++c) chains[c].add(source.at(0, i + c * kLanes), pivot);
+      }
+      if constexpr (kChains == 4) chains[0].absorb(chains[2]), chains[1].absorb(chains[3]);
+      if constexpr (kChains >= 2) chains[0].absorb(chains[1]);
+      subtotal.absorb(chains[0]);
     }
-    if constexpr (kChains == 4) chains[0].absorb(chains[2]), chains[1].absorb(chains[3]);
-    if constexpr (kChains >= 2) chains[0].absorb(chains[1]);
-    total.absorb(chains[0]);
+    total.absorb(subtotal);
   }
 #pragma GCC unroll 1
   for (; length - i >= kLanes; i += kLanes) total.add(source.at(0, i), pivot);
@@ -67,9 +74,8 @@ struct Runs {
 
   // The first value of each cell, or NaN where it does not count.
   PKAFAST_INLINE Vec first() const {
-    return by_lane<Vec>([](const Source& line, Index) {
-      return line.head().only(line.head().value, splat(kNan));
-    });
+    return by_lane<Vec>(
+        [](const Source& line, Index) { return line.head().only(line.head().value, splat(kNan)); });
   }
 
   Index probed() const { return smaller(length, kProbes * kLanes); }

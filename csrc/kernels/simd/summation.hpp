@@ -19,11 +19,11 @@ struct PlainSum {
 
 template <class Sums>
 double pairwise_sum(const double* values, Index count, double pivot) {
-  if (count <= kRunBlock) {
+  if (count <= kRunBlockInPlace) {
     const Source<double, Mode::plain> source{reinterpret_cast<const char*>(values), 0};
     return sum_run<Sums>(source, count, splat(pivot)).sum[0];
   }
-  const Index half = (count / kRunBlock + 1) / 2 * kRunBlock;
+  const Index half = (count / kRunBlockInPlace + 1) / 2 * kRunBlockInPlace;
   const double first = pairwise_sum<Sums>(values, half, pivot);
   return first + pairwise_sum<Sums>(values + half, count - half, pivot);
 }

@@ -26,6 +26,12 @@ constexpr Index kLanes = 4;
 constexpr Index kLanes = 2;
 #endif
 
+#if defined(__AVX512F__) || defined(__aarch64__)
+constexpr int kRegisters = 32;
+#else
+constexpr int kRegisters = 16;
+#endif
+
 using Vec = double __attribute__((vector_size(8 * kLanes)));
 using Floats = float __attribute__((vector_size(4 * kLanes)));
 // What comparing two vectors gives: all ones in the lanes where it holds.
@@ -40,6 +46,12 @@ PKAFAST_INLINE T read_as(const void* address) {
   T value;
   __builtin_memcpy(&value, address, sizeof value);
   return value;
+}
+
+// The address may lie past the data, so it is not formed as a pointer into it.
+PKAFAST_INLINE void prefetch(const void* start, Index bytes) {
+  __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(start) + bytes),
+                     0, 2);
 }
 
 PKAFAST_INLINE Vec splat(double value) { return filled<Vec>(value); }
@@ -93,6 +105,18 @@ PKAFAST_INLINE Vec multiply_add(Vec a, Vec b, Vec c) {
   return vfmaq_f64(c, a, b);
 #else
   return a * b + c;
+#endif
+}
+
+// a + b on the multiplier's ports, for loops whose subtractions and conversions keep the adders
+// full.
+PKAFAST_INLINE Vec add_by_multiplier(Vec a, Vec b) {
+#if defined(__AVX2__)
+  Vec one = splat(1);
+  __asm__("" : "+v"(one));  // or the compiler would make it an addition again
+  return multiply_add(a, one, b);
+#else
+  return a + b;
 #endif
 }
 
@@ -156,9 +180,19 @@ PKAFAST_INLINE void store_first(Vec x, Element* address, Index stride, Index cou
   }
 }
 
+// Picks lanes from a, and from b where the position is kLanes or more.
+template <int... Position>
+PKAFAST_INLINE Vec shuffled(Vec a, Vec b) {
+#if defined(__clang__)
+  return __builtin_shufflevector(a, b, Position...);
+#else
+  return __builtin_shuffle(a, b, Mask{Position...});
+#endif
+}
+
 template <int Distance, int... Lane>
 PKAFAST_INLINE Vec exchanged(Vec x, std::integer_sequence<int, Lane...>) {
-  return Vec{x[Lane ^ Distance]...};
+  return shuffled<(Lane ^ Distance)...>(x, x);
 }
 
 // Swaps each lane with the one `Distance` away.

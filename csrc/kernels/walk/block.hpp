@@ -58,7 +58,8 @@ struct Lines {
   Index weight_step;
 
   // The inputs themselves, a line for each position along `axis`.
-  PKAFAST_INLINE Lines(const Plan& plan, const Place& place, const Axis& axis, Index positions = 1) {
+  PKAFAST_INLINE Lines(const Plan& plan, const Place& place, const Axis& axis,
+                       Index positions = 1) {
     const Operand* inputs = plan.request->inputs;
     values = inputs[kValues].data + place.offset[kValues];
     value_step = axis.stride[kValues] * positions;

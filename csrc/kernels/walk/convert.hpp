@@ -94,14 +94,15 @@ PKAFAST_INLINE T read_element(const char* address) {
 template <class T, bool Swapped, class Make>
 std::uint64_t transform(const char* data, const Rectangle area, double* buffer, Make make) {
   std::uint64_t excess = 0;
-  const auto line = [&](const char* __restrict from, auto stride, Index count, double* __restrict to,
-                        auto spacing, auto column_of) __attribute__((always_inline)) {
-    for (Index i = 0; i < count; ++i) {
-      const T element = read_element<T, Swapped>(from + i * stride);
-      excess |= excess_bits(element);
-      to[i * spacing] = make(element, to[i * spacing], column_of(i));
-    }
-  };
+  const auto line = [&](const char* __restrict from, auto stride, Index count,
+                        double* __restrict to, auto spacing, auto column_of)
+                        __attribute__((always_inline)) {
+                          for (Index i = 0; i < count; ++i) {
+                            const T element = read_element<T, Swapped>(from + i * stride);
+                            excess |= excess_bits(element);
+                            to[i * spacing] = make(element, to[i * spacing], column_of(i));
+                          }
+                        };
   data += area.offset;
   if (area.columns < 8 && area.rows > area.columns) {
     for (Index column = 0; column < area.columns; ++column) {
@@ -129,19 +130,32 @@ std::uint64_t transform(const char* data, const Rectangle area, double* buffer, 
 template <class Action>
 PKAFAST_INLINE auto with_type(Type type, Action action) {
   switch (type) {
-    case Type::float32: return action(float{});
-    case Type::float16: return action(Half{});
-    case Type::long_double: return action(0.0L);
-    case Type::int64: return action(std::int64_t{});
-    case Type::int32: return action(std::int32_t{});
-    case Type::int16: return action(std::int16_t{});
-    case Type::int8: return action(std::int8_t{});
-    case Type::uint64: return action(std::uint64_t{});
-    case Type::uint32: return action(std::uint32_t{});
-    case Type::uint16: return action(std::uint16_t{});
-    case Type::uint8: return action(std::uint8_t{});
-    case Type::boolean: return action(Boolean{});
-    default: return action(double{});
+    case Type::float32:
+      return action(float{});
+    case Type::float16:
+      return action(Half{});
+    case Type::long_double:
+      return action(0.0L);
+    case Type::int64:
+      return action(std::int64_t{});
+    case Type::int32:
+      return action(std::int32_t{});
+    case Type::int16:
+      return action(std::int16_t{});
+    case Type::int8:
+      return action(std::int8_t{});
+    case Type::uint64:
+      return action(std::uint64_t{});
+    case Type::uint32:
+      return action(std::uint32_t{});
+    case Type::uint16:
+      return action(std::uint16_t{});
+    case Type::uint8:
+      return action(std::uint8_t{});
+    case Type::boolean:
+      return action(Boolean{});
+    default:
+      return action(double{});
   }
 }
 
@@ -161,10 +175,58 @@ PKAFAST_INLINE Rectangle flattened(Rectangle area) {
   return area;
 }
 
+// Element `Field` of kLanes records, which fill the vectors `loaded`.
+template <int Fields, int Field, int... Lane>
+PKAFAST_INLINE Vec field_of_records(const Vec* loaded, std::integer_sequence<int, Lane...>) {
+  // Lanes from the first two vectors, then from the others, then both together.
+  const Vec front = shuffled<((Lane * Fields + Field) % (2 * kLanes))...>(loaded[0], loaded[1]);
+  if constexpr (Fields == 2) {
+    return front;
+  } else {
+    const Vec back =
+        shuffled<((Lane * Fields + Field) % (2 * kLanes))...>(loaded[2], loaded[Fields - 1]);
+    return shuffled<(Lane + (Lane * Fields + Field < 2 * kLanes ? 0 : kLanes))...>(front, back);
+  }
+}
+
+// Transposes records of two to four floats, in registers.
+template <class T, int... Field>
+void deinterleave(const char* records, Index count, Index pitch, double* buffer) {
+  constexpr int kCount = sizeof...(Field);
+  constexpr auto kEachLane = std::make_integer_sequence<int, kLanes>{};
+  Index i = 0;
+  for (; i + kLanes <= count; i += kLanes) {
+    // The next tile, which the hardware will not fetch while this one is being summarised.
+    (prefetch(records, ((count + i) * kCount + Field * kLanes) * sizeof(T)), ...);
+    const Vec loaded[] = {load<T>(records + (i * kCount + Field * kLanes) * sizeof(T))...};
+    (store_first(field_of_records<kCount, Field>(loaded, kEachLane), buffer + Field * pitch + i, 1,
+                 kLanes),
+     ...);
+  }
+  for (; i < count; ++i) {
+    ((buffer[Field * pitch + i] = read_as<T>(records + (i * kCount + Field) * sizeof(T))), ...);
+  }
+}
+
+template <class T>
+bool try_deinterleave(const char* data, const Rectangle& area, double* buffer) {
+  constexpr Index kSize = sizeof(T);
+  if (area.rows < 2 || area.rows > 4) return false;
+  if (area.row_stride != kSize || area.column_stride != area.rows * kSize) return false;
+  const auto copy = area.rows == 2   ? deinterleave<T, 0, 1>
+                    : area.rows == 3 ? deinterleave<T, 0, 1, 2>
+                                     : deinterleave<T, 0, 1, 2, 3>;
+  copy(data + area.offset, area.columns, area.pitch, buffer);
+  return true;
+}
+
 // Returns whether digits may have been lost, in which case convert_centred can keep them.
 bool convert(const Operand& input, const Rectangle& area, double* buffer) {
   return with_type(input.type, [&](auto type) {
     using T = decltype(type);
+    if constexpr (std::is_same_v<T, double> || std::is_same_v<T, float>) {
+      if (!input.byte_swapped && try_deinterleave<T>(input.data, area, buffer)) return false;
+    }
     return transform<T>(input, flattened(area), buffer,
                         [](T x, double, Index) { return centred(x, 0); }) != 0;
   });

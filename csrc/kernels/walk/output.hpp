@@ -15,7 +15,8 @@ struct Destination {
   Findings& findings;
 
   PKAFAST_INLINE void note(Mask where, Finding finding) const {
-    if (any(where) && any(where & (lane_numbers() < static_cast<double>(lanes)))) findings |= finding;
+    if (any(where) && any(where & (lane_numbers() < static_cast<double>(lanes))))
+      findings |= finding;
   }
 
   // `mean` tells an overflow from the effect of an infinite value.
@@ -41,6 +42,7 @@ struct Destination {
   }
 
   PKAFAST_INLINE void write(const Total<Vec>& state) const {
+    if (output.statistic == Statistic::state) return write_state(state);
     note(state.count == 0, kTooFew);
     put(mean(state), state.sum);
   }

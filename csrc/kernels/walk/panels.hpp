@@ -15,30 +15,27 @@ constexpr Index strip_start(Index strip, Index width) {
 
 template <class Reducer, class Source>
 PKAFAST_OUTLINE void summarize_panel(const Source source, Index rows, Index width,
-                                               typename Reducer::State* states, Findings& findings) {
+                                     typename Reducer::State* states, Findings& findings) {
   using Sums = typename Reducer::template Sums<Source::kMode>;
   const Index strips = vectors_for(width);
   const auto strip = [&](Index s) {
     return Columns<Source>{source.from(0, strip_start(s, width)), rows};
   };
+  Vec pivots[kPanelColumns / kLanes];
+  for (Index s = 0; s < strips; ++s) pivots[s] = Reducer::pivot(strip(s));
   if (rows <= kChain) {
     for (Index s = 0; s < strips; ++s) {
-      const Vec pivot = Reducer::pivot(strip(s));
-      const Sums sums = strip(s).template sum_rows<Sums>(0, rows, 1, pivot);
-      states[s] = Reducer::settle(strip(s), pivot, sums, findings);
+      const Sums sums = strip(s).template sum_rows<Sums>(0, rows, 1, pivots[s]);
+      Reducer::settle(strip(s), pivots[s], sums, states[s], findings);
     }
     return;
   }
 
-  Vec pivots[kPanelColumns / kLanes];
   union Slot {  // spares the strips that are not in use their initialisation
     Slot() {}
     Sums sums;
   } slots[kPanelColumns / kLanes];
-  for (Index s = 0; s < strips; ++s) {
-    pivots[s] = Reducer::pivot(strip(s));
-    slots[s].sums = Sums{};
-  }
+  for (Index s = 0; s < strips; ++s) slots[s].sums = Sums{};
   // A few rows at a time, right across the panel, so that memory is read nearly in order.
   for (Index row = 0; row < rows; row += kChain) {
     const Index count = smaller(kChain, rows - row);
@@ -47,7 +44,7 @@ PKAFAST_OUTLINE void summarize_panel(const Source source, Index rows, Index widt
     }
   }
   for (Index s = 0; s < strips; ++s) {
-    states[s] = Reducer::settle(strip(s), pivots[s], slots[s].sums, findings);
+    Reducer::settle(strip(s), pivots[s], slots[s].sums, states[s], findings);
   }
 }
 
@@ -61,8 +58,12 @@ bool buffer_panel(const Plan& plan, const Place& place, bool centre, Buffers& bu
   const bool short_of_rows = rows < plan.fold, padded = short_of_rows || pitch > columns;
   const Index size = larger(rows, plan.fold) * pitch;
   const auto area_of = [&](int role) {
-    return Rectangle{place.offset[role], rows, plan.reduced[0].axis.stride[role],
-                     columns,            plan.kept[0].axis.stride[role], pitch};
+    return Rectangle{place.offset[role],
+                     rows,
+                     plan.reduced[0].axis.stride[role],
+                     columns,
+                     plan.kept[0].axis.stride[role],
+                     pitch};
   };
   const auto room_in = [&](auto& scratch) {
     double* buffer = scratch.room_for(size);
@@ -128,8 +129,7 @@ struct PanelWalk {
                              Findings& findings) {
     const Index width = block.cells * plan.fold;
     const Index rows = plan.fold > 1 ? larger(1, block.inner / plan.fold) : block.inner;
-    const bool in_place = (plan.weighted ? plan.weights_in_place : plan.values_in_place) &&
-                          width >= kLanes && block.inner >= plan.fold;
+    const bool in_place = plan.in_place() && width >= kLanes && block.inner >= plan.fold;
     Lines lines(plan, block, plan.reduced[0].axis, plan.fold);
     double origins[kPanelColumns];
     const bool centred =
@@ -144,18 +144,23 @@ struct PanelWalk {
     }
   }
 
-  // Merges the copies of each column that folding made.
+  // Merges the copies of each column that folding made, whose number is a power of two.
   static void unfold(Index fold, Index cells, State* states) {
     double fields[kFields<State> * kFoldedWidth];
     for (Index s = 0; s < cells * fold / kLanes; ++s) {
       store_fields(states[s], fields + s * kLanes, kFoldedWidth, 1, kLanes);
     }
+    const Index lanes = smaller(kLanes, cells);
     for (Index s = 0; s < vectors_for(cells); ++s) {
-      states[s] = Reducer::empty();
-      for (Index copy = 0; copy < fold; ++copy) {
-        const double* first = fields + copy * cells + strip_start(s, cells);
-        states[s] = merge(states[s], load_fields<State>(first, kFoldedWidth, smaller(kLanes, cells)));
+      State copies[2 * kWidestVector];
+      for (Index i = 0; i < fold; ++i) {
+        copies[i] =
+            load_fields<State>(fields + i * cells + strip_start(s, cells), kFoldedWidth, lanes);
       }
+      for (Index half = fold / 2; half > 0; half /= 2) {
+        for (Index i = 0; i < half; ++i) copies[i] = merge(copies[i], copies[i + half]);
+      }
+      states[s] = copies[0];
     }
   }
 };

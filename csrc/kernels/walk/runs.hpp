@@ -8,11 +8,11 @@ namespace pkafast {
 namespace {
 
 template <class Reducer, class Source>
-PKAFAST_OUTLINE void summarize_runs(const Runs<Source> strip,
-                                              typename Reducer::State& state, Findings& findings) {
+PKAFAST_OUTLINE void summarize_runs(const Runs<Source> strip, typename Reducer::State& state,
+                                    Findings& findings) {
   const Vec pivot = Reducer::pivot(strip);
   const auto sums = strip.template sum<typename Reducer::template Sums<Source::kMode>>(pivot);
-  state = Reducer::settle(strip, pivot, sums, findings);
+  Reducer::settle(strip, pivot, sums, state, findings);
 }
 
 // Copies what cannot be loaded in place. Returns whether the values were centred on `origins`.
@@ -23,8 +23,12 @@ bool buffer_runs(const Plan& plan, Place place, bool centre, Buffers& buffers, L
   double* values = buffers.values.room_for(length * place.cells);
   double* weights = plan.weighted ? buffers.weights.room_for(length * place.cells) : nullptr;
   const auto area_of = [&](int role) {
-    return Rectangle{place.offset[role], place.outer, plan.reduced[1].axis.stride[role],
-                     place.inner,        plan.reduced[0].axis.stride[role], place.inner};
+    return Rectangle{place.offset[role],
+                     place.outer,
+                     plan.reduced[1].axis.stride[role],
+                     place.inner,
+                     plan.reduced[0].axis.stride[role],
+                     place.inner};
   };
   if (weights) lines.take_weights(weights, length);
   if (!plan.values_in_place) lines.take_values(values, length);
@@ -57,7 +61,7 @@ struct RunWalk {
   static void summarize(const Plan& plan, Place block, Buffers& buffers, State* states,
                         Findings& findings) {
     const Index length = block.inner * block.outer;
-    const bool in_place = plan.weighted ? plan.weights_in_place : plan.values_in_place;
+    const bool in_place = plan.in_place();
     for (Index left = block.cells; left > 0; left -= kLanes, ++states) {
       block.cells = smaller(kLanes, left);
       Lines lines(plan, block, plan.kept[0].axis);

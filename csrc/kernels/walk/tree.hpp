@@ -80,7 +80,8 @@ class Worker {
     const Output output = plan_.request->output;
     const Index stride = plan_.kept[0].axis.stride[kOutput];
     Walk::deliver(plan_, tile.cells, states, [&](const State& state, Index cell, Index lanes) {
-      Destination{output, tile.offset[kOutput] + cell * stride, stride, lanes, findings}.write(state);
+      Destination{output, tile.offset[kOutput] + cell * stride, stride, lanes, findings}.write(
+          state);
     });
   }
 

@@ -47,7 +47,8 @@ void apply_mask(const Operand& mask, bool keeps, const Rectangle& area, double* 
   transform<Boolean, false>(mask.data, flattened(area), buffer, [=](Boolean x, double w, Index) {
     // Written on the bits, because a branch here would mispredict.
     const double weight = Fresh ? 1 : w;
-    const std::int64_t bits = read_as<std::int64_t>(&weight) & -std::int64_t{(x.byte != 0) == keeps};
+    const std::int64_t bits =
+        read_as<std::int64_t>(&weight) & -std::int64_t{(x.byte != 0) == keeps};
     return read_as<double>(&bits);
   });
 }

@@ -101,7 +101,7 @@ class Accumulator(ABC):
         return encode(self._snapshot())
 
     def save(self, path: Path) -> None:
-        """Write the state to a file for `pkafast.load`. An old file is replaced whole or not at all.
+        """Write the state to a file for `pkafast.load`. An old file is replaced atomically.
 
         >>> pk.Moments().update([1, 2]).save("state.pka")
         >>> pk.load("state.pka").count

@@ -8,7 +8,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._input.arguments import Axis, NanPolicy, checked_nan_policy, finite_number, one_of, whole_number
+from .._input.arguments import (
+    Axis,
+    NanPolicy,
+    checked_nan_policy,
+    finite_number,
+    one_of,
+    whole_number,
+)
 from .._input.piece import Array
 from .._input.priors import checked_prior
 from .._input.reduction import Reduction
@@ -64,7 +71,9 @@ class Moments(Accumulator, _core.MomentsBase, kind="Moments"):
         """Adopt a state, which from now on changes only in place. None means no shape yet."""
         self._summary = summary
         direct = summary and self._axis is None and self._backend == "native"
-        _core.attach(self, summary.fields if summary and direct else None, self._layout, self._nan_policy)
+        _core.attach(
+            self, summary.fields if summary and direct else None, self._layout, self._nan_policy
+        )
 
     @classmethod
     def from_stats(
@@ -215,7 +224,9 @@ class Moments(Accumulator, _core.MomentsBase, kind="Moments"):
         return settings, {"moments": self._summary.fields} if self._summary else {}
 
     def _restore(self, settings: dict[str, Any], arrays: dict[str, Array]) -> None:
-        self._configure(*(settings[key] for key in ("axis", "order", "extrema", "nan_policy", "backend")))
+        self._configure(
+            *(settings[key] for key in ("axis", "order", "extrema", "nan_policy", "backend"))
+        )
         summary = None
         if arrays or self._axis is None:
             summary = restored_summary(arrays["moments"], self._layout)

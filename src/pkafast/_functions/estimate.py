@@ -106,7 +106,9 @@ def estimate(
     return findings
 
 
-def _about(summary: Summary, exponents: Array | int, centre: Array, ddof: float) -> tuple[Array, Array]:
+def _about(
+    summary: Summary, exponents: Array | int, centre: Array, ddof: float
+) -> tuple[Array, Array]:
     """Return the mean square about `centre` in units of 4**exponents, and those exponents."""
     with np.errstate(all="ignore"):
         # A centre far from the data sets the scale of the answer.

@@ -48,7 +48,11 @@ def warn_like_numpy(findings: int, statistic: int, result: Array, quiet: bool, d
     """Warn as NumPy would, `depth` frames up. Its nan- forms are `quiet` about dividing by zero."""
     # Real operations raise the floating-point warnings, so that np.errstate governs them.
     if findings & _core.TOO_FEW:
-        message = "Mean of empty slice" if statistic == _core.MEAN else "Degrees of freedom <= 0 for slice"
+        message = (
+            "Mean of empty slice"
+            if statistic == _core.MEAN
+            else "Degrees of freedom <= 0 for slice"
+        )
         warnings.warn(message, RuntimeWarning, stacklevel=depth + 1)
         if not quiet:
             np.divide(0.0, 0.0)
@@ -60,17 +64,27 @@ def warn_like_numpy(findings: int, statistic: int, result: Array, quiet: bool, d
 
 
 def reduce_like_numpy(
-    name: str, a: Any, axis: Axis, dtype: Any, out: Any, keepdims: bool, weights: Any, **options: Any
+    name: str,
+    a: Any,
+    axis: Axis,
+    dtype: Any,
+    out: Any,
+    keepdims: bool,
+    weights: Any,
+    **options: Any,
 ) -> Any:
-    """Stand in for `numpy.<name>`. The options are `where`, and `ddof` and `mean` if it has them."""
+    """Stand in for `numpy.<name>`. The options are `where`, and perhaps `ddof` and `mean`."""
     statistic, nan_form = _STATISTICS[name.removeprefix("nan")], name.startswith("nan")
     if out is not None and not isinstance(out, np.ndarray):
         raise TypeError(f"out must be an array, not {type(out).__name__}")
     batch = as_batch(a) if weights is None else as_numeric_batch(a)
     omit_nan = nan_form and batch.dtype.kind in "fc"
-    if omit_nan and not batch.shape and axis in (0, -1):
-        axis = None
-    reduction = Reduction(batch, axis, weights, "omit" if omit_nan else "propagate", options["where"])
+    if not batch.shape and (omit_nan or options["where"] is not True):
+        # Here, and only here, NumPy lets a scalar have a first axis.
+        axis = None if isinstance(axis, int | np.integer) and axis in (0, -1) else axis
+    reduction = Reduction(
+        batch, axis, weights, "omit" if omit_nan else "propagate", options["where"]
+    )
     mean = options.get("mean")
     centre = None if mean is None else _mean_of_each_cell(mean, reduction)
 
@@ -78,9 +92,13 @@ def reduce_like_numpy(
     if weights is None and (odd or not has_kernel(batch.dtype)):
         given = {key: it for key, it in options.items() if it is not None and it is not True}
         array = a if isinstance(a, np.ndarray) else as_numpy(batch)
-        return getattr(np, name)(array, axis, dtype, out, **given, **{"keepdims": True} if keepdims else {})
+        return getattr(np, name)(
+            array, axis, dtype, out, **given, **{"keepdims": True} if keepdims else {}
+        )
     if odd:
-        raise TypeError("with weights, dtype and out must hold floats, and mean one value per result")
+        raise TypeError(
+            "with weights, dtype and out must hold floats, and mean one value per result"
+        )
 
     is_matrix = isinstance(a, np.matrix) and (axis is not None or keepdims)
     shape = result_shape(reduction, keepdims or is_matrix)
@@ -92,7 +110,12 @@ def reduce_like_numpy(
             given_type = mean if isinstance(mean, int | float | complex) else centre.dtype
             dtype = result_dtype(np.result_type(batch.dtype, given_type), statistic)
     masked = is_masked_array(a)
-    if masked and batch.may_be_missing and not omit_nan and (name, batch.dtype) != ("mean", "e"):
+    if (
+        masked
+        and batch.may_be_missing
+        and not omit_nan
+        and (name, batch.dtype.char) != ("mean", "e")
+    ):
         dtype = np.promote_types(dtype, np.float64)
 
     # `out` may overlap the input, and must not change if the call fails, so it is written last.

@@ -17,7 +17,13 @@ from .._shortcuts import with_shortcut
 from .._summaries.moments import Layout
 from .._summaries.summarize import summarize
 from .estimate import estimate, estimate_directly
-from .numpy_manners import has_kernel, reduce_like_numpy, result_dtype, result_shape, warn_like_numpy
+from .numpy_manners import (
+    has_kernel,
+    reduce_like_numpy,
+    result_dtype,
+    result_shape,
+    warn_like_numpy,
+)
 
 
 def _ddof(ddof: float, correction: float | None) -> float:
@@ -27,7 +33,16 @@ def _ddof(ddof: float, correction: float | None) -> float:
 
 
 @with_shortcut
-def mean(a: ArrayLike, axis: Axis = None, dtype: DTypeLike | None = None, out: Array | None = None, keepdims: bool = False, *, where: ArrayLike = True, weights: ArrayLike | None = None) -> Any:
+def mean(
+    a: ArrayLike,
+    axis: Axis = None,
+    dtype: DTypeLike | None = None,
+    out: Array | None = None,
+    keepdims: bool = False,
+    *,
+    where: ArrayLike = True,
+    weights: ArrayLike | None = None,
+) -> Any:
     """Return the mean, like `numpy.mean`.
 
     `weights` has the shape of `a` or of the reduced axes, or broadcasts along axes of length 1.
@@ -39,7 +54,19 @@ def mean(a: ArrayLike, axis: Axis = None, dtype: DTypeLike | None = None, out: A
 
 
 @with_shortcut
-def var(a: ArrayLike, axis: Axis = None, dtype: DTypeLike | None = None, out: Array | None = None, ddof: float = 0, keepdims: bool = False, *, where: ArrayLike = True, mean: ArrayLike | None = None, correction: float | None = None, weights: ArrayLike | None = None) -> Any:
+def var(
+    a: ArrayLike,
+    axis: Axis = None,
+    dtype: DTypeLike | None = None,
+    out: Array | None = None,
+    ddof: float = 0,
+    keepdims: bool = False,
+    *,
+    where: ArrayLike = True,
+    mean: ArrayLike | None = None,
+    correction: float | None = None,
+    weights: ArrayLike | None = None,
+) -> Any:
     """Return the variance, like `numpy.var`, computed in float64 and in one pass.
 
     `weights` are frequencies, shaped as for `mean`: the divisor is their sum less `ddof`.
@@ -50,22 +77,47 @@ def var(a: ArrayLike, axis: Axis = None, dtype: DTypeLike | None = None, out: Ar
     array([2., 8.])
     """
     ddof = _ddof(ddof, correction)
-    return reduce_like_numpy("var", a, axis, dtype, out, keepdims, weights, where=where, ddof=ddof, mean=mean)
+    return reduce_like_numpy(
+        "var", a, axis, dtype, out, keepdims, weights, where=where, ddof=ddof, mean=mean
+    )
 
 
 @with_shortcut
-def std(a: ArrayLike, axis: Axis = None, dtype: DTypeLike | None = None, out: Array | None = None, ddof: float = 0, keepdims: bool = False, *, where: ArrayLike = True, mean: ArrayLike | None = None, correction: float | None = None, weights: ArrayLike | None = None) -> Any:
+def std(
+    a: ArrayLike,
+    axis: Axis = None,
+    dtype: DTypeLike | None = None,
+    out: Array | None = None,
+    ddof: float = 0,
+    keepdims: bool = False,
+    *,
+    where: ArrayLike = True,
+    mean: ArrayLike | None = None,
+    correction: float | None = None,
+    weights: ArrayLike | None = None,
+) -> Any:
     """Return the standard deviation, like `numpy.std`. The arguments are those of `var`.
 
     >>> print(pk.std([-3e200, 3e200]))
     3e+200
     """
     ddof = _ddof(ddof, correction)
-    return reduce_like_numpy("std", a, axis, dtype, out, keepdims, weights, where=where, ddof=ddof, mean=mean)
+    return reduce_like_numpy(
+        "std", a, axis, dtype, out, keepdims, weights, where=where, ddof=ddof, mean=mean
+    )
 
 
 @with_shortcut
-def nanmean(a: ArrayLike, axis: Axis = None, dtype: DTypeLike | None = None, out: Array | None = None, keepdims: bool = False, *, where: ArrayLike = True, weights: ArrayLike | None = None) -> Any:
+def nanmean(
+    a: ArrayLike,
+    axis: Axis = None,
+    dtype: DTypeLike | None = None,
+    out: Array | None = None,
+    keepdims: bool = False,
+    *,
+    where: ArrayLike = True,
+    weights: ArrayLike | None = None,
+) -> Any:
     """Return the mean of the values that are not NaN, like `numpy.nanmean`.
 
     >>> print(pk.nanmean([1, np.nan, 3]))
@@ -75,28 +127,64 @@ def nanmean(a: ArrayLike, axis: Axis = None, dtype: DTypeLike | None = None, out
 
 
 @with_shortcut
-def nanvar(a: ArrayLike, axis: Axis = None, dtype: DTypeLike | None = None, out: Array | None = None, ddof: float = 0, keepdims: bool = False, *, where: ArrayLike = True, mean: ArrayLike | None = None, correction: float | None = None, weights: ArrayLike | None = None) -> Any:
+def nanvar(
+    a: ArrayLike,
+    axis: Axis = None,
+    dtype: DTypeLike | None = None,
+    out: Array | None = None,
+    ddof: float = 0,
+    keepdims: bool = False,
+    *,
+    where: ArrayLike = True,
+    mean: ArrayLike | None = None,
+    correction: float | None = None,
+    weights: ArrayLike | None = None,
+) -> Any:
     """Return the variance of the values that are not NaN, like `numpy.nanvar`.
 
     >>> print(pk.nanvar([1, np.nan, 5]))
     4.0
     """
     ddof = _ddof(ddof, correction)
-    return reduce_like_numpy("nanvar", a, axis, dtype, out, keepdims, weights, where=where, ddof=ddof, mean=mean)
+    return reduce_like_numpy(
+        "nanvar", a, axis, dtype, out, keepdims, weights, where=where, ddof=ddof, mean=mean
+    )
 
 
 @with_shortcut
-def nanstd(a: ArrayLike, axis: Axis = None, dtype: DTypeLike | None = None, out: Array | None = None, ddof: float = 0, keepdims: bool = False, *, where: ArrayLike = True, mean: ArrayLike | None = None, correction: float | None = None, weights: ArrayLike | None = None) -> Any:
+def nanstd(
+    a: ArrayLike,
+    axis: Axis = None,
+    dtype: DTypeLike | None = None,
+    out: Array | None = None,
+    ddof: float = 0,
+    keepdims: bool = False,
+    *,
+    where: ArrayLike = True,
+    mean: ArrayLike | None = None,
+    correction: float | None = None,
+    weights: ArrayLike | None = None,
+) -> Any:
     """Return the standard deviation of the values that are not NaN, like `numpy.nanstd`.
 
     >>> print(pk.nanstd([1, np.nan, 5]))
     2.0
     """
     ddof = _ddof(ddof, correction)
-    return reduce_like_numpy("nanstd", a, axis, dtype, out, keepdims, weights, where=where, ddof=ddof, mean=mean)
+    return reduce_like_numpy(
+        "nanstd", a, axis, dtype, out, keepdims, weights, where=where, ddof=ddof, mean=mean
+    )
 
 
-def mean_var(a: ArrayLike, axis: Axis = None, *, ddof: float = 0, keepdims: bool = False, weights: ArrayLike | None = None, nan_policy: NanPolicy = "propagate") -> tuple[Any, Any]:
+def mean_var(
+    a: ArrayLike,
+    axis: Axis = None,
+    *,
+    ddof: float = 0,
+    keepdims: bool = False,
+    weights: ArrayLike | None = None,
+    nan_policy: NanPolicy = "propagate",
+) -> tuple[Any, Any]:
     """Return the mean and the variance from one pass over the data.
 
     >>> mean, var = pk.mean_var([1, np.nan, 5], nan_policy="omit")
@@ -105,7 +193,7 @@ def mean_var(a: ArrayLike, axis: Axis = None, *, ddof: float = 0, keepdims: bool
     """
     omit_nan, ddof = checked_nan_policy(nan_policy) == "omit", finite_number("ddof", ddof)
     batch = as_batch(a)
-    if weights is None and not has_kernel(batch.dtype) or is_masked_array(a):
+    if (weights is None and not has_kernel(batch.dtype)) or is_masked_array(a):
         if nan_policy == "raise":
             summarize(Reduction(as_real_batch(batch), None, nan_policy=nan_policy), Layout())
         first, second = (nanmean, nanvar) if omit_nan else (mean, var)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-Array = np.ndarray[Any, np.dtype[Any]]
+Array = np.ndarray[tuple[Any, ...], np.dtype[Any]]
 Shape = tuple[int, ...]
 # A slice for every axis, each with a start and a stop.
 Region = tuple[slice, ...]
@@ -69,7 +69,7 @@ def extent(region: Region) -> Shape:
 
 def crop(array: Array, region: Region) -> Array:
     """Return a view of a region, which stays an array even with no axes."""
-    return array[(*region, ...)]
+    return array[region] if region else array
 
 
 def bounded_cuts(shape: Shape, limit: int = COPY_LIMIT) -> Cuts:

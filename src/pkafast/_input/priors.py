@@ -52,7 +52,9 @@ def checked_prior(count: Any, mean: Any, var: Any, ddof: float) -> tuple[Array, 
     _refuse((counts > 1) & (counts <= ddof), f"the count must exceed ddof={ddof:g}", counts)
     # Data with NaN or infinity leaves a mean that is not finite and a variance of NaN, together.
     several, finite = counts > 1, np.isfinite(means)
-    _refuse(several & finite & np.isnan(variances), "the variance is NaN but the mean is finite", means)
+    _refuse(
+        several & finite & np.isnan(variances), "the variance is NaN but the mean is finite", means
+    )
     _refuse((counts > 0) & ~finite & ~np.isnan(variances), "the mean is not finite", means)
 
     with np.errstate(over="ignore", invalid="ignore"):

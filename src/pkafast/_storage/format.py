@@ -42,7 +42,10 @@ def encode(record: Record) -> bytes:
         },
         separators=(",", ":"),
     ).encode()
-    body: list[Any] = [description, *(array.reshape(-1).view(np.uint8).data for array in arrays.values())]
+    body: list[Any] = [
+        description,
+        *(array.reshape(-1).view(np.uint8).data for array in arrays.values()),
+    ]
     size = PREAMBLE.size + sum(map(len, body)) + _CHECKSUM.size
     parts = [PREAMBLE.pack(MAGIC, VERSION, len(description), size), *body]
     checksum = 0
@@ -85,7 +88,11 @@ def _parse(body: memoryview, described: int) -> Record:
     description = json.loads(str(body[:described], "utf-8"))
     arrays, position = {}, described
     for name, dtype, shape in description["arrays"]:
-        if dtype not in _DTYPES or len(shape) > 64 or not all(type(n) is int and n >= 0 for n in shape):
+        if (
+            dtype not in _DTYPES
+            or len(shape) > 64
+            or not all(type(n) is int and n >= 0 for n in shape)
+        ):
             raise ValueError("an array has an impossible dtype or shape")
         end = position + math.prod(shape) * np.dtype(dtype).itemsize
         if end > len(body):

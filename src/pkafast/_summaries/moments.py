@@ -58,7 +58,9 @@ class Summary:
     def check(self) -> None:
         """Raise ValueError unless data could have led to these fields."""
         counts, weights = self.fields.view(np.int64)[COUNT], self.fields[WEIGHT]
-        if np.any((counts < 0) | ~np.isfinite(weights) | (weights < 0) | (self.fields[SQUARES] < 0)):
+        if np.any(
+            (counts < 0) | ~np.isfinite(weights) | (weights < 0) | (self.fields[SQUARES] < 0)
+        ):
             raise ValueError("a count, weight or sum of squares is impossible")
 
     @property

@@ -18,7 +18,9 @@ Backend = Literal["native"]
 class Kernels(Protocol):
     """What a backend provides. Findings are the bits named in `_core`."""
 
-    def summarize(self, piece: Piece, axes: int, layout: Layout, scale: float, out: Array, /) -> int:
+    def summarize(
+        self, piece: Piece, axes: int, layout: Layout, scale: float, out: Array, /
+    ) -> int:
         """Write the states of a piece, reduced along the axes whose bits are set."""
 
     def merge_into(self, target: Array, source: Array, layout: Layout, /) -> None:

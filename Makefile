@@ -1,0 +1,50 @@
+# Each target sets up what it needs in .venv.
+PYTHON ?= python3
+VENV ?= .venv
+BIN = $(VENV)/bin
+SOURCES := pyproject.toml CMakeLists.txt $(shell find csrc src -type f -not -name '*.pyc')
+CXX_FILES := $(shell find csrc -name '*.[ch]pp')
+
+.PHONY: demo test lint format bench clean
+.PRECIOUS: $(VENV)/extra-%
+
+demo: $(VENV)/installed
+	$(BIN)/pkafast demo $(if $(DATA),--data "$(DATA)")
+
+test: $(VENV)/extra-test
+	$(BIN)/python -m pytest $(ARGS)
+
+lint: $(VENV)/extra-lint $(VENV)/extra-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/clang-format --dry-run --Werror $(CXX_FILES)
+
+format: $(VENV)/extra-lint
+	$(BIN)/ruff format .
+	$(BIN)/clang-format -i $(CXX_FILES)
+
+bench: $(VENV)/extra-bench
+	$(BIN)/python -m benchmarks $(ARGS)
+
+clean:
+	rm -rf $(VENV) build
+
+# The build tools live in the environment, so that a rebuild compiles only what changed.
+$(VENV)/tools:
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet scikit-build-core pybind11 numpy cmake ninja
+	@touch $@
+
+INSTALL = PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m pip install --quiet --no-build-isolation \
+	--config-settings=build-dir=$(VENV)/build
+
+$(VENV)/installed: $(VENV)/tools $(SOURCES)
+	@echo "Building pkafast. The first time, this takes a minute or two."
+	@$(INSTALL) .
+	@touch $@
+
+$(VENV)/extra-%: pyproject.toml | $(VENV)/installed
+	@echo "Installing the $* extra."
+	@$(INSTALL) ".[$*]"
+	@touch $@

@@ -1,0 +1,1 @@
+"""What the command line measures and reports. The library never imports this package."""

@@ -1,0 +1,42 @@
+"""One of each accumulator, for the tests that all must pass.
+
+Run this file to add fixtures for a new kind or format version. It never rewrites an old one.
+"""
+
+import pickle
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import pkafast as pk
+from pkafast._storage.format import VERSION
+
+ROWS = np.array(
+    [[1.1, 9, 2], [2.3, 4, 1], [6.7, 5, 2], [0.2, 8, 7], [3.9, 1, 1], [5.3, 2, 7], [8.1, 3, 2]]
+)
+
+
+class Kind(NamedTuple):
+    empty: Any
+    read: Any
+    feed: Any = lambda accumulator, rows: accumulator.update(rows)
+
+    def of(self, rows):
+        return self.feed(self.empty(), rows)
+
+
+KINDS = {
+    "moments": Kind(pk.Moments, lambda it: [it.count, it.mean(), it.var()]),
+    "columns": Kind(
+        lambda: pk.Moments(0, nan_policy="omit"), lambda it: [it.count, it.mean(), it.var()]
+    ),
+}
+
+if __name__ == "__main__":
+    folder = Path(__file__).parent / "fixtures" / f"format-{VERSION}"
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, kind in KINDS.items():
+        if not (folder / f"{name}.pka").exists():
+            kind.of(ROWS).save(folder / f"{name}.pka")
+            (folder / f"{name}.pickle").write_bytes(pickle.dumps(kind.of(ROWS), 4))

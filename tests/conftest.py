@@ -1,0 +1,45 @@
+import os
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import pkafast as pk
+from pkafast import _core
+
+
+@pytest.fixture(params=pk.info()["available_isas"])
+def isa(request):
+    _core.use_isa(request.param)
+
+
+@pytest.fixture(params=pk.info()["available_isas"])
+def backend(request):
+    """Each implementation of the order-2 accumulator."""
+    _core.use_isa(request.param)
+    return "native"
+
+
+@pytest.fixture(autouse=True)
+def _restore_settings():
+    before = pk.info()
+    yield
+    _core.use_isa(before["isa"])
+    pk.set_num_threads(before["threads"])
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(8086)
+
+
+@pytest.fixture(scope="session")
+def data_folder():
+    if not os.environ.get("PKAFAST_DATA"):
+        pytest.skip("set PKAFAST_DATA to the folder of reference data (see docs/architecture.md)")
+    return Path(os.environ["PKAFAST_DATA"])
+
+
+@pytest.fixture(scope="session")
+def household_file(data_folder):
+    return data_folder / "household_power_consumption.txt.xz"
