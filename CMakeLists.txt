@@ -28,13 +28,15 @@ gcc_flags(exact_flags -ffp-contract=off)
 
 add_library(pkafast STATIC
   csrc/kernels/dispatch.cpp
+  csrc/kernels/pkafast.cpp
   csrc/kernels/plan.cpp
   csrc/kernels/threads.cpp
   csrc/kernels/isa/baseline.cpp)
 add_library(pkafast::pkafast ALIAS pkafast)
 target_compile_features(pkafast PUBLIC cxx_std_17)
 target_compile_options(pkafast PUBLIC ${exact_flags} PRIVATE ${own_flags})
-target_include_directories(pkafast PUBLIC csrc/include PRIVATE csrc/kernels)
+target_include_directories(pkafast PRIVATE csrc/kernels PUBLIC
+  $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/csrc/include> $<INSTALL_INTERFACE:include>)
 set_target_properties(pkafast PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 find_package(Threads REQUIRED)
 target_link_libraries(pkafast PUBLIC Threads::Threads)
@@ -53,13 +55,18 @@ endif()
 if(SKBUILD)
   find_package(Python REQUIRED COMPONENTS Interpreter Development.Module NumPy)
   find_package(pybind11 CONFIG REQUIRED)
-  file(GLOB bindings CONFIGURE_DEPENDS csrc/bindings/*.cpp)
+  file(GLOB bindings CONFIGURE_DEPENDS csrc/bindings/*.cpp csrc/classic/*.cpp)
   pybind11_add_module(_core NO_EXTRAS ${bindings})
   target_compile_definitions(_core PRIVATE PKAFAST_VERSION="${SKBUILD_PROJECT_VERSION}")
   # Packing the scalar merge of `push` into vectors only adds shuffles to its critical path.
   gcc_flags(scalar_flags -fno-tree-slp-vectorize)
   target_compile_options(_core PRIVATE ${own_flags} ${scalar_flags})
-  target_include_directories(_core PRIVATE csrc/kernels)
+  target_include_directories(_core PRIVATE csrc/classic csrc/kernels)
   target_link_libraries(_core PRIVATE pkafast Python::NumPy)
   install(TARGETS _core DESTINATION pkafast)
+elseif(PROJECT_IS_TOP_LEVEL)
+  install(TARGETS pkafast EXPORT targets ARCHIVE DESTINATION lib)
+  install(DIRECTORY csrc/include/ DESTINATION include)
+  install(EXPORT targets NAMESPACE pkafast:: FILE pkafast-targets.cmake DESTINATION lib/cmake/pkafast)
+  install(FILES csrc/pkafast-config.cmake DESTINATION lib/cmake/pkafast)
 endif()

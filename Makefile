@@ -3,9 +3,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
 SOURCES := pyproject.toml CMakeLists.txt $(shell find csrc src -type f -not -name '*.pyc')
-CXX_FILES := $(shell find csrc -name '*.[ch]pp')
+CXX_FILES := $(shell find csrc examples -name '*.[ch]pp')
 
-.PHONY: demo test lint format bench clean
+.PHONY: demo test test-cpp lint format bench clean
 .PRECIOUS: $(VENV)/extra-%
 
 demo: $(VENV)/installed
@@ -13,6 +13,12 @@ demo: $(VENV)/installed
 
 test: $(VENV)/extra-test
 	$(BIN)/python -m pytest $(ARGS)
+
+# The C++ core alone, with no Python in the build.
+test-cpp: $(VENV)/tools
+	$(BIN)/cmake -S examples/cpp -B build/cpp -DCMAKE_BUILD_TYPE=Release -DPKAFAST_WERROR=ON
+	$(BIN)/cmake --build build/cpp --parallel 3
+	build/cpp/running_variance
 
 lint: $(VENV)/extra-lint $(VENV)/extra-test
 	$(BIN)/ruff check .

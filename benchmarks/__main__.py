@@ -13,7 +13,7 @@ THREAD_SETTINGS = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
 )
-TABLES = ("speed", "accuracy", "memory")
+TABLES = ("speed", "accuracy", "memory", "algorithms")
 
 
 def publish(marker, text):

@@ -132,4 +132,17 @@ def streaming():
     yield Case(12, "`push`", 1, "ours.push(1.5)", peers, names, numbers=None)
 
 
-GROUPS = [whole_arrays, along_axes, streaming]
+def numba_backend():
+    for size in ("1e5", "1e6"):
+        names = {
+            "x": normal(int(float(size))),
+            "native": pk.Moments(),
+            "mirror": pk.Moments(backend="numba"),
+        }
+        peers = {"pkafast, native": "native.update(x).var()"}
+        yield Case(
+            13, f"Numba backend, {size} float64", 0.67, "mirror.update(x).var()", peers, names
+        )
+
+
+GROUPS = [whole_arrays, along_axes, streaming, numba_backend]

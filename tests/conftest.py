@@ -13,9 +13,11 @@ def isa(request):
     _core.use_isa(request.param)
 
 
-@pytest.fixture(params=pk.info()["available_isas"])
+@pytest.fixture(params=[*pk.info()["available_isas"], "numba"])
 def backend(request):
     """Each implementation of the order-2 accumulator."""
+    if request.param == "numba":
+        return "numba"
     _core.use_isa(request.param)
     return "native"
 

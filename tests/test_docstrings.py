@@ -12,9 +12,9 @@ import pkafast as pk
 
 
 def public_things():
-    yield "pkafast", pk
     names = [it.name for it in pkgutil.iter_modules(pk.__path__) if not it.name.startswith("_")]
     for module in [pk, *(importlib.import_module(f"pkafast.{name}") for name in names)]:
+        yield module.__name__, module
         for name in set(module.__all__) - {"__version__"}:
             thing = getattr(module, name)
             yield f"{module.__name__}.{name}", thing

@@ -15,6 +15,7 @@ struct MomentsBase {
   PyObject_HEAD PyObject* owner;
   double* cell;
   Layout layout;
+  bool native;  // if not, the state is only read here
   bool omit_nan;
   bool refuse_nan;
 };
@@ -43,7 +44,7 @@ PKAFAST_INLINE void absorb(MomentsBase& base, const Moments<Order>& part, Extrem
 PyObject* update(const Call& call) {
   MomentsBase& base = base_of(call.self);
   PyObject* given[2] = {};
-  if (!base.cell || !call.bind({nullptr, keywords().weights}, 2, given)) return nullptr;
+  if (!base.native || !call.bind({nullptr, keywords().weights}, 2, given)) return nullptr;
   const py::object held = plain_array(given[0]);
   Request request;
   if (!held || !set_values(request, as_array(held), kAllAxes)) return nullptr;
@@ -86,7 +87,7 @@ PyObject* push(const Call& call) {
   } else if (!call.bind({nullptr, keywords().weight}, 2, given)) {
     return nullptr;
   }
-  if (!base.cell || !given[0]) return nullptr;
+  if (!base.native || !given[0]) return nullptr;
   Twofold<> value;
   double weight = 1;
   if (!read_value(given[0], value) || !read_finite(given[1], weight) || weight < 0) return nullptr;
@@ -150,16 +151,18 @@ void register_method_shortcuts(py::module_& module) {
 
   // `state` is None for an accumulator that the shortcuts must leave alone.
   module.def("attach", [type](py::handle self, py::handle state, py::handle fields,
-                              const std::string& nan_policy) {
+                              const std::string& nan_policy, bool native) {
     if (!py::isinstance(self, type)) throw py::type_error("expected a Moments");
     MomentsBase& base = base_of(self.ptr());
     base.cell = nullptr;
+    base.native = false;
     Py_XSETREF(base.owner, Py_NewRef(state.ptr()));
     if (state.is_none()) return;
     base.layout = Layout::of(fields);
     const Doubles cell(state);
     if (cell.size != base.layout.fields()) throw py::value_error("expected the state of one cell");
     base.cell = cell.data;
+    base.native = native;
     base.omit_nan = nan_policy == "omit";
     base.refuse_nan = nan_policy == "raise";
   });

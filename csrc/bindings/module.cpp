@@ -5,6 +5,8 @@ PYBIND11_MODULE(_core, module) {
   if (_import_array() < 0) throw pybind11::error_already_set();
   module.attr("__version__") = PKAFAST_VERSION;
   pkafast::register_runtime(module);
+  pkafast::register_classic(module);
+  pkafast::register_cython_api(module);
   pkafast::register_moments(module);
   pkafast::register_function_shortcuts(module);
   pkafast::register_method_shortcuts(module);

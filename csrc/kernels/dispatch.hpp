@@ -12,6 +12,7 @@ struct Kernels {
   void (*merge_cells)(StateKind kind, double* target, const double* source, Index cells);
   // Plain SIMD summation, which does no more than read its input.
   double (*sum)(const double* values, Index count);
+  double (*squares_about)(const double* values, Index count, double mean);
 };
 
 extern const Kernels baseline_kernels, avx2_kernels, avx512_kernels;

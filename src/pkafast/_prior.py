@@ -8,8 +8,10 @@ from numpy.typing import ArrayLike
 
 from . import _core
 from ._accumulators.moments import Moments
+from ._input.arguments import finite_number
+from ._input.priors import checked_prior
 from ._shortcuts import with_shortcut
-from ._summaries.summarize import Backend
+from ._summaries.summarize import Backend, numba_kernels
 
 
 class Stats(NamedTuple):
@@ -33,7 +35,7 @@ def as_stats(prior: Any) -> Stats:
     """Return a Stats for any sequence of count, mean and variance."""
     if not isinstance(prior, tuple | list) or len(prior) != 3:
         raise TypeError(f"the prior must be Stats(count, mean, var), not {type(prior).__name__}")
-    return Stats(*prior)
+    return prior if type(prior) is Stats else Stats(*prior)
 
 
 @with_shortcut
@@ -47,7 +49,15 @@ def update(
     >>> pk.update(pk.Stats(count=2, mean=1.5, var=0.25), [6, 7])
     Stats(count=4, mean=4.0, var=6.5)
     """
-    prior = as_stats(prior)
+    prior, ddof = as_stats(prior), finite_number("ddof", ddof)
+    if (
+        backend == "numba"
+        and type(prior.mean) is type(prior.var) is float
+        and type(prior.count) is int
+    ):
+        updated = numba_kernels().try_update_prior(*checked_prior(*prior, ddof), batch, ddof)
+        if updated:
+            return Stats(*updated)
     moments = Moments.from_stats(*prior, ddof, backend=backend)
     before = moments.count
     count = moments.update(batch).count

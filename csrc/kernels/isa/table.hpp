@@ -45,7 +45,9 @@ void merge_cells(StateKind kind, double* target, const double* source, Index cel
   });
 }
 
-constexpr Kernels make_table(const char* isa) { return {isa, reduce_any, merge_cells, sum_values}; }
+constexpr Kernels make_table(const char* isa) {
+  return {isa, reduce_any, merge_cells, sum_values, pairwise_sum<SquaresAbout>};
+}
 
 }  // namespace
 }  // namespace pkafast

@@ -17,6 +17,17 @@ struct PlainSum {
   PKAFAST_INLINE void absorb(const PlainSum& other) { sum += other.sum; }
 };
 
+struct SquaresAbout {
+  Vec sum{};
+
+  template <bool Masked>
+  PKAFAST_INLINE void add(const Sample<Masked>& sample, Vec mean) {
+    const Vec deviation = sample.only(sample.value - mean);
+    sum = multiply_add(deviation, deviation, sum);
+  }
+  PKAFAST_INLINE void absorb(const SquaresAbout& other) { sum += other.sum; }
+};
+
 template <class Sums>
 double pairwise_sum(const double* values, Index count, double pivot) {
   if (count <= kRunBlockInPlace) {

@@ -17,12 +17,12 @@ from .._input.arguments import (
     whole_number,
 )
 from .._input.piece import Array
-from .._input.priors import checked_prior
+from .._input.priors import checked_priors
 from .._input.reduction import Reduction
 from .._input.sources import as_real_batch
 from .._shortcuts import add_method_shortcuts
 from .._summaries.moments import MAX_ORDER, Layout, Summary
-from .._summaries.summarize import Backend, summarize
+from .._summaries.summarize import Backend, kernels_of, numba_kernels, summarize
 from .base import STATE_LOCK, Accumulator
 from .common import Names, agreed_names, require_same, restored_names, restored_summary
 
@@ -51,6 +51,7 @@ class Moments(Accumulator, _core.MomentsBase, kind="Moments"):
         backend: Backend = "native",
     ) -> None:
         self._configure(axis, order, extrema, nan_policy, backend)
+        kernels_of(backend)  # a missing extra shows now; a saved state still opens without it
         self._hold(Summary.empty(self._layout, ()) if axis is None else None)
 
     def _configure(
@@ -64,16 +65,17 @@ class Moments(Accumulator, _core.MomentsBase, kind="Moments"):
                 raise ValueError(f"axis has a repeated entry: {axis}")
         self._layout = Layout(whole_number("order", order, 2, MAX_ORDER), bool(extrema))
         self._nan_policy = checked_nan_policy(nan_policy)
-        self._backend = one_of("backend", backend, ("native",))
+        self._backend = one_of("backend", backend, ("native", "numba"))
+        if backend == "numba" and self._layout != Layout():
+            raise ValueError("backend 'numba' mirrors order=2 without extrema: use 'native'")
         self._names: Names = None
 
     def _hold(self, summary: Summary | None) -> None:
         """Adopt a state, which from now on changes only in place. None means no shape yet."""
         self._summary = summary
-        direct = summary and self._axis is None and self._backend == "native"
-        _core.attach(
-            self, summary.fields if summary and direct else None, self._layout, self._nan_policy
-        )
+        cell = summary.fields if summary and self._axis is None else None
+        self._mirrored = cell if self._backend == "numba" else None
+        _core.attach(self, cell, self._layout, self._nan_policy, self._backend == "native")
 
     @classmethod
     def from_stats(
@@ -91,7 +93,8 @@ class Moments(Accumulator, _core.MomentsBase, kind="Moments"):
         >>> print(pk.Moments.from_stats(count=2, mean=1.5, var=0.25).update([6, 7]).var())
         6.5
         """
-        summary = Summary.of_prior(*checked_prior(count, mean, var, finite_number("ddof", ddof)))
+        ddof = finite_number("ddof", ddof)
+        summary = Summary.of_prior(*checked_priors(count, mean, var, ddof), ddof)
         moments = cls(0 if summary.shape else None, nan_policy=nan_policy, backend=backend)
         moments._hold(summary)
         return moments
@@ -102,6 +105,12 @@ class Moments(Accumulator, _core.MomentsBase, kind="Moments"):
         >>> print(pk.Moments().update([1, 5], weights=[3, 1]).mean())
         2.0
         """
+        if (
+            self._mirrored is not None
+            and weights is None
+            and numba_kernels().try_update(self._mirrored, batch)
+        ):
+            return self
         values = as_real_batch(batch)
         if values.shape == (0,) and self._axis is not None:
             return self  # an empty list says nothing about the shape
@@ -113,6 +122,8 @@ class Moments(Accumulator, _core.MomentsBase, kind="Moments"):
         >>> print(pk.Moments().push(1).push(5, weight=3).mean())
         4.0
         """
+        if self._mirrored is not None and numba_kernels().try_push(self._mirrored, x, weight):
+            return self
         values = as_real_batch(x)
         if self._axis is None and values.shape:
             raise ValueError(f"push takes one number, not shape {values.shape}: use update")
@@ -120,7 +131,7 @@ class Moments(Accumulator, _core.MomentsBase, kind="Moments"):
         return self._take(Reduction(values, (), weights, self._nan_policy))
 
     def _take(self, reduction: Reduction) -> Self:
-        summary, _ = summarize(reduction, self._layout)
+        summary, _ = summarize(reduction, self._layout, kernels=kernels_of(self._backend))
         columns_are_kept = reduction.batch.names is not None and 1 in reduction.kept_axes
         names = reduction.batch.names if columns_are_kept or self._axis is None else None
         with STATE_LOCK:
@@ -143,7 +154,7 @@ class Moments(Accumulator, _core.MomentsBase, kind="Moments"):
     def _fold(self, summary: Summary, names: Names) -> None:
         names = self._check_fit(summary, names)
         if self._summary:
-            _core.merge_into(self._summary.fields, summary.fields, self._layout)
+            kernels_of(self._backend).merge_into(self._summary.fields, summary.fields, self._layout)
         else:
             self._summary = summary.copy()
         self._names = names

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import math
 from typing import Any
 
 import numpy as np
@@ -18,45 +20,53 @@ def as_numbers(data: Any, role: str) -> Array:
     return piece.values
 
 
-def _refuse(impossible: Any, message: str, values: Array) -> None:
-    if impossible.any():
-        raise ValueError(f"impossible prior: {message}, got {values[impossible].flat[0]}")
+def checked_prior(count: Any, mean: Any, var: Any, ddof: float) -> tuple[int, float, float]:
+    """Return a possible prior. Its variance is 0 if there are too few values to have one."""
+    if (type(count), type(mean), type(var)) != (int, float, float):
+        count, mean, var = (array.item() for array in _broadcast(count, mean, var, scalar=True))
+    fault = None
+    if count < 0:
+        fault = "the count is negative"
+    elif count >= 2**63:
+        fault = "the count is past 2**63 - 1"
+    elif count % 1 != 0:
+        fault = "the count is not a whole number"
+    elif var < 0:
+        fault = "the variance is negative"
+    elif count == 0:
+        return 0, 0.0, 0.0
+    elif count == 1 and var > 0:
+        fault = f"one value cannot have a positive {'sample ' if ddof else ''}variance"
+    elif 1 < count <= ddof:
+        fault = f"the count must exceed ddof={ddof:g}"
+    # NaN or infinity in the data leaves a mean that is not finite and a variance of NaN, together.
+    elif not math.isfinite(mean) and not math.isnan(var):
+        fault = "the mean is not finite but the variance is a number"
+    elif math.isfinite(mean) and math.isnan(var) and count > 1:
+        fault = "the variance is NaN but the mean is finite"
+    if fault:
+        raise ValueError(f"impossible prior (count={count}, mean={mean}, var={var}): {fault}")
+    return int(count), float(mean), 0.0 if count == 1 and math.isfinite(mean) else float(var)
 
 
-def checked_prior(count: Any, mean: Any, var: Any, ddof: float) -> tuple[Array, Array, Array]:
-    """Return the counts, means and sums of squared deviations, all with one shape."""
-    given = [
-        as_numbers(data, f"the prior's {name}")
-        for data, name in ((count, "count"), (mean, "mean"), (var, "variance"))
-    ]
-    try:
-        counts, means, variances = np.broadcast_arrays(*given)
-    except ValueError:
-        shapes = ", ".join(str(array.shape) for array in given)
-        raise ValueError(f"the prior's count, mean and variance have shapes {shapes}") from None
-    means, variances = means.astype(np.float64), variances.astype(np.float64)
-
-    _refuse(counts < 0, "the count is negative", counts)
-    if counts.dtype.kind == "f":
-        _refuse(counts != np.floor(counts), "the count is not a whole number", counts)
-    if counts.dtype.kind in "uf":
-        _refuse(counts >= np.uint64(2**63), "the count is past 2**63 - 1", counts)
-    counts = counts.astype(np.int64)
-    _refuse(variances < 0, "the variance is negative", variances)
-    which = "sample variance" if ddof else "variance"
-    _refuse(
-        (counts == 1) & (variances > 0),
-        f"one value cannot have a positive {which}",
-        variances,
+def checked_priors(count: Any, mean: Any, var: Any, ddof: float) -> tuple[Array, Array, Array]:
+    """Do the same for arrays, which are broadcast to one shape."""
+    given = _broadcast(count, mean, var, scalar=False)
+    priors = zip(*(array.ravel().tolist() for array in given), strict=True)
+    checked = [checked_prior(n, centre, spread, ddof) for n, centre, spread in priors]
+    counts, means, variances = (
+        np.array([prior[i] for prior in checked], dtype).reshape(given[0].shape)
+        for i, dtype in enumerate((np.int64, np.float64, np.float64))
     )
-    _refuse((counts > 1) & (counts <= ddof), f"the count must exceed ddof={ddof:g}", counts)
-    # Data with NaN or infinity leaves a mean that is not finite and a variance of NaN, together.
-    several, finite = counts > 1, np.isfinite(means)
-    _refuse(
-        several & finite & np.isnan(variances), "the variance is NaN but the mean is finite", means
-    )
-    _refuse((counts > 0) & ~finite & ~np.isnan(variances), "the mean is not finite", means)
+    return counts, means, variances
 
-    with np.errstate(over="ignore", invalid="ignore"):
-        squares = np.where(several | ((counts > 0) & ~finite), variances * (counts - ddof), 0.0)
-    return counts, np.where(counts > 0, means, 0.0), squares
+
+def _broadcast(count: Any, mean: Any, var: Any, scalar: bool) -> tuple[Array, ...]:
+    counts = as_numbers(count, "the prior's count")
+    means = as_numbers(mean, "the prior's mean").astype(np.float64)
+    variances = as_numbers(var, "the prior's variance").astype(np.float64)
+    shapes = (counts.shape, means.shape, variances.shape)
+    with contextlib.suppress(ValueError):
+        if not (scalar and any(shapes)):
+            return np.broadcast_arrays(counts, means, variances)
+    raise ValueError(f"the prior's count, mean and variance cannot have the shapes {shapes}")

@@ -43,12 +43,13 @@ class Summary:
         return cls(fields, layout)
 
     @classmethod
-    def of_prior(cls, count: Array, mean: Array, squares: Array) -> Summary:
-        """Return the summary of unweighted data with these sums of squared deviations."""
+    def of_prior(cls, count: Array, mean: Array, variance: Array, ddof: float) -> Summary:
+        """Return the summary of unweighted data with these statistics."""
         summary = cls.empty(Layout(), count.shape)
         fields = summary.fields
         fields.view(np.int64)[COUNT] = fields[WEIGHT] = fields[WEIGHT_SQUARES] = count
-        fields[MEAN], fields[SQUARES] = mean, squares
+        with np.errstate(over="ignore"):
+            fields[MEAN], fields[SQUARES] = mean, variance * np.maximum(count - ddof, 0)
         return summary
 
     def copy(self) -> Summary:

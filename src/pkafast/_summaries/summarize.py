@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Literal, Protocol
+import functools
+import importlib
+from typing import Any, Literal, Protocol
 
 import numpy as np
 
@@ -12,7 +14,7 @@ from .._input.piece import Array, Piece, Region, extent, whole
 from .._input.reduction import Reduction
 from .moments import Layout, Summary
 
-Backend = Literal["native"]
+Backend = Literal["native", "numba"]
 
 
 class Kernels(Protocol):
@@ -25,6 +27,17 @@ class Kernels(Protocol):
 
     def merge_into(self, target: Array, source: Array, layout: Layout, /) -> None:
         """Merge states in place, or raise ValueError and leave them."""
+
+
+def kernels_of(backend: Backend) -> Kernels:
+    """Return a backend's kernels. Numba is imported on first use."""
+    return _core if backend == "native" else numba_kernels()
+
+
+@functools.cache
+def numba_kernels() -> Any:
+    """Return the Numba backend, which also has shortcuts for the plainest calls."""
+    return importlib.import_module("pkafast.jit._backend")
 
 
 def refuse_bad_input(findings: int, nan_policy: NanPolicy) -> None:

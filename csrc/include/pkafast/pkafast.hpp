@@ -1,0 +1,22 @@
+// The C++ interface: the states, their merges, and the SIMD kernel that summarises a batch.
+#pragma once
+
+#include "pkafast/moments.hpp"
+
+namespace pkafast {
+
+// The state of `count` adjacent values. Large batches use threads.
+Moments<> summarize(const double* values, std::int64_t count);
+
+// The instruction set in use: "baseline", "avx2" or "avx512".
+const char* isa();
+
+static inline Moments<> update(const Moments<>& state, const double* values, std::int64_t count) {
+  return merge(state, summarize(values, count));
+}
+
+static inline Moments<> push(const Moments<>& state, double value) {
+  return merge(state, observation(value, 1.0));
+}
+
+}  // namespace pkafast

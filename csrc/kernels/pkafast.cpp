@@ -1,0 +1,21 @@
+#include "pkafast/pkafast.hpp"
+
+#include "dispatch.hpp"
+
+namespace pkafast {
+
+Moments<> summarize(const double* values, std::int64_t count) {
+  Moments<> state{};
+  if (count <= 0) return state;
+  Request request;
+  request.inputs[kValues].data = reinterpret_cast<const char*>(values);
+  request.rank = 1;
+  request.axes[0] = {count, {sizeof(double)}, true};
+  request.output.data = &state;
+  reduce(request);
+  return state;
+}
+
+const char* isa() { return kernels().isa; }
+
+}  // namespace pkafast

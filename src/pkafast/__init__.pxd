@@ -1,0 +1,1 @@
+# Lets Cython code say `from pkafast cimport cython_api`.

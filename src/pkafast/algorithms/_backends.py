@@ -1,0 +1,40 @@
+"""Finds an algorithm in a backend, and prepares its input."""
+
+from __future__ import annotations
+
+import functools
+import importlib
+from collections.abc import Callable
+from typing import Any, Literal
+
+import numpy as np
+
+from .. import _core
+from .._input.arguments import one_of
+from .._input.piece import Array
+from .._input.sources import as_real_batch
+from . import _published
+
+Backend = Literal["native", "numba", "numpy"]
+BACKENDS: tuple[Backend, ...] = ("native", "numba", "numpy")
+NAMES = ("two_pass", "pka", "chan", "welford", "ross", "youngs_cramer")
+
+
+def implementation(name: str, backend: Backend) -> Callable[..., tuple[float, float]]:
+    """Return a function with the signature of its namesake in `_published`."""
+    if one_of("backend", backend, BACKENDS) == "native":
+        return (
+            _core.two_pass if name == "two_pass" else functools.partial(_core.classic_update, name)
+        )
+    module = _published if backend == "numpy" else importlib.import_module("pkafast.jit._classic")
+    function: Callable[..., tuple[float, float]] = getattr(module, name)
+    return function
+
+
+def as_doubles(data: Any) -> Array:
+    """Return the values that are not missing as adjacent float64, copying only if need be."""
+    if type(data) is not np.ndarray or data.dtype != np.float64:
+        piece = as_real_batch(data).gather()
+        data = piece.values if piece.hidden is None else piece.values[~piece.hidden]
+    doubles: Array = data.ravel("K").astype(np.float64, copy=False)
+    return doubles if doubles.flags.aligned else doubles.copy()

@@ -1,0 +1,142 @@
+"""The state and its merge. `csrc/include/pkafast/moments.hpp` has the derivation."""
+
+from __future__ import annotations
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from .._input.piece import Array
+from ._compile import strict
+
+
+class State(NamedTuple):
+    """An immutable summary of some data. A `_low` field holds what rounding its neighbour lost.
+
+    >>> from pkafast import jit
+    >>> jit.summarize(np.array([1.0, 5.0])).count
+    2
+    """
+
+    count: int  # type: ignore[assignment]  # hides tuple.count
+    weight: float
+    weight_low: float
+    sum_of_weights_squared: float
+    mean: float
+    mean_low: float
+    sum_of_deltas_squared: float
+    sum_of_deltas_squared_low: float
+
+
+# Pickles name the class, so it needs an address that will not move.
+State.__module__ = "pkafast.jit"
+
+
+@strict
+def empty() -> State:
+    """Return the state of no data.
+
+    >>> from pkafast import jit
+    >>> jit.empty().count
+    0
+    """
+    return State(0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+
+
+@strict
+def add(high: float, low: float, term: float, term_low: float) -> tuple[float, float]:
+    """Add two numbers that are each held as two doubles."""
+    rounded = high + term
+    if not math.isfinite(rounded):
+        return rounded, 0.0
+    taken = rounded - high
+    lost = ((high - (rounded - taken)) + (term - taken)) + (low + term_low)
+    total = rounded + lost
+    return total, lost - (total - rounded)
+
+
+@strict
+def observation(value: float, value_low: float, weight: float) -> State:
+    """Return the state of one value with a positive weight."""
+    return State(1, weight, 0.0, weight * weight, value, value_low, value - value, 0.0)
+
+
+@strict
+def merge(a: State, b: State) -> State:
+    """Return the state of two sets of data together.
+
+    >>> from pkafast import jit
+    >>> jit.var(jit.merge(jit.summarize(np.array([1, 2])), jit.summarize(np.array([6, 7]))))
+    6.5
+    """
+    # Stepping from the heavier mean keeps the rounded step short.
+    heavy, light = (b, a) if a.weight < b.weight else (a, b)
+    count = a.count + b.count
+    if light.weight == 0:
+        return State(count, *heavy[1:])
+    weight, weight_low = add(a.weight, a.weight_low, b.weight, b.weight_low)
+    share = light.weight / weight
+    delta = (light.mean - heavy.mean) + (light.mean_low - heavy.mean_low)
+    if math.isfinite(delta):
+        mean, mean_low = add(heavy.mean, heavy.mean_low, delta * share, 0.0)
+        gain = delta * (heavy.weight * share) * delta
+    else:
+        mean, mean_low = heavy.mean * (1 - share) + light.mean * share, 0.0
+        gain = math.inf if math.isfinite(mean) else math.nan
+    squares, squares_low = add(
+        a.sum_of_deltas_squared,
+        a.sum_of_deltas_squared_low,
+        b.sum_of_deltas_squared,
+        b.sum_of_deltas_squared_low,
+    )
+    squares, squares_low = add(squares, squares_low, gain, 0.0)
+    weight_squares = a.sum_of_weights_squared + b.sum_of_weights_squared
+    return State(count, weight, weight_low, weight_squares, mean, mean_low, squares, squares_low)
+
+
+@strict
+def shifted(state: State, origin: float) -> State:
+    """Return the state of the same data plus `origin`."""
+    if state.weight == 0 or origin == 0:
+        return state
+    mean, mean_low = add(origin, 0.0, state.mean, state.mean_low)
+    return State(state[0], state[1], state[2], state[3], mean, mean_low, state[6], state[7])
+
+
+@strict
+def mean(state: State) -> float:
+    """Return the mean, or NaN for an empty state.
+
+    >>> from pkafast import jit
+    >>> jit.mean(jit.summarize(np.array([1.0, 5.0])))
+    3.0
+    """
+    return state.mean if state.weight > 0 else math.nan
+
+
+@strict
+def var(state: State, ddof: float = 0) -> float:
+    """Return the variance, with divisor `weight - ddof`, or NaN if that is not positive.
+
+    >>> from pkafast import jit
+    >>> jit.var(jit.summarize(np.array([2.0, 4.0, 9.0])), 1)
+    13.0
+    """
+    divisor = (state.weight - ddof) + state.weight_low
+    return state.sum_of_deltas_squared / divisor if divisor > 0 and state.weight > 0 else math.nan
+
+
+@strict
+def load(fields: Array, cell: int) -> State:
+    """Read one cell of a moment array shaped (8, cells)."""
+    f = fields[:, cell]
+    return State(fields.view(np.int64)[0, cell], f[1], f[2], f[3], f[4], f[5], f[6], f[7])
+
+
+@strict
+def store(state: State, fields: Array, cell: int) -> None:
+    """Write one cell of a moment array shaped (8, cells)."""
+    fields.view(np.int64)[0, cell] = state.count
+    for index, value in enumerate(state[1:]):
+        fields[index + 1, cell] = value

@@ -1,0 +1,99 @@
+"""Takes numbers and arrays of any real Numba type into a state."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._input.piece import Array
+from ._blocks import BLOCK, fold
+from ._compile import STRICT, numba, overload, strict
+from ._state import State, add, empty, merge, observation, shifted
+
+_types = numba.types
+_REAL = (_types.Integer, _types.Float, _types.Boolean)
+
+
+def _two_doubles(x: Any) -> tuple[float, float]:
+    """Return x as a high and a low double, which hold a 64-bit integer exactly."""
+    if not isinstance(x, int | np.integer):
+        return float(x), 0.0
+    return float(x), float(int(x) - int(float(x)))
+
+
+@overload(_two_doubles, jit_options=STRICT, strict=False)  # type: ignore[untyped-decorator]
+def _compile_two_doubles(x: Any) -> Any:
+    if not isinstance(x, _REAL):
+        raise numba.TypingError(f"pkafast.jit takes real numbers, not {x}")
+    if not isinstance(x, _types.Integer) or x.bitwidth < 64:
+        return lambda x: (np.float64(x), 0.0)
+    low_bits = np.int64(2047) if x.signed else np.uint64(2047)
+    return lambda x: add(np.float64(x & ~low_bits), 0.0, np.float64(x & low_bits), 0.0)
+
+
+@strict
+def _fold_through_buffer(state: State, x: Array) -> State:
+    buffer = np.empty(min(x.size, BLOCK))
+    filled, left, origin = 0, x.size, 0.0
+    for value in x.flat:
+        high, low = _two_doubles(value)
+        if filled == 0:
+            # Only integers that a double cannot hold need centring, and they are all this size.
+            origin = high if 2.0**52 <= abs(high) <= 2.0**64 else 0.0
+        buffer[filled] = (high - origin) + low
+        filled += 1
+        left -= 1
+        if filled == BLOCK or left == 0:
+            state = merge(state, shifted(fold(empty(), buffer[:filled], None), origin))
+            filled = 0
+    return state
+
+
+def _fold_array(state: State, x: Array) -> State:
+    return _fold_through_buffer(state, x)
+
+
+@overload(_fold_array, jit_options=STRICT, strict=False)  # type: ignore[untyped-decorator]
+def _compile_fold_array(state: Any, x: Any) -> Any:
+    if not isinstance(x, _types.Array) or not isinstance(x.dtype, _REAL):
+        raise numba.TypingError(f"pkafast.jit takes arrays of real numbers, not {x}")
+    if isinstance(x.dtype, _types.Float) and x.layout == "C":
+        return lambda state, x: fold(state, x.ravel(), None)
+    if isinstance(x.dtype, _types.Float) and x.layout == "F":
+        return lambda state, x: fold(state, x.T.ravel(), None)
+    return lambda state, x: _fold_through_buffer(state, x)
+
+
+@strict
+def update(state: State, x: Array) -> State:
+    """Return the state after an array of any shape and real dtype. NaN propagates.
+
+    >>> from pkafast import jit
+    >>> jit.var(jit.update(jit.summarize(np.array([1, 2])), np.array([6, 7])))
+    6.5
+    """
+    return _fold_array(state, x)
+
+
+@strict
+def summarize(x: Array) -> State:
+    """Return the state of an array.
+
+    >>> from pkafast import jit
+    >>> jit.var(jit.summarize(3e9 + np.array([0, 1, 3, 4])))
+    2.5
+    """
+    return _fold_array(empty(), x)
+
+
+@strict
+def push(state: State, x: float) -> State:
+    """Return the state after one more value.
+
+    >>> from pkafast import jit
+    >>> jit.mean(jit.push(jit.push(jit.empty(), 1), 5.0))
+    3.0
+    """
+    high, low = _two_doubles(x)
+    return merge(state, observation(high, low, 1.0))
