@@ -35,7 +35,7 @@ add_library(pkafast STATIC
 add_library(pkafast::pkafast ALIAS pkafast)
 target_compile_features(pkafast PUBLIC cxx_std_17)
 target_compile_options(pkafast PUBLIC ${exact_flags} PRIVATE ${own_flags})
-target_include_directories(pkafast PRIVATE csrc/kernels PUBLIC
+target_include_directories(pkafast PRIVATE csrc/classic csrc/kernels PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/csrc/include> $<INSTALL_INTERFACE:include>)
 set_target_properties(pkafast PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 find_package(Threads REQUIRED)
@@ -45,7 +45,7 @@ include(CheckCXXSymbolExists)
 check_cxx_symbol_exists(__x86_64__ "" PKAFAST_X86)
 if(PKAFAST_X86)
   target_compile_definitions(pkafast PRIVATE PKAFAST_X86)
-  target_sources(pkafast PRIVATE csrc/kernels/isa/avx2.cpp csrc/kernels/isa/avx512.cpp)
+  target_sources(pkafast PRIVATE csrc/classic csrc/kernels/isa/avx2.cpp csrc/kernels/isa/avx512.cpp)
   gcc_flags(avx2_flags -mavx2 -mfma)
   gcc_flags(avx512_flags -mavx512f -mavx512dq -mavx512bw -mavx512vl -mfma -mprefer-vector-width=512)
   set_source_files_properties(csrc/kernels/isa/avx2.cpp PROPERTIES COMPILE_OPTIONS "${avx2_flags}")

@@ -5,14 +5,28 @@
 
 namespace pkafast {
 
+// `steps` times x = x <symbol> operand, in one chain or in kChains independent ones.
+struct Probe {
+  // Enough to fill two pipelines of latency 6, and few enough for 16 registers.
+  static constexpr int kChains = 12;
+  char symbol;
+  bool simd;
+  bool independent;
+  Index steps;
+  double start;
+  double operand;
+};
+
 struct Kernels {
   const char* isa;
+  Index lanes;
   Findings (*reduce)(const Plan& plan);
   // Merges two arrays of states, laid out as Output describes, into the first.
   void (*merge_cells)(StateKind kind, double* target, const double* source, Index cells);
   // Plain SIMD summation, which does no more than read its input.
   double (*sum)(const double* values, Index count);
   double (*squares_about)(const double* values, Index count, double mean);
+  double (*probe)(const Probe& probe);
 };
 
 extern const Kernels baseline_kernels, avx2_kernels, avx512_kernels;

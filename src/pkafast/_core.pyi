@@ -51,3 +51,13 @@ def two_pass(old: Array, batch: Array, ddof: float, /) -> tuple[float, float]: .
 
 # cython_api.cpp
 CYTHON_API: dict[str, object]
+
+# timing.cpp. Each timer returns its seconds and the last result.
+PROBE_CHAINS: int
+
+def lanes() -> int: ...
+def time_operation(
+    symbol: str, simd: bool, independent: bool, steps: int, start: float, operand: float, /
+) -> tuple[float, float]: ...
+def time_update(name: str, count: float, batch: Array, repeats: int, /) -> tuple[float, float]: ...
+def time_two_pass(old: Array, batch: Array, repeats: int, /) -> tuple[float, float]: ...

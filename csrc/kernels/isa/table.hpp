@@ -3,6 +3,7 @@
 #pragma once
 
 #include "dispatch.hpp"
+#include "probes.hpp"
 #include "reducers/extrema.hpp"
 #include "reducers/moments.hpp"
 #include "reducers/total.hpp"
@@ -46,7 +47,7 @@ void merge_cells(StateKind kind, double* target, const double* source, Index cel
 }
 
 constexpr Kernels make_table(const char* isa) {
-  return {isa, reduce_any, merge_cells, sum_values, pairwise_sum<SquaresAbout>};
+  return {isa, kLanes, reduce_any, merge_cells, sum_values, pairwise_sum<SquaresAbout>, run_probe};
 }
 
 }  // namespace

@@ -7,9 +7,9 @@ import sys
 from collections.abc import Sequence
 
 from .. import __version__
-from . import demo
+from . import costmodel, demo, reproduce
 
-_COMMANDS = {"demo": demo}
+_COMMANDS = {"demo": demo, "costmodel": costmodel, "reproduce": reproduce}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

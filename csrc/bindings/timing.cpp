@@ -1,0 +1,65 @@
+// Timers that repeat their work without returning to Python.
+#include <chrono>
+
+#include "algorithms.hpp"
+#include "arrays.hpp"
+#include "dispatch.hpp"
+
+namespace pkafast {
+namespace {
+
+template <class Work>
+py::tuple timed(Work work) {
+  using Clock = std::chrono::steady_clock;
+  double result;
+  std::chrono::duration<double> elapsed;
+  {
+    const py::gil_scoped_release released;
+    const Clock::time_point start = Clock::now();
+    result = work();
+    elapsed = Clock::now() - start;
+  }
+  return py::make_tuple(elapsed.count(), result);
+}
+
+py::tuple time_operation(char symbol, bool simd, bool independent, Index steps, double start,
+                         double operand) {
+  return timed([&] { return kernels().probe({symbol, simd, independent, steps, start, operand}); });
+}
+
+// As in a stream, each update waits for the one before. The count stays put.
+py::tuple time_update(const std::string& name, double count, py::handle array, Index repeats) {
+  const classic::Update update = classic::find_update(name);
+  const Doubles batch(array);
+  if (batch.size == 0) throw py::value_error("the batch is empty");
+  return timed([&] {
+    classic::Stats stats{count, 0, 1};
+    for (Index i = 0; i < repeats; ++i) {
+      stats = update({count, stats.mean, stats.variance}, {batch.data, batch.size}, 0);
+    }
+    return stats.variance;
+  });
+}
+
+py::tuple time_two_pass(py::handle old_array, py::handle batch_array, Index repeats) {
+  const Doubles old(old_array), batch(batch_array);
+  return timed([&] {
+    volatile double variance = 0;
+    for (Index i = 0; i < repeats; ++i) {
+      variance = classic::two_pass({old.data, old.size}, {batch.data, batch.size}, 0).variance;
+    }
+    return variance;
+  });
+}
+
+}  // namespace
+
+void register_timing(py::module_& module) {
+  module.attr("PROBE_CHAINS") = Probe::kChains;
+  module.def("lanes", [] { return kernels().lanes; });
+  module.def("time_operation", time_operation);
+  module.def("time_update", time_update);
+  module.def("time_two_pass", time_two_pass);
+}
+
+}  // namespace pkafast

@@ -1,0 +1,56 @@
+"""Speed-up over the sizes of the old data and the batch
+
+How many times as fast PKA is as two-pass recomputation, and as Welford's loop.
+"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..costmodel._timing import measure_in_turns
+from .experiment import LABELS, SET_UPS, Claim, Results, Settings, within_factor
+from .heatmap import draw_heatmap
+
+_OLD = [100, 1000, 10_000, 30_000, 100_000, 1_000_000]
+_NEW = [2, 50, 500, 5000, 50_000]
+_RIVALS = ("two_pass", "welford")
+
+
+def measure(settings: Settings) -> Results:
+    results: Results = {"n1": _OLD, "n2": _NEW}
+    jobs = [(name, n1, n2) for n1 in _OLD for n2 in _NEW for name in ("pka", *_RIVALS)]
+    for backend in SET_UPS:
+        times = measure_in_turns(jobs, backend, settings.seconds(5))
+        results[backend] = {
+            rival: [[times[rival, n1, n2] / times["pka", n1, n2] for n2 in _NEW] for n1 in _OLD]
+            for rival in _RIVALS
+        }
+    return results
+
+
+def claims(results: Results) -> list[Claim]:
+    numpy, native = ([row[_NEW.index(500)] for row in results[it]["two_pass"]] for it in SET_UPS)
+    first = next((n1 for n1, gain in zip(_OLD, numpy, strict=True) if gain > 1.1), None)
+    return [
+        Claim(
+            "The speed-up is 454 at N1 = 1,000,000 and N2 = 500.",
+            f"{numpy[-1]:,.0f} in NumPy, and {native[-1]:,.0f} in C++.",
+            within_factor(numpy[-1], 454),
+        ),
+        Claim(
+            "The update starts to save time at about N1 = 30,000.",
+            f"At N2 = 500 it saves a tenth or more from N1 = {first:,} in NumPy."
+            if first
+            else "It never saved a tenth.",
+            first is not None and within_factor(first, 30_000, 4),
+        ),
+    ]
+
+
+def draw(results: Results, figure: Any) -> None:
+    figure.set_figheight(7.5)
+    for row, (backend, set_up) in zip(figure.subplots(2, 2), SET_UPS.items(), strict=True):
+        for axes, rival in zip(row, _RIVALS, strict=True):
+            draw_heatmap(
+                axes, f"Over {LABELS[rival]}: {set_up}", _OLD, _NEW, results[backend][rival]
+            )

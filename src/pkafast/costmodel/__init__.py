@@ -1,0 +1,26 @@
+"""Three models of the acceleration factor: as printed, with corrected counts, and calibrated.
+
+>>> from pkafast import costmodel
+>>> costs = costmodel.UnitCosts(u_a=2.2238e-7, u_m=2.3384e-7)
+>>> round(costmodel.tau(250_000, 250_000, costs), 3)
+1.208
+"""
+
+from ._calibration import MachineModel, calibrate
+from ._formulas import UnitCosts, break_even, ross_crossover, tau, tau_limits
+from ._operations import OperationCost, measure_operations, measure_unit_costs
+from ._timing import measure
+
+__all__ = [
+    "MachineModel",
+    "OperationCost",
+    "UnitCosts",
+    "break_even",
+    "calibrate",
+    "measure",
+    "measure_operations",
+    "measure_unit_costs",
+    "ross_crossover",
+    "tau",
+    "tau_limits",
+]

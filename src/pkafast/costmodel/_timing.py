@@ -1,0 +1,74 @@
+"""Times the algorithms inside their backend, with no Python call per repeat."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from .._input.arguments import one_of
+from ..algorithms._backends import NAMES, Backend
+from ._formulas import checked_sizes
+from ._timers import timers_of
+
+SEED = 8086
+# An algorithm, the size of the old data, and the size of the batch.
+Job = tuple[str, int, int]
+
+_MOST_VALUES = 10**9
+# Long enough to hide the clock, and short enough to slip between disturbances.
+_SAMPLE_SECONDS = 3e-4
+
+
+def values_read(algorithm: str, n1: int, n2: int) -> int:
+    """Return how many values an algorithm looks at."""
+    return n1 + n2 if one_of("algorithm", algorithm, NAMES) == "two_pass" else n2
+
+
+def measure_in_turns(
+    jobs: Iterable[Job], backend: Backend, seconds: float, rounds: int = 3
+) -> dict[Job, float]:
+    """Return each job's best seconds per call. The jobs take turns, so drift hits all alike.
+
+    They go round for about `seconds`, and at least `rounds` times.
+    """
+    jobs, timers = list(dict.fromkeys(jobs)), timers_of(backend)
+    longest = max(values_read(*job) for job in jobs)
+    if longest > _MOST_VALUES:
+        raise ValueError(f"a measurement may read at most {_MOST_VALUES:,} values, not {longest:,}")
+    # The values do not affect the time, so a short random stretch is repeated.
+    data = np.resize(np.random.default_rng(SEED).normal(size=min(longest, 1 << 16)), longest)
+
+    def sampler(algorithm: str, n1: int, n2: int) -> Callable[[], float]:
+        def run(repeats: int) -> float:
+            if algorithm == "two_pass":
+                return timers.time_two_pass(data[:n1], data[n1 : n1 + n2], repeats)[0]
+            return timers.time_update(algorithm, float(n1), data[:n2], repeats)[0]
+
+        repeats = 1
+        while (taken := run(repeats)) < _SAMPLE_SECONDS:
+            repeats = math.ceil(repeats * min(100, 1.5 * _SAMPLE_SECONDS / max(taken, 1e-9)))
+        return lambda: run(repeats) / repeats
+
+    samplers = {job: sampler(*job) for job in jobs}
+    best = dict.fromkeys(jobs, math.inf)
+    deadline = time.perf_counter() + seconds
+    while (rounds := rounds - 1) >= 0 or time.perf_counter() < deadline:
+        for job, sample in samplers.items():
+            first = sample()
+            # The first sample warms the caches, which matters only to short ones.
+            best[job] = min(best[job], first, *(sample() for _ in range(2 if first < 0.005 else 0)))
+    return best
+
+
+def measure(algorithm: str, n1: float, n2: float, *, backend: Backend = "native") -> float:
+    """Return the best seconds that an algorithm of `pkafast.algorithms` takes, with warm caches.
+
+    >>> from pkafast.costmodel import measure
+    >>> measure("pka", 1e6, 500) > 0
+    True
+    """
+    job = (algorithm, *checked_sizes(n1, n2))
+    return measure_in_turns([job], backend, seconds=0.1)[job]
