@@ -5,7 +5,7 @@ BIN = $(VENV)/bin
 SOURCES := pyproject.toml CMakeLists.txt $(shell find csrc src -type f -not -name '*.pyc')
 CXX_FILES := $(shell find csrc examples -name '*.[ch]pp')
 
-.PHONY: demo test test-cpp lint format bench clean
+.PHONY: demo test test-cpp lint format bench dashboard dashboard-smoke clean
 .PRECIOUS: $(VENV)/extra-%
 
 demo: $(VENV)/installed
@@ -24,7 +24,7 @@ lint: $(VENV)/extra-lint $(VENV)/extra-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/clang-format --dry-run --Werror $(CXX_FILES)
+	$(BIN)/clang-format --dry-run --machine $(MACHINE) --Werror $(CXX_FILES)
 
 format: $(VENV)/extra-lint
 	$(BIN)/ruff format .
@@ -32,6 +32,25 @@ format: $(VENV)/extra-lint
 
 bench: $(VENV)/extra-bench
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# Benchmarks each release that has no results yet. A release is a commit that changes the version.
+REVISIONS ?= $(shell git log --first-parent --diff-filter=M -G'^version = ' --format=%H -- pyproject.toml)
+ASV = $(BIN)/asv
+# Results are filed under this name, which must stay the same from run to run.
+MACHINE ?= $(shell uname -n)
+DESCRIBE_MACHINE = $(ASV) machine --yes --machine $(MACHINE) --arch $(shell uname -m) --os $(shell uname -s)
+
+dashboard: $(VENV)/extra-dashboard
+	$(DESCRIBE_MACHINE)
+	@mkdir -p .asv
+	@printf '%s\n' $(REVISIONS) > .asv/revisions
+	$(ASV) run HASHFILE:.asv/revisions --machine $(MACHINE) --skip-existing-commits --show-stderr $(ARGS)
+	$(ASV) publish
+	@echo "The site is in .asv/html. To see it: $(ASV) preview"
+
+dashboard-smoke: $(VENV)/extra-dashboard $(VENV)/extra-test
+	$(DESCRIBE_MACHINE)
+	$(ASV) run --python=same --quick --dry-run --machine $(MACHINE) --show-stderr
 
 clean:
 	rm -rf $(VENV) build

@@ -1,0 +1,48 @@
+name: Dashboard
+
+# A release is a commit that raises the version. Releases that have results already are skipped.
+on:
+  push:
+    branches: [main]
+    paths: [pyproject.toml]
+  workflow_dispatch:
+
+concurrency: dashboard
+
+permissions:
+  contents: write
+  pages: write
+  id-token: write
+
+jobs:
+  dashboard:
+    runs-on: ubuntu-latest
+    environment: github-pages
+    steps:
+      - uses: actions/checkout@v4
+        with:
+          fetch-depth: 0
+      - uses: actions/setup-python@v5
+        with:
+          python-version: "3.11"
+      - name: Check out the results so far
+        run: |
+          if git rev-parse --verify --quiet origin/asv-results; then
+            git worktree add .asv/results asv-results
+          else
+            git worktree add --orphan -b asv-results .asv/results
+          fi
+      - name: Benchmark new releases
+        run: make dashboard MACHINE=github-actions
+      - name: Keep the results
+        working-directory: .asv/results
+        run: |
+          git add --all
+          git diff --cached --quiet || git -c user.name="github-actions[bot]" \
+            -c user.email="github-actions[bot]@users.noreply.github.com" \
+            commit -m "Add the results up to $GITHUB_SHA"
+          git push origin asv-results
+      - uses: actions/upload-pages-artifact@v3
+        with:
+          path: .asv/html
+      - uses: actions/deploy-pages@v4

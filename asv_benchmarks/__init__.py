@@ -1,0 +1,1 @@
+"""Series that asv tracks across releases. `make dashboard` runs them."""
