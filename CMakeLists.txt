@@ -30,6 +30,7 @@ add_library(pkafast STATIC
   csrc/kernels/dispatch.cpp
   csrc/kernels/pkafast.cpp
   csrc/kernels/plan.cpp
+  csrc/kernels/tables/groups.cpp
   csrc/kernels/threads.cpp
   csrc/kernels/isa/baseline.cpp)
 add_library(pkafast::pkafast ALIAS pkafast)

@@ -38,6 +38,22 @@ class Acceleration:
         return model.tau(*sizes, model.measure_unit_costs(), model=source)
 
 
+class CovarianceAcceleration:
+    params = ("measured", "corrected", "paper")
+    param_names = ("source",)
+
+    def setup(self, source):
+        feature("pkafast", "Covariance")
+        self.costmodel = feature("pkafast.costmodel")
+
+    @tracked("ratio")
+    def track_tau(self, source):
+        model, case = self.costmodel, {"n1": 10**6, "n2": 500, "statistic": "covariance"}
+        if source == "measured":
+            return model.measure("two_pass", **case) / model.measure("pka", **case)
+        return model.tau(costs=model.measure_unit_costs(), model=source, **case)
+
+
 class Algorithms:
     params = (
         ["two_pass", "pka", "chan", "welford", "ross", "youngs_cramer"],

@@ -5,7 +5,7 @@ import numpy as np
 
 import pkafast as pk
 
-from .common import normal, tracked
+from .common import feature, normal, tracked
 
 
 def best_seconds(statement, names):
@@ -32,6 +32,26 @@ class MillionValues:
     @tracked("seconds")
     def track_time_per_element(self, call):
         return best_seconds(call, {"x": normal((1000, 1000))}) / 1e6
+
+
+class OtherStatistics:
+    params = (
+        "pk.kurtosis(x)",
+        "pk.Moments(order=8, extrema=True).update(x)",
+        "pk.Covariance().update(x.reshape(-1, 2))",
+        "pk.Covariance().update(x.reshape(-1, 64))",
+        "pk.Grouped().update(x, labels)",
+        "pk.MeanSquaredError().update(x, x)",
+    )
+    param_names = ("call",)
+
+    def setup(self, call):
+        feature("pkafast", "Covariance")
+
+    @tracked("seconds")
+    def track_time_per_element(self, call):
+        labels = np.random.default_rng(0).integers(0, 1000, 10**6)
+        return best_seconds(call, {"x": normal(10**6), "labels": labels}) / 1e6
 
 
 class Memory:

@@ -145,4 +145,58 @@ def numba_backend():
         )
 
 
-GROUPS = [whole_arrays, along_axes, streaming, numba_backend]
+def other_statistics():
+    peers = {
+        "Polars": "polars.kurtosis()",
+        "PyArrow": "pc.kurtosis(arrow).as_py()",
+        "SciPy": "scipy.stats.kurtosis(x)",
+    }
+    yield Case(14, "`kurtosis`, 1e6", 3, "pk.kurtosis(x)", peers, in_every_format(normal(10**6)))
+
+    for rows, columns, target in ((500_000, 2, 8), (16_384, 64, 1.1), (1000, 1000, 0.9)):
+        x = normal((rows, columns))
+        work, peers = f"`cov`, {rows} rows of {columns}", {"NumPy": "np.cov(x, rowvar=False)"}
+        yield Case(15, work, target, "pk.cov(x, rowvar=False)", peers, {"x": x})
+    peers = {"NumPy": "np.cov(x)"}
+    yield Case(15, "`cov`, 2 rows of 500000", 8, "pk.cov(x)", peers, {"x": normal((2, 500_000))})
+
+
+def by_label(result):
+    """The variances in order of label. Polars is not charged for sorting them."""
+    if isinstance(result, pl.DataFrame):
+        result = result.sort("label")["x"]
+    return np.asarray(result.sort_index() if isinstance(result, pd.Series) else result)
+
+
+def groups():
+    x, ours = normal(10**6), "pk.Grouped().update(x, labels).var(1)"
+    frames = {
+        "Polars": "polars.group_by('label').agg(pl.col('x').var())",
+        "pandas": "pandas.groupby('label', sort=False)['x'].var()",
+    }
+    raw_sums = {"numbagg": "numbagg.group_nanvar(x, labels, num_labels=count)"}
+    for count, step in ((10, 1), (1000, 1), (100_000, 1), (1000, 10**12)):
+        labels = (
+            np.random.default_rng(3).permutation(
+                np.r_[
+                    np.arange(count).repeat(2),
+                    np.random.default_rng(4).integers(0, count, x.size - 2 * count),
+                ]
+            )
+            * step
+        )
+        table = {"label": labels, "x": x}
+        names = {
+            "x": x,
+            "labels": labels,
+            "count": count,
+            "polars": pl.DataFrame(table),
+            "pandas": pd.DataFrame(table),
+        }
+        work = f"Grouped, 1e6 values, {count} labels" + (" 1e12 apart" if step > 1 else "")
+        yield Case(16, work, 4, ours, frames, names, by_label)
+        if step == 1:
+            yield Case(16, "The same, against raw sums", 0.5, ours, raw_sums, names, by_label)
+
+
+GROUPS = [whole_arrays, along_axes, streaming, numba_backend, other_statistics, groups]

@@ -31,6 +31,27 @@ KINDS = {
     "columns": Kind(
         lambda: pk.Moments(0, nan_policy="omit"), lambda it: [it.count, it.mean(), it.var()]
     ),
+    "order-8": Kind(
+        lambda: pk.Moments(order=8, extrema=True),
+        lambda it: [it.kurtosis(), it.moment(7), it.min(), it.max()],
+    ),
+    "covariance": Kind(pk.Covariance, lambda it: [it.mean() * it.count, *it.cov()]),
+    "groups": Kind(
+        pk.Grouped,
+        lambda it: [it.labels, it.count, it.mean(), it.var()],
+        lambda it, rows: it.update(rows[:, 0], rows[:, 2].astype(int)),
+    ),
+    "named-groups": Kind(
+        lambda: pk.Grouped(3),
+        lambda it: [it.count, it.mean(), it.var()],
+        lambda it, rows: it.update(rows[:, :2], rows[:, 2].astype(str)),
+    ),
+    "errors": Kind(
+        pk.MeanSquaredError,
+        lambda it: [it.count, it.mse(), it.r2()],
+        lambda it, rows: it.update(rows[:, 0], rows[:, 1]),
+    ),
+    "decomposition": Kind(pk.general.variance, lambda it: it.value() * it.count),
 }
 
 if __name__ == "__main__":

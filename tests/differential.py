@@ -32,8 +32,9 @@ def assert_same_behaviour(
     if isinstance(expected, Exception):
         return
     if np.any(np.asarray(args[0]) != np.asarray(args[0])):
-        # NumPy's NaN / 0 is silent, where ours is the same 0 / 0 as for any other scarce data.
-        our_warnings -= {"floating point"} - their_warnings
+        # Whether arithmetic on NaN raises a flag depends on the order of operations.
+        our_warnings -= {"floating point"}
+        their_warnings -= {"floating point"}
     assert compare_warnings(our_warnings) == compare_warnings(their_warnings), call
     assert (np.shape(found), np.asarray(found).dtype) == (
         np.shape(expected),
@@ -63,3 +64,8 @@ def random_array(rng, dtypes, shapes):
 def sprinkle(rng, values, special):
     if values.dtype.kind in "fc":
         values[rng.random(values.shape) < 0.25] = special
+
+
+def infinity_to_nan(result):
+    """With too few values NumPy divides by zero."""
+    return np.where(np.isinf(result), np.nan, result)

@@ -143,3 +143,12 @@ def test_the_fit_recovers_a_known_machine():
                 fitted.predict(name, *sizes), true.predict(name, *sizes), rel_tol=1e-6
             )
     assert fitted.crossover("pka", "welford") == fitted.crossover("welford", "pka") == 5
+
+
+def test_the_timed_covariance_is_a_covariance():
+    x, y = np.array([1.0, 2, 6]), np.array([2.0, 1, 9])
+    assert _core.time_covariance(0, x, y, 2)[1] == 22 / 3
+    # The timer's prior has means of 0 and a covariance of 1.
+    assert _core.time_covariance(3, x, y, 1)[1] == pytest.approx(
+        (1 + 22 / 3) / 2 + 3 * 4 / 4, 1e-15
+    )

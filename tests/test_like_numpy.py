@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from differential import assert_same_behaviour, random_array, sprinkle
+from differential import assert_same_behaviour, infinity_to_nan, random_array, sprinkle
 
 import pkafast as pk
 
@@ -12,11 +12,6 @@ NAMES = ["mean", "var", "std", "nanmean", "nanvar", "nanstd"]
 DTYPES = [*"?bHqefdgFD", ">f8"]
 SHAPES = [(), (0,), (1,), (6,), (0, 3), (3, 0), (4, 1), (5, 3), (2, 3, 4)]
 AXES = [None, None, 0, 0, 1, -1, (), (0, 1), (-1, 0), (0, 0), 3, 1.0, np.int8(0)]
-
-
-def infinity_to_nan(result):
-    """With too few values NumPy divides by zero."""
-    return np.where(np.isinf(result), np.nan, result)
 
 
 def random_options(rng, name, values):

@@ -55,7 +55,9 @@ def test_threads_that_share_an_accumulator_lose_nothing(name):
             thread.join()
     finally:
         sys.setswitchinterval(interval)
-    expected = kind.of(np.tile(ROWS, (40 * 8002, 1)))
+    expected = kind.empty()
+    for _ in range(40):
+        kind.feed(kind.feed(kind.feed(expected, large), ROWS), ROWS)
     np.testing.assert_allclose(kind.read(shared), kind.read(expected), 1e-12)
 
 

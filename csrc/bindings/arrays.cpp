@@ -1,5 +1,7 @@
 #include "arrays.hpp"
 
+#include <algorithm>
+
 namespace pkafast {
 namespace {
 
@@ -94,6 +96,18 @@ void set_piece(Request& request, py::handle piece, AxisSet reduced) {
   }
   set_bitmap(request, fields[kBitmapField]);
   request.omit_nan = fields[kOmitNanField].cast<bool>();
+}
+
+ColumnGroup column_group(py::handle piece) {
+  Request request;
+  set_piece(request, piece, kAllAxes);
+  if (request.rank != 1 && request.rank != 2) throw py::value_error("expected one or two axes");
+  ColumnGroup group{{},
+                    request.axes[0],
+                    request.rank == 2 ? request.axes[1] : Axis{1, {}, true},
+                    request.omit_nan};
+  std::copy_n(request.inputs, kInputs, group.inputs);
+  return group;
 }
 
 }  // namespace pkafast

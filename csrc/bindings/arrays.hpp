@@ -2,7 +2,7 @@
 #pragma once
 
 #include "bindings.hpp"
-#include "request.hpp"
+#include "table.hpp"
 
 namespace pkafast {
 
@@ -14,6 +14,10 @@ struct Doubles {
   double* data;
   Index size;
 };
+
+inline void require_size(Index size, Index expected) {
+  if (size != expected) throw py::value_error("an array has the wrong size");
+}
 
 // Returns false for a dtype that the kernels cannot read.
 bool describe(PyArrayObject* array, Operand& operand);
@@ -30,5 +34,8 @@ bool set_companion(Request& request, Role role, PyArrayObject* array);
 
 // Both for a `Piece` of pkafast._input, with its weights and masks.
 void set_piece(Request& request, py::handle piece, AxisSet reduced);
+
+// A piece with one or two axes, the first of which is the rows.
+ColumnGroup column_group(py::handle piece);
 
 }  // namespace pkafast

@@ -19,6 +19,8 @@ void register_runtime(py::module_& module);
 void register_classic(py::module_& module);
 void register_cython_api(py::module_& module);
 void register_timing(py::module_& module);
+void register_covariance(py::module_& module);
+void register_groups(py::module_& module);
 void register_moments(py::module_& module);
 void register_function_shortcuts(py::module_& module);
 void register_method_shortcuts(py::module_& module);

@@ -1,6 +1,4 @@
 // The published algorithms.
-#include <optional>
-
 #include "algorithms.hpp"
 #include "arrays.hpp"
 #include "gil.hpp"
@@ -15,10 +13,10 @@ classic::Values values_of(py::handle array) {
 
 template <class Compute>
 py::tuple mean_and_variance(Index values, Compute compute) {
-  std::optional<py::gil_scoped_release> released;
-  if (values >= kValuesWorthReleasing) released.emplace();
-  const classic::Stats stats = compute();
-  released.reset();
+  const classic::Stats stats = [&] {
+    const ReleasedIfLarge released(values);
+    return compute();
+  }();
   return py::make_tuple(stats.mean, stats.variance);
 }
 

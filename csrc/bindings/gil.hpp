@@ -3,6 +3,7 @@
 
 #include <atomic>
 #include <chrono>
+#include <optional>
 #include <thread>
 
 #include "bindings.hpp"
@@ -12,6 +13,17 @@ namespace pkafast {
 
 // Some 10 microseconds of work. Getting the GIL back from a busy thread takes far longer than that.
 constexpr Index kValuesWorthReleasing = Index{1} << 17;
+
+// For work that Python hands over in bounded parts, between which it sees Ctrl-C for itself.
+class ReleasedIfLarge {
+ public:
+  explicit ReleasedIfLarge(Index values) {
+    if (values >= kValuesWorthReleasing) released_.emplace();
+  }
+
+ private:
+  std::optional<py::gil_scoped_release> released_;
+};
 
 class SignalWatch {
  public:

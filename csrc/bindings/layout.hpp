@@ -54,4 +54,9 @@ PKAFAST_INLINE void check_capacity(std::int64_t count_a, std::int64_t count_b,
   if (!is_finite(total_weight)) throw py::value_error("the sum of the weights overflows float64");
 }
 
+// The same for two arrays of states.
+void check_capacity(const double* a, const double* b, Index cells);
+
+void decay_cells(double* states, Index cells, int order, double factor);
+
 }  // namespace pkafast

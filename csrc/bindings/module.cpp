@@ -8,6 +8,8 @@ PYBIND11_MODULE(_core, module) {
   pkafast::register_classic(module);
   pkafast::register_cython_api(module);
   pkafast::register_timing(module);
+  pkafast::register_covariance(module);
+  pkafast::register_groups(module);
   pkafast::register_moments(module);
   pkafast::register_function_shortcuts(module);
   pkafast::register_method_shortcuts(module);

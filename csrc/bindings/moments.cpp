@@ -20,11 +20,37 @@ Findings summarize(Request& request, Layout layout, double* states) {
   return findings;
 }
 
-namespace {
-
-void require_size(Index size, Index expected) {
-  if (size != expected) throw py::value_error("a state or result array has the wrong size");
+void check_capacity(const double* a, const double* b, Index cells) {
+  for (Index i = 0; i < cells; ++i) {
+    std::int64_t counts[2];
+    std::memcpy(&counts[0], a + i, 8);
+    std::memcpy(&counts[1], b + i, 8);
+    check_capacity(counts[0], counts[1], a[cells + i] + b[cells + i]);
+  }
 }
+
+// Calls visit with each cell as a State, and stores it back.
+template <class State, class Visit>
+static void for_each_cell(double* states, Index cells, Visit visit) {
+  for (Index i = 0; i < cells; ++i) {
+    State state;
+    char* bytes = reinterpret_cast<char*>(&state);
+    for (std::size_t f = 0; f < sizeof state / 8; ++f)
+      std::memcpy(bytes + 8 * f, states + f * cells + i, 8);
+    visit(state, i);
+    for (std::size_t f = 0; f < sizeof state / 8; ++f)
+      std::memcpy(states + f * cells + i, bytes + 8 * f, 8);
+  }
+}
+
+void decay_cells(double* states, Index cells, int order, double factor) {
+  with_moments(order, [&](auto empty) {
+    for_each_cell<decltype(empty)>(states, cells,
+                                   [&](auto& state, Index) { state = decayed(state, factor); });
+  });
+}
+
+namespace {
 
 Findings summarize_piece(py::handle piece, AxisSet axes, py::handle layout, double scale,
                          py::handle out) {
@@ -57,12 +83,7 @@ void merge_into(py::handle target_array, py::handle source_array, py::handle fie
   const Doubles target(target_array), source(source_array);
   require_size(source.size, target.size);
   const Index cells = target.size / layout.fields();
-  for (Index i = 0; layout.order > 1 && i < cells; ++i) {
-    std::int64_t counts[2];
-    std::memcpy(&counts[0], target.data + i, 8);
-    std::memcpy(&counts[1], source.data + i, 8);
-    check_capacity(counts[0], counts[1], target.data[cells + i] + source.data[cells + i]);
-  }
+  if (layout.order > 1) check_capacity(target.data, source.data, cells);
   kernels().merge_cells(layout.kind(), target.data, source.data, cells);
   if (layout.extrema) {
     const Index offset = layout.moment_fields() * cells;
@@ -70,27 +91,10 @@ void merge_into(py::handle target_array, py::handle source_array, py::handle fie
   }
 }
 
-// Calls visit with each cell as a State, and stores it back.
-template <class State, class Visit>
-void for_each_cell(double* states, Index cells, Visit visit) {
-  for (Index i = 0; i < cells; ++i) {
-    State state;
-    char* bytes = reinterpret_cast<char*>(&state);
-    for (std::size_t f = 0; f < sizeof state / 8; ++f)
-      std::memcpy(bytes + 8 * f, states + f * cells + i, 8);
-    visit(state, i);
-    for (std::size_t f = 0; f < sizeof state / 8; ++f)
-      std::memcpy(states + f * cells + i, bytes + 8 * f, 8);
-  }
-}
-
-void decay_cells(py::handle array, py::handle fields, double factor) {
+void decay(py::handle array, py::handle fields, double factor) {
   const Layout layout = Layout::of(fields);
   const Doubles states(array);
-  with_moments(layout.order, [&](auto empty) {
-    for_each_cell<decltype(empty)>(states.data, states.size / layout.fields(),
-                                   [&](auto& state, Index) { state = decayed(state, factor); });
-  });
+  decay_cells(states.data, states.size / layout.fields(), layout.order, factor);
 }
 
 void means_of_totals(py::handle array, py::handle out) {
@@ -106,7 +110,7 @@ void register_moments(py::module_& module) {
   module.def("summarize", summarize_piece);
   module.def("evaluate", evaluate);
   module.def("merge_into", merge_into);
-  module.def("decay", decay_cells);
+  module.def("decay", decay);
   module.def("means_of_totals", means_of_totals);
 
   module.attr("SAW_NAN") = +kSawNan;

@@ -52,6 +52,22 @@ py::tuple time_two_pass(py::handle old_array, py::handle batch_array, Index repe
   });
 }
 
+// With a count of zero this recomputes, and otherwise it updates as time_update does.
+py::tuple time_covariance(double count, py::handle x_array, py::handle y_array, Index repeats) {
+  const Doubles xs(x_array), ys(y_array);
+  require_size(ys.size, xs.size);
+  const classic::Values x{xs.data, xs.size}, y{ys.data, ys.size};
+  return timed([&] {
+    classic::PairStats stats{count, 0, 0, 1};
+    for (Index i = 0; i < repeats; ++i) {
+      stats.count = count;
+      stats =
+          count == 0 ? classic::two_pass_covariance(x, y) : classic::pka_covariance(stats, x, y);
+    }
+    return stats.covariance;
+  });
+}
+
 }  // namespace
 
 void register_timing(py::module_& module) {
@@ -59,6 +75,7 @@ void register_timing(py::module_& module) {
   module.def("lanes", [] { return kernels().lanes; });
   module.def("time_operation", time_operation);
   module.def("time_update", time_update);
+  module.def("time_covariance", time_covariance);
   module.def("time_two_pass", time_two_pass);
 }
 

@@ -95,4 +95,19 @@ Stats two_pass(Values old, Values batch, double ddof) {
   return {n, mean, (squares_about(old, mean) + squares_about(batch, mean)) / (n - ddof)};
 }
 
+PairStats two_pass_covariance(Values x, Values y) {
+  const double n = static_cast<double>(x.size), mean_x = sum(x) / n, mean_y = sum(y) / n;
+  return {n, mean_x, mean_y, kernels().products_about(x.data, y.data, x.size, mean_x, mean_y) / n};
+}
+
+PairStats pka_covariance(PairStats prior, Values x, Values y) {
+  const PairStats batch = two_pass_covariance(x, y);
+  const double n = prior.count + batch.count, a = prior.count / n, b = batch.count / n;
+  const double mean_x = a * prior.mean_x + b * batch.mean_x,
+               mean_y = a * prior.mean_y + b * batch.mean_y;
+  const double g = a * (prior.mean_x - mean_x) * (prior.mean_y - mean_y) +
+                   b * (batch.mean_x - mean_x) * (batch.mean_y - mean_y);
+  return {n, mean_x, mean_y, a * prior.covariance + b * batch.covariance + g};
+}
+
 }  // namespace pkafast::classic

@@ -27,4 +27,14 @@ Update find_update(std::string_view name);
 
 Stats two_pass(Values old, Values batch, double ddof);
 
+struct PairStats {
+  double count;
+  double mean_x, mean_y;
+  double covariance;  // with divisor count
+};
+
+// Eq. 35, and the update of Eq. 42. x and y are equally long.
+PairStats two_pass_covariance(Values x, Values y);
+PairStats pka_covariance(PairStats prior, Values x, Values y);
+
 }  // namespace pkafast::classic

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "plan.hpp"
+#include "table.hpp"
 
 namespace pkafast {
 
@@ -26,7 +27,17 @@ struct Kernels {
   // Plain SIMD summation, which does no more than read its input.
   double (*sum)(const double* values, Index count);
   double (*squares_about)(const double* values, Index count, double mean);
+  double (*products_about)(const double* x, const double* y, Index count, double mean_x,
+                           double mean_y);
   double (*probe)(const Probe& probe);
+
+  // See tables/columns.hpp and tables/covariance.hpp.
+  bool (*read_values)(const ColumnGroup&, Index column, Index row, Index count, double* values,
+                      double* low);
+  bool (*read_weights)(const ColumnGroup&, Index column, Index row, Index count, double* weights);
+  Findings (*fold_narrow_table)(const Table& table, const Covariance& target);
+  Findings (*centre_table)(const Table& table, double* lines, Index pitch, double* moments);
+  void (*merge_cross)(const Covariance& target, const Covariance& part, const Gram& gram);
 };
 
 extern const Kernels baseline_kernels, avx2_kernels, avx512_kernels;

@@ -5,19 +5,33 @@
 4.0 6.5
 """
 
+from . import general as general
 from ._accumulators.base import from_bytes, load
+from ._accumulators.covariance import Covariance
+from ._accumulators.errors import MeanSquaredError
+from ._accumulators.grouped import Grouped
 from ._accumulators.moments import Moments
 from ._core import __version__
+from ._functions.covariance import corrcoef, cov
+from ._functions.shape import kurtosis, skew
 from ._functions.variance import mean, mean_var, nanmean, nanstd, nanvar, std, var
 from ._prior import Stats, update
 from ._runtime import info, set_num_threads
+from ._summaries.anova import Anova
 
 __all__ = [
+    "Anova",
+    "Covariance",
+    "Grouped",
+    "MeanSquaredError",
     "Moments",
     "Stats",
     "__version__",
+    "corrcoef",
+    "cov",
     "from_bytes",
     "info",
+    "kurtosis",
     "load",
     "mean",
     "mean_var",
@@ -25,6 +39,7 @@ __all__ = [
     "nanstd",
     "nanvar",
     "set_num_threads",
+    "skew",
     "std",
     "update",
     "var",

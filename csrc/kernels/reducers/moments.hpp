@@ -24,18 +24,21 @@ struct PowerSums {
       sums[kWeightSquares] = multiply_add(weight, weight, sums[kWeightSquares]);
       sums[kLeastWeight] = sample.weight < sums[kLeastWeight] ? sample.weight : sums[kLeastWeight];
       term *= weight;
-      sums[0] += term;
-    } else {
-      sums[0] = add_by_multiplier(term, sums[0]);
     }
-    // Stepping by the square halves the multiplications.
-    const Vec square = deviation * deviation;
+    if constexpr (Order <= 2) {
+      sums[0] = M == Mode::weighted ? sums[0] + term : add_by_multiplier(term, sums[0]);
+      if constexpr (Order == 2) sums[1] = multiply_add(term, deviation, sums[1]);
+    } else {
+      // Each even power yields the next two with a multiply-add apiece.
+      const Vec square = deviation * deviation;
+      Vec even = term * deviation;
+      sums[0] += term;
+      sums[1] += even;
 #pragma GCC unroll 4
-    for (int k = 2; k <= Order; k += 2) {
-      sums[k - 1] = multiply_add(term, deviation, sums[k - 1]);
-      if (k == Order) break;
-      term *= square;
-      sums[k] += term;
+      for (int k = 2; k < Order; k += 2, even *= square) {
+        sums[k] = multiply_add(even, deviation, sums[k]);
+        sums[k + 1] = multiply_add(even, square, sums[k + 1]);
+      }
     }
   }
 

@@ -53,6 +53,17 @@ PKAFAST_INLINE void store_fields(const Record& record, double* first, Index fiel
   }
 }
 
+// Merges two arrays of states, shaped (fields, cells), into the first.
+template <class State>
+PKAFAST_OUTLINE void merge_states(double* target, const double* source, Index cells) {
+  for (Index i = 0; i < cells; i += kLanes) {
+    const Index lanes = smaller(kLanes, cells - i);
+    const State merged = merge(load_fields<State>(target + i, cells, lanes),
+                               load_fields<State>(source + i, cells, lanes));
+    store_fields(merged, target + i, cells, 1, lanes);
+  }
+}
+
 // Combines the lanes pairwise, leaving the result in all of them.
 template <int Distance = kLanes / 2, class Sums>
 PKAFAST_INLINE Sums pooled(Sums sums) {

@@ -53,18 +53,24 @@ void apply_mask(const Operand& mask, bool keeps, const Rectangle& area, double* 
   });
 }
 
-// area_of(role) says where that input's part of the block lies.
+// area_of(role) says where that input's part of the block lies. `filled` says whether the buffer
+// holds weights yet, and the result whether it does now.
 template <class AreaOf>
-void gather_weights(const Operand* inputs, AreaOf area_of, double* buffer) {
-  bool fresh = !inputs[kWeights].data;
-  if (!fresh) convert(inputs[kWeights], area_of(kWeights), buffer);
+bool apply_masks(const Operand* inputs, AreaOf area_of, bool filled, double* buffer) {
   for (int role = kHidden; role < kInputs; ++role) {
     if (!inputs[role].data) continue;
-    (fresh ? apply_mask<true> : apply_mask<false>)(inputs[role], role != kHidden, area_of(role),
-                                                   buffer);
-    fresh = false;
+    (filled ? apply_mask<false> : apply_mask<true>)(inputs[role], role != kHidden, area_of(role),
+                                                    buffer);
+    filled = true;
   }
-  if (fresh) fill(area_of(kValues), 1, buffer);
+  return filled;
+}
+
+template <class AreaOf>
+void gather_weights(const Operand* inputs, AreaOf area_of, double* buffer) {
+  const bool given = inputs[kWeights].data;
+  if (given) convert(inputs[kWeights], area_of(kWeights), buffer);
+  if (!apply_masks(inputs, area_of, given, buffer)) fill(area_of(kValues), 1, buffer);
 }
 
 // An origin for values that a double cannot hold: close to the heaviest of them, since that one

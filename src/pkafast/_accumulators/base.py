@@ -134,14 +134,18 @@ class Accumulator(ABC):
     def __copy__(self) -> Self:
         return self.copy()
 
-    def __reduce__(self) -> tuple[Any, ...]:
+    def _unsaved(self) -> dict[str, Any]:
+        """Return the attributes that a pickle must carry beside the bytes: those of a subclass."""
         if type(self) is _KINDS[self._kind]:
-            return from_bytes, (self.to_bytes(),)
-        # A user's subclass keeps its type and its own attributes.
-        data = self.to_bytes()
-        ours = vars(from_bytes(data))
-        theirs = {name: value for name, value in vars(self).items() if name not in ours}
-        return copyreg.__newobj__, (type(self),), (data, theirs)  # type: ignore[attr-defined]
+            return {}
+        ours = vars(from_bytes(self.to_bytes()))
+        return {name: value for name, value in vars(self).items() if name not in ours}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        data, unsaved = self.to_bytes(), self._unsaved()
+        if type(self) is _KINDS[self._kind] and not unsaved:
+            return from_bytes, (data,)
+        return copyreg.__newobj__, (type(self),), (data, unsaved)  # type: ignore[attr-defined]
 
     def __setstate__(self, state: tuple[bytes, dict[str, Any]]) -> None:
         self._restore(*decode(memoryview(state[0]))[1:])

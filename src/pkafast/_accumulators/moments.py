@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
@@ -12,6 +11,7 @@ from .._input.arguments import (
     Axis,
     NanPolicy,
     checked_nan_policy,
+    decay_factor,
     finite_number,
     one_of,
     whole_number,
@@ -23,14 +23,15 @@ from .._input.sources import as_real_batch
 from .._shortcuts import add_method_shortcuts
 from .._summaries.moments import MAX_ORDER, Layout, Summary
 from .._summaries.summarize import Backend, kernels_of, numba_kernels, summarize
-from .base import STATE_LOCK, Accumulator
+from .base import STATE_LOCK
 from .common import Names, agreed_names, require_same, restored_names, restored_summary
+from .statistics import MomentStatistics
 
 if TYPE_CHECKING:
     from typing_extensions import Self
 
 
-class Moments(Accumulator, _core.MomentsBase, kind="Moments"):
+class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
     """Keeps the mean and central moments of all data seen so far, without keeping the data.
 
     `axis=None` reduces each batch whole. An int or a tuple reduces those axes, and the first batch
@@ -163,58 +164,35 @@ class Moments(Accumulator, _core.MomentsBase, kind="Moments"):
         with STATE_LOCK:
             return self._summary.copy() if self._summary else Summary.empty(self._layout, ())
 
-    @property
-    def count(self) -> Any:
-        """How many observations were taken in: an int, or an array if a shape is kept.
+    def min(self) -> Any:
+        """Return the smallest value, or NaN before any data. This needs `extrema=True`.
 
-        >>> pk.Moments(nan_policy="omit").update([1, np.nan, 3]).count
-        2
+        >>> print(pk.Moments(extrema=True).update([3, 1, 2]).min())
+        1.0
         """
-        count = self._read().count()
-        return count if count.ndim else int(count)
+        return self._read().extremum(largest=False)[()]
 
-    @property
-    def weight(self) -> Any:
-        """The sum of the observations' weights.
+    def max(self) -> Any:
+        """Return the largest value, or NaN before any data. This needs `extrema=True`.
 
-        >>> print(pk.Moments().update([1, 3], weights=[0.5, 2]).weight)
-        2.5
-        """
-        return self._read().weight()[()]
-
-    def mean(self) -> Any:
-        """Return the mean, or NaN before any data.
-
-        >>> print(pk.Moments().update([1, 2, 6]).mean())
+        >>> print(pk.Moments(extrema=True).update([3, 1, 2]).max())
         3.0
         """
-        return self._read().mean()[()]
+        return self._read().extremum(largest=True)[()]
 
-    def var(self, ddof: float = 0, *, reliability: bool = False) -> Any:
-        """Return the variance, with divisor `weight - ddof`, or NaN if that is not positive.
+    def decay(self, factor: float) -> Self:
+        """Scale all weight so far by a factor from 0 to 1, and return this accumulator.
 
-        `reliability=True` uses the divisor of NumPy's `aweights` instead.
+        The count and the extrema stay as they are.
 
-        >>> print(pk.Moments().update([2, 4, 9]).var(ddof=1))
-        13.0
+        >>> print(pk.Moments().push(0).decay(0.25).push(5).mean())
+        4.0
         """
-        return self._read().variance(finite_number("ddof", ddof), reliability)[()]
-
-    def std(self, ddof: float = 0, *, reliability: bool = False) -> Any:
-        """Return the square root of `var`.
-
-        >>> print(pk.Moments().update([1, 5]).std())
-        2.0
-        """
-        return np.sqrt(self.var(ddof, reliability=reliability))
-
-    def sem(self, ddof: float = 1) -> Any:
-        """Return the standard error of the mean, as `scipy.stats.sem` does.
-
-        >>> print(pk.Moments().update([1, 5]).sem())
-        2.0
-        """
-        return self._read().standard_error(finite_number("ddof", ddof))[()]
+        factor = decay_factor(factor)
+        with STATE_LOCK:
+            if self._summary:
+                _core.decay(self._summary.fields, self._layout, factor)
+        return self
 
     def _absorb(self, other: Self) -> None:
         require_same("axis", self._axis, other._axis)

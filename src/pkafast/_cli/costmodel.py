@@ -30,18 +30,15 @@ def run(options: argparse.Namespace) -> None:
     print(f"u_a = {costs['u_a'] * 1e9:.3f} ns, u_m = {costs['u_m'] * 1e9:.3f} ns", end=", ")
     print(f"u_a/u_m = {costs['ratio']:.3f}")
 
-    columns = (*cost_model.MODELS, "measured")
-    _print_table(
-        "tau_a: two-pass time over PKA time, in C++",
-        ["N1", "N2", *columns],
-        [
-            [f"{row['n1']:,}", f"{row['n2']:,}", *(f"{row[key]:,.2f}" for key in columns)]
-            for row in results["tau"]
-            if row["n1"] in (100, 10**4, 10**6, 10**7) and row["n2"] in (1, 500, 10**6)
-        ],
-    )
+    shown = [
+        row
+        for row in results["tau"]
+        if row["n1"] in (100, 10**4, 10**6, 10**7) and row["n2"] in (1, 500, 10**6)
+    ]
+    _print_tau("variance", shown)
     listed = ", ".join(f"{name} {error:.1%}" for name, error in errors.items())
     print(f"Median error of the calibrated times, on sizes not fitted: {listed}")
+    _print_tau("covariance", results["covariance_tau"])
     _print_table(
         "The batch size from which PKA is faster",
         ["", "than Ross", "than Welford"],
@@ -51,6 +48,18 @@ def run(options: argparse.Namespace) -> None:
                 *(str(sizes.get(it, "-") or "never") for it in ("ross", "welford")),
             ]
             for source, sizes in results["crossover"].items()
+        ],
+    )
+
+
+def _print_tau(statistic: str, rows: list[Results]) -> None:
+    columns = list(rows[0])[2:]
+    _print_table(
+        f"tau_a of the {statistic}: two-pass time over PKA time, in C++",
+        ["N1", "N2", *columns],
+        [
+            [f"{row['n1']:,}", f"{row['n2']:,}", *(f"{row[key]:,.2f}" for key in columns)]
+            for row in rows
         ],
     )
 

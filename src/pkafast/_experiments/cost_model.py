@@ -37,6 +37,21 @@ def _crossovers(backend: Backend, seconds: float) -> dict[str, int | None]:
     return {rival: _SMALL[settled_from(won)] if won[-1] else None for rival, won in wins.items()}
 
 
+def _covariance_tau(costs: costmodel.UnitCosts, settings: Settings) -> list[Results]:
+    jobs = [(name, n1, 500) for n1 in _OLD for name in ("two_pass", "pka")]
+    times = measure_in_turns(jobs, "native", settings.seconds(1), covariance=True)
+    return [
+        {
+            "n1": n1,
+            "n2": 500,
+            "paper": costmodel.tau(n1, 500, costs, statistic="covariance"),
+            "corrected": costmodel.tau(n1, 500, costs, model="corrected", statistic="covariance"),
+            "measured": times["two_pass", n1, 500] / times["pka", n1, 500],
+        }
+        for n1 in _OLD
+    ]
+
+
 def measure(settings: Settings) -> Results:
     backends: list[Backend] = ["native", "numba", "numpy"]
     if not importlib.util.find_spec("numba"):
@@ -76,6 +91,7 @@ def measure(settings: Settings) -> Results:
             }
             for n1, n2 in sizes
         ],
+        "covariance_tau": _covariance_tau(costs, settings),
         "predictions": predictions,
         "median_error": {
             name: statistics.median(
@@ -105,6 +121,7 @@ def claims(results: Results) -> list[Claim]:
     single = next(it["seconds"] for it in results["operations"]["numpy"] if it["kind"] == "single")
     largest = max(row["measured"] for row in results["tau"])
     cap = costmodel.tau_limits(PAPER_COSTS)[0]
+    pairs = results["covariance_tau"][_OLD.index(10**6)]
     misses = ", ".join(f"{model} {_tau_error(results, model):.2f}" for model in MODELS)
     native, numpy = (results["crossover"][key]["ross"] for key in ("measured", "measured_numpy"))
     return [
@@ -130,6 +147,11 @@ def claims(results: Results) -> list[Claim]:
             _tau_error(results, "paper") < 1.25,
         ),
         Claim(
+            f"For covariance, τ_a is {pairs['paper']:.1f} at N1 = 1,000,000 and N2 = 500 (Eq. 45).",
+            f"It is {pairs['measured']:,.0f}. The corrected model gives {pairs['corrected']:,.0f}.",
+            within_factor(pairs["measured"], pairs["paper"]),
+        ),
+        Claim(
             "Ross's update is preferable only when N2 = 1.",
             f"The batch wins from N2 = {native} in C++ and {numpy} in NumPy. With the paper's own "
             f"unit times, Eqs. 25 and 26 say {costmodel.ross_crossover(PAPER_COSTS)}.",
@@ -139,13 +161,15 @@ def claims(results: Results) -> list[Claim]:
 
 
 def draw(results: Results, figure: Any) -> None:
-    left, right = figure.subplots(1, 2)
-    rows = [row for row in results["tau"] if row["n2"] == 500]
-    for model in MODELS:
-        left.loglog(_OLD, [row[model] for row in rows], label=f"{model} model")
-    left.loglog(_OLD, [row["measured"] for row in rows], "ko", label="measured")
-    left.set(xlabel="N1, old values", ylabel="τ_a", title="Acceleration factor at N2 = 500")
-    left.legend()
+    figure.set_figwidth(12)
+    left, middle, right = figure.subplots(1, 3)
+    for axes, key, title in ((left, "tau", "Variance"), (middle, "covariance_tau", "Covariance")):
+        rows = [row for row in results[key] if row["n2"] == 500]
+        for model in filter(rows[0].__contains__, MODELS):
+            axes.loglog(_OLD, [row[model] for row in rows], label=f"{model} model")
+        axes.loglog(_OLD, [row["measured"] for row in rows], "ko", label="measured")
+        axes.set(xlabel="N1, old values", ylabel="τ_a", title=f"{title} at N2 = 500")
+        axes.legend()
 
     for name in ("two_pass", "pka", "welford", "ross"):
         own = [row for row in results["predictions"] if row["algorithm"] == name]

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import copy
-from collections.abc import Callable, Iterator
-from typing import Any
+from collections.abc import Iterator
 
 import numpy as np
 
 from .. import _core
-from .._input.batch import MappedBatch
-from .._input.piece import Array, Piece, Region, bounded_cuts, crop, split, whole
+from .._input.piece import Array, Region, bounded_cuts, crop, split, whole
 from .._input.reduction import Reduction
+from .._input.views import complex_parts
 from .._summaries.moments import MEAN, Layout, Summary
 from .._summaries.rescale import summarize_in_range
 from .._summaries.summarize import refuse_bad_input
@@ -27,24 +26,11 @@ def slabs(reduction: Reduction) -> Iterator[Region]:
 
 def real_parts(reduction: Reduction) -> list[Reduction]:
     """Return the reduction itself, or for complex data its real and imaginary parts."""
-    batch = reduction.batch
-    if batch.dtype.kind != "c":
+    if reduction.batch.dtype.kind != "c":
         return [reduction]
-    omit_nan = reduction.nan_policy == "omit"
-
-    def part(take: Callable[[Any], Any]) -> Reduction:
-        def convert(piece: Piece) -> Piece:
-            if omit_nan or piece.omit_nan:
-                # NaN in either part removes the value from both.
-                piece = Piece(piece.values, hidden=piece._replace(omit_nan=True).missing())
-            return piece._replace(values=take(piece.values))
-
-        real = copy.copy(reduction)
-        copies = omit_nan or batch.may_be_missing
-        real.batch = MappedBatch(batch, convert, np.finfo(batch.dtype).dtype, copies)
-        return real
-
-    return [part(np.real), part(np.imag)]
+    parts = [copy.copy(reduction), copy.copy(reduction)]
+    parts[0].batch, parts[1].batch = complex_parts(reduction.batch, reduction.nan_policy == "omit")
+    return parts
 
 
 def estimate_directly(reduction: Reduction, statistic: int, ddof: float, out: Array) -> int | None:

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from .piece import Array, Cuts, Piece, Region, Shape, bounded_cuts, crop, extent, split, whole
+from .piece import Array, Cuts, Piece, Region, Shape, crop, extent, split, whole
 
 
 class Batch(ABC):
@@ -68,51 +67,6 @@ class ArrayBatch(Batch):
             return self._piece
         hidden = None if hidden is None else crop(hidden, region)
         return Piece(crop(values, region), hidden=hidden, omit_nan=omit_nan)
-
-
-class MappedBatch(Batch):
-    """Another batch, converted as it is read. A conversion that `copies` gets small pieces."""
-
-    def __init__(
-        self, source: Batch, convert: Callable[[Piece], Piece], dtype: Any, copies: bool = True
-    ) -> None:
-        self.shape, self.dtype, self.names = source.shape, np.dtype(dtype), source.names
-        self.may_be_missing = source.may_be_missing
-        self._source, self._convert, self._copies = source, convert, copies
-
-    @property
-    def cuts(self) -> list[Cuts]:
-        return self._source.cuts + ([bounded_cuts(self.shape)] if self._copies else [])
-
-    def read(self, region: Region) -> Piece:
-        return self._convert(self._source.read(region))
-
-
-class BroadcastBatch(Batch):
-    """A batch of plain values repeated to a larger shape. Its own axes go to `axes`, in order."""
-
-    def __init__(self, source: Batch, shape: Shape, axes: tuple[int, ...]) -> None:
-        self.shape, self.dtype = shape, source.dtype
-        self._source, self._axes = source, axes
-
-    @property
-    def cuts(self) -> list[Cuts]:
-        own = {axis: index for index, axis in enumerate(self._axes)}
-        return [
-            tuple(cuts[own[axis]] if axis in own else () for axis in range(len(self.shape)))
-            for cuts in self._source.cuts
-        ]
-
-    def read(self, region: Region) -> Piece:
-        own = tuple(
-            slice(0, 1) if length == 1 else region[axis]
-            for axis, length in zip(self._axes, self._source.shape, strict=True)
-        )
-        values = self._source.read(own).values
-        values = values[(..., *[None] * (len(region) - values.ndim))]
-        order = [*self._axes, *(axis for axis in range(len(region)) if axis not in self._axes)]
-        values = values.transpose(sorted(range(len(order)), key=order.__getitem__))
-        return Piece(np.broadcast_to(values, extent(region)))
 
 
 def is_masked_array(data: object) -> bool:

@@ -28,7 +28,7 @@ class ListBatch(Batch):
         while region and extent(region)[-1] == self.shape[len(region) - 1]:
             region = region[:-1]
         # Python integers may need uint64 or more, so NumPy chooses for them.
-        dtype = self.dtype if self.dtype.kind in "fc" else None
+        dtype = self.dtype if self.dtype.kind in "fcO" else None
         return Piece(np.asarray(_sliced(self._data, region), dtype))
 
 

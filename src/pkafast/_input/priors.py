@@ -70,3 +70,31 @@ def _broadcast(count: Any, mean: Any, var: Any, scalar: bool) -> tuple[Array, ..
         if not (scalar and any(shapes)):
             return np.broadcast_arrays(counts, means, variances)
     raise ValueError(f"the prior's count, mean and variance cannot have the shapes {shapes}")
+
+
+def checked_covariance_prior(
+    count: Any, mean: Any, cov: Any, ddof: float, most_columns: int
+) -> tuple[Array, Array, Array]:
+    """Return a count and a mean for each column, and a possible covariance matrix."""
+    means, matrix = as_numbers(mean, "the prior's mean"), as_numbers(cov, "the prior's covariance")
+    if np.ndim(count) or means.ndim != 1 or not means.size or matrix.shape != means.shape * 2:
+        raise ValueError(
+            "a prior needs one count, p means and a p x p covariance, "
+            f"not shapes {np.shape(count)}, {means.shape} and {matrix.shape}"
+        )
+    if means.size > most_columns:
+        raise ValueError(f"covariance takes at most {most_columns:,} columns, not {means.size:,}")
+    counts, means, variances = checked_priors(count, means, matrix.diagonal(), ddof)
+    if counts[0] <= 1:
+        return counts, means, np.diag(variances)
+
+    matrix = matrix.astype(np.float64, copy=False)
+    # The slack lets in a matrix that was computed or stored in float32.
+    slack = 1e-5
+    with np.errstate(all="ignore"):
+        bound = np.outer(np.sqrt(variances), np.sqrt(variances))
+        if np.any(np.abs(matrix - matrix.T) > slack * bound):
+            raise ValueError("impossible prior: the covariance matrix is not symmetric")
+        if np.any(~(np.abs(matrix) <= (1 + slack) * bound) & np.isfinite(bound)):
+            raise ValueError("impossible prior: a correlation is not between -1 and 1")
+    return counts, means, matrix

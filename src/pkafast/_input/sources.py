@@ -7,9 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from .batch import ArrayBatch, Batch, MappedBatch, is_masked_array
+from .batch import ArrayBatch, Batch, is_masked_array
 from .lists import from_list
 from .piece import Piece
+from .views import MappedBatch
 
 REAL_KINDS = "biuf"
 

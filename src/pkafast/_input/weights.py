@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
-from .batch import Batch, BroadcastBatch, MappedBatch
+from .batch import Batch
 from .piece import Array, Piece, Shape
 from .sources import as_real_batch
+from .views import BroadcastBatch, MappedBatch
 
 
 def aligned_weights(weights: Any, shape: Shape, axes: tuple[int, ...]) -> Batch | None:
@@ -19,9 +20,7 @@ def aligned_weights(weights: Any, shape: Shape, axes: tuple[int, ...]) -> Batch 
     """
     if weights is None:
         return None
-    batch = as_real_batch(weights, "weights")
-    if batch.may_be_missing:
-        batch = MappedBatch(batch, _zero_where_missing, batch.dtype)
+    batch = without_missing(as_real_batch(weights, "weights"))
     if batch.shape == shape:
         return batch
     if batch.shape == tuple(shape[axis] for axis in axes):
@@ -34,6 +33,20 @@ def aligned_weights(weights: Any, shape: Shape, axes: tuple[int, ...]) -> Batch 
         f"weights of shape {batch.shape} fit neither values of shape {shape} "
         f"nor their reduced axes {axes}"
     )
+
+
+def row_weights(weights: Any, rows: int) -> Batch | None:
+    """Return a weight for each row, from that many or from one number."""
+    return aligned_weights(weights, (rows,), (0,))
+
+
+def without_missing(weights: Batch) -> Batch:
+    """Return the weights with zero for each one that is missing."""
+    if not weights.may_be_missing:
+        return weights
+    filled = MappedBatch(weights, _zero_where_missing, weights.dtype)
+    filled.may_be_missing = False
+    return filled
 
 
 def _zero_where_missing(piece: Piece) -> Piece:

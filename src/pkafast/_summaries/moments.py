@@ -111,7 +111,47 @@ class Summary:
         with np.errstate(all="ignore"):
             return np.asarray(np.sqrt(self.variance(ddof) / self.fields[WEIGHT]))
 
+    def moment(self, k: int) -> Array:
+        """Return the k-th central moment."""
+        if not 0 <= k <= self.layout.order:
+            raise ValueError(
+                f"moment {k} is not kept: this accumulator has order={self.layout.order}"
+            )
+        with np.errstate(all="ignore"):
+            sums = (
+                self.central_sum(k) if k > 1 else self.fields[WEIGHT] if k == 0 else 0 * self.mean()
+            )
+            return np.asarray(sums / self.divisor(0))
+
+    def _standardised(self, k: int) -> Array:
+        highest, variance = self.moment(k), self.variance()
+        for power in (1, k / 2 - 1):  # in two steps, lest the divisor overflow
+            highest = highest / variance**power
+        return np.where(np.isfinite(highest) & np.isfinite(variance), highest, np.nan)
+
+    def skew(self, bias: bool) -> Array:
+        """Return the skewness as SciPy defines it, with the weight as the sample size."""
+        with np.errstate(all="ignore"):
+            skew, n = self._standardised(3), self.fields[WEIGHT]
+            return (
+                skew
+                if bias
+                else np.where(n > 2, skew * np.sqrt(n / (n - 2) * ((n - 1) / (n - 2))), skew)
+            )
+
+    def kurtosis(self, fisher: bool, bias: bool) -> Array:
+        """Return the kurtosis as SciPy defines it, with the weight as the sample size."""
+        with np.errstate(all="ignore"):
+            excess, n = self._standardised(4) - 3, self.fields[WEIGHT]
+            if not bias:
+                excess = np.where(
+                    n > 3, ((n + 1) * excess + 6) / (n - 2) * ((n - 1) / (n - 3)), excess
+                )
+        return np.asarray(excess if fisher else excess + 3)
+
     def extremum(self, largest: bool) -> Array:
         """Return the maximum or the minimum, which is NaN for an empty cell."""
+        if not self.layout.extrema:
+            raise ValueError("the minimum and maximum are kept only with extrema=True")
         smallest, greatest = self.fields[-2:]
         return np.where(smallest > greatest, np.nan, greatest if largest else smallest)

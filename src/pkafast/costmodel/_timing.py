@@ -5,9 +5,11 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Iterable
+from typing import Literal
 
 import numpy as np
 
+from .. import _core
 from .._input.arguments import one_of
 from ..algorithms._backends import NAMES, Backend
 from ._formulas import checked_sizes
@@ -28,7 +30,7 @@ def values_read(algorithm: str, n1: int, n2: int) -> int:
 
 
 def measure_in_turns(
-    jobs: Iterable[Job], backend: Backend, seconds: float, rounds: int = 3
+    jobs: Iterable[Job], backend: Backend, seconds: float, rounds: int = 3, covariance: bool = False
 ) -> dict[Job, float]:
     """Return each job's best seconds per call. The jobs take turns, so drift hits all alike.
 
@@ -41,8 +43,13 @@ def measure_in_turns(
     # The values do not affect the time, so a short random stretch is repeated.
     data = np.resize(np.random.default_rng(SEED).normal(size=min(longest, 1 << 16)), longest)
 
+    others = data[::-1].copy() if covariance else data
+
     def sampler(algorithm: str, n1: int, n2: int) -> Callable[[], float]:
         def run(repeats: int) -> float:
+            if covariance:
+                count, size = (0, n1 + n2) if algorithm == "two_pass" else (max(n1, 1), n2)
+                return _core.time_covariance(count, data[:size], others[:size], repeats)[0]
             if algorithm == "two_pass":
                 return timers.time_two_pass(data[:n1], data[n1 : n1 + n2], repeats)[0]
             return timers.time_update(algorithm, float(n1), data[:n2], repeats)[0]
@@ -63,7 +70,14 @@ def measure_in_turns(
     return best
 
 
-def measure(algorithm: str, n1: float, n2: float, *, backend: Backend = "native") -> float:
+def measure(
+    algorithm: str,
+    n1: float,
+    n2: float,
+    *,
+    backend: Backend = "native",
+    statistic: Literal["variance", "covariance"] = "variance",
+) -> float:
     """Return the best seconds that an algorithm of `pkafast.algorithms` takes, with warm caches.
 
     >>> from pkafast.costmodel import measure
@@ -71,4 +85,7 @@ def measure(algorithm: str, n1: float, n2: float, *, backend: Backend = "native"
     True
     """
     job = (algorithm, *checked_sizes(n1, n2))
-    return measure_in_turns([job], backend, seconds=0.1)[job]
+    covariance = one_of("statistic", statistic, ("variance", "covariance")) == "covariance"
+    if covariance and (backend != "native" or algorithm not in ("two_pass", "pka")):
+        raise ValueError("covariance is measured for two_pass and pka, in the native backend")
+    return measure_in_turns([job], backend, seconds=0.1, covariance=covariance)[job]

@@ -8,6 +8,7 @@
 #include "reducers/moments.hpp"
 #include "reducers/total.hpp"
 #include "simd/summation.hpp"
+#include "tables/covariance.hpp"
 #include "walk/tree.hpp"
 
 namespace pkafast {
@@ -36,18 +37,15 @@ Findings reduce_any(const Plan& plan) {
 
 void merge_cells(StateKind kind, double* target, const double* source, Index cells) {
   with_reducer(kind, [&](auto reducer) {
-    using State = typename decltype(reducer)::State;
-    for (Index i = 0; i < cells; i += kLanes) {
-      const Index lanes = smaller(kLanes, cells - i);
-      const State merged = merge(load_fields<State>(target + i, cells, lanes),
-                                 load_fields<State>(source + i, cells, lanes));
-      store_fields(merged, target + i, cells, 1, lanes);
-    }
+    merge_states<typename decltype(reducer)::State>(target, source, cells);
   });
 }
 
 constexpr Kernels make_table(const char* isa) {
-  return {isa, kLanes, reduce_any, merge_cells, sum_values, pairwise_sum<SquaresAbout>, run_probe};
+  return {isa,         kLanes,        reduce_any,        merge_cells,
+          sum_values,  squares_about, products_about,    run_probe,
+          read_values, read_weights,  fold_narrow_table, centre_table,
+          merge_cross};
 }
 
 }  // namespace

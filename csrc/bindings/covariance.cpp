@@ -1,0 +1,126 @@
+// Covariance states: a moment array with a cell for each column, and an array of comoments.
+#include <algorithm>
+#include <cmath>
+#include <vector>
+
+#include "arrays.hpp"
+#include "dispatch.hpp"
+#include "gil.hpp"
+#include "layout.hpp"
+
+namespace pkafast {
+namespace {
+
+constexpr Index kFields = sizeof(Moments<>) / 8;
+
+Covariance covariance_of(py::handle moments_array, py::handle cross_array) {
+  const Doubles moments(moments_array), cross(cross_array);
+  const Index columns = moments.size / kFields;
+  require_size(cross.size, 2 * pair_count(columns));
+  return {columns, moments.data, cross.data};
+}
+
+// Runs a kernel on pieces that lie side by side and have `columns` columns in all.
+template <class Kernel>
+Findings with_table(const py::list& pieces, Index columns, Kernel kernel) {
+  std::vector<ColumnGroup> groups;
+  Index found = 0;
+  for (py::handle piece : pieces) {
+    groups.push_back(column_group(piece));
+    require_size(groups.back().rows.length, groups[0].rows.length);
+    found += groups.back().columns.length;
+  }
+  require_size(found, columns);
+  if (columns == 0 || groups[0].rows.length == 0) throw py::value_error("the table is empty");
+  const ReleasedIfLarge released(groups[0].rows.length * columns);
+  return kernel(Table{groups.data(), static_cast<Index>(groups.size()), columns});
+}
+
+Findings fold_narrow(const py::list& pieces, py::handle moments, py::handle cross) {
+  const Covariance target = covariance_of(moments, cross);
+  if (target.columns > kNarrowTable) throw py::value_error("the table is not narrow");
+  return with_table(pieces, target.columns,
+                    [&](const Table& table) { return kernels().fold_narrow_table(table, target); });
+}
+
+Findings centre(const py::list& pieces, py::handle lines_array, py::handle moments_array) {
+  const Doubles lines(lines_array), moments(moments_array);
+  const Index columns = moments.size / kFields;
+  return with_table(pieces, columns, [&](const Table& table) {
+    const Index pitch = lines.size / columns;
+    if (pitch < table.groups[0].rows.length) throw py::value_error("the lines are too short");
+    return kernels().centre_table(table, lines.data, pitch, moments.data);
+  });
+}
+
+void merge_gram(py::handle moments, py::handle cross, py::handle part_array, py::handle gram_array,
+                Index first, Index last) {
+  const Covariance target = covariance_of(moments, cross);
+  const Doubles part(part_array), gram(gram_array);
+  if (first < 0 || last < first || last > target.columns) throw py::value_error("no such rows");
+  require_size(part.size, kFields * target.columns);
+  require_size(gram.size, (last - first) * (target.columns - first));
+  kernels().merge_cross(target, {target.columns, part.data, nullptr}, {gram.data, first, last});
+}
+
+void merge_covariance(py::handle moments, py::handle cross, py::handle part_moments,
+                      py::handle part_cross) {
+  const Covariance target = covariance_of(moments, cross),
+                   part = covariance_of(part_moments, part_cross);
+  require_size(part.columns, target.columns);
+  check_capacity(target.moments, part.moments, target.columns);
+  kernels().merge_cross(target, part, {nullptr, 0, target.columns});
+  kernels().merge_cells(StateKind::moments2, target.moments, part.moments, target.columns);
+}
+
+void decay_covariance(py::handle moments, py::handle cross, double factor) {
+  const Covariance state = covariance_of(moments, cross);
+  decay_cells(state.moments, state.columns, 2, factor);
+  const Index pairs = pair_count(state.columns);
+  for (Index i = 0; i < pairs; ++i) {
+    const bool forgotten = state.moments[state.columns] == 0;
+    const Twofold<> sum =
+        forgotten ? Twofold<>{} : times({state.cross[i], state.cross[pairs + i]}, factor);
+    state.cross[i] = sum.high, state.cross[pairs + i] = sum.low;
+  }
+}
+
+// Sets out[i][j] = out[j][i] = comoment / (scales[i] * scales[j] * divisor), within +-limit. The
+// diagonal is left alone.
+void unpack(py::handle cross_array, py::handle scales_array, double divisor, double limit,
+            py::handle out_array) {
+  const Doubles cross(cross_array), scales(scales_array), out(out_array);
+  const Index p = scales.size;
+  require_size(cross.size, 2 * pair_count(p));
+  require_size(out.size, p * p);
+  // A band of rows at a time, so that its mirror image fills whole cache lines.
+  constexpr Index kBand = 16;
+  for (Index top = 0; top < p; top += kBand) {
+    const Index bottom = std::min(p, top + kBand);
+    for (Index i = top; i < bottom; ++i) {
+      const double* sums = cross.data + first_pair(i, p);
+      const double scale = scales.data[i] * divisor;
+      for (Index j = i + 1; j < p; ++j) {
+        const double value = sums[j - i - 1] / (scale * scales.data[j]);
+        out.data[i * p + j] = std::min(std::max(value, -limit), limit);
+      }
+    }
+    for (Index j = top + 1; j < p; ++j) {
+      for (Index i = top; i < std::min(bottom, j); ++i) out.data[j * p + i] = out.data[i * p + j];
+    }
+  }
+}
+
+}  // namespace
+
+void register_covariance(py::module_& module) {
+  module.attr("NARROW_TABLE") = kNarrowTable;
+  module.def("fold_narrow_table", fold_narrow);
+  module.def("centre_table", centre);
+  module.def("merge_gram", merge_gram);
+  module.def("merge_covariance", merge_covariance);
+  module.def("decay_covariance", decay_covariance);
+  module.def("unpack_comoments", unpack);
+}
+
+}  // namespace pkafast

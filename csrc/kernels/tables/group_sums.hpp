@@ -1,0 +1,132 @@
+// The moments of many cells whose values arrive in any order.
+//
+// Merging every value would cost a division each. Instead a cell sums powers of x - pivot, as a
+// block does, and settles them into its moments before the pivot can have become poor.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <stdexcept>
+#include <vector>
+
+#include "pkafast/moments.hpp"
+#include "request.hpp"
+
+namespace pkafast {
+
+template <bool Weighted>
+struct PendingWeights {};
+
+template <>
+struct PendingWeights<true> {
+  double weight, weight_squares, weight_allowed;
+};
+
+template <int Order, bool Weighted>
+class GroupSums {
+ public:
+  using State = Moments<Order>;
+
+  void grow_to(Index cells) { pending_.resize(cells); }
+  void prefetch(Index cell) const { __builtin_prefetch(pending_.data() + cell); }
+  bool is_empty(Index cell) const {
+    return pending_[cell].allowed == 0 && pending_[cell].settled == 0;
+  }
+
+  // The weight must be positive.
+  PKAFAST_INLINE void add(Index cell, double value, double weight) {
+    Pending& sums = pending_[cell];
+    bool fits = sums.count < sums.allowed && std::fabs(value - sums.pivot) < kFarthest;
+    if constexpr (Weighted) fits = fits && sums.weight + weight <= sums.weight_allowed;
+    if (__builtin_expect(!fits, 0)) {
+      if (!(std::fabs(value) < kFarthest)) return add_exactly(cell, {value, 0}, weight);
+      restart(sums, value, weight);
+    }
+    const double deviation = value - sums.pivot;
+    double term = Weighted ? weight * deviation : deviation;
+    for (double& sum : sums.powers) sum += term, term *= deviation;
+    ++sums.count;
+    if constexpr (Weighted) sums.weight += weight, sums.weight_squares += weight * weight;
+  }
+
+  // For values that are huge, not finite, or more than a double can hold.
+  __attribute__((noinline)) void add_exactly(Index cell, Twofold<> value, double weight) {
+    State one = observation<Order>(value.high, weight);
+    one.mean = value;
+    State& settled = settled_of(pending_[cell]);
+    settled = merge(settled, one);
+  }
+
+  PKAFAST_INLINE State state(Index cell) const {
+    const Pending& sums = pending_[cell];
+    return sums.settled ? merge(settled_[sums.settled - 1], unsettled(sums)) : unsettled(sums);
+  }
+
+ private:
+  // No power of a deviation below this can overflow.
+  static constexpr double kFarthest = Order == 2 ? 1e75 : 1e18;
+  // A single value serves as the pivot for this many like it. Cancellation then magnifies rounding
+  // errors by at most about kGrowth, relative to the cell's whole sum of squares, and by
+  // more at higher powers.
+  static constexpr int kGrowth = Order == 2 ? 16 : 2;
+  // Rounding error grows with the length of a chain of additions.
+  static constexpr int kLongestChain = 256;
+
+  // 32 bytes at order 2 without weights: two cells to a cache line.
+  struct Pending : PendingWeights<Weighted> {
+    double pivot;
+    double powers[Order];
+    std::int16_t count, allowed;
+    std::uint32_t settled;  // a position in settled_, from 1, or 0 for none
+  };
+
+  static PKAFAST_INLINE State unsettled(const Pending& sums) {
+    double power_sums[Order + 1] = {static_cast<double>(sums.count)}, weight_squares = sums.count;
+    if constexpr (Weighted) power_sums[0] = sums.weight, weight_squares = sums.weight_squares;
+    for (int k = 1; k <= Order; ++k) power_sums[k] = sums.powers[k - 1];
+    State state = from_power_sums<Order>(Index{sums.count}, weight_squares, sums.pivot, power_sums);
+    // Values that all lie equally far from the pivot may cancel to just below zero.
+    if (state.central_sums[0].high < 0) state.central_sums[0] = {};
+    return state;
+  }
+
+  State& settled_of(Pending& sums) {
+    if (sums.settled == 0) {
+      if (settled_.size() == UINT32_MAX) throw std::invalid_argument("a batch has too many cells");
+      settled_.emplace_back();
+      sums.settled = static_cast<std::uint32_t>(settled_.size());
+    }
+    return settled_[sums.settled - 1];
+  }
+
+  PKAFAST_INLINE void restart(Pending& sums, double value, double weight) {
+    if (sums.count > 0) return settle(sums, value, weight);
+    begin(sums, value, kGrowth * weight, kGrowth);
+  }
+
+  __attribute__((noinline)) void settle(Pending& sums, double value, double weight) {
+    State& settled = settled_of(sums);
+    settled = merge(settled, unsettled(sums));
+    if (settled.weight.high < weight || !(std::fabs(settled.mean.high) < kFarthest)) {
+      return begin(sums, value, kGrowth * weight, kGrowth);
+    }
+    // The longer the chain, the less magnification it can afford.
+    const Index allowed = std::min<Index>(4 * settled.count, kLongestChain);
+    begin(sums, settled.mean.high, 4 * settled.weight.high, allowed);
+  }
+
+  static PKAFAST_INLINE void begin(Pending& sums, double pivot,
+                                   [[maybe_unused]] double weight_allowed, Index allowed) {
+    const std::uint32_t settled = sums.settled;
+    sums = {};
+    sums.pivot = pivot;
+    sums.allowed = static_cast<std::int16_t>(allowed);
+    sums.settled = settled;
+    if constexpr (Weighted) sums.weight_allowed = weight_allowed;
+  }
+
+  std::vector<Pending> pending_;
+  std::vector<State> settled_;
+};
+
+}  // namespace pkafast

@@ -1,0 +1,188 @@
+"""The running covariance matrix of a stream of rows."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core
+from .._input.arguments import NanPolicy, checked_nan_policy, decay_factor, finite_number
+from .._input.piece import Array
+from .._input.priors import checked_covariance_prior
+from .._input.sources import as_real_batch
+from .._input.weights import row_weights
+from .._summaries.covariance import MAX_COLUMNS, Comoments, summarize_rows
+from .._summaries.moments import Layout, Summary
+from .base import STATE_LOCK, Accumulator
+from .common import Names, agreed_names, restored_names, restored_summary
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+
+class Covariance(Accumulator, kind="Covariance"):
+    """Keeps the means and covariances of columns. A row with a missing value is skipped whole.
+
+    >>> pk.Covariance().update([[1, 2], [2, 1]]).update([[6, 9]]).cov()
+    array([[ 7., 11.],
+           [11., 19.]])
+    """
+
+    def __init__(self, nan_policy: NanPolicy = "propagate") -> None:
+        self._nan_policy = checked_nan_policy(nan_policy)
+        self._names: Names = None
+        # No columns means that no rows have fixed the width yet.
+        self._state = Comoments.empty(0)
+
+    @classmethod
+    def from_stats(
+        cls,
+        count: int,
+        mean: ArrayLike,
+        cov: ArrayLike,
+        ddof: float = 1,
+        *,
+        nan_policy: NanPolicy = "propagate",
+    ) -> Self:
+        """Start from a known count, vector of means and covariance matrix.
+
+        >>> prior = pk.Covariance.from_stats(2, [1.5, 1.5], [[0.5, -0.5], [-0.5, 0.5]])
+        >>> print(prior.update([[6, 9]]).cov()[0, 1])
+        11.0
+        """
+        ddof = finite_number("ddof", ddof)
+        counts, means, matrix = checked_covariance_prior(count, mean, cov, ddof, MAX_COLUMNS)
+        state = Comoments(
+            Summary.of_prior(counts, means, matrix.diagonal(), ddof),
+            Comoments.empty(len(means)).cross,
+        )
+        state.cross[0] = matrix[~np.tri(len(means), dtype=bool)] * max(counts[0] - ddof, 0)
+        covariance = cls(nan_policy)
+        covariance._state = state
+        return covariance
+
+    def update(self, X: ArrayLike, weights: ArrayLike | None = None) -> Self:
+        """Take in rows, each with a frequency weight, and return this accumulator.
+
+        >>> pk.Covariance().update([[0, 4], [4, 0]], weights=[3, 1]).mean()
+        array([1., 3.])
+        """
+        batch = as_real_batch(X)
+        if batch.shape == (0,):
+            return self
+        if len(batch.shape) != 2 or batch.shape[1] == 0:
+            raise ValueError(f"X must have shape (rows, columns), not {batch.shape}")
+        self._check_fit(batch.shape[1], batch.names)
+        part, _ = summarize_rows([batch], row_weights(weights, batch.shape[0]), self._nan_policy)
+        if batch.shape[0]:
+            with STATE_LOCK:
+                self._fold(part, batch.names)
+        return self
+
+    @property
+    def _width(self) -> int:
+        return self._state.columns.shape[0]
+
+    def _check_fit(self, width: int, names: Names) -> Names:
+        if self._width not in (0, width):
+            raise ValueError(
+                f"the new data has {width} columns, but the data so far had {self._width}"
+            )
+        return agreed_names(self._names, names)
+
+    def _fold(self, part: Comoments, names: Names) -> None:
+        names = self._check_fit(part.columns.shape[0], names)
+        if self._width:
+            _core.merge_covariance(*self._state.arrays, *part.arrays)
+        else:
+            self._state = part
+        self._names = names
+
+    def decay(self, factor: float) -> Self:
+        """Scale all weight so far by a factor from 0 to 1, and return this accumulator.
+
+        >>> pk.Covariance().update([[0, 0]]).decay(0.25).update([[5, 10]]).mean()
+        array([4., 8.])
+        """
+        factor = decay_factor(factor)
+        with STATE_LOCK:
+            _core.decay_covariance(*self._state.arrays, factor)
+        return self
+
+    @property
+    def count(self) -> int:
+        """How many rows were taken in.
+
+        >>> pk.Covariance(nan_policy="omit").update([[1, 2], [3, np.nan]]).count
+        1
+        """
+        with STATE_LOCK:
+            return int(self._state.columns.count().max(initial=0))
+
+    @property
+    def weight(self) -> np.float64:
+        """The sum of the rows' weights.
+
+        >>> print(pk.Covariance().update([[1, 2], [3, 4]], weights=[0.5, 2]).weight)
+        2.5
+        """
+        with STATE_LOCK:
+            return np.float64(self._state.columns.weight().max(initial=0))
+
+    def mean(self) -> Array:
+        """Return the mean of each column.
+
+        >>> pk.Covariance().update([[1, 2], [3, 6]]).mean()
+        array([2., 4.])
+        """
+        with STATE_LOCK:
+            return self._state.columns.mean()
+
+    def cov(self, ddof: float = 1, *, reliability: bool = False) -> Array:
+        """Return the covariance matrix, which is exactly symmetric. The divisor is `weight - ddof`.
+
+        `reliability=True` uses the divisor of NumPy's `aweights` instead.
+
+        >>> print(pk.Covariance().update([[1, 2], [3, 6]]).cov(ddof=0)[0, 1])
+        2.0
+        """
+        ddof = finite_number("ddof", ddof)
+        with STATE_LOCK:
+            return self._state.covariance(
+                self._state.columns.divisor(ddof, reliability).max(initial=0)
+            )
+
+    def corr(self) -> Array:
+        """Return the correlation matrix, within [-1, 1]. A constant column's entries are NaN.
+
+        >>> print(pk.Covariance().update([[0, 4], [2, 0], [0, 4], [2, 0]]).corr()[0, 1])
+        -1.0
+        """
+        with STATE_LOCK:
+            return self._state.correlation()
+
+    def _absorb(self, other: Self) -> None:
+        if other._width:
+            self._fold(other._state if self._width else other._state.copy(), other._names)
+
+    def _export(self) -> tuple[dict[str, Any], dict[str, Array]]:
+        moments, cross = self._state.arrays
+        return {"nan_policy": self._nan_policy, "names": self._names}, {
+            "moments": moments,
+            "comoments": cross,
+        }
+
+    def _restore(self, settings: dict[str, Any], arrays: dict[str, Array]) -> None:
+        columns, cross = restored_summary(arrays["moments"], Layout()), arrays["comoments"]
+        (width,) = columns.shape
+        if cross.dtype != np.float64 or cross.shape != (2, width * (width - 1) // 2):
+            raise ValueError("the comoments have the wrong dtype or shape")
+        self._nan_policy = checked_nan_policy(settings["nan_policy"])
+        self._names = restored_names(settings["names"], width)
+        self._state = Comoments(columns, cross)
+
+    def __repr__(self) -> str:
+        columns = list(self._names or ()) or self._width
+        return f"<{type(self).__name__}: count={self.count}, columns={columns}>"

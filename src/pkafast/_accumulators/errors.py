@@ -1,0 +1,199 @@
+"""Running regression errors, for monitoring a model."""
+
+from __future__ import annotations
+
+import functools
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core
+from .._input.arguments import NanPolicy, checked_nan_policy
+from .._input.piece import Array, Piece
+from .._input.reduction import Reduction
+from .._input.sources import as_real_batch
+from .._input.views import ZippedBatch, as_table
+from .._input.weights import row_weights
+from .._summaries.moments import Layout, Summary
+from .._summaries.summarize import refuse_bad_input, summarize
+from .base import STATE_LOCK, Accumulator
+from .common import Names, agreed_names, restored_names, restored_summary
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+_RESIDUALS, _TARGETS = 0, 1
+
+
+def _difference(a: Array, b: Array) -> Array:
+    """Return a - b in float64, rounding only after the subtraction."""
+    if a.dtype.kind in "iu" and b.dtype.kind in "iu":
+        a, b = (it.astype(np.uint64 if it.dtype.kind == "u" else np.int64) for it in (a, b))
+        high, low = (
+            np.subtract(x, y, dtype=np.float64)
+            for x, y in ((a >> 32, b >> 32), (a & 0xFFFFFFFF, b & 0xFFFFFFFF))
+        )
+        return np.asarray(high * 2.0**32 + low)
+    with np.errstate(all="ignore"):
+        return np.asarray(np.subtract(a, b, dtype=np.result_type(a, b, np.float64)), np.float64)
+
+
+def _paired(which: int, nan_policy: NanPolicy, true: Piece, predicted: Piece) -> Piece:
+    """Return the residuals or the targets, hidden wherever either side is missing."""
+    hidden = np.zeros(true.values.shape, bool)
+    for side in (true, predicted):
+        missing = side._replace(omit_nan=side.omit_nan or nan_policy == "omit").missing()
+        hidden |= False if missing is None else missing
+    if nan_policy == "raise" and np.any(
+        (np.isnan(true.values) | np.isnan(predicted.values)) & ~hidden
+    ):
+        refuse_bad_input(_core.SAW_NAN, nan_policy)
+    values = _difference(predicted.values, true.values) if which == _RESIDUALS else true.values
+    return Piece(values, hidden=hidden if hidden.any() else None)
+
+
+class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
+    """Keeps a model's errors. A pair is skipped if either side is missing.
+
+    With several outputs, each result is their plain average, as in scikit-learn.
+
+    >>> errors = pk.MeanSquaredError().update([1, 2], [1, 4]).update([3, 4], [3, 4])
+    >>> print(errors.mse(), errors.bias())
+    1.0 0.5
+    """
+
+    def __init__(self, nan_policy: NanPolicy = "propagate") -> None:
+        self._nan_policy = checked_nan_policy(nan_policy)
+        self._names: Names = None
+        # Cells are (residuals or targets, output). No outputs means that no data has come yet.
+        self._summary = Summary.empty(Layout(), (2, 0))
+
+    def update(
+        self, y_true: ArrayLike, y_pred: ArrayLike, weights: ArrayLike | None = None
+    ) -> Self:
+        """Take in targets and predictions, shaped (n,) or (n, outputs). Return this accumulator.
+
+        >>> print(pk.MeanSquaredError().update([0, 0], [2, 0], weights=[1, 3]).mse())
+        1.0
+        """
+        true, predicted = as_real_batch(y_true, "y_true"), as_real_batch(y_pred, "y_pred")
+        if (
+            max(len(true.shape), len(predicted.shape)) > 2
+            or as_table(true).shape != as_table(predicted).shape
+        ):
+            raise ValueError(
+                f"y_true and y_pred must share a shape, (n,) or (n, outputs), "
+                f"not {true.shape} and {predicted.shape}"
+            )
+        true, predicted = as_table(true), as_table(predicted)
+        aligned, parts = row_weights(weights, true.shape[0]), []
+        for which in (_RESIDUALS, _TARGETS):
+            batch = ZippedBatch(
+                true, predicted, functools.partial(_paired, which, self._nan_policy)
+            )
+            parts.append(summarize(Reduction(batch, 0, aligned), Layout())[0].fields)
+        if true.shape[0]:
+            with STATE_LOCK:
+                self._fold(Summary(np.stack(parts, axis=1), Layout()), true.names)
+        return self
+
+    def _fold(self, part: Summary, names: Names) -> None:
+        names, ours, theirs = (
+            agreed_names(self._names, names),
+            self._summary.shape[1],
+            part.shape[1],
+        )
+        if ours == 0:
+            self._summary = part.copy()
+        elif theirs == ours:
+            _core.merge_into(self._summary.fields, part.fields, part.layout)
+        elif theirs:
+            raise ValueError(f"the new data has {theirs} outputs, but the data so far had {ours}")
+        self._names = names
+
+    def _read(self) -> Summary:
+        with STATE_LOCK:
+            return (
+                self._summary.copy() if self._summary.shape[1] else Summary.empty(Layout(), (2, 1))
+            )
+
+    @staticmethod
+    def _mean_squares(summary: Summary) -> Array:
+        bias = summary.mean()[_RESIDUALS]
+        with np.errstate(over="ignore"):
+            return np.where(np.isinf(bias), np.inf, summary.variance()[_RESIDUALS] + bias * bias)
+
+    @property
+    def count(self) -> int:
+        """How many pairs were taken in, for the output that has most.
+
+        >>> pk.MeanSquaredError("omit").update([1, 2], [1, np.nan]).count
+        1
+        """
+        return int(self._read().count().max())
+
+    @property
+    def weight(self) -> np.float64:
+        """The sum of the pairs' weights, for the output that has most.
+
+        >>> print(pk.MeanSquaredError().update([1, 2], [1, 2], weights=[0.5, 2]).weight)
+        2.5
+        """
+        return np.float64(self._read().weight().max())
+
+    def mse(self) -> np.float64:
+        """Return the mean squared error.
+
+        >>> print(pk.MeanSquaredError().update([0, 0], [1, 7]).mse())
+        25.0
+        """
+        return np.float64(self._mean_squares(self._read()).mean())
+
+    def rmse(self) -> np.float64:
+        """Return the root mean squared error.
+
+        >>> print(pk.MeanSquaredError().update([0, 0], [1, 7]).rmse())
+        5.0
+        """
+        return np.float64(np.sqrt(self._mean_squares(self._read())).mean())
+
+    def bias(self) -> np.float64:
+        """Return the mean of `y_pred - y_true`.
+
+        >>> print(pk.MeanSquaredError().update([0, 0], [1, 7]).bias())
+        4.0
+        """
+        return np.float64(self._read().mean()[_RESIDUALS].mean())
+
+    def r2(self) -> np.float64:
+        """Return the coefficient of determination, or NaN for fewer than two pairs.
+
+        Constant targets give 1 if they were predicted exactly and 0 if not, as in scikit-learn.
+
+        >>> print(pk.MeanSquaredError().update([0, 4], [1, 3]).r2())
+        0.75
+        """
+        summary = self._read()
+        error, spread = self._mean_squares(summary), summary.variance()[_TARGETS]
+        with np.errstate(all="ignore"):
+            score = np.where(spread == 0, 1 - np.sign(error), 1 - error / spread)
+        return np.float64(np.where(summary.count()[_TARGETS] < 2, np.nan, score).mean())
+
+    def _absorb(self, other: Self) -> None:
+        self._fold(other._summary, other._names)
+
+    def _export(self) -> tuple[dict[str, Any], dict[str, Array]]:
+        return {"nan_policy": self._nan_policy, "names": self._names}, {
+            "moments": self._summary.fields
+        }
+
+    def _restore(self, settings: dict[str, Any], arrays: dict[str, Array]) -> None:
+        self._nan_policy = checked_nan_policy(settings["nan_policy"])
+        self._summary = restored_summary(arrays["moments"], Layout())
+        if self._summary.shape[:-1] != (2,):
+            raise ValueError("the moments have the wrong shape")
+        self._names = restored_names(settings["names"], self._summary.shape[1])
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: count={self.count}, mse={self.mse()}>"

@@ -1,0 +1,97 @@
+"""The statistics that Moments and Grouped both report."""
+
+from __future__ import annotations
+
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+
+from .._input.arguments import finite_number, whole_number
+from .._summaries.moments import MAX_ORDER, Summary
+from .base import Accumulator
+
+
+class MomentStatistics(Accumulator):
+    """Each result is float64, with a value for each cell, and is never a view of the state."""
+
+    @abstractmethod
+    def _read(self) -> Summary:
+        """Return a copy of the state."""
+
+    @property
+    def count(self) -> Any:
+        """How many observations were taken in: an int, or an array if a shape is kept.
+
+        >>> pk.Moments(nan_policy="omit").update([1, np.nan, 3]).count
+        2
+        """
+        count = self._read().count()
+        return count if count.ndim else int(count)
+
+    @property
+    def weight(self) -> Any:
+        """The sum of the observations' weights.
+
+        >>> print(pk.Moments().update([1, 3], weights=[0.5, 2]).weight)
+        2.5
+        """
+        return self._read().weight()[()]
+
+    def mean(self) -> Any:
+        """Return the mean, or NaN before any data.
+
+        >>> print(pk.Moments().update([1, 2, 6]).mean())
+        3.0
+        """
+        return self._read().mean()[()]
+
+    def var(self, ddof: float = 0, *, reliability: bool = False) -> Any:
+        """Return the variance, with divisor `weight - ddof`, or NaN if that is not positive.
+
+        `reliability=True` uses the divisor of NumPy's `aweights` instead.
+
+        >>> print(pk.Moments().update([2, 4, 9]).var(ddof=1))
+        13.0
+        """
+        return self._read().variance(finite_number("ddof", ddof), reliability)[()]
+
+    def std(self, ddof: float = 0, *, reliability: bool = False) -> Any:
+        """Return the square root of `var`.
+
+        >>> print(pk.Moments().update([1, 5]).std())
+        2.0
+        """
+        return np.sqrt(self.var(ddof, reliability=reliability))
+
+    def sem(self, ddof: float = 1) -> Any:
+        """Return the standard error of the mean, as `scipy.stats.sem` does.
+
+        >>> print(pk.Moments().update([1, 5]).sem())
+        2.0
+        """
+        return self._read().standard_error(finite_number("ddof", ddof))[()]
+
+    def moment(self, k: int) -> Any:
+        """Return the mean of `(x - mean)**k`, for `k` up to the accumulator's order.
+
+        >>> print(pk.Moments(order=6).update([-2, 2]).moment(6))
+        64.0
+        """
+        return self._read().moment(whole_number("the moment k", k, 0, MAX_ORDER))[()]
+
+    def skew(self, bias: bool = True) -> Any:
+        """Return the skewness, as `scipy.stats.skew` does. This needs order 3 or more.
+
+        >>> print(pk.Moments(order=3).update([0, 0, 0, 0, 5]).skew())
+        1.5
+        """
+        return self._read().skew(bias)[()]
+
+    def kurtosis(self, fisher: bool = True, bias: bool = True) -> Any:
+        """Return the kurtosis, as `scipy.stats.kurtosis` does. This needs order 4 or more.
+
+        >>> print(pk.Moments(order=4).update([-1, 1]).kurtosis())
+        -2.0
+        """
+        return self._read().kurtosis(fisher, bias)[()]

@@ -1,0 +1,215 @@
+"""Covariance and correlation matrices, with NumPy's signatures."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, DTypeLike
+
+from .. import _core
+from .._input.batch import Batch
+from .._input.piece import Array, Piece, bounded_cuts, split, whole
+from .._input.reduction import Reduction
+from .._input.sources import as_batch, as_real_batch
+from .._input.views import ZippedBatch, as_table, complex_parts
+from .._input.weights import without_missing
+from .._summaries.covariance import Comoments, summarize_rows
+from .._summaries.rescale import exponents_for
+from .numpy_manners import as_numpy, has_kernel
+
+
+class _Variables:
+    """NumPy's `m` and `y` as real tables with a row for each observation."""
+
+    def __init__(
+        self, m: ArrayLike, y: ArrayLike | None, rowvar: bool, dtype: DTypeLike | None
+    ) -> None:
+        self.given = [as_batch(each) for each in ((m,) if y is None else (m, y))]
+        self.tables = []
+        for name, batch in zip("my", self.given, strict=False):
+            if len(batch.shape) > 2:
+                raise ValueError(f"{name} has more than 2 dimensions")
+            # NumPy takes a y of one row as one variable, whatever rowvar says.
+            across = len(batch.shape) == 2 and (rowvar or (name == "y" and batch.shape[0] == 1))
+            self.tables.append(as_table(batch, transposed=across))
+        dtypes = [batch.dtype for batch in self.given]
+        self.dtype = np.result_type(*dtypes, np.float64) if dtype is None else np.dtype(dtype)
+        self.is_complex = any(each.kind == "c" for each in dtypes)
+        self.for_numpy = not all(map(has_kernel, [*dtypes, self.dtype])) or self.dtype.kind not in (
+            "c" if self.is_complex else "fc"
+        )
+        self.rows, self.width = self.tables[0].shape[0], sum(it.shape[1] for it in self.tables)
+        self.is_empty = self.tables[0].shape[1] == 0
+        if self.tables[-1].shape[0] != self.rows and not self.is_empty:
+            raise ValueError(
+                f"m has {self.rows} observations, but y has {self.tables[-1].shape[0]}"
+            )
+
+    def arrays(self) -> tuple[Array, Array | None]:
+        return as_numpy(self.given[0]), as_numpy(self.given[1]) if self.given[1:] else None
+
+    def summarize(
+        self, weights: Batch | None, extra: list[Batch]
+    ) -> tuple[Comoments, Array | None]:
+        """Return the state of each column over 2**exponent, and the exponents if any are needed.
+
+        Imaginary parts follow all the real ones, and the `extra` columns come last.
+        """
+        tables = self.tables
+        if self.is_complex:
+            tables = [
+                part for parts in zip(*map(complex_parts, tables), strict=True) for part in parts
+            ]
+        tables = tables + extra
+        state, findings = summarize_rows(tables, weights, "propagate")
+        if findings & _core.SAW_INFINITY and not findings & _core.SAW_NAN:
+            np.subtract(np.inf, np.inf)
+        if not (findings & _core.OUT_OF_RANGE or np.isinf(state.columns.central_sum(2)).any()):
+            return state, None
+        exponents = [exponents_for(Reduction(table, 0, weights)) for table in tables]
+        scaled = [
+            ZippedBatch(table, as_batch(np.broadcast_to(-powers, table.shape)), _times_power)
+            for table, powers in zip(tables, exponents, strict=True)
+        ]
+        return summarize_rows([*scaled], weights, "propagate")[0], np.concatenate(exponents)
+
+    def hermitian(self, matrix: Array) -> Array:
+        """Return the covariance of the variables, from that of their real columns."""
+        real, imag = slice(self.width), slice(self.width, 2 * self.width)
+        if not self.is_complex:
+            return matrix[real, real]
+        result: Array = (matrix[real, real] + matrix[imag, imag]).astype(np.complex128)
+        result.imag = matrix[imag, real] - matrix[real, imag]
+        return result
+
+
+def _times_power(values: Piece, powers: Piece) -> Piece:
+    if not powers.values.any():
+        return values
+    return values._replace(values=np.ldexp(values.values, powers.values, dtype=np.float64))
+
+
+def _weights(name: str, weights: ArrayLike | None, rows: int) -> Batch | None:
+    """Return checked weights. The errors, and their order, are NumPy's."""
+    if weights is None:
+        return None
+    batch = without_missing(as_real_batch(weights, name))
+
+    def anywhere(fault: Callable[[Array], Any]) -> bool:
+        regions = split(whole(batch.shape), *batch.cuts, bounded_cuts(batch.shape))
+        return any(np.any(fault(batch.read(region).values)) for region in regions)
+
+    if name == "fweights" and batch.dtype.kind == "f" and anywhere(lambda it: it != np.rint(it)):
+        raise TypeError("fweights must be integer")
+    if len(batch.shape) > 1:
+        raise RuntimeError(f"cannot handle multidimensional {name}")
+    if batch.shape[0] != rows:
+        raise RuntimeError(f"incompatible numbers of samples and {name}")
+    if anywhere(lambda it: it < 0):
+        raise ValueError(f"{name} cannot be negative")
+    return batch
+
+
+def _warn_of_too_few(rows: int) -> None:
+    if rows == 0:
+        warnings.warn("Mean of empty slice", RuntimeWarning, stacklevel=3)
+    warnings.warn("Degrees of freedom <= 0 for slice", RuntimeWarning, stacklevel=3)
+    np.divide(0.0, 0.0)
+
+
+def cov(
+    m: ArrayLike,
+    y: ArrayLike | None = None,
+    rowvar: bool = True,
+    bias: bool = False,
+    ddof: int | None = None,
+    fweights: ArrayLike | None = None,
+    aweights: ArrayLike | None = None,
+    *,
+    dtype: DTypeLike | None = None,
+) -> Array:
+    """Return the covariance matrix, like `numpy.cov`. It is exactly symmetric.
+
+    An observation with a masked or null entry is skipped whole.
+
+    >>> pk.cov([1, 2, 6], [2, 1, 9])
+    array([[ 7., 11.],
+           [11., 19.]])
+    """
+    if ddof is not None and ddof != int(ddof):
+        raise ValueError("ddof must be integer")
+    data = _Variables(m, y, rowvar, dtype)
+    if data.for_numpy:
+        given: list[Any] = [*data.arrays(), rowvar, bias, ddof, fweights, aweights]
+        return np.asarray(np.cov(*given, dtype=dtype))
+    if data.is_empty:
+        return np.empty((0, 0))
+    ddof = int(not bias) if ddof is None else ddof
+    frequencies, reliabilities = (
+        _weights("fweights", fweights, data.rows),
+        _weights("aweights", aweights, data.rows),
+    )
+    weights, extra = frequencies or reliabilities, []
+    if frequencies and reliabilities:
+        weights = ZippedBatch(
+            frequencies,
+            reliabilities,
+            lambda f, a: Piece(np.multiply(f.values, a.values, dtype=np.float64)),
+        )
+        # The divisor then needs the weighted mean of aweights, which one more column provides.
+        extra = [as_table(reliabilities)]
+
+    state, exponents = data.summarize(weights, extra)
+    weight = state.columns.weight()[0]
+    if weights and weight == 0:
+        raise ZeroDivisionError("Weights sum to zero, can't be normalized")
+    if extra:
+        typical = np.ldexp(state.columns.mean()[-1], 0 if exponents is None else exponents[-1])
+        divisor = state.columns.divisor(ddof * typical)[0]
+    else:
+        divisor = state.columns.divisor(ddof, reliability=bool(reliabilities))[0]
+    if np.isnan(divisor):
+        _warn_of_too_few(data.rows)
+    matrix = state.covariance(divisor)
+    if exponents is not None:
+        matrix = np.ldexp(matrix, np.add.outer(exponents, exponents))
+    # NumPy's float64 weights widen the result.
+    result = np.result_type(data.dtype, np.float64) if weights else data.dtype
+    return data.hermitian(matrix).astype(result, copy=False).squeeze()
+
+
+def corrcoef(
+    x: ArrayLike, y: ArrayLike | None = None, rowvar: bool = True, *, dtype: DTypeLike | None = None
+) -> Any:
+    """Return the correlation matrix, like `numpy.corrcoef`. A constant variable's entries are NaN.
+
+    >>> print(pk.corrcoef([0, 2, 0, 2], [4, 0, 4, 0])[0, 1])
+    -1.0
+    """
+    data = _Variables(x, y, rowvar, dtype)
+    if data.for_numpy:
+        return np.corrcoef(*data.arrays(), rowvar, dtype=dtype)
+    if data.is_empty:
+        return np.empty((0, 0))
+    state, exponents = data.summarize(None, [])
+    if data.is_complex:
+        matrix = state.covariance(1)
+        if exponents is not None:
+            # The two parts of a variable must share a scale.
+            exponents = exponents - np.tile(exponents.reshape(2, -1).max(0), 2)
+            matrix = np.ldexp(matrix, np.add.outer(exponents, exponents))
+        matrix = data.hermitian(matrix)
+        squares = matrix.diagonal().real.copy()
+        with np.errstate(all="ignore"):
+            matrix /= np.outer(np.sqrt(squares), np.sqrt(squares))
+        np.clip(matrix.view(np.float64), -1, 1, out=matrix.view(np.float64))
+    else:
+        matrix, squares = state.correlation(), state.columns.central_sum(2)
+    if state.columns.weight()[0] <= 1:
+        _warn_of_too_few(data.rows)
+    elif np.any(squares == 0):
+        np.divide(0.0, 0.0)
+    return matrix.astype(data.dtype, copy=False).squeeze()[()]

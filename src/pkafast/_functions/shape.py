@@ -1,0 +1,107 @@
+"""Skewness and kurtosis, with SciPy's signatures."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core
+from .._extras import require
+from .._input.arguments import Axis, NanPolicy, checked_nan_policy
+from .._input.piece import Array, crop
+from .._input.reduction import Reduction
+from .._input.sources import as_batch, as_real_batch
+from .._summaries.moments import Layout, Summary
+from .._summaries.rescale import summarize_in_range
+from .estimate import slabs
+from .numpy_manners import as_numpy, result_dtype, result_shape
+
+
+def _like_scipy(
+    name: str, statistic: Callable[[Summary], Array], a: ArrayLike, **options: Any
+) -> Any:
+    batch, axis = as_batch(a), options["axis"]
+    if batch.dtype.kind == "c" or batch.dtype.char == "g":
+        return getattr(require("scipy.stats", extra="scipy"), name)(as_numpy(batch), **options)
+    batch = as_real_batch(batch) if batch.shape else as_real_batch(as_numpy(batch).reshape(1))
+    try:
+        reduction = Reduction(batch, axis, nan_policy=options["nan_policy"])
+    except (TypeError, ValueError) as error:
+        raise np.exceptions.AxisError(f"axis={axis!r} is not valid: {error}") from None
+    checked_nan_policy(options["nan_policy"])
+
+    result = np.empty(reduction.kept_shape, result_dtype(batch.dtype, _core.VARIANCE))
+    findings, empty, constant = 0, False, False
+    for cells in slabs(reduction):
+        summary, _, found = summarize_in_range(reduction, Layout(4), cells)
+        crop(result, cells)[...] = values = statistic(summary)
+        findings |= found
+        if np.isnan(values).any():
+            count, flat = summary.count(), summary.central_sum(2) == 0
+            empty |= bool(np.any(count == 0))
+            constant |= bool(np.any(flat & (count > 1) & (summary.mean() != 0)))
+    if empty:
+        warnings.warn(
+            "A sample is too small; its result will be NaN.", RuntimeWarning, stacklevel=3
+        )
+    if constant:
+        # It opens as SciPy's does, so that the same filters catch it.
+        message = "Precision loss occurred in moment calculation: the data are all identical."
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
+    if findings & _core.SAW_INFINITY and not findings & _core.SAW_NAN:
+        np.subtract(np.inf, np.inf)
+    return result.reshape(result_shape(reduction, options["keepdims"]))[()]
+
+
+def skew(
+    a: ArrayLike,
+    axis: Axis = 0,
+    bias: bool = True,
+    nan_policy: NanPolicy = "propagate",
+    *,
+    keepdims: bool = False,
+) -> Any:
+    """Return the skewness, like `scipy.stats.skew`. It is NaN for constant data.
+
+    >>> print(pk.skew(1e15 + np.array([0, 0, 0, 0, 5])))
+    1.5
+    """
+    return _like_scipy(
+        "skew",
+        lambda it: it.skew(bias),
+        a,
+        axis=axis,
+        bias=bias,
+        nan_policy=nan_policy,
+        keepdims=keepdims,
+    )
+
+
+def kurtosis(
+    a: ArrayLike,
+    axis: Axis = 0,
+    fisher: bool = True,
+    bias: bool = True,
+    nan_policy: NanPolicy = "propagate",
+    *,
+    keepdims: bool = False,
+) -> Any:
+    """Return the kurtosis, like `scipy.stats.kurtosis`: with `fisher`, its excess over 3.
+
+    >>> print(pk.kurtosis([-1, 1, -1, 1]))
+    -2.0
+    """
+    return _like_scipy(
+        "kurtosis",
+        lambda it: it.kurtosis(fisher, bias),
+        a,
+        axis=axis,
+        fisher=fisher,
+        bias=bias,
+        nan_policy=nan_policy,
+        keepdims=keepdims,
+    )

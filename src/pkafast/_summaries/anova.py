@@ -1,0 +1,63 @@
+"""One-way analysis of variance, from the moments of groups."""
+
+from __future__ import annotations
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from .._extras import require
+from .moments import MEAN, SQUARES, WEIGHT, Summary
+
+
+class Anova(NamedTuple):
+    """The ANOVA table. Each entry is a number, or an array with one for each feature.
+
+    >>> print(pk.Grouped().update([1, 3, 5, 7], [0, 0, 1, 1]).anova().r_squared)
+    0.8
+    """
+
+    ss_between: Any
+    ss_within: Any
+    df_between: Any
+    df_within: Any
+    f: Any
+    r_squared: Any
+
+    @property
+    def p_value(self) -> Any:
+        """The chance of an F this large if the groups' means were equal. This needs SciPy.
+
+        >>> print(pk.Grouped().update([1, 3, 1, 3], [0, 0, 1, 1]).anova().p_value)
+        1.0
+        """
+        return require("scipy.special", extra="scipy").fdtrc(
+            self.df_between, self.df_within, self.f
+        )
+
+
+# Pickles name the class, so it needs an address that will not move.
+Anova.__module__ = "pkafast"
+
+
+def analyse(groups: Summary) -> Anova:
+    """Return the table for a summary whose first axis runs over the groups."""
+    # NumPy sums pairwise only along the last axis.
+    weights, means, lows, squares = (
+        np.ascontiguousarray(groups.fields[field].T) for field in (WEIGHT, MEAN, MEAN + 1, SQUARES)
+    )
+    present = np.count_nonzero(weights, axis=-1)
+    with np.errstate(all="ignore"):
+        if weights.size:
+            # Measured from the heaviest group, the means keep their low halves' digits.
+            means = (
+                means - np.take_along_axis(means, weights.argmax(-1, keepdims=True), -1)
+            ) + lows
+        total = weights.sum(-1, keepdims=True)
+        deviations = np.where(
+            weights > 0, means - (weights / total * means).sum(-1, keepdims=True), 0
+        )
+        between, within = (weights * deviations * deviations).sum(-1), squares.sum(-1)
+        df_between, df_within = np.maximum(present - 1, 0), total[..., 0] - present
+        f = np.where(df_within > 0, (between / df_between) / (within / df_within), np.nan)
+        return Anova(between, within, df_between, df_within, f[()], between / (between + within))
