@@ -42,6 +42,11 @@ set_target_properties(pkafast PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBI
 find_package(Threads REQUIRED)
 target_link_libraries(pkafast PUBLIC Threads::Threads)
 
+# Packing scalar sums into vectors only adds shuffles to the critical path of a loop over values.
+gcc_flags(scalar_flags -fno-tree-slp-vectorize)
+set_source_files_properties(csrc/kernels/tables/groups.cpp csrc/bindings/method_shortcuts.cpp
+                            PROPERTIES COMPILE_OPTIONS "${scalar_flags}")
+
 include(CheckCXXSymbolExists)
 check_cxx_symbol_exists(__x86_64__ "" PKAFAST_X86)
 if(PKAFAST_X86)
@@ -59,9 +64,7 @@ if(SKBUILD)
   file(GLOB bindings CONFIGURE_DEPENDS csrc/bindings/*.cpp csrc/classic/*.cpp)
   pybind11_add_module(_core NO_EXTRAS ${bindings})
   target_compile_definitions(_core PRIVATE PKAFAST_VERSION="${SKBUILD_PROJECT_VERSION}")
-  # Packing the scalar merge of `push` into vectors only adds shuffles to its critical path.
-  gcc_flags(scalar_flags -fno-tree-slp-vectorize)
-  target_compile_options(_core PRIVATE ${own_flags} ${scalar_flags})
+  target_compile_options(_core PRIVATE ${own_flags})
   target_include_directories(_core PRIVATE csrc/classic csrc/kernels)
   target_link_libraries(_core PRIVATE pkafast Python::NumPy)
   install(TARGETS _core DESTINATION pkafast)

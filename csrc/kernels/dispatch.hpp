@@ -32,6 +32,7 @@ struct Kernels {
   double (*probe)(const Probe& probe);
 
   // See tables/columns.hpp and tables/covariance.hpp.
+  const double* (*plain_column)(const ColumnGroup&, Index column);
   bool (*read_values)(const ColumnGroup&, Index column, Index row, Index count, double* values,
                       double* low);
   bool (*read_weights)(const ColumnGroup&, Index column, Index row, Index count, double* weights);

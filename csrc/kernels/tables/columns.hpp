@@ -22,6 +22,15 @@ bool is_weighted(const ColumnGroup& group) {
   return false;
 }
 
+// The column where it lies, if it is adjacent doubles that all count once. Otherwise null.
+const double* plain_column(const ColumnGroup& group, Index column) {
+  const Operand& values = group.inputs[kValues];
+  if (values.type != Type::float64 || values.byte_swapped || group.rows.stride[kValues] != 8 ||
+      is_weighted(group))
+    return nullptr;
+  return reinterpret_cast<const double*>(values.data + column * group.columns.stride[kValues]);
+}
+
 // Returns whether `low` was filled with what the doubles in `values` could not hold.
 bool read_values(const ColumnGroup& group, Index column, Index row, Index count, double* values,
                  double* low) {
@@ -44,7 +53,7 @@ bool read_weights(const ColumnGroup& group, Index column, Index row, Index count
 bool transpose_group(const ColumnGroup& group, Index row, Index count, double* lines, Index pitch) {
   const Index row_stride = group.rows.stride[kValues], width = group.columns.length;
   // A wide row-major table goes a few rows at a time, so that each cache line is fetched once.
-  const Index step = width > 4 && (row_stride > 8 || row_stride < -8) ? 32 : count;
+  const Index step = width > 4 && (row_stride > 8 || row_stride < -8) ? 64 : count;
   bool inexact = false;
   for (Index done = 0; done < count; done += step) {
     const Rectangle area{(row + done) * row_stride,   width,      group.columns.stride[kValues],

@@ -15,6 +15,10 @@ using ColumnReducer = MomentsReducer<2>;
 // Fields of a Moments<2>.
 constexpr Index kWeightField = 1, kMeanField = 4, kMomentFields = 8;
 
+Twofold<> twofold_at(const double* moments, Index columns, Index field, Index column) {
+  return {moments[field * columns + column], moments[(field + 1) * columns + column]};
+}
+
 // Rows of a table as a line for each column, less that column's origin, with the lines' moments.
 class TableBlock {
  public:
@@ -29,10 +33,6 @@ class TableBlock {
         origins_(origin_room_.room_for(table.columns)) {}
 
   double* line(Index column) const { return lines_ + column * pitch_; }
-  Twofold<> mean(Index column) const {
-    return {moments_[kMeanField * table_.columns + column],
-            moments_[(kMeanField + 1) * table_.columns + column]};
-  }
 
   void read(Index row, Index count) {
     count_ = count;
@@ -47,17 +47,23 @@ class TableBlock {
 
     for (Index first = 0; first < table_.columns; first += kLanes) {
       const Index lanes = smaller(kLanes, table_.columns - first);
-      const auto summarize = [&](auto source) {
-        ColumnReducer::State state;
-        summarize_runs<ColumnReducer>(Runs<decltype(source)>{source, count, lanes}, state,
-                                      findings);
-        store_fields(state, moments_ + first, table_.columns, 1, lanes);
-      };
       const char* values = reinterpret_cast<const char*>(line(first));
-      weights ? summarize(Source<double, Mode::weighted>{values, 8 * pitch_,
-                                                         reinterpret_cast<const char*>(weights), 0})
-              : summarize(Source<double, Mode::plain>{values, 8 * pitch_});
+      if (weights) {
+        summarize(Source<double, Mode::weighted>{values, 8 * pitch_,
+                                                 reinterpret_cast<const char*>(weights), 0},
+                  count, first, lanes);
+      } else {
+        summarize(Source<double, Mode::plain>{values, 8 * pitch_}, count, first, lanes);
+      }
     }
+  }
+
+  // Sets the moments of `lanes` columns from the lines of a source.
+  template <class Source>
+  void summarize(const Source& source, Index count, Index first, Index lanes) {
+    ColumnReducer::State state;
+    summarize_runs<ColumnReducer>(Runs<Source>{source, count, lanes}, state, findings);
+    store_fields(state, moments_ + first, table_.columns, 1, lanes);
   }
 
   // Makes each line sqrt(weight) * (x - mean), so that comoments are plain dot products.
@@ -65,7 +71,7 @@ class TableBlock {
     double* roots = weight_room_.room_for(count_);
     for (Index i = 0; weights && i < count_; ++i) roots[i] = __builtin_sqrt(weights[i]);
     for (Index column = 0; column < table_.columns; ++column) {
-      const Twofold<> centre = mean(column);
+      const Twofold<> centre = twofold_at(moments_, table_.columns, kMeanField, column);
       double* x = line(column);
       for (Index i = 0; i < count_; i += kLanes) {
         const Index lanes = smaller(kLanes, count_ - i);
@@ -132,7 +138,7 @@ void merge_cross(const Covariance& target, const Covariance& part, const Gram& g
   const Index p = target.columns, pairs = pair_count(p);
   if (pairs == 0) return;
   const auto twofold = [p](const double* moments, Index field, Index column) {
-    return Twofold<>{moments[field * p + column], moments[(field + 1) * p + column]};
+    return twofold_at(moments, p, field, column);
   };
   const Vec pair_weight = splat(
       pool_weights(twofold(target.moments, kWeightField, 0), twofold(part.moments, kWeightField, 0))
@@ -160,26 +166,53 @@ void merge_cross(const Covariance& target, const Covariance& part, const Gram& g
   }
 }
 
+// The comoments of some lines, whose means are in `moments`, or which are centred if that is null.
+void multiply_lines(const double* const* lines, Index p, Index count, const double* moments,
+                    double* gram) {
+  for (Index i = 0; i < p; ++i) {
+    for (Index j = i + 1; j < p; ++j) {
+      // Centring on the high halves leaves the product of the low ones to take off.
+      const Twofold<> x = moments ? twofold_at(moments, p, kMeanField, i) : Twofold<>{};
+      const Twofold<> y = moments ? twofold_at(moments, p, kMeanField, j) : Twofold<>{};
+      gram[i * p + j] = products_about(lines[i], lines[j], count, x.high, y.high) -
+                        static_cast<double>(count) * x.low * y.low;
+    }
+  }
+}
+
+// Finds every column in place, or returns false.
+bool find_plain_columns(const Table& table, const double** columns) {
+  for (const ColumnGroup* group = table.groups; group < table.groups + table.group_count; ++group) {
+    for (Index c = 0; c < group->columns.length; ++c) {
+      if (group->omit_nan || !(*columns++ = plain_column(*group, c))) return false;
+    }
+  }
+  return true;
+}
+
 Findings fold_narrow_table(const Table& table, const Covariance& target) {
   const Index p = table.columns, rows = table.groups[0].rows.length;
-  // Lines that were a multiple of 4 KB apart would compete for the same cache sets.
-  const Index step = p <= 2 ? 2048 : 1024, pitch = smaller(step, vectors_for(rows) * kLanes) + 8;
-  Scratch<double, 2 * kRunBlock + 16> lines;
+  const double* lines[kNarrowTable];
+  const bool in_place = find_plain_columns(table, lines);
+  // Blocks in place fill a part of L2. Copied lines are padded, to keep out of each other's cache
+  // sets.
+  const Index step = in_place ? kRunBlockInPlace / p : 1024;
+  const Index pitch = in_place ? 0 : smaller(step, vectors_for(rows) * kLanes) + 8;
+  Scratch<double, 2 * kRunBlock> room;
   double moments[kMomentFields * kNarrowTable], gram[kNarrowTable * kNarrowTable];
-  TableBlock block(table, lines.room_for(p * pitch), pitch, moments);
+  TableBlock block(table, room.room_for(p * pitch), pitch, moments);
+  for (Index i = 0; !in_place && i < p; ++i) lines[i] = block.line(i);
+
   for (Index row = 0; row < rows; row += step) {
     const Index count = smaller(step, rows - row);
-    block.read(row, count);
-    if (block.weights) block.centre();
-    for (Index i = 0; i < p; ++i) {
-      for (Index j = i + 1; j < p; ++j) {
-        // Without weights it is quicker to centre on the way, on the high half of each mean.
-        const Twofold<> x = block.weights ? Twofold<>{} : block.mean(i),
-                        y = block.weights ? Twofold<>{} : block.mean(j);
-        gram[i * p + j] = products_about(block.line(i), block.line(j), count, x.high, y.high) -
-                          static_cast<double>(count) * x.low * y.low;
-      }
+    if (in_place) {
+      for (Index i = 0; i < p; ++i)
+        block.summarize(line_of(lines[i] += row ? step : 0), count, i, 1);
+    } else {
+      block.read(row, count);
     }
+    if (block.weights) block.centre();
+    multiply_lines(lines, p, count, block.weights ? nullptr : moments, gram);
     block.restore_origins();
     merge_cross(target, {p, moments, nullptr}, {gram, 0, p});
     merge_states<ColumnReducer::State>(target.moments, moments, p);

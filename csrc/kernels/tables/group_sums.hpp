@@ -27,26 +27,43 @@ class GroupSums {
  public:
   using State = Moments<Order>;
 
+  // 32 bytes at order 2 without weights: two cells to a cache line.
+  struct alignas(Order == 2 && !Weighted ? 32 : 8) Pending : PendingWeights<Weighted> {
+    double pivot;
+    double powers[Order];
+    std::int16_t count, allowed;
+    std::uint32_t settled;  // a position in settled_, from 1, or 0 for none
+  };
+
+  Pending* cells() { return pending_.data(); }
   void grow_to(Index cells) { pending_.resize(cells); }
   void prefetch(Index cell) const { __builtin_prefetch(pending_.data() + cell); }
   bool is_empty(Index cell) const {
     return pending_[cell].allowed == 0 && pending_[cell].settled == 0;
   }
 
-  // The weight must be positive.
-  PKAFAST_INLINE void add(Index cell, double value, double weight) {
+  // The weight must be positive. Returns false, having done nothing, if `add` is needed.
+  PKAFAST_INLINE bool try_add(Index cell, double value, double weight) {
     Pending& sums = pending_[cell];
     bool fits = sums.count < sums.allowed && std::fabs(value - sums.pivot) < kFarthest;
     if constexpr (Weighted) fits = fits && sums.weight + weight <= sums.weight_allowed;
-    if (__builtin_expect(!fits, 0)) {
-      if (!(std::fabs(value) < kFarthest)) return add_exactly(cell, {value, 0}, weight);
-      restart(sums, value, weight);
-    }
-    const double deviation = value - sums.pivot;
-    double term = Weighted ? weight * deviation : deviation;
-    for (double& sum : sums.powers) sum += term, term *= deviation;
-    ++sums.count;
-    if constexpr (Weighted) sums.weight += weight, sums.weight_squares += weight * weight;
+    if (__builtin_expect(fits, 1)) accumulate(sums, value, weight);
+    return fits;
+  }
+
+  PKAFAST_INLINE void add(Index cell, double value, double weight) {
+    if (try_add(cell, value, weight)) return;
+    if (!(std::fabs(value) < kFarthest)) return add_exactly(cell, {value, 0}, weight);
+    restart(pending_[cell], value, weight);
+    accumulate(pending_[cell], value, weight);
+  }
+
+  static bool are_moderate(double sum_of_squares) { return sum_of_squares < kFarthest * kFarthest; }
+
+  // Adds a value of weight 1 without looking at its size.
+  PKAFAST_INLINE void add_moderate(Pending& sums, double value) {
+    if (__builtin_expect(sums.count == sums.allowed, 0)) restart(sums, value, 1);
+    accumulate(sums, value, 1);
   }
 
   // For values that are huge, not finite, or more than a double can hold.
@@ -72,13 +89,13 @@ class GroupSums {
   // Rounding error grows with the length of a chain of additions.
   static constexpr int kLongestChain = 256;
 
-  // 32 bytes at order 2 without weights: two cells to a cache line.
-  struct Pending : PendingWeights<Weighted> {
-    double pivot;
-    double powers[Order];
-    std::int16_t count, allowed;
-    std::uint32_t settled;  // a position in settled_, from 1, or 0 for none
-  };
+  static PKAFAST_INLINE void accumulate(Pending& sums, double value, double weight) {
+    const double deviation = value - sums.pivot;
+    double term = Weighted ? weight * deviation : deviation;
+    for (double& sum : sums.powers) sum += term, term *= deviation;
+    ++sums.count;
+    if constexpr (Weighted) sums.weight += weight, sums.weight_squares += weight * weight;
+  }
 
   static PKAFAST_INLINE State unsettled(const Pending& sums) {
     double power_sums[Order + 1] = {static_cast<double>(sums.count)}, weight_squares = sums.count;

@@ -10,47 +10,55 @@
 namespace pkafast {
 namespace {
 
-// Rows per block: the codes and three buffers of doubles stay in L1.
-constexpr Index kRows = 512;
+// Rows per block: the codes and the buffers in use stay in L1.
+constexpr Index kRows = 1024;
 constexpr Index kLookAhead = 16;
 // Up to this many cells stay in L2 without help.
-constexpr Index kCachedCells = 4096;
+constexpr Index kCachedCells = 8192;
 
 template <int Order, bool Weighted>
 class GroupsOf final : public Groups {
  public:
   GroupsOf(Index features, std::int64_t lowest, Index span)
-      : features_(features), index_(lowest, span) {}
+      : features_(features), index_(lowest, span) {
+    sums_.grow_to(span * features);
+  }
 
   Findings add(const ColumnGroup& input, Index first_feature, const std::int64_t* labels,
                const bool* unlabelled) override {
     if (first_feature + input.columns.length > features_)
       throw std::invalid_argument("too many features");
     const Kernels& simd = kernels();
+    const double* plain =
+        !Weighted && features_ == 1 && !unlabelled ? simd.plain_column(input, 0) : nullptr;
     Findings findings = 0;
     for (Index row = 0; row < input.rows.length; row += kRows) {
       const Index count = std::min(kRows, input.rows.length - row);
+      if (plain && index_.hashed() <= kCachedCells &&
+          sums_.are_moderate(simd.squares_about(plain + row, count, 0))) {
+        add_in_one_pass(plain + row, labels + row, count,
+                        row + count + kLookAhead <= input.rows.length);
+        continue;
+      }
       index_.encode(labels + row, unlabelled ? unlabelled + row : nullptr, count, codes_);
       sums_.grow_to(index_.size() * features_);
       for (Index column = 0; column < input.columns.length; ++column) {
-        const bool inexact = simd.read_values(input, column, row, count, values_, low_);
+        const bool inexact = !plain && simd.read_values(input, column, row, count, values_, low_);
         const bool weighed = simd.read_weights(input, column, row, count, weights_);
-        const Index feature = first_feature + column;
-        if (inexact || weighed || unlabelled || !is_finite(simd.sum(values_, count))) {
-          findings |= add_with_care(feature, count, inexact, weighed, input.omit_nan);
-        } else if (index_.size() * features_ > kCachedCells) {
-          add_plainly<true>(feature, count);
-        } else {
-          add_plainly<false>(feature, count);
-        }
+        const double* values = plain ? plain + row : values_;
+        const auto add_block = inexact || weighed || unlabelled ? &GroupsOf::add_encoded<true>
+                                                                : &GroupsOf::add_encoded<false>;
+        findings |= (this->*add_block)(values, first_feature + column, count, inexact, weighed,
+                                       input.omit_nan);
       }
     }
     return findings;
   }
 
   std::vector<std::int64_t> finish() override {
-    sums_.grow_to(index_.size() * features_);
     std::vector<std::int64_t> labels;
+    labels.reserve(index_.size());
+    live_.reserve(index_.size());
     for (Index code = 0; code < index_.size(); ++code) {
       Index feature = 0;
       while (feature < features_ && sums_.is_empty(code * features_ + feature)) ++feature;
@@ -75,29 +83,66 @@ class GroupsOf final : public Groups {
   }
 
  private:
+  static PKAFAST_INLINE double value_at(const double* values, Index i) {
+    double value;
+    std::memcpy(&value, reinterpret_cast<const char*>(values) + 8 * i, 8);  // it may be misaligned
+    return value;
+  }
+
+  PKAFAST_INLINE Findings add_any(Index cell, double value, double weight, bool omit_nan) {
+    if (value != value && omit_nan) return 0;
+    sums_.add(cell, value, weight);
+    return value != value ? +kSawNan : 0;
+  }
+
+  // Looks up and adds in one loop. Returns the first row whose label is new, or `count`.
   template <bool Prefetch>
-  void add_plainly(Index feature, Index count) {
-    const Index features = features_;
-    for (Index i = 0; i < count; ++i) {
-      // Codes past `count` are stale, but valid.
-      if (Prefetch) sums_.prefetch(std::max(0, codes_[i + kLookAhead]) * features + feature);
-      sums_.add(codes_[i] * features + feature, values_[i], 1);
+  __attribute__((noinline)) Index add_known(const double* values, const std::int64_t* labels,
+                                            Index row, Index count) {
+    const LabelIndex::Finder known = index_.finder();
+    const auto cells = sums_.cells();
+    for (; row < count; ++row) {
+      if constexpr (Prefetch) {
+        const std::uint64_t ahead =
+            static_cast<std::uint64_t>(labels[row + kLookAhead]) - known.lowest;
+        if (ahead < known.span) __builtin_prefetch(cells + ahead);
+      }
+      const Index code = known.code(labels[row]);
+      if (__builtin_expect(code < 0, 0)) break;
+      sums_.add_moderate(cells[code], value_at(values, row));
+    }
+    return row;
+  }
+
+  // For values that are all moderate. `more` says that labels can be read past `count`.
+  void add_in_one_pass(const double* values, const std::int64_t* labels, Index count, bool more) {
+    const auto add = more && index_.size() > kCachedCells ? &GroupsOf::add_known<true>
+                                                          : &GroupsOf::add_known<false>;
+    for (Index row = 0; (row = (this->*add)(values, labels, row, count)) < count;) {
+      index_.encode(labels + row, nullptr, 1, codes_);
+      sums_.grow_to(index_.size());
     }
   }
 
-  Findings add_with_care(Index feature, Index count, bool inexact, bool weighed, bool omit_nan) {
+  template <bool Careful>
+  Findings add_encoded(const double* values, Index feature, Index count, bool inexact, bool weighed,
+                       bool omit_nan) {
+    const Index features = features_;
     Findings findings = 0;
     for (Index i = 0; i < count; ++i) {
-      const double value = values_[i], weight = weighed ? weights_[i] : 1;
-      if (!(weight >= 0 && weight < kInfinity)) return kBadWeight;
-      if (codes_[i] < 0 || weight == 0 || (omit_nan && value != value)) continue;
-      if (value != value) findings |= kSawNan;
-      const Index cell = codes_[i] * features_ + feature;
-      if (inexact && is_finite(value)) {
-        sums_.add_exactly(cell, {value, low_[i]}, weight);
-      } else {
-        sums_.add(cell, value, weight);
+      // Codes past `count` are stale, but valid.
+      sums_.prefetch(std::max(0, codes_[i + kLookAhead]) * features + feature);
+      const Index cell = codes_[i] * features + feature;
+      const double value = value_at(values, i), weight = Careful && weighed ? weights_[i] : 1;
+      if constexpr (Careful) {
+        if (!(weight >= 0 && weight < kInfinity)) return kBadWeight;
+        if (codes_[i] < 0 || weight == 0) continue;
+        if (inexact && is_finite(value)) {
+          sums_.add_exactly(cell, {value, low_[i]}, weight);
+          continue;
+        }
       }
+      if (!sums_.try_add(cell, value, weight)) findings |= add_any(cell, value, weight, omit_nan);
     }
     return findings;
   }

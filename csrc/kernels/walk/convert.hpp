@@ -3,18 +3,10 @@
 
 #include <type_traits>
 
-#include "simd/vector.hpp"
+#include "walk/transpose.hpp"
 
 namespace pkafast {
 namespace {
-
-// Where a rectangle lies in an operand, and how far apart its rows go in the buffer.
-struct Rectangle {
-  Index offset;
-  Index rows, row_stride;
-  Index columns, column_stride;
-  Index pitch;
-};
 
 struct Half {
   std::uint16_t bits;
@@ -57,6 +49,15 @@ PKAFAST_INLINE double centred(T x, double origin) {
   } else {
     return to_double(x) - origin;
   }
+}
+
+template <class T>
+PKAFAST_INLINE double rounded(T x) {
+#if defined(__AVX512DQ__) || defined(__aarch64__)
+  return to_double(x);
+#else
+  return centred(x, 0);
+#endif
 }
 
 // Nonzero if a double may be unable to hold x.
@@ -175,60 +176,15 @@ PKAFAST_INLINE Rectangle flattened(Rectangle area) {
   return area;
 }
 
-// Element `Field` of kLanes records, which fill the vectors `loaded`.
-template <int Fields, int Field, int... Lane>
-PKAFAST_INLINE Vec field_of_records(const Vec* loaded, std::integer_sequence<int, Lane...>) {
-  // Lanes from the first two vectors, then from the others, then both together.
-  const Vec front = shuffled<((Lane * Fields + Field) % (2 * kLanes))...>(loaded[0], loaded[1]);
-  if constexpr (Fields == 2) {
-    return front;
-  } else {
-    const Vec back =
-        shuffled<((Lane * Fields + Field) % (2 * kLanes))...>(loaded[2], loaded[Fields - 1]);
-    return shuffled<(Lane + (Lane * Fields + Field < 2 * kLanes ? 0 : kLanes))...>(front, back);
-  }
-}
-
-// Transposes records of two to four floats, in registers.
-template <class T, int... Field>
-void deinterleave(const char* records, Index count, Index pitch, double* buffer) {
-  constexpr int kCount = sizeof...(Field);
-  constexpr auto kEachLane = std::make_integer_sequence<int, kLanes>{};
-  Index i = 0;
-  for (; i + kLanes <= count; i += kLanes) {
-    // The next tile, which the hardware will not fetch while this one is being summarised.
-    (prefetch(records, ((count + i) * kCount + Field * kLanes) * sizeof(T)), ...);
-    const Vec loaded[] = {load<T>(records + (i * kCount + Field * kLanes) * sizeof(T))...};
-    (store_first(field_of_records<kCount, Field>(loaded, kEachLane), buffer + Field * pitch + i, 1,
-                 kLanes),
-     ...);
-  }
-  for (; i < count; ++i) {
-    ((buffer[Field * pitch + i] = read_as<T>(records + (i * kCount + Field) * sizeof(T))), ...);
-  }
-}
-
-template <class T>
-bool try_deinterleave(const char* data, const Rectangle& area, double* buffer) {
-  constexpr Index kSize = sizeof(T);
-  if (area.rows < 2 || area.rows > 4) return false;
-  if (area.row_stride != kSize || area.column_stride != area.rows * kSize) return false;
-  const auto copy = area.rows == 2   ? deinterleave<T, 0, 1>
-                    : area.rows == 3 ? deinterleave<T, 0, 1, 2>
-                                     : deinterleave<T, 0, 1, 2, 3>;
-  copy(data + area.offset, area.columns, area.pitch, buffer);
-  return true;
-}
-
 // Returns whether digits may have been lost, in which case convert_centred can keep them.
 bool convert(const Operand& input, const Rectangle& area, double* buffer) {
   return with_type(input.type, [&](auto type) {
     using T = decltype(type);
     if constexpr (std::is_same_v<T, double> || std::is_same_v<T, float>) {
-      if (!input.byte_swapped && try_deinterleave<T>(input.data, area, buffer)) return false;
+      if (!input.byte_swapped && try_transpose<T>(input.data, area, buffer)) return false;
     }
     return transform<T>(input, flattened(area), buffer,
-                        [](T x, double, Index) { return centred(x, 0); }) != 0;
+                        [](T x, double, Index) { return rounded(x); }) != 0;
   });
 }
 

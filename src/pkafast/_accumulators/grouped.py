@@ -62,8 +62,7 @@ class Grouped(MomentStatistics, kind="Grouped"):
             self._names = names
 
     def _read(self) -> Summary:
-        with STATE_LOCK:
-            return self._groups.summary.copy()
+        return self._groups.summary
 
     @property
     def labels(self) -> Array:
@@ -81,7 +80,8 @@ class Grouped(MomentStatistics, kind="Grouped"):
         >>> print(table.ss_between, table.ss_within, table.f, round(table.p_value, 3))
         16.0 4.0 8.0 0.106
         """
-        return analyse(self._read())
+        with STATE_LOCK:
+            return analyse(self._read())
 
     def wcss(self) -> np.float64:
         """Return the within-cluster sum of squares, over all groups and features: k-means' inertia.
@@ -89,11 +89,11 @@ class Grouped(MomentStatistics, kind="Grouped"):
         >>> print(pk.Grouped().update([[0, 0], [2, 4], [9, 9]], [0, 0, 1]).wcss())
         10.0
         """
-        return np.float64(self._read().central_sum(2).sum())
+        return np.float64(self._report(Summary.central_sum, 2).sum())
 
     def _absorb(self, other: Self) -> None:
         require_same("order", self._layout.order, other._layout.order)
-        self._fold(Groups(other._groups.labels, other._read()), other._names)
+        self._fold(Groups(other._groups.labels, other._read().copy()), other._names)
 
     def _export(self) -> tuple[dict[str, Any], dict[str, Array]]:
         labels, summary = self._groups

@@ -161,8 +161,10 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
         self._names = names
 
     def _read(self) -> Summary:
-        with STATE_LOCK:
-            return self._summary.copy() if self._summary else Summary.empty(self._layout, ())
+        if self._summary is None:
+            return Summary.empty(self._layout, ())
+        # The shortcuts change a single cell under the GIL alone.
+        return self._summary if self._summary.shape else self._summary.copy()
 
     def min(self) -> Any:
         """Return the smallest value, or NaN before any data. This needs `extrema=True`.
@@ -170,7 +172,7 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
         >>> print(pk.Moments(extrema=True).update([3, 1, 2]).min())
         1.0
         """
-        return self._read().extremum(largest=False)[()]
+        return self._report(Summary.minimum)
 
     def max(self) -> Any:
         """Return the largest value, or NaN before any data. This needs `extrema=True`.
@@ -178,7 +180,7 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
         >>> print(pk.Moments(extrema=True).update([3, 1, 2]).max())
         3.0
         """
-        return self._read().extremum(largest=True)[()]
+        return self._report(Summary.maximum)
 
     def decay(self, factor: float) -> Self:
         """Scale all weight so far by a factor from 0 to 1, and return this accumulator.

@@ -3,13 +3,15 @@
 from __future__ import annotations
 
 from abc import abstractmethod
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from .._input.arguments import finite_number, whole_number
+from .._input.piece import Array
 from .._summaries.moments import MAX_ORDER, Summary
-from .base import Accumulator
+from .base import STATE_LOCK, Accumulator
 
 
 class MomentStatistics(Accumulator):
@@ -17,7 +19,11 @@ class MomentStatistics(Accumulator):
 
     @abstractmethod
     def _read(self) -> Summary:
-        """Return a copy of the state."""
+        """Return the state, which stays as it is only while the lock is held."""
+
+    def _report(self, statistic: Callable[..., Array], *arguments: Any) -> Any:
+        with STATE_LOCK:
+            return statistic(self._read(), *arguments)[()]
 
     @property
     def count(self) -> Any:
@@ -26,7 +32,7 @@ class MomentStatistics(Accumulator):
         >>> pk.Moments(nan_policy="omit").update([1, np.nan, 3]).count
         2
         """
-        count = self._read().count()
+        count = self._report(Summary.count)
         return count if count.ndim else int(count)
 
     @property
@@ -36,7 +42,7 @@ class MomentStatistics(Accumulator):
         >>> print(pk.Moments().update([1, 3], weights=[0.5, 2]).weight)
         2.5
         """
-        return self._read().weight()[()]
+        return self._report(Summary.weight)
 
     def mean(self) -> Any:
         """Return the mean, or NaN before any data.
@@ -44,7 +50,7 @@ class MomentStatistics(Accumulator):
         >>> print(pk.Moments().update([1, 2, 6]).mean())
         3.0
         """
-        return self._read().mean()[()]
+        return self._report(Summary.mean)
 
     def var(self, ddof: float = 0, *, reliability: bool = False) -> Any:
         """Return the variance, with divisor `weight - ddof`, or NaN if that is not positive.
@@ -54,7 +60,7 @@ class MomentStatistics(Accumulator):
         >>> print(pk.Moments().update([2, 4, 9]).var(ddof=1))
         13.0
         """
-        return self._read().variance(finite_number("ddof", ddof), reliability)[()]
+        return self._report(Summary.variance, finite_number("ddof", ddof), reliability)
 
     def std(self, ddof: float = 0, *, reliability: bool = False) -> Any:
         """Return the square root of `var`.
@@ -70,7 +76,7 @@ class MomentStatistics(Accumulator):
         >>> print(pk.Moments().update([1, 5]).sem())
         2.0
         """
-        return self._read().standard_error(finite_number("ddof", ddof))[()]
+        return self._report(Summary.standard_error, finite_number("ddof", ddof))
 
     def moment(self, k: int) -> Any:
         """Return the mean of `(x - mean)**k`, for `k` up to the accumulator's order.
@@ -78,7 +84,7 @@ class MomentStatistics(Accumulator):
         >>> print(pk.Moments(order=6).update([-2, 2]).moment(6))
         64.0
         """
-        return self._read().moment(whole_number("the moment k", k, 0, MAX_ORDER))[()]
+        return self._report(Summary.moment, whole_number("the moment k", k, 0, MAX_ORDER))
 
     def skew(self, bias: bool = True) -> Any:
         """Return the skewness, as `scipy.stats.skew` does. This needs order 3 or more.
@@ -86,7 +92,7 @@ class MomentStatistics(Accumulator):
         >>> print(pk.Moments(order=3).update([0, 0, 0, 0, 5]).skew())
         1.5
         """
-        return self._read().skew(bias)[()]
+        return self._report(Summary.skew, bias)
 
     def kurtosis(self, fisher: bool = True, bias: bool = True) -> Any:
         """Return the kurtosis, as `scipy.stats.kurtosis` does. This needs order 4 or more.
@@ -94,4 +100,4 @@ class MomentStatistics(Accumulator):
         >>> print(pk.Moments(order=4).update([-1, 1]).kurtosis())
         -2.0
         """
-        return self._read().kurtosis(fisher, bias)[()]
+        return self._report(Summary.kurtosis, fisher, bias)

@@ -21,7 +21,8 @@ _SLAB = 1 << 13
 
 def slabs(reduction: Reduction) -> Iterator[Region]:
     """Yield the cells a few thousand at a time."""
-    return split(whole(reduction.kept_shape), bounded_cuts(reduction.kept_shape, _SLAB))
+    shape = reduction.kept_shape
+    return split(whole(shape), bounded_cuts(shape, _SLAB)) if shape else iter([()])
 
 
 def real_parts(reduction: Reduction) -> list[Reduction]:

@@ -19,6 +19,8 @@ def reduced_axes(axis: Axis, ndim: int) -> tuple[int, ...]:
     """Return the axes as non-negative numbers, in the order given."""
     if axis is None:
         return tuple(range(ndim))
+    if type(axis) is int and -ndim <= axis < ndim:
+        return (axis % ndim,)
     return normalize_axis_tuple(axis if isinstance(axis, tuple) else operator.index(axis), ndim)  # type: ignore[arg-type]
 
 

@@ -50,18 +50,20 @@ class Labels:
         ]
 
     def span(self) -> tuple[int, int]:
-        """Return the lowest key and the number of keys from it, if that is small, or else zeros."""
+        """Return a short range that most keys are likely to lie in, as its start and its length."""
         batch = self._batch
         if batch.dtype.kind not in "biu" or batch.shape == (0,):
             return 0, 0
-        parts = (batch.read(part).values for part in split(whole(batch.shape), *batch.cuts))
-        lows, highs = zip(*((int(part.min()), int(part.max())) for part in parts), strict=True)
-        span = max(highs) - min(lows) + 1
-        return (
-            (min(lows), span)
-            if span <= min(_WIDEST_SPAN, 256 + 4 * batch.shape[0]) and max(highs) < 2**63
-            else (0, 0)
+        first = batch.read(next(split(whole(batch.shape), *batch.cuts))).values
+        sample = first[:: len(first) // 1024 | 1]
+        low, high = int(sample.min()), int(sample.max())
+        margin = (high - low) // 128 + 2
+        lowest, span = low - margin, high - low + 2 * margin
+        fits = (
+            span <= min(_WIDEST_SPAN, 256 + 4 * batch.shape[0])
+            and max(-lowest, lowest + span) < 2**63
         )
+        return (lowest, span) if fits else (0, 0)
 
     def keys(self, rows: slice) -> tuple[Array, Array | None]:
         """Return the keys of some rows, and where there is no label."""

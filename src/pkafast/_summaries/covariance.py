@@ -10,7 +10,7 @@ import numpy as np
 from .. import _core
 from .._input.arguments import NanPolicy
 from .._input.batch import Batch
-from .._input.piece import Array, Piece, split
+from .._input.piece import Array, Piece, split, whole
 from .._input.reduction import Reduction
 from .moments import WEIGHT, Layout, Summary
 from .summarize import refuse_bad_input
@@ -68,6 +68,9 @@ class Comoments(NamedTuple):
 def _blocks(tables: list[Reduction], step: int) -> Iterator[list[Piece]]:
     """Yield at most `step` rows at a time, as pieces that lie side by side."""
     rows, cuts = tables[0].batch.shape[0], [table.cuts for table in tables]
+    if rows <= step and not any(cuts):
+        yield [table.read(whole(table.batch.shape)) for table in tables]
+        return
     row_cuts = [each[:1] for own in cuts for each in own]
     spans = [
         list(split((slice(0, table.batch.shape[1]),), *(each[1:] for each in own)))
@@ -98,8 +101,7 @@ def summarize_rows(
             refuse_bad_input(findings, nan_policy)
     else:
         step = min(rows, _WIDE_ROWS, _BLOCK_VALUES // width)
-        # The padding keeps the lines out of each other's cache sets.
-        lines, block = np.empty((width, step + 8)), Summary.empty(Layout(), (width,))
+        lines, block = _aligned_lines(width, step), Summary.empty(Layout(), (width,))
         for pieces in _blocks(tables, step):
             findings |= _core.centre_table(pieces, lines, block.fields)
             refuse_bad_input(findings, nan_policy)
@@ -108,6 +110,14 @@ def summarize_rows(
         0 if np.isfinite(state.columns.fields[WEIGHT, 0]) else _core.BAD_WEIGHT, nan_policy
     )
     return state, findings
+
+
+def _aligned_lines(count: int, length: int) -> Array:
+    """Return lines that each start a cache line, an odd number of them apart to spread the sets."""
+    pitch = 8 * ((length + 7) // 8 | 1)
+    room = np.empty(count * pitch + 8)
+    start = -room.ctypes.data % 64 // 8
+    return room[start : start + count * pitch].reshape(count, pitch)
 
 
 def _fold_centred(state: Comoments, lines: Array, block: Summary) -> None:

@@ -80,9 +80,10 @@ def summarize_groups(
         refuse_bad_input(groups.add(table.read((rows, columns)), columns.start, *keys), nan_policy)
 
     found = labels.decode(groups.finish())
-    order = np.arange(len(found), dtype=np.int64) if span else np.argsort(found).astype(np.int64)
+    in_order = np.all(found[1:] > found[:-1])
+    order = (np.arange(len(found)) if in_order else np.argsort(found)).astype(np.int64, copy=False)
     fields = np.empty((layout.fields, len(found), *batch.shape[1:]))
     groups.write(order, fields)
     if aligned and not np.isfinite(fields[WEIGHT]).all():
         refuse_bad_input(_core.BAD_WEIGHT, nan_policy)
-    return Groups(found if span else found[order], Summary(fields, layout))
+    return Groups(found if in_order else found[order], Summary(fields, layout))

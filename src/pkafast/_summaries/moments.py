@@ -111,23 +111,23 @@ class Summary:
         with np.errstate(all="ignore"):
             return np.asarray(np.sqrt(self.variance(ddof) / self.fields[WEIGHT]))
 
-    def moment(self, k: int) -> Array:
-        """Return the k-th central moment."""
-        if not 0 <= k <= self.layout.order:
+    def _mean_power(self, k: int) -> Array:
+        if k > self.layout.order:
             raise ValueError(
                 f"moment {k} is not kept: this accumulator has order={self.layout.order}"
             )
+        return self.fields[SQUARES + 2 * (k - 2) if k else WEIGHT] / self.fields[WEIGHT]  # type: ignore[no-any-return]
+
+    def moment(self, k: int) -> Array:
+        """Return the k-th central moment."""
         with np.errstate(all="ignore"):
-            sums = (
-                self.central_sum(k) if k > 1 else self.fields[WEIGHT] if k == 0 else 0 * self.mean()
-            )
-            return np.asarray(sums / self.divisor(0))
+            return np.asarray(self.mean() - self.mean() if k == 1 else self._mean_power(k))
 
     def _standardised(self, k: int) -> Array:
-        highest, variance = self.moment(k), self.variance()
-        for power in (1, k / 2 - 1):  # in two steps, lest the divisor overflow
-            highest = highest / variance**power
-        return np.where(np.isfinite(highest) & np.isfinite(variance), highest, np.nan)
+        variance = self._mean_power(2)
+        # In two steps, lest the divisor overflow.
+        ratio = self._mean_power(k) / variance / variance ** (k / 2 - 1)
+        return np.where(np.isfinite(ratio), ratio, np.nan)
 
     def skew(self, bias: bool) -> Array:
         """Return the skewness as SciPy defines it, with the weight as the sample size."""
@@ -149,9 +149,15 @@ class Summary:
                 )
         return np.asarray(excess if fisher else excess + 3)
 
-    def extremum(self, largest: bool) -> Array:
-        """Return the maximum or the minimum, which is NaN for an empty cell."""
+    def _extrema(self) -> Array:
         if not self.layout.extrema:
             raise ValueError("the minimum and maximum are kept only with extrema=True")
-        smallest, greatest = self.fields[-2:]
-        return np.where(smallest > greatest, np.nan, greatest if largest else smallest)
+        return np.where(self.fields[-2] > self.fields[-1], np.nan, self.fields[-2:])
+
+    def minimum(self) -> Array:
+        """Return the smallest value, which is NaN for an empty cell."""
+        return self._extrema()[0, ...]
+
+    def maximum(self) -> Array:
+        """Return the largest value, which is NaN for an empty cell."""
+        return self._extrema()[1, ...]

@@ -29,8 +29,10 @@ def summarize_in_range(
 ) -> tuple[Summary, Array | int, int]:
     """Return the summary of values / 2**exponents, those exponents, and the findings."""
     summary, findings = summarize(reduction, layout, cells)
-    overflowed = layout.order > 1 and np.any(
-        np.isfinite(summary.mean()) & ~np.isfinite(summary.central_sum(layout.order))
+    overflowed = (
+        layout.order > 1
+        and not np.isfinite(summary.fields[1:]).all()
+        and np.any(np.isfinite(summary.mean()) & ~np.isfinite(summary.central_sum(layout.order)))
     )
     if not (overflowed or findings & _core.OUT_OF_RANGE):
         return summary, 0, findings

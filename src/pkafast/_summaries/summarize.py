@@ -63,7 +63,9 @@ def summarize(
         refuse_bad_input(findings, reduction.nan_policy)
         return fields, findings
 
-    if cells is None and (piece := reduction.single_piece()):
+    if (cells is None or extent(cells) == reduction.kept_shape) and (
+        piece := reduction.single_piece()
+    ):
         fields, findings = of_piece(piece, reduction.kept_shape)
         return Summary(fields, layout), findings
 
