@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.21)
 project(pkafast LANGUAGES CXX)
 
 option(PKAFAST_WERROR "Treat warnings as errors" OFF)
+option(PKAFAST_BASELINE_ONLY "Leave out the AVX2 and AVX-512 kernels, for a quicker build" OFF)
 
 if(MSVC AND NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
   message(FATAL_ERROR "pkafast needs GCC or Clang vector extensions. On Windows, use clang-cl: "
@@ -49,7 +50,7 @@ set_source_files_properties(csrc/kernels/tables/groups.cpp csrc/bindings/method_
 
 include(CheckCXXSymbolExists)
 check_cxx_symbol_exists(__x86_64__ "" PKAFAST_X86)
-if(PKAFAST_X86)
+if(PKAFAST_X86 AND NOT PKAFAST_BASELINE_ONLY)
   target_compile_definitions(pkafast PRIVATE PKAFAST_X86)
   target_sources(pkafast PRIVATE csrc/classic csrc/kernels/isa/avx2.cpp csrc/kernels/isa/avx512.cpp)
   gcc_flags(avx2_flags -mavx2 -mfma)
@@ -69,6 +70,11 @@ if(SKBUILD)
   target_link_libraries(_core PRIVATE pkafast Python::NumPy)
   install(TARGETS _core DESTINATION pkafast)
 elseif(PROJECT_IS_TOP_LEVEL)
+  add_executable(core_test EXCLUDE_FROM_ALL csrc/tests/core_test.cpp)
+  target_compile_options(core_test PRIVATE ${own_flags})
+  target_include_directories(core_test PRIVATE csrc/kernels)
+  target_link_libraries(core_test PRIVATE pkafast)
+
   install(TARGETS pkafast EXPORT targets ARCHIVE DESTINATION lib)
   install(DIRECTORY csrc/include/ DESTINATION include)
   install(EXPORT targets NAMESPACE pkafast:: FILE pkafast-targets.cmake DESTINATION lib/cmake/pkafast)

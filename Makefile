@@ -5,7 +5,7 @@ BIN = $(VENV)/bin
 SOURCES := pyproject.toml CMakeLists.txt $(shell find csrc src -type f -not -name '*.pyc')
 CXX_FILES := $(shell find csrc examples -name '*.[ch]pp')
 
-.PHONY: demo test test-cpp lint format bench dashboard dashboard-smoke clean
+.PHONY: demo test test-cpp sanitize portability lint format bench dashboard dashboard-smoke clean
 .PRECIOUS: $(VENV)/extra-%
 
 demo: $(VENV)/installed
@@ -14,11 +14,18 @@ demo: $(VENV)/installed
 test: $(VENV)/extra-test
 	$(BIN)/python -m pytest $(ARGS)
 
-# The C++ core alone, with no Python in the build.
+# The C++ core alone, with no Python in the build. The example checks its own answer.
 test-cpp: $(VENV)/tools
-	$(BIN)/cmake -S examples/cpp -B build/cpp -DCMAKE_BUILD_TYPE=Release -DPKAFAST_WERROR=ON
-	$(BIN)/cmake --build build/cpp --parallel 3
+	$(BIN)/cmake -S examples/cpp -B build/cpp -DCMAKE_BUILD_TYPE=Release -DPKAFAST_WERROR=ON -DPKAFAST_BASELINE_ONLY=ON
+	$(BIN)/cmake --build build/cpp --parallel 2
 	build/cpp/running_variance
+
+sanitize: $(VENV)/extra-test
+	VENV=$(VENV) .ci/sanitize
+
+# Other Pythons, compilers, CPUs and ways to install. It takes about a quarter of an hour.
+portability: $(VENV)/tools
+	VENV=$(VENV) .ci/portability
 
 lint: $(VENV)/extra-lint $(VENV)/extra-test
 	$(BIN)/ruff check .

@@ -13,7 +13,7 @@ THREAD_SETTINGS = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
 )
-TABLES = ("speed", "accuracy", "memory", "algorithms")
+TABLES = ("speed", "accuracy", "memory", "algorithms", "cluster", "sweep")
 
 
 def publish(marker, text):
@@ -53,4 +53,5 @@ def main():
             publish(" ".join([name, *filter(None, variant)]), text)
 
 
-main()
+if __name__ == "__main__":
+    main()

@@ -199,4 +199,21 @@ def groups():
             yield Case(16, "The same, against raw sums", 0.5, ours, raw_sums, names, by_label)
 
 
-GROUPS = [whole_arrays, along_axes, streaming, numba_backend, other_statistics, groups]
+def columns_with_nulls():
+    x = normal(10**6)
+    arrow = pa.array(x, mask=np.random.default_rng(1).random(x.size) < 0.06)
+    names = {"x": x, "arrow": arrow, "polars": pl.Series(arrow)}
+    for library, column in (("PyArrow", "arrow"), ("Polars", "polars")):
+        work = f"`var`, {library} column, 1e6, 6% null"
+        yield Case(17, work, 3, f"pk.var({column})", {library: VARIANCE[library]}, names)
+
+
+GROUPS = [
+    whole_arrays,
+    along_axes,
+    streaming,
+    numba_backend,
+    other_statistics,
+    groups,
+    columns_with_nulls,
+]

@@ -3,16 +3,14 @@
 import math
 import timeit
 
-SAMPLE_SECONDS = 0.01
 
-
-def race(statements, names, rounds=9):
+def race(statements, names, rounds=9, sample_seconds=0.01):
     """Return the best seconds per run of each. They take turns, so drift hits all alike."""
     timers = {label: timeit.Timer(code, globals=names) for label, code in statements.items()}
     loops = {}
     for label, timer in timers.items():
         timer.timeit(1)
-        loops[label] = math.ceil(SAMPLE_SECONDS / min(timer.repeat(2, 1)))
+        loops[label] = math.ceil(sample_seconds / min(timer.repeat(2, 1)))
     best = dict.fromkeys(timers, math.inf)
     for _ in range(rounds):
         for label, timer in timers.items():

@@ -61,11 +61,6 @@ def test_states_convert_without_losing_a_bit(rng):
             jit.from_moments(richer)
 
 
-def test_the_prange_example():
-    output = subprocess.check_output([sys.executable, EXAMPLES / "numba_prange.py"], text=True)
-    assert output.strip() == "<Moments: count=100000, mean=3000000002.0, var=2.5>"
-
-
 def test_the_numba_backend_stands_alone(monkeypatch):
     native = pk.Moments(0).update([[6, 0], [7, 0]])
     for kernel in ("summarize", "merge_into", "evaluate"):

@@ -124,6 +124,7 @@ def test_nothing_past_the_end_of_an_array_is_read():
 
 
 @linux_only
+@pytest.mark.measures_memory
 @pytest.mark.parametrize(
     "batch",
     [
@@ -133,12 +134,17 @@ def test_nothing_past_the_end_of_an_array_is_read():
         "np.ma.array(np.tile(np.int8([1, 3]), N), mask=False)",
         "np.tile(np.complex64([1, 3]), N)",
         "[1, 3] * (N // 4)",
+        "pa.array(np.tile([1, 3, 9], N), mask=np.tile([False, False, True], N))",
+        "pl.DataFrame({'a': np.tile([1, 3], N), 'b': np.tile([1.0, 3], N)})",
+        "pd.DataFrame({'a': pd.array(np.tile([1, 3], N)), 'b': np.tile([1.0, 3], N)})",
     ],
 )
 def test_no_hidden_copies(batch):
     code = f"""
         def kilobytes(name):
             return next(int(it.split()[1]) for it in open("/proc/self/status") if name in it)
+        import pandas as pd, polars as pl, pyarrow as pa
+        pk.var(pl.Series([1])), pk.var(pa.array([1]))
         pk.nanvar(np.arange(3e6)), pk.nanvar([1j, 2])
         N = 5_000_000
         x = {batch}

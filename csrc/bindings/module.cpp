@@ -10,6 +10,7 @@ PYBIND11_MODULE(_core, module) {
   pkafast::register_timing(module);
   pkafast::register_covariance(module);
   pkafast::register_groups(module);
+  pkafast::register_arrow(module);
   pkafast::register_moments(module);
   pkafast::register_function_shortcuts(module);
   pkafast::register_method_shortcuts(module);

@@ -82,7 +82,7 @@ const double* weigh_rows(const Table& table, Index row, Index count, const doubl
       if (!weighted) fill(area_of(kValues), 1, weights);
       weighted = true;
       for (Index i = 0; i < count; ++i)
-        weights[i] = (lines[i] != lines[i]) & (weights[i] > 0) ? 0 : weights[i];
+        weights[i] = ((lines[i] != lines[i]) & (weights[i] > 0)) ? 0 : weights[i];
     }
   }
   return weighted ? weights : nullptr;

@@ -34,6 +34,7 @@ class Accumulator(ABC):
     """A subclass names its `kind`, and says how to export, restore and absorb a state."""
 
     _kind: str
+    _names: tuple[str, ...] | None
     __hash__ = None  # type: ignore[assignment]
 
     def __init_subclass__(cls, kind: str | None = None) -> None:
@@ -53,10 +54,24 @@ class Accumulator(ABC):
     def _absorb(self, other: Self) -> None:
         """Merge another of this kind in, or raise and change nothing. The lock is held."""
 
+    @abstractmethod
+    def _blank(self) -> Accumulator:
+        """Return an empty accumulator with the same settings."""
+
     def _snapshot(self) -> Record:
         with STATE_LOCK:
             settings, arrays = self._export()
             return Record(self._kind, settings, {name: it.copy() for name, it in arrays.items()})
+
+    @property
+    def names(self) -> tuple[str, ...] | None:
+        """The column names that every table must have, or None if no table has been taken in.
+
+        >>> import pyarrow as pa
+        >>> pk.Moments(axis=0).update(pa.table({"x": [1], "y": [2]})).names
+        ('x', 'y')
+        """
+        return self._names
 
     def merge(self, *others: Self) -> Self:
         """Take in all that the others have seen, and return this accumulator.
@@ -168,7 +183,7 @@ def from_bytes(data: bytes | bytearray | memoryview) -> Any:
     accumulator = _KINDS[kind].__new__(_KINDS[kind])
     try:
         accumulator._restore(settings, arrays)
-    except (ValueError, TypeError, KeyError) as error:
+    except (ValueError, TypeError, LookupError) as error:
         raise ValueError(f"the saved state is damaged: {error}") from error
     return accumulator
 

@@ -163,6 +163,9 @@ class Covariance(Accumulator, kind="Covariance"):
         with STATE_LOCK:
             return self._state.correlation()
 
+    def _blank(self) -> Covariance:
+        return Covariance(self._nan_policy)
+
     def _absorb(self, other: Self) -> None:
         if other._width:
             self._fold(other._state if self._width else other._state.copy(), other._names)

@@ -86,6 +86,8 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
                 f"y_true and y_pred must share a shape, (n,) or (n, outputs), "
                 f"not {true.shape} and {predicted.shape}"
             )
+        if true.names and predicted.names and set(true.names) == set(predicted.names):
+            agreed_names(true.names, predicted.names)
         true, predicted = as_table(true), as_table(predicted)
         aligned, parts = row_weights(weights, true.shape[0]), []
         for which in (_RESIDUALS, _TARGETS):
@@ -179,6 +181,9 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
         with np.errstate(all="ignore"):
             score = np.where(spread == 0, 1 - np.sign(error), 1 - error / spread)
         return np.float64(np.where(summary.count()[_TARGETS] < 2, np.nan, score).mean())
+
+    def _blank(self) -> MeanSquaredError:
+        return MeanSquaredError(self._nan_policy)
 
     def _absorb(self, other: Self) -> None:
         self._fold(other._summary, other._names)

@@ -91,6 +91,9 @@ class Grouped(MomentStatistics, kind="Grouped"):
         """
         return np.float64(self._report(Summary.central_sum, 2).sum())
 
+    def _blank(self) -> Grouped:
+        return Grouped(self._layout.order, self._nan_policy)
+
     def _absorb(self, other: Self) -> None:
         require_same("order", self._layout.order, other._layout.order)
         self._fold(Groups(other._groups.labels, other._read().copy()), other._names)

@@ -196,6 +196,9 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
                 _core.decay(self._summary.fields, self._layout, factor)
         return self
 
+    def _blank(self) -> Moments:
+        return Moments(self._axis, *self._layout, self._nan_policy, self._backend)
+
     def _absorb(self, other: Self) -> None:
         require_same("axis", self._axis, other._axis)
         require_same("order", self._layout.order, other._layout.order)

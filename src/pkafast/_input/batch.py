@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .piece import Array, Cuts, Piece, Region, Shape, crop, extent, split, whole
+from .piece import Array, Cuts, Piece, Region, Shape, extent, split, whole
 
 
 class Batch(ABC):
@@ -18,6 +18,9 @@ class Batch(ABC):
     dtype: np.dtype[Any]
     # The column names, if this is a table.
     names: tuple[str, ...] | None = None
+    # For the errors about a column: its name, and its type in its own library's words.
+    name = ""
+    type_name = ""
     may_be_missing = False
 
     @property
@@ -50,23 +53,25 @@ class Batch(ABC):
 
 
 class ArrayBatch(Batch):
-    """A NumPy array, perhaps with a mask."""
+    """A NumPy array, perhaps with a mask or a validity bitmap."""
 
-    def __init__(self, values: Array, hidden: Array | None = None, omit_nan: bool = False) -> None:
+    def __init__(
+        self,
+        values: Array,
+        hidden: Array | None = None,
+        omit_nan: bool = False,
+        bitmap: tuple[Array, int] | None = None,
+    ) -> None:
         self.shape, self.dtype = values.shape, values.dtype
-        self.may_be_missing = hidden is not None or omit_nan
-        self._piece = Piece(values, hidden=hidden, omit_nan=omit_nan)
+        self.may_be_missing = hidden is not None or omit_nan or bitmap is not None
+        self._piece = Piece(values, None, hidden, None, bitmap, omit_nan)
 
     @property
     def cuts(self) -> list[Cuts]:
         return []
 
     def read(self, region: Region) -> Piece:
-        values, _, hidden, _, _, omit_nan = self._piece
-        if extent(region) == self.shape:
-            return self._piece
-        hidden = None if hidden is None else crop(hidden, region)
-        return Piece(crop(values, region), hidden=hidden, omit_nan=omit_nan)
+        return self._piece if extent(region) == self.shape else self._piece.part(region)
 
 
 def is_masked_array(data: object) -> bool:

@@ -26,13 +26,14 @@ class Labels:
         if isinstance(labels, list | tuple) and not set(map(type, labels)) & {list, tuple}:
             # NumPy would turn a mixture into strings, or large integers into floats.
             labels = ListBatch(labels, (len(labels),), np.dtype(object))
-        self._batch, self._nan_policy = as_batch(labels), nan_policy
+        self._batch, self._nan_policy = as_batch(labels, allow_text=True), nan_policy
         if self._batch.shape != (rows,):
             raise ValueError(
                 f"there are {rows} rows of values, but labels has shape {self._batch.shape}"
             )
         if self._batch.dtype.kind not in "biufOSUT":
-            raise TypeError(f"labels must be integers or strings, not dtype {self._batch.dtype}")
+            found = self._batch.type_name or self._batch.dtype
+            raise TypeError(f"labels must be integers or strings, not {found}")
         self._strings: dict[str, int] = collections.defaultdict(itertools.count().__next__)
         self._seen: set[str] = set()
 

@@ -31,6 +31,17 @@ class Piece(NamedTuple):
     bitmap: tuple[Array, int] | None = None
     omit_nan: bool = False
 
+    def part(self, region: Region) -> Piece:
+        """Return views of a region of this piece."""
+        weights, hidden, shown = (None if it is None else crop(it, region) for it in self[1:4])
+        bitmap = self.bitmap and (self.bitmap[0], self.bitmap[1] + region[0].start)
+        return Piece(crop(self.values, region), weights, hidden, shown, bitmap, self.omit_nan)
+
+    def as_column(self) -> Piece:
+        """Return a vector of values with a second axis."""
+        hidden = None if self.hidden is None else self.hidden[:, None]
+        return Piece(self.values[:, None], None, hidden, None, self.bitmap, self.omit_nan)
+
     def missing(self) -> Array | None:
         """Where values are to be skipped, as a new array, or None if that is nowhere."""
         reasons = []

@@ -2,21 +2,23 @@
 
 from __future__ import annotations
 
-import numbers
+import sys
 from typing import Any
 
 import numpy as np
 
+from .arrow import from_arrow
 from .batch import ArrayBatch, Batch, is_masked_array
-from .lists import from_list
+from .columns import TableBatch, numeric
+from .lists import ListBatch, from_list
+from .objects import unboxed
+from .pandas import from_pandas
 from .piece import Piece
 from .views import MappedBatch
 
-REAL_KINDS = "biuf"
 
-
-def as_batch(data: Any) -> Batch:
-    """Return a view of `data`, whatever its dtype."""
+def as_batch(data: Any, allow_text: bool = False) -> Batch:
+    """Return a view of `data`. An array may have any dtype, but a column must hold numbers."""
     if isinstance(data, Batch):
         return data
     if isinstance(data, np.ndarray):
@@ -24,20 +26,24 @@ def as_batch(data: Any) -> Batch:
         return ArrayBatch(np.asarray(data), np.ma.getmaskarray(data) if masked else None)
     if isinstance(data, list | tuple | range):
         return from_list(data)
+    if column_or_table := _from_data_frame_library(data):
+        return column_or_table if allow_text else numeric(column_or_table)
+    if _is_a(data, "torch", "Tensor"):
+        return _from_torch(data.detach())
+    if getattr(data, "__dask_graph__", lambda: None)() is not None:
+        raise TypeError("a Dask collection is not loaded into memory: use pkafast.dask.summarize")
     return ArrayBatch(np.asarray(data))
 
 
 def as_real_batch(data: Any, role: str = "values") -> Batch:
     """Return a view of `data` that the kernels can read, or raise a TypeError that names `role`."""
     batch = as_batch(data)
-    if isinstance(batch, ArrayBatch) and batch.dtype.kind in REAL_KINDS:
-        return batch
-    if batch.dtype.kind not in REAL_KINDS + "O":
+    if batch.dtype.kind not in "biufO":
         what = "strings" if batch.dtype.kind in "SUT" else f"dtype {batch.dtype}"
         raise TypeError(f"{role} must be real numbers, not {what}")
-    objects = batch.dtype.kind == "O"
-    dtype = np.float64 if objects else batch.dtype
-    return MappedBatch(batch, lambda piece: _unboxed(piece, role), dtype, copies=objects)
+    return (
+        unboxed(batch, role) if batch.dtype.kind == "O" or isinstance(batch, ListBatch) else batch
+    )
 
 
 def as_numeric_batch(data: Any) -> Batch:
@@ -46,18 +52,35 @@ def as_numeric_batch(data: Any) -> Batch:
     return batch if batch.dtype.kind == "c" else as_real_batch(batch)
 
 
-def _unboxed(piece: Piece, role: str) -> Piece:
-    if piece.values.dtype.kind != "O":
-        return piece
-    boxed = piece.values if piece.hidden is None else np.where(piece.hidden, 0, piece.values)
-    items = boxed.ravel().tolist()
-    for kind in set(map(type, items)):
-        is_complex = issubclass(kind, numbers.Complex) and not issubclass(kind, numbers.Real)
-        if is_complex or not issubclass(kind, numbers.Number | np.bool_):
-            raise TypeError(f"{role} must be real numbers, not {kind.__name__}")
-    values = np.array(items)
-    try:
-        values = values.astype(np.float64) if values.dtype.kind == "O" else values
-    except OverflowError:
-        raise ValueError(f"{role} must fit in float64") from None
-    return piece._replace(values=values.reshape(boxed.shape))
+def _is_a(data: object, module: str, *names: str) -> bool:
+    """Tell without importing: a library that is not loaded cannot have made the data."""
+    loaded = sys.modules.get(module)
+    return loaded is not None and isinstance(data, tuple(getattr(loaded, it, ()) for it in names))
+
+
+def _from_data_frame_library(data: Any) -> Batch | None:
+    if _is_a(data, "pandas", "DataFrame", "Series", "Index") or _is_a(
+        data, "pandas.api.extensions", "ExtensionArray"
+    ):
+        return from_pandas(data)
+    if _is_a(data, "polars", "DataFrame"):
+        # Exporting the whole frame would make Polars copy each column into one chunk.
+        return TableBatch(
+            [from_arrow(column) for column in data.get_columns()], data.columns, data.height
+        )
+    if hasattr(data, "__arrow_c_array__") or hasattr(data, "__arrow_c_stream__"):
+        return from_arrow(data)
+    return None
+
+
+def _from_torch(tensor: Any) -> Batch:
+    torch = sys.modules["torch"]
+    if tensor.dtype != torch.bfloat16:
+        return ArrayBatch(tensor.numpy())
+    # NumPy has no bfloat16, which is the upper half of a float32.
+    halves = ArrayBatch(tensor.view(torch.int16).numpy())
+    return MappedBatch(
+        halves,
+        lambda it: Piece(np.asarray(it.values.astype(np.int32) << 16).view(np.float32)),
+        np.float32,
+    )

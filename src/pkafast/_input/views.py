@@ -85,8 +85,7 @@ class _Turned(Batch):
     def read(self, region: Region) -> Piece:
         piece = self._source.read(tuple(region[axis] for axis in self._axes))
         if self._axes == (0,):
-            hidden = None if piece.hidden is None else piece.hidden[:, None]
-            return piece._replace(values=piece.values[:, None], hidden=hidden)
+            return piece.as_column()
         # A bitmap can only run along the first axis.
         hidden = piece._replace(omit_nan=False).missing() if piece.bitmap else piece.hidden
         hidden = None if hidden is None else hidden.T.reshape(extent(region))

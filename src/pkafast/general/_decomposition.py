@@ -64,7 +64,8 @@ class Decomposition(Accumulator, kind="Decomposition"):
             raise TypeError("f must be a function, and g a function or None")
         self._parts: tuple[Any, ...] | None = (f, A, B, g)
         self._name = str(getattr(f, "__name__", "f") if name is None else name)
-        self._state: tuple[int, Array, Names] = (0, np.array(np.nan), None)
+        self._names = None
+        self._state: tuple[int, Array] = (0, np.array(np.nan))
 
     def _functions(self) -> tuple[Any, ...]:
         if self._parts is None:
@@ -92,9 +93,10 @@ class Decomposition(Accumulator, kind="Decomposition"):
         return value
 
     def _fold(self, n2: int, f2: Array, names: Names) -> None:
-        n1, f1, ours = self._state
+        n1, f1 = self._state
         count = whole_number("the count", n1 + n2, 0, 2**63 - 1)
-        self._state = count, self._combine(n1, f1, n2, f2), agreed_names(ours, names)
+        names = agreed_names(self._names, names)
+        self._state, self._names = (count, self._combine(n1, f1, n2, f2)), names
 
     def update(self, batch: ArrayLike) -> Self:
         """Take in a batch, whose first axis is the rows, and return this accumulator.
@@ -162,6 +164,9 @@ class Decomposition(Accumulator, kind="Decomposition"):
         recomputing, updating = np.min(times, axis=0)
         return float(recomputing / updating)
 
+    def _blank(self) -> Decomposition:
+        return Decomposition(*self._functions(), name=self._name)
+
     def _absorb(self, other: Self) -> None:
         require_same("name", self._name, other._name)
         if (
@@ -174,21 +179,21 @@ class Decomposition(Accumulator, kind="Decomposition"):
         ):
             raise ValueError("cannot merge decompositions made from different functions")
         self._parts = self._parts or other._parts
-        self._fold(*other._state)
+        self._fold(*other._state, other._names)
 
     def _export(self) -> tuple[dict[str, Any], dict[str, Array]]:
-        count, value, names = self._state
-        return {"name": self._name, "count": count, "names": names}, {"value": value}
+        count, value = self._state
+        return {"name": self._name, "count": count, "names": self._names}, {"value": value}
 
     def _restore(self, settings: dict[str, Any], arrays: dict[str, Array]) -> None:
         self._name = str(settings["name"])
         self._parts = getattr(self, "_parts", None) or EXAMPLES.get(self._name)
         count = whole_number("the count", settings["count"], 0, 2**63 - 1)
-        self._state = (
-            count,
-            arrays["value"].astype(np.float64),
-            restored_names(settings["names"], None),
-        )
+        self._state = count, arrays["value"].astype(np.float64)
+        self._names = restored_names(settings["names"], None)
+        if self._name in EXAMPLES:
+            with np.errstate(all="ignore"):
+                self._combine(*self._state, *self._state)  # raises if the value has the wrong shape
 
     def _unsaved(self) -> dict[str, Any]:
         own = {} if self._parts == EXAMPLES.get(self._name) else {"_parts": self._parts}

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._core import BAD_WEIGHT, SAW_NAN
-from .._input.piece import Array, Piece, bounded_cuts, crop, extent, split, whole
+from .._input.piece import Array, Piece, bounded_cuts, extent, split, whole
 from .._summaries.moments import COUNT, MEAN, Layout
 from . import _state
 from ._blocks import BLOCK, fold
@@ -61,14 +61,6 @@ def _read_only(array: Array) -> Array:
     return view
 
 
-def _part(piece: Piece, region: tuple[slice, ...]) -> Piece:
-    arrays = [None if array is None else crop(array, region) for array in piece[:4]]
-    bitmap = piece.bitmap and (piece.bitmap[0], piece.bitmap[1] + region[0].start)
-    return Piece(
-        crop(piece.values, region), arrays[1], arrays[2], arrays[3], bitmap, piece.omit_nan
-    )
-
-
 def summarize(piece: Piece, axes: int, layout: Layout, scale: float, out: Array, /) -> int:
     """Write the states of a piece. Accumulators never ask for another layout or a scale."""
     out[...] = 0
@@ -89,7 +81,7 @@ def summarize(piece: Piece, axes: int, layout: Layout, scale: float, out: Array,
 
     findings = 0
     for region in split(whole(values.shape), cuts) if values.size else ():
-        part = _part(piece, region)
+        part = piece.part(region)
         cells = tuple(region[i] for i in kept)
         count = math.prod(extent(cells))
         rows = part.values.transpose(order).reshape(count, -1)

@@ -1,0 +1,178 @@
+// Checks the kernels without Python: under ThreadSanitizer, other compilers and other CPUs.
+// The data is small integers plus an offset, so integer arithmetic gives the exact answers.
+#include <cmath>
+#include <cstdio>
+#include <cstring>
+#include <random>
+#include <thread>
+#include <vector>
+
+#include "dispatch.hpp"
+#include "pkafast/pkafast.hpp"
+#include "tables/groups.hpp"
+#include "threads.hpp"
+
+namespace pkafast {
+namespace {
+
+int passed = 0, failed = 0;
+
+void expect(bool holds, const char* what, Index detail) {
+  ++(holds ? passed : failed);
+  if (!holds) std::printf("FAILED on %s: %s (%lld)\n", isa(), what, static_cast<long long>(detail));
+}
+
+bool is_close(double found, double exact, double tolerance) {
+  return std::fabs(found - exact) <= tolerance * std::fabs(exact);
+}
+
+struct Exact {
+  Index weight = 0, x = 0, y = 0, xy = 0;
+
+  void add(Index first, Index second, Index w = 1) {
+    weight += w, x += w * first, y += w * second, xy += w * first * second;
+  }
+  double covariance() const {
+    return static_cast<double>(weight * xy - x * y) / static_cast<double>(weight * weight);
+  }
+};
+
+std::vector<int> small_integers(Index count) {
+  std::mt19937 random(8086);
+  std::vector<int> values(count);
+  for (int& value : values) value = static_cast<int>(random() % 101);
+  return values;
+}
+
+template <class T>
+std::vector<T> offset_by(const std::vector<int>& small, T offset) {
+  std::vector<T> values;
+  for (int value : small) values.push_back(static_cast<T>(offset + value));
+  return values;
+}
+
+template <class T>
+Operand operand(const std::vector<T>& values, Type type) {
+  return {reinterpret_cast<const char*>(values.data()), type};
+}
+
+// The variances of a C-ordered table along one axis.
+template <class T>
+std::vector<double> check_axis(Type type, T offset, Index rows, Index columns, int axis,
+                               bool weighted) {
+  const std::vector<int> small = small_integers(rows * columns);
+  const std::vector<T> values = offset_by(small, offset);
+  std::vector<std::uint8_t> weights(small.size());
+  for (std::size_t i = 0; i < weights.size(); ++i) weights[i] = weighted ? 1 + i % 3 : 1;
+  std::vector<double> variances(axis == 0 ? columns : rows);
+
+  Request request;
+  request.inputs[kValues] = operand(values, type);
+  if (weighted) request.inputs[kWeights] = operand(weights, Type::uint8);
+  request.rank = 2;
+  request.axes[0] = {rows, {columns * Index{sizeof(T)}, columns, 0, 0, 0, axis}, axis == 0};
+  request.axes[1] = {columns, {sizeof(T), 1, 0, 0, 0, 1 - axis}, axis == 1};
+  request.output = {variances.data(), static_cast<Index>(variances.size()), Statistic::variance};
+  reduce(request);
+
+  std::vector<Exact> exact(variances.size());
+  for (Index i = 0; i < rows * columns; ++i)
+    exact[axis == 0 ? i % columns : i / columns].add(small[i], small[i], weights[i]);
+  bool right = true;
+  for (std::size_t i = 0; i < exact.size(); ++i)
+    right &= is_close(variances[i], exact[i].covariance(), 4e-15);
+  expect(right, "variance along an axis", rows * 10000 + columns);
+  return variances;
+}
+
+void check_lengths() {
+  const std::vector<int> small = small_integers(1023);
+  const std::vector<double> values = offset_by(small, 1e15);
+  Exact exact;
+  Moments<> pushed{};
+  for (Index n = 1; n <= 1023; ++n) {
+    exact.add(small[n - 1], small[n - 1]);
+    pushed = push(pushed, values[n - 1]);
+    expect(is_close(variance(summarize(values.data(), n)), exact.covariance(), 4e-15), "length", n);
+    expect(is_close(variance(pushed), exact.covariance(), 4e-15), "pushes", n);
+  }
+  const double special[] = {1, kInfinity, 2, 1e308, 1e308};
+  expect(mean(summarize(special, 3)) == kInfinity && std::isnan(variance(summarize(special, 3))),
+         "infinity", 0);
+  expect(mean(summarize(special + 3, 2)) == 1e308 && variance(summarize(special + 3, 2)) == 0,
+         "huge", 0);
+}
+
+void check_layouts() {
+  for (Index rows : {1, 5, 67, 1031}) {
+    for (Index columns : {1, 2, 3, 4, 7, 9, 70}) {
+      for (int variant = 0; variant < 4; ++variant) {
+        check_axis(Type::float64, 1e15, rows, columns, variant % 2, variant / 2);
+        check_axis(Type::float32, 1e6f, rows, columns, variant % 2, variant / 2);
+        check_axis(Type::int64, std::int64_t{1} << 62, rows, columns, variant % 2, variant / 2);
+        check_axis(Type::int8, std::int8_t{-100}, rows, columns, variant % 2, variant / 2);
+      }
+    }
+  }
+}
+
+void check_tables() {
+  constexpr Index kRows = 5000;
+  const std::vector<int> small = small_integers(2 * kRows);
+  const std::vector<double> values = offset_by(small, 1e12);
+  ColumnGroup group{{operand(values, Type::float64)}, {kRows, {16}, true}, {2, {8}, false}, false};
+  double moments[16] = {}, cross[2] = {};
+  kernels().fold_narrow_table({&group, 1, 2}, {2, moments, cross});
+  Exact pairs, of_label[3];
+  std::vector<std::int64_t> labels;
+  for (Index i = 0; i < kRows; ++i) {
+    pairs.add(small[2 * i], small[2 * i + 1]);
+    of_label[i % 3].add(small[2 * i], small[2 * i]);
+    labels.push_back(i % 3 * 1000000000000);
+  }
+  // 850 is the variance of either column, near enough.
+  expect(std::fabs(cross[0] / kRows - pairs.covariance()) < 1e-13 * 850, "covariance", 0);
+
+  group.columns.length = 1;
+  const auto groups = Groups::make(2, false, 1, 0, 0);
+  groups->add(group, 0, labels.data(), nullptr);
+  expect(groups->finish().size() == 3, "labels", 0);
+  const std::int64_t order[] = {0, 1, 2};
+  double states[8][3];
+  groups->write(order, states[0]);
+  for (int k = 0; k < 3; ++k)
+    expect(is_close(states[6][k] / states[1][k], of_label[k].covariance(), 1e-13), "group", k);
+}
+
+void check_threads() {
+  for (const auto& [rows, axis] :
+       {std::pair<Index, int>{1, 1}, {1 << 20, 0}, {1 << 10, 0}, {1 << 15, 1}}) {
+    const Index columns = (4 << 20) / rows;
+    set_thread_limit(1);
+    const std::vector<double> alone = check_axis(Type::float32, 1e3f, rows, columns, axis, false);
+    set_thread_limit(4);
+    expect(alone == check_axis(Type::float32, 1e3f, rows, columns, axis, false), "same bits", rows);
+  }
+  const std::vector<double> values = offset_by(small_integers(3 << 20), 0.5);
+  double theirs;
+  std::thread other([&] { theirs = variance(summarize(values.data(), values.size())); });
+  const double ours = variance(summarize(values.data(), values.size()));
+  other.join();
+  expect(ours == theirs, "two callers at once", 0);
+}
+
+}  // namespace
+}  // namespace pkafast
+
+int main() {
+  using namespace pkafast;
+  for (const Kernels* const* table = available_kernels(); *table; ++table) {
+    use_isa((*table)->isa);
+    check_lengths();
+    check_layouts();
+    check_tables();
+    check_threads();
+  }
+  std::printf("core: %d passed, %d failed\n", passed, failed);
+  return failed != 0;
+}

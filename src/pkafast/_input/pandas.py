@@ -1,0 +1,71 @@
+"""pandas columns and frames. Whatever pandas calls missing is skipped."""
+
+from __future__ import annotations
+
+import sys
+from typing import Any
+
+import numpy as np
+
+from .arrow import from_arrow
+from .batch import ArrayBatch, Batch
+from .columns import OPAQUE, DecodedColumn, TableBatch
+from .piece import COPY_LIMIT, Piece
+
+
+def from_pandas(data: Any) -> Batch:
+    """Return a batch for a DataFrame, a Series, an Index or an extension array."""
+    if data.ndim == 1:
+        return _column(data)
+    dtypes = set(data.dtypes)
+    if len(dtypes) == 1 and _is_plain(dtype := dtypes.pop()):
+        # This is a view if the frame is stored as one block, and otherwise a copy.
+        one_block = getattr(getattr(data, "_mgr", None), "nblocks", None) == 1
+        if one_block or data.size <= 8 * COPY_LIMIT:
+            table = ArrayBatch(data.to_numpy(), omit_nan=dtype.kind in "fc")
+            table.names = tuple(map(str, data.columns))
+            return table
+    return TableBatch([_column(column) for _, column in data.items()], data.columns, len(data))
+
+
+def _is_plain(dtype: Any) -> bool:
+    return isinstance(dtype, np.dtype) and dtype.kind in "biufc"
+
+
+def _column(data: Any) -> Batch:
+    column = _values(data)
+    name = getattr(data, "name", None)
+    column.name, column.type_name = "" if name is None else str(name), str(data.dtype)
+    return column
+
+
+def _values(data: Any) -> Batch:
+    pandas, dtype = sys.modules["pandas"], data.dtype
+    if _is_plain(dtype):
+        return ArrayBatch(np.asarray(data), omit_nan=dtype.kind in "fc")
+    array = getattr(data, "array", data)
+    if isinstance(dtype, pandas.ArrowDtype):
+        return from_arrow(array.__arrow_array__())
+
+    # Categorical and sparse columns hold values of another dtype.
+    inner = dtype.categories.dtype if isinstance(dtype, pandas.CategoricalDtype) else dtype
+    inner = getattr(
+        inner, "numpy_dtype", inner.subtype if isinstance(inner, pandas.SparseDtype) else inner
+    )
+    if not _is_plain(inner):
+        inner = (
+            np.dtype(object) if inner.kind in "OU" and inner.type in (str, np.object_) else OPAQUE
+        )
+
+    def decode(start: int, stop: int) -> Piece:
+        part = array[start:stop]
+        missing = np.asarray(pandas.isna(part))
+        if not missing.any():
+            return Piece(np.asarray(part, inner))
+        if hasattr(dtype, "numpy_dtype") and _is_plain(inner):
+            return Piece(part.to_numpy(inner, na_value=inner.type(0)), hidden=missing)
+        values = np.zeros(len(part), inner)
+        values[~missing] = np.asarray(part[~missing], inner)
+        return Piece(values, hidden=missing)
+
+    return DecodedColumn(len(array), inner, decode)

@@ -1,0 +1,32 @@
+"""What the workers run. No task changes its arguments, so any of them can be run again."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from .._accumulators.moments import Moments
+from .._summaries.moments import Summary
+
+
+def summarize_chunk(blank: Any, chunk: Any, arguments: dict[str, Any]) -> Any:
+    """Return the state of one chunk. An argument that is a string names one of its columns."""
+    named = {key: name for key, name in arguments.items() if isinstance(name, str)}
+    if named:
+        arguments = arguments | {key: chunk[name] for key, name in named.items()}
+        chunk = chunk.drop(columns=list(named.values()))
+    return blank.copy().update(chunk, **arguments)
+
+
+def merge_states(first: Any, *others: Any) -> Any:
+    """Return the state of all their data."""
+    return first.copy().merge(*others)
+
+
+def join_cells(axis: int, *parts: Moments) -> Moments:
+    """Return one accumulator with the cells of several, laid along a kept axis."""
+    joined = parts[0]._blank()
+    if fields := [part._summary.fields for part in parts if part._summary]:
+        joined._hold(Summary(np.concatenate(fields, axis + 1), joined._layout))
+    return joined

@@ -1,0 +1,70 @@
+"""The scripts in examples/."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.parquet
+import pytest
+from processes import run_python
+
+EXAMPLES = Path(__file__).parents[1] / "examples"
+
+
+def run_example(name, *arguments):
+    done = subprocess.run(
+        [sys.executable, EXAMPLES / name, *arguments], capture_output=True, text=True
+    )
+    return (done.stdout + done.stderr).strip()
+
+
+def test_the_daily_job(tmp_path):
+    state, monday, tuesday = (
+        tmp_path / "state",
+        tmp_path / "monday.parquet",
+        tmp_path / "tuesday.csv",
+    )
+    pyarrow.parquet.write_table(pa.table({"a": [1, 2], "b": [None, 1.0]}), monday)
+    run_example("daily_job.py", state, monday)
+    tuesday.write_text("b,a\n5,6\n")
+    assert "but they were ['a', 'b']" in run_example("daily_job.py", state, tuesday)
+    tuesday.write_text("a,b\n6,5\n7,\n")
+    assert (
+        run_example("daily_job.py", state, tuesday)
+        == "count [4 2], mean [4. 3.], variance [6.5 4. ]"
+    )
+
+
+def test_normalising_features():
+    assert run_example("normalise_features.py") == "slopes [ 2. -1.  3.], R2 1.00"
+
+
+def test_the_prange_example():
+    assert run_example("numba_prange.py") == "<Moments: count=100000, mean=3000000002.0, var=2.5>"
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="needs sparse files and RLIMIT_DATA")
+def test_a_file_of_more_than_2_to_the_31_values_and_more_than_may_be_allocated(tmp_path):
+    count, path = 2**31 + 2**20, tmp_path / "large.npy"
+    values = np.lib.format.open_memmap(path, "w+", np.int8, (count,))
+    values[-(2**20) :] = 3
+    del values
+    code = f"""
+        import resource, runpy, sys
+        resource.setrlimit(resource.RLIMIT_DATA, (2**30, 2**30))
+        try:
+            np.empty({count}, np.int8)
+        except MemoryError:
+            sys.argv[1:] = [{str(path)!r}]
+            runpy.run_path({str(EXAMPLES / "memory_mapped.py")!r})
+    """
+    printed = (
+        run_python(code, OPENBLAS_NUM_THREADS="1", PKAFAST_NUM_THREADS="2")
+        .replace(",", "")
+        .split()[1::2]
+    )
+    assert list(map(float, printed)) == pytest.approx(
+        [count, 3 / 2049, 9 * 2048 / 2049**2], rel=4e-15, abs=0
+    )
