@@ -45,7 +45,7 @@ target_link_libraries(pkafast PUBLIC Threads::Threads)
 
 # Packing scalar sums into vectors only adds shuffles to the critical path of a loop over values.
 gcc_flags(scalar_flags -fno-tree-slp-vectorize)
-set_source_files_properties(csrc/kernels/tables/groups.cpp csrc/bindings/method_shortcuts.cpp
+set_source_files_properties(csrc/kernels/tables/groups.cpp csrc/bindings/shortcuts/methods.cpp
                             PROPERTIES COMPILE_OPTIONS "${scalar_flags}")
 
 include(CheckCXXSymbolExists)
@@ -62,11 +62,11 @@ endif()
 if(SKBUILD)
   find_package(Python REQUIRED COMPONENTS Interpreter Development.Module NumPy)
   find_package(pybind11 CONFIG REQUIRED)
-  file(GLOB bindings CONFIGURE_DEPENDS csrc/bindings/*.cpp csrc/classic/*.cpp)
+  file(GLOB_RECURSE bindings CONFIGURE_DEPENDS csrc/bindings/*.cpp csrc/classic/*.cpp)
   pybind11_add_module(_core NO_EXTRAS ${bindings})
   target_compile_definitions(_core PRIVATE PKAFAST_VERSION="${SKBUILD_PROJECT_VERSION}")
   target_compile_options(_core PRIVATE ${own_flags})
-  target_include_directories(_core PRIVATE csrc/classic csrc/kernels)
+  target_include_directories(_core PRIVATE csrc/bindings csrc/classic csrc/kernels)
   target_link_libraries(_core PRIVATE pkafast Python::NumPy)
   install(TARGETS _core DESTINATION pkafast)
 elseif(PROJECT_IS_TOP_LEVEL)

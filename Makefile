@@ -31,7 +31,7 @@ lint: $(VENV)/extra-lint $(VENV)/extra-test
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
-	$(BIN)/clang-format --dry-run --machine $(MACHINE) --Werror $(CXX_FILES)
+	$(BIN)/clang-format --dry-run --Werror $(CXX_FILES)
 
 format: $(VENV)/extra-lint
 	$(BIN)/ruff format .
@@ -68,15 +68,14 @@ $(VENV)/tools:
 	$(BIN)/python -m pip install --quiet scikit-build-core pybind11 numpy cmake ninja
 	@touch $@
 
-INSTALL = PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m pip install --quiet --no-build-isolation \
-	--config-settings=build-dir=$(VENV)/build
-
 $(VENV)/installed: $(VENV)/tools $(SOURCES)
 	@echo "Building pkafast. The first time, this takes a minute or two."
-	@$(INSTALL) .
+	@PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m pip install --quiet --no-build-isolation \
+		--config-settings=build-dir=$(VENV)/build .
 	@touch $@
 
+# pkafast itself is installed by now, so this fetches only the extra's packages.
 $(VENV)/extra-%: pyproject.toml | $(VENV)/installed
 	@echo "Installing the $* extra."
-	@$(INSTALL) ".[$*]"
+	@$(BIN)/python -m pip install --quiet "pkafast[$*]"
 	@touch $@

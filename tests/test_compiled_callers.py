@@ -52,6 +52,12 @@ def test_arrays_of_any_shape_and_empty_states():
         jit.summarize(np.array([1j]))
 
 
+def test_the_count_does_not_wrap():
+    state = jit.from_moments(pk.Moments.from_stats(2**62, 1, 1))
+    with pytest.raises(ValueError, match="count"):
+        jit.merge(state, state)
+
+
 def test_states_convert_without_losing_a_bit(rng):
     moments = pk.Moments().update(rng.normal(1e12, 1, 99), rng.random(99)).push(1e12)
     state = pickle.loads(pickle.dumps(jit.from_moments(moments)))

@@ -100,6 +100,19 @@ def test_every_accumulator_on_frames_and_arrays(client, make, options, read, rng
         np.testing.assert_allclose(read(found), expected, 1e-13)
 
 
+def test_arguments_follow_the_usual_input_rules(client):
+    values = da.from_array(np.array([1.0, 2, 6, 100]), 3)
+    masked = np.ma.array([[1]] * 4, mask=[0, 0, 0, 1])
+    assert summarize(
+        da.stack([values] * 2, 1), pk.Moments(0), weights=masked
+    ).compute().mean().tolist() == [3, 3]
+    assert summarize(values, pk.Moments(), weights=pa.array([1, 1, 1, None])).compute().mean() == 3
+    for labels in (["a", "a", "b", np.nan], pd.Series(["a", "a", "b", None])):
+        assert summarize(values, pk.Grouped(), labels=labels).compute().mean().tolist() == [1.5, 6]
+    frame = dd.from_pandas(pd.DataFrame({"a": [1, 5], "w": [3, 1]}))
+    assert summarize(frame, pk.Moments(), weights="w").compute().mean() == 2
+
+
 def test_unknown_chunk_sizes(client):
     values = da.arange(10, chunks=3)
     assert (

@@ -37,7 +37,7 @@ def test_a_users_functions_are_pickled_but_never_saved():
     assert (loaded, loaded.value()) == (total, 3)
     with pytest.raises(ValueError, match="merge it into a new Decomposition named 'sum'"):
         loaded.update([4])
-    assert general.Decomposition(np.sum, 1, 1).merge(loaded).update([4]).value() == 7
+    assert general.Decomposition(np.sum, 1, 1).merge(loaded, loaded).update([4]).value() == 10
 
 
 def test_a_failed_call_changes_nothing():
@@ -46,4 +46,7 @@ def test_a_failed_call_changes_nothing():
         total.update([[1, 2, 3]])
     with pytest.raises(ValueError, match="different functions"):
         total.merge(general.Decomposition(lambda x: x.max(0), 1, 1))
+    squares, cubes = (general.Decomposition(lambda x, k=k: (x**k).sum(), 1, 1) for k in (2, 3))
+    with pytest.raises(ValueError, match="different functions"):
+        squares.merge(cubes)
     assert (total.count, total.value().tolist()) == (1, [1, 2])

@@ -1,8 +1,11 @@
 """Small inputs that popular libraries have got wrong."""
 
 import pickle
+from decimal import Decimal
 
 import numpy as np
+import pandas as pd
+import pyarrow as pa
 import pytest
 from patterns import in_records
 
@@ -79,3 +82,60 @@ def test_complex_values():
 def test_pickled_at_protocol_zero_then_merged(backend):
     first = pickle.loads(pickle.dumps(pk.Moments(backend=backend).update([1, 2]), 0))
     assert first.merge(pk.Moments().update([6, 7])).var() == 6.5
+
+
+@pytest.mark.parametrize(
+    "values",
+    [
+        [2**63 - 1, 2**63 + 1],
+        [2**62 + 1, np.nan, 2**62 + 3],
+        [Decimal(10**18 + 1), Decimal(10**18 + 3)],
+        pa.array([Decimal(10**18 + 1), None, Decimal(10**18 + 3)]),
+        [1, pd.NA, 3],
+    ],
+)
+@pytest.mark.skipif(np.finfo(np.longdouble).nmant < 63, reason="needs an extended long double")
+def test_python_numbers_that_a_double_would_round(backend, values):
+    assert (
+        pk.Moments(nan_policy="omit", backend=backend).update(values).var()
+        == pk.nanvar(values)
+        == 1
+    )
+
+
+def test_integers_beside_floats_are_not_rounded():
+    times = np.array([0, 1, 3, 4]) + 1_700_000_000_000_000_001
+    assert pk.var(times, mean=times[0]) == 6.5
+    assert pk.MeanSquaredError().update(2**62 + np.array([1, 3]), [2.0**62] * 2).mse() == 5
+
+
+def test_long_doubles_at_the_top_of_the_range(backend):
+    assert pk.Moments(backend=backend).update(np.longdouble([1e308, -1e308])).mean() == 0
+
+
+def test_small_weights_of_small_values():
+    values = np.array([1, 7]) * 2.0**-330
+    assert pk.std(values, weights=[2.0**-460] * 2) == 3 * 2.0**-330
+
+
+def test_masks_survive_a_dtype_that_has_no_kernel():
+    assert pk.cov(np.ma.array([1.0, 2, 9], mask=[0, 0, 1]), dtype=np.longdouble) == 0.5
+
+
+def test_forgotten_observations_give_no_freedom(rng):
+    for weight in rng.random(200):
+        assert np.isnan(
+            pk.Moments().update([1, 2]).decay(0).push(5, weight).var(1, reliability=True)
+        )
+
+
+def test_weightless_batches_and_empty_frames_fix_no_shape():
+    rows = np.ones((2, 3))
+    for make, more in (
+        (lambda: pk.Moments(0), ()),
+        (pk.Covariance, ()),
+        (pk.MeanSquaredError, (rows,)),
+    ):
+        assert make().update(rows, *more, weights=[0, 0]) == make()
+    for full in (pk.Moments(0).update(rows), pk.Covariance().update(rows)):
+        assert full.copy().update(pd.DataFrame()) == full

@@ -1,5 +1,6 @@
 """The mean and variance functions against NumPy's, across their arguments."""
 
+import functools
 from fractions import Fraction
 
 import numpy as np
@@ -32,7 +33,9 @@ def random_options(rng, name, values):
             shape if rng.random() < 0.9 else (7,), "D" if values.dtype.kind == "c" else "d"
         )
     if "mean" not in name:
-        options[rng.choice(["ddof", "correction"])] = rng.choice([0, 0, 1, 1.5, 3]).item()
+        options["ddof" if rng.random() < 0.7 else "correction"] = rng.choice(
+            [0, 0, 1, 1.5, 3]
+        ).item()
         if rng.random() < 0.2 and values.dtype.kind in "fc":
             options["mean"] = np.full_like(kept, 4)
     return options
@@ -123,3 +126,24 @@ def test_mean_var_is_mean_and_var(dtype, rng):
                 np.testing.assert_allclose(ours, theirs, 4e-15)
     with pytest.raises(ValueError, match="NaN"):
         pk.mean_var([1, np.nan], nan_policy="raise")
+
+
+@pytest.mark.parametrize("name", NAMES)
+@pytest.mark.parametrize("dtype", "?hqefdFD")
+def test_the_shortcut_and_the_general_path_agree(isa, name, dtype, rng):
+    function = getattr(pk, name)
+    for _ in range(60):
+        values = random_array(rng, [dtype], [(70,), (9, 40), (70, 3), (3, 4, 30)])[::-1, ...]
+        options = random_options(rng, name, values)
+        # Giving the array by name is one of the calls that the shortcut passes on.
+        general = functools.wraps(function)(lambda a, **kwargs: function(a=a, **kwargs))
+        assert_same_behaviour(function, general, values, **options)
+
+
+def test_lists_of_plain_numbers():
+    for values in ([1, 2.5], [[1, 2], (3, 6)], [2**63, 1], [1, True], [[1, 2], [3, [4]]], [[], []]):
+        assert_same_behaviour(pk.var, np.var, values)
+    endless = []
+    endless.append(endless)
+    with pytest.raises(ValueError, match="nested"):
+        pk.var(endless)

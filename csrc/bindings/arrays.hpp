@@ -8,6 +8,12 @@ namespace pkafast {
 
 PyArrayObject* as_array(py::handle object);
 
+inline py::object new_array(int rank, const npy_intp* shape, int type) {
+  PyObject* array = PyArray_SimpleNew(rank, shape, type);
+  if (!array) throw py::error_already_set();
+  return py::reinterpret_steal<py::object>(array);
+}
+
 // A C-contiguous, aligned float64 array.
 struct Doubles {
   explicit Doubles(py::handle array);

@@ -22,6 +22,7 @@ void register_timing(py::module_& module);
 void register_covariance(py::module_& module);
 void register_groups(py::module_& module);
 void register_arrow(py::module_& module);
+void register_lists(py::module_& module);
 void register_moments(py::module_& module);
 void register_function_shortcuts(py::module_& module);
 void register_method_shortcuts(py::module_& module);

@@ -1,4 +1,6 @@
 // Covariance states: a moment array with a cell for each column, and an array of comoments.
+#include "covariance.hpp"
+
 #include <algorithm>
 #include <cmath>
 #include <vector>
@@ -85,33 +87,35 @@ void decay_covariance(py::handle moments, py::handle cross, double factor) {
   }
 }
 
-// Sets out[i][j] = out[j][i] = comoment / (scales[i] * scales[j] * divisor), within +-limit. The
-// diagonal is left alone.
 void unpack(py::handle cross_array, py::handle scales_array, double divisor, double limit,
             py::handle out_array) {
   const Doubles cross(cross_array), scales(scales_array), out(out_array);
-  const Index p = scales.size;
-  require_size(cross.size, 2 * pair_count(p));
-  require_size(out.size, p * p);
+  require_size(cross.size, 2 * pair_count(scales.size));
+  require_size(out.size, scales.size * scales.size);
+  unpack_comoments(cross.data, scales.data, scales.size, divisor, limit, out.data);
+}
+
+}  // namespace
+
+void unpack_comoments(const double* cross, const double* scales, Index p, double divisor,
+                      double limit, double* out) {
   // A band of rows at a time, so that its mirror image fills whole cache lines.
   constexpr Index kBand = 16;
   for (Index top = 0; top < p; top += kBand) {
     const Index bottom = std::min(p, top + kBand);
     for (Index i = top; i < bottom; ++i) {
-      const double* sums = cross.data + first_pair(i, p);
-      const double scale = scales.data[i] * divisor;
+      const double* sums = cross + first_pair(i, p);
+      const double scale = scales[i] * divisor;
       for (Index j = i + 1; j < p; ++j) {
-        const double value = sums[j - i - 1] / (scale * scales.data[j]);
-        out.data[i * p + j] = std::min(std::max(value, -limit), limit);
+        const double value = sums[j - i - 1] / (scale * scales[j]);
+        out[i * p + j] = std::min(std::max(value, -limit), limit);
       }
     }
     for (Index j = top + 1; j < p; ++j) {
-      for (Index i = top; i < std::min(bottom, j); ++i) out.data[j * p + i] = out.data[i * p + j];
+      for (Index i = top; i < std::min(bottom, j); ++i) out[j * p + i] = out[i * p + j];
     }
   }
 }
-
-}  // namespace
 
 void register_covariance(py::module_& module) {
   module.attr("NARROW_TABLE") = kNarrowTable;

@@ -39,8 +39,7 @@ class BatchGroups {
   py::object finish() {
     const std::vector<std::int64_t> labels = groups_->finish();
     npy_intp size = count_ = labels.size();
-    const auto array = py::reinterpret_steal<py::object>(PyArray_SimpleNew(1, &size, NPY_INT64));
-    if (!array) throw py::error_already_set();
+    const py::object array = new_array(1, &size, NPY_INT64);
     std::copy(labels.begin(), labels.end(),
               static_cast<std::int64_t*>(PyArray_DATA(as_array(array))));
     return array;

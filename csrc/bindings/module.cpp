@@ -11,6 +11,7 @@ PYBIND11_MODULE(_core, module) {
   pkafast::register_covariance(module);
   pkafast::register_groups(module);
   pkafast::register_arrow(module);
+  pkafast::register_lists(module);
   pkafast::register_moments(module);
   pkafast::register_function_shortcuts(module);
   pkafast::register_method_shortcuts(module);

@@ -1,20 +1,19 @@
 #include "plan.hpp"
 
 #include <algorithm>
-#include <cstdlib>
 #include <numeric>
 
 namespace pkafast {
 namespace {
 
 // Below this length, the horizontal sums of a run cost more than transposing it into a panel.
-constexpr Index kShortRun = 20;
+constexpr Index kShortRun = 20, kShortSum = 64;
 // Doubles in the buffer of a converted panel: 128 KB, which stays in L2.
 constexpr Index kPanelBuffer = 16384;
 
 // Broadcast axes sort last: they make poor inner loops.
 std::uint64_t spacing(const Cut& cut) {
-  return static_cast<std::uint64_t>(std::abs(cut.axis.stride[kValues])) - 1;
+  return static_cast<std::uint64_t>(cut.axis.stride[kValues]) - 1;
 }
 
 bool continues(const Axis& inner, const Axis& outer) {
@@ -24,13 +23,22 @@ bool continues(const Axis& inner, const Axis& outer) {
   return true;
 }
 
+// Order does not matter to a summary, so an axis that runs backwards is read from its far end.
+void turn_around(Axis& axis, Index* start) {
+  for (int role = 0; role < kRoles; ++role) {
+    start[role] += (axis.length - 1) * axis.stride[role];
+    axis.stride[role] = -axis.stride[role];
+  }
+}
+
 // Collects the kept or the reduced axes, densest first, joining those that form one longer axis.
-int collect(const Request& request, bool reduced, Cut* cuts) {
+int collect(const Request& request, bool reduced, Cut* cuts, Index* start) {
   int rank = 0;
   for (int i = request.rank - 1; i >= 0; --i) {
     const Axis& axis = request.axes[i];
     if (axis.reduced != reduced || axis.length == 1) continue;
     cuts[rank] = {axis, 1, axis.length};
+    if (axis.stride[kValues] < 0) turn_around(cuts[rank].axis, start);
     for (int j = rank++; j > 0 && spacing(cuts[j]) < spacing(cuts[j - 1]); --j) {
       std::swap(cuts[j], cuts[j - 1]);
     }
@@ -123,8 +131,10 @@ void plan_panels(Plan& plan) {
 void make_plan(const Request& request, Plan& plan) {
   plan.request = &request;
   plan.fold = 1;
-  plan.kept_rank = collect(request, false, plan.kept);
-  plan.reduced_rank = collect(request, true, plan.reduced);
+  for (int role = 0; role < kRoles; ++role)
+    plan.start[role] = role < kInputs ? request.inputs[role].start : 0;
+  plan.kept_rank = collect(request, false, plan.kept, plan.start);
+  plan.reduced_rank = collect(request, true, plan.reduced, plan.start);
   const Index cells = steps(plan.kept, plan.kept_rank);
   const Index per_cell = steps(plan.reduced, plan.reduced_rank);
   plan.values = cells * per_cell;
@@ -133,7 +143,8 @@ void make_plan(const Request& request, Plan& plan) {
   if (cells > 1 && per_cell < 64 && plan.kept[0].axis.length < kWidestVector) {
     bring_longest_forward(plan.kept, plan.kept_rank);
   }
-  if (cells > 1 && (per_cell < kShortRun || spacing(plan.kept[0]) < spacing(plan.reduced[0]))) {
+  if (cells > 1 && (per_cell < (request.kind == StateKind::total ? kShortSum : kShortRun) ||
+                    spacing(plan.kept[0]) < spacing(plan.reduced[0]))) {
     plan_panels(plan);
   } else {
     plan_runs(plan);

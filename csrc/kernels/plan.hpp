@@ -36,6 +36,7 @@ struct Plan {
   Index fold;
   // kept[0] runs across a tile. A block spans reduced[0] and, for runs, reduced[1].
   Cut kept[kMaxAxes], reduced[kMaxAxes];
+  Index start[kRoles];
   int kept_rank, reduced_rank;
   Index tiles, blocks_per_tile, values;
   // Whether the kernels can load these inputs where they lie.

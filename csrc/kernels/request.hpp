@@ -55,6 +55,8 @@ struct Output {
   Statistic statistic = Statistic::state;
   double ddof = 0;
   bool float32 = false;
+  // If given, deviations are taken from these, one for each cell, and not from the means.
+  const double* centres = nullptr;
 };
 
 // What the kernels noticed, as bits.

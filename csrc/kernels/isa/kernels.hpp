@@ -24,13 +24,17 @@ auto with_reducer(StateKind kind, Action action) {
     case StateKind::extrema:
       return action(ExtremaReducer{});
     case StateKind::total:
-      return action(TotalReducer{});
+      return action(TotalReducer<true>{});
     default:
       return action(MomentsReducer<2>{});
   }
 }
 
 Findings reduce_any(const Plan& plan) {
+  const bool narrow =
+      with_type(plan.request->inputs[kValues].type, [](auto x) { return sizeof x <= 4; });
+  if (plan.request->kind == StateKind::total && narrow)
+    return reduce_plan<TotalReducer<false>>(plan);
   return with_reducer(plan.request->kind,
                       [&](auto reducer) { return reduce_plan<decltype(reducer)>(plan); });
 }

@@ -137,7 +137,8 @@ struct MomentsReducer {
     // The comparison fails for NaN too, which is what infinite squares leave in the state.
     const Mask sound = direct.central_sums[0].high >= squares * (2. / 3);
     const Mask doubtful = ~sound | (squares < kTinySquares);
-    if (__builtin_expect(any(doubtful) && any(~sound | is_tiny(pivot, squares)), 0) ||
+    if (__builtin_expect(any(doubtful) && any(~sound | is_tiny(pivot, squares, direct.weight.high)),
+                         0) ||
         sums.has_bad_weight()) {
       state = repair(strip, pivot, sums, findings);
     } else {
@@ -151,8 +152,9 @@ struct MomentsReducer {
   }
 
  private:
-  static PKAFAST_INLINE Mask is_tiny(Vec pivot, Vec squares) {
-    return (squares < kTinySquares) & ((squares > 0) | (magnitude(pivot) < kTinyValue));
+  static PKAFAST_INLINE Mask is_tiny(Vec pivot, Vec squares, Vec weight) {
+    return (squares < kTinySquares) &
+           ((squares > 0) | (magnitude(pivot) * (weight < 1 ? weight : splat(1)) < kTinyValue));
   }
 
   template <class Strip>
@@ -184,7 +186,7 @@ struct MomentsReducer {
     }
 
     const Mask non_finite = ~is_finite(state.central_sums[0].high);
-    const Vec odd_mean = any(non_finite) ? non_finite_mean(strip, findings) : Vec{};
+    const Vec odd_mean = any(non_finite) ? non_finite_mean(strip, non_finite, findings) : Vec{};
     const Mask odd = odd_mean != 0;
     const Mask unsettled = (poor | non_finite) & ~odd;
     if (any(unsettled)) {
@@ -195,7 +197,7 @@ struct MomentsReducer {
       sum = select_fields(odd, Twofold<Vec>{splat(kNan), Vec{}}, sum);
     }
 
-    const Mask tiny = is_tiny(pivot, sums.sums[1]) & (state.weight.high > 0);
+    const Mask tiny = is_tiny(pivot, sums.sums[1], state.weight.high) & (state.weight.high > 0);
     if (any(tiny) && any(tiny & (sum_again<Magnitudes>(strip).sum > 0))) {
       findings |= kOutOfRange;
     }

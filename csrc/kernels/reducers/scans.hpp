@@ -29,8 +29,10 @@ struct NonFiniteSums {
 
 // Zero in lanes whose values are all finite, else the infinity or NaN that is their mean.
 template <class Strip>
-Vec non_finite_mean(const Strip& strip, Findings& findings) {
-  const NonFiniteSums sums = sum_again<NonFiniteSums>(strip);
+PKAFAST_OUTLINE Vec non_finite_mean(const Strip& strip, Mask suspects, Findings& findings) {
+  // One NaN settles a lane, and where there are many the probe finds one.
+  NonFiniteSums sums = strip.template probe<NonFiniteSums>(Vec{});
+  if (any(suspects & (sums.nans == 0))) sums = sum_again<NonFiniteSums>(strip);
   if (any(sums.nans != 0)) findings |= kSawNan;
   if (any(sums.infinities != 0)) findings |= kSawInfinity;
   return sums.nans + sums.infinities;

@@ -108,17 +108,20 @@ PKAFAST_INLINE Vec multiply_add(Vec a, Vec b, Vec c) {
 #endif
 }
 
-// a + b on the multiplier's ports, for loops whose subtractions and conversions keep the adders
-// full.
-PKAFAST_INLINE Vec add_by_multiplier(Vec a, Vec b) {
+// a + sign * b on the multiplier's ports, for loops that keep the adders full.
+template <int Sign>
+PKAFAST_INLINE Vec by_multiplier(Vec a, Vec b) {
 #if defined(__AVX2__)
-  Vec one = splat(1);
-  __asm__("" : "+v"(one));  // or the compiler would make it an addition again
-  return multiply_add(a, one, b);
+  Vec sign = splat(Sign);
+  __asm__("" : "+v"(sign));  // or the compiler would make it an addition again
+  return multiply_add(b, sign, a);
 #else
-  return a + b;
+  return Sign > 0 ? a + b : a - b;
 #endif
 }
+
+PKAFAST_INLINE Vec add_by_multiplier(Vec a, Vec b) { return by_multiplier<1>(b, a); }
+PKAFAST_INLINE Vec subtract_by_multiplier(Vec a, Vec b) { return by_multiplier<-1>(a, b); }
 
 PKAFAST_INLINE Vec square_root(Vec x) {
   for (Index i = 0; i < kLanes; ++i) x[i] = __builtin_sqrt(x[i]);

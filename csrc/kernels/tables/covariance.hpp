@@ -68,19 +68,20 @@ class TableBlock {
 
   // Makes each line sqrt(weight) * (x - mean), so that comoments are plain dot products.
   void centre() {
-    double* roots = weight_room_.room_for(count_);
-    for (Index i = 0; weights && i < count_; ++i) roots[i] = __builtin_sqrt(weights[i]);
+    const Index count = count_;
+    const bool scaled = weights;
+    double* roots = weight_room_.room_for(count);
+    for (Index i = 0; scaled && i < count; ++i) roots[i] = __builtin_sqrt(weights[i]);
     for (Index column = 0; column < table_.columns; ++column) {
       const Twofold<> centre = twofold_at(moments_, table_.columns, kMeanField, column);
       double* x = line(column);
-      for (Index i = 0; i < count_; i += kLanes) {
-        const Index lanes = smaller(kLanes, count_ - i);
-        Vec deviation = (load_first(x + i, lanes) - centre.high) - centre.low;
-        if (weights) {
-          const Vec root = load_first(roots + i, lanes);
-          deviation = select(root > 0, deviation * root, Vec{});
-        }
-        store_first(deviation, x + i, 1, lanes);
+      for (Index i = 0; i < count; i += kLanes) {
+        const Index lanes = smaller(kLanes, count - i);
+        const Vec deviation =
+            ((lanes == kLanes ? load(x + i) : load_first(x + i, lanes)) - centre.high) - centre.low;
+        const Vec root = scaled ? load_first(roots + i, lanes) : Vec{};
+        store_first(scaled ? select(root > 0, deviation * root, Vec{}) : deviation, x + i, 1,
+                    lanes);
       }
     }
   }

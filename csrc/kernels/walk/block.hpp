@@ -34,7 +34,7 @@ struct Place {
 
 PKAFAST_INLINE Place locate_tile(const Plan& plan, Index tile) {
   Place place{{}, 1, 1, 1};
-  for (int role = 0; role < kInputs; ++role) place.offset[role] = plan.request->inputs[role].start;
+  for (int role = 0; role < kRoles; ++role) place.offset[role] = plan.start[role];
   Index always_one;
   place.enter(plan.kept, plan.kept_rank, tile, place.cells, always_one);
   return place;

@@ -181,7 +181,8 @@ bool convert(const Operand& input, const Rectangle& area, double* buffer) {
   return with_type(input.type, [&](auto type) {
     using T = decltype(type);
     if constexpr (std::is_same_v<T, double> || std::is_same_v<T, float>) {
-      if (!input.byte_swapped && try_transpose<T>(input.data, area, buffer)) return false;
+      if (!input.byte_swapped && try_transpose<T>(input.data, flattened(area), buffer))
+        return false;
     }
     return transform<T>(input, flattened(area), buffer,
                         [](T x, double, Index) { return rounded(x); }) != 0;

@@ -47,13 +47,24 @@ struct Destination {
     put(mean(state), state.sum);
   }
 
+  // Deviations from a centre gain the weight times its squared distance from the mean.
+  Moments<2, Vec> recentred(Moments<2, Vec> state) const {
+    Vec centre{};
+    for (Index i = 0; i < lanes; ++i) centre[i] = output.centres[first + i * stride];
+    const Vec offset = difference(state.mean, {centre, Vec{}});
+    const Vec gain = offset * state.weight.high * offset;
+    note((gain < 1e-280) & (offset != 0), kOutOfRange);
+    state.central_sums[0].high += gain;
+    return state;
+  }
+
   PKAFAST_INLINE void write(const Moments<2, Vec>& state) const {
     if (output.statistic == Statistic::state) return write_state(state);
     note(~is_finite(state.weight.high), kBadWeight);
     note(state.weight.high <= (output.ddof > 0 ? output.ddof : 0), kTooFew);
     const Vec centre = mean(state);
     if (output.statistic == Statistic::mean) return put(centre, centre);
-    const Vec spread = variance(state, output.ddof);
+    const Vec spread = variance(output.centres ? recentred(state) : state, output.ddof);
     if (output.statistic == Statistic::deviation) return put(square_root(spread), centre);
     if (output.statistic == Statistic::variance) return put(spread, centre);
     put(centre, centre);

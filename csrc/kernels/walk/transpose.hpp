@@ -1,4 +1,4 @@
-// Transposes floats in registers, on their way into a buffer.
+// Brings floats that are not adjacent into a buffer, transposing them in registers where it can.
 #pragma once
 
 #include "simd/vector.hpp"
@@ -84,12 +84,28 @@ void transpose_records(const char* records, const Rectangle area, double* buffer
   }
 }
 
-// Applies if each column of the rectangle is a record of adjacent floats.
+// Floats at any spacing, a vector at a time. The last vector steps back to fit.
+template <class T, int... Lane>
+void gather_lines(const char* data, const Rectangle area, double* buffer,
+                  std::integer_sequence<int, Lane...>) {
+  for (Index row = 0; row < area.rows; ++row, data += area.row_stride, buffer += area.pitch) {
+    for (Index next = 0; next < area.columns; next += kLanes) {
+      const Index first = smaller(next, area.columns - kLanes);
+      const char* from = data + first * area.column_stride;
+      prefetch(from, 32 * kLanes * area.column_stride);
+      store_first(Vec{read_as<T>(from + Lane * area.column_stride)...}, buffer + first, 1, kLanes);
+    }
+  }
+}
+
+// Applies unless the rectangle is narrow, or its rows are adjacent floats already.
 template <class T>
 bool try_transpose(const char* data, const Rectangle& area, double* buffer) {
   constexpr Index kSize = sizeof(T);
-  if (area.rows < 2 || area.row_stride != kSize || area.columns < kLanes) return false;
-  if (area.rows > 4 || area.column_stride != area.rows * kSize) {
+  if (area.columns < kLanes || area.column_stride == kSize) return false;
+  if (area.rows < 2 || area.row_stride != kSize) {
+    gather_lines<T>(data + area.offset, area, buffer, std::make_integer_sequence<int, kLanes>{});
+  } else if (area.rows > 4 || area.column_stride != area.rows * kSize) {
     transpose_records<T>(data + area.offset, area, buffer);
   } else {
     const auto copy = area.rows == 2   ? deinterleave<T, 0, 1>

@@ -85,7 +85,8 @@ double choose_origin(const double* values, const double* weights, Index count, I
   }
   while (heaviest + 1 < count && !is_finite(values[heaviest * stride])) ++heaviest;
   const double value = values[heaviest * stride];
-  return is_finite(value) ? truncated<40>(splat(value))[0] : 0;
+  // Centring on a value near the top of the range could overflow.
+  return value < 1e300 && value > -1e300 ? truncated<40>(splat(value))[0] : 0;
 }
 
 }  // namespace

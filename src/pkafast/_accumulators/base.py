@@ -6,7 +6,7 @@ import copyreg
 import os
 import threading
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
@@ -87,10 +87,10 @@ class Accumulator(ABC):
                 self._absorb(others[0])
             elif others:
                 # A mismatch among the others must show before this state changes.
-                together = others[0].copy()
-                for other in others[1:]:
+                together = self._blank()
+                for other in others:
                     together._absorb(other)
-                self._absorb(together)
+                self._absorb(cast("Self", together))
         return self
 
     def copy(self) -> Self:

@@ -19,6 +19,11 @@ def agreed_names(ours: Names, theirs: Names) -> Names:
     return theirs if ours is None else ours
 
 
+def is_weightless(part: Summary, weights: object) -> bool:
+    """Tell whether weights left nothing of a batch, which then must not even fix the shape."""
+    return weights is not None and not part.weight().any()
+
+
 def require_same(what: str, ours: object, theirs: object) -> None:
     """Refuse to merge accumulators that differ in `what`."""
     if ours != theirs:

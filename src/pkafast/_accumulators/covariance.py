@@ -16,7 +16,7 @@ from .._input.weights import row_weights
 from .._summaries.covariance import MAX_COLUMNS, Comoments, summarize_rows
 from .._summaries.moments import Layout, Summary
 from .base import STATE_LOCK, Accumulator
-from .common import Names, agreed_names, restored_names, restored_summary
+from .common import Names, agreed_names, is_weightless, restored_names, restored_summary
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -70,13 +70,13 @@ class Covariance(Accumulator, kind="Covariance"):
         array([1., 3.])
         """
         batch = as_real_batch(X)
-        if batch.shape == (0,):
+        if not any(batch.shape) and batch.shape:
             return self
         if len(batch.shape) != 2 or batch.shape[1] == 0:
             raise ValueError(f"X must have shape (rows, columns), not {batch.shape}")
         self._check_fit(batch.shape[1], batch.names)
         part, _ = summarize_rows([batch], row_weights(weights, batch.shape[0]), self._nan_policy)
-        if batch.shape[0]:
+        if batch.shape[0] and not is_weightless(part.columns, weights):
             with STATE_LOCK:
                 self._fold(part, batch.names)
         return self

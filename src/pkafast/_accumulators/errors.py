@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from .. import _core
 from .._input.arguments import NanPolicy, checked_nan_policy
 from .._input.piece import Array, Piece
+from .._input.precision import exceeds_double, two_doubles
 from .._input.reduction import Reduction
 from .._input.sources import as_real_batch
 from .._input.views import ZippedBatch, as_table
@@ -18,7 +19,7 @@ from .._input.weights import row_weights
 from .._summaries.moments import Layout, Summary
 from .._summaries.summarize import refuse_bad_input, summarize
 from .base import STATE_LOCK, Accumulator
-from .common import Names, agreed_names, restored_names, restored_summary
+from .common import Names, agreed_names, is_weightless, restored_names, restored_summary
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -28,15 +29,11 @@ _RESIDUALS, _TARGETS = 0, 1
 
 def _difference(a: Array, b: Array) -> Array:
     """Return a - b in float64, rounding only after the subtraction."""
-    if a.dtype.kind in "iu" and b.dtype.kind in "iu":
-        a, b = (it.astype(np.uint64 if it.dtype.kind == "u" else np.int64) for it in (a, b))
-        high, low = (
-            np.subtract(x, y, dtype=np.float64)
-            for x, y in ((a >> 32, b >> 32), (a & 0xFFFFFFFF, b & 0xFFFFFFFF))
-        )
-        return np.asarray(high * 2.0**32 + low)
     with np.errstate(all="ignore"):
-        return np.asarray(np.subtract(a, b, dtype=np.result_type(a, b, np.float64)), np.float64)
+        if not (exceeds_double(a.dtype) or exceeds_double(b.dtype)):
+            return np.asarray(np.subtract(a, b, dtype=np.float64))
+        (a_high, a_low), (b_high, b_low) = two_doubles(a), two_doubles(b)
+        return np.asarray((a_high - b_high) + (a_low - b_low))
 
 
 def _paired(which: int, nan_policy: NanPolicy, true: Piece, predicted: Piece) -> Piece:
@@ -95,9 +92,10 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
                 true, predicted, functools.partial(_paired, which, self._nan_policy)
             )
             parts.append(summarize(Reduction(batch, 0, aligned), Layout())[0].fields)
-        if true.shape[0]:
-            with STATE_LOCK:
-                self._fold(Summary(np.stack(parts, axis=1), Layout()), true.names)
+        part = Summary(np.stack(parts, axis=1), Layout())
+        with STATE_LOCK:
+            if true.shape[0] and (self._summary.shape[1] or not is_weightless(part, weights)):
+                self._fold(part, true.names or predicted.names)
         return self
 
     def _fold(self, part: Summary, names: Names) -> None:
@@ -158,7 +156,8 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
         >>> print(pk.MeanSquaredError().update([0, 0], [1, 7]).rmse())
         5.0
         """
-        return np.float64(np.sqrt(self._mean_squares(self._read())).mean())
+        summary = self._read()
+        return np.float64(np.hypot(np.sqrt(summary.variance()), summary.mean())[_RESIDUALS].mean())
 
     def bias(self) -> np.float64:
         """Return the mean of `y_pred - y_true`.

@@ -48,7 +48,7 @@ class Grouped(MomentStatistics, kind="Grouped"):
         array([[2., 4.]])
         """
         batch = as_real_batch(values)
-        if len(batch.shape) not in (1, 2) or 0 in batch.shape[1:]:
+        if len(batch.shape) not in (1, 2) or (batch.shape[0] and 0 in batch.shape):
             raise ValueError(f"values must have shape (n,) or (n, features), not {batch.shape}")
         part = summarize_groups(batch, labels, weights, self._layout, self._nan_policy)
         with STATE_LOCK:
@@ -57,6 +57,8 @@ class Grouped(MomentStatistics, kind="Grouped"):
 
     def _fold(self, part: Groups, names: Names) -> None:
         names = agreed_names(self._names, names)
+        if len(self._groups.labels) and part.summary.shape not in ((0,), (0, 0)):
+            self._groups.check_fit(part)
         if len(part.labels):
             self._groups = self._groups.merged(part) if len(self._groups.labels) else part
             self._names = names

@@ -24,7 +24,14 @@ from .._shortcuts import add_method_shortcuts
 from .._summaries.moments import MAX_ORDER, Layout, Summary
 from .._summaries.summarize import Backend, kernels_of, numba_kernels, summarize
 from .base import STATE_LOCK
-from .common import Names, agreed_names, require_same, restored_names, restored_summary
+from .common import (
+    Names,
+    agreed_names,
+    is_weightless,
+    require_same,
+    restored_names,
+    restored_summary,
+)
 from .statistics import MomentStatistics
 
 if TYPE_CHECKING:
@@ -113,8 +120,8 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
         ):
             return self
         values = as_real_batch(batch)
-        if values.shape == (0,) and self._axis is not None:
-            return self  # an empty list says nothing about the shape
+        if values.shape and not any(values.shape) and weights is None:
+            return self  # an empty list or frame says nothing about the shape
         return self._take(Reduction(values, self._axis, weights, self._nan_policy))
 
     def push(self, x: ArrayLike, weight: float = 1.0) -> Self:
@@ -137,7 +144,7 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
         names = reduction.batch.names if columns_are_kept or self._axis is None else None
         with STATE_LOCK:
             # An empty batch changes nothing, so it does not fix the shape or the names either.
-            if 0 not in reduction.batch.shape:
+            if 0 not in reduction.batch.shape and not is_weightless(summary, reduction.weights):
                 self._fold(summary, names)
             else:
                 self._check_fit(summary, names)

@@ -13,12 +13,13 @@ from .. import _core
 from .._input.batch import Batch
 from .._input.piece import Array, Piece, bounded_cuts, split, whole
 from .._input.reduction import Reduction
-from .._input.sources import as_batch, as_real_batch
+from .._input.sources import as_batch, as_numeric_batch, as_real_batch
 from .._input.views import ZippedBatch, as_table, complex_parts
 from .._input.weights import without_missing
+from .._shortcuts import with_shortcut
 from .._summaries.covariance import Comoments, summarize_rows
 from .._summaries.rescale import exponents_for
-from .numpy_manners import as_numpy, has_kernel
+from .numpy_manners import has_kernel
 
 
 class _Variables:
@@ -41,6 +42,9 @@ class _Variables:
         self.for_numpy = not all(map(has_kernel, [*dtypes, self.dtype])) or self.dtype.kind not in (
             "c" if self.is_complex else "fc"
         )
+        if self.for_numpy and any(batch.may_be_missing for batch in self.given):
+            # NumPy would ignore the masks.
+            self.tables, self.for_numpy = list(map(as_numeric_batch, self.tables)), False
         self.rows, self.width = self.tables[0].shape[0], sum(it.shape[1] for it in self.tables)
         self.is_empty = self.tables[0].shape[1] == 0
         if self.tables[-1].shape[0] != self.rows and not self.is_empty:
@@ -49,7 +53,7 @@ class _Variables:
             )
 
     def arrays(self) -> tuple[Array, Array | None]:
-        return as_numpy(self.given[0]), as_numpy(self.given[1]) if self.given[1:] else None
+        return self.given[0].to_numpy(), self.given[1].to_numpy() if self.given[1:] else None
 
     def summarize(
         self, weights: Batch | None, extra: list[Batch]
@@ -120,6 +124,7 @@ def _warn_of_too_few(rows: int) -> None:
     np.divide(0.0, 0.0)
 
 
+@with_shortcut
 def cov(
     m: ArrayLike,
     y: ArrayLike | None = None,
@@ -181,6 +186,7 @@ def cov(
     return data.hermitian(matrix).astype(result, copy=False).squeeze()
 
 
+@with_shortcut
 def corrcoef(
     x: ArrayLike, y: ArrayLike | None = None, rowvar: bool = True, *, dtype: DTypeLike | None = None
 ) -> Any:

@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import _core
 from .._input.piece import Array, Region, bounded_cuts, crop, split, whole
+from .._input.precision import two_doubles
 from .._input.reduction import Reduction
 from .._input.views import complex_parts
 from .._summaries.moments import MEAN, Layout, Summary
@@ -57,9 +58,9 @@ def estimate(
 
     Deviations are taken from `centre` if it is given. `undefined` is set where data is too scarce.
     """
-    if centre is None and undefined is None:
+    if centre is None:
         findings = estimate_directly(reduction, statistic, ddof, out)
-        if findings is not None:
+        if findings is not None and (undefined is None or not findings & _core.TOO_FEW):
             return findings
 
     layout = Layout(1 if statistic == _core.MEAN and reduction.weights is None else 2)
@@ -75,8 +76,7 @@ def estimate(
                 continue
             variance = summary.variance(ddof)
             if centre is not None:
-                given = take(crop(centre, cells)).astype(np.float64)
-                variance, exponents = _about(summary, exponents, given, ddof)
+                variance, exponents = _about(summary, exponents, take(crop(centre, cells)), ddof)
             if statistic == _core.DEVIATION:
                 results.append(np.ldexp(np.sqrt(variance), exponents))
             else:
@@ -98,12 +98,13 @@ def _about(
 ) -> tuple[Array, Array]:
     """Return the mean square about `centre` in units of 4**exponents, and those exponents."""
     with np.errstate(all="ignore"):
+        centre, centre_low = two_doubles(centre)
         # A centre far from the data sets the scale of the answer.
         size = np.where(centre == 0, -1074, np.frexp(centre)[1])
         wider = np.where(size > exponents + 256, size, exponents)
         wider = np.where((summary.mean() == 0) & (summary.variance() == 0), size, wider)
         high, low = np.ldexp(summary.fields[MEAN : MEAN + 2], exponents - wider)
-        offset = (high - np.ldexp(centre, -wider)) + low
+        offset = (high - np.ldexp(centre, -wider)) + (low - np.ldexp(centre_low, -wider))
         spread = np.ldexp(summary.variance(ddof), 2 * (exponents - wider))
         # Infinite data is infinitely far from a finite centre.
         spread = np.where(np.isinf(high), 0, spread)

@@ -10,7 +10,7 @@ import numpy as np
 
 from .. import _core
 from .._input.arguments import Axis, finite_number
-from .._input.batch import Batch, is_masked_array
+from .._input.batch import is_masked_array
 from .._input.piece import Array, Shape
 from .._input.reduction import Reduction
 from .._input.sources import as_batch, as_numeric_batch
@@ -36,12 +36,6 @@ def result_shape(reduction: Reduction, keepdims: bool) -> Shape:
     if not keepdims:
         return reduction.kept_shape
     return tuple(1 if i in reduction.axes else n for i, n in enumerate(reduction.batch.shape))
-
-
-def as_numpy(batch: Batch) -> Array:
-    """Return a batch as an array, which is masked if values are missing."""
-    piece = batch.gather()
-    return piece.values if piece.hidden is None else np.ma.array(piece.values, mask=piece.hidden)
 
 
 def warn_like_numpy(findings: int, statistic: int, result: Array, quiet: bool, depth: int) -> None:
@@ -91,7 +85,7 @@ def reduce_like_numpy(
     odd = (mean is not None and centre is None) or _truncates(batch.dtype, statistic, dtype, out)
     if weights is None and (odd or not has_kernel(batch.dtype)):
         given = {key: it for key, it in options.items() if it is not None and it is not True}
-        array = a if isinstance(a, np.ndarray) else as_numpy(batch)
+        array = a if isinstance(a, np.ndarray) else batch.to_numpy()
         return getattr(np, name)(
             array, axis, dtype, out, **given, **{"keepdims": True} if keepdims else {}
         )
@@ -106,7 +100,7 @@ def reduce_like_numpy(
         raise ValueError(f"out has shape {out.shape}, but the result has shape {shape}")
     if dtype is None:
         dtype = result_dtype(batch.dtype, statistic)
-        if centre is not None and not omit_nan:
+        if centre is not None and not omit_nan and batch.dtype.kind in "fc":
             given_type = mean if isinstance(mean, int | float | complex) else centre.dtype
             dtype = result_dtype(np.result_type(batch.dtype, given_type), statistic)
     masked = is_masked_array(a)
@@ -120,7 +114,7 @@ def reduce_like_numpy(
 
     # `out` may overlap the input, and must not change if the call fails, so it is written last.
     result = np.empty(reduction.kept_shape, dtype if out is None else out.dtype)
-    undefined = np.empty(result.shape, bool) if masked else None
+    undefined = np.zeros(result.shape, bool) if masked else None
     ddof = finite_number("ddof", options.get("ddof", 0))
     findings = estimate(reduction, statistic, ddof, result, centre, undefined)
     if not (result.size or omit_nan) and reduction.where is None:
@@ -131,7 +125,9 @@ def reduce_like_numpy(
     if undefined is None:
         warn_like_numpy(findings, statistic, result, quiet=omit_nan or not result.size, depth=3)
     else:
-        result = np.ma.array(result, mask=undefined.reshape(shape))
+        result = (
+            np.ma.array(result, mask=undefined.reshape(shape)) if shape or undefined else result
+        )
     if out is not None:
         out[...] = result
         return out

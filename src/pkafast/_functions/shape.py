@@ -18,7 +18,7 @@ from .._input.sources import as_batch, as_real_batch
 from .._summaries.moments import Layout, Summary
 from .._summaries.rescale import summarize_in_range
 from .estimate import slabs
-from .numpy_manners import as_numpy, result_dtype, result_shape
+from .numpy_manners import result_dtype, result_shape
 
 
 def _like_scipy(
@@ -26,8 +26,8 @@ def _like_scipy(
 ) -> Any:
     batch, axis = as_batch(a), options["axis"]
     if batch.dtype.kind == "c" or batch.dtype.char == "g":
-        return getattr(require("scipy.stats", extra="scipy"), name)(as_numpy(batch), **options)
-    batch = as_real_batch(batch) if batch.shape else as_real_batch(as_numpy(batch).reshape(1))
+        return getattr(require("scipy.stats", extra="scipy"), name)(batch.to_numpy(), **options)
+    batch = as_real_batch(batch) if batch.shape else as_real_batch(batch.to_numpy().reshape(1))
     try:
         reduction = Reduction(batch, axis, nan_policy=options["nan_policy"])
     except (TypeError, ValueError) as error:

@@ -12,11 +12,11 @@ from .._input.arguments import Axis, NanPolicy, checked_nan_policy, finite_numbe
 from .._input.batch import is_masked_array
 from .._input.piece import Array
 from .._input.reduction import Reduction
-from .._input.sources import as_batch, as_numeric_batch, as_real_batch
+from .._input.sources import as_batch, as_numeric_batch
 from .._shortcuts import with_shortcut
 from .._summaries.moments import Layout
 from .._summaries.summarize import summarize
-from .estimate import estimate, estimate_directly
+from .estimate import estimate, estimate_directly, real_parts
 from .numpy_manners import (
     has_kernel,
     reduce_like_numpy,
@@ -194,8 +194,12 @@ def mean_var(
     omit_nan, ddof = checked_nan_policy(nan_policy) == "omit", finite_number("ddof", ddof)
     batch = as_batch(a)
     if (weights is None and not has_kernel(batch.dtype)) or is_masked_array(a):
-        if nan_policy == "raise":
-            summarize(Reduction(as_real_batch(batch), None, nan_policy=nan_policy), Layout())
+        for part in (
+            real_parts(Reduction(as_numeric_batch(batch), None, nan_policy=nan_policy))
+            if nan_policy == "raise"
+            else ()
+        ):
+            summarize(part, Layout())
         first, second = (nanmean, nanvar) if omit_nan else (mean, var)
         return (
             first(a, axis, keepdims=keepdims, weights=weights),

@@ -71,10 +71,10 @@ def _decimals(window: _Window, parameters: str) -> Decode:
     def decode(start: int, stop: int) -> Array:
         # Two's complement, low word first. A word that looks negative borrows from the next.
         rows = table[start:stop]
-        total = rows[:, 0].astype(np.float64)
+        total = rows[:, 0].astype(np.longdouble)
         for k in range(1, words):
             total += (rows[:, k] + (rows[:, k - 1] < 0)) * 2.0 ** (64 * k)
-        return total / 10.0**scale
+        return total / np.longdouble(10) ** scale
 
     return decode
 
@@ -113,26 +113,28 @@ def _string_views(window: _Window) -> Decode:
     return decode
 
 
-def _looked_up(indices: Batch, dictionary: Batch) -> Batch:
-    entries = dictionary.gather()
-    # One more entry stands for null, whose index may be anything.
-    values = np.append(entries.values, np.zeros(1, entries.values.dtype))
-    absent = np.append(
-        np.zeros(len(values) - 1, bool) if entries.hidden is None else entries.hidden, True
-    )
+def _looked_up(indices: Batch, dictionary: Batch, latest: dict[Batch, Piece]) -> Batch:
+    """Return a dictionary-encoded chunk. Chunks share `latest`, to keep one decoded at a time."""
 
     def look_up(piece: Piece) -> Piece:
-        codes, missing = piece.values.astype(np.intp), piece.missing()
-        if missing is not None:
-            codes[missing] = -1
-        return Piece(values[codes], hidden=absent[codes])
+        if dictionary not in latest:
+            latest.clear()
+            latest[dictionary] = dictionary.gather()
+        entries, missing = latest[dictionary], piece.missing()
+        if not entries.values.size:
+            return Piece(np.zeros(piece.values.shape, dictionary.dtype), hidden=missing)
+        # The index of a null may be anything.
+        codes = piece.values if missing is None else np.where(missing, 0, piece.values)
+        if entries.hidden is not None:
+            missing = entries.hidden[codes] if missing is None else entries.hidden[codes] | missing
+        return Piece(entries.values[codes], hidden=missing)
 
-    column = MappedBatch(indices, look_up, values.dtype)
+    column = MappedBatch(indices, look_up, dictionary.dtype)
     column.may_be_missing = True
     return column
 
 
-def _chunk(schema: Any, window: _Window) -> Batch:
+def _chunk(schema: Any, window: _Window, latest: dict[Batch, Piece]) -> Batch:
     code, _, _, dictionary = schema
     if code == "n":
         shape = (window.length,)
@@ -140,7 +142,7 @@ def _chunk(schema: Any, window: _Window) -> Batch:
     if code in _PLAIN:
         plain = ArrayBatch(window.array(1, _PLAIN[code]), bitmap=window.bitmap())
         return (
-            _looked_up(plain, _chunk(dictionary, _Window.of(window.node.dictionary())))
+            _looked_up(plain, _chunk(dictionary, _Window.of(window.node.dictionary()), {}), latest)
             if dictionary
             else plain
         )
@@ -190,9 +192,9 @@ def _column(schema: Any, chunks: list[Batch]) -> Batch:
     return column
 
 
-def _field(schema: Any, struct: _Window, index: int) -> Batch:
+def _field(schema: Any, struct: _Window, index: int, latest: dict[Batch, Piece]) -> Batch:
     """Return one chunk of a table's column, which is also null wherever the whole row is."""
-    chunk = _chunk(schema, struct.child(index))
+    chunk = _chunk(schema, struct.child(index), latest)
     if (bitmap := struct.bitmap()) is None:
         return chunk
 
@@ -216,10 +218,11 @@ def from_arrow(data: Any) -> Batch:
         schema, nodes = _core.import_arrow_stream(data.__arrow_c_stream__())
     windows = [window for window in map(_Window.of, nodes) if window.length]
     code, _, fields, _ = schema
+    latest: list[dict[Batch, Piece]] = [{} for _ in range(len(fields) + 1)]
     if code != "+s":
-        return _column(schema, [_chunk(schema, window) for window in windows])
+        return _column(schema, [_chunk(schema, window, latest[0]) for window in windows])
     columns = [
-        _column(field, [_field(field, window, i) for window in windows])
+        _column(field, [_field(field, window, i, latest[i]) for window in windows])
         for i, field in enumerate(fields)
     ]
     return TableBatch(

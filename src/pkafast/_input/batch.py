@@ -51,6 +51,11 @@ class Batch(ABC):
                 hidden[place] = missing
         return Piece(values, hidden=hidden if hidden.any() else None)
 
+    def to_numpy(self) -> Array:
+        """Return all the values as one array, which is masked if any are missing."""
+        values, _, hidden, *_ = self.gather()
+        return values if hidden is None else np.ma.array(values, mask=hidden)
+
 
 class ArrayBatch(Batch):
     """A NumPy array, perhaps with a mask or a validity bitmap."""

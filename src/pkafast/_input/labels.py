@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from .arguments import NanPolicy
-from .batch import ArrayBatch
+from .batch import ArrayBatch, Batch
 from .lists import ListBatch
+from .objects import is_pandas_na
 from .piece import COPY_LIMIT, Array, Cuts, Piece, split, whole
 from .sources import as_batch
 
@@ -19,14 +20,19 @@ _WIDEST_SPAN = 1 << 17
 TOO_WIDE = "integer labels must all fit in int64, or all in uint64"
 
 
+def as_label_batch(labels: Any) -> Batch:
+    """Return a view of labels, which may be text."""
+    if isinstance(labels, list | tuple) and not set(map(type, labels)) & {list, tuple}:
+        # NumPy would turn a mixture into strings, or large integers into floats.
+        return ListBatch(labels, (len(labels),), np.dtype(object))
+    return as_batch(labels, allow_text=True)
+
+
 class Labels:
     """The labels of one batch. Masked and null entries, None and NaN are missing labels."""
 
     def __init__(self, labels: Any, rows: int, nan_policy: NanPolicy) -> None:
-        if isinstance(labels, list | tuple) and not set(map(type, labels)) & {list, tuple}:
-            # NumPy would turn a mixture into strings, or large integers into floats.
-            labels = ListBatch(labels, (len(labels),), np.dtype(object))
-        self._batch, self._nan_policy = as_batch(labels, allow_text=True), nan_policy
+        self._batch, self._nan_policy = as_label_batch(labels), nan_policy
         if self._batch.shape != (rows,):
             raise ValueError(
                 f"there are {rows} rows of values, but labels has shape {self._batch.shape}"
@@ -45,10 +51,8 @@ class Labels:
             isinstance(batch, ArrayBatch) and batch.dtype == np.int64 and not batch.may_be_missing
         )
         in_place = in_place and batch.read(whole(batch.shape)).values.flags.carray
-        return [
-            *batch.cuts,
-            (range(0, batch.shape[0], 32 * COPY_LIMIT if in_place else COPY_LIMIT),),
-        ]
+        step = 32 * COPY_LIMIT if in_place else COPY_LIMIT * 8 // max(8, batch.dtype.itemsize) + 1
+        return [*batch.cuts, (range(0, batch.shape[0], step),)]
 
     def span(self) -> tuple[int, int]:
         """Return a short range that most keys are likely to lie in, as its start and its length."""
@@ -80,8 +84,10 @@ class Labels:
         if missing is not None:
             values = np.where(missing, 0, values)
         if values.dtype.kind == "f":
-            if np.any(odd := (values != np.rint(values)) | (np.abs(values, dtype=float) > 2**53)):
-                raise TypeError(f"labels must be integers or strings, not {values[odd][0]}")
+            if np.any(odd := (values != np.rint(values)) | (np.abs(values, dtype=float) >= 2**53)):
+                raise TypeError(
+                    f"labels must be integers or strings, not the float {values[odd][0]}"
+                )
         elif values.dtype.kind == "u" and values.max(initial=0) >= 2**63:
             self._seen.add("huge")
         if missing is None or not missing.all():
@@ -100,7 +106,9 @@ class Labels:
         kinds = set(map(type, items))
         if missing is not None or kinds not in ({str}, {int}):
             nan = np.array([isinstance(it, float | np.floating) and it != it for it in items], bool)
-            missing = self._also_nan(missing, nan) | np.array([it is None for it in items], bool)
+            missing = self._also_nan(missing, nan) | np.array(
+                [it is None or is_pandas_na(it) for it in items], bool
+            )
             items = list(itertools.compress(items, ~missing))
             items = [it.decode() if isinstance(it, bytes) else it for it in items]
             kinds = set(map(type, items))
@@ -139,7 +147,7 @@ class Labels:
 def _as_numbers(items: list[Any]) -> Array:
     whole_numbers = items
     if set(map(type, items)) != {int}:
-        if not all(float(it).is_integer() for it in items):
+        if not all(isinstance(it, int) or float(it).is_integer() for it in items):
             return np.array(items, float)
         whole_numbers = list(map(int, items))
     try:

@@ -9,8 +9,11 @@ from typing import Any
 
 import numpy as np
 
+from .. import _core
 from .batch import ArrayBatch, Batch, is_masked_array
+from .objects import is_pandas_na, unboxed
 from .piece import COPY_LIMIT, Cuts, Piece, Region, Shape, bounded_cuts, extent
+from .precision import widest_needed
 
 
 class ListBatch(Batch):
@@ -27,9 +30,14 @@ class ListBatch(Batch):
     def read(self, region: Region) -> Piece:
         while region and extent(region)[-1] == self.shape[len(region) - 1]:
             region = region[:-1]
-        # Python integers may need uint64 or more, so NumPy chooses for them.
-        dtype = self.dtype if self.dtype.kind in "fcO" else None
-        return Piece(np.asarray(_sliced(self._data, region), dtype))
+        part = _sliced(self._data, region)
+        if (
+            self.dtype in (np.float64, np.int64)
+            and (plain := _core.array_from_list(part)) is not None
+        ):
+            return Piece(plain)
+        plain_numbers = self.dtype in (np.float64, np.int64)
+        return Piece(widest_needed(part) if plain_numbers else np.asarray(part, self.dtype))
 
 
 def _sliced(data: Any, region: Region) -> Any:
@@ -47,6 +55,9 @@ def _items(data: Sequence[Any], depth: int) -> Iterator[Any]:
 
 def from_list(data: Sequence[Any]) -> Batch:
     """Return a batch for a list or tuple."""
+    if survey := _core.survey_list(data):
+        plain = ListBatch(data, survey[0], np.dtype(np.float64 if survey[1] else np.int64))
+        return plain if math.prod(plain.shape) > COPY_LIMIT else ArrayBatch(plain.gather().values)
     shape: Shape = (len(data),)
     while (types := set(map(type, _items(data, len(shape))))) and types <= {list, tuple}:
         lengths = set(map(len, _items(data, len(shape))))
@@ -67,6 +78,9 @@ def from_list(data: Sequence[Any]) -> Batch:
         rows = np.ma.stack(list(_items(data, depth)))
         rows = rows.reshape(shape + rows.shape[1:])
         return ArrayBatch(rows.data, np.ma.getmaskarray(rows))
-    if dtypes and math.prod(shape) > COPY_LIMIT:
+    elif any(map(is_pandas_na, _items(data, depth))):
+        items = np.array(data, object)
+        return unboxed(ArrayBatch(items, np.vectorize(is_pandas_na)(items)), "values")
+    if dtypes and (int in dtypes or math.prod(shape) > COPY_LIMIT):
         return ListBatch(data, shape, np.result_type(*dtypes))
     return ArrayBatch(np.asarray(data))

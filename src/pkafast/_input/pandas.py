@@ -36,6 +36,8 @@ def _column(data: Any) -> Batch:
     column = _values(data)
     name = getattr(data, "name", None)
     column.name, column.type_name = "" if name is None else str(name), str(data.dtype)
+    if hasattr(data.dtype, "categories"):
+        column.type_name += f" of {data.dtype.categories.dtype}"
     return column
 
 

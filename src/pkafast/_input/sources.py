@@ -10,7 +10,7 @@ import numpy as np
 from .arrow import from_arrow
 from .batch import ArrayBatch, Batch, is_masked_array
 from .columns import TableBatch, numeric
-from .lists import ListBatch, from_list
+from .lists import from_list
 from .objects import unboxed
 from .pandas import from_pandas
 from .piece import Piece
@@ -41,9 +41,11 @@ def as_real_batch(data: Any, role: str = "values") -> Batch:
     if batch.dtype.kind not in "biufO":
         what = "strings" if batch.dtype.kind in "SUT" else f"dtype {batch.dtype}"
         raise TypeError(f"{role} must be real numbers, not {what}")
-    return (
-        unboxed(batch, role) if batch.dtype.kind == "O" or isinstance(batch, ListBatch) else batch
-    )
+    if batch.dtype.kind != "O":
+        return batch
+    if not batch.shape:
+        unboxed(batch, role).read(())  # so that an object of the wrong kind is named, not its shape
+    return unboxed(batch, role)
 
 
 def as_numeric_batch(data: Any) -> Batch:

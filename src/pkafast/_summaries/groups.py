@@ -29,13 +29,16 @@ class Groups(NamedTuple):
         """Return no groups, of no particular kind or shape."""
         return cls(np.zeros(0, np.int64), Summary.empty(layout, (0,)))
 
-    def merged(self, part: Groups) -> Groups:
-        """Return both sets together. These fields change in place if there is no new label."""
+    def check_fit(self, part: Groups) -> None:
+        """Refuse groups with other features."""
         if self.summary.shape[1:] != part.summary.shape[1:]:
             raise ValueError(
                 f"the new rows have shape {part.summary.shape[1:]}, "
                 f"but the rows so far had shape {self.summary.shape[1:]}"
             )
+
+    def merged(self, part: Groups) -> Groups:
+        """Return two sets that fit together. These fields change in place if no label is new."""
         labels, theirs = _comparable(self.labels, part.labels)
         fields, layout = self.summary.fields, self.summary.layout
         places = np.searchsorted(labels, theirs)

@@ -95,11 +95,9 @@ class Summary:
         with np.errstate(all="ignore"):
             lost = ddof * (self.fields[WEIGHT_SQUARES] / weight) if reliability and ddof else ddof
             divisor = (weight - lost) + low
-        usable = (divisor > 0) & (weight > 0)
-        if reliability:
-            # Rounding must not leave a sliver of freedom to exactly ddof observations.
-            usable &= self.count() > ddof
-        return np.where(usable, divisor, np.nan)
+        # What is lost to reliability weights is rounded, and must not leave a sliver of freedom.
+        least = 1e-15 * weight if reliability else 0
+        return np.where((divisor > least) & (weight > 0), divisor, np.nan)
 
     def variance(self, ddof: float = 0, reliability: bool = False) -> Array:
         """Return the variance."""

@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 import itertools
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,10 +14,14 @@ from .._accumulators.base import Accumulator
 from .._accumulators.moments import Moments
 from .._extras import require
 from .._input.arguments import reduced_axes, whole_number
+from .._input.labels import as_label_batch
+from .._input.sources import as_real_batch
 from . import _tasks
 
 dask = require("dask", extra="dask")
 arrays = require("dask.array", extra="dask")
+
+Index = tuple[int, ...]
 
 
 def summarize(
@@ -84,29 +89,34 @@ def _reduce_frame(frame: Any, blank: Accumulator, options: dict[str, Any], fan_i
     )
 
 
-def _aligned(
-    name: str, value: Any, values: Any, axes: tuple[int, ...]
-) -> tuple[Any, tuple[int, ...]]:
-    """Return an argument's blocks, and the axes of the values that they follow."""
+def _aligned(name: str, value: Any, values: Any, axes: tuple[int, ...]) -> Callable[[Index], Any]:
+    """Return what finds the block of an argument that goes with a block of the values."""
     if isinstance(value, str):
         raise TypeError(f"{name} can name a column only in a data frame")
-    value = arrays.asanyarray(value)
+    if not dask.is_dask_collection(value):
+        batch = as_label_batch(value) if name == "labels" else as_real_batch(value, name)
+        value = arrays.from_array(batch.to_numpy(), chunks=-1, asarray=False, name=False)
+    elif not isinstance(value, arrays.Array):
+        raise TypeError(f"{name} must be an array, as the values are")
     follows = tuple(range(values.ndim)) if value.ndim == values.ndim else axes if value.ndim else ()
-    chunks = tuple(values.chunks[axis] for axis in follows)
-    shape = tuple(values.shape[axis] for axis in follows)
-    if any(map(math.isnan, (*shape, *value.shape))):
-        # Unknown sizes cannot be rechunked. Each update still checks its own lengths.
-        if value.numblocks != tuple(map(len, chunks)):
-            raise ValueError(f"{name} must be chunked like the values, whose sizes are unknown")
-    elif (
-        value.ndim != len(shape)
-        or any(own not in (1, n) for own, n in zip(value.shape, shape, strict=True))
-        or (name != "weights" and value.shape != shape)
-    ):
+    if value.ndim != len(follows):
         raise ValueError(f"{name} has shape {value.shape}, which does not fit {values.shape}")
-    else:
-        value = arrays.broadcast_to(value, shape).rechunk(chunks)
-    return value.to_delayed(), follows
+
+    chunks = {}
+    for own, axis in enumerate(follows):
+        length, wanted = value.shape[own], values.shape[axis]
+        if math.isnan(length + wanted):
+            # Unknown sizes cannot be rechunked. Each update still checks its own lengths.
+            if value.numblocks[own] != values.numblocks[axis]:
+                raise ValueError(f"{name} must be chunked like the values, whose sizes are unknown")
+        elif length == wanted or (length == 1 and name == "weights"):
+            chunks[own] = values.chunks[axis] if length == wanted else -1
+        else:
+            raise ValueError(f"{name} has shape {value.shape}, which does not fit {values.shape}")
+    blocks = value.rechunk(chunks).to_delayed()
+    return lambda index: blocks[
+        tuple(index[axis] % n for axis, n in zip(follows, blocks.shape, strict=True))
+    ]
 
 
 def _reduce_array(values: Any, blank: Accumulator, options: dict[str, Any], fan_in: int) -> Any:
@@ -118,11 +128,8 @@ def _reduce_array(values: Any, blank: Accumulator, options: dict[str, Any], fan_
     blocks = values.to_delayed()
     arguments = {key: _aligned(key, value, values, axes) for key, value in options.items()}
 
-    def leaf(index: tuple[int, ...]) -> Any:
-        own = {
-            key: parts[tuple(index[axis] for axis in follows)]
-            for key, (parts, follows) in arguments.items()
-        }
+    def leaf(index: Index) -> Any:
+        own = {key: block_at(index) for key, block_at in arguments.items()}
         return dask.delayed(_tasks.summarize_chunk)(blank, blocks[index], own)
 
     def assemble(chosen: dict[int, int]) -> Any:

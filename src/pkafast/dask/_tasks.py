@@ -16,6 +16,10 @@ def summarize_chunk(blank: Any, chunk: Any, arguments: dict[str, Any]) -> Any:
     if named:
         arguments = arguments | {key: chunk[name] for key, name in named.items()}
         chunk = chunk.drop(columns=list(named.values()))
+    weights = arguments.get("weights")
+    if isinstance(blank, Moments) and chunk.ndim == 2 and hasattr(weights, "to_frame"):
+        # A column of weights goes with every value of its row, whichever axes are reduced.
+        arguments = arguments | {"weights": weights.to_frame()}  # type: ignore[union-attr]
     return blank.copy().update(chunk, **arguments)
 
 

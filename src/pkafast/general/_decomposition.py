@@ -21,6 +21,8 @@ if TYPE_CHECKING:
 
 Coefficient = Callable[[int, int], ArrayLike] | float
 Remainder = Callable[[Array, Array, int, int], ArrayLike]
+_PLAIN_DATA = (int, float, str, np.generic, np.ndarray)
+_NOTHING: tuple[int, Array] = (0, np.array(np.nan))
 
 
 def _rows(batch: Any) -> Array:
@@ -32,8 +34,13 @@ def _rows(batch: Any) -> Array:
 
 def _fingerprint(part: object) -> object:
     """Return what tells functions apart, even lambdas, and survives a trip to another process."""
-    code = getattr(part, "__code__", None)
-    return (code.co_code, code.co_names) if code else type(part) if callable(part) else part
+    if not callable(part):
+        return np.asarray(part).tolist() if isinstance(part, _PLAIN_DATA) else type(part)
+    if not (code := getattr(part, "__code__", None)):
+        return type(part), getattr(part, "__name__", None)
+    closed = [cell.cell_contents for cell in getattr(part, "__closure__", None) or ()]
+    data = [*code.co_consts, *(getattr(part, "__defaults__", None) or ()), *closed]
+    return code.co_code, code.co_names, [repr(it) for it in data if isinstance(it, _PLAIN_DATA)]
 
 
 class Decomposition(Accumulator, kind="Decomposition"):
@@ -41,6 +48,8 @@ class Decomposition(Accumulator, kind="Decomposition"):
 
     `f(rows)` returns a number or an array. `A(n1, n2)` and `B(n1, n2)` take the two row counts, or
     are constants. `g(f1, f2, n1, n2)` takes both values of f too, and None stands for zero.
+
+    Batches reach `f` as whole float64 arrays, and the value is as accurate as the four functions.
 
     Saved state holds no code: only `name`, the count and the value. To carry on from it, merge it
     into a new Decomposition of that name. Pickles keep the functions.
@@ -62,10 +71,13 @@ class Decomposition(Accumulator, kind="Decomposition"):
     ) -> None:
         if not callable(f) or not (g is None or callable(g)):
             raise TypeError("f must be a function, and g a function or None")
+        for coefficient in (A, B):
+            if not callable(coefficient):
+                as_real_batch(coefficient, "a constant A or B")
         self._parts: tuple[Any, ...] | None = (f, A, B, g)
         self._name = str(getattr(f, "__name__", "f") if name is None else name)
         self._names = None
-        self._state: tuple[int, Array] = (0, np.array(np.nan))
+        self._state = _NOTHING
 
     def _functions(self) -> tuple[Any, ...]:
         if self._parts is None:
@@ -165,7 +177,9 @@ class Decomposition(Accumulator, kind="Decomposition"):
         return float(recomputing / updating)
 
     def _blank(self) -> Decomposition:
-        return Decomposition(*self._functions(), name=self._name)
+        blank = self.copy()
+        blank._state, blank._names = _NOTHING, None
+        return blank
 
     def _absorb(self, other: Self) -> None:
         require_same("name", self._name, other._name)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .._functions.variance import mean, mean_var
 from .._input.piece import Array
 
 
@@ -18,11 +19,11 @@ def new_share(n1: int, n2: int) -> float:
 
 
 def mean_of(rows: Array) -> Any:
-    return rows.mean(axis=0)
+    return mean(rows, axis=0)
 
 
 def mean_and_variance(rows: Array) -> Array:
-    return np.array([rows.mean(axis=0), rows.var(axis=0)])
+    return np.array(mean_var(rows, axis=0))
 
 
 def variance_between(f1: Array, f2: Array, n1: int, n2: int) -> Array:
@@ -34,7 +35,7 @@ def variance_between(f1: Array, f2: Array, n1: int, n2: int) -> Array:
 def means_and_covariance(rows: Array) -> Array:
     if rows.shape[1:] != (2,):
         raise ValueError(f"the covariance example takes rows of (x, y), not shape {rows.shape}")
-    means = rows.mean(axis=0)
+    means = mean(rows, axis=0)
     return np.array([*means, (rows - means).prod(axis=1).mean()])
 
 

@@ -12,11 +12,12 @@ import numpy as np
 
 from .._core import BAD_WEIGHT, SAW_NAN
 from .._input.piece import Array, Piece, bounded_cuts, extent, split, whole
+from .._input.precision import exceeds_double, two_doubles
 from .._summaries.moments import COUNT, MEAN, Layout
 from . import _state
 from ._blocks import BLOCK, fold
 from ._compile import atomic, strict
-from ._state import State, empty, load, merge, observation, shifted, store
+from ._state import State, empty, load, merge, observation, shifted, store, total_count
 
 # Values per compiled call: few enough to hold the GIL for, and to keep Ctrl-C prompt.
 _VALUES_IN_PLACE = 256 * BLOCK
@@ -40,18 +41,14 @@ def _fold_rows(fields: Array, rows: Array, weights: Array | None, origins: Array
 def _centred(rows: Array, weights: Array | None) -> tuple[Array, Array]:
     """Return read-only floats, and what was taken from each row to make them fit."""
     origins = np.zeros(len(rows))
-    if rows.dtype.kind in "iu" and rows.dtype.itemsize == 8:
-        high, low = (rows >> 32 << 32).astype(np.float64), (rows & 0xFFFFFFFF).astype(np.float64)
-    elif rows.dtype.itemsize > 8:
-        high = rows.astype(np.float64)
-        low = np.where(np.isfinite(high), rows - high, 0).astype(np.float64)
-    else:
+    if not exceeds_double(rows.dtype):
         dtype = np.float32 if rows.dtype.char == "f" and weights is None else np.float64
         return _read_only(np.require(rows, dtype, ["C", "A"])), origins
+    high, low = two_doubles(rows)
     # The heaviest value cannot be far from the mean.
-    usable = np.isfinite(high)
+    usable = np.abs(high) < 1e300
     heaviest = np.arange(len(rows)), np.argmax(usable if weights is None else usable * weights, 1)
-    origins = np.where(usable[heaviest], high[heaviest] + low[heaviest], 0)
+    origins = np.where(usable[heaviest], high[heaviest], 0)
     return _read_only(np.ascontiguousarray((high - origins[:, None]) + low)), origins
 
 
@@ -110,8 +107,7 @@ def summarize(piece: Piece, axes: int, layout: Layout, scale: float, out: Array,
 
 @strict
 def _check_capacity(a: State, b: State) -> None:
-    if a.count > 2**63 - 1 - b.count:
-        raise ValueError("the count would pass 2**63 - 1")
+    total_count(a, b)
     if not math.isfinite(a.weight + b.weight):
         raise ValueError("the sum of the weights overflows float64")
 

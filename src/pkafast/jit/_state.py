@@ -63,6 +63,14 @@ def observation(value: float, value_low: float, weight: float) -> State:
 
 
 @strict
+def total_count(a: State, b: State) -> int:
+    """Return the sum of the counts, or raise ValueError."""
+    if a.count > 2**63 - 1 - b.count:
+        raise ValueError("the count would pass 2**63 - 1")
+    return a.count + b.count
+
+
+@strict
 def merge(a: State, b: State) -> State:
     """Return the state of two sets of data together.
 
@@ -72,7 +80,7 @@ def merge(a: State, b: State) -> State:
     """
     # Stepping from the heavier mean keeps the rounded step short.
     heavy, light = (b, a) if a.weight < b.weight else (a, b)
-    count = a.count + b.count
+    count = total_count(a, b)
     if light.weight == 0:
         return State(count, *heavy[1:])
     weight, weight_low = add(a.weight, a.weight_low, b.weight, b.weight_low)

@@ -5,9 +5,11 @@
 
 #include <algorithm>
 #include <initializer_list>
+#include <map>
 #include <string>
 
 #include "arrays.hpp"
+#include "lists.hpp"
 #include "pkafast/twofold.hpp"
 
 namespace pkafast {
@@ -36,8 +38,10 @@ struct Call {
 // Keywords written in source code are interned, so they compare by address.
 struct Keywords {
   static PyObject* intern(const char* name) { return PyUnicode_InternFromString(name); }
-  PyObject *axis = intern("axis"), *ddof = intern("ddof"), *keepdims = intern("keepdims"),
-           *weight = intern("weight"), *weights = intern("weights");
+  PyObject *axis = intern("axis"), *bias = intern("bias"), *ddof = intern("ddof"),
+           *dtype = intern("dtype"), *keepdims = intern("keepdims"), *mean = intern("mean"),
+           *out = intern("out"), *rowvar = intern("rowvar"), *weight = intern("weight"),
+           *weights = intern("weights"), *where = intern("where"), *y = intern("y");
 };
 
 inline const Keywords& keywords() {
@@ -57,21 +61,14 @@ inline bool read_finite(PyObject* object, double& value) {
 
 // A plain ndarray, or one made of a short list of Python numbers. Null for anything else.
 inline py::object plain_array(PyObject* object) {
-  if (object && PyArray_CheckExact(object)) return py::reinterpret_borrow<py::object>(object);
-  if (!object || !PyList_CheckExact(object) || PyList_GET_SIZE(object) > 65536) return {};
-  for (Py_ssize_t i = 0; i < PyList_GET_SIZE(object); ++i) {
-    PyObject* item = PyList_GET_ITEM(object, i);
-    if (!PyFloat_CheckExact(item) && !PyLong_CheckExact(item)) return {};
-  }
-  PyObject* array = PyArray_FROM_O(object);
-  if (!array) throw py::error_already_set();
-  return py::reinterpret_steal<py::object>(array);
+  if (!object || PyArray_CheckExact(object)) return py::reinterpret_borrow<py::object>(object);
+  return array_from_list(object, 1 << 17);
 }
 
-// Weights that are absent, or a plain array with the shape of the values.
-inline bool set_plain_weights(Request& request, PyObject* weights) {
-  if (!weights || weights == Py_None) return true;
-  return PyArray_CheckExact(weights) && set_companion(request, kWeights, as_array(weights));
+// Weights or a mask that is absent, or a plain array with the shape of the values.
+inline bool set_plain(Request& request, Role role, PyObject* array) {
+  if (!array || (role == kWeights && array == Py_None)) return true;
+  return PyArray_CheckExact(array) && set_companion(request, role, as_array(array));
 }
 
 inline PyObject* float64_scalar(double value) {
@@ -115,7 +112,12 @@ class Shortcut {
   static inline PyObject* general_;
 };
 
-using Definer = PyMethodDef* (*)(const std::string& name, const std::string& doc,
-                                 py::object general);
+using Definers =
+    std::map<std::string,
+             PyMethodDef* (*)(const std::string& name, const std::string& doc, py::object general)>;
+
+void add_reduction_shortcuts(Definers& definers);
+void add_covariance_shortcuts(Definers& definers);
+void add_prior_shortcut(Definers& definers, py::module_& module);
 
 }  // namespace pkafast

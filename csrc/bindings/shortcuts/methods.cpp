@@ -2,10 +2,9 @@
 // holding the GIL, so threads that share an accumulator lose nothing.
 #include <cmath>
 #include <cstring>
-#include <map>
 
 #include "layout.hpp"
-#include "shortcut.hpp"
+#include "shortcuts/shortcut.hpp"
 
 namespace pkafast {
 namespace {
@@ -48,7 +47,7 @@ PyObject* update(const Call& call) {
   const py::object held = plain_array(given[0]);
   Request request;
   if (!held || !set_values(request, as_array(held), kAllAxes)) return nullptr;
-  if (!set_plain_weights(request, given[1])) return nullptr;
+  if (!set_plain(request, kWeights, given[1])) return nullptr;
   request.omit_nan = base.omit_nan;
   double fields[(sizeof(Moments<8>) + sizeof(Extrema<>)) / 8];
   const Layout layout = base.layout;
@@ -127,7 +126,7 @@ void destroy(PyObject* self) {
 
 py::object method_shortcut(py::type owner, const std::string& name, const std::string& doc,
                            py::object general) {
-  static const std::map<std::string, Definer> definers = {
+  static const Definers definers = {
       {"update", Shortcut<update>::define},
       {"push", Shortcut<push>::define},
       {"mean", Shortcut<report<Statistic::mean>>::define},

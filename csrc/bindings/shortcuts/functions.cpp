@@ -1,0 +1,18 @@
+// Hands out the shortcuts for functions, by name.
+#include "shortcuts/shortcut.hpp"
+
+namespace pkafast {
+
+void register_function_shortcuts(py::module_& module) {
+  Definers definers;
+  add_reduction_shortcuts(definers);
+  add_covariance_shortcuts(definers);
+  add_prior_shortcut(definers, module);
+  module.def("function_shortcut",
+             [definers](const std::string& name, const std::string& doc, py::object general) {
+               return py::reinterpret_steal<py::object>(PyCFunction_NewEx(
+                   definers.at(name)(name, doc, general), nullptr, py::str("pkafast").ptr()));
+             });
+}
+
+}  // namespace pkafast

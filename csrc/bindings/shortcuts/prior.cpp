@@ -1,0 +1,55 @@
+// The shortcut for pkafast.update.
+#include "gil.hpp"
+#include "pkafast/moments.hpp"
+#include "shortcuts/shortcut.hpp"
+
+namespace pkafast {
+namespace {
+
+PyTypeObject* stats_type;
+
+PyObject* update_stats(const Call& call) {
+  PyObject* given[3] = {};
+  if (!call.bind({nullptr, nullptr, keywords().ddof}, 2, given)) return nullptr;
+  PyObject* prior = given[0];
+  if (!prior || Py_TYPE(prior) != stats_type || PyTuple_GET_SIZE(prior) != 3) return nullptr;
+  double count = 0, centre = 0, spread = 0, ddof = 0;
+  if (!PyLong_CheckExact(PyTuple_GET_ITEM(prior, 0)) ||
+      !read_finite(PyTuple_GET_ITEM(prior, 0), count) ||
+      !read_finite(PyTuple_GET_ITEM(prior, 1), centre) ||
+      !read_finite(PyTuple_GET_ITEM(prior, 2), spread) || !read_finite(given[2], ddof) ||
+      count < 2 || count <= ddof || count >= 0x1p53 || spread < 0) {
+    return nullptr;
+  }
+  const py::object held = plain_array(given[1]);
+  Request request;
+  if (!held || !set_values(request, as_array(held), kAllAxes)) return nullptr;
+  Moments<> batch;
+  request.output.data = &batch;
+  reduce_politely(request);
+  if (batch.count == 0) return nullptr;
+
+  const Moments<> before{static_cast<std::int64_t>(count),
+                         {count, 0},
+                         count,
+                         {centre, 0},
+                         {{spread * (count - ddof), 0}}};
+  const Moments<> after = merge(before, batch);
+  py::object fields[] = {py::int_(after.count), py::float_(mean(after)),
+                         py::float_(variance(after, ddof))};
+  PyObject* stats = stats_type->tp_alloc(stats_type, 3);
+  if (!stats) throw py::error_already_set();
+  for (int i = 0; i < 3; ++i) PyTuple_SET_ITEM(stats, i, fields[i].release().ptr());
+  return stats;
+}
+
+}  // namespace
+
+void add_prior_shortcut(Definers& definers, py::module_& module) {
+  definers["update"] = Shortcut<update_stats>::define;
+  module.def("set_stats_type", [](py::type type) {
+    stats_type = reinterpret_cast<PyTypeObject*>(type.release().ptr());
+  });
+}
+
+}  // namespace pkafast
