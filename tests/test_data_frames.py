@@ -85,6 +85,18 @@ def test_text_labels(column):
     assert (groups.labels.tolist(), groups.mean().tolist()) == (["a", long], [2, 4])
 
 
+def test_validity_bitmaps_at_every_offset_and_length(isa, rng):
+    small = rng.integers(0, 99, 90)
+    nulls = (rng.random(90) < 0.3) & (np.arange(90) > 9)
+    column = pa.array(np.where(nulls, np.nan, small + 1e12), mask=nulls)
+    for start in range(9):
+        for stop in range(start + 1, 90):
+            moments = pk.Moments(extrema=True).update(column[start:stop])
+            present = small[start:stop][~nulls[start:stop]] + 1e12
+            assert_summarizes(moments, present)
+            assert (moments.count, moments.min()) == (present.size, present.min())
+
+
 def test_nan_is_missing_only_to_pandas():
     assert pk.mean(pd.Series([1, np.nan, 3])) == pk.mean(pd.Index([1, np.nan, 3])) == 2
     assert pk.mean(pd.Series(pd.arrays.SparseArray([1, np.nan, 3]))) == 2

@@ -107,7 +107,12 @@ void plan_runs(Plan& plan) {
   }
   if (reduced[0].step * reduced[1].step <= kRunBlock / kWidestVector) set_step(plan.kept[0], 64);
   choose_loads(plan, reduced[0].axis, stacked ? &reduced[1].axis : nullptr);
-  if (!stacked && plan.in_place()) set_step(reduced[0], kRunBlockInPlace);
+  const Operand* inputs = plan.request->inputs;
+  plan.bitmap_in_place = inputs[kValid].data && !inputs[kWeights].data && !inputs[kHidden].data &&
+                         !inputs[kShown].data && plan.values_in_place &&
+                         reduced[0].axis.stride[kValid] == 1 &&
+                         plan.values == reduced[0].axis.length;
+  if (!stacked && (plan.in_place() || plan.bitmap_in_place)) set_step(reduced[0], kRunBlockInPlace);
 }
 
 void plan_panels(Plan& plan) {
@@ -131,6 +136,7 @@ void plan_panels(Plan& plan) {
 void make_plan(const Request& request, Plan& plan) {
   plan.request = &request;
   plan.fold = 1;
+  plan.bitmap_in_place = false;
   for (int role = 0; role < kRoles; ++role)
     plan.start[role] = role < kInputs ? request.inputs[role].start : 0;
   plan.kept_rank = collect(request, false, plan.kept, plan.start);

@@ -40,7 +40,7 @@ struct Plan {
   int kept_rank, reduced_rank;
   Index tiles, blocks_per_tile, values;
   // Whether the kernels can load these inputs where they lie.
-  bool values_in_place, weights_in_place;
+  bool values_in_place, weights_in_place, bitmap_in_place;
   bool weighted;  // by weights or by a mask
 
   __attribute__((always_inline)) bool in_place() const {

@@ -69,5 +69,40 @@ struct Source {
   }
 };
 
+// One line of doubles, of which a validity bitmap says which count.
+struct BitmapSource {
+  // Like that mode, it has no weights but must count what it keeps.
+  static constexpr Mode kMode = Mode::omit_nan;
+  const char* values;
+  const char* bitmap;
+  Index first_bit;
+  bool omit_nan;
+
+  PKAFAST_INLINE BitmapSource from(Index, Index) const { return *this; }
+
+  PKAFAST_INLINE Sample<true> at(Index, Index position) const {
+    return judge(load(values + 8 * position), bits(position, kLanes));
+  }
+  PKAFAST_INLINE Sample<true> tail(Index position, Index count) const {
+    return judge(load_first(values + 8 * position, count),
+                 bits(position, count) & ((1u << count) - 1));
+  }
+  PKAFAST_INLINE Sample<true> head() const {
+    return judge(splat(read_as<double>(values)), -(bits(0, 1) & 1));
+  }
+
+  // At least `count` bits, from no byte that holds none of them.
+  PKAFAST_INLINE unsigned bits(Index position, Index count) const {
+    const Index bit = first_bit + position;
+    const auto* bytes = reinterpret_cast<const unsigned char*>(bitmap);
+    return (bytes[bit >> 3] | static_cast<unsigned>(bytes[(bit + count - 1) >> 3]) << 8) >>
+           (bit & 7);
+  }
+
+  PKAFAST_INLINE Sample<true> judge(Vec value, unsigned valid) const {
+    return {value, splat(1), omit_nan ? lanes_of(valid) & (value == value) : lanes_of(valid)};
+  }
+};
+
 }  // namespace
 }  // namespace pkafast

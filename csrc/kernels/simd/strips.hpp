@@ -102,11 +102,16 @@ struct Columns {
   Source source;
   Index length;
 
-  template <class Sums>
+  // `Ahead` is how many rows further down to prefetch, if any.
+  template <class Sums, Index Ahead = 0>
   PKAFAST_INLINE Sums sum_rows(Index row, Index count, Index step, Vec pivot) const {
     Sums even, odd;
 #pragma GCC unroll 1
     for (; count >= 2; count -= 2, row += 2 * step) {
+      if constexpr (Ahead > 0) {
+        prefetch(source.values, (row + Ahead) * source.value_step);
+        prefetch(source.values, (row + Ahead + 1) * source.value_step);
+      }
       even.add(source.at(row, 0), pivot);
       odd.add(source.at(row + step, 0), pivot);
     }

@@ -73,6 +73,22 @@ PKAFAST_INLINE Vec lane_numbers() {
   return read_as<Vec>(kNumbers);
 }
 
+// The lanes whose bit is set, from the lowest bit up.
+PKAFAST_INLINE Mask lanes_of(unsigned bits) {
+#if defined(__AVX512F__)
+  return reinterpret_cast<Mask>(_mm512_movm_epi64(static_cast<__mmask8>(bits)));
+#else
+  static constexpr struct Table {
+    std::int64_t masks[1 << kLanes][kLanes] = {};
+    constexpr Table() {
+      for (int i = 0; i < kLanes << kLanes; ++i)
+        masks[i / kLanes][i % kLanes] = -(i / kLanes >> i % kLanes & 1);
+    }
+  } kTable;
+  return read_as<Mask>(kTable.masks[bits % (1 << kLanes)]);
+#endif
+}
+
 PKAFAST_INLINE Vec select(Mask mask, Vec yes, Vec no) {
 #if defined(__AVX512F__)
   return mask ? yes : no;

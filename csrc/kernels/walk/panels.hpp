@@ -37,10 +37,12 @@ PKAFAST_OUTLINE void summarize_panel(const Source source, Index rows, Index widt
   } slots[kPanelColumns / kLanes];
   for (Index s = 0; s < strips; ++s) slots[s].sums = Sums{};
   // A few rows at a time, right across the panel, so that memory is read nearly in order.
-  for (Index row = 0; row < rows; row += kChain) {
-    const Index count = smaller(kChain, rows - row);
+  // Rows a multiple of 2 KB apart share L1 sets, so fewer of those go together.
+  const Index together = source.value_step % 2048 == 0 ? kChain / 2 : kChain;
+  for (Index row = 0; row < rows; row += together) {
+    const Index count = smaller(together, rows - row);
     for (Index s = 0; s < strips; ++s) {
-      slots[s].sums.absorb(strip(s).template sum_rows<Sums>(row, count, 1, pivots[s]));
+      slots[s].sums.absorb(strip(s).template sum_rows<Sums, kChain>(row, count, 1, pivots[s]));
     }
   }
   for (Index s = 0; s < strips; ++s) {

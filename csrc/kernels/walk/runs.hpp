@@ -61,6 +61,13 @@ struct RunWalk {
   static void summarize(const Plan& plan, Place block, Buffers& buffers, State* states,
                         Findings& findings) {
     const Index length = block.inner * block.outer;
+    if (plan.bitmap_in_place) {
+      const Request& request = *plan.request;
+      const BitmapSource source{request.inputs[kValues].data + block.offset[kValues],
+                                request.inputs[kValid].data, block.offset[kValid],
+                                request.omit_nan};
+      return summarize_runs<Reducer>(Runs<BitmapSource>{source, length, 1}, *states, findings);
+    }
     const bool in_place = plan.in_place();
     for (Index left = block.cells; left > 0; left -= kLanes, ++states) {
       block.cells = smaller(kLanes, left);

@@ -17,11 +17,10 @@ void fill(const Rectangle& rectangle, double value, double* buffer) {
 
 // `Fresh` says that the buffer holds nothing yet, and stands for weights of one.
 template <bool Fresh>
-void apply_bitmap(const char* bitmap, const Rectangle& area, double* buffer) {
+void apply_bitmap(const char* bitmap, const Rectangle area, double* buffer) {
   const auto apply_bit = [&](Index bit, double& weight) {
     weight = bitmap[bit >> 3] >> (bit & 7) & 1 ? (Fresh ? 1 : weight) : 0;
   };
-  constexpr std::int64_t kBits[] = {1, 2, 4, 8, 16, 32, 64, 128};
   for (Index row = 0; row < area.rows; ++row) {
     const Index first = area.offset + row * area.row_stride;
     double* weights = buffer + row * area.pitch;
@@ -29,11 +28,10 @@ void apply_bitmap(const char* bitmap, const Rectangle& area, double* buffer) {
     if (area.column_stride == 1) {
       for (; i < area.columns && (first + i) % 8; ++i) apply_bit(first + i, weights[i]);
       for (; i + 8 <= area.columns; i += 8) {
-        const Mask byte = Mask{} + bitmap[(first + i) >> 3];
+        const unsigned byte = static_cast<unsigned char>(bitmap[(first + i) >> 3]);
         for (Index lane = 0; lane < 8; lane += kLanes) {
           const Vec weight = Fresh ? splat(1) : load(weights + i + lane);
-          const Mask set = (byte & read_as<Mask>(kBits + lane)) != 0;
-          store_first(select(set, weight, Vec{}), weights + i + lane, 1, kLanes);
+          store_first(select(lanes_of(byte >> lane), weight, Vec{}), weights + i + lane, 1, kLanes);
         }
       }
     }
