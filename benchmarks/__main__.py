@@ -51,6 +51,8 @@ def main():
         if options.publish:
             variant = [os.environ.get("PKAFAST_ISA"), options.default_threads and "default-threads"]
             publish(" ".join([name, *filter(None, variant)]), text)
+    if options.publish:
+        importlib.import_module("benchmarks.plot").draw()
 
 
 if __name__ == "__main__":

@@ -30,7 +30,7 @@ def test_the_daily_job(tmp_path):
     run_example("daily_job.py", state, monday)
     tuesday.write_text("b,a\n5,6\n")
     assert "but they were ['a', 'b']" in run_example("daily_job.py", state, tuesday)
-    tuesday.write_text("a,b\n6,5\n7,\n")
+    tuesday.write_text("a; b\n6;5\n7;\n", encoding="utf-16")
     assert (
         run_example("daily_job.py", state, tuesday)
         == "count [4 2], mean [4. 3.], variance [6.5 4. ]"

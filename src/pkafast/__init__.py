@@ -5,6 +5,9 @@
 4.0 6.5
 """
 
+from importlib import import_module as _import_module
+from types import ModuleType as _ModuleType
+
 from . import general as general
 from ._accumulators.base import from_bytes, load
 from ._accumulators.covariance import Covariance
@@ -44,3 +47,10 @@ __all__ = [
     "update",
     "var",
 ]
+
+
+def __getattr__(name: str) -> _ModuleType:
+    """Import a submodule on first use, so that `import pkafast` stays light."""
+    if name in ("algorithms", "costmodel", "cython_api", "dask", "jit"):
+        return _import_module(f"{__name__}.{name}")
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -12,7 +12,12 @@
 #endif
 
 // A vector passed to a real call goes through memory, which costs more than these functions do.
+// With a sanitizer's checks in every copy, inlining would take minutes to compile.
+#if defined(__SANITIZE_ADDRESS__) || defined(__SANITIZE_THREAD__)
+#define PKAFAST_INLINE inline
+#else
 #define PKAFAST_INLINE inline __attribute__((always_inline))
+#endif
 
 namespace pkafast {
 

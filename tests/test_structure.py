@@ -1,0 +1,41 @@
+"""Dependencies point one way."""
+
+import ast
+from pathlib import Path
+
+import pkafast as pk
+
+LAYERS = [
+    {"_core", "_extras", "_shortcuts"},
+    {"_input"},
+    {"_summaries", "_storage", "_runtime"},
+    {"_functions", "_accumulators"},
+    {"_prior"},
+    {"algorithms", "general", "dask", "cython_api"},
+    {"jit"},
+    {"costmodel"},
+    {"__init__"},
+    {"_experiments"},
+    {"_cli"},
+    {"__main__"},
+]
+LEVEL = {part: level for level, parts in enumerate(LAYERS) for part in parts}
+
+
+def test_each_part_imports_only_from_lower_layers():
+    package = Path(pk.__file__).parent
+    for file in package.rglob("*.py"):
+        path = file.relative_to(package).parts
+        own = path[0].removesuffix(".py")
+        for node in ast.walk(ast.parse(file.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.ImportFrom) and node.level == len(path):
+                names = (
+                    [node.module.partition(".")[0]]
+                    if node.module
+                    else [it.name for it in node.names]
+                )
+                for name in names:
+                    other = name if name in LEVEL else "__init__"
+                    assert other == own or LEVEL[other] < LEVEL[own] or other == "_core", (
+                        f"{file}: {name}"
+                    )
