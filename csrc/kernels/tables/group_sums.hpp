@@ -31,21 +31,26 @@ class GroupSums {
   struct alignas(Order == 2 && !Weighted ? 32 : 8) Pending : PendingWeights<Weighted> {
     double pivot;
     double powers[Order];
-    std::int16_t count, allowed;
+    // The values allowed in the high half, and those still to come in the low. One word counts down
+    // faster than two halves, whose stores and loads get in each other's way.
+    std::uint32_t quota;
     std::uint32_t settled;  // a position in settled_, from 1, or 0 for none
+
+    bool has_room() const { return quota & 0xffff; }
+    Index count() const { return (quota >> 16) - (quota & 0xffff); }
   };
 
   Pending* cells() { return pending_.data(); }
   void grow_to(Index cells) { pending_.resize(cells); }
   void prefetch(Index cell) const { __builtin_prefetch(pending_.data() + cell); }
   bool is_empty(Index cell) const {
-    return pending_[cell].allowed == 0 && pending_[cell].settled == 0;
+    return pending_[cell].quota == 0 && pending_[cell].settled == 0;
   }
 
   // The weight must be positive. Returns false, having done nothing, if `add` is needed.
   PKAFAST_INLINE bool try_add(Index cell, double value, double weight) {
     Pending& sums = pending_[cell];
-    bool fits = sums.count < sums.allowed && std::fabs(value - sums.pivot) < kFarthest;
+    bool fits = sums.has_room() && std::fabs(value - sums.pivot) < kFarthest;
     if constexpr (Weighted) fits = fits && sums.weight + weight <= sums.weight_allowed;
     if (__builtin_expect(fits, 1)) accumulate(sums, value, weight);
     return fits;
@@ -62,7 +67,7 @@ class GroupSums {
 
   // Adds a value of weight 1 without looking at its size.
   PKAFAST_INLINE void add_moderate(Pending& sums, double value) {
-    if (__builtin_expect(sums.count == sums.allowed, 0)) restart(sums, value, 1);
+    if (__builtin_expect(!sums.has_room(), 0)) restart(sums, value, 1);
     accumulate(sums, value, 1);
   }
 
@@ -93,15 +98,17 @@ class GroupSums {
     const double deviation = value - sums.pivot;
     double term = Weighted ? weight * deviation : deviation;
     for (double& sum : sums.powers) sum += term, term *= deviation;
-    ++sums.count;
+    --sums.quota;
     if constexpr (Weighted) sums.weight += weight, sums.weight_squares += weight * weight;
   }
 
   static PKAFAST_INLINE State unsettled(const Pending& sums) {
-    double power_sums[Order + 1] = {static_cast<double>(sums.count)}, weight_squares = sums.count;
+    double power_sums[Order + 1] = {static_cast<double>(sums.count())},
+                              weight_squares = sums.count();
     if constexpr (Weighted) power_sums[0] = sums.weight, weight_squares = sums.weight_squares;
     for (int k = 1; k <= Order; ++k) power_sums[k] = sums.powers[k - 1];
-    State state = from_power_sums<Order>(Index{sums.count}, weight_squares, sums.pivot, power_sums);
+    State state =
+        from_power_sums<Order>(Index{sums.count()}, weight_squares, sums.pivot, power_sums);
     // Values that all lie equally far from the pivot may cancel to just below zero.
     if (state.central_sums[0].high < 0) state.central_sums[0] = {};
     return state;
@@ -117,7 +124,7 @@ class GroupSums {
   }
 
   PKAFAST_INLINE void restart(Pending& sums, double value, double weight) {
-    if (sums.count > 0) return settle(sums, value, weight);
+    if (sums.count() > 0) return settle(sums, value, weight);
     begin(sums, value, kGrowth * weight, kGrowth);
   }
 
@@ -137,7 +144,7 @@ class GroupSums {
     const std::uint32_t settled = sums.settled;
     sums = {};
     sums.pivot = pivot;
-    sums.allowed = static_cast<std::int16_t>(allowed);
+    sums.quota = static_cast<std::uint32_t>(allowed << 16 | allowed);
     sums.settled = settled;
     if constexpr (Weighted) sums.weight_allowed = weight_allowed;
   }

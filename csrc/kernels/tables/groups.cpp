@@ -96,7 +96,7 @@ class GroupsOf final : public Groups {
   }
 
   // Looks up and adds in one loop. Returns the first row whose label is new, or `count`.
-  template <bool Prefetch>
+  template <bool Hashed, bool Prefetch>
   __attribute__((noinline)) Index add_known(const double* values, const std::int64_t* labels,
                                             Index row, Index count) {
     const LabelIndex::Finder known = index_.finder();
@@ -107,8 +107,10 @@ class GroupsOf final : public Groups {
             static_cast<std::uint64_t>(labels[row + kLookAhead]) - known.lowest;
         if (ahead < known.span) __builtin_prefetch(cells + ahead);
       }
-      const Index code = known.code(labels[row]);
-      if (__builtin_expect(code < 0, 0)) break;
+      std::uint64_t code = static_cast<std::uint64_t>(labels[row]) - known.lowest;
+      if (Hashed ? code >= known.span : __builtin_expect(code >= known.span, 0)) {
+        if (!Hashed || (code = known.hashed_code(labels[row])) > INT32_MAX) break;
+      }
       sums_.add_moderate(cells[code], value_at(values, row));
     }
     return row;
@@ -116,9 +118,14 @@ class GroupsOf final : public Groups {
 
   // For values that are all moderate. `more` says that labels can be read past `count`.
   void add_in_one_pass(const double* values, const std::int64_t* labels, Index count, bool more) {
-    const auto add = more && index_.size() > kCachedCells ? &GroupsOf::add_known<true>
-                                                          : &GroupsOf::add_known<false>;
-    for (Index row = 0; (row = (this->*add)(values, labels, row, count)) < count;) {
+    for (Index row = 0;;) {
+      const bool prefetch = more && index_.size() > kCachedCells;
+      const auto add =
+          index_.hashed()
+              ? (prefetch ? &GroupsOf::add_known<true, true> : &GroupsOf::add_known<true, false>)
+              : (prefetch ? &GroupsOf::add_known<false, true> : &GroupsOf::add_known<false, false>);
+      row = (this->*add)(values, labels, row, count);
+      if (row == count) return;
       index_.encode(labels + row, nullptr, 1, codes_);
       sums_.grow_to(index_.size());
     }

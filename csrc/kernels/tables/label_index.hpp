@@ -35,7 +35,10 @@ class LabelIndex {
     // Returns -1 for a new label.
     PKAFAST_INLINE Index code(std::int64_t label) const {
       const std::uint64_t offset = static_cast<std::uint64_t>(label) - lowest;
-      if (__builtin_expect(offset < span, 1)) return static_cast<Index>(offset & INT32_MAX);
+      return offset < span ? static_cast<Index>(offset) : hashed_code(label);
+    }
+
+    PKAFAST_INLINE Index hashed_code(std::int64_t label) const {
       return slots[position(label)].code;
     }
 
