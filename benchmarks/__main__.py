@@ -35,6 +35,8 @@ def main():
     parser.add_argument("--default-threads", action="store_true", help="limit nobody to one thread")
     parser.add_argument("--publish", action="store_true")
     options = parser.parse_args()
+    if options.rows and options.publish:
+        parser.error("only whole tables are published")
     if set(options.tables) - set(TABLES):
         parser.error(f"the tables are {', '.join(TABLES)}")
 

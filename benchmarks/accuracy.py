@@ -1,5 +1,6 @@
 """Each library's relative error in the variance as the mean moves away from zero."""
 
+import itertools
 from fractions import Fraction
 
 import batchstats
@@ -59,6 +60,15 @@ def errors():
     return found
 
 
+def error_after_many_pushes():
+    cycle, moments = normal(1000) + 1e15, pk.Moments()
+    for value in itertools.islice(itertools.cycle(cycle.tolist()), 10**8):
+        moments.push(value)
+    return float(abs(Fraction(moments.var()) / exact_variance(cycle) - 1))
+
+
 def report():
     rows = [[label, *(f"{error:.0e}" for error in row)] for label, row in errors().items()]
-    return table(["Mean / deviation", *(f"1e{exponent}" for exponent in EXPONENTS)], rows)
+    by_offset = table(["Mean / deviation", *(f"1e{exponent}" for exponent in EXPONENTS)], rows)
+    pushes = f"After 1e8 pushes near 1e15, pkafast's error is {error_after_many_pushes():.0e}."
+    return f"{by_offset}\n\n{pushes}"

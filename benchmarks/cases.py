@@ -32,7 +32,7 @@ LIBRARIES = {
 
 @dataclass
 class Case:
-    """`x` among the names is the input whose bare read is timed."""
+    """The inputs whose bare read is timed are named `x`, `w` and `labels`."""
 
     row: int
     work: str
@@ -196,7 +196,7 @@ def groups():
         work = f"Grouped, 1e6 values, {count} labels" + (" 1e12 apart" if step > 1 else "")
         yield Case(16, work, 4, ours, frames, names, by_label)
         if step == 1:
-            yield Case(16, "The same, against raw sums", 0.5, ours, raw_sums, names, by_label)
+            yield Case(16, "The same, against unstable sums", 0.5, ours, raw_sums, names, by_label)
 
 
 def columns_with_nulls():

@@ -16,11 +16,15 @@ CASES = {
         "pk.var(x, weights=x)",
     ),
     "complex, `nanvar`": ("np.ones(N, complex)", "pk.nanvar(x)"),
+    "Arrow with nulls": ("pa.array(np.ones(N), mask=np.arange(N) % 9 == 0)", "pk.var(x)"),
+    "covariance of 4 columns": ("np.ones((N // 4, 4), 'f')", "pk.Covariance().update(x)"),
+    "covariance of 1000 columns": ("np.ones((N // 1000, 1000))", "pk.Covariance().update(x).cov()"),
+    "1000 groups": ("np.arange(N) % 1000", "pk.Grouped().update(x, x)"),
     "a list": ("[1.5] * N", "pk.Moments().update(x)"),
 }
 
 PROBE = """
-import numpy as np, pkafast as pk
+import numpy as np, pkafast as pk, pyarrow as pa
 def kilobytes(name):
     return next(int(line.split()[1]) for line in open("/proc/self/status") if line.startswith(name))
 N = 20_000_000

@@ -17,7 +17,6 @@ SHOWN = (
     "`push`",
     "`kurtosis`, 1e6",
     "`cov`, 1000 rows of 1000",
-    "Grouped, 1e6 values, 1000 labels",
 )
 
 
@@ -25,9 +24,8 @@ def published(page, marker):
     text = re.search(
         rf"<!-- {marker} -->\n(.*?)\n<!-- end -->", (DOCS / page).read_text("utf-8"), re.S
     )[1]
-    header, _, *rows = (
-        [cell.strip() for cell in line.split("|")[1:-1]] for line in text.splitlines()
-    )
+    lines = [line for line in text.splitlines() if line.startswith("|")]
+    header, _, *rows = ([cell.strip() for cell in line.split("|")[1:-1]] for line in lines)
     return header, rows
 
 

@@ -26,8 +26,12 @@ def measure(case):
     statements = {"ours": case.ours, **case.peers}
     if case.numbers:
         check_agreement(case, names)
-        names["raw"] = names["x"].reshape(-1).view(np.float64)
-        statements["read"] = "bare_read(raw)"
+        inputs = [name for name in ("x", "w", "labels") if name in names]
+        for name in inputs:
+            # Small integers would be subnormal as doubles, so floats of their size stand in.
+            raw = names[name] * 1.0 if names[name].dtype.kind == "i" else names[name]
+            names[f"raw_{name}"] = raw.reshape(-1).view(np.float64)
+        statements["read"] = "; ".join(f"bare_read(raw_{name})" for name in inputs)
     times = race(statements, names)
     ours, read = times.pop("ours"), times.pop("read", None)
     peer = min(times, key=times.get)
@@ -37,7 +41,7 @@ def measure(case):
         case.work,
         duration(ours),
         f"{peer}, {duration(times[peer])}",
-        f"**{ratio:,.{0 if ratio >= 100 else 1 if ratio >= 3 else 2}f}x**",
+        f"**{ratio:,.{0 if ratio >= 100 else 1 if ratio >= 10 else 2}f}x**",
         f"{case.target:,}x" + ("" if ratio >= case.target else ", missed"),
         f"{ours / read:.2f}" if read else "",
     ]
