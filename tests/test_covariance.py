@@ -177,6 +177,9 @@ def test_random_calls_against_numpy(name, rng):
                         weights[None],
                         0 * weights,
                     ][rng.integers(8)]
+        single_row = arguments[0].ndim == 2 and len(arguments[0]) == 1
+        if single_row and not options["rowvar"] and np.lib.NumpyVersion(np.__version__) < "2.2.0":
+            continue  # older NumPy ignored rowvar here
         assert_same_behaviour(
             getattr(pk, name),
             getattr(np, name),

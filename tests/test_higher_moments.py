@@ -97,6 +97,8 @@ def test_random_calls_against_scipy(name, rng):
         }
         if values.size == 0 and options["nan_policy"] == "other":
             continue  # SciPy overlooks it here, and we do not
+        if values.dtype == np.float32 and np.lib.NumpyVersion(scipy.__version__) < "1.16.0":
+            values = values.astype(float)  # older SciPy widens float32 in some calls only
         if name == "kurtosis":
             options["fisher"] = bool(rng.integers(2))
         assert_same_behaviour(
