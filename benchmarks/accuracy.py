@@ -10,6 +10,7 @@ import river.stats
 from sklearn.preprocessing import StandardScaler
 
 import pkafast as pk
+from pkafast._experiments.exact import exact_variance
 
 from .cases import LIBRARIES, VARIANCE, in_every_format, normal
 from .timing import table
@@ -31,12 +32,6 @@ STREAMING = {
         lambda it: it.var_[0],
     ),
 }
-
-
-def exact_variance(x):
-    values = [Fraction(value) for value in x.tolist()]
-    mean = sum(values) / len(values)
-    return sum((value - mean) ** 2 for value in values) / len(values)
 
 
 def variances(x):

@@ -13,7 +13,7 @@ from .._input.piece import Array
 from .._input.priors import checked_covariance_prior
 from .._input.sources import as_real_batch
 from .._input.weights import row_weights
-from .._summaries.covariance import MAX_COLUMNS, Comoments, summarize_rows
+from .._summaries.covariance import Comoments, summarize_rows
 from .._summaries.moments import Layout, Summary
 from .base import STATE_LOCK, Accumulator
 from .common import Names, agreed_names, is_weightless, restored_names, restored_summary
@@ -53,7 +53,7 @@ class Covariance(Accumulator, kind="Covariance"):
         11.0
         """
         ddof = finite_number("ddof", ddof)
-        counts, means, matrix = checked_covariance_prior(count, mean, cov, ddof, MAX_COLUMNS)
+        counts, means, matrix = checked_covariance_prior(count, mean, cov, ddof)
         state = Comoments(
             Summary.of_prior(counts, means, matrix.diagonal(), ddof),
             Comoments.empty(len(means)).cross,

@@ -12,6 +12,8 @@ from numpy.lib.array_utils import normalize_axis_tuple
 Axis = SupportsIndex | tuple[SupportsIndex, ...] | None
 NanPolicy = Literal["propagate", "omit", "raise"]
 
+MAX_COLUMNS = 20_000
+
 Choice = TypeVar("Choice", bound=str)
 
 
@@ -54,6 +56,12 @@ def whole_number(name: str, value: Any, lowest: int, highest: int) -> int:
     if not lowest <= value <= highest:
         raise ValueError(f"{name} must be from {lowest} to {highest}, not {value}")
     return operator.index(value)
+
+
+def check_covariance_width(columns: int) -> None:
+    """Refuse more columns than a covariance may have."""
+    if columns > MAX_COLUMNS:
+        raise ValueError(f"covariance takes at most {MAX_COLUMNS:,} columns, not {columns:,}")
 
 
 def decay_factor(factor: Any) -> float:

@@ -31,13 +31,10 @@ class ListBatch(Batch):
         while region and extent(region)[-1] == self.shape[len(region) - 1]:
             region = region[:-1]
         part = _sliced(self._data, region)
-        if (
-            self.dtype in (np.float64, np.int64)
-            and (plain := _core.array_from_list(part)) is not None
-        ):
-            return Piece(plain)
-        plain_numbers = self.dtype in (np.float64, np.int64)
-        return Piece(widest_needed(part) if plain_numbers else np.asarray(part, self.dtype))
+        if self.dtype not in (np.float64, np.int64):
+            return Piece(np.asarray(part, self.dtype))
+        plain = _core.array_from_list(part)
+        return Piece(widest_needed(part) if plain is None else plain)
 
 
 def _sliced(data: Any, region: Region) -> Any:

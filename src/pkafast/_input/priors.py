@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .arguments import check_covariance_width
 from .piece import Array
 from .sources import as_real_batch
 
@@ -73,7 +74,7 @@ def _broadcast(count: Any, mean: Any, var: Any, scalar: bool) -> tuple[Array, ..
 
 
 def checked_covariance_prior(
-    count: Any, mean: Any, cov: Any, ddof: float, most_columns: int
+    count: Any, mean: Any, cov: Any, ddof: float
 ) -> tuple[Array, Array, Array]:
     """Return a count and a mean for each column, and a possible covariance matrix."""
     means, matrix = as_numbers(mean, "the prior's mean"), as_numbers(cov, "the prior's covariance")
@@ -82,8 +83,7 @@ def checked_covariance_prior(
             "a prior needs one count, p means and a p x p covariance, "
             f"not shapes {np.shape(count)}, {means.shape} and {matrix.shape}"
         )
-    if means.size > most_columns:
-        raise ValueError(f"covariance takes at most {most_columns:,} columns, not {means.size:,}")
+    check_covariance_width(means.size)
     counts, means, variances = checked_priors(count, means, matrix.diagonal(), ddof)
     if counts[0] <= 1:
         return counts, means, np.diag(variances)

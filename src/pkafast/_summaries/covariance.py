@@ -8,14 +8,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .. import _core
-from .._input.arguments import NanPolicy
+from .._input.arguments import NanPolicy, check_covariance_width
 from .._input.batch import Batch
 from .._input.piece import Array, Piece, split, whole
 from .._input.reduction import Reduction
 from .moments import WEIGHT, Layout, Summary
 from .summarize import refuse_bad_input
 
-MAX_COLUMNS = 20_000
 # A narrow table goes to the kernel this many rows at a time, which keeps Ctrl-C prompt.
 _NARROW_ROWS = 1 << 20
 # A wide one goes to BLAS in centred blocks of at most 12 MB, and comes back 8 MB at a time.
@@ -31,8 +30,7 @@ class Comoments(NamedTuple):
     @classmethod
     def empty(cls, width: int) -> Comoments:
         """Return the state of no rows."""
-        if width > MAX_COLUMNS:
-            raise ValueError(f"covariance takes at most {MAX_COLUMNS:,} columns, not {width:,}")
+        check_covariance_width(width)
         return cls(Summary.empty(Layout(), (width,)), np.zeros((2, width * (width - 1) // 2)))
 
     @property
