@@ -31,6 +31,7 @@ add_library(pkafast STATIC
   csrc/kernels/dispatch.cpp
   csrc/kernels/pkafast.cpp
   csrc/kernels/plan.cpp
+  csrc/kernels/table.cpp
   csrc/kernels/tables/groups.cpp
   csrc/kernels/threads.cpp
   csrc/kernels/isa/baseline.cpp)

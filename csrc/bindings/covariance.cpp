@@ -1,8 +1,4 @@
 // Covariance states: a moment array with a cell for each column, and an array of comoments.
-#include "covariance.hpp"
-
-#include <algorithm>
-#include <cmath>
 #include <vector>
 
 #include "arrays.hpp"
@@ -13,7 +9,7 @@
 namespace pkafast {
 namespace {
 
-constexpr Index kFields = sizeof(Moments<>) / 8;
+constexpr Index kFields = kDoublesIn<Moments<>>;
 
 Covariance covariance_of(py::handle moments_array, py::handle cross_array) {
   const Doubles moments(moments_array), cross(cross_array);
@@ -40,9 +36,9 @@ Findings with_table(const py::list& pieces, Index columns, Kernel kernel) {
 
 Findings fold_narrow(const py::list& pieces, py::handle moments, py::handle cross) {
   const Covariance target = covariance_of(moments, cross);
-  if (target.columns > kNarrowTable) throw py::value_error("the table is not narrow");
+  if (target.columns > kernels().narrow_table) throw py::value_error("the table is not narrow");
   return with_table(pieces, target.columns,
-                    [&](const Table& table) { return kernels().fold_narrow_table(table, target); });
+                    [&](const Table& table) { return fold_table(table, target); });
 }
 
 Findings centre(const py::list& pieces, py::handle lines_array, py::handle moments_array) {
@@ -71,8 +67,7 @@ void merge_covariance(py::handle moments, py::handle cross, py::handle part_mome
                    part = covariance_of(part_moments, part_cross);
   require_size(part.columns, target.columns);
   check_capacity(target.moments, part.moments, target.columns);
-  kernels().merge_cross(target, part, {nullptr, 0, target.columns});
-  kernels().merge_cells(StateKind::moments2, target.moments, part.moments, target.columns);
+  merge(target, part);
 }
 
 void decay_covariance(py::handle moments, py::handle cross, double factor) {
@@ -80,7 +75,7 @@ void decay_covariance(py::handle moments, py::handle cross, double factor) {
   decay_cells(state.moments, state.columns, 2, factor);
   const Index pairs = pair_count(state.columns);
   for (Index i = 0; i < pairs; ++i) {
-    const bool forgotten = state.moments[state.columns] == 0;
+    const bool forgotten = moments_of(state, 0).weight.high == 0;
     const Twofold<> sum =
         forgotten ? Twofold<>{} : times({state.cross[i], state.cross[pairs + i]}, factor);
     state.cross[i] = sum.high, state.cross[pairs + i] = sum.low;
@@ -92,33 +87,13 @@ void unpack(py::handle cross_array, py::handle scales_array, double divisor, dou
   const Doubles cross(cross_array), scales(scales_array), out(out_array);
   require_size(cross.size, 2 * pair_count(scales.size));
   require_size(out.size, scales.size * scales.size);
-  unpack_comoments(cross.data, scales.data, scales.size, divisor, limit, out.data);
+  kernels().unpack_comoments(cross.data, scales.data, scales.size, divisor, limit, out.data);
 }
 
 }  // namespace
 
-void unpack_comoments(const double* cross, const double* scales, Index p, double divisor,
-                      double limit, double* out) {
-  // A band of rows at a time, so that its mirror image fills whole cache lines.
-  constexpr Index kBand = 16;
-  for (Index top = 0; top < p; top += kBand) {
-    const Index bottom = std::min(p, top + kBand);
-    for (Index i = top; i < bottom; ++i) {
-      const double* sums = cross + first_pair(i, p);
-      const double scale = scales[i] * divisor;
-      for (Index j = i + 1; j < p; ++j) {
-        const double value = sums[j - i - 1] / (scale * scales[j]);
-        out[i * p + j] = std::min(std::max(value, -limit), limit);
-      }
-    }
-    for (Index j = top + 1; j < p; ++j) {
-      for (Index i = top; i < std::min(bottom, j); ++i) out[j * p + i] = out[i * p + j];
-    }
-  }
-}
-
 void register_covariance(py::module_& module) {
-  module.attr("NARROW_TABLE") = kNarrowTable;
+  module.def("narrow_table", [] { return kernels().narrow_table; });
   module.def("fold_narrow_table", fold_narrow);
   module.def("centre_table", centre);
   module.def("merge_gram", merge_gram);

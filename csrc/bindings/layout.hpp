@@ -2,6 +2,7 @@
 #pragma once
 
 #include "bindings.hpp"
+#include "cells.hpp"
 #include "pkafast/extrema.hpp"
 #include "pkafast/moments.hpp"
 #include "pkafast/total.hpp"
@@ -33,10 +34,10 @@ struct Layout {
                         : StateKind::moments8;
   }
   Index moment_fields() const {
-    return (order == 1 ? sizeof(Total<>) : with_moments(order, [](auto m) { return sizeof m; })) /
-           8;
+    if (order == 1) return kDoublesIn<Total<>>;
+    return with_moments(order, [](auto empty) { return kDoublesIn<decltype(empty)>; });
   }
-  Index fields() const { return moment_fields() + (extrema ? 2 : 0); }
+  Index fields() const { return moment_fields() + (extrema ? kDoublesIn<Extrema<>> : 0); }
 };
 
 inline StateKind kind_for(Statistic statistic, const Request& request) {
@@ -48,10 +49,11 @@ inline StateKind kind_for(Statistic statistic, const Request& request) {
 Findings summarize(Request& request, Layout layout, double* states);
 
 // Throws if the count or the weight of a merged state would overflow.
-PKAFAST_INLINE void check_capacity(std::int64_t count_a, std::int64_t count_b,
-                                   double total_weight) {
-  if (count_a > INT64_MAX - count_b) throw py::value_error("the count would pass 2**63 - 1");
-  if (!is_finite(total_weight)) throw py::value_error("the sum of the weights overflows float64");
+template <int Order>
+PKAFAST_INLINE void check_capacity(const Moments<Order>& a, const Moments<Order>& b) {
+  if (a.count > INT64_MAX - b.count) throw py::value_error("the count would pass 2**63 - 1");
+  if (!is_finite(a.weight.high + b.weight.high))
+    throw py::value_error("the sum of the weights overflows float64");
 }
 
 // The same for two arrays of states.

@@ -1,6 +1,4 @@
 // Arrays of Moments: making, merging and ageing them. Each is float64, shaped (fields, *cells).
-#include <cstring>
-
 #include "arrays.hpp"
 #include "dispatch.hpp"
 #include "gil.hpp"
@@ -22,31 +20,15 @@ Findings summarize(Request& request, Layout layout, double* states) {
 
 void check_capacity(const double* a, const double* b, Index cells) {
   for (Index i = 0; i < cells; ++i) {
-    std::int64_t counts[2];
-    std::memcpy(&counts[0], a + i, 8);
-    std::memcpy(&counts[1], b + i, 8);
-    check_capacity(counts[0], counts[1], a[cells + i] + b[cells + i]);
-  }
-}
-
-// Calls visit with each cell as a State, and stores it back.
-template <class State, class Visit>
-static void for_each_cell(double* states, Index cells, Visit visit) {
-  for (Index i = 0; i < cells; ++i) {
-    State state;
-    char* bytes = reinterpret_cast<char*>(&state);
-    for (std::size_t f = 0; f < sizeof state / 8; ++f)
-      std::memcpy(bytes + 8 * f, states + f * cells + i, 8);
-    visit(state, i);
-    for (std::size_t f = 0; f < sizeof state / 8; ++f)
-      std::memcpy(states + f * cells + i, bytes + 8 * f, 8);
+    check_capacity(load_cell<Moments<>>(a, cells, i), load_cell<Moments<>>(b, cells, i));
   }
 }
 
 void decay_cells(double* states, Index cells, int order, double factor) {
   with_moments(order, [&](auto empty) {
-    for_each_cell<decltype(empty)>(states, cells,
-                                   [&](auto& state, Index) { state = decayed(state, factor); });
+    for (Index i = 0; i < cells; ++i) {
+      store_cell(decayed(load_cell<decltype(empty)>(states, cells, i), factor), states, cells, i);
+    }
   });
 }
 
@@ -99,9 +81,12 @@ void decay(py::handle array, py::handle fields, double factor) {
 
 void means_of_totals(py::handle array, py::handle out) {
   const Doubles totals(array), means(out);
-  if (totals.size < 3 * means.size) throw py::value_error("there are more means than totals");
-  for_each_cell<Total<>>(totals.data, means.size,
-                         [&](const Total<>& total, Index i) { means.data[i] = mean(total); });
+  if (totals.size < kDoublesIn<Total<>> * means.size)
+    throw py::value_error("there are more means than totals");
+  for (Index i = 0; i < means.size; ++i) {
+    const auto total = load_cell<Total<>>(totals.data, means.size, i);
+    means.data[i] = mean(total, 1 / total.count);
+  }
 }
 
 }  // namespace

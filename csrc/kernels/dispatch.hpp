@@ -31,14 +31,17 @@ struct Kernels {
                            double mean_y);
   double (*probe)(const Probe& probe);
 
-  // See tables/columns.hpp and tables/covariance.hpp.
+  // See columns.hpp, covariance.hpp and comoments.hpp in tables/.
   const double* (*plain_column)(const ColumnGroup&, Index column);
   bool (*read_values)(const ColumnGroup&, Index column, Index row, Index count, double* values,
                       double* low);
   bool (*read_weights)(const ColumnGroup&, Index column, Index row, Index count, double* weights);
-  Findings (*fold_narrow_table)(const Table& table, const Covariance& target);
+  Index narrow_table;
+  Findings (*fold_rows)(const Table& table, Index first, Index last, const Covariance& target);
   Findings (*centre_table)(const Table& table, double* lines, Index pitch, double* moments);
   void (*merge_cross)(const Covariance& target, const Covariance& part, const Gram& gram);
+  void (*unpack_comoments)(const double* cross, const double* scales, Index columns, double divisor,
+                           double limit, double* out);
 };
 
 extern const Kernels baseline_kernels, avx2_kernels, avx512_kernels;

@@ -11,6 +11,9 @@ constexpr Index kShortRun = 20, kShortSum = 64;
 // Doubles in the buffer of a converted panel: 128 KB, which stays in L2.
 constexpr Index kPanelBuffer = 16384;
 
+// Beyond this, input comes from main memory, where probing several rows ahead is costly.
+constexpr Index kCachedValues = Index{1} << 22;
+
 // Broadcast axes sort last: they make poor inner loops.
 std::uint64_t spacing(const Cut& cut) {
   return static_cast<std::uint64_t>(cut.axis.stride[kValues]) - 1;
@@ -74,13 +77,17 @@ void bring_longest_forward(Cut* cuts, int rank) {
   std::rotate(cuts, longest, longest + 1);
 }
 
-// Whether an input is native floats, adjacent along `inner` and then, if given, along `outer`.
-bool is_dense(const Request& request, Role role, const Axis& inner, const Axis* outer) {
+// Whether an input is native floats, evenly spaced along `inner` and then, if given, along `outer`.
+bool is_even(const Request& request, Role role, const Axis& inner, const Axis* outer) {
   const Operand& input = request.inputs[role];
   if (!input.data || input.byte_swapped) return false;
   if (input.type != Type::float64 && input.type != Type::float32) return false;
-  const Index size = input.type == Type::float64 ? 8 : 4;
-  return inner.stride[role] == size && (!outer || outer->stride[role] == size * inner.length);
+  return !outer || outer->stride[role] == inner.stride[role] * inner.length;
+}
+
+bool is_dense(const Request& request, Role role, const Axis& inner, const Axis* outer) {
+  return is_even(request, role, inner, outer) &&
+         inner.stride[role] == (request.inputs[role].type == Type::float64 ? 8 : 4);
 }
 
 void choose_loads(Plan& plan, const Axis& inner, const Axis* outer) {
@@ -92,6 +99,13 @@ void choose_loads(Plan& plan, const Axis& inner, const Axis* outer) {
                          (!plan.weighted || inputs[kValues].type == Type::float64);
   plan.weights_in_place = is_dense(request, kWeights, inner, outer) && !masked &&
                           inputs[kWeights].type == Type::float64 && plan.values_in_place;
+  // A plain sum is too quick to pay for a copy. Short rows are better transposed.
+  const bool spaced = !plan.values_in_place && request.kind == StateKind::total && !plan.weighted &&
+                      !request.omit_nan && request.scale == 1 && inner.stride[kValues] > 0 &&
+                      inner.stride[kValues] <= plan.reduced[0].axis.stride[kValues] &&
+                      is_even(request, kValues, inner, outer);
+  plan.spacing = spaced ? inner.stride[kValues] : 0;
+  plan.values_in_place |= spaced;
 }
 
 void plan_runs(Plan& plan) {
@@ -105,7 +119,6 @@ void plan_runs(Plan& plan) {
     }
     set_step(reduced[1], kRunBlock / reduced[0].step);
   }
-  if (reduced[0].step * reduced[1].step <= kRunBlock / kWidestVector) set_step(plan.kept[0], 64);
   choose_loads(plan, reduced[0].axis, stacked ? &reduced[1].axis : nullptr);
   const Operand* inputs = plan.request->inputs;
   plan.bitmap_in_place = inputs[kValid].data && !inputs[kWeights].data && !inputs[kHidden].data &&
@@ -113,6 +126,14 @@ void plan_runs(Plan& plan) {
                          reduced[0].axis.stride[kValid] == 1 &&
                          plan.values == reduced[0].axis.length;
   if (!stacked && (plan.in_place() || plan.bitmap_in_place)) set_step(reduced[0], kRunBlockInPlace);
+  // Short cells are finished a vector of them at a time.
+  const Index length = reduced[0].step * reduced[1].step;
+  if (length <= kRunBlock / kWidestVector) {
+    set_step(plan.kept[0], 64);
+  } else if (plan.in_place() &&
+             length <= (plan.values <= kCachedValues ? kRunBlock : kRunBlock / 4)) {
+    set_step(plan.kept[0], kWidestVector);
+  }
 }
 
 void plan_panels(Plan& plan) {
@@ -125,8 +146,13 @@ void plan_panels(Plan& plan) {
     plan.fold = kWidestVector / std::gcd(width, kWidestVector);
     while (plan.fold * width < 2 * kWidestVector) plan.fold *= 2;
   }
-  set_step(rows, kPanelRows * plan.fold);
   choose_loads(plan, columns.axis, plan.fold > 1 ? &rows.axis : nullptr);
+  if (plan.request->kind == StateKind::total && plan.in_place() &&
+      width * plan.fold >= kWidestVector) {
+    set_step(rows, kSumPanelRows * plan.fold);
+    return set_step(columns, kSumPanelColumns);
+  }
+  set_step(rows, kPanelRows * plan.fold);
   const Index fitting = kPanelBuffer / std::max<Index>(rows.step / plan.fold, 64);
   set_step(columns, plan.in_place() ? kPanelColumns : fitting / kWidestVector * kWidestVector);
 }

@@ -15,6 +15,8 @@ constexpr Index kRunBlockInPlace = 32768;
 constexpr Index kPanelRows = 256;
 // A 4 KB page of each row, which is as far as hardware prefetchers run.
 constexpr Index kPanelColumns = 512;
+// A plain sum has small sums and no chains to keep short, and so takes larger panels.
+constexpr Index kSumPanelRows = 2048, kSumPanelColumns = 1024;
 constexpr Index kWidestVector = 8;
 
 // An axis taken `step` positions at a time, in `count` steps.
@@ -42,6 +44,8 @@ struct Plan {
   // Whether the kernels can load these inputs where they lie.
   bool values_in_place, weights_in_place, bitmap_in_place;
   bool weighted;  // by weights or by a mask
+  // The bytes between values that are loaded in place although they are not adjacent. Else zero.
+  Index spacing;
 
   __attribute__((always_inline)) bool in_place() const {
     return weighted ? weights_in_place : values_in_place;

@@ -1,6 +1,10 @@
 // Input whose rows belong together, as for covariance and groups, and the state of a covariance.
 #pragma once
 
+#include <memory>
+
+#include "cells.hpp"
+#include "pkafast/moments.hpp"
 #include "request.hpp"
 
 namespace pkafast {
@@ -27,6 +31,10 @@ struct Covariance {
   double* cross;
 };
 
+static PKAFAST_INLINE Moments<> moments_of(const Covariance& state, Index column) {
+  return load_cell<Moments<>>(state.moments, state.columns, column);
+}
+
 static constexpr Index pair_count(Index columns) { return columns * (columns - 1) / 2; }
 // Where the pair (row, row + 1) lies.
 static constexpr Index first_pair(Index row, Index columns) {
@@ -39,7 +47,23 @@ struct Gram {
   Index first, last;
 };
 
-// Up to this many columns, dot products in L1 beat a call to BLAS.
-constexpr Index kNarrowTable = 12;
+// The most columns that any instruction set multiplies by itself. BLAS is better at more.
+constexpr Index kWidestTable = 128;
+
+void merge(const Covariance& target, const Covariance& part);
+
+// Merges a table's rows into `target`. It has at most Kernels::narrow_table columns.
+Findings fold_table(const Table& table, const Covariance& target);
+
+// A Covariance of no rows, with its storage.
+class OwnCovariance {
+ public:
+  explicit OwnCovariance(Index columns);
+  operator const Covariance&() const { return state_; }
+
+ private:
+  std::unique_ptr<double[]> storage_;
+  Covariance state_;
+};
 
 }  // namespace pkafast

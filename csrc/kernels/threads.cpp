@@ -18,9 +18,6 @@
 namespace pkafast {
 namespace {
 
-// Starting and joining a thread costs about as much as summarising half a million values.
-constexpr Index kValuesPerThread = Index{1} << 20;
-
 std::atomic<int> chosen_limit{0};
 
 int usable_cpus() {

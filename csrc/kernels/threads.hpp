@@ -8,6 +8,9 @@ namespace pkafast {
 
 constexpr int kMaxThreads = 1024;
 
+// Starting and joining a thread costs about as much as summarising half a million values.
+constexpr Index kValuesPerThread = Index{1} << 20;
+
 // Set by set_thread_limit, else PKAFAST_NUM_THREADS, else OMP_NUM_THREADS and the CPU affinity.
 // Throws std::invalid_argument if PKAFAST_NUM_THREADS is not a thread count.
 int thread_limit();

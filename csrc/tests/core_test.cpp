@@ -122,7 +122,7 @@ void check_tables() {
   const std::vector<double> values = offset_by(small, 1e12);
   ColumnGroup group{{operand(values, Type::float64)}, {kRows, {16}, true}, {2, {8}, false}, false};
   double moments[16] = {}, cross[2] = {};
-  kernels().fold_narrow_table({&group, 1, 2}, {2, moments, cross});
+  fold_table({&group, 1, 2}, {2, moments, cross});
   Exact pairs, of_label[3];
   std::vector<std::int64_t> labels;
   for (Index i = 0; i < kRows; ++i) {

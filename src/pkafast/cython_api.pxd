@@ -12,7 +12,7 @@ ctypedef struct State "pkafast_state":
     int64_t count
     double weight
     double weight_low
-    double sum_of_weights_squared
+    double sum_of_weights_squared  # less weight**2, and so negative, if one weight dominates
     double mean
     double mean_low
     double sum_of_deltas_squared

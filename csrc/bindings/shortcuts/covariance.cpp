@@ -1,6 +1,4 @@
-// Shortcuts for pkafast.cov and pkafast.corrcoef of a few variables.
-#include "covariance.hpp"
-
+// Shortcuts for pkafast.cov and pkafast.corrcoef of a narrow table.
 #include <cmath>
 
 #include "dispatch.hpp"
@@ -12,7 +10,7 @@ namespace pkafast {
 namespace {
 
 // Longer input goes to Python, which looks out for Ctrl-C between its parts.
-constexpr Index kMostRows = Index{1} << 20;
+constexpr Index kMostValues = Index{1} << 24;
 
 bool read_variables(const py::object& array, bool in_rows, ColumnGroup& group) {
   Request request;
@@ -23,51 +21,74 @@ bool read_variables(const py::object& array, bool in_rows, ColumnGroup& group) {
   const bool across = request.rank == 2 && in_rows;
   group = {
       {request.inputs[kValues]}, axes[across], request.rank == 2 ? axes[!across] : single, false};
-  return group.rows.length >= 2 && group.rows.length <= kMostRows && group.columns.length > 0;
+  return group.rows.length >= 2 && group.columns.length > 0;
+}
+
+// Gives the first column a plain vector of weights, one for each row.
+bool read_weights(PyObject* object, ColumnGroup& group) {
+  if (!PyArray_CheckExact(object)) return false;
+  PyArrayObject* weights = as_array(object);
+  if (PyArray_NDIM(weights) != 1 || PyArray_DIM(weights, 0) != group.rows.length) return false;
+  group.rows.stride[kWeights] = PyArray_STRIDE(weights, 0);
+  return describe(weights, group.inputs[kWeights]) && PyArray_TYPE(weights) != NPY_LONGDOUBLE;
+}
+
+// NaN where it takes care to tell whether any freedom is left.
+double divisor_of(const Moments<>& column, double ddof, bool reliability) {
+  const double weight = column.weight.high;
+  const double lost = reliability ? ddof * (weight_products(column).squares / weight) : ddof;
+  const double divisor = (weight - lost) + column.weight.low;
+  return divisor > weight / 16 ? divisor : kNan;
 }
 
 template <bool Correlation>
 PyObject* matrix(const Call& call) {
-  PyObject* given[5] = {};
+  PyObject* given[7] = {};
   const auto& name = keywords();
-  if (!call.bind({nullptr, name.y, name.rowvar, Correlation ? nullptr : name.bias,
-                  Correlation ? nullptr : name.ddof},
-                 3, given))
+  if (!(Correlation ? call.bind({nullptr, name.y, name.rowvar}, 3, given)
+                    : call.bind({nullptr, name.y, name.rowvar, name.bias, name.ddof, name.fweights,
+                                 name.aweights},
+                                7, given)))
     return nullptr;
-  const auto [m, y, rowvar, bias, given_ddof] = given;
-  double ddof = bias == Py_True ? 0 : 1;
-  if ((rowvar && !PyBool_Check(rowvar)) || (bias && !PyBool_Check(bias))) return nullptr;
+  for (int i : {1, 4, 5, 6}) given[i] = given[i] == Py_None ? nullptr : given[i];
+  const auto [m, y, rowvar, bias, given_ddof, fweights, aweights] = given;
+  bool in_rows = true, biased = false;
+  if (!read_flag(rowvar, in_rows) || !read_flag(bias, biased)) return nullptr;
+  double ddof = biased ? 0 : 1;
   if (!read_finite(given_ddof, ddof) || ddof != std::floor(ddof)) return nullptr;
 
   const py::object arrays[] = {plain_array(m), plain_array(y)};
   ColumnGroup groups[2];
-  Table table{groups, y && y != Py_None ? 2 : 1, 0};
+  Table table{groups, y ? 2 : 1, 0};
   for (Index i = 0; i < table.group_count; ++i) {
-    if (!read_variables(arrays[i], rowvar != Py_False, groups[i])) return nullptr;
+    if (!read_variables(arrays[i], in_rows, groups[i])) return nullptr;
     if (groups[i].rows.length != groups[0].rows.length) return nullptr;
     table.columns += groups[i].columns.length;
   }
-  const Index p = table.columns;
-  const double divisor = Correlation ? 1 : groups[0].rows.length - ddof;
-  if (p < 2 || p > kNarrowTable || divisor <= 0) return nullptr;
+  const Index p = table.columns, rows = groups[0].rows.length;
+  if (p > kernels().narrow_table || rows > kMostValues / p) return nullptr;
+  if (aweights && (fweights || !read_weights(aweights, groups[0]))) return nullptr;
+  if (fweights && !(read_weights(fweights, groups[0]) && PyArray_ISINTEGER(as_array(fweights))))
+    return nullptr;
 
-  double moments[sizeof(Moments<>) / 8 * kNarrowTable] = {},
-                                         cross[2 * pair_count(kNarrowTable)] = {};
+  const OwnCovariance own(p);
+  const Covariance& state = own;
   {
-    const ReleasedIfLarge released(groups[0].rows.length * p);
-    if (kernels().fold_narrow_table(table, {p, moments, cross})) return nullptr;
+    const ReleasedIfLarge released(rows * p);
+    if (fold_table(table, state)) return nullptr;
   }
+  const double divisor = Correlation ? 1 : divisor_of(moments_of(state, 0), ddof, aweights);
   const npy_intp shape[] = {p, p};
-  py::object result = new_array(2, shape, NPY_DOUBLE);
-  double *out = Doubles(result).data, scales[kNarrowTable];
+  py::object result = new_array(p > 1 ? 2 : 0, shape, NPY_DOUBLE);
+  double *out = Doubles(result).data, scales[kWidestTable];
   for (Index i = 0; i < p; ++i) {
-    const double squares = moments[offsetof(Moments<>, central_sums) / 8 * p + i];
-    if (!is_finite(squares) || (Correlation && squares == 0)) return nullptr;
+    const double squares = moments_of(state, i).central_sums[0].high;
+    if (!is_finite(squares / divisor) || (Correlation && squares == 0)) return nullptr;
     scales[i] = Correlation ? std::sqrt(squares) : 1;
     out[i * p + i] = Correlation ? 1 : squares / divisor;
   }
-  unpack_comoments(cross, scales, p, divisor, Correlation ? 1 : kInfinity, out);
-  return result.release().ptr();
+  kernels().unpack_comoments(state.cross, scales, p, divisor, Correlation ? 1 : kInfinity, out);
+  return Correlation && p == 1 ? float64_scalar(1) : result.release().ptr();
 }
 
 }  // namespace

@@ -1,7 +1,6 @@
 // Shortcuts for the methods of pkafast.Moments with axis=None. They change the state only while
 // holding the GIL, so threads that share an accumulator lose nothing.
 #include <cmath>
-#include <cstring>
 
 #include "layout.hpp"
 #include "shortcuts/shortcut.hpp"
@@ -21,23 +20,15 @@ struct MomentsBase {
 
 MomentsBase& base_of(PyObject* self) { return *reinterpret_cast<MomentsBase*>(self); }
 
-template <class State>
-PKAFAST_INLINE State read_state(const double* fields) {
-  State state;
-  std::memcpy(&state, fields, sizeof state);
-  return state;
-}
-
 template <int Order>
 PKAFAST_INLINE void absorb(MomentsBase& base, const Moments<Order>& part, Extrema<> extrema) {
   // Not through memcpy, whose wide loads would stall on the narrow stores of the last push.
   auto& state = *reinterpret_cast<Moments<Order>*>(base.cell);
-  check_capacity(state.count, part.count, state.weight.high + part.weight.high);
+  check_capacity(state, part);
   state = merge(state, part);
   if (!base.layout.extrema) return;
   double* fields = base.cell + sizeof state / 8;
-  extrema = merge(read_state<Extrema<>>(fields), extrema);
-  std::memcpy(fields, &extrema, sizeof extrema);
+  store_cell(merge(load_cell<Extrema<>>(fields), extrema), fields);
 }
 
 PyObject* update(const Call& call) {
@@ -54,8 +45,8 @@ PyObject* update(const Call& call) {
   if (summarize(request, layout, fields) & (kBadWeight | (base.refuse_nan ? +kSawNan : 0)))
     return nullptr;
   with_moments(layout.order, [&](auto empty) {
-    absorb(base, read_state<decltype(empty)>(fields),
-           layout.extrema ? read_state<Extrema<>>(fields + sizeof empty / 8) : Extrema<>{});
+    absorb(base, load_cell<decltype(empty)>(fields),
+           layout.extrema ? load_cell<Extrema<>>(fields + sizeof empty / 8) : Extrema<>{});
   });
   return Py_NewRef(call.self);
 }
@@ -111,7 +102,7 @@ PyObject* report(const Call& call) {
   if (!base.cell || !call.bind({keywords().ddof}, 1, &given) || !read_finite(given, ddof))
     return nullptr;
   // Every order begins with the fields of order 2.
-  const auto state = read_state<Moments<>>(base.cell);
+  const auto state = load_cell<Moments<>>(base.cell);
   if (S == Statistic::mean) return given ? nullptr : float64_scalar(mean(state));
   const double spread = variance(state, ddof);
   return float64_scalar(S == Statistic::variance ? spread : std::sqrt(spread));

@@ -38,10 +38,11 @@ struct Call {
 // Keywords written in source code are interned, so they compare by address.
 struct Keywords {
   static PyObject* intern(const char* name) { return PyUnicode_InternFromString(name); }
-  PyObject *axis = intern("axis"), *bias = intern("bias"), *ddof = intern("ddof"),
-           *dtype = intern("dtype"), *keepdims = intern("keepdims"), *mean = intern("mean"),
-           *out = intern("out"), *rowvar = intern("rowvar"), *weight = intern("weight"),
-           *weights = intern("weights"), *where = intern("where"), *y = intern("y");
+  PyObject *aweights = intern("aweights"), *axis = intern("axis"), *bias = intern("bias"),
+           *ddof = intern("ddof"), *dtype = intern("dtype"), *fweights = intern("fweights"),
+           *keepdims = intern("keepdims"), *mean = intern("mean"), *out = intern("out"),
+           *rowvar = intern("rowvar"), *weight = intern("weight"), *weights = intern("weights"),
+           *where = intern("where"), *y = intern("y");
 };
 
 inline const Keywords& keywords() {
@@ -57,6 +58,14 @@ inline bool read_finite(PyObject* object, double& value) {
   int overflow;
   value = static_cast<double>(PyLong_AsLongLongAndOverflow(object, &overflow));
   return !overflow;
+}
+
+// The same for True, False, 1 or 0.
+inline bool read_flag(PyObject* object, bool& flag) {
+  if (!object) return true;
+  if (!PyBool_Check(object) && !PyLong_CheckExact(object)) return false;
+  flag = PyObject_IsTrue(object);
+  return true;
 }
 
 // A plain ndarray, or one made of a short list of Python numbers. Null for anything else.

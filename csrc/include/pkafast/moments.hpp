@@ -4,6 +4,7 @@
 #include <type_traits>
 
 #include "pkafast/twofold.hpp"
+#include "pkafast/weights.hpp"
 
 namespace pkafast {
 
@@ -16,12 +17,18 @@ template <int Order = 2, class T = double>
 struct Moments {
   CountOf<T> count;
   Twofold<T> weight;
+  // Negative where one weight outweighs the rest: see weights.hpp.
   T sum_of_weights_squared;
   // One rounded mean would cost every merge a digit for each digit of offset.
   Twofold<T> mean;
   // Entry k - 2 is the sum of weight * (x - mean)^k.
   Twofold<T> central_sums[Order - 1];
 };
+
+template <int Order, class T>
+static PKAFAST_INLINE WeightProducts<T> weight_products(const Moments<Order, T>& state) {
+  return unpacked(state.sum_of_weights_squared, state.weight.high);
+}
 
 // What a sum of k-th powers gains when every deviation grows by `shift`. By the binomial theorem,
 //   sum w (d + shift)^k - sum w d^k = sum over j < k of C(k, j) shift^(k - j) sum w d^j,
@@ -109,7 +116,9 @@ static PKAFAST_INLINE Moments<Order, T> merge(const Moments<Order, T>& a,
   Moments<Order, T> whole;
   whole.count = a.count + b.count;
   whole.weight = parts.weight;
-  whole.sum_of_weights_squared = a.sum_of_weights_squared + b.sum_of_weights_squared;
+  whole.sum_of_weights_squared =
+      packed(merge(weight_products(a), a.weight.high, weight_products(b), b.weight.high),
+             parts.weight.high);
   whole.mean = pool_means(parts, a.mean, b.mean);
 
   const T overflowed = is_finite(whole.mean.high) ? filled<T>(kInfinity) : filled<T>(kNan);
@@ -132,9 +141,11 @@ constexpr double kFaintestWeight = 1e-150;
 // Scales every weight so far by `factor`. The count stays.
 template <int Order>
 static inline Moments<Order> decayed(Moments<Order> state, double factor) {
+  const auto [squares, pairs] = weight_products(state);
   state.weight = times(state.weight, factor);
   if (factor < 1 && state.weight.high < kFaintestWeight) return {state.count, {}, 0, {}, {}};
-  state.sum_of_weights_squared *= factor * factor;
+  state.sum_of_weights_squared =
+      packed({squares * factor * factor, pairs * factor * factor}, state.weight.high);
   for (Twofold<>& sum : state.central_sums) sum = times(sum, factor);
   return state;
 }

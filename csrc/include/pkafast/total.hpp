@@ -19,7 +19,7 @@ static PKAFAST_INLINE Total<T> merge(const Total<T>& a, const Total<T>& b) {
   return {a.count + b.count, sum.high, (a.error + b.error) + sum.low};
 }
 
-// Two halves of 26 bits, whose products are exact (Veltkamp). The baseline has no FMA to do this.
+// Two halves of 26 bits, whose products are exact (Veltkamp).
 template <class T>
 static PKAFAST_INLINE Twofold<T> halves(T x) {
   const T stretched = x * 134217729.0;
@@ -27,14 +27,26 @@ static PKAFAST_INLINE Twofold<T> halves(T x) {
   return {high, x - high};
 }
 
-// Divides, then divides the remainder too, so that constant data gives back its value.
+// c - a * b with no rounding of the product, which must be close to c.
 template <class T>
-static PKAFAST_INLINE T mean(const Total<T>& total) {
-  const T reciprocal = 1 / total.count;
+static PKAFAST_INLINE T less_product(T c, T a, T b) {
+#if defined(__FMA__) || defined(__ARM_FEATURE_FMA)
+  if constexpr (sizeof(T) > sizeof(double)) {
+    T rest;
+    for (unsigned i = 0; i < sizeof(T) / 8; ++i) rest[i] = __builtin_fma(-a[i], b[i], c[i]);
+    return rest;
+  }
+#endif
+  const Twofold<T> x = halves(a), y = halves(b);
+  return (((c - x.high * y.high) - x.high * y.low) - x.low * y.high) - x.low * y.low;
+}
+
+// Divides, then divides the remainder too, so that constant data gives back its value. `reciprocal`
+// is 1 / count, which many totals share.
+template <class T>
+static PKAFAST_INLINE T mean(const Total<T>& total, T reciprocal) {
   const T quotient = total.sum * reciprocal;
-  const Twofold<T> q = halves(quotient), n = halves(total.count);
-  const T remainder =
-      (((total.sum - q.high * n.high) - q.high * n.low) - q.low * n.high) - q.low * n.low;
+  const T remainder = less_product(total.sum, quotient, total.count);
   return is_finite(quotient) ? quotient + (remainder + total.error) * reciprocal : quotient;
 }
 

@@ -48,8 +48,8 @@ void merge_cells(StateKind kind, double* target, const double* source, Index cel
 constexpr Kernels make_table(const char* isa) {
   return {isa,          kLanes,        reduce_any,     merge_cells,
           sum_values,   squares_about, products_about, run_probe,
-          plain_column, read_values,   read_weights,   fold_narrow_table,
-          centre_table, merge_cross};
+          plain_column, read_values,   read_weights,   kNarrowTable,
+          fold_rows,    centre_table,  merge_cross,    unpack_comoments};
 }
 
 }  // namespace

@@ -24,7 +24,7 @@ struct ExtremaReducer {
   using State = Extrema<Vec>;
   template <Mode>
   using Sums = RunningExtrema;
-  static constexpr bool kCentres = false;
+  static constexpr bool kCentres = false, kReadsSpaced = false;
 
   static State empty() { return RunningExtrema{}.extrema; }
 

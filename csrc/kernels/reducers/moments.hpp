@@ -17,7 +17,7 @@ struct PowerSums {
   PKAFAST_INLINE void add(const Sample<Masked>& sample, Vec pivot) {
     const Vec deviation = sample.only(sample.value - pivot);
     Vec term = deviation;
-    if constexpr (M != Mode::plain) sums[kCount] = sample.only(sums[kCount] + 1, sums[kCount]);
+    if constexpr (M != Mode::plain) sums[kCount] = sample.counted(sums[kCount]);
     if constexpr (M == Mode::weighted) {
       const Vec weight = sample.weight;
       sums[kWeight] += weight;
@@ -74,6 +74,20 @@ struct PowerSums {
   }
 };
 
+// The sum of w_i w_j over i != j, for the blocks whose sum of squares cannot tell it.
+struct WeightPairs {
+  Vec weight{}, pairs{};
+
+  template <bool Masked>
+  PKAFAST_INLINE void add(const Sample<Masked>& sample, Vec) {
+    absorb({sample.only(sample.weight), Vec{}});
+  }
+  PKAFAST_INLINE void absorb(const WeightPairs& other) {
+    pairs = merge<Vec>({Vec{}, pairs}, weight, {Vec{}, other.pairs}, other.weight).pairs;
+    weight += other.weight;
+  }
+};
+
 // Any value that counts, or -inf.
 struct AnyValue {
   Vec value = splat(-kInfinity);
@@ -105,7 +119,7 @@ struct MomentsReducer {
   using State = Moments<Order, Vec>;
   template <Mode M>
   using Sums = PowerSums<Order, M>;
-  static constexpr bool kCentres = true;
+  static constexpr bool kCentres = true, kReadsSpaced = false;
 
   // Below this sum of squares the highest power may have underflowed. Distinct values that are
   // both above kTinyValue differ by too much for that.
@@ -143,6 +157,14 @@ struct MomentsReducer {
       state = repair(strip, pivot, sums, findings);
     } else {
       assign_fields(state, direct);
+    }
+    if constexpr (Strip::kMode == Mode::weighted) {
+      WeightProducts<Vec> products = unpacked(sums.weight_squares(0), sums.weight(0));
+      const Mask lopsided = is_lopsided(products) & (sums.count(0) > 1);
+      if (__builtin_expect(any(lopsided), 0)) {
+        products.pairs = select(lopsided, sum_again<WeightPairs>(strip).pairs, products.pairs);
+        state.sum_of_weights_squared = packed(products, state.weight.high);
+      }
     }
   }
 

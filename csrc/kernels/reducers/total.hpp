@@ -8,38 +8,46 @@ namespace pkafast {
 namespace {
 
 // A double has 20 bits or more to spare for values of 32 bits, so those need no compensation.
-template <bool Compensated>
+template <bool Compensated, Mode M>
 struct TotalSums {
-  Total<Vec> total{};
+  // Only the fields that are needed, since a panel keeps these in memory.
+  enum { kSum, kError = Compensated, kCount = kError + (M != Mode::plain) };
+  Vec sums[kCount + 1] = {};
 
   template <bool Masked>
   PKAFAST_INLINE void add(const Sample<Masked>& sample, Vec) {
-    const Vec value = sample.only(sample.value);
-    if constexpr (Compensated) {
-      // exact_sum, with three of its steps moved to the otherwise idle multiplier.
-      const Vec sum = total.sum + value, taken = sum - total.sum;
-      const Vec lost = subtract_by_multiplier(total.sum, subtract_by_multiplier(sum, taken));
-      total.error += lost + subtract_by_multiplier(value, taken);
-      total.sum = sum;
-    } else {
-      total.sum = add_by_multiplier(value, total.sum);
-    }
-    if (Masked) total.count = sample.only(total.count + 1, total.count);
+    accumulate(sample.only(sample.value));
+    if constexpr (M != Mode::plain) sums[kCount] = sample.counted(sums[kCount]);
   }
 
   PKAFAST_INLINE void absorb(const TotalSums& other) {
-    total = Compensated
-                ? merge(total, other.total)
-                : Total<Vec>{total.count + other.total.count, total.sum + other.total.sum, Vec{}};
+    accumulate(other.sums[kSum]);
+    for (int i = 1; i <= kCount; ++i) sums[i] += other.sums[i];
+  }
+
+  // `length` is how many values were offered, which plain sums do not count.
+  PKAFAST_INLINE Total<Vec> total(Index length) const {
+    return {M == Mode::plain ? splat(static_cast<double>(length)) : sums[kCount], sums[kSum],
+            Compensated ? sums[kError] : Vec{}};
+  }
+
+ private:
+  PKAFAST_INLINE void accumulate(Vec value) {
+    const Vec sum = Compensated ? sums[kSum] + value : add_by_multiplier(value, sums[kSum]);
+    if constexpr (Compensated) sums[kError] += rounding_error(sums[kSum], value, sum);
+    sums[kSum] = sum;
   }
 };
+
+template <bool Compensated, Mode M>
+constexpr bool kRestarts<TotalSums<Compensated, M>> = false;
 
 template <bool Compensated>
 struct TotalReducer {
   using State = Total<Vec>;
-  template <Mode>
-  using Sums = TotalSums<Compensated>;
-  static constexpr bool kCentres = true;
+  template <Mode M>
+  using Sums = TotalSums<Compensated, M>;
+  static constexpr bool kCentres = true, kReadsSpaced = true;
 
   static State empty() { return State{}; }
 
@@ -49,10 +57,9 @@ struct TotalReducer {
   }
 
   template <class Strip>
-  static PKAFAST_INLINE void settle(const Strip& strip, Vec, const TotalSums<Compensated>& sums,
+  static PKAFAST_INLINE void settle(const Strip& strip, Vec, const Sums<Strip::kMode>& sums,
                                     State& state, Findings& findings) {
-    state = sums.total;
-    if (Strip::kMode == Mode::plain) state.count = splat(static_cast<double>(strip.length));
+    assign_fields(state, sums.total(strip.length));
     // No number of blocks below this size can add up to an overflow.
     const Mask huge = ~(magnitude(state.sum) < 1e280);
     if (any(huge) && any(huge & (non_finite_mean(strip, huge, findings) == 0)))

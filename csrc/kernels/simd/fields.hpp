@@ -75,5 +75,30 @@ PKAFAST_INLINE Sums pooled(Sums sums) {
   }
 }
 
+// Pools each of kLanes sums into its own lane, in a third of the steps. It uses them up.
+template <int Distance = kLanes / 2, class Sums>
+PKAFAST_INLINE Sums pooled_by_lane(Sums* each) {
+#pragma GCC unroll 4
+  for (int i = 0; i < Distance; ++i) {
+    const Sums a = each[i], b = each[i + Distance];
+    each[i] = from_fields<Sums>(
+        [&](int f) { return interleaved<Distance, false>(field(a, f), field(b, f), kEachLane); });
+    each[i].absorb(from_fields<Sums>(
+        [&](int f) { return interleaved<Distance, true>(field(a, f), field(b, f), kEachLane); }));
+  }
+  if constexpr (Distance > 1) {
+    return pooled_by_lane<Distance / 2>(each);
+  } else {
+    return each[0];
+  }
+}
+
+// An array of sums that spares those not in use their initialisation.
+template <class Sums, Index Count>
+union Uninitialised {
+  PKAFAST_INLINE Uninitialised() {}
+  Sums each[Count];
+};
+
 }  // namespace
 }  // namespace pkafast

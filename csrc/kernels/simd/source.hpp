@@ -18,6 +18,11 @@ struct Sample {
   PKAFAST_INLINE Vec only(Vec x, Vec otherwise = Vec{}) const {
     return Masked ? select(kept, x, otherwise) : x;
   }
+
+  // One more in the lanes that count. Only AVX-512 can mask an addition for free.
+  PKAFAST_INLINE Vec counted(Vec count) const {
+    return kLanes == 8 ? only(count + 1, count) : count + only(splat(1));
+  }
 };
 
 // Lines of adjacent elements. Steps are the bytes from one line to the next.
@@ -66,6 +71,31 @@ struct Source {
     // A negative or NaN weight stays as it is, to be noticed.
     if (omit_nan) weight = select(value == value, weight, weight > 0 ? Vec{} : weight);
     return {value, weight, weight > 0};
+  }
+};
+
+// Lines of elements that lie `spacing` bytes apart, and all count.
+template <class Element>
+struct SpacedSource {
+  static constexpr Mode kMode = Mode::plain;
+  const char* values;
+  Index value_step;
+  Index spacing;
+
+  PKAFAST_INLINE SpacedSource from(Index line, Index position) const {
+    return {values + line * value_step + position * spacing, value_step, spacing};
+  }
+
+  PKAFAST_INLINE Sample<false> at(Index line, Index position) const {
+    return {load_spaced<Element>(from(line, position).values, spacing), splat(1), ~Mask{}};
+  }
+  PKAFAST_INLINE Sample<true> tail(Index position, Index count) const {
+    Vec value{};
+    for (Index i = 0; i < count; ++i) {
+      const Vec one = splat(read_as<Element>(from(0, position + i).values));
+      value = select(lanes_of(1u << i), one, value);
+    }
+    return {value, splat(1), lanes_of((1u << count) - 1)};
   }
 };
 

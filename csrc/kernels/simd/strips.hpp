@@ -12,36 +12,52 @@ namespace {
 // Rounding error grows with the length of a chain of additions, so sums restart this often.
 constexpr Index kChain = 16;
 
-// One cell's values, adjacent in memory.
+// Sums that carry their own error, or have digits to spare, need no restarts.
+template <class Sums>
+constexpr bool kRestarts = true;
+
+// Independent chains hide the latency of an addition, as long as they fit the registers.
+template <class Sums>
+constexpr Index kChains = !kRestarts<Sums> || kFields<Sums> * 8 <= kRegisters ? 4
+                          : kFields<Sums> * 4 <= kRegisters                   ? 2
+                                                                              : 1;
+
+// Takes steps of kChains vectors from position `i`, of which the last starts by `last`.
+template <class Sums, class Source>
+PKAFAST_INLINE Sums sum_chains(const Source& source, Index& i, Index last, Vec pivot) {
+  Sums chains[kChains<Sums>];
+#pragma GCC unroll 1
+  for (; i <= last; i += kChains<Sums> * kLanes) {
+#pragma GCC unroll 4
+    for (Index c = 0; c < kChains<Sums>; ++c) chains[c].add(source.at(0, i + c * kLanes), pivot);
+  }
+  if constexpr (kChains<Sums> == 4) chains[0].absorb(chains[2]), chains[1].absorb(chains[3]);
+  if constexpr (kChains<Sums> >= 2) chains[0].absorb(chains[1]);
+  return chains[0];
+}
+
+// One cell's values, along a line. The lanes are still to be pooled.
 template <class Sums, class Source>
 PKAFAST_INLINE Sums sum_run(const Source& source, Index length, Vec pivot) {
-  // Independent chains hide the latency of an addition, as long as they fit the registers.
-  constexpr Index kChains = kFields<Sums> * 8 <= kRegisters   ? 4
-                            : kFields<Sums> * 4 <= kRegisters ? 2
-                                                              : 1;
-  constexpr Index kStep = kChains * kLanes;
+  constexpr Index kStep = kChains<Sums> * kLanes;
   Sums total;
   Index i = 0;
-  while (length - i >= kStep) {
-    Sums subtotal;
-    for (const Index stop = smaller(i + kChain * kChain * kStep, length - kStep + 1); i < stop;) {
-      Sums chains[kChains];
-      const Index last = smaller(i + (kChain - 1) * kStep, length - kStep);
-#pragma GCC unroll 1
-      for (; i <= last; i += kStep) {
-#pragma GCC unroll 4
-        for (Index c = 0; c < kChains; ++c) chains[c].add(source.at(0, i + c * kLanes), pivot);
+  if constexpr (kRestarts<Sums>) {
+    while (length - i >= kStep) {
+      Sums subtotal;
+      for (const Index stop = smaller(i + kChain * kChain * kStep, length - kStep + 1); i < stop;) {
+        const Index last = smaller(i + (kChain - 1) * kStep, length - kStep);
+        subtotal.absorb(sum_chains<Sums>(source, i, last, pivot));
       }
-      if constexpr (kChains == 4) chains[0].absorb(chains[2]), chains[1].absorb(chains[3]);
-      if constexpr (kChains >= 2) chains[0].absorb(chains[1]);
-      subtotal.absorb(chains[0]);
+      total.absorb(subtotal);
     }
-    total.absorb(subtotal);
+  } else if (length > 2 * kChain * kLanes) {  // short runs overlap each other instead
+    total = sum_chains<Sums>(source, i, length - kStep, pivot);
   }
 #pragma GCC unroll 1
   for (; length - i >= kLanes; i += kLanes) total.add(source.at(0, i), pivot);
   if (i < length) total.add(source.tail(i, length - i), pivot);
-  return pooled(total);
+  return total;
 }
 
 // Each cell is a line of the source. Lanes past `cells` repeat the first.
@@ -53,16 +69,17 @@ struct Runs {
   Index length;
   Index cells;
 
-  template <class Record, class OfLine>
-  PKAFAST_INLINE Record by_lane(OfLine of_line) const {
-    Record all{};
+  template <class Sums, class OfLine>
+  PKAFAST_INLINE Sums by_lane(OfLine of_line) const {
+    Uninitialised<Sums, kLanes> lines;
 #pragma GCC unroll 1
     for (Index cell = 0; cell < cells; ++cell) {
-      const Vec lanes = cell == 0 ? Vec{} : lane_numbers();
-      const Record one = of_line(source.from(cell, 0), cell);
-      all = select_fields(lanes == static_cast<double>(cell), one, all);
+      const Sums sums = of_line(source.from(cell, 0), cell);
+      if (cells == 1) return pooled(sums);
+      assign_fields(lines.each[cell], sums);
     }
-    return all;
+    for (Index cell = cells; cell < kLanes; ++cell) assign_fields(lines.each[cell], lines.each[0]);
+    return pooled_by_lane(lines.each);
   }
 
   template <class Sums>
@@ -74,8 +91,14 @@ struct Runs {
 
   // The first value of each cell, or NaN where it does not count.
   PKAFAST_INLINE Vec first() const {
-    return by_lane<Vec>(
-        [](const Source& line, Index) { return line.head().only(line.head().value, splat(kNan)); });
+    const auto head = [&](Index cell) {
+      const auto sample = source.from(cell, 0).head();
+      return sample.only(sample.value, splat(kNan));
+    };
+    Vec heads = head(0);
+    for (Index cell = 1; cell < cells; ++cell)
+      heads = select(lanes_of(1u << cell), head(cell), heads);
+    return heads;
   }
 
   Index probed() const { return smaller(length, kProbes * kLanes); }
@@ -90,7 +113,7 @@ struct Runs {
       for (Index i = 0; i < kProbes; ++i) {
         sums.add(line.at(0, i * gap + (gap - kLanes) / 2), splat(pivot[cell]));
       }
-      return pooled(sums);
+      return sums;
     });
   }
 };
@@ -102,29 +125,40 @@ struct Columns {
   Source source;
   Index length;
 
-  // `Ahead` is how many rows further down to prefetch, if any.
-  template <class Sums, Index Ahead = 0>
-  PKAFAST_INLINE Sums sum_rows(Index row, Index count, Index step, Vec pivot) const {
-    Sums even, odd;
+  // Adds `count` rows, `step` apart, to `total`, prefetching `ahead` bytes on if asked to.
+  template <bool Prefetch = false, class Sums>
+  PKAFAST_INLINE void add_rows(Sums& total, Index row, Index count, Index step, Vec pivot,
+                               Index ahead = 0) const {
+    Source next = source.from(row, 0);
+    const auto add = [&](Sums& sums) __attribute__((always_inline)) {
+      if constexpr (Prefetch) prefetch(next.values, ahead);
+      sums.add(next.at(0, 0), pivot);
+      next = next.from(step, 0);
+      __asm__("" : "+r"(next.values));  // or each unrolled row would take registers of its own
+    };
+    if constexpr (kRestarts<Sums>) {
+      Sums even, odd;
 #pragma GCC unroll 1
-    for (; count >= 2; count -= 2, row += 2 * step) {
-      if constexpr (Ahead > 0) {
-        prefetch(source.values, (row + Ahead) * source.value_step);
-        prefetch(source.values, (row + Ahead + 1) * source.value_step);
-      }
-      even.add(source.at(row, 0), pivot);
-      odd.add(source.at(row + step, 0), pivot);
+      for (; count >= 2; count -= 2) add(even), add(odd);
+      if (count) add(even);
+      even.absorb(odd);
+      total.absorb(even);
+    } else {
+      Sums sums;
+      assign_fields(sums, total);
+#pragma GCC unroll 1
+      for (; count >= 4; count -= 4) add(sums), add(sums), add(sums), add(sums);
+#pragma GCC unroll 1
+      for (; count > 0; --count) add(sums);
+      assign_fields(total, sums);
     }
-    if (count) even.add(source.at(row, 0), pivot);
-    even.absorb(odd);
-    return even;
   }
 
   template <class Sums>
   PKAFAST_INLINE Sums sum(Vec pivot) const {
     Sums total;
     for (Index row = 0; row < length; row += kChain) {
-      total.absorb(sum_rows<Sums>(row, smaller(kChain, length - row), 1, pivot));
+      add_rows(total, row, smaller(kChain, length - row), 1, pivot);
     }
     return total;
   }
@@ -139,7 +173,9 @@ struct Columns {
   PKAFAST_INLINE Sums probe(Vec pivot) const {
     // An odd step sees both phases of alternating data.
     const Index step = length < 48 ? 1 : (length / 16 - 1) | 1;
-    return sum_rows<Sums>((length - 1 - (probed() - 1) * step) / 2, probed(), step, pivot);
+    Sums sums;
+    add_rows(sums, (length - 1 - (probed() - 1) * step) / 2, probed(), step, pivot);
+    return sums;
   }
 };
 

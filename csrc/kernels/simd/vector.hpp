@@ -41,6 +41,14 @@ constexpr Index smaller(Index a, Index b) { return a < b ? a : b; }
 constexpr Index larger(Index a, Index b) { return a < b ? b : a; }
 constexpr Index vectors_for(Index count) { return (count + kLanes - 1) / kLanes; }
 
+// Calls visit(position, lanes) for each vector of `count` elements. Whole ones get their own code.
+template <class Visit>
+PKAFAST_INLINE void in_vectors(Index count, Visit visit) {
+  Index i = 0;
+  for (; i + kLanes <= count; i += kLanes) visit(i, kLanes);
+  if (i < count) visit(i, count - i);
+}
+
 template <class T>
 PKAFAST_INLINE T read_as(const void* address) {
   T value;
@@ -52,6 +60,14 @@ PKAFAST_INLINE T read_as(const void* address) {
 PKAFAST_INLINE void prefetch(const void* start, Index bytes) {
   __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(start) + bytes),
                      0, 2);
+}
+
+// Hides where x came from.
+PKAFAST_INLINE Vec in_register(Vec x) {
+#if defined(__AVX2__)
+  __asm__("" : "+v"(x));
+#endif
+  return x;
 }
 
 PKAFAST_INLINE Vec splat(double value) { return filled<Vec>(value); }
@@ -128,9 +144,7 @@ PKAFAST_INLINE Vec multiply_add(Vec a, Vec b, Vec c) {
 template <int Sign>
 PKAFAST_INLINE Vec by_multiplier(Vec a, Vec b) {
 #if defined(__AVX2__)
-  Vec sign = splat(Sign);
-  __asm__("" : "+v"(sign));  // or the compiler would make it an addition again
-  return multiply_add(b, sign, a);
+  return multiply_add(b, in_register(splat(Sign)), a);  // a known 1 would make it an addition
 #else
   return Sign > 0 ? a + b : a - b;
 #endif
@@ -138,6 +152,22 @@ PKAFAST_INLINE Vec by_multiplier(Vec a, Vec b) {
 
 PKAFAST_INLINE Vec add_by_multiplier(Vec a, Vec b) { return by_multiplier<1>(b, a); }
 PKAFAST_INLINE Vec subtract_by_multiplier(Vec a, Vec b) { return by_multiplier<-1>(a, b); }
+
+// What rounding took from `sum`, which is a + b: the low half of exact_sum, in fewer cycles.
+PKAFAST_INLINE Vec rounding_error(Vec a, Vec b, Vec sum) {
+#if defined(__AVX512F__)
+  // Once the larger magnitude is known, Dekker's shorter form applies.
+  constexpr int kLargerMagnitude = 0b0111, kXorOfAll = 0x96;
+  const Vec large = _mm512_maskz_range_pd(0xff, a, b, kLargerMagnitude);
+  const auto small = reinterpret_cast<Vec>(_mm512_ternarylogic_epi64(
+      _mm512_castpd_si512(a), _mm512_castpd_si512(b), _mm512_castpd_si512(large), kXorOfAll));
+  return subtract_by_multiplier(small, subtract_by_multiplier(sum, large));
+#else
+  const Vec taken = sum - a;
+  return subtract_by_multiplier(a, subtract_by_multiplier(sum, taken)) +
+         subtract_by_multiplier(b, taken);
+#endif
+}
 
 PKAFAST_INLINE Vec square_root(Vec x) {
   for (Index i = 0; i < kLanes; ++i) x[i] = __builtin_sqrt(x[i]);
@@ -158,7 +188,8 @@ PKAFAST_INLINE Vec widened(Floats x) {
 template <class Element = double>
 PKAFAST_INLINE Vec load(const void* address) {
   if constexpr (sizeof(Element) == 8) {
-    return read_as<Vec>(address);
+    // GCC would load it again for each use, which costs double where it straddles cache lines.
+    return in_register(read_as<Vec>(address));
   } else {
     return widened(read_as<Floats>(address));
   }
@@ -168,6 +199,7 @@ PKAFAST_INLINE Vec load(const void* address) {
 template <class Element = double>
 PKAFAST_INLINE Vec load_first(const void* address, Index count) {
 #if defined(__AVX512F__)
+  if (__builtin_constant_p(count) && count == kLanes) return load<Element>(address);
   const auto lanes = static_cast<__mmask8>((1u << count) - 1);
   if constexpr (sizeof(Element) == 8) {
     return _mm512_maskz_loadu_pd(lanes, address);
@@ -209,6 +241,30 @@ PKAFAST_INLINE Vec shuffled(Vec a, Vec b) {
 #endif
 }
 
+constexpr auto kEachLane = std::make_integer_sequence<int, kLanes>{};
+
+template <class Element, int... Lane>
+PKAFAST_INLINE Vec load_spaced(const char* address, Index spacing,
+                               std::integer_sequence<int, Lane...>) {
+  constexpr Index kSize = sizeof(Element);
+  if (spacing == 2 * kSize) {
+    // The second load steps back, so that it ends with the last element wanted.
+    return shuffled<(2 * Lane + 2 * Lane / kLanes)...>(
+        load<Element>(address), load<Element>(address + (kLanes - 1) * kSize));
+  }
+  if constexpr (kSize == 8) {
+    return Vec{read_as<double>(address + Lane * spacing)...};
+  } else {
+    return widened(Floats{read_as<float>(address + Lane * spacing)...});
+  }
+}
+
+// Elements that lie `spacing` bytes apart.
+template <class Element>
+PKAFAST_INLINE Vec load_spaced(const char* address, Index spacing) {
+  return load_spaced<Element>(address, spacing, kEachLane);
+}
+
 template <int Distance, int... Lane>
 PKAFAST_INLINE Vec exchanged(Vec x, std::integer_sequence<int, Lane...>) {
   return shuffled<(Lane ^ Distance)...>(x, x);
@@ -217,7 +273,13 @@ PKAFAST_INLINE Vec exchanged(Vec x, std::integer_sequence<int, Lane...>) {
 // Swaps each lane with the one `Distance` away.
 template <int Distance>
 PKAFAST_INLINE Vec exchanged(Vec x) {
-  return exchanged<Distance>(x, std::make_integer_sequence<int, kLanes>{});
+  return exchanged<Distance>(x, kEachLane);
+}
+
+// In groups of `Size` lanes: a's even groups, each followed by b's. `Odd` takes the odd groups.
+template <int Size, bool Odd, int... Lane>
+PKAFAST_INLINE Vec interleaved(Vec a, Vec b, std::integer_sequence<int, Lane...>) {
+  return shuffled<((Lane & Size ? kLanes + Lane - Size : Lane) + Odd * Size)...>(a, b);
 }
 
 }  // namespace

@@ -19,7 +19,8 @@ struct PendingWeights {};
 
 template <>
 struct PendingWeights<true> {
-  double weight, weight_squares, weight_allowed;
+  double weight, weight_allowed;
+  WeightProducts<> products;
 };
 
 template <int Order, bool Weighted>
@@ -99,13 +100,17 @@ class GroupSums {
     double term = Weighted ? weight * deviation : deviation;
     for (double& sum : sums.powers) sum += term, term *= deviation;
     --sums.quota;
-    if constexpr (Weighted) sums.weight += weight, sums.weight_squares += weight * weight;
+    if constexpr (Weighted) {
+      sums.products = merge(sums.products, sums.weight, {weight * weight, 0}, weight);
+      sums.weight += weight;
+    }
   }
 
   static PKAFAST_INLINE State unsettled(const Pending& sums) {
-    double power_sums[Order + 1] = {static_cast<double>(sums.count())},
-                              weight_squares = sums.count();
-    if constexpr (Weighted) power_sums[0] = sums.weight, weight_squares = sums.weight_squares;
+    double weight_squares = sums.count();
+    double power_sums[Order + 1] = {weight_squares};
+    if constexpr (Weighted)
+      power_sums[0] = sums.weight, weight_squares = packed(sums.products, sums.weight);
     for (int k = 1; k <= Order; ++k) power_sums[k] = sums.powers[k - 1];
     State state =
         from_power_sums<Order>(Index{sums.count()}, weight_squares, sums.pivot, power_sums);

@@ -73,11 +73,8 @@ class GroupsOf final : public Groups {
     const Index groups = live_.size(), cells = groups * features_;
     for (Index group = 0; group < groups; ++group) {
       const Index first = live_.at(order[group]) * features_;
-      for (Index feature = 0; feature < features_; ++feature, ++states) {
-        const Moments<Order> state = sums_.state(first + feature);
-        for (std::size_t f = 0; f < sizeof state / 8; ++f) {
-          std::memcpy(states + f * cells, reinterpret_cast<const char*>(&state) + 8 * f, 8);
-        }
+      for (Index feature = 0; feature < features_; ++feature) {
+        store_cell(sums_.state(first + feature), states, cells, group * features_ + feature);
       }
     }
   }

@@ -53,6 +53,7 @@ struct Buffers {
 struct Lines {
   const char* values;
   Index value_step;
+  Index spacing;  // zero if the values are adjacent
   bool float32;
   const char* weights;
   Index weight_step;
@@ -63,20 +64,28 @@ struct Lines {
     const Operand* inputs = plan.request->inputs;
     values = inputs[kValues].data + place.offset[kValues];
     value_step = axis.stride[kValues] * positions;
+    spacing = plan.spacing;
     float32 = inputs[kValues].type == Type::float32;
     weights = plan.weights_in_place ? inputs[kWeights].data + place.offset[kWeights] : nullptr;
     weight_step = axis.stride[kWeights] * positions;
   }
 
   void take_values(const double* buffer, Index pitch) {
-    values = reinterpret_cast<const char*>(buffer), value_step = 8 * pitch, float32 = false;
+    values = reinterpret_cast<const char*>(buffer), value_step = 8 * pitch;
+    spacing = 0, float32 = false;
   }
   void take_weights(const double* buffer, Index pitch) {
     weights = reinterpret_cast<const char*>(buffer), weight_step = 8 * pitch;
   }
 
-  template <class Action>
+  template <bool MayBeSpaced, class Action>
   PKAFAST_INLINE void with_source(bool omit_nan, Action action) const {
+    if constexpr (MayBeSpaced) {
+      if (spacing) {
+        return float32 ? action(SpacedSource<float>{values, value_step, spacing})
+                       : action(SpacedSource<double>{values, value_step, spacing});
+      }
+    }
     if (weights) {
       action(Source<double, Mode::weighted>{values, value_step, weights, weight_step, omit_nan});
     } else if (omit_nan) {

@@ -12,15 +12,17 @@ namespace {
 struct Destination {
   const Output& output;
   Index first, stride, lanes;
-  Findings& findings;
+  Findings findings = 0;
+  // Neighbouring cells mostly have one count, and a division takes longer than all else here.
+  Vec count = splat(1), reciprocal = splat(1);
 
-  PKAFAST_INLINE void note(Mask where, Finding finding) const {
+  PKAFAST_INLINE void note(Mask where, Finding finding) {
     if (any(where) && any(where & (lane_numbers() < static_cast<double>(lanes))))
       findings |= finding;
   }
 
   // `mean` tells an overflow from the effect of an infinite value.
-  PKAFAST_INLINE void put(Vec result, Vec mean, Index field = 0) const {
+  PKAFAST_INLINE void put(Vec result, Vec mean, Index field = 0) {
     const Index at = field * output.cells + first;
     if (output.float32) {
       store_first(result, static_cast<float*>(output.data) + at, stride, lanes);
@@ -37,18 +39,21 @@ struct Destination {
   }
 
   template <class State>
-  PKAFAST_INLINE void write(const State& state) const {
+  PKAFAST_INLINE void write(const State& state) {
     write_state(state);
   }
 
-  PKAFAST_INLINE void write(const Total<Vec>& state) const {
+  PKAFAST_INLINE void write(const Total<Vec>& state) {
     if (output.statistic == Statistic::state) return write_state(state);
-    note(state.count == 0, kTooFew);
-    put(mean(state), state.sum);
+    if (any(state.count != count)) {
+      count = state.count, reciprocal = 1 / count;
+      note(count == 0, kTooFew);
+    }
+    put(mean(state, reciprocal), state.sum);
   }
 
   // Deviations from a centre gain the weight times its squared distance from the mean.
-  Moments<2, Vec> recentred(Moments<2, Vec> state) const {
+  PKAFAST_INLINE Moments<2, Vec> recentred(Moments<2, Vec> state) {
     Vec centre{};
     for (Index i = 0; i < lanes; ++i) centre[i] = output.centres[first + i * stride];
     const Vec offset = difference(state.mean, {centre, Vec{}});
@@ -58,7 +63,7 @@ struct Destination {
     return state;
   }
 
-  PKAFAST_INLINE void write(const Moments<2, Vec>& state) const {
+  PKAFAST_INLINE void write(const Moments<2, Vec>& state) {
     if (output.statistic == Statistic::state) return write_state(state);
     note(~is_finite(state.weight.high), kBadWeight);
     note(state.weight.high <= (output.ddof > 0 ? output.ddof : 0), kTooFew);

@@ -21,32 +21,33 @@ PKAFAST_OUTLINE void summarize_panel(const Source source, Index rows, Index widt
   const auto strip = [&](Index s) {
     return Columns<Source>{source.from(0, strip_start(s, width)), rows};
   };
-  Vec pivots[kPanelColumns / kLanes];
+  constexpr Index kMostStrips = (kRestarts<Sums> ? kPanelColumns : kSumPanelColumns) / kLanes;
+  Vec pivots[kMostStrips];
   for (Index s = 0; s < strips; ++s) pivots[s] = Reducer::pivot(strip(s));
   if (rows <= kChain) {
     for (Index s = 0; s < strips; ++s) {
-      const Sums sums = strip(s).template sum_rows<Sums>(0, rows, 1, pivots[s]);
+      Sums sums;
+      strip(s).add_rows(sums, 0, rows, 1, pivots[s]);
       Reducer::settle(strip(s), pivots[s], sums, states[s], findings);
     }
     return;
   }
 
-  union Slot {  // spares the strips that are not in use their initialisation
-    Slot() {}
-    Sums sums;
-  } slots[kPanelColumns / kLanes];
-  for (Index s = 0; s < strips; ++s) slots[s].sums = Sums{};
+  Uninitialised<Sums, kMostStrips> sums;
+  for (Index s = 0; s < strips; ++s) assign_fields(sums.each[s], Sums{});
   // A few rows at a time, right across the panel, so that memory is read nearly in order.
   // Rows a multiple of 2 KB apart share L1 sets, so fewer of those go together.
-  const Index together = source.value_step % 2048 == 0 ? kChain / 2 : kChain;
+  const Index together =
+      (kRestarts<Sums> ? kChain : kChain / 2) / (source.value_step % 2048 == 0 ? 2 : 1);
+  const Index ahead = larger(together, 2048 / larger(source.value_step, 64)) * source.value_step;
   for (Index row = 0; row < rows; row += together) {
     const Index count = smaller(together, rows - row);
     for (Index s = 0; s < strips; ++s) {
-      slots[s].sums.absorb(strip(s).template sum_rows<Sums, kChain>(row, count, 1, pivots[s]));
+      strip(s).template add_rows<true>(sums.each[s], row, count, 1, pivots[s], ahead);
     }
   }
   for (Index s = 0; s < strips; ++s) {
-    Reducer::settle(strip(s), pivots[s], slots[s].sums, states[s], findings);
+    Reducer::settle(strip(s), pivots[s], sums.each[s], states[s], findings);
   }
 }
 
@@ -136,7 +137,7 @@ struct PanelWalk {
     double origins[kPanelColumns];
     const bool centred =
         !in_place && buffer_panel(plan, block, Reducer::kCentres, buffers, lines, origins);
-    lines.with_source(plan.request->omit_nan, [&](auto source) {
+    lines.with_source<Reducer::kReadsSpaced>(plan.request->omit_nan, [&](auto source) {
       summarize_panel<Reducer>(source, rows, width, states, findings);
     });
     if constexpr (Reducer::kCentres) {

@@ -75,7 +75,7 @@ struct RunWalk {
       double origins[kLanes] = {};
       const bool centred =
           !in_place && buffer_runs(plan, block, Reducer::kCentres, buffers, lines, origins);
-      lines.with_source(plan.request->omit_nan, [&](auto source) {
+      lines.with_source<Reducer::kReadsSpaced>(plan.request->omit_nan, [&](auto source) {
         summarize_runs<Reducer>(Runs<decltype(source)>{source, length, block.cells}, *states,
                                 findings);
       });

@@ -32,7 +32,6 @@ PKAFAST_INLINE Vec field_of_records(const Vec* loaded, std::integer_sequence<int
 template <class T, int... Field>
 void deinterleave(const char* records, Index count, Index pitch, double* buffer) {
   constexpr int kCount = sizeof...(Field);
-  constexpr auto kEachLane = std::make_integer_sequence<int, kLanes>{};
   Index i = 0;
   for (; i + kLanes <= count; i += kLanes) {
     // The next tile, which the hardware will not fetch while this one is being summarised.
@@ -48,16 +47,16 @@ void deinterleave(const char* records, Index count, Index pitch, double* buffer)
 }
 
 // Transposes a square of vectors, by swapping ever larger off-diagonal blocks.
-template <int Size, int... Lane>
-PKAFAST_INLINE void transpose_square(Vec* square, std::integer_sequence<int, Lane...> lanes) {
+template <int Size = 1>
+PKAFAST_INLINE void transpose_square(Vec* square) {
 #pragma GCC unroll 8
   for (int i = 0; i < kLanes; ++i) {
     if (i & Size) continue;
     const Vec upper = square[i], lower = square[i + Size];
-    square[i] = shuffled<(Lane & Size ? kLanes + Lane - Size : Lane)...>(upper, lower);
-    square[i + Size] = shuffled<(Lane & Size ? kLanes + Lane : Lane + Size)...>(upper, lower);
+    square[i] = interleaved<Size, false>(upper, lower, kEachLane);
+    square[i + Size] = interleaved<Size, true>(upper, lower, kEachLane);
   }
-  if constexpr (2 * Size < kLanes) transpose_square<2 * Size>(square, lanes);
+  if constexpr (2 * Size < kLanes) transpose_square<2 * Size>(square);
 }
 
 // Records of any length and spacing, at least kLanes of them. The last square steps back to fit.
@@ -74,7 +73,7 @@ void transpose_records(const char* records, const Rectangle area, double* buffer
         prefetch(record, 2 * kLanes * area.column_stride);
         square[i] = load_first<T>(record, fields);
       }
-      transpose_square<1>(square, std::make_integer_sequence<int, kLanes>{});
+      transpose_square(square);
 #pragma GCC unroll 8
       for (Index i = 0; i < kLanes; ++i) {
         if (i < fields)
@@ -85,15 +84,14 @@ void transpose_records(const char* records, const Rectangle area, double* buffer
 }
 
 // Floats at any spacing, a vector at a time. The last vector steps back to fit.
-template <class T, int... Lane>
-void gather_lines(const char* data, const Rectangle area, double* buffer,
-                  std::integer_sequence<int, Lane...>) {
+template <class T>
+void gather_lines(const char* data, const Rectangle area, double* buffer) {
   for (Index row = 0; row < area.rows; ++row, data += area.row_stride, buffer += area.pitch) {
     for (Index next = 0; next < area.columns; next += kLanes) {
       const Index first = smaller(next, area.columns - kLanes);
       const char* from = data + first * area.column_stride;
       prefetch(from, 32 * kLanes * area.column_stride);
-      store_first(Vec{read_as<T>(from + Lane * area.column_stride)...}, buffer + first, 1, kLanes);
+      store_first(load_spaced<T>(from, area.column_stride), buffer + first, 1, kLanes);
     }
   }
 }
@@ -104,7 +102,7 @@ bool try_transpose(const char* data, const Rectangle& area, double* buffer) {
   constexpr Index kSize = sizeof(T);
   if (area.columns < kLanes || area.column_stride == kSize) return false;
   if (area.rows < 2 || area.row_stride != kSize) {
-    gather_lines<T>(data + area.offset, area, buffer, std::make_integer_sequence<int, kLanes>{});
+    gather_lines<T>(data + area.offset, area, buffer);
   } else if (area.rows > 4 || area.column_stride != area.rows * kSize) {
     transpose_records<T>(data + area.offset, area, buffer);
   } else {

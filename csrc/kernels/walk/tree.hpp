@@ -79,10 +79,13 @@ class Worker {
   PKAFAST_OUTLINE void write(const Place& tile, State* states) {
     const Output output = plan_.request->output;
     const Index stride = plan_.kept[0].axis.stride[kOutput];
+    Destination destination{output, 0, stride, 0};
+    const Index first = tile.offset[kOutput];
     Walk::deliver(plan_, tile.cells, states, [&](const State& state, Index cell, Index lanes) {
-      Destination{output, tile.offset[kOutput] + cell * stride, stride, lanes, findings}.write(
-          state);
+      destination.first = first + cell * stride, destination.lanes = lanes;
+      destination.write(state);
     });
+    findings |= destination.findings;
   }
 
   Findings finish() { return findings | progress_.poll(); }
@@ -172,12 +175,12 @@ Findings reduce_plan(const Plan& plan) {
                                    : walk_plan<PanelWalk<Reducer>>(plan);
   }
   const Output& output = plan.request->output;
-  Findings findings = 0;
-  for (Index cell = 0; cell < output.cells; cell += kLanes) {
-    Destination{output, cell, 1, smaller(kLanes, output.cells - cell), findings}.write(
-        Reducer::empty());
+  Destination destination{output, 0, 1, 0};
+  for (; destination.first < output.cells; destination.first += kLanes) {
+    destination.lanes = smaller(kLanes, output.cells - destination.first);
+    destination.write(Reducer::empty());
   }
-  return findings;
+  return destination.findings;
 }
 
 }  // namespace

@@ -15,10 +15,11 @@ from .._input.reduction import Reduction
 from .moments import WEIGHT, Layout, Summary
 from .summarize import refuse_bad_input
 
-# A narrow table goes to the kernel this many rows at a time, which keeps Ctrl-C prompt.
-_NARROW_ROWS = 1 << 20
+# A narrow table goes to the kernel this many values at a time, which keeps Ctrl-C prompt.
+_NARROW_VALUES = 1 << 24
 # A wide one goes to BLAS in centred blocks of at most 12 MB, and comes back 8 MB at a time.
 _WIDE_ROWS, _BLOCK_VALUES, _GRAM_VALUES = 1024, 3 << 19, 1 << 20
+_BAND = 256
 
 
 class Comoments(NamedTuple):
@@ -93,17 +94,18 @@ def summarize_rows(
     tables = [
         Reduction(batch, 0, None if i else weights, nan_policy) for i, batch in enumerate(batches)
     ]
-    if width <= _core.NARROW_TABLE:
-        for pieces in _blocks(tables, _NARROW_ROWS):
+    if width <= _core.narrow_table():
+        for pieces in _blocks(tables, _NARROW_VALUES // width):
             findings |= _core.fold_narrow_table(pieces, *state.arrays)
             refuse_bad_input(findings, nan_policy)
     else:
         step = min(rows, _WIDE_ROWS, _BLOCK_VALUES // width)
         lines, block = _aligned_lines(width, step), Summary.empty(Layout(), (width,))
+        room = np.empty(min(width * min(width, _BAND), _GRAM_VALUES))
         for pieces in _blocks(tables, step):
             findings |= _core.centre_table(pieces, lines, block.fields)
             refuse_bad_input(findings, nan_policy)
-            _fold_centred(state, lines[:, : len(pieces[0].values)], block)
+            _fold_centred(state, lines[:, : len(pieces[0].values)], block, room)
     refuse_bad_input(
         0 if np.isfinite(state.columns.fields[WEIGHT, 0]) else _core.BAD_WEIGHT, nan_policy
     )
@@ -118,10 +120,15 @@ def _aligned_lines(count: int, length: int) -> Array:
     return room[start : start + count * pitch].reshape(count, pitch)
 
 
-def _fold_centred(state: Comoments, lines: Array, block: Summary) -> None:
-    band = _GRAM_VALUES // len(lines)
+def _fold_centred(state: Comoments, lines: Array, block: Summary, room: Array) -> None:
+    """Merge in the products of centred lines, a band of the upper triangle at a time."""
+    band = len(room) // len(lines)
     for first in range(0, len(lines), band):
+        own, later = lines[first : first + band], lines[first + band :]
+        gram = room[: len(own) * (len(lines) - first)].reshape(len(own), -1)
         with np.errstate(all="ignore"):
-            gram = lines[first : first + band] @ lines[first:].T
-        _core.merge_gram(*state.arrays, block.fields, gram, first, first + len(gram))
+            # Apart, because BLAS does half the work for a matrix times its own transpose.
+            np.matmul(own, own.T, out=gram[:, : len(own)])
+            np.matmul(own, later.T, out=gram[:, len(own) :])
+        _core.merge_gram(*state.arrays, block.fields, gram, first, first + len(own))
     _core.merge_into(state.columns.fields, block.fields, block.layout)

@@ -93,11 +93,15 @@ class Summary:
         """Return what a sum of squares is divided by, or NaN where that is not positive."""
         weight, low = self.fields[WEIGHT], self.fields[WEIGHT + 1]
         with np.errstate(all="ignore"):
-            lost = ddof * (self.fields[WEIGHT_SQUARES] / weight) if reliability and ddof else ddof
-            divisor = (weight - lost) + low
-        # What is lost to reliability weights is rounded, and must not leave a sliver of freedom.
-        least = 1e-15 * weight if reliability else 0
-        return np.where((divisor > least) & (weight > 0), divisor, np.nan)
+            if not (reliability and ddof):
+                divisor = (weight - ddof) + low
+                return np.where((divisor > 0) & (weight > 0), divisor, np.nan)
+            # `csrc/include/pkafast/weights.hpp` explains what a negative field holds.
+            squares = self.fields[WEIGHT_SQUARES]
+            lost = ddof * (squares / weight)
+            divisor = np.where(squares < 0, (1 - ddof) * weight, weight + low) - lost
+        # What is lost is rounded, and must not leave a sliver of freedom.
+        return np.where((divisor > 1e-15 * np.abs(lost)) & (weight > 0), divisor, np.nan)
 
     def variance(self, ddof: float = 0, reliability: bool = False) -> Array:
         """Return the variance."""

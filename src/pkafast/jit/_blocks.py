@@ -8,7 +8,7 @@ import numpy as np
 
 from .._input.piece import Array
 from ._compile import reordering, strict
-from ._state import State, add, empty, merge, observation
+from ._state import State, add, empty, is_lopsided, merge, observation, packed
 
 BLOCK = 8192
 # Vector lanes split a chain of this length into ones short enough to stay accurate.
@@ -54,6 +54,16 @@ def _weighted_chain(
 
 
 @strict
+def _weight_pairs(weights: Array) -> float:
+    """Return the sum of w_i * w_j over i != j."""
+    before = before_low = pairs = pairs_low = 0.0
+    for weight in weights:
+        pairs, pairs_low = add(pairs, pairs_low, 2 * weight * before, 0.0)
+        before, before_low = add(before, before_low, weight, 0.0)
+    return pairs
+
+
+@strict
 def _about(values: Array, weights: Array | None, pivot: float) -> tuple[State, float]:
     """Return a block's state, and its sum of squares about the pivot."""
     count, weight, weight_squares = values.size, float(values.size), float(values.size)
@@ -73,6 +83,9 @@ def _about(values: Array, weights: Array | None, pivot: float) -> tuple[State, f
         squares += quadratic
     if count == 0:
         return empty(), 0.0
+    if weights is not None:  # noqa: SIM102  # Numba drops this branch only when it stands alone
+        if is_lopsided(weight_squares, weight * weight - weight_squares):
+            weight_squares = packed(weight_squares, _weight_pairs(weights), weight)
     shift = total / weight
     mean, mean_low = add(pivot, 0.0, shift, 0.0)
     central, central_low = add(squares, 0.0, -total * shift, 0.0)

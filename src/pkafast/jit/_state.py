@@ -14,6 +14,8 @@ from ._compile import strict
 class State(NamedTuple):
     """An immutable summary of some data. A `_low` field holds what rounding its neighbour lost.
 
+    Where one weight dominates, `sum_of_weights_squared` is kept less `weight**2`, and is negative.
+
     >>> from pkafast import jit
     >>> jit.summarize(np.array([1.0, 5.0])).count
     2
@@ -63,6 +65,26 @@ def observation(value: float, value_low: float, weight: float) -> State:
 
 
 @strict
+def is_lopsided(squares: float, pairs: float) -> bool:
+    """Tell whether one weight dominates. `csrc/include/pkafast/weights.hpp` has the scheme."""
+    return pairs * 8 < squares
+
+
+@strict
+def packed(squares: float, pairs: float, weight: float) -> float:
+    """Return `sum_of_weights_squared`, given the sums of w_i * w_j over i == j and over i != j."""
+    if not is_lopsided(squares, pairs):
+        return squares
+    return -pairs if pairs > 0 else weight * weight
+
+
+@strict
+def _unpacked(state: State) -> tuple[float, float]:
+    kept, whole = state.sum_of_weights_squared, state.weight * state.weight
+    return (whole + kept, -kept) if kept < 0 else (kept, whole - kept)
+
+
+@strict
 def total_count(a: State, b: State) -> int:
     """Return the sum of the counts, or raise ValueError."""
     if a.count > 2**63 - 1 - b.count:
@@ -99,7 +121,9 @@ def merge(a: State, b: State) -> State:
         b.sum_of_deltas_squared_low,
     )
     squares, squares_low = add(squares, squares_low, gain, 0.0)
-    weight_squares = a.sum_of_weights_squared + b.sum_of_weights_squared
+    (squares_a, pairs_a), (squares_b, pairs_b) = _unpacked(a), _unpacked(b)
+    pairs = (pairs_a + pairs_b) + 2 * a.weight * b.weight
+    weight_squares = packed(squares_a + squares_b, pairs, weight)
     return State(count, weight, weight_low, weight_squares, mean, mean_low, squares, squares_low)
 
 

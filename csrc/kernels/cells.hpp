@@ -1,0 +1,31 @@
+// An array of states holds field f of cell i at f * cells + i, so that vectors load whole fields.
+#pragma once
+
+#include "pkafast/twofold.hpp"
+#include "request.hpp"
+
+namespace pkafast {
+
+template <class State>
+constexpr Index kDoublesIn = sizeof(State) / sizeof(double);
+
+template <class State>
+static PKAFAST_INLINE State load_cell(const double* fields, Index cells = 1, Index cell = 0) {
+  State state;
+#pragma GCC unroll 32
+  for (Index f = 0; f < kDoublesIn<State>; ++f) {
+    __builtin_memcpy(reinterpret_cast<char*>(&state) + 8 * f, fields + f * cells + cell, 8);
+  }
+  return state;
+}
+
+template <class State>
+static PKAFAST_INLINE void store_cell(const State& state, double* fields, Index cells = 1,
+                                      Index cell = 0) {
+#pragma GCC unroll 32
+  for (Index f = 0; f < kDoublesIn<State>; ++f) {
+    __builtin_memcpy(fields + f * cells + cell, reinterpret_cast<const char*>(&state) + 8 * f, 8);
+  }
+}
+
+}  // namespace pkafast

@@ -1,0 +1,45 @@
+#include "table.hpp"
+
+#include <algorithm>
+#include <vector>
+
+#include "dispatch.hpp"
+#include "threads.hpp"
+
+namespace pkafast {
+namespace {
+
+// Each part has a state of its own, of at most 140 KB.
+constexpr Index kMostParts = 16;
+
+}  // namespace
+
+OwnCovariance::OwnCovariance(Index columns) {
+  const Index moments = kDoublesIn<Moments<>> * columns;
+  storage_ = std::make_unique<double[]>(moments + 2 * pair_count(columns));
+  state_ = {columns, storage_.get(), storage_.get() + moments};
+}
+
+void merge(const Covariance& target, const Covariance& part) {
+  kernels().merge_cross(target, part, {nullptr, 0, target.columns});
+  kernels().merge_cells(StateKind::moments2, target.moments, part.moments, target.columns);
+}
+
+Findings fold_table(const Table& table, const Covariance& target) {
+  const Index p = table.columns, rows = table.groups[0].rows.length;
+  // As many values as take a variance the same time.
+  const Index work = rows * p * (2 + p / 6);
+  if (work < 2 * kValuesPerThread) return kernels().fold_rows(table, 0, rows, target);
+
+  // The parts depend on the shape alone, so the bits do not depend on the threads.
+  const Index count = std::min(kMostParts, 2 * (work / (2 * kValuesPerThread)));
+  std::vector<OwnCovariance> parts;
+  for (Index i = 0; i < count; ++i) parts.emplace_back(p);
+  const Findings findings = for_each_task(count, threads_for(work), [&](Index i) {
+    return kernels().fold_rows(table, rows * i / count, rows * (i + 1) / count, parts[i]);
+  });
+  for (const Covariance& part : parts) merge(target, part);
+  return findings;
+}
+
+}  // namespace pkafast
