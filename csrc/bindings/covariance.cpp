@@ -85,9 +85,11 @@ void decay_covariance(py::handle moments, py::handle cross, double factor) {
 void unpack(py::handle cross_array, py::handle scales_array, double divisor, double limit,
             py::handle out_array) {
   const Doubles cross(cross_array), scales(scales_array), out(out_array);
-  require_size(cross.size, 2 * pair_count(scales.size));
+  const bool in_place = cross_array.is(out_array);
+  if (!in_place) require_size(cross.size, 2 * pair_count(scales.size));
   require_size(out.size, scales.size * scales.size);
-  kernels().unpack_comoments(cross.data, scales.data, scales.size, divisor, limit, out.data);
+  kernels().unpack_comoments(in_place ? nullptr : cross.data, scales.data, scales.size, divisor,
+                             limit, out.data);
 }
 
 }  // namespace

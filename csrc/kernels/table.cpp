@@ -9,8 +9,10 @@
 namespace pkafast {
 namespace {
 
-// Each part has a state of its own, of at most 140 KB.
+// Each part has a state of its own, of at most 0.55 MB.
 constexpr Index kMostParts = 16;
+// Enough rows to pay for making and merging that state.
+constexpr Index kPartRows = 1024;
 
 }  // namespace
 
@@ -29,10 +31,10 @@ Findings fold_table(const Table& table, const Covariance& target) {
   const Index p = table.columns, rows = table.groups[0].rows.length;
   // As many values as take a variance the same time.
   const Index work = rows * p * (2 + p / 6);
-  if (work < 2 * kValuesPerThread) return kernels().fold_rows(table, 0, rows, target);
-
   // The parts depend on the shape alone, so the bits do not depend on the threads.
-  const Index count = std::min(kMostParts, 2 * (work / (2 * kValuesPerThread)));
+  const Index count = std::min({kMostParts, work / kValuesPerThread, rows / kPartRows}) / 2 * 2;
+  if (count == 0) return kernels().fold_rows(table, 0, rows, target);
+
   std::vector<OwnCovariance> parts;
   for (Index i = 0; i < count; ++i) parts.emplace_back(p);
   const Findings findings = for_each_task(count, threads_for(work), [&](Index i) {

@@ -47,8 +47,8 @@ struct Gram {
   Index first, last;
 };
 
-// The most columns that any instruction set multiplies by itself. BLAS is better at more.
-constexpr Index kWidestTable = 128;
+// The most columns that any instruction set multiplies by itself. More would outgrow L2.
+constexpr Index kWidestTable = 256;
 
 void merge(const Covariance& target, const Covariance& part);
 

@@ -218,6 +218,10 @@ PKAFAST_INLINE Vec load_first(const void* address, Index count) {
 
 template <class Element>
 PKAFAST_INLINE void store_first(Vec x, Element* address, Index stride, Index count) {
+#if defined(__AVX512F__)
+  if (sizeof(Element) == 8 && stride == 1 && count != kLanes)
+    return _mm512_mask_storeu_pd(address, static_cast<__mmask8>((1u << count) - 1), x);
+#endif
   if (stride != 1 || count != kLanes) {
     for (Index i = 0; i < count; ++i) {
       const Element element = static_cast<Element>(x[i]);

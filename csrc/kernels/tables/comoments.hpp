@@ -45,7 +45,7 @@ void merge_cross(const Covariance& target, const Covariance& part, const Gram& g
 }
 
 // Sets out[i][j] = out[j][i] = comoment / (scales[i] * scales[j] * divisor), within +-limit. The
-// diagonal is left alone.
+// diagonal is left alone. If `cross` is null, the comoments are in the upper triangle of `out`.
 void unpack_comoments(const double* cross, const double* scales, Index p, double divisor,
                       double limit, double* out) {
   // A band of rows at a time, so that its mirror image fills whole cache lines.
@@ -53,7 +53,7 @@ void unpack_comoments(const double* cross, const double* scales, Index p, double
   for (Index top = 0; top < p; top += kBand) {
     const Index bottom = smaller(p, top + kBand);
     for (Index i = top; i < bottom; ++i) {
-      const double* sums = cross + first_pair(i, p);
+      const double* sums = cross ? cross + first_pair(i, p) : out + i * p + i + 1;
       in_vectors(p - i - 1, [&](Index k, Index lanes) __attribute__((always_inline)) {
         const Index j = i + 1 + k;
         const Vec x =

@@ -37,7 +37,7 @@ Findings fold_rows(const Table& table, Index first, Index last, const Covariance
   const double* lines[kFewColumns];
   const bool in_place = few && find_plain_columns(table, lines);
   // A block fills a part of L2. Copied lines are padded, to keep out of each other's cache sets.
-  const Index step = in_place ? kRunBlockInPlace / p : few ? 1024 : p <= 64 ? 512 : 256;
+  const Index step = in_place ? kRunBlockInPlace / p : few ? 1024 : 512;
   const Index pitch = in_place ? 0 : ((smaller(step, last - first) + 15) / 8 | 1) * 8;
   Scratch<double, 2 * kRunBlock> room;
   const Index line_room = p * pitch, moment_room = kDoublesIn<Moments<>> * p;

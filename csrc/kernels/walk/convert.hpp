@@ -119,6 +119,9 @@ std::uint64_t transform(const char* data, const Rectangle area, double* buffer, 
     const char* from = data + row * area.row_stride;
     double* to = buffer + row * area.pitch;
     if (area.column_stride == kDense) {
+      // The hardware starts slowly on each new row.
+      for (Index byte = 0; row + 1 < area.rows && byte < area.columns * kDense; byte += 64)
+        prefetch(from, area.row_stride + byte);
       line(from, kDense, area.columns, to, kAdjacent, itself);
     } else {
       line(from, area.column_stride, area.columns, to, kAdjacent, itself);

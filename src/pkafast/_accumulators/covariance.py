@@ -13,8 +13,9 @@ from .._input.piece import Array
 from .._input.priors import checked_covariance_prior
 from .._input.sources import as_real_batch
 from .._input.weights import row_weights
-from .._summaries.covariance import Comoments, summarize_rows
+from .._summaries.covariance import Comoments
 from .._summaries.moments import Layout, Summary
+from .._summaries.rows import summarize_rows
 from .base import STATE_LOCK, Accumulator
 from .common import Names, agreed_names, is_weightless, restored_names, restored_summary
 

@@ -17,8 +17,9 @@ from .._input.sources import as_batch, as_numeric_batch, as_real_batch
 from .._input.views import ZippedBatch, as_table, complex_parts
 from .._input.weights import without_missing
 from .._shortcuts import with_shortcut
-from .._summaries.covariance import Comoments, summarize_rows
+from .._summaries.covariance import Comoments
 from .._summaries.rescale import exponents_for
+from .._summaries.rows import summarize_rows
 from .numpy_manners import has_kernel
 
 
@@ -68,7 +69,7 @@ class _Variables:
                 part for parts in zip(*map(complex_parts, tables), strict=True) for part in parts
             ]
         tables = tables + extra
-        state, findings = summarize_rows(tables, weights, "propagate")
+        state, findings = summarize_rows(tables, weights, "propagate", read_once=True)
         if findings & _core.SAW_INFINITY and not findings & _core.SAW_NAN:
             np.subtract(np.inf, np.inf)
         if not (findings & _core.OUT_OF_RANGE or np.isinf(state.columns.central_sum(2)).any()):
@@ -78,7 +79,9 @@ class _Variables:
             ZippedBatch(table, as_batch(np.broadcast_to(-powers, table.shape)), _times_power)
             for table, powers in zip(tables, exponents, strict=True)
         ]
-        return summarize_rows([*scaled], weights, "propagate")[0], np.concatenate(exponents)
+        return summarize_rows([*scaled], weights, "propagate", read_once=True)[0], np.concatenate(
+            exponents
+        )
 
     def hermitian(self, matrix: Array) -> Array:
         """Return the covariance of the variables, from that of their real columns."""
@@ -94,6 +97,10 @@ def _times_power(values: Piece, powers: Piece) -> Piece:
     if not powers.values.any():
         return values
     return values._replace(values=np.ldexp(values.values, powers.values, dtype=np.float64))
+
+
+def _weight_of_repeats(frequencies: Piece, reliabilities: Piece) -> Piece:
+    return Piece(np.subtract(frequencies.values, 1, dtype=np.float64) * reliabilities.values)
 
 
 def _weights(name: str, weights: ArrayLike | None, rows: int) -> Batch | None:
@@ -164,18 +171,18 @@ def cov(
             reliabilities,
             lambda f, a: Piece(np.multiply(f.values, a.values, dtype=np.float64)),
         )
-        # The divisor then needs the weighted mean of aweights, which one more column provides.
-        extra = [as_table(reliabilities)]
+        # Repeats of an observation are free to differ, unlike one heavier observation. The weighted
+        # mean of one more column says how much freedom that gives back.
+        extra = [as_table(ZippedBatch(frequencies, reliabilities, _weight_of_repeats))]
 
     state, exponents = data.summarize(weights, extra)
     weight = state.columns.weight()[0]
     if weights and weight == 0:
         raise ZeroDivisionError("Weights sum to zero, can't be normalized")
+    regained = 0
     if extra:
-        typical = np.ldexp(state.columns.mean()[-1], 0 if exponents is None else exponents[-1])
-        divisor = state.columns.divisor(ddof * typical)[0]
-    else:
-        divisor = state.columns.divisor(ddof, reliability=bool(reliabilities))[0]
+        regained = np.ldexp(state.columns.mean()[-1], 0 if exponents is None else exponents[-1])
+    divisor = state.columns.divisor(ddof, bool(reliabilities), regained)[0]
     if np.isnan(divisor):
         _warn_of_too_few(data.rows)
     matrix = state.covariance(divisor)

@@ -89,8 +89,11 @@ class Summary:
         """Return the sum of weight * (x - mean)**k."""
         return np.array(self.fields[SQUARES + 2 * (k - 2)])
 
-    def divisor(self, ddof: float, reliability: bool = False) -> Array:
-        """Return what a sum of squares is divided by, or NaN where that is not positive."""
+    def divisor(self, ddof: float, reliability: bool = False, regained: float = 0) -> Array:
+        """Return what a sum of squares is divided by, or NaN where that is not positive.
+
+        With `reliability`, each degree of freedom takes the typical weight, less `regained`.
+        """
         weight, low = self.fields[WEIGHT], self.fields[WEIGHT + 1]
         with np.errstate(all="ignore"):
             if not (reliability and ddof):
@@ -100,6 +103,7 @@ class Summary:
             squares = self.fields[WEIGHT_SQUARES]
             lost = ddof * (squares / weight)
             divisor = np.where(squares < 0, (1 - ddof) * weight, weight + low) - lost
+            divisor += ddof * regained
         # What is lost is rounded, and must not leave a sliver of freedom.
         return np.where((divisor > 1e-15 * np.abs(lost)) & (weight > 0), divisor, np.nan)
 
