@@ -6,9 +6,9 @@ from pathlib import Path
 import pkafast as pk
 
 LAYERS = [
-    {"_core", "_extras", "_shortcuts"},
+    {"_core", "_extras"},
     {"_input"},
-    {"_summaries", "_storage", "_runtime"},
+    {"_summaries", "_storage", "_runtime", "_shortcuts"},
     {"_functions", "_accumulators"},
     {"_prior"},
     {"algorithms", "general", "dask", "cython_api"},

@@ -74,11 +74,12 @@ bool set_values(Request& request, PyArrayObject* values, AxisSet reduced) {
   return describe(values, request.inputs[kValues]);
 }
 
-bool set_companion(Request& request, Role role, PyArrayObject* array) {
-  if (PyArray_NDIM(array) != request.rank) return false;
-  for (int i = 0; i < request.rank; ++i) {
-    if (PyArray_DIM(array, i) != request.axes[i].length) return false;
-    request.axes[i].stride[role] = PyArray_STRIDE(array, i);
+bool set_companion(Request& request, Role role, PyArrayObject* array, int first_axis) {
+  if (first_axis + PyArray_NDIM(array) > request.rank) return false;
+  for (int i = 0; i < PyArray_NDIM(array); ++i) {
+    Axis& axis = request.axes[first_axis + i];
+    if (PyArray_DIM(array, i) != axis.length) return false;
+    axis.stride[role] = PyArray_STRIDE(array, i);
   }
   Operand& operand = request.inputs[role];
   return describe(array, operand) && (role == kWeights || operand.type == Type::boolean);
@@ -89,6 +90,11 @@ void set_piece(Request& request, py::handle piece, AxisSet reduced) {
   if (!set_values(request, as_array(fields[kValues]), reduced)) {
     throw py::type_error("values must be real numbers");
   }
+  set_companions(request, piece);
+}
+
+void set_companions(Request& request, py::handle piece) {
+  const auto fields = py::reinterpret_borrow<py::tuple>(piece);
   for (Role role : {kWeights, kHidden, kShown}) {
     if (!fields[role].is_none() && !set_companion(request, role, as_array(fields[role]))) {
       throw py::type_error("weights must be real and masks boolean, in the shape of the values");
@@ -98,9 +104,20 @@ void set_piece(Request& request, py::handle piece, AxisSet reduced) {
   request.omit_nan = fields[kOmitNanField].cast<bool>();
 }
 
+Covariance covariance_of(py::handle moments_array, py::handle cross_array) {
+  const Doubles moments(moments_array), cross(cross_array);
+  const Index columns = moments.size / kDoublesIn<Moments<>>;
+  require_size(cross.size, 2 * pair_count(columns));
+  return {columns, moments.data, cross.data};
+}
+
 ColumnGroup column_group(py::handle piece) {
   Request request;
   set_piece(request, piece, kAllAxes);
+  return column_group(request);
+}
+
+ColumnGroup column_group(const Request& request) {
   if (request.rank != 1 && request.rank != 2) throw py::value_error("expected one or two axes");
   ColumnGroup group{{},
                     request.axes[0],

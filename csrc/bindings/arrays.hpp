@@ -35,13 +35,21 @@ constexpr AxisSet kAllAxes = ~AxisSet{0};
 // Points a request at its values, with the output in C order. Returns what describe does.
 bool set_values(Request& request, PyArrayObject* values, AxisSet reduced);
 
-// Adds weights or a mask. Returns false if its dtype or shape does not fit.
-bool set_companion(Request& request, Role role, PyArrayObject* array);
+// Adds weights or a mask, which lies along the axes from `first_axis` on. Returns false if its
+// dtype or shape does not fit.
+bool set_companion(Request& request, Role role, PyArrayObject* array, int first_axis = 0);
 
 // Both for a `Piece` of pkafast._input, with its weights and masks.
 void set_piece(Request& request, py::handle piece, AxisSet reduced);
 
-// A piece with one or two axes, the first of which is the rows.
+// All of it but the values.
+void set_companions(Request& request, py::handle piece);
+
+// The two arrays of a covariance state.
+Covariance covariance_of(py::handle moments, py::handle cross);
+
+// A request or a piece with one or two axes, the first of which is the rows.
+ColumnGroup column_group(const Request& request);
 ColumnGroup column_group(py::handle piece);
 
 }  // namespace pkafast

@@ -26,5 +26,6 @@ void register_lists(py::module_& module);
 void register_moments(py::module_& module);
 void register_function_shortcuts(py::module_& module);
 void register_method_shortcuts(py::module_& module);
+void register_fold_shortcuts(py::module_& module);
 
 }  // namespace pkafast

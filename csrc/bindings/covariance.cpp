@@ -11,13 +11,6 @@ namespace {
 
 constexpr Index kFields = kDoublesIn<Moments<>>;
 
-Covariance covariance_of(py::handle moments_array, py::handle cross_array) {
-  const Doubles moments(moments_array), cross(cross_array);
-  const Index columns = moments.size / kFields;
-  require_size(cross.size, 2 * pair_count(columns));
-  return {columns, moments.data, cross.data};
-}
-
 // Runs a kernel on pieces that lie side by side and have `columns` columns in all.
 template <class Kernel>
 Findings with_table(const py::list& pieces, Index columns, Kernel kernel) {

@@ -59,6 +59,9 @@ PKAFAST_INLINE void check_capacity(const Moments<Order>& a, const Moments<Order>
 // The same for two arrays of states.
 void check_capacity(const double* a, const double* b, Index cells);
 
+// Throws, and changes nothing, if a cell cannot hold the result.
+void merge_cells(double* target, const double* source, Layout layout, Index cells);
+
 void decay_cells(double* states, Index cells, int order, double factor);
 
 }  // namespace pkafast

@@ -1,5 +1,7 @@
 #include "lists.hpp"
 
+#include <cstring>
+
 #include "arrays.hpp"
 
 namespace pkafast {
@@ -7,32 +9,93 @@ namespace {
 
 bool is_list(PyObject* object) { return PyList_CheckExact(object) || PyTuple_CheckExact(object); }
 
-// No Python code runs during a walk, so the lists cannot change under it.
+// No Python code runs during a walk, so the lists cannot change under it. The leaves are Python
+// numbers, or else NumPy scalars or arrays that are all alike.
 class Nest {
  public:
   int rank = 0;
   npy_intp shape[kMaxAxes];
-  bool has_floats = false;
-  bool has_long_integers = false;
+  int type = NPY_INT64;
 
   // Takes the shape from the first entries, and then checks every other.
   bool survey(PyObject* list, Index most) {
-    double size = 1;
-    for (PyObject* level = list; is_list(level); level = PySequence_Fast_GET_ITEM(level, 0)) {
-      if (rank == kMaxAxes || PySequence_Fast_GET_SIZE(level) == 0) return false;
-      size *= shape[rank++] = PySequence_Fast_GET_SIZE(level);
+    for (first_ = list; is_list(first_); first_ = PySequence_Fast_GET_ITEM(first_, 0)) {
+      if (rank == kMaxAxes || PySequence_Fast_GET_SIZE(first_) == 0) return false;
+      shape[rank++] = PySequence_Fast_GET_SIZE(first_);
     }
-    return rank > 0 && size <= most &&
-           walk(list,
-                [&](PyObject* item) {
-                  if (PyFloat_CheckExact(item)) return has_floats = true;
-                  int overflow = 0;
-                  if (!PyLong_CheckExact(item)) return false;
-                  const long long whole = PyLong_AsLongLongAndOverflow(item, &overflow);
-                  has_long_integers |= whole > (1LL << 53) || whole < -(1LL << 53);
-                  return !overflow;
-                }) &&
-           !(has_floats && has_long_integers);
+    if ((depth_ = rank) == 0) return false;
+    const bool arrays = PyArray_CheckExact(first_);
+    const bool scalars = PyArray_IsScalar(first_, Generic) && !PyFloat_Check(first_);
+    if (arrays && !take_shape_and_type(as_array(first_))) return false;
+    if (scalars) {
+      PyArray_Descr* dtype = PyArray_DescrFromScalar(first_);
+      if (!dtype) throw py::error_already_set();
+      type = dtype->type_num;
+      Py_DECREF(dtype);
+    }
+    double size = 1;
+    for (int i = 0; i < rank; ++i) size *= shape[i];
+    if (size == 0 || size > most || !PyTypeNum_ISNUMBER(type)) return false;
+
+    leaves_ = arrays ? Leaves::arrays : scalars ? Leaves::scalars : Leaves::numbers;
+    if (arrays) return walk(list, [&](PyObject* item) { return is_like_the_first(item); });
+    if (scalars)
+      return walk(list, [&](PyObject* item) { return Py_TYPE(item) == Py_TYPE(first_); });
+    return survey_numbers(list);
+  }
+
+  // Copies the list that was surveyed.
+  void copy(PyObject* list, PyArrayObject* array) const {
+    char* to = PyArray_BYTES(array);
+    const auto each = [&](Index bytes, auto write) {
+      walk(list, [&](PyObject* item) { return write(item), to += bytes, true; });
+    };
+    if (leaves_ == Leaves::arrays) {
+      const Index bytes = PyArray_NBYTES(as_array(first_));
+      each(bytes, [&](PyObject* item) { std::memcpy(to, PyArray_DATA(as_array(item)), bytes); });
+    } else if (leaves_ == Leaves::scalars) {
+      each(PyArray_ITEMSIZE(array), [&](PyObject* item) { PyArray_ScalarAsCtype(item, to); });
+    } else if (type == NPY_DOUBLE) {
+      each(8, [&](PyObject* item) {
+        *reinterpret_cast<double*>(to) =
+            PyFloat_Check(item) ? PyFloat_AS_DOUBLE(item) : PyLong_AsDouble(item);
+      });
+    } else {
+      each(8,
+           [&](PyObject* item) { *reinterpret_cast<std::int64_t*>(to) = PyLong_AsLongLong(item); });
+    }
+  }
+
+ private:
+  enum class Leaves { numbers, scalars, arrays };
+
+  bool take_shape_and_type(PyArrayObject* leaf) {
+    if (rank + PyArray_NDIM(leaf) > kMaxAxes) return false;
+    for (int i = 0; i < PyArray_NDIM(leaf); ++i) shape[rank++] = PyArray_DIM(leaf, i);
+    type = PyArray_TYPE(leaf);
+    return true;
+  }
+
+  bool is_like_the_first(PyObject* item) const {
+    if (!PyArray_CheckExact(item)) return false;
+    PyArrayObject* leaf = as_array(item);
+    return PyArray_TYPE(leaf) == type && PyArray_ISCARRAY_RO(leaf) &&
+           PyArray_SAMESHAPE(leaf, as_array(first_));
+  }
+
+  // Integers that a double would round must not meet floats.
+  bool survey_numbers(PyObject* list) {
+    bool has_long_integers = false;
+    const bool plain = walk(list, [&](PyObject* item) {
+      if (PyFloat_CheckExact(item) || Py_TYPE(item) == &PyDoubleArrType_Type)
+        return type = NPY_DOUBLE, true;
+      if (!PyLong_CheckExact(item)) return PyBool_Check(item) != 0;
+      int overflow = 0;
+      const long long whole = PyLong_AsLongLongAndOverflow(item, &overflow);
+      has_long_integers |= whole > (1LL << 53) || whole < -(1LL << 53);
+      return !overflow;
+    });
+    return plain && !(type == NPY_DOUBLE && has_long_integers);
   }
 
   template <class Visit>
@@ -40,10 +103,14 @@ class Nest {
     if (!is_list(list) || PySequence_Fast_GET_SIZE(list) != shape[depth]) return false;
     PyObject** items = PySequence_Fast_ITEMS(list);
     for (npy_intp i = 0; i < shape[depth]; ++i) {
-      if (!(depth + 1 == rank ? visit(items[i]) : walk(items[i], visit, depth + 1))) return false;
+      if (!(depth + 1 == depth_ ? visit(items[i]) : walk(items[i], visit, depth + 1))) return false;
     }
     return true;
   }
+
+  PyObject* first_;
+  int depth_;
+  Leaves leaves_;
 };
 
 }  // namespace
@@ -51,17 +118,8 @@ class Nest {
 py::object array_from_list(PyObject* list, Index most) {
   Nest nest;
   if (!nest.survey(list, most)) return {};
-  py::object array = new_array(nest.rank, nest.shape, nest.has_floats ? NPY_DOUBLE : NPY_INT64);
-  auto* floats = static_cast<double*>(PyArray_DATA(as_array(array)));
-  auto* integers = static_cast<std::int64_t*>(PyArray_DATA(as_array(array)));
-  nest.walk(list, [&](PyObject* item) {
-    if (!nest.has_floats) {
-      *integers++ = PyLong_AsLongLong(item);
-    } else {
-      *floats++ = PyFloat_CheckExact(item) ? PyFloat_AS_DOUBLE(item) : PyLong_AsDouble(item);
-    }
-    return true;
-  });
+  py::object array = new_array(nest.rank, nest.shape, nest.type);
+  nest.copy(list, as_array(array));
   return array;
 }
 
@@ -75,7 +133,8 @@ void register_lists(py::module_& module) {
     if (!nest.survey(list.ptr(), INT64_MAX / 2)) return py::none();
     const auto shape =
         py::reinterpret_steal<py::object>(PyArray_IntTupleFromIntp(nest.rank, nest.shape));
-    return py::make_tuple(shape, nest.has_floats);
+    return py::make_tuple(shape, py::reinterpret_steal<py::object>(reinterpret_cast<PyObject*>(
+                                     PyArray_DescrFromType(nest.type))));
   });
 }
 

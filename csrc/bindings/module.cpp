@@ -15,4 +15,5 @@ PYBIND11_MODULE(_core, module) {
   pkafast::register_moments(module);
   pkafast::register_function_shortcuts(module);
   pkafast::register_method_shortcuts(module);
+  pkafast::register_fold_shortcuts(module);
 }

@@ -24,6 +24,15 @@ void check_capacity(const double* a, const double* b, Index cells) {
   }
 }
 
+void merge_cells(double* target, const double* source, Layout layout, Index cells) {
+  if (layout.order > 1) check_capacity(target, source, cells);
+  kernels().merge_cells(layout.kind(), target, source, cells);
+  if (layout.extrema) {
+    const Index offset = layout.moment_fields() * cells;
+    kernels().merge_cells(StateKind::extrema, target + offset, source + offset, cells);
+  }
+}
+
 void decay_cells(double* states, Index cells, int order, double factor) {
   with_moments(order, [&](auto empty) {
     for (Index i = 0; i < cells; ++i) {
@@ -64,13 +73,7 @@ void merge_into(py::handle target_array, py::handle source_array, py::handle fie
   const Layout layout = Layout::of(fields);
   const Doubles target(target_array), source(source_array);
   require_size(source.size, target.size);
-  const Index cells = target.size / layout.fields();
-  if (layout.order > 1) check_capacity(target.data, source.data, cells);
-  kernels().merge_cells(layout.kind(), target.data, source.data, cells);
-  if (layout.extrema) {
-    const Index offset = layout.moment_fields() * cells;
-    kernels().merge_cells(StateKind::extrema, target.data + offset, source.data + offset, cells);
-  }
+  merge_cells(target.data, source.data, layout, target.size / layout.fields());
 }
 
 void decay(py::handle array, py::handle fields, double factor) {

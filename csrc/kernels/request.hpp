@@ -32,7 +32,8 @@ struct Operand {
   Index start = 0;
 };
 
-// A value counts unless `hidden` is true there, or `shown` or `valid` is false.
+// A value counts unless `hidden` is true there, or `shown` or `valid` is false. A `hidden` of
+// floats is true where it is NaN.
 enum Role { kValues, kWeights, kHidden, kShown, kValid, kOutput };
 constexpr int kInputs = kOutput;
 constexpr int kRoles = kOutput + 1;

@@ -10,8 +10,11 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 from . import _core
+from ._input.sources import plain_piece
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+_core.set_plain_reader(plain_piece)
 
 
 def _manual(function: Callable[..., Any]) -> str:

@@ -12,15 +12,14 @@ namespace {
 // Longer input goes to Python, which looks out for Ctrl-C between its parts.
 constexpr Index kMostValues = Index{1} << 24;
 
-bool read_variables(const py::object& array, bool in_rows, ColumnGroup& group) {
+// NaN that means "missing" is not looked for yet, because it is rare and looking is slow.
+bool read_variables(const PlainInput& input, bool in_rows, ColumnGroup& group) {
   Request request;
-  if (!array || !set_values(request, as_array(array), kAllAxes)) return false;
-  if (request.rank < 1 || request.rank > 2 || request.inputs[kValues].type == Type::long_double)
-    return false;
-  const Axis *axes = request.axes, single{1, {}, true};
-  const bool across = request.rank == 2 && in_rows;
-  group = {
-      {request.inputs[kValues]}, axes[across], request.rank == 2 ? axes[!across] : single, false};
+  if (!input.set(request, kAllAxes) || request.rank < 1 || request.rank > 2) return false;
+  if (request.inputs[kValues].type == Type::long_double) return false;
+  if (request.rank == 2 && in_rows) std::swap(request.axes[0], request.axes[1]);
+  request.omit_nan = false;
+  group = column_group(request);
   return group.rows.length >= 2 && group.columns.length > 0;
 }
 
@@ -57,11 +56,11 @@ PyObject* matrix(const Call& call) {
   double ddof = biased ? 0 : 1;
   if (!read_finite(given_ddof, ddof) || ddof != std::floor(ddof)) return nullptr;
 
-  const py::object arrays[] = {plain_array(m), plain_array(y)};
+  const PlainInput inputs[] = {PlainInput(m), PlainInput(y)};
   ColumnGroup groups[2];
   Table table{groups, y ? 2 : 1, 0};
   for (Index i = 0; i < table.group_count; ++i) {
-    if (!read_variables(arrays[i], in_rows, groups[i])) return nullptr;
+    if (!read_variables(inputs[i], in_rows, groups[i])) return nullptr;
     if (groups[i].rows.length != groups[0].rows.length) return nullptr;
     table.columns += groups[i].columns.length;
   }
@@ -75,20 +74,23 @@ PyObject* matrix(const Call& call) {
   const Covariance& state = own;
   {
     const ReleasedIfLarge released(rows * p);
-    if (fold_table(table, state)) return nullptr;
+    const bool nan_spreads = !inputs[0].is_piece() && !inputs[1].is_piece();
+    if (fold_table(table, state) & ~(nan_spreads ? +kSawNan : 0)) return nullptr;
   }
-  const double divisor = Correlation ? 1 : divisor_of(moments_of(state, 0), ddof, aweights);
+  const double divisor = divisor_of(moments_of(state, 0), Correlation ? 1 : ddof, aweights);
+  if (std::isnan(divisor)) return nullptr;
   const npy_intp shape[] = {p, p};
   py::object result = new_array(p > 1 ? 2 : 0, shape, NPY_DOUBLE);
   double *out = Doubles(result).data, scales[kWidestTable];
   for (Index i = 0; i < p; ++i) {
     const double squares = moments_of(state, i).central_sums[0].high;
-    if (!is_finite(squares / divisor) || (Correlation && squares == 0)) return nullptr;
-    scales[i] = Correlation ? std::sqrt(squares) : 1;
-    out[i * p + i] = Correlation ? 1 : squares / divisor;
+    if (std::isinf(squares / divisor) || (Correlation && squares == 0)) return nullptr;
+    scales[i] = Correlation || std::isnan(squares) ? std::sqrt(squares) : 1;
+    out[i * p + i] = squares / (Correlation ? squares : divisor);
   }
-  kernels().unpack_comoments(state.cross, scales, p, divisor, Correlation ? 1 : kInfinity, out);
-  return Correlation && p == 1 ? float64_scalar(1) : result.release().ptr();
+  kernels().unpack_comoments(state.cross, scales, p, Correlation ? 1 : divisor,
+                             Correlation ? 1 : kInfinity, out);
+  return Correlation && p == 1 ? float64_scalar(*out) : result.release().ptr();
 }
 
 }  // namespace

@@ -8,6 +8,7 @@ void register_function_shortcuts(py::module_& module) {
   add_reduction_shortcuts(definers);
   add_covariance_shortcuts(definers);
   add_prior_shortcut(definers, module);
+  module.def("set_plain_reader", [](py::object read) { plain_reader = read.release().ptr(); });
   module.def("function_shortcut",
              [definers](const std::string& name, const std::string& doc, py::object general) {
                return py::reinterpret_steal<py::object>(PyCFunction_NewEx(

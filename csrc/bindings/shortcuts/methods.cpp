@@ -35,11 +35,11 @@ PyObject* update(const Call& call) {
   MomentsBase& base = base_of(call.self);
   PyObject* given[2] = {};
   if (!base.native || !call.bind({nullptr, keywords().weights}, 2, given)) return nullptr;
-  const py::object held = plain_array(given[0]);
+  const PlainInput input(given[0]);
   Request request;
-  if (!held || !set_values(request, as_array(held), kAllAxes)) return nullptr;
+  if (input.is_frame() || !input.set(request, kAllAxes)) return nullptr;
   if (!set_plain(request, kWeights, given[1])) return nullptr;
-  request.omit_nan = base.omit_nan;
+  request.omit_nan |= base.omit_nan;
   double fields[(sizeof(Moments<8>) + sizeof(Extrema<>)) / 8];
   const Layout layout = base.layout;
   if (summarize(request, layout, fields) & (kBadWeight | (base.refuse_nan ? +kSawNan : 0)))

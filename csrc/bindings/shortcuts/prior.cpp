@@ -21,9 +21,9 @@ PyObject* update_stats(const Call& call) {
       count < 2 || count <= ddof || count >= 0x1p53 || spread < 0) {
     return nullptr;
   }
-  const py::object held = plain_array(given[1]);
+  const PlainInput input(given[1]);
   Request request;
-  if (!held || !set_values(request, as_array(held), kAllAxes)) return nullptr;
+  if (!input.set(request, kAllAxes)) return nullptr;
   Moments<> batch;
   request.output.data = &batch;
   reduce_politely(request);

@@ -11,24 +11,6 @@ namespace {
 // A result that needs a temporary goes to Python, which works in slabs, if it has more cells.
 constexpr Index kMostCellsCopied = Index{1} << 17;
 
-bool add_axis(PyObject* object, int rank, AxisSet& axes) {
-  double axis = 0;
-  if (!PyLong_CheckExact(object) || !read_finite(object, axis)) return false;
-  if (axis < -rank || axis >= rank) return false;
-  const AxisSet bit = AxisSet{1} << static_cast<int>(axis < 0 ? axis + rank : axis);
-  return (axes ^= bit) & bit;
-}
-
-bool read_axes(PyObject* object, int rank, AxisSet& axes) {
-  axes = !object || object == Py_None ? kAllAxes : 0;
-  if (axes) return true;
-  if (!PyTuple_CheckExact(object)) return add_axis(object, rank, axes);
-  for (Py_ssize_t i = 0; i < PyTuple_GET_SIZE(object); ++i) {
-    if (!add_axis(PyTuple_GET_ITEM(object, i), rank, axes)) return false;
-  }
-  return true;
-}
-
 struct Shape {
   int rank = 0;
   npy_intp lengths[kMaxAxes];
@@ -68,7 +50,18 @@ bool split_complex(Request& request, PyArrayObject* values) {
                              type == NPY_CFLOAT ? Type::float32 : Type::float64,
                              PyArray_ISBYTESWAPPED(values)};
   for (int i = 0; i < request.rank; ++i) request.axes[i].stride[kOutput] *= 2;
-  request.axes[request.rank++] = {2, {PyArray_ITEMSIZE(values) / 2, 0, 0, 0, 0, 1}, false};
+  const Index part = PyArray_ITEMSIZE(values) / 2;
+  request.axes[request.rank++] = {2, {part, 0, 0, 0, 0, 1}, false};
+  if (request.omit_nan) {
+    request.inputs[kHidden] = request.inputs[kValues];
+    for (int i = 0; i < request.rank; ++i) {
+      Index* stride = request.axes[i].stride;
+      // The kernel tells the parts apart by their offsets.
+      if (i + 1 < request.rank && stride[kValues] % (2 * part)) return false;
+      stride[kHidden] = stride[kValues];
+    }
+    if (PyArray_ISBYTESWAPPED(values)) return false;
+  }
   request.output.cells *= 2;
   return true;
 }
@@ -117,58 +110,101 @@ PyObject* deliver(py::object result, int type, PyObject* out) {
   return array;
 }
 
+// NumPy's `mean` argument: a float for each cell, in the shape of a result with or without the
+// leading axes that broadcasting would add.
+bool read_centres(PyObject* centre, Request& request) {
+  if (PyFloat_Check(centre)) {
+    request.output.centres = &reinterpret_cast<PyFloatObject*>(centre)->ob_fval;
+    return request.output.cells == 1;
+  }
+  if (!PyArray_CheckExact(centre)) return false;
+  PyArrayObject* array = as_array(centre);
+  const Shape kept(request, true);
+  const int spare = kept.rank - PyArray_NDIM(array);
+  if (PyArray_TYPE(array) != NPY_DOUBLE || !PyArray_ISCARRAY_RO(array) || spare < 0) return false;
+  request.output.centres = Doubles(centre).data;
+  return PyArray_SIZE(array) == request.output.cells &&
+         PyArray_CompareLists(PyArray_DIMS(array), kept.lengths + spare, PyArray_NDIM(array));
+}
+
+PyObject* of_complex(Request& request, const Shape& shape, PyArrayObject* values) {
+  if (!split_complex(request, values)) return nullptr;
+  const int type = PyArray_TYPE(values);
+  if (request.output.statistic == Statistic::mean)
+    return deliver(compute(request, shape, type), type, nullptr);
+  if (request.output.cells > kMostCellsCopied) return nullptr;
+  return deliver(compute_spread_of_complex(request, shape),
+                 type == NPY_CFLOAT ? NPY_FLOAT : NPY_DOUBLE, nullptr);
+}
+
+// In NumPy's order, which for a mean lacks `ddof`. One that has its default is null.
+struct Arguments {
+  PyObject *input, *axis, *dtype, *out, *ddof, *keepdims, *where, *weights, *centre;
+
+  bool bind(const Call& call, bool for_mean) {
+    PyObject* given[10] = {};
+    const auto& name = keywords();
+    if (!(for_mean ? call.bind({nullptr, name.axis, name.dtype, name.out, name.keepdims, name.where,
+                                name.weights},
+                               5, given)
+                   : call.bind({nullptr, name.axis, name.dtype, name.out, name.ddof, name.keepdims,
+                                name.where, name.weights, name.mean, name.correction},
+                               6, given)))
+      return false;
+    PyObject** const rest = given + (for_mean ? 4 : 5);
+    const auto unless = [](PyObject* object, PyObject* usual) {
+      return object == usual ? nullptr : object;
+    };
+    PyObject* const correction = unless(given[9], Py_None);
+    *this = {given[0],
+             given[1],
+             unless(given[2], Py_None),
+             unless(given[3], Py_None),
+             for_mean     ? nullptr
+             : correction ? correction
+                          : given[4],
+             rest[0],
+             unless(rest[1], Py_True),
+             rest[2],
+             unless(given[8], Py_None)};
+    return !(correction && given[4]);
+  }
+};
+
 template <Statistic S, bool OmitNan>
 PyObject* one_call(const Call& call) {
-  constexpr bool kMean = S == Statistic::mean;
-  PyObject* given[9] = {};
-  const auto& name = keywords();
-  if (!call.bind({nullptr, name.axis, name.dtype, name.out, name.keepdims, name.where, name.weights,
-                  kMean ? nullptr : name.ddof, kMean ? nullptr : name.mean},
-                 4, given)) {
+  Arguments given;
+  bool keepdims = false;
+  if (!given.bind(call, S == Statistic::mean) || !read_flag(given.keepdims, keepdims))
     return nullptr;
-  }
-  for (int i : {2, 3, 6, 8}) given[i] = given[i] == Py_None ? nullptr : given[i];
-  const auto [input, axis, dtype, out, keepdims, where, weights, ddof, centre] = given;
-  const py::object held = plain_array(input);
-  if (!held || (keepdims && !PyBool_Check(keepdims))) return nullptr;
-  PyArrayObject* values = as_array(held);
+  const PlainInput input(given.input);
+  if (!input) return nullptr;
+  PyArrayObject* values = input.array();
 
   Request request;
   Output& output = request.output;
   AxisSet axes;
-  if (!read_axes(axis, PyArray_NDIM(values), axes) || !read_finite(ddof, output.ddof))
+  if (!read_axes(given.axis, PyArray_NDIM(values), axes) || !read_finite(given.ddof, output.ddof))
     return nullptr;
-  const bool real = set_values(request, values, axes);
-  const Shape shape(request, keepdims == Py_True);
+  const bool real = input.set(request, axes);
+  const Shape shape(request, keepdims);
   if (output.cells == 0 || PyArray_TYPE(values) == NPY_LONGDOUBLE ||
-      (out && !shape.is_that_of(out)))
+      (given.out && !shape.is_that_of(given.out)))
     return nullptr;
-  if (!set_plain(request, kWeights, weights) ||
-      !set_plain(request, kShown, where == Py_True ? nullptr : where))
+  if (!set_plain(request, kWeights, given.weights) || !set_plain(request, kShown, given.where))
     return nullptr;
   request.kind = kind_for(S, request);
-  request.omit_nan = OmitNan && PyArray_ISFLOAT(values);
+  request.omit_nan |= OmitNan && (PyArray_ISFLOAT(values) || PyArray_ISCOMPLEX(values));
   output.statistic = S;
+  if (!real)
+    return given.dtype || given.out || given.centre ? nullptr : of_complex(request, shape, values);
 
   int type = PyArray_ISFLOAT(values) ? PyArray_TYPE(values) : NPY_DOUBLE;
-  if (!real) {
-    if (OmitNan || dtype || out || centre || !split_complex(request, values)) return nullptr;
-    if (kMean)
-      return deliver(compute(request, shape, PyArray_TYPE(values)), PyArray_TYPE(values), nullptr);
-    if (output.cells > kMostCellsCopied) return nullptr;
-    return deliver(compute_spread_of_complex(request, shape),
-                   PyArray_TYPE(values) == NPY_CFLOAT ? NPY_FLOAT : NPY_DOUBLE, nullptr);
-  }
-  if (centre) {
-    if (type != NPY_DOUBLE || !Shape(request, true).is_that_of(centre)) return nullptr;
-    if (PyArray_TYPE(as_array(centre)) != NPY_DOUBLE || !PyArray_ISCARRAY_RO(as_array(centre)))
-      return nullptr;
-    output.centres = Doubles(centre).data;
-  }
-  if (!read_result_type(dtype, out, type)) return nullptr;
+  if (given.centre && (type != NPY_DOUBLE || !read_centres(given.centre, request))) return nullptr;
+  if (!read_result_type(given.dtype, given.out, type)) return nullptr;
   const bool direct = type == NPY_DOUBLE || type == NPY_FLOAT;
   if (!direct && output.cells > kMostCellsCopied) return nullptr;
-  return deliver(compute(request, shape, direct ? type : NPY_DOUBLE), type, out);
+  return deliver(compute(request, shape, direct ? type : NPY_DOUBLE), type, given.out);
 }
 
 }  // namespace

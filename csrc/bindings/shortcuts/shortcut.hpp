@@ -9,8 +9,7 @@
 #include <string>
 
 #include "arrays.hpp"
-#include "lists.hpp"
-#include "pkafast/twofold.hpp"
+#include "shortcuts/arguments.hpp"
 
 namespace pkafast {
 
@@ -39,45 +38,15 @@ struct Call {
 struct Keywords {
   static PyObject* intern(const char* name) { return PyUnicode_InternFromString(name); }
   PyObject *aweights = intern("aweights"), *axis = intern("axis"), *bias = intern("bias"),
-           *ddof = intern("ddof"), *dtype = intern("dtype"), *fweights = intern("fweights"),
-           *keepdims = intern("keepdims"), *mean = intern("mean"), *out = intern("out"),
-           *rowvar = intern("rowvar"), *weight = intern("weight"), *weights = intern("weights"),
-           *where = intern("where"), *y = intern("y");
+           *ddof = intern("ddof"), *correction = intern("correction"), *dtype = intern("dtype"),
+           *fweights = intern("fweights"), *keepdims = intern("keepdims"), *mean = intern("mean"),
+           *out = intern("out"), *rowvar = intern("rowvar"), *weight = intern("weight"),
+           *weights = intern("weights"), *where = intern("where"), *y = intern("y");
 };
 
 inline const Keywords& keywords() {
   static const Keywords interned;
   return interned;
-}
-
-// An absent argument leaves `value` at its default.
-inline bool read_finite(PyObject* object, double& value) {
-  if (!object) return true;
-  if (PyFloat_Check(object)) return is_finite(value = PyFloat_AS_DOUBLE(object));
-  if (!PyLong_CheckExact(object)) return false;
-  int overflow;
-  value = static_cast<double>(PyLong_AsLongLongAndOverflow(object, &overflow));
-  return !overflow;
-}
-
-// The same for True, False, 1 or 0.
-inline bool read_flag(PyObject* object, bool& flag) {
-  if (!object) return true;
-  if (!PyBool_Check(object) && !PyLong_CheckExact(object)) return false;
-  flag = PyObject_IsTrue(object);
-  return true;
-}
-
-// A plain ndarray, or one made of a short list of Python numbers. Null for anything else.
-inline py::object plain_array(PyObject* object) {
-  if (!object || PyArray_CheckExact(object)) return py::reinterpret_borrow<py::object>(object);
-  return array_from_list(object, 1 << 17);
-}
-
-// Weights or a mask that is absent, or a plain array with the shape of the values.
-inline bool set_plain(Request& request, Role role, PyObject* array) {
-  if (!array || (role == kWeights && array == Py_None)) return true;
-  return PyArray_CheckExact(array) && set_companion(request, role, as_array(array));
 }
 
 inline PyObject* float64_scalar(double value) {

@@ -39,10 +39,34 @@ void apply_bitmap(const char* bitmap, const Rectangle area, double* buffer) {
   }
 }
 
+// Hides each part of a complex number whose other part is NaN.
+template <bool Fresh, class T>
+void apply_other_parts(const char* parts, const Rectangle area, double* buffer) {
+  constexpr Index kSize = sizeof(T);
+  for (Index row = 0; row < area.rows; ++row) {
+    const Index first = area.offset + row * area.row_stride;
+    double* weights = buffer + row * area.pitch;
+    Index i = 0;
+    for (; area.column_stride == kSize && !(first & kSize) && i + kLanes <= area.columns;
+         i += kLanes) {
+      const Vec other = exchanged<1>(load<T>(parts + first + i * kSize));
+      store_first(select(other == other, Fresh ? splat(1) : load(weights + i), Vec{}), weights + i,
+                  1, kLanes);
+    }
+    for (; i < area.columns; ++i) {
+      const T other = read_as<T>(parts + ((first + i * area.column_stride) ^ kSize));
+      weights[i] = other == other ? (Fresh ? 1 : weights[i]) : 0;
+    }
+  }
+}
+
 template <bool Fresh>
-void apply_mask(const Operand& mask, bool keeps, const Rectangle& area, double* buffer) {
-  if (mask.type == Type::bit) return apply_bitmap<Fresh>(mask.data, flattened(area), buffer);
-  transform<Boolean, false>(mask.data, flattened(area), buffer, [=](Boolean x, double w, Index) {
+void apply_mask(const Operand& mask, bool keeps, const Rectangle& whole, double* buffer) {
+  const Rectangle area = flattened(whole);
+  if (mask.type == Type::bit) return apply_bitmap<Fresh>(mask.data, area, buffer);
+  if (mask.type == Type::float64) return apply_other_parts<Fresh, double>(mask.data, area, buffer);
+  if (mask.type == Type::float32) return apply_other_parts<Fresh, float>(mask.data, area, buffer);
+  transform<Boolean, false>(mask.data, area, buffer, [=](Boolean x, double w, Index) {
     // Written on the bits, because a branch here would mispredict.
     const double weight = Fresh ? 1 : w;
     const std::int64_t bits =

@@ -70,6 +70,9 @@ class Covariance(Accumulator, kind="Covariance"):
         >>> pk.Covariance().update([[0, 4], [4, 0]], weights=[3, 1]).mean()
         array([1., 3.])
         """
+        with STATE_LOCK:
+            if _core.try_fold_rows(*self._state.arrays, X, weights, self._nan_policy):
+                return self
         batch = as_real_batch(X)
         if not any(batch.shape) and batch.shape:
             return self

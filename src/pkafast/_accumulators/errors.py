@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,44 +9,17 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._input.arguments import NanPolicy, checked_nan_policy
-from .._input.piece import Array, Piece
-from .._input.precision import exceeds_double, two_doubles
-from .._input.reduction import Reduction
+from .._input.piece import Array
 from .._input.sources import as_real_batch
-from .._input.views import ZippedBatch, as_table
+from .._input.views import as_table
 from .._input.weights import row_weights
 from .._summaries.moments import Layout, Summary
-from .._summaries.summarize import refuse_bad_input, summarize
+from .._summaries.residuals import RESIDUALS, TARGETS, summarize_residuals
 from .base import STATE_LOCK, Accumulator
 from .common import Names, agreed_names, is_weightless, restored_names, restored_summary
 
 if TYPE_CHECKING:
     from typing_extensions import Self
-
-_RESIDUALS, _TARGETS = 0, 1
-
-
-def _difference(a: Array, b: Array) -> Array:
-    """Return a - b in float64, rounding only after the subtraction."""
-    with np.errstate(all="ignore"):
-        if not (exceeds_double(a.dtype) or exceeds_double(b.dtype)):
-            return np.asarray(np.subtract(a, b, dtype=np.float64))
-        (a_high, a_low), (b_high, b_low) = two_doubles(a), two_doubles(b)
-        return np.asarray((a_high - b_high) + (a_low - b_low))
-
-
-def _paired(which: int, nan_policy: NanPolicy, true: Piece, predicted: Piece) -> Piece:
-    """Return the residuals or the targets, hidden wherever either side is missing."""
-    hidden = np.zeros(true.values.shape, bool)
-    for side in (true, predicted):
-        missing = side._replace(omit_nan=side.omit_nan or nan_policy == "omit").missing()
-        hidden |= False if missing is None else missing
-    if nan_policy == "raise" and np.any(
-        (np.isnan(true.values) | np.isnan(predicted.values)) & ~hidden
-    ):
-        refuse_bad_input(_core.SAW_NAN, nan_policy)
-    values = _difference(predicted.values, true.values) if which == _RESIDUALS else true.values
-    return Piece(values, hidden=hidden if hidden.any() else None)
 
 
 class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
@@ -86,13 +58,9 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
         if true.names and predicted.names and set(true.names) == set(predicted.names):
             agreed_names(true.names, predicted.names)
         true, predicted = as_table(true), as_table(predicted)
-        aligned, parts = row_weights(weights, true.shape[0]), []
-        for which in (_RESIDUALS, _TARGETS):
-            batch = ZippedBatch(
-                true, predicted, functools.partial(_paired, which, self._nan_policy)
-            )
-            parts.append(summarize(Reduction(batch, 0, aligned), Layout())[0].fields)
-        part = Summary(np.stack(parts, axis=1), Layout())
+        part = summarize_residuals(
+            true, predicted, row_weights(weights, true.shape[0]), self._nan_policy
+        )
         with STATE_LOCK:
             if true.shape[0] and (self._summary.shape[1] or not is_weightless(part, weights)):
                 self._fold(part, true.names or predicted.names)
@@ -120,9 +88,9 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
 
     @staticmethod
     def _mean_squares(summary: Summary) -> Array:
-        bias = summary.mean()[_RESIDUALS]
+        bias = summary.mean()[RESIDUALS]
         with np.errstate(over="ignore"):
-            return np.where(np.isinf(bias), np.inf, summary.variance()[_RESIDUALS] + bias * bias)
+            return np.where(np.isinf(bias), np.inf, summary.variance()[RESIDUALS] + bias * bias)
 
     @property
     def count(self) -> int:
@@ -157,7 +125,7 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
         5.0
         """
         summary = self._read()
-        return np.float64(np.hypot(np.sqrt(summary.variance()), summary.mean())[_RESIDUALS].mean())
+        return np.float64(np.hypot(np.sqrt(summary.variance()), summary.mean())[RESIDUALS].mean())
 
     def bias(self) -> np.float64:
         """Return the mean of `y_pred - y_true`.
@@ -165,7 +133,7 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
         >>> print(pk.MeanSquaredError().update([0, 0], [1, 7]).bias())
         4.0
         """
-        return np.float64(self._read().mean()[_RESIDUALS].mean())
+        return np.float64(self._read().mean()[RESIDUALS].mean())
 
     def r2(self) -> np.float64:
         """Return the coefficient of determination, or NaN for fewer than two pairs.
@@ -176,10 +144,10 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
         0.75
         """
         summary = self._read()
-        error, spread = self._mean_squares(summary), summary.variance()[_TARGETS]
+        error, spread = self._mean_squares(summary), summary.variance()[TARGETS]
         with np.errstate(all="ignore"):
             score = np.where(spread == 0, 1 - np.sign(error), 1 - error / spread)
-        return np.float64(np.where(summary.count()[_TARGETS] < 2, np.nan, score).mean())
+        return np.float64(np.where(summary.count()[TARGETS] < 2, np.nan, score).mean())
 
     def _blank(self) -> MeanSquaredError:
         return MeanSquaredError(self._nan_policy)

@@ -119,6 +119,8 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
             and numba_kernels().try_update(self._mirrored, batch)
         ):
             return self
+        if self._try_fold(batch, weights, self._axis):
+            return self
         values = as_real_batch(batch)
         if values.shape and not any(values.shape) and weights is None:
             return self  # an empty list or frame says nothing about the shape
@@ -132,11 +134,22 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
         """
         if self._mirrored is not None and numba_kernels().try_push(self._mirrored, x, weight):
             return self
+        if type(weight) is float and weight == 1 and self._try_fold(x, None, ()):
+            return self
         values = as_real_batch(x)
         if self._axis is None and values.shape:
             raise ValueError(f"push takes one number, not shape {values.shape}: use update")
         weights = None if finite_number("the weight", weight) == 1 else weight
         return self._take(Reduction(values, (), weights, self._nan_policy))
+
+    def _try_fold(self, batch: Any, weights: Any, axes: tuple[int, ...] | None) -> bool:
+        """Take a small, plain batch into a shape that is already fixed, or return False."""
+        if self._axis is None or self._summary is None or self._backend != "native":
+            return False
+        with STATE_LOCK:
+            return _core.try_fold_cells(
+                self._summary.fields, self._layout, batch, weights, axes, self._nan_policy
+            )
 
     def _take(self, reduction: Reduction) -> Self:
         summary, _ = summarize(reduction, self._layout, kernels=kernels_of(self._backend))

@@ -210,12 +210,24 @@ def _field(schema: Any, struct: _Window, index: int, latest: dict[Batch, Piece])
     return hidden
 
 
+def _imported(data: Any) -> tuple[Any, list[_core.ArrowNode]]:
+    if hasattr(data, "__arrow_c_array__"):
+        return _core.import_arrow_array(*data.__arrow_c_array__())
+    return _core.import_arrow_stream(data.__arrow_c_stream__())
+
+
+def arrow_piece(data: Any) -> Piece | None:
+    """Return a column of plain numbers in one chunk."""
+    (code, _, _, dictionary), nodes = _imported(data)
+    if len(nodes) != 1 or code not in _PLAIN or dictionary:
+        return None
+    window = _Window.of(nodes[0])
+    return Piece(window.array(1, _PLAIN[code]), bitmap=window.bitmap())
+
+
 def from_arrow(data: Any) -> Batch:
     """Return a column, or a table if the data is of structs."""
-    if hasattr(data, "__arrow_c_array__"):
-        schema, nodes = _core.import_arrow_array(*data.__arrow_c_array__())
-    else:
-        schema, nodes = _core.import_arrow_stream(data.__arrow_c_stream__())
+    schema, nodes = _imported(data)
     windows = [window for window in map(_Window.of, nodes) if window.length]
     code, _, fields, _ = schema
     latest: list[dict[Batch, Piece]] = [{} for _ in range(len(fields) + 1)]

@@ -41,7 +41,7 @@ class Labels:
             found = self._batch.type_name or self._batch.dtype
             raise TypeError(f"labels must be integers or strings, not {found}")
         self._strings: dict[str, int] = collections.defaultdict(itertools.count().__next__)
-        self._seen: set[str] = set()
+        self._has_numbers = self._has_negative = self._has_huge = False
 
     @property
     def cuts(self) -> list[Cuts]:
@@ -89,11 +89,11 @@ class Labels:
                     f"labels must be integers or strings, not the float {values[odd][0]}"
                 )
         elif values.dtype.kind == "u" and values.max(initial=0) >= 2**63:
-            self._seen.add("huge")
+            self._has_huge = True
         if missing is None or not missing.all():
-            self._seen.add("numbers")
+            self._has_numbers = True
         if values.dtype.kind in "if" and self._batch.dtype.kind == "O" and values.min() < 0:
-            self._seen.add("negative")
+            self._has_negative = True
         return np.require(values, np.int64, ["C", "A"]), missing
 
     def _also_nan(self, missing: Array | None, nan: Array) -> Array:
@@ -114,7 +114,6 @@ class Labels:
             kinds = set(map(type, items))
 
         if items and all(issubclass(kind, str) for kind in kinds):
-            self._seen.add("text")
             found = np.fromiter(map(self._strings.__getitem__, items), np.int64, len(items))
         elif all(
             issubclass(kind, int | float | np.integer | np.floating | np.bool_) for kind in kinds
@@ -135,13 +134,13 @@ class Labels:
 
     def decode(self, keys: Array) -> Array:
         """Return the labels that keys stand for: int64, uint64 if they need it, or objects."""
-        if "text" in self._seen:
-            if len(self._seen) > 1:
+        if self._strings:
+            if self._has_numbers:
                 raise TypeError("labels must be all integers or all strings, not a mixture")
             return np.array([str.__str__(it) for it in self._strings], object)[keys]
-        if {"huge", "negative"} <= self._seen:
+        if self._has_huge and self._has_negative:
             raise ValueError(TOO_WIDE)
-        return keys.view(np.uint64) if "huge" in self._seen else keys
+        return keys.view(np.uint64) if self._has_huge else keys
 
 
 def _as_numbers(items: list[Any]) -> Array:

@@ -11,6 +11,7 @@ import numpy as np
 
 from .. import _core
 from .batch import ArrayBatch, Batch, is_masked_array
+from .columns import DecodedColumn
 from .objects import is_pandas_na, unboxed
 from .piece import COPY_LIMIT, Cuts, Piece, Region, Shape, bounded_cuts, extent
 from .precision import widest_needed
@@ -31,9 +32,9 @@ class ListBatch(Batch):
         while region and extent(region)[-1] == self.shape[len(region) - 1]:
             region = region[:-1]
         part = _sliced(self._data, region)
+        plain = None if self.dtype.kind == "O" else _core.array_from_list(part)
         if self.dtype not in (np.float64, np.int64):
-            return Piece(np.asarray(part, self.dtype))
-        plain = _core.array_from_list(part)
+            return Piece(np.asarray(part if plain is None else plain, self.dtype))
         return Piece(widest_needed(part) if plain is None else plain)
 
 
@@ -50,10 +51,25 @@ def _items(data: Sequence[Any], depth: int) -> Iterator[Any]:
     return items
 
 
+def from_range(numbers: range) -> Batch:
+    """Return a batch that counts out a part of a range at a time."""
+    if max(map(abs, (numbers.start, numbers.stop, numbers.step))) >= 2**62:
+        return from_list(numbers)
+
+    def count_out(start: int, stop: int) -> Piece:
+        return Piece(np.arange(start, stop, dtype=np.int64) * numbers.step + numbers.start)
+
+    if len(numbers) <= COPY_LIMIT:
+        return ArrayBatch(count_out(0, len(numbers)).values)
+    column = DecodedColumn(len(numbers), np.int64, count_out)
+    column.may_be_missing = False
+    return column
+
+
 def from_list(data: Sequence[Any]) -> Batch:
     """Return a batch for a list or tuple."""
     if survey := _core.survey_list(data):
-        plain = ListBatch(data, survey[0], np.dtype(np.float64 if survey[1] else np.int64))
+        plain = ListBatch(data, *survey)
         return plain if math.prod(plain.shape) > COPY_LIMIT else ArrayBatch(plain.gather().values)
     shape: Shape = (len(data),)
     while (types := set(map(type, _items(data, len(shape))))) and types <= {list, tuple}:

@@ -10,21 +10,38 @@ import numpy as np
 from .arrow import from_arrow
 from .batch import ArrayBatch, Batch
 from .columns import OPAQUE, DecodedColumn, TableBatch
+from .lists import from_range
 from .piece import COPY_LIMIT, Piece
+
+
+def pandas_piece(data: Any) -> Piece | None:
+    """Return numbers of one dtype as a view, or a small frame of them as a copy."""
+    if data.ndim == 2:
+        # The blocks tell much sooner than `dtypes` does, and whether `values` will be a view.
+        blocks = getattr(getattr(data, "_mgr", None), "blocks", ())
+        dtypes = {block.dtype for block in blocks}
+        if len(dtypes) != 1 or (len(blocks) > 1 and data.size > 8 * COPY_LIMIT):
+            return None
+    dtype = dtypes.pop() if data.ndim == 2 else data.dtype
+    if _is_plain(dtype):
+        return Piece(data.values, omit_nan=dtype.kind in "fc")
+    if data.ndim == 1 and hasattr(dtype, "numpy_dtype"):
+        # A nullable array offers no public view of its values and its mask.
+        array = getattr(data, "array", data)
+        values, mask = getattr(array, "_data", None), getattr(array, "_mask", None)
+        if type(values) is type(mask) is np.ndarray:
+            return Piece(values, hidden=mask if mask.any() else None)
+    return None
 
 
 def from_pandas(data: Any) -> Batch:
     """Return a batch for a DataFrame, a Series, an Index or an extension array."""
     if data.ndim == 1:
         return _column(data)
-    dtypes = set(data.dtypes)
-    if len(dtypes) == 1 and _is_plain(dtype := dtypes.pop()):
-        # This is a view if the frame is stored as one block, and otherwise a copy.
-        one_block = getattr(getattr(data, "_mgr", None), "nblocks", None) == 1
-        if one_block or data.size <= 8 * COPY_LIMIT:
-            table = ArrayBatch(data.to_numpy(), omit_nan=dtype.kind in "fc")
-            table.names = tuple(map(str, data.columns))
-            return table
+    if piece := pandas_piece(data):
+        table = ArrayBatch(piece.values, omit_nan=piece.omit_nan)
+        table.names = tuple(map(str, data.columns))
+        return table
     return TableBatch([_column(column) for _, column in data.items()], data.columns, len(data))
 
 
@@ -43,8 +60,10 @@ def _column(data: Any) -> Batch:
 
 def _values(data: Any) -> Batch:
     pandas, dtype = sys.modules["pandas"], data.dtype
-    if _is_plain(dtype):
-        return ArrayBatch(np.asarray(data), omit_nan=dtype.kind in "fc")
+    if isinstance(data, pandas.RangeIndex):
+        return from_range(range(data.start, data.stop, data.step))
+    if piece := pandas_piece(data):
+        return ArrayBatch(piece.values, piece.hidden, piece.omit_nan)
     array = getattr(data, "array", data)
     if isinstance(dtype, pandas.ArrowDtype):
         return from_arrow(array.__arrow_array__())

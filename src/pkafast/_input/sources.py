@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
+import array
+import functools
 import sys
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from .arrow import from_arrow
+from .arrow import arrow_piece, from_arrow
 from .batch import ArrayBatch, Batch, is_masked_array
 from .columns import TableBatch, numeric
-from .lists import from_list
+from .lists import from_list, from_range
 from .objects import unboxed
-from .pandas import from_pandas
+from .pandas import from_pandas, pandas_piece
 from .piece import Piece
 from .views import MappedBatch
 
@@ -24,8 +27,10 @@ def as_batch(data: Any, allow_text: bool = False) -> Batch:
     if isinstance(data, np.ndarray):
         masked = is_masked_array(data) and np.ma.getmask(data) is not np.ma.nomask
         return ArrayBatch(np.asarray(data), np.ma.getmaskarray(data) if masked else None)
-    if isinstance(data, list | tuple | range):
+    if isinstance(data, list | tuple):
         return from_list(data)
+    if isinstance(data, range):
+        return from_range(data)
     if column_or_table := _from_data_frame_library(data):
         return column_or_table if allow_text else numeric(column_or_table)
     if _is_a(data, "torch", "Tensor"):
@@ -54,10 +59,36 @@ def as_numeric_batch(data: Any) -> Batch:
     return batch if batch.dtype.kind == "c" else as_real_batch(batch)
 
 
-def _is_a(data: object, module: str, *names: str) -> bool:
-    """Tell without importing: a library that is not loaded cannot have made the data."""
+def plain_piece(data: Any) -> Piece | None:
+    """Return a column or a frame as one piece, if that takes next to no work. For the shortcuts.
+
+    Whoever gets None, or makes no use of the piece, can still read the data.
+    """
+    read = _plain_reader(type(data))  # type: ignore[arg-type]
+    return read(data) if read else None
+
+
+@functools.lru_cache(64)
+def _plain_reader(kind: type) -> Callable[[Any], Piece | None] | None:
+    if issubclass(kind, _classes("pandas", "DataFrame", "Series")):
+        return pandas_piece
+    if issubclass(
+        kind, _classes("pyarrow", "Array", "ChunkedArray") + _classes("polars", "Series")
+    ):
+        return arrow_piece
+    if kind in (np.memmap, memoryview, array.array, float) or issubclass(kind, np.number):
+        return lambda data: Piece(np.asarray(data))
+    return None
+
+
+def _classes(module: str, *names: str) -> tuple[type, ...]:
+    """Find them without importing: a library that is not loaded cannot have made the data."""
     loaded = sys.modules.get(module)
-    return loaded is not None and isinstance(data, tuple(getattr(loaded, it, ()) for it in names))
+    return tuple([getattr(loaded, it) for it in names if hasattr(loaded, it)]) if loaded else ()
+
+
+def _is_a(data: object, module: str, *names: str) -> bool:
+    return isinstance(data, _classes(module, *names))
 
 
 def _from_data_frame_library(data: Any) -> Batch | None:
