@@ -1,10 +1,24 @@
-// An array of states holds field f of cell i at f * cells + i, so that vectors load whole fields.
+// Reading and writing memory of any alignment. An array of states holds field f of cell i at
+// f * cells + i, so that vectors load whole fields.
 #pragma once
 
 #include "pkafast/twofold.hpp"
 #include "request.hpp"
 
 namespace pkafast {
+
+template <class T>
+static PKAFAST_INLINE T read_as(const void* address) {
+  T value;
+  __builtin_memcpy(&value, address, sizeof value);
+  return value;
+}
+
+// The address may lie past the data, so it is not formed as a pointer into it.
+static PKAFAST_INLINE void prefetch(const void* start, Index bytes) {
+  __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(start) + bytes),
+                     0, 2);
+}
 
 template <class State>
 constexpr Index kDoublesIn = sizeof(State) / sizeof(double);

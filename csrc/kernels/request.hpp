@@ -33,7 +33,7 @@ struct Operand {
 };
 
 // A value counts unless `hidden` is true there, or `shown` or `valid` is false. A `hidden` of
-// floats is true where it is NaN.
+// floats is the parts of native complex numbers, and is true where the other part is NaN.
 enum Role { kValues, kWeights, kHidden, kShown, kValid, kOutput };
 constexpr int kInputs = kOutput;
 constexpr int kRoles = kOutput + 1;

@@ -20,12 +20,12 @@ struct MomentsBase {
 
 MomentsBase& base_of(PyObject* self) { return *reinterpret_cast<MomentsBase*>(self); }
 
-template <int Order>
+template <bool Single = false, int Order>
 PKAFAST_INLINE void absorb(MomentsBase& base, const Moments<Order>& part, Extrema<> extrema) {
   // Not through memcpy, whose wide loads would stall on the narrow stores of the last push.
   auto& state = *reinterpret_cast<Moments<Order>*>(base.cell);
   check_capacity(state, part);
-  state = merge(state, part);
+  state = merge<Single>(state, part);
   if (!base.layout.extrema) return;
   double* fields = base.cell + sizeof state / 8;
   store_cell(merge(load_cell<Extrema<>>(fields), extrema), fields);
@@ -88,7 +88,7 @@ PyObject* push(const Call& call) {
       constexpr int kOrder = std::extent_v<decltype(empty.central_sums)> + 1;
       Moments<kOrder> one = observation<kOrder>(value.high, weight);
       one.mean = value;
-      absorb(base, one, {value.high, value.high});
+      absorb<true>(base, one, {value.high, value.high});
     });
   }
   return Py_NewRef(call.self);

@@ -108,7 +108,8 @@ static PKAFAST_INLINE Twofold<T> pool_means(const Pooling<T>& parts, Twofold<T> 
 // below mean_b. Each part's central sums are shifted to it and then added (Pebay). At order 2 the
 // two gains, Wa (delta Wb / W)^2 + Wb (delta Wa / W)^2, collapse to delta^2 Wa Wb / W, which is the
 // identity of Chan, Golub and LeVeque and Eq. 8 of the PKA paper.
-template <int Order, class T>
+// `Single` says that b is one observation, whose zeros need not be added.
+template <bool Single = false, int Order, class T>
 static PKAFAST_INLINE Moments<Order, T> merge(const Moments<Order, T>& a,
                                               const Moments<Order, T>& b) {
   const Pooling<T> parts = pool_weights(a.weight, b.weight);
@@ -116,9 +117,10 @@ static PKAFAST_INLINE Moments<Order, T> merge(const Moments<Order, T>& a,
   Moments<Order, T> whole;
   whole.count = a.count + b.count;
   whole.weight = parts.weight;
-  whole.sum_of_weights_squared =
-      packed(merge(weight_products(a), a.weight.high, weight_products(b), b.weight.high),
-             parts.weight.high);
+  const auto products_of_b =
+      Single ? WeightProducts<T>{b.sum_of_weights_squared, T{}} : weight_products(b);
+  whole.sum_of_weights_squared = packed(
+      merge(weight_products(a), a.weight.high, products_of_b, b.weight.high), parts.weight.high);
   whole.mean = pool_means(parts, a.mean, b.mean);
 
   const T overflowed = is_finite(whole.mean.high) ? filled<T>(kInfinity) : filled<T>(kNan);
@@ -127,7 +129,8 @@ static PKAFAST_INLINE Moments<Order, T> merge(const Moments<Order, T>& a,
     const T gain = k == 2 ? delta * parts.pair_weight * delta
                           : gain_from_shift(sums_of_a, k, -delta * parts.share_of_b) +
                                 gain_from_shift(sums_of_b, k, delta * parts.share_of_a);
-    const Twofold<T> sum = plus(plus(a.central_sums[k - 2], b.central_sums[k - 2]), gain);
+    const Twofold<T> ours = a.central_sums[k - 2];
+    const Twofold<T> sum = plus(Single ? ours : plus(ours, b.central_sums[k - 2]), gain);
     whole.central_sums[k - 2] = finite_or(sum, overflowed);
     sums_of_a[k] = a.central_sums[k - 2].high;
     sums_of_b[k] = b.central_sums[k - 2].high;

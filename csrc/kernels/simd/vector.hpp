@@ -4,8 +4,7 @@
 
 #include <utility>
 
-#include "pkafast/twofold.hpp"
-#include "request.hpp"
+#include "cells.hpp"
 
 #if defined(__SSE2__)
 #include <immintrin.h>
@@ -47,19 +46,6 @@ PKAFAST_INLINE void in_vectors(Index count, Visit visit) {
   Index i = 0;
   for (; i + kLanes <= count; i += kLanes) visit(i, kLanes);
   if (i < count) visit(i, count - i);
-}
-
-template <class T>
-PKAFAST_INLINE T read_as(const void* address) {
-  T value;
-  __builtin_memcpy(&value, address, sizeof value);
-  return value;
-}
-
-// The address may lie past the data, so it is not formed as a pointer into it.
-PKAFAST_INLINE void prefetch(const void* start, Index bytes) {
-  __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<std::uintptr_t>(start) + bytes),
-                     0, 2);
 }
 
 // Hides where x came from.

@@ -1,7 +1,6 @@
 #include "tables/groups.hpp"
 
 #include <algorithm>
-#include <cstring>
 
 #include "dispatch.hpp"
 #include "tables/group_sums.hpp"
@@ -11,7 +10,7 @@ namespace pkafast {
 namespace {
 
 // Rows per block: the codes and the buffers in use stay in L1.
-constexpr Index kRows = 1024;
+constexpr Index kRows = LabelIndex::kMostRows;
 constexpr Index kLookAhead = 16;
 // Up to this many cells stay in L2 without help.
 constexpr Index kCachedCells = 8192;
@@ -36,8 +35,8 @@ class GroupsOf final : public Groups {
       const Index count = std::min(kRows, input.rows.length - row);
       if (plain && index_.hashed() <= kCachedCells &&
           sums_.are_moderate(simd.squares_about(plain + row, count, 0))) {
-        add_in_one_pass(plain + row, labels + row, count,
-                        row + count + kLookAhead <= input.rows.length);
+        add_moderate(plain + row, labels + row, count,
+                     row + count + kLookAhead <= input.rows.length);
         continue;
       }
       index_.encode(labels + row, unlabelled ? unlabelled + row : nullptr, count, codes_);
@@ -72,6 +71,8 @@ class GroupsOf final : public Groups {
   void write(const std::int64_t* order, double* states) const override {
     const Index groups = live_.size(), cells = groups * features_;
     for (Index group = 0; group < groups; ++group) {
+      if (group + kLookAhead < groups)
+        sums_.prefetch(live_.at(order[group + kLookAhead]) * features_);
       const Index first = live_.at(order[group]) * features_;
       for (Index feature = 0; feature < features_; ++feature) {
         store_cell(sums_.state(first + feature), states, cells, group * features_ + feature);
@@ -80,51 +81,43 @@ class GroupsOf final : public Groups {
   }
 
  private:
-  static PKAFAST_INLINE double value_at(const double* values, Index i) {
-    double value;
-    std::memcpy(&value, reinterpret_cast<const char*>(values) + 8 * i, 8);  // it may be misaligned
-    return value;
-  }
-
   PKAFAST_INLINE Findings add_any(Index cell, double value, double weight, bool omit_nan) {
     if (value != value && omit_nan) return 0;
     sums_.add(cell, value, weight);
     return value != value ? +kSawNan : 0;
   }
 
-  // Looks up and adds in one loop. Returns the first row whose label is new, or `count`.
-  template <bool Hashed, bool Prefetch>
-  __attribute__((noinline)) Index add_known(const double* values, const std::int64_t* labels,
-                                            Index row, Index count) {
+  // For moderate values. Returns the first row whose label is outside the span, or `count`.
+  template <bool Prefetch>
+  __attribute__((noinline)) Index add_direct(const double* values, const std::int64_t* labels,
+                                             Index count) {
     const LabelIndex::Finder known = index_.finder();
     const auto cells = sums_.cells();
-    for (; row < count; ++row) {
+    for (Index row = 0; row < count; ++row) {
       if constexpr (Prefetch) {
-        const std::uint64_t ahead =
-            static_cast<std::uint64_t>(labels[row + kLookAhead]) - known.lowest;
+        const std::uint64_t ahead = known.offset(labels[row + kLookAhead]);
         if (ahead < known.span) __builtin_prefetch(cells + ahead);
       }
-      std::uint64_t code = static_cast<std::uint64_t>(labels[row]) - known.lowest;
-      if (Hashed ? code >= known.span : __builtin_expect(code >= known.span, 0)) {
-        if (!Hashed || (code = known.hashed_code(labels[row])) > INT32_MAX) break;
-      }
-      sums_.add_moderate(cells[code], value_at(values, row));
+      prefetch(values + row, 8 * kRows);
+      const std::uint64_t code = known.offset(labels[row]);
+      if (__builtin_expect(code >= known.span, 0)) return row;
+      sums_.add_moderate(cells[code], read_as<double>(values + row));
     }
-    return row;
+    return count;
   }
 
-  // For values that are all moderate. `more` says that labels can be read past `count`.
-  void add_in_one_pass(const double* values, const std::int64_t* labels, Index count, bool more) {
-    for (Index row = 0;;) {
-      const bool prefetch = more && index_.size() > kCachedCells;
-      const auto add =
-          index_.hashed()
-              ? (prefetch ? &GroupsOf::add_known<true, true> : &GroupsOf::add_known<true, false>)
-              : (prefetch ? &GroupsOf::add_known<false, true> : &GroupsOf::add_known<false, false>);
-      row = (this->*add)(values, labels, row, count);
-      if (row == count) return;
-      index_.encode(labels + row, nullptr, 1, codes_);
-      sums_.grow_to(index_.size());
+  // For moderate values. `more` says that labels can be read past `count`.
+  void add_moderate(const double* values, const std::int64_t* labels, Index count, bool more) {
+    const Index done = more && index_.size() > kCachedCells
+                           ? add_direct<true>(values, labels, count)
+                           : add_direct<false>(values, labels, count);
+    // Hashing gets a loop of its own: a cell whose address comes late holds up the next.
+    index_.encode(labels + done, nullptr, count - done, codes_);
+    sums_.grow_to(index_.size());
+    const auto cells = sums_.cells();
+    for (Index row = done; row < count; ++row) {
+      prefetch(values + row, 8 * kRows);
+      sums_.add_moderate(cells[codes_[row - done]], read_as<double>(values + row));
     }
   }
 
@@ -137,7 +130,8 @@ class GroupsOf final : public Groups {
       // Codes past `count` are stale, but valid.
       sums_.prefetch(std::max(0, codes_[i + kLookAhead]) * features + feature);
       const Index cell = codes_[i] * features + feature;
-      const double value = value_at(values, i), weight = Careful && weighed ? weights_[i] : 1;
+      const double value = read_as<double>(values + i),
+                   weight = Careful && weighed ? weights_[i] : 1;
       if constexpr (Careful) {
         if (!(weight >= 0 && weight < kInfinity)) return kBadWeight;
         if (codes_[i] < 0 || weight == 0) continue;

@@ -4,8 +4,7 @@
 #include <stdexcept>
 #include <vector>
 
-#include "pkafast/twofold.hpp"
-#include "request.hpp"
+#include "cells.hpp"
 
 namespace pkafast {
 
@@ -32,14 +31,8 @@ class LabelIndex {
     const Slot* slots;
     int bits;
 
-    // Returns -1 for a new label.
-    PKAFAST_INLINE Index code(std::int64_t label) const {
-      const std::uint64_t offset = static_cast<std::uint64_t>(label) - lowest;
-      return offset < span ? static_cast<Index>(offset) : hashed_code(label);
-    }
-
-    PKAFAST_INLINE Index hashed_code(std::int64_t label) const {
-      return slots[position(label)].code;
+    PKAFAST_INLINE std::uint64_t offset(std::int64_t label) const {
+      return static_cast<std::uint64_t>(label) - lowest;
     }
 
     PKAFAST_INLINE std::size_t position(std::int64_t label) const {
@@ -62,21 +55,41 @@ class LabelIndex {
             bits_};
   }
 
+  static constexpr Index kMostRows = 1024;
+
   // Rows that `hidden` marks get code -1.
   void encode(const std::int64_t* labels, const bool* hidden, Index count, std::int32_t* codes) {
-    Finder known = finder();
+    // The first pass takes one look for each label, with no branch on what it finds, so that many
+    // looks are under way at once. The second sees to the few that it missed.
+    std::int16_t missed[kMostRows];
+    Index misses = 0;
+    const Finder known = finder();
+    const bool large = bits_ > kCachedBits;
     for (Index i = 0; i < count; ++i) {
-      if (known.bits > kCachedBits && i + kLookAhead < count)
+      const std::int64_t label = labels[i];
+      prefetch(labels + i, 8 * kMostRows);
+      if (large && i + kLookAhead < count)
         __builtin_prefetch(known.slots + known.home(labels[i + kLookAhead]));
-      const bool wanted = !hidden || !hidden[i];
-      Index code = wanted ? known.code(labels[i]) : -1;
-      if (code < 0 && wanted) code = add(labels[i]), known = finder();
-      codes[i] = static_cast<std::int32_t>(code);
+      if (known.offset(label) < known.span) {
+        codes[i] = static_cast<std::int32_t>(known.offset(label));
+        continue;
+      }
+      const Slot& slot = known.slots[known.home(label)];
+      codes[i] = slot.code;
+      missed[misses] = static_cast<std::int16_t>(i);
+      misses += (slot.label != label) | (slot.code < 0);
     }
+    for (Index k = 0; k < misses; ++k) {
+      const Index i = missed[k];
+      if (hidden && hidden[i]) continue;
+      const Index code = slots_[finder().position(labels[i])].code;
+      codes[i] = static_cast<std::int32_t>(code < 0 ? add(labels[i]) : code);
+    }
+    for (Index i = 0; hidden && i < count; ++i) codes[i] = hidden[i] ? -1 : codes[i];
   }
 
  private:
-  static constexpr Index kLookAhead = 16;
+  static constexpr Index kLookAhead = 32;
   static constexpr int kCachedBits = 15;
 
   Index add(std::int64_t label) {
@@ -84,7 +97,7 @@ class LabelIndex {
     if (code == INT32_MAX) throw std::invalid_argument("a batch may hold at most 2**31 - 1 groups");
     slots_[finder().position(label)] = {label, static_cast<std::int32_t>(code)};
     labels_.push_back(label);
-    // Collisions mispredict, so a table that fits the cache anyway is kept sparse.
+    // Collisions are slow, so a table that fits the cache anyway is kept sparse.
     const bool cached = bits_ <= kCachedBits;
     if (labels_.size() * (cached ? 16 : 2) > slots_.size()) rebuild(bits_ + (cached ? 2 : 1));
     return code;
@@ -94,6 +107,8 @@ class LabelIndex {
     bits_ = bits;
     slots_.assign(std::size_t{1} << bits, Slot{});
     for (Index code = span_; code < size(); ++code) {
+      if (code + kLookAhead < size())
+        __builtin_prefetch(&slots_[finder().home(label(code + kLookAhead))]);
       slots_[finder().position(label(code))] = {label(code), static_cast<std::int32_t>(code)};
     }
   }
