@@ -195,3 +195,19 @@ def test_variance_that_fits_although_its_sum_of_squares_does_not(backend):
     assert moments.update([1.0]).var() == np.inf
     edges = pk.Moments(backend=backend).update([1.7e308]).update([-1.7e308])
     assert (edges.mean(), edges.var()) == (0, np.inf)
+
+
+@pytest.mark.parametrize("step", [1, 2, 3, -2])
+@pytest.mark.parametrize("shape", [(2100, 9), (7, 1100), (20, 300), (4100, 2), (1, 40_003)])
+def test_means_survive_cancellation_at_any_spacing(isa, step, shape, rng):
+    small = rng.integers(-99, 99, shape).astype(float)
+    for axis in (0, 1):
+        lines = np.moveaxis(values := small.copy(), axis, 0)
+        if len(lines) > 2:
+            lines[0], lines[len(lines) // 2] = 1e25, -1e25
+        exact = np.where(np.abs(values) < 100, values, 0).sum(axis) / shape[axis]
+        for dtype, given, expected in (("f8", values, exact), ("f4", small, small.mean(axis))):
+            # NaN between the values shows any that is read by mistake.
+            room = np.full((shape[0], shape[1] * abs(step)), np.nan, dtype)
+            room[:, ::step] = given
+            np.testing.assert_array_equal(pk.mean(room[:, ::step], axis), expected.astype(dtype))

@@ -21,14 +21,12 @@ def assert_covariance(matrix, table, weights=None, ddof=1, columns=None):
                 assert_close(matrix[i, j], x.cov(y, ddof), GENERAL_TOLERANCE, scale)
 
 
-@pytest.mark.parametrize("copies", [1, 2], ids=["narrow", "wide"])
+@pytest.mark.parametrize("width", [7, 30, 270], ids=["pairs", "tiles", "blas"])
 @pytest.mark.parametrize("weighted", [False, True])
-def test_hard_patterns_in_any_split(isa, copies, weighted, rng):
-    table = np.tile(np.column_stack([make(name, 2500) for name in PATTERNS]), copies)
-    weights, columns = (
-        rng.random(len(table)) ** 4,
-        range(len(PATTERNS) * (copies - 1), table.shape[1]),
-    )
+def test_hard_patterns_in_any_split(isa, width, weighted, rng):
+    patterns = np.column_stack([make(name, 2500) for name in PATTERNS])
+    table = patterns[:, np.resize(rng.permutation(len(PATTERNS)), width)]
+    weights, columns = rng.random(len(table)) ** 4, range(width)[-len(PATTERNS) :]
     parts = [
         pk.Covariance().update(x, w if weighted else None)
         for x, w in random_split(rng, table, weights)
@@ -45,7 +43,7 @@ def test_hard_patterns_in_any_split(isa, copies, weighted, rng):
         assert np.nanmax(np.abs(correlation)) == 1
 
 
-@pytest.mark.parametrize("width", [1, 2, 3, 4, 5, 13])
+@pytest.mark.parametrize("width", [1, 2, 3, 4, 5, 8, 13])
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_layouts_dtypes_and_missing_rows(isa, width, layout, rng):
     small, lay = rng.integers(-99, 99, (2101, width)), LAYOUTS[layout]
@@ -68,6 +66,31 @@ def test_a_table_wider_than_one_blas_call(rng):
     np.testing.assert_allclose(covariance.cov(), np.cov(table.T), atol=1e-12, rtol=0)
 
 
+def test_every_entry_at_every_edge_of_a_tile(isa, rng):
+    for width in (*range(1, 35), 255, 256, 257, 530):
+        table = rng.integers(-9, 9, (rng.integers(2, 40), width))
+        for name in ("cov", "corrcoef"):
+            table[:2] = [[0], [1]]  # no column is constant
+            found = getattr(pk, name)(table + 1e12, rowvar=False)
+            np.testing.assert_allclose(found, getattr(np, name)(table.T), atol=1e-13, rtol=0)
+            np.testing.assert_array_equal(found, found.T)
+
+
+@pytest.mark.parametrize(("rows", "width"), [(600_000, 2), (9000, 40), (9000, 260)])
+def test_long_tables_on_any_number_of_threads(rows, width, rng):
+    # Two values, so that rounding errors do not average out.
+    table = rng.choice([0.1, 0.7], (rows, width), p=[0.3, 0.7])
+    table[:, -1] = table[:, 0]
+    matrices = []
+    for threads in (1, 3):
+        pk.set_num_threads(threads)
+        matrices.append(pk.cov(table.T))
+    np.testing.assert_array_equal(*matrices)
+    high = Fraction(int(np.count_nonzero(table[:, 0] == 0.7)), rows)
+    exact = high * (1 - high) * (Fraction(0.7) - Fraction(0.1)) ** 2 * rows / (rows - 1)
+    assert_close(matrices[0][0, -1], exact, GENERAL_TOLERANCE)
+
+
 def test_known_traps():
     rows = pk.Covariance()
     for row in ((1, 2), (2, 1), (6, 9)):
@@ -79,7 +102,7 @@ def test_known_traps():
     assert pk.cov([1e308] * 4) == pk.cov([1e18 / 7] * 7) == 0
 
 
-@pytest.mark.parametrize("width", [3, 14])
+@pytest.mark.parametrize("width", [3, 14, 260])
 def test_nan_and_infinity_spoil_only_their_own_column(width, rng):
     for special in (np.nan, np.inf):
         table = rng.normal(size=(9, width))

@@ -45,9 +45,10 @@ static PKAFAST_INLINE T less_product(T c, T a, T b) {
 // is 1 / count, which many totals share.
 template <class T>
 static PKAFAST_INLINE T mean(const Total<T>& total, T reciprocal) {
-  const T quotient = total.sum * reciprocal;
-  const T remainder = less_product(total.sum, quotient, total.count);
-  return is_finite(quotient) ? quotient + (remainder + total.error) * reciprocal : quotient;
+  const Twofold<T> sum = normalized(total.sum, total.error);
+  const T quotient = sum.high * reciprocal;
+  const T remainder = less_product(sum.high, quotient, total.count) + sum.low;
+  return is_finite(quotient) ? quotient + remainder * reciprocal : total.sum * reciprocal;
 }
 
 }  // namespace pkafast

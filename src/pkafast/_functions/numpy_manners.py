@@ -17,6 +17,7 @@ from .._input.sources import as_batch, as_numeric_batch
 from .estimate import estimate
 
 _STATISTICS = {"mean": _core.MEAN, "var": _core.VARIANCE, "std": _core.DEVIATION}
+NO_VALUE = getattr(np, "_NoValue", object())
 
 
 def has_kernel(dtype: np.dtype[Any]) -> bool:
@@ -68,11 +69,14 @@ def reduce_like_numpy(
     **options: Any,
 ) -> Any:
     """Stand in for `numpy.<name>`. The options are `where`, and perhaps `ddof` and `mean`."""
-    statistic, nan_form = _STATISTICS[name.removeprefix("nan")], name.startswith("nan")
+    statistic = _STATISTICS[name.removeprefix("nan")]
+    # Code that wraps NumPy's functions passes their default on.
+    keepdims = False if keepdims is NO_VALUE else keepdims
+    options = {"where": True} | {key: it for key, it in options.items() if it is not NO_VALUE}
     if out is not None and not isinstance(out, np.ndarray):
         raise TypeError(f"out must be an array, not {type(out).__name__}")
     batch = as_batch(a) if weights is None else as_numeric_batch(a)
-    omit_nan = nan_form and batch.dtype.kind in "fc"
+    omit_nan = name.startswith("nan") and batch.dtype.kind in "fc"
     if not batch.shape and (omit_nan or options["where"] is not True):
         # Here, and only here, NumPy lets a scalar have a first axis.
         axis = None if isinstance(axis, int | np.integer) and axis in (0, -1) else axis
@@ -98,40 +102,50 @@ def reduce_like_numpy(
     shape = result_shape(reduction, keepdims or is_matrix)
     if out is not None and out.shape != shape:
         raise ValueError(f"out has shape {out.shape}, but the result has shape {shape}")
-    if dtype is None:
-        dtype = result_dtype(batch.dtype, statistic)
-        if centre is not None and not omit_nan and batch.dtype.kind in "fc":
-            given_type = mean if isinstance(mean, int | float | complex) else centre.dtype
-            dtype = result_dtype(np.result_type(batch.dtype, given_type), statistic)
     masked = is_masked_array(a)
-    if (
-        masked
-        and batch.may_be_missing
-        and not omit_nan
-        and (name, batch.dtype.char) != ("mean", "e")
-    ):
-        dtype = np.promote_types(dtype, np.float64)
-
     # `out` may overlap the input, and must not change if the call fails, so it is written last.
-    result = np.empty(reduction.kept_shape, dtype if out is None else out.dtype)
-    undefined = np.zeros(result.shape, bool) if masked else None
+    dtype = _dtype_of_call(name, reduction, dtype, mean, masked) if out is None else out.dtype
     ddof = finite_number("ddof", options.get("ddof", 0))
-    findings = estimate(reduction, statistic, ddof, result, centre, undefined)
-    if not (result.size or omit_nan) and reduction.where is None:
-        per_cell = math.prod(batch.shape[i] for i in reduction.axes)
-        findings = _core.TOO_FEW if per_cell <= ddof else 0
-
-    result = result.reshape(shape)
-    if undefined is None:
-        warn_like_numpy(findings, statistic, result, quiet=omit_nan or not result.size, depth=3)
-    else:
-        result = (
-            np.ma.array(result, mask=undefined.reshape(shape)) if shape or undefined else result
-        )
+    result = _computed(reduction, statistic, ddof, centre, dtype, masked).reshape(shape)
     if out is not None:
         out[...] = result
         return out
     return result.view(np.matrix) if is_matrix else result if shape else result[()]
+
+
+def _dtype_of_call(name: str, reduction: Reduction, dtype: Any, mean: Any, masked: bool) -> Any:
+    """Return the dtype of the result, which NumPy widens for a given `mean` and for a mask."""
+    batch, statistic = reduction.batch, _STATISTICS[name.removeprefix("nan")]
+    may_widen = reduction.nan_policy != "omit"
+    if dtype is None:
+        dtype = result_dtype(batch.dtype, statistic)
+        if mean is not None and may_widen and batch.dtype.kind in "fc":
+            given = mean if isinstance(mean, int | float | complex) else np.asarray(mean).dtype
+            dtype = result_dtype(np.result_type(batch.dtype, given), statistic)
+    if masked and batch.may_be_missing and may_widen and (name, batch.dtype.char) != ("mean", "e"):
+        return np.promote_types(dtype, np.float64)
+    return dtype
+
+
+def _computed(
+    reduction: Reduction,
+    statistic: int,
+    ddof: float,
+    centre: Array | None,
+    dtype: Any,
+    masked: bool,
+) -> Array:
+    """Return a value for each cell. Too few values mask it if the input is `masked`, else warn."""
+    result, omit_nan = np.empty(reduction.kept_shape, dtype), reduction.nan_policy == "omit"
+    undefined = np.zeros(result.shape, bool) if masked else None
+    findings = estimate(reduction, statistic, ddof, result, centre, undefined)
+    if undefined is not None:
+        return np.ma.array(result, mask=undefined)
+    if not (result.size or omit_nan) and reduction.where is None:
+        per_cell = math.prod(reduction.batch.shape[i] for i in reduction.axes)
+        findings = _core.TOO_FEW if per_cell <= ddof else 0
+    warn_like_numpy(findings, statistic, result, quiet=omit_nan or not result.size, depth=4)
+    return result
 
 
 def _truncates(values: np.dtype[Any], statistic: int, dtype: Any, out: Array | None) -> bool:

@@ -18,6 +18,7 @@ from .._summaries.moments import Layout
 from .._summaries.summarize import summarize
 from .estimate import estimate, estimate_directly, real_parts
 from .numpy_manners import (
+    NO_VALUE,
     has_kernel,
     reduce_like_numpy,
     result_dtype,
@@ -27,6 +28,7 @@ from .numpy_manners import (
 
 
 def _ddof(ddof: float, correction: float | None) -> float:
+    correction = None if correction is NO_VALUE else correction
     if correction is not None and ddof != 0:
         raise ValueError("ddof and correction can't be provided simultaneously.")
     return ddof if correction is None else correction
