@@ -32,13 +32,13 @@ add_library(pkafast STATIC
   csrc/kernels/pkafast.cpp
   csrc/kernels/plan.cpp
   csrc/kernels/table.cpp
-  csrc/kernels/tables/groups.cpp
+  csrc/kernels/groups/groups.cpp
   csrc/kernels/threads.cpp
   csrc/kernels/isa/baseline.cpp)
 add_library(pkafast::pkafast ALIAS pkafast)
 target_compile_features(pkafast PUBLIC cxx_std_17)
 target_compile_options(pkafast PUBLIC ${exact_flags} PRIVATE ${own_flags})
-target_include_directories(pkafast PRIVATE csrc/classic csrc/kernels PUBLIC
+target_include_directories(pkafast PRIVATE csrc/kernels PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/csrc/include> $<INSTALL_INTERFACE:include>)
 set_target_properties(pkafast PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 find_package(Threads REQUIRED)
@@ -46,7 +46,7 @@ target_link_libraries(pkafast PUBLIC Threads::Threads)
 
 # Packing scalar sums into vectors only adds shuffles to the critical path of a loop over values.
 gcc_flags(scalar_flags -fno-tree-slp-vectorize)
-set_source_files_properties(csrc/kernels/tables/groups.cpp csrc/bindings/shortcuts/methods.cpp
+set_source_files_properties(csrc/kernels/groups/groups.cpp csrc/bindings/shortcuts/methods.cpp
                             PROPERTIES COMPILE_OPTIONS "${scalar_flags}")
 
 include(CheckCXXSymbolExists)
@@ -80,7 +80,7 @@ elseif(PROJECT_IS_TOP_LEVEL)
   target_link_libraries(core_test PRIVATE pkafast)
 
   install(TARGETS pkafast EXPORT targets ARCHIVE DESTINATION lib)
-  install(DIRECTORY csrc/include/ DESTINATION include)
+  install(DIRECTORY csrc/include/ DESTINATION include REGEX "(comoments|extrema|total)[.]hpp$" EXCLUDE)
   install(EXPORT targets NAMESPACE pkafast:: FILE pkafast-targets.cmake DESTINATION lib/cmake/pkafast)
   install(FILES csrc/pkafast-config.cmake DESTINATION lib/cmake/pkafast)
 endif()

@@ -4,6 +4,8 @@ import sys
 import warnings
 
 import numpy as np
+import pandas as pd
+import pyarrow as pa
 
 import pkafast as pk
 
@@ -33,7 +35,7 @@ def dtypes():
 
 def tables():
     for dtype in "dfq":
-        for columns in (2, 3, 5, 8, 12, 19, 20, 33, 100, 4096, 250_000):
+        for columns in (2, 3, 5, 8, 12, 19, 20, 33, 100, 300, 4096, 250_000):
             x = normal((MILLION // columns, columns)).astype(dtype)
             yield f"{x.shape} {x.dtype}", x, along_every_axis(x)
     x = normal((5, 3))
@@ -42,7 +44,7 @@ def tables():
 
 def layouts():
     flat, square = normal(8 * MILLION), normal((2000, 2000))
-    for step in (-1, 2, 8):
+    for step in (-1, 2, 3, 8):
         yield f"step {step}", flat[::step][:MILLION], BOTH
     views = {
         "Fortran": square.T,
@@ -93,16 +95,40 @@ def arguments():
         "var(x, 0, out=out)",
         "mean(x, 0, out=out)",
         "var(x, 0, mean=centre)",
-        "cov(x)",
-        "corrcoef(x)",
     )
     for shape in ((4, 10), (100, 10_000)):
         x = normal(shape)
         yield f"{shape}", x, calls
-        yield f"masked {shape}", np.ma.array(x, mask=x < 0), [*BOTH, *along_every_axis(x)]
-        yield f"list {shape}", x.tolist(), BOTH
+
+
+def containers():
     for n in (10, MILLION):
-        yield f"list of {n:g}", normal(n).tolist(), BOTH
+        x = normal(n)
+        rows = x.reshape(-1, 5)
+        columns = {
+            "list": x.tolist(),
+            "list of NumPy scalars": list(x),
+            "list of lists": rows.tolist(),
+            "list of arrays": list(rows),
+            "Series": pd.Series(x),
+            "nullable Series": pd.Series(x, dtype="Float64"),
+            "DataFrame": pd.DataFrame(rows),
+            "Arrow array": pa.array(x),
+        }
+        for name, data in columns.items():
+            yield f"{name}, {n:g} values", data, ("var(x, 0)", "mean(x, 0)")
+        yield (
+            f"masked, {n:g} values",
+            np.ma.array(rows, mask=rows < 0),
+            [*BOTH, *along_every_axis(rows)],
+        )
+
+
+def covariances():
+    for variables in (1, 2, 4, 8, 13, 40, 100, 256, 300, 1000):
+        for observations in (20, MILLION // variables):
+            x = normal((variables, observations))
+            yield f"{x.shape}", x, ("cov(x)", "corrcoef(x)")
 
 
 def ratios(kind):
@@ -119,7 +145,7 @@ def ratios(kind):
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore", RuntimeWarning)
                 ours, theirs = race(
-                    {it: f"{it}.{call}" for it in ("pk", "np")}, names, 3, 0.002
+                    {it: f"{it}.{call}" for it in ("pk", "np")}, names, sample_seconds=0.002
                 ).values()
             if theirs < ours:
                 print(f"slower: {call}, {name}: {theirs / ours:.2f}x", file=sys.stderr)
@@ -128,7 +154,7 @@ def ratios(kind):
 
 def report():
     rows = []
-    for kind in (sizes, dtypes, tables, layouts, contents, arguments):
+    for kind in (sizes, dtypes, tables, layouts, contents, arguments, containers, covariances):
         found = sorted(ratios(kind))
         slower = sum(ratio < 1 for ratio, _ in found)
         rows.append(

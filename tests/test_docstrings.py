@@ -36,3 +36,9 @@ def test_example(name, tmp_path, monkeypatch):
     result = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test)
     assert result.attempted > 0
     assert result.failed == 0
+
+
+def test_pickles_name_public_classes_by_their_public_address():
+    for name, thing in THINGS.items():
+        if inspect.isclass(thing):
+            assert f"{thing.__module__}.{thing.__qualname__}" == name

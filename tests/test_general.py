@@ -1,6 +1,8 @@
 """The general form."""
 
 import pickle
+from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -40,6 +42,16 @@ def test_a_users_functions_are_pickled_but_never_saved():
     assert general.Decomposition(np.sum, 1, 1).merge(loaded, loaded).update([4]).value() == 10
 
 
+def test_a_released_pickle_keeps_its_functions():
+    fixture = Path(__file__).parent / "fixtures" / "sum-of-1-and-2.pickle"
+    assert pickle.loads(fixture.read_bytes()).update([4]).value() == 7
+
+
+def test_the_names_of_the_examples_are_reserved():
+    with pytest.raises(ValueError, match="reserved"):
+        general.Decomposition(np.sum, 1, 1, name="pkafast.general.mean")
+
+
 def test_a_failed_call_changes_nothing():
     total = general.Decomposition(lambda x: x.sum(0), 1, 1).update([[1, 2]])
     with pytest.raises(ValueError, match="shape"):
@@ -49,4 +61,12 @@ def test_a_failed_call_changes_nothing():
     squares, cubes = (general.Decomposition(lambda x, k=k: (x**k).sum(), 1, 1) for k in (2, 3))
     with pytest.raises(ValueError, match="different functions"):
         squares.merge(cubes)
+    squares, cubes = (general.Decomposition(partial(np.linalg.norm, ord=k), 1, 1) for k in (2, 3))
+    with pytest.raises(ValueError, match="different functions"):
+        squares.merge(cubes)
+    loaded = pk.from_bytes(total.to_bytes())
+    with pytest.raises(ValueError, match="shape"):
+        loaded.merge(general.Decomposition(lambda x: x.sum(0), 1, 1).update([[1]]))
+    with pytest.raises(ValueError, match="holds no code"):
+        loaded.update([[1, 2]])
     assert (total.count, total.value().tolist()) == (1, [1, 2])

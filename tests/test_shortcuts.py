@@ -92,10 +92,19 @@ def test_arguments_against_numpy():
         ((1,), {"where": np.array([True, False, True])}),
         ((1,), {"where": np.ones(4, bool)}),
         ((1.0,), {}),
+        ((True,), {}),
     ):
         assert_same_behaviour(pk.var, np.var, TABLE, *arguments, **options)
     assert pk.mean(TABLE, 0, None, None, True).shape == (1, 3)
     assert pk.mean(TABLE, keepdims=np._NoValue, where=np._NoValue) == TABLE.mean()
+
+
+def test_calls_that_are_left_to_numpy_keep_their_arguments():
+    assert_same_behaviour(pk.var, np.var, np.longdouble([0, 1, 2, 3]), ddof=True)
+
+
+def test_a_negative_ddof_does_not_make_up_for_no_weight():
+    assert_same_behaviour(pk.cov, np.cov, TABLE[0], ddof=-1, fweights=np.zeros(3, int))
 
 
 def test_weights_along_either_axis_of_a_square():
@@ -146,3 +155,11 @@ def test_small_batches_are_still_checked(make):
         with pytest.raises(ValueError, match=cause):
             accumulator.update(*arguments)
         assert accumulator == before
+
+
+@pytest.mark.parametrize("make", [functools.partial(pk.Moments, 0), pk.Covariance])
+def test_an_empty_list_fits_any_shape(make):
+    accumulator = make().update(TABLE)
+    assert accumulator.update([]).update([], weights=[]) == make().update(TABLE)
+    with pytest.raises(TypeError, match="strings"):
+        accumulator.update([], weights="abc")

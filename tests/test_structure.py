@@ -6,7 +6,7 @@ from pathlib import Path
 import pkafast as pk
 
 LAYERS = [
-    {"_core", "_extras"},
+    {"_core", "_extras", "_public"},
     {"_input"},
     {"_summaries", "_storage", "_runtime", "_shortcuts"},
     {"_functions", "_accumulators"},

@@ -5,6 +5,7 @@
 #include "dispatch.hpp"
 #include "gil.hpp"
 #include "layout.hpp"
+#include "pkafast/comoments.hpp"
 
 namespace pkafast {
 namespace {
@@ -68,10 +69,8 @@ void decay_covariance(py::handle moments, py::handle cross, double factor) {
   decay_cells(state.moments, state.columns, 2, factor);
   const Index pairs = pair_count(state.columns);
   for (Index i = 0; i < pairs; ++i) {
-    const bool forgotten = moments_of(state, 0).weight.high == 0;
-    const Twofold<> sum =
-        forgotten ? Twofold<>{} : times({state.cross[i], state.cross[pairs + i]}, factor);
-    state.cross[i] = sum.high, state.cross[pairs + i] = sum.low;
+    const auto comoment = load_cell<Twofold<>>(state.cross, pairs, i);
+    store_cell(decayed_comoment(comoment, factor, moments_of(state, 0)), state.cross, pairs, i);
   }
 }
 

@@ -28,14 +28,13 @@ State push_value(State state, double x) noexcept { return push(state, x); }
 double mean_of(State state) noexcept { return mean(state); }
 double variance_of(State state, double ddof) noexcept { return variance(state, ddof); }
 
-py::object converter(const char* name) {
-  return py::module_::import("pkafast._accumulators.cell").attr(name);
-}
+// Set by pkafast.cython_api, which Cython imports before it calls anything here.
+py::handle moments_from_cell, cell_of_moments;
 
 PyObject* to_moments(State state) noexcept {
   try {
     const py::bytes cell(reinterpret_cast<const char*>(&state), sizeof state);
-    return converter("moments_from_cell")(cell).release().ptr();
+    return moments_from_cell(cell).release().ptr();
   } catch (py::error_already_set& error) {
     error.restore();
     return nullptr;
@@ -45,7 +44,7 @@ PyObject* to_moments(State state) noexcept {
 State from_moments(PyObject* moments) noexcept {
   State state{};
   try {
-    const py::object cell = converter("cell_of_moments")(py::handle(moments));
+    const py::object cell = cell_of_moments(py::handle(moments));
     std::memcpy(&state, PyBytes_AS_STRING(cell.ptr()), sizeof state);
   } catch (py::error_already_set& error) {
     error.restore();
@@ -70,6 +69,9 @@ void register_cython_api(py::module_& module) {
   offer("to_moments", to_moments, "PyObject *(pkafast_state)");
   offer("from_moments", from_moments, "pkafast_state (PyObject *)");
   module.attr("CYTHON_API") = api;
+  module.def("set_cell_converters", [](py::object to_moments, py::object from_moments) {
+    moments_from_cell = to_moments.release(), cell_of_moments = from_moments.release();
+  });
 }
 
 }  // namespace pkafast

@@ -1,5 +1,5 @@
 // The groups of one batch, while it is being summarised.
-#include "tables/groups.hpp"
+#include "groups/groups.hpp"
 
 #include <algorithm>
 

@@ -3,20 +3,13 @@
 
 #include "bindings.hpp"
 #include "cells.hpp"
+#include "orders.hpp"
 #include "pkafast/extrema.hpp"
 #include "pkafast/moments.hpp"
 #include "pkafast/total.hpp"
 #include "request.hpp"
 
 namespace pkafast {
-
-// Calls action with an empty Moments of the order that is stored for `order`.
-template <class Action>
-PKAFAST_INLINE auto with_moments(int order, Action action) {
-  return order <= 2   ? action(Moments<2>{})
-         : order <= 4 ? action(Moments<4>{})
-                      : action(Moments<8>{});
-}
 
 struct Layout {
   int order;
@@ -29,9 +22,7 @@ struct Layout {
 
   StateKind kind() const {
     if (order == 1) return StateKind::total;
-    return order == 2   ? StateKind::moments2
-           : order <= 4 ? StateKind::moments4
-                        : StateKind::moments8;
+    return with_moments(order, [](auto empty) { return kind_of(empty); });
   }
   Index moment_fields() const {
     if (order == 1) return kDoublesIn<Total<>>;
@@ -50,9 +41,9 @@ Findings summarize(Request& request, Layout layout, double* states);
 
 // Throws if the count or the weight of a merged state would overflow.
 template <int Order>
-PKAFAST_INLINE void check_capacity(const Moments<Order>& a, const Moments<Order>& b) {
-  if (a.count > INT64_MAX - b.count) throw py::value_error("the count would pass 2**63 - 1");
-  if (!is_finite(a.weight.high + b.weight.high))
+PKAFAST_INLINE void check_capacity(const Moments<Order>& state, std::int64_t count, double weight) {
+  if (state.count > INT64_MAX - count) throw py::value_error("the count would pass 2**63 - 1");
+  if (!is_finite(state.weight.high + weight))
     throw py::value_error("the sum of the weights overflows float64");
 }
 

@@ -1,4 +1,4 @@
-// Lists of plain Python numbers, converted several times faster than NumPy's general way.
+// Lists of numbers, converted several times faster than NumPy's general way.
 #pragma once
 
 #include "bindings.hpp"
@@ -6,8 +6,8 @@
 
 namespace pkafast {
 
-// A float64 or int64 array of lists or tuples that nest regularly and hold at most `most` floats
-// and ints. Null for anything else.
+// An array of lists or tuples that nest regularly and hold at most `most` numbers: Python's, which
+// give float64 or int64, or NumPy scalars or arrays that are all alike. Null for anything else.
 py::object array_from_list(PyObject* list, Index most);
 
 }  // namespace pkafast

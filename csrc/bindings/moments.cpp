@@ -20,7 +20,8 @@ Findings summarize(Request& request, Layout layout, double* states) {
 
 void check_capacity(const double* a, const double* b, Index cells) {
   for (Index i = 0; i < cells; ++i) {
-    check_capacity(load_cell<Moments<>>(a, cells, i), load_cell<Moments<>>(b, cells, i));
+    const auto part = load_cell<Moments<>>(b, cells, i);
+    check_capacity(load_cell<Moments<>>(a, cells, i), part.count, part.weight.high);
   }
 }
 
@@ -99,6 +100,7 @@ void register_moments(py::module_& module) {
   module.def("evaluate", evaluate);
   module.def("merge_into", merge_into);
   module.def("decay", decay);
+  module.def("moment_fields", [](int order) { return Layout{order, false}.fields(); });
   module.def("means_of_totals", means_of_totals);
 
   module.attr("SAW_NAN") = +kSawNan;

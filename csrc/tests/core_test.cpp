@@ -8,8 +8,8 @@
 #include <vector>
 
 #include "dispatch.hpp"
+#include "groups/groups.hpp"
 #include "pkafast/pkafast.hpp"
-#include "tables/groups.hpp"
 #include "threads.hpp"
 
 namespace pkafast {

@@ -8,19 +8,22 @@
 from importlib import import_module as _import_module
 from types import ModuleType as _ModuleType
 
-from . import general as general
+from . import general as general  # not lazily, because `load` must know its kind
 from ._accumulators.base import from_bytes, load
 from ._accumulators.covariance import Covariance
-from ._accumulators.errors import MeanSquaredError
 from ._accumulators.grouped import Grouped
+from ._accumulators.mean_squared_error import MeanSquaredError
 from ._accumulators.moments import Moments
 from ._core import __version__
 from ._functions.covariance import corrcoef, cov
-from ._functions.shape import kurtosis, skew
+from ._functions.skew_kurtosis import kurtosis, skew
 from ._functions.variance import mean, mean_var, nanmean, nanstd, nanvar, std, var
 from ._prior import Stats, update
+from ._public import settle_in as _settle_in
 from ._runtime import info, set_num_threads
 from ._summaries.anova import Anova
+
+_settle_in(__name__, Anova, Covariance, Grouped, MeanSquaredError, Moments, Stats, from_bytes)
 
 __all__ = [
     "Anova",
@@ -54,3 +57,8 @@ def __getattr__(name: str) -> _ModuleType:
     if name in ("algorithms", "costmodel", "cython_api", "dask", "jit"):
         return _import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    """Leave out the submodules that need an extra, since tools look up whatever is listed."""
+    return sorted({*globals(), "algorithms", "costmodel"})

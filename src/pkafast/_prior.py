@@ -26,8 +26,6 @@ class Stats(NamedTuple):
     var: float
 
 
-# Pickles name the class, so it needs an address that will not move.
-Stats.__module__ = "pkafast"
 _core.set_stats_type(Stats)
 
 
@@ -43,6 +41,8 @@ def update(
     prior: Stats, batch: ArrayLike, *, ddof: float = 0, backend: Backend = "native"
 ) -> Stats:
     """Return the statistics of the old data and `batch` together. `ddof` describes both variances.
+
+    A prior of arrays describes the columns of a table, and gives arrays back.
 
     The result is as good as the rounded prior. Over many updates `Moments` keeps more digits.
 

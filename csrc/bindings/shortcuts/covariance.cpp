@@ -35,9 +35,9 @@ bool read_weights(PyObject* object, ColumnGroup& group) {
 // NaN where it takes care to tell whether any freedom is left.
 double divisor_of(const Moments<>& column, double ddof, bool reliability) {
   const double weight = column.weight.high;
-  const double lost = reliability ? ddof * (weight_products(column).squares / weight) : ddof;
-  const double divisor = (weight - lost) + column.weight.low;
-  return divisor > weight / 16 ? divisor : kNan;
+  const double divisor = degrees_of_freedom(
+      column, reliability ? ddof * (weight_products(column).squares / weight) : ddof);
+  return weight > 0 && divisor > weight / 16 ? divisor : kNan;
 }
 
 template <bool Correlation>

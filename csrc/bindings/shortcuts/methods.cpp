@@ -20,14 +20,14 @@ struct MomentsBase {
 
 MomentsBase& base_of(PyObject* self) { return *reinterpret_cast<MomentsBase*>(self); }
 
-template <bool Single = false, int Order>
-PKAFAST_INLINE void absorb(MomentsBase& base, const Moments<Order>& part, Extrema<> extrema) {
-  // Not through memcpy, whose wide loads would stall on the narrow stores of the last push.
-  auto& state = *reinterpret_cast<Moments<Order>*>(base.cell);
-  check_capacity(state, part);
-  state = merge<Single>(state, part);
-  if (!base.layout.extrema) return;
-  double* fields = base.cell + sizeof state / 8;
+// Not through load_cell, whose wide loads would stall on the narrow stores of the last push.
+template <class State>
+PKAFAST_INLINE State& state_of(MomentsBase& base) {
+  return *reinterpret_cast<State*>(base.cell);
+}
+
+PKAFAST_INLINE void absorb_extrema(MomentsBase& base, Extrema<> extrema) {
+  double* fields = base.cell + base.layout.moment_fields();
   store_cell(merge(load_cell<Extrema<>>(fields), extrema), fields);
 }
 
@@ -45,9 +45,12 @@ PyObject* update(const Call& call) {
   if (summarize(request, layout, fields) & (kBadWeight | (base.refuse_nan ? +kSawNan : 0)))
     return nullptr;
   with_moments(layout.order, [&](auto empty) {
-    absorb(base, load_cell<decltype(empty)>(fields),
-           layout.extrema ? load_cell<Extrema<>>(fields + sizeof empty / 8) : Extrema<>{});
+    auto& state = state_of<decltype(empty)>(base);
+    const auto part = load_cell<decltype(empty)>(fields);
+    check_capacity(state, part.count, part.weight.high);
+    state = merge(state, part);
   });
+  if (layout.extrema) absorb_extrema(base, load_cell<Extrema<>>(fields + layout.moment_fields()));
   return Py_NewRef(call.self);
 }
 
@@ -85,11 +88,11 @@ PyObject* push(const Call& call) {
   if (missing && base.refuse_nan) return nullptr;
   if (weight > 0 && !(missing && base.omit_nan)) {
     with_moments(base.layout.order, [&](auto empty) {
-      constexpr int kOrder = std::extent_v<decltype(empty.central_sums)> + 1;
-      Moments<kOrder> one = observation<kOrder>(value.high, weight);
-      one.mean = value;
-      absorb<true>(base, one, {value.high, value.high});
+      auto& state = state_of<decltype(empty)>(base);
+      check_capacity(state, 1, weight);
+      state = with_observation(state, value, weight);
     });
+    if (base.layout.extrema) absorb_extrema(base, {value.high, value.high});
   }
   return Py_NewRef(call.self);
 }

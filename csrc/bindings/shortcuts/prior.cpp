@@ -29,12 +29,7 @@ PyObject* update_stats(const Call& call) {
   reduce_politely(request);
   if (batch.count == 0) return nullptr;
 
-  const Moments<> before{static_cast<std::int64_t>(count),
-                         {count, 0},
-                         count,
-                         {centre, 0},
-                         {{spread * (count - ddof), 0}}};
-  const Moments<> after = merge(before, batch);
+  const Moments<> after = merge(from_stats(count, centre, spread, ddof), batch);
   py::object fields[] = {py::int_(after.count), py::float_(mean(after)),
                          py::float_(variance(after, ddof))};
   PyObject* stats = stats_type->tp_alloc(stats_type, 3);

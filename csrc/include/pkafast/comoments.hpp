@@ -15,4 +15,10 @@ static PKAFAST_INLINE Twofold<T> merge_comoment(Twofold<T> a, Twofold<T> b, T de
   return finite_or(plus(plus(a, b), gain), a.high + b.high + gain);
 }
 
+// Follows decayed(), given the moments that it returned.
+static inline Twofold<> decayed_comoment(Twofold<> comoment, double factor,
+                                         const Moments<>& after) {
+  return after.weight.high == 0 ? Twofold<>{} : times(comoment, factor);
+}
+
 }  // namespace pkafast

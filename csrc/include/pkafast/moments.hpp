@@ -109,9 +109,9 @@ static PKAFAST_INLINE Twofold<T> pool_means(const Pooling<T>& parts, Twofold<T> 
 // two gains, Wa (delta Wb / W)^2 + Wb (delta Wa / W)^2, collapse to delta^2 Wa Wb / W, which is the
 // identity of Chan, Golub and LeVeque and Eq. 8 of the PKA paper.
 // `Single` says that b is one observation, whose zeros need not be added.
-template <bool Single = false, int Order, class T>
-static PKAFAST_INLINE Moments<Order, T> merge(const Moments<Order, T>& a,
-                                              const Moments<Order, T>& b) {
+template <bool Single, int Order, class T>
+static PKAFAST_INLINE Moments<Order, T> merge_parts(const Moments<Order, T>& a,
+                                                    const Moments<Order, T>& b) {
   const Pooling<T> parts = pool_weights(a.weight, b.weight);
   const T delta = difference(b.mean, a.mean);
   Moments<Order, T> whole;
@@ -138,6 +138,27 @@ static PKAFAST_INLINE Moments<Order, T> merge(const Moments<Order, T>& a,
   return whole;
 }
 
+template <int Order, class T>
+static PKAFAST_INLINE Moments<Order, T> merge(const Moments<Order, T>& a,
+                                              const Moments<Order, T>& b) {
+  return merge_parts<false>(a, b);
+}
+
+// The weight must be positive.
+template <int Order>
+static PKAFAST_INLINE Moments<Order> with_observation(const Moments<Order>& state, Twofold<> value,
+                                                      double weight) {
+  Moments<Order> one = observation<Order>(value.high, weight);
+  one.mean = value;
+  return merge_parts<true>(state, one);
+}
+
+// The state of unweighted data whose variance has the divisor count - ddof.
+static inline Moments<> from_stats(std::int64_t count, double mean, double variance, double ddof) {
+  const double weight = static_cast<double>(count);
+  return {count, {weight, 0}, weight, {mean, 0}, {{variance * (weight - ddof), 0}}};
+}
+
 // Weight that decays below this is forgotten, before underflow can distort what it weighs.
 constexpr double kFaintestWeight = 1e-150;
 
@@ -159,8 +180,13 @@ static PKAFAST_INLINE T mean(const Moments<Order, T>& state) {
 }
 
 template <int Order, class T>
+static PKAFAST_INLINE T degrees_of_freedom(const Moments<Order, T>& state, double ddof) {
+  return (state.weight.high - ddof) + state.weight.low;
+}
+
+template <int Order, class T>
 static PKAFAST_INLINE T variance(const Moments<Order, T>& state, double ddof = 0) {
-  const T divisor = (state.weight.high - ddof) + state.weight.low;
+  const T divisor = degrees_of_freedom(state, ddof);
   const T sum = state.weight.high > 0 ? state.central_sums[0].high : filled<T>(kNan);
   return sum / (divisor > 0 ? divisor : filled<T>(kNan));
 }

@@ -16,7 +16,7 @@ static inline Moments<> update(const Moments<>& state, const double* values, std
 }
 
 static inline Moments<> push(const Moments<>& state, double value) {
-  return merge<true>(state, observation(value, 1.0));
+  return with_observation(state, {value, 0}, 1);
 }
 
 }  // namespace pkafast

@@ -3,10 +3,10 @@
 #pragma once
 
 #include "dispatch.hpp"
-#include "probes.hpp"
 #include "reducers/extrema.hpp"
 #include "reducers/moments.hpp"
 #include "reducers/total.hpp"
+#include "simd/probes.hpp"
 #include "simd/summation.hpp"
 #include "tables/covariance.hpp"
 #include "walk/tree.hpp"

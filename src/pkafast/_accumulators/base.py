@@ -188,10 +188,6 @@ def from_bytes(data: bytes | bytearray | memoryview) -> Any:
     return accumulator
 
 
-# Pickles name this function, so it needs an address that will not move.
-from_bytes.__module__ = "pkafast"
-
-
 def load(path: Path) -> Any:
     """Return the accumulator that `save` wrote to a file.
 

@@ -12,8 +12,8 @@ from .._input.arguments import NanPolicy, checked_nan_policy, decay_factor, fini
 from .._input.piece import Array
 from .._input.priors import checked_covariance_prior
 from .._input.sources import as_real_batch
-from .._input.weights import row_weights
-from .._summaries.covariance import Comoments
+from .._input.weights import is_blank, row_weights
+from .._summaries.covariance import CovarianceState
 from .._summaries.moments import Layout, Summary
 from .._summaries.rows import summarize_rows
 from .base import STATE_LOCK, Accumulator
@@ -35,7 +35,7 @@ class Covariance(Accumulator, kind="Covariance"):
         self._nan_policy = checked_nan_policy(nan_policy)
         self._names: Names = None
         # No columns means that no rows have fixed the width yet.
-        self._state = Comoments.empty(0)
+        self._state = CovarianceState.empty(0)
 
     @classmethod
     def from_stats(
@@ -55,9 +55,9 @@ class Covariance(Accumulator, kind="Covariance"):
         """
         ddof = finite_number("ddof", ddof)
         counts, means, matrix = checked_covariance_prior(count, mean, cov, ddof)
-        state = Comoments(
+        state = CovarianceState(
             Summary.of_prior(counts, means, matrix.diagonal(), ddof),
-            Comoments.empty(len(means)).cross,
+            CovarianceState.empty(len(means)).cross,
         )
         state.cross[0] = matrix[~np.tri(len(means), dtype=bool)] * max(counts[0] - ddof, 0)
         covariance = cls(nan_policy)
@@ -74,7 +74,7 @@ class Covariance(Accumulator, kind="Covariance"):
             if _core.try_fold_rows(*self._state.arrays, X, weights, self._nan_policy):
                 return self
         batch = as_real_batch(X)
-        if not any(batch.shape) and batch.shape:
+        if is_blank(batch, weights):
             return self
         if len(batch.shape) != 2 or batch.shape[1] == 0:
             raise ValueError(f"X must have shape (rows, columns), not {batch.shape}")
@@ -96,7 +96,7 @@ class Covariance(Accumulator, kind="Covariance"):
             )
         return agreed_names(self._names, names)
 
-    def _fold(self, part: Comoments, names: Names) -> None:
+    def _fold(self, part: CovarianceState, names: Names) -> None:
         names = self._check_fit(part.columns.shape[0], names)
         if self._width:
             _core.merge_covariance(*self._state.arrays, *part.arrays)
@@ -188,7 +188,7 @@ class Covariance(Accumulator, kind="Covariance"):
             raise ValueError("the comoments have the wrong dtype or shape")
         self._nan_policy = checked_nan_policy(settings["nan_policy"])
         self._names = restored_names(settings["names"], width)
-        self._state = Comoments(columns, cross)
+        self._state = CovarianceState(columns, cross)
 
     def __repr__(self) -> str:
         columns = list(self._names or ()) or self._width

@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
@@ -20,6 +22,7 @@ from .._input.piece import Array
 from .._input.priors import checked_priors
 from .._input.reduction import Reduction
 from .._input.sources import as_real_batch
+from .._input.weights import is_blank
 from .._shortcuts import add_method_shortcuts
 from .._summaries.moments import MAX_ORDER, Layout, Summary
 from .._summaries.summarize import Backend, kernels_of, numba_kernels, summarize
@@ -122,8 +125,8 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
         if self._try_fold(batch, weights, self._axis):
             return self
         values = as_real_batch(batch)
-        if values.shape and not any(values.shape) and weights is None:
-            return self  # an empty list or frame says nothing about the shape
+        if is_blank(values, weights):
+            return self
         return self._take(Reduction(values, self._axis, weights, self._nan_policy))
 
     def push(self, x: ArrayLike, weight: float = 1.0) -> Self:
@@ -225,6 +228,13 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
         require_same("extrema", self._layout.extrema, other._layout.extrema)
         if other._summary:
             self._fold(other._summary, other._names)
+
+    def _joined(self, others: Iterable[Moments], axis: int) -> Moments:
+        """Return an accumulator with these cells and then the others', along a kept axis."""
+        joined = self._blank()
+        if fields := [part._summary.fields for part in (self, *others) if part._summary]:
+            joined._hold(Summary(np.concatenate(fields, axis + 1), self._layout))
+        return joined
 
     def _export(self) -> tuple[dict[str, Any], dict[str, Array]]:
         settings = {

@@ -16,7 +16,7 @@ from typing import Any
 from .. import costmodel
 from ..algorithms._backends import Backend
 from ..costmodel._calibration import settled_from
-from ..costmodel._timing import measure_in_turns
+from ..costmodel._measure import measure_in_turns
 from .experiment import COLOURS, LABELS, Claim, Results, Settings, within_factor
 
 PAPER_COSTS = costmodel.UnitCosts(2.2238e-7, 2.3384e-7)

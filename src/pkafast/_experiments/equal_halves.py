@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..costmodel._timing import measure_in_turns
+from ..costmodel._measure import measure_in_turns
 from .experiment import SET_UPS, Claim, Results, Settings
 
 _TOTALS = [10_000, *range(50_000, 500_001, 50_000)]

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..costmodel._timing import measure_in_turns
+from ..costmodel._measure import measure_in_turns
 from .experiment import COLOURS, LABELS, SET_UPS, Claim, Results, Settings, within_factor
 
 _METHODS = ("two_pass", "chan", "pka", "welford", "ross")

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from .. import Stats, algorithms, update
-from ..costmodel._timing import SEED
+from ..costmodel._measure import SEED
 from .experiment import COLOURS, LABELS, Claim, Results, Settings
 
 _METHODS = ("two_pass", "chan", "pka", "welford")

@@ -13,7 +13,7 @@ import numpy as np
 
 from .. import Moments
 from ..algorithms import _published
-from ..costmodel._timing import SEED
+from ..costmodel._measure import SEED
 from .exact import exact_variance, relative_error
 from .experiment import COLOURS, LABELS, Claim, Results, Settings
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -17,10 +16,10 @@ from .._input.sources import as_batch, as_numeric_batch, as_real_batch
 from .._input.views import ZippedBatch, as_table, complex_parts
 from .._input.weights import without_missing
 from .._shortcuts import with_shortcut
-from .._summaries.covariance import Comoments
+from .._summaries.covariance import CovarianceState
 from .._summaries.rescale import exponents_for
 from .._summaries.rows import summarize_rows
-from .numpy_manners import has_kernel
+from .numpy_manners import has_kernel, signal_division, signal_infinity, warn_of_too_few
 
 
 class _Variables:
@@ -58,7 +57,7 @@ class _Variables:
 
     def summarize(
         self, weights: Batch | None, extra: list[Batch]
-    ) -> tuple[Comoments, Array | None]:
+    ) -> tuple[CovarianceState, Array | None]:
         """Return the state of each column over 2**exponent, and the exponents if any are needed.
 
         Imaginary parts follow all the real ones, and the `extra` columns come last.
@@ -70,8 +69,7 @@ class _Variables:
             ]
         tables = tables + extra
         state, findings = summarize_rows(tables, weights, "propagate", read_once=True)
-        if findings & _core.SAW_INFINITY and not findings & _core.SAW_NAN:
-            np.subtract(np.inf, np.inf)
+        signal_infinity(findings)
         if not (findings & _core.OUT_OF_RANGE or np.isinf(state.columns.central_sum(2)).any()):
             return state, None
         exponents = [exponents_for(Reduction(table, 0, weights)) for table in tables]
@@ -126,9 +124,9 @@ def _weights(name: str, weights: ArrayLike | None, rows: int) -> Batch | None:
 
 def _warn_of_too_few(rows: int) -> None:
     if rows == 0:
-        warnings.warn("Mean of empty slice", RuntimeWarning, stacklevel=3)
-    warnings.warn("Degrees of freedom <= 0 for slice", RuntimeWarning, stacklevel=3)
-    np.divide(0.0, 0.0)
+        warn_of_too_few(_core.MEAN, depth=3)
+    warn_of_too_few(_core.VARIANCE, depth=3)
+    signal_division()
 
 
 @with_shortcut
@@ -224,5 +222,5 @@ def corrcoef(
     if state.columns.weight()[0] <= 1:
         _warn_of_too_few(data.rows)
     elif np.any(squares == 0):
-        np.divide(0.0, 0.0)
+        signal_division()
     return matrix.astype(data.dtype, copy=False).squeeze()[()]

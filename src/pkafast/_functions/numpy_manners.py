@@ -39,23 +39,35 @@ def result_shape(reduction: Reduction, keepdims: bool) -> Shape:
     return tuple(1 if i in reduction.axes else n for i, n in enumerate(reduction.batch.shape))
 
 
+# Real operations raise the floating-point warnings, so that np.errstate governs them.
+def signal_division() -> None:
+    """Signal that zero was divided by zero."""
+    np.divide(0.0, 0.0)
+
+
+def signal_infinity(findings: int, mean: Array | None = None) -> None:
+    """Signal that infinite data was centred, or made a `mean` NaN. NaN in the data hides that."""
+    if findings & _core.SAW_INFINITY and not findings & _core.SAW_NAN:
+        if mean is None:
+            np.subtract(np.inf, np.inf)
+        elif np.isnan(mean).any():
+            np.add.reduce([np.inf, -np.inf])
+
+
+def warn_of_too_few(statistic: int, depth: int) -> None:
+    """Give NumPy's warning, `depth` frames up."""
+    is_mean = statistic == _core.MEAN
+    message = "Mean of empty slice" if is_mean else "Degrees of freedom <= 0 for slice"
+    warnings.warn(message, RuntimeWarning, stacklevel=depth + 1)
+
+
 def warn_like_numpy(findings: int, statistic: int, result: Array, quiet: bool, depth: int) -> None:
     """Warn as NumPy would, `depth` frames up. Its nan- forms are `quiet` about dividing by zero."""
-    # Real operations raise the floating-point warnings, so that np.errstate governs them.
     if findings & _core.TOO_FEW:
-        message = (
-            "Mean of empty slice"
-            if statistic == _core.MEAN
-            else "Degrees of freedom <= 0 for slice"
-        )
-        warnings.warn(message, RuntimeWarning, stacklevel=depth + 1)
+        warn_of_too_few(statistic, depth + 1)
         if not quiet:
-            np.divide(0.0, 0.0)
-    if findings & _core.SAW_INFINITY and not findings & _core.SAW_NAN:
-        if statistic != _core.MEAN:
-            np.subtract(np.inf, np.inf)
-        elif np.isnan(result).any():
-            np.add.reduce([np.inf, -np.inf])
+            signal_division()
+    signal_infinity(findings, result if statistic == _core.MEAN else None)
 
 
 def reduce_like_numpy(
@@ -88,7 +100,8 @@ def reduce_like_numpy(
 
     odd = (mean is not None and centre is None) or _truncates(batch.dtype, statistic, dtype, out)
     if weights is None and (odd or not has_kernel(batch.dtype)):
-        given = {key: it for key, it in options.items() if it is not None and it is not True}
+        defaults = {"where": True, "mean": None}
+        given = {key: it for key, it in options.items() if it is not defaults.get(key, NO_VALUE)}
         array = a if isinstance(a, np.ndarray) else batch.to_numpy()
         return getattr(np, name)(
             array, axis, dtype, out, **given, **{"keepdims": True} if keepdims else {}

@@ -187,7 +187,7 @@ def mean_var(
     weights: ArrayLike | None = None,
     nan_policy: NanPolicy = "propagate",
 ) -> tuple[Any, Any]:
-    """Return the mean and the variance from one pass over the data.
+    """Return the mean and the variance together, in one pass over a real array.
 
     >>> mean, var = pk.mean_var([1, np.nan, 5], nan_policy="omit")
     >>> print(mean, var)

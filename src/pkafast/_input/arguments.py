@@ -13,6 +13,7 @@ Axis = SupportsIndex | tuple[SupportsIndex, ...] | None
 NanPolicy = Literal["propagate", "omit", "raise"]
 
 MAX_COLUMNS = 20_000
+MAX_COUNT = 2**63 - 1
 
 Choice = TypeVar("Choice", bound=str)
 
@@ -23,7 +24,10 @@ def reduced_axes(axis: Axis, ndim: int) -> tuple[int, ...]:
         return tuple(range(ndim))
     if type(axis) is int and -ndim <= axis < ndim:
         return (axis % ndim,)
-    return normalize_axis_tuple(axis if isinstance(axis, tuple) else operator.index(axis), ndim)  # type: ignore[arg-type]
+    axes = axis if isinstance(axis, tuple) else (axis,)
+    if any(isinstance(each, bool) for each in axes):
+        raise TypeError("axis must be an integer, not bool")
+    return normalize_axis_tuple(tuple(map(operator.index, axes)), ndim)
 
 
 def one_of(name: str, value: Choice, choices: tuple[str, ...]) -> Choice:
@@ -56,6 +60,13 @@ def whole_number(name: str, value: Any, lowest: int, highest: int) -> int:
     if not lowest <= value <= highest:
         raise ValueError(f"{name} must be from {lowest} to {highest}, not {value}")
     return operator.index(value)
+
+
+def checked_count(count: Any) -> int:
+    """Return a number of observations that a state can hold."""
+    if isinstance(count, int) and count > MAX_COUNT:
+        raise ValueError("the count would pass 2**63 - 1")
+    return whole_number("the count", count, 0, MAX_COUNT)
 
 
 def check_covariance_width(columns: int) -> None:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .arguments import check_covariance_width
+from .arguments import MAX_COUNT, check_covariance_width
 from .piece import Array
 from .sources import as_real_batch
 
@@ -28,7 +28,7 @@ def checked_prior(count: Any, mean: Any, var: Any, ddof: float) -> tuple[int, fl
     fault = None
     if count < 0:
         fault = "the count is negative"
-    elif count >= 2**63:
+    elif count > MAX_COUNT:
         fault = "the count is past 2**63 - 1"
     elif count % 1 != 0:
         fault = "the count is not a whole number"

@@ -37,7 +37,18 @@ def aligned_weights(weights: Any, shape: Shape, axes: tuple[int, ...]) -> Batch 
 
 def row_weights(weights: Any, rows: int) -> Batch | None:
     """Return a weight for each row, from that many or from one number."""
-    return aligned_weights(weights, (rows,), (0,))
+    batch = None if weights is None else as_real_batch(weights, "weights")
+    if batch and batch.shape not in ((), (1,), (rows,)):
+        raise ValueError(f"weights of shape {batch.shape} are not one for each of {rows} rows")
+    return aligned_weights(batch, (rows,), (0,))
+
+
+def is_blank(batch: Batch, weights: Any) -> bool:
+    """Tell whether a batch is like an empty list or frame, which says nothing about its shape."""
+    if not batch.shape or any(batch.shape):
+        return False
+    aligned_weights(weights, batch.shape, (0,))  # they must still make sense
+    return True
 
 
 def without_missing(weights: Batch) -> Batch:

@@ -17,7 +17,7 @@ VERSION = 1
 # Magic, format version, length of the description, length of the whole.
 PREAMBLE = struct.Struct("<8sIIQ")
 _CHECKSUM = struct.Struct("<I")
-_DTYPES = ("<f8", "<i8", "<u8", "|u1")
+_DTYPES = ("<f8", "<i8", "<u8")
 
 
 class Record(NamedTuple):

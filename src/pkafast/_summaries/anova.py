@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -10,7 +11,8 @@ from .._extras import require
 from .moments import MEAN, SQUARES, WEIGHT, Summary
 
 
-class Anova(NamedTuple):
+@dataclass(frozen=True)
+class Anova:
     """The ANOVA table. Each entry is a number, or an array with one for each feature.
 
     >>> print(pk.Grouped().update([1, 3, 5, 7], [0, 0, 1, 1]).anova().r_squared)
@@ -34,10 +36,6 @@ class Anova(NamedTuple):
         return require("scipy.special", extra="scipy").fdtrc(
             self.df_between, self.df_within, self.f
         )
-
-
-# Pickles name the class, so it needs an address that will not move.
-Anova.__module__ = "pkafast"
 
 
 def analyse(groups: Summary) -> Anova:

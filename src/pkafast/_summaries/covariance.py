@@ -12,7 +12,7 @@ from .._input.piece import Array
 from .moments import Layout, Summary
 
 
-class Comoments(NamedTuple):
+class CovarianceState(NamedTuple):
     """Each column's moments, and for each pair of columns a comoment as a high and a low double."""
 
     columns: Summary
@@ -21,7 +21,7 @@ class Comoments(NamedTuple):
     is_square: bool = False
 
     @classmethod
-    def empty(cls, width: int) -> Comoments:
+    def empty(cls, width: int) -> CovarianceState:
         """Return the state of no rows."""
         check_covariance_width(width)
         return cls(Summary.empty(Layout(), (width,)), np.zeros((2, width * (width - 1) // 2)))
@@ -31,9 +31,9 @@ class Comoments(NamedTuple):
         """The state as the extension module takes it."""
         return self.columns.fields, self.cross
 
-    def copy(self) -> Comoments:
+    def copy(self) -> CovarianceState:
         """Return an independent copy."""
-        return Comoments(self.columns.copy(), self.cross.copy())
+        return CovarianceState(self.columns.copy(), self.cross.copy())
 
     def _matrix(self, scales: Array, divisor: float, limit: float, diagonal: Array) -> Array:
         matrix = self.cross if self.is_square else np.empty((len(scales), len(scales)))

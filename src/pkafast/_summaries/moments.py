@@ -10,6 +10,7 @@ from .. import _core
 from .._input.piece import Array, Shape
 
 MAX_ORDER = 8
+_MOMENT_FIELDS = {order: _core.moment_fields(order) for order in range(1, MAX_ORDER + 1)}
 # The low half of a two-double number follows its high half.
 COUNT, WEIGHT, WEIGHT_SQUARES, MEAN, SQUARES = 0, 1, 3, 4, 6
 
@@ -22,8 +23,8 @@ class Layout(NamedTuple):
 
     @property
     def fields(self) -> int:
-        """The doubles in a cell. Kernels exist for orders 2, 4 and 8; the others round up."""
-        return (3, 8, 12, 12, 20, 20, 20, 20)[self.order - 1] + 2 * self.extrema
+        """The doubles in a cell."""
+        return _MOMENT_FIELDS[self.order] + 2 * self.extrema
 
 
 class Summary:

@@ -1,4 +1,4 @@
-"""Rows -> Comoments: by the kernels if the columns are few, and with BLAS if they are many."""
+"""Rows -> CovarianceState: by the kernels if the columns are few, and else with BLAS."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from .._input.arguments import NanPolicy, check_covariance_width
 from .._input.batch import Batch
 from .._input.piece import Array, Piece, split, whole
 from .._input.reduction import Reduction
-from .covariance import Comoments
+from .covariance import CovarianceState
 from .moments import WEIGHT, Layout, Summary
 from .summarize import refuse_bad_input
 
@@ -24,7 +24,7 @@ _BAND = 256
 
 def summarize_rows(
     batches: list[Batch], weights: Batch | None, nan_policy: NanPolicy, read_once: bool = False
-) -> tuple[Comoments, int]:
+) -> tuple[CovarianceState, int]:
     """Return the state of tables that lie side by side, and the kernels' findings.
 
     A state that is to be `read_once`, and never merged, may come as a square.
@@ -32,7 +32,7 @@ def summarize_rows(
     rows, width = batches[0].shape[0], sum(batch.shape[1] for batch in batches)
     check_covariance_width(width)
     if rows == 0 or width == 0:
-        return Comoments.empty(width), 0
+        return CovarianceState.empty(width), 0
     tables = [
         Reduction(batch, 0, None if i else weights, nan_policy) for i, batch in enumerate(batches)
     ]
@@ -45,15 +45,17 @@ def summarize_rows(
     return state, findings
 
 
-def _summarize_narrow(tables: list[Reduction], width: int) -> tuple[Comoments, int]:
-    state, findings = Comoments.empty(width), 0
+def _summarize_narrow(tables: list[Reduction], width: int) -> tuple[CovarianceState, int]:
+    state, findings = CovarianceState.empty(width), 0
     for pieces in _blocks(tables, _NARROW_VALUES // width):
         findings |= _core.fold_narrow_table(pieces, *state.arrays)
         refuse_bad_input(findings, tables[0].nan_policy)
     return state, findings
 
 
-def _summarize_wide(tables: list[Reduction], width: int, read_once: bool) -> tuple[Comoments, int]:
+def _summarize_wide(
+    tables: list[Reduction], width: int, read_once: bool
+) -> tuple[CovarianceState, int]:
     rows = tables[0].batch.shape[0]
     step = min(rows, _WIDE_ROWS, _BLOCK_VALUES // width)
     room, block = _aligned_lines(width, step), Summary.empty(Layout(), (width,))
@@ -63,10 +65,10 @@ def _summarize_wide(tables: list[Reduction], width: int, read_once: bool) -> tup
         refuse_bad_input(findings, tables[0].nan_policy)
         lines = room[:, : len(pieces[0].values)]
         if read_once and lines.shape[1] == rows:
-            return Comoments(block, _upper_triangle(lines), is_square=True), findings
-        state = state or Comoments.empty(width)
+            return CovarianceState(block, _upper_triangle(lines), is_square=True), findings
+        state = state or CovarianceState.empty(width)
         _fold_centred(state, lines, block)
-    return state or Comoments.empty(width), findings
+    return state or CovarianceState.empty(width), findings
 
 
 def _blocks(tables: list[Reduction], step: int) -> Iterator[list[Piece]]:
@@ -112,7 +114,7 @@ def _upper_triangle(lines: Array) -> Array:
     return square
 
 
-def _fold_centred(state: Comoments, lines: Array, block: Summary) -> None:
+def _fold_centred(state: CovarianceState, lines: Array, block: Summary) -> None:
     width = len(lines)
     band = min(width, _BAND, _GRAM_VALUES // width)
     room = np.empty(band * width)

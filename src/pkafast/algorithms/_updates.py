@@ -8,15 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._input.arguments import finite_number
+from .._input.arguments import checked_count, finite_number
 from .._input.priors import checked_prior
 from .._prior import Stats, as_stats
 from ._backends import Backend, as_doubles, implementation
 
 
 def _run(name: str, backend: Backend, count: int, ddof: float, *arguments: Any) -> Stats:
-    if count >= 2**63:
-        raise ValueError("the count would pass 2**63 - 1")
+    checked_count(count)
     compute = implementation(name, backend)
     if count == 0:
         return Stats(0, math.nan, math.nan)

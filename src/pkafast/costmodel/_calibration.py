@@ -14,7 +14,7 @@ from .._input.arguments import finite_number
 from .._input.piece import Array
 from ..algorithms._backends import NAMES
 from ._formulas import checked_sizes
-from ._timing import Job, measure_in_turns, values_read
+from ._measure import Job, measure_in_turns, values_read
 
 BATCH_METHODS = ("two_pass", "pka", "chan")
 _SECONDS = 7.0

@@ -4,10 +4,7 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
-
 from .._accumulators.moments import Moments
-from .._summaries.moments import Summary
 
 
 def summarize_chunk(blank: Any, chunk: Any, arguments: dict[str, Any]) -> Any:
@@ -30,7 +27,4 @@ def merge_states(first: Any, *others: Any) -> Any:
 
 def join_cells(axis: int, *parts: Moments) -> Moments:
     """Return one accumulator with the cells of several, laid along a kept axis."""
-    joined = parts[0]._blank()
-    if fields := [part._summary.fields for part in parts if part._summary]:
-        joined._hold(Summary(np.concatenate(fields, axis + 1), joined._layout))
-    return joined
+    return parts[0]._joined(parts[1:], axis)

@@ -5,9 +5,9 @@
 array([4. , 6.5])
 """
 
+from .._public import settle_in as _settle_in
 from ._decomposition import Decomposition, covariance, mean, variance
 
-# Pickles name the class, so it needs an address that will not move.
-Decomposition.__module__ = __name__
+_settle_in(__name__, Decomposition)
 
 __all__ = ["Decomposition", "covariance", "mean", "variance"]

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+import itertools
 import timeit
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
@@ -11,7 +13,7 @@ from numpy.typing import ArrayLike
 
 from .._accumulators.base import STATE_LOCK, Accumulator
 from .._accumulators.common import Names, agreed_names, require_same, restored_names
-from .._input.arguments import whole_number
+from .._input.arguments import checked_count
 from .._input.piece import Array
 from .._input.sources import as_real_batch
 from ._examples import EXAMPLES
@@ -33,7 +35,10 @@ def _rows(batch: Any) -> Array:
 
 
 def _fingerprint(part: object) -> object:
-    """Return what tells functions apart, even lambdas, and survives a trip to another process."""
+    """Return what tells most functions apart, and survives a trip to another process."""
+    if isinstance(part, functools.partial):
+        keywords = itertools.chain.from_iterable(sorted(part.keywords.items()))
+        return [_fingerprint(it) for it in (part.func, *part.args, *keywords)]
     if not callable(part):
         return np.asarray(part).tolist() if isinstance(part, _PLAIN_DATA) else type(part)
     if not (code := getattr(part, "__code__", None)):
@@ -52,7 +57,8 @@ class Decomposition(Accumulator, kind="Decomposition"):
     Batches reach `f` as whole float64 arrays, and the value is as accurate as the four functions.
 
     Saved state holds no code: only `name`, the count and the value. To carry on from it, merge it
-    into a new Decomposition of that name. Pickles keep the functions.
+    into a new Decomposition of that name; so give a lambda a name of its own. Pickles keep the
+    functions, and `==` ignores them.
 
     >>> from pkafast.general import Decomposition
     >>> energy = Decomposition(lambda x: x @ x, A=1, B=1)
@@ -74,8 +80,11 @@ class Decomposition(Accumulator, kind="Decomposition"):
         for coefficient in (A, B):
             if not callable(coefficient):
                 as_real_batch(coefficient, "a constant A or B")
+        # Pickles hold this attribute by name.
         self._parts: tuple[Any, ...] | None = (f, A, B, g)
         self._name = str(getattr(f, "__name__", "f") if name is None else name)
+        if self._name.startswith("pkafast.") and self._parts != EXAMPLES.get(self._name):
+            raise ValueError(f"names that begin with 'pkafast.' are reserved: {self._name!r}")
         self._names = None
         self._state = _NOTHING
 
@@ -106,7 +115,7 @@ class Decomposition(Accumulator, kind="Decomposition"):
 
     def _fold(self, n2: int, f2: Array, names: Names) -> None:
         n1, f1 = self._state
-        count = whole_number("the count", n1 + n2, 0, 2**63 - 1)
+        count = checked_count(n1 + n2)
         names = agreed_names(self._names, names)
         self._state, self._names = (count, self._combine(n1, f1, n2, f2)), names
 
@@ -192,8 +201,10 @@ class Decomposition(Accumulator, kind="Decomposition"):
             )
         ):
             raise ValueError("cannot merge decompositions made from different functions")
-        self._parts = self._parts or other._parts
-        self._fold(*other._state, other._names)
+        merged = self.copy()
+        merged._parts = self._parts or other._parts
+        merged._fold(*other._state, other._names)
+        self._parts, self._state, self._names = merged._parts, merged._state, merged._names
 
     def _export(self) -> tuple[dict[str, Any], dict[str, Array]]:
         count, value = self._state
@@ -202,7 +213,7 @@ class Decomposition(Accumulator, kind="Decomposition"):
     def _restore(self, settings: dict[str, Any], arrays: dict[str, Array]) -> None:
         self._name = str(settings["name"])
         self._parts = getattr(self, "_parts", None) or EXAMPLES.get(self._name)
-        count = whole_number("the count", settings["count"], 0, 2**63 - 1)
+        count = checked_count(settings["count"])
         self._state = count, arrays["value"].astype(np.float64)
         self._names = restored_names(settings["names"], None)
         if self._name in EXAMPLES:

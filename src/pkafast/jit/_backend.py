@@ -1,4 +1,4 @@
-"""`backend="numba"`: the kernels behind `Moments` and `update`, with no call into C++.
+"""`backend="numba"`: how `Moments` and `update` summarise and merge in Numba.
 
 NumPy lays each part of the input out as rows of floats, so only a few signatures are ever compiled.
 """
@@ -61,7 +61,9 @@ def _read_only(array: Array) -> Array:
 def summarize(piece: Piece, axes: int, layout: Layout, scale: float, out: Array, /) -> int:
     """Write the states of a piece. Accumulators never ask for another layout or a scale."""
     out[...] = 0
-    plain = not piece.omit_nan and all(it is None for it in piece[1:5])
+    plain = not piece.omit_nan and all(
+        it is None for it in (piece.weights, piece.hidden, piece.shown, piece.bitmap)
+    )
     if plain and out.ndim == 1 and piece.values.flags.forc:
         piece, axes = Piece(piece.values.ravel("K")), 1
     values = piece.values

@@ -31,10 +31,6 @@ class State(NamedTuple):
     sum_of_deltas_squared_low: float
 
 
-# Pickles name the class, so it needs an address that will not move.
-State.__module__ = "pkafast.jit"
-
-
 @strict
 def empty() -> State:
     """Return the state of no data.

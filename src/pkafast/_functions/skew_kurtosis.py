@@ -18,7 +18,7 @@ from .._input.sources import as_batch, as_real_batch
 from .._summaries.moments import Layout, Summary
 from .._summaries.rescale import summarize_in_range
 from .estimate import slabs
-from .numpy_manners import result_dtype, result_shape
+from .numpy_manners import result_dtype, result_shape, signal_infinity
 
 
 def _like_scipy(
@@ -52,8 +52,7 @@ def _like_scipy(
         # It opens as SciPy's does, so that the same filters catch it.
         message = "Precision loss occurred in moment calculation: the data are all identical."
         warnings.warn(message, RuntimeWarning, stacklevel=3)
-    if findings & _core.SAW_INFINITY and not findings & _core.SAW_NAN:
-        np.subtract(np.inf, np.inf)
+    signal_infinity(findings)
     return result.reshape(result_shape(reduction, options["keepdims"]))[()]
 
 

@@ -74,10 +74,8 @@ class GroupSums {
 
   // For values that are huge, not finite, or more than a double can hold.
   __attribute__((noinline)) void add_exactly(Index cell, Twofold<> value, double weight) {
-    State one = observation<Order>(value.high, weight);
-    one.mean = value;
     State& settled = settled_of(pending_[cell]);
-    settled = merge(settled, one);
+    settled = with_observation(settled, value, weight);
   }
 
   PKAFAST_INLINE State state(Index cell) const {

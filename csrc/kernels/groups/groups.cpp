@@ -1,10 +1,11 @@
-#include "tables/groups.hpp"
+#include "groups/groups.hpp"
 
 #include <algorithm>
 
 #include "dispatch.hpp"
-#include "tables/group_sums.hpp"
-#include "tables/label_index.hpp"
+#include "groups/group_sums.hpp"
+#include "groups/label_index.hpp"
+#include "orders.hpp"
 
 namespace pkafast {
 namespace {
@@ -154,8 +155,8 @@ class GroupsOf final : public Groups {
 };
 
 template <int Order>
-std::unique_ptr<Groups> make_of_order(bool weighted, Index features, std::int64_t lowest,
-                                      Index span) {
+std::unique_ptr<Groups> make_for(const Moments<Order>&, bool weighted, Index features,
+                                 std::int64_t lowest, Index span) {
   if (weighted) return std::make_unique<GroupsOf<Order, true>>(features, lowest, span);
   return std::make_unique<GroupsOf<Order, false>>(features, lowest, span);
 }
@@ -164,10 +165,8 @@ std::unique_ptr<Groups> make_of_order(bool weighted, Index features, std::int64_
 
 std::unique_ptr<Groups> Groups::make(int order, bool weighted, Index features, std::int64_t lowest,
                                      Index span) {
-  const auto make = order <= 2   ? make_of_order<2>
-                    : order <= 4 ? make_of_order<4>
-                                 : make_of_order<8>;
-  return make(weighted, features, lowest, span);
+  return with_moments(
+      order, [&](auto empty) { return make_for(empty, weighted, features, lowest, span); });
 }
 
 }  // namespace pkafast

@@ -1,0 +1,11 @@
+"""Pickles name a class by its module, so public classes get addresses that will not move."""
+
+from __future__ import annotations
+
+from typing import Any
+
+
+def settle_in(module: str, *things: Any) -> None:
+    """Make classes or functions known by the public module that exports them."""
+    for thing in things:
+        thing.__module__ = module
