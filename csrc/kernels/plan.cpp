@@ -7,7 +7,7 @@ namespace pkafast {
 namespace {
 
 // Below this length, the horizontal sums of a run cost more than transposing it into a panel.
-constexpr Index kShortRun = 20, kShortSum = 64;
+constexpr Index kShortRun = 20, kShortSum = 16;
 // Doubles in the buffer of a converted panel: 128 KB, which stays in L2.
 constexpr Index kPanelBuffer = 16384;
 
@@ -152,9 +152,14 @@ void plan_panels(Plan& plan) {
     set_step(rows, kSumPanelRows * plan.fold);
     return set_step(columns, kSumPanelColumns);
   }
-  set_step(rows, kPanelRows * plan.fold);
-  const Index fitting = kPanelBuffer / std::max<Index>(rows.step / plan.fold, 64);
-  set_step(columns, plan.in_place() ? kPanelColumns : fitting / kWidestVector * kWidestVector);
+  // Copying long stretches of a few rows is quicker, and a plain sum does not mind merging often.
+  const bool flat = plan.request->kind == StateKind::total && width > kPanelBuffer / kPanelRows;
+  set_step(rows, flat ? kPanelBuffer / kPanelColumns : kPanelRows * plan.fold);
+  const Index fitting =
+      kPanelBuffer / std::max<Index>(rows.step / plan.fold, flat ? rows.step : 64);
+  set_step(columns, plan.in_place()
+                        ? kPanelColumns
+                        : std::min(kPanelColumns, fitting / kWidestVector * kWidestVector));
 }
 
 }  // namespace

@@ -191,6 +191,10 @@ PyObject* one_call(const Call& call) {
   if (output.cells == 0 || PyArray_TYPE(values) == NPY_LONGDOUBLE ||
       (given.out && !shape.is_that_of(given.out)))
     return nullptr;
+  // A masked array's result has manners of its own, unless it is one float64.
+  if (PyArray_Check(given.input) && request.inputs[kHidden].data &&
+      (shape.rank || given.dtype || given.out || PyArray_TYPE(values) != NPY_DOUBLE))
+    return nullptr;
   if (!set_plain(request, kWeights, given.weights) || !set_plain(request, kShown, given.where))
     return nullptr;
   request.kind = kind_for(S, request);

@@ -6,9 +6,10 @@
 namespace pkafast {
 namespace {
 
-// Out of line, so that the rare paths share one copy.
+// Out of line, so that the rare paths share one copy. A strip passed by reference would have to be
+// stored on the common path too.
 template <class Sums, class Strip>
-PKAFAST_OUTLINE Sums sum_again(const Strip& strip, Vec pivot = Vec{}) {
+PKAFAST_OUTLINE Sums sum_again(const Strip strip, Vec pivot = Vec{}) {
   return strip.template sum<Sums>(pivot);
 }
 
@@ -29,7 +30,7 @@ struct NonFiniteSums {
 
 // Zero in lanes whose values are all finite, else the infinity or NaN that is their mean.
 template <class Strip>
-PKAFAST_OUTLINE Vec non_finite_mean(const Strip& strip, Mask suspects, Findings& findings) {
+PKAFAST_OUTLINE Vec non_finite_mean(const Strip strip, Mask suspects, Findings& findings) {
   // One NaN settles a lane, and where there are many the probe finds one.
   NonFiniteSums sums = strip.template probe<NonFiniteSums>(Vec{});
   if (any(suspects & (sums.nans == 0))) sums = sum_again<NonFiniteSums>(strip);

@@ -62,7 +62,7 @@ struct TotalReducer {
     assign_fields(state, sums.total(strip.length));
     // No number of blocks below this size can add up to an overflow.
     const Mask huge = ~(magnitude(state.sum) < 1e280);
-    if (any(huge) && any(huge & (non_finite_mean(strip, huge, findings) == 0)))
+    if (__builtin_expect(any(huge), 0) && any(huge & (non_finite_mean(strip, huge, findings) == 0)))
       findings |= kOutOfRange;
   }
 

@@ -29,6 +29,7 @@ struct Sample {
 template <class Element, Mode M>
 struct Source {
   static constexpr Mode kMode = M;
+  static constexpr Index kPerCacheLine = 64 / sizeof(Element);
   const char* values;
   Index value_step;
   const char* weights = nullptr;
@@ -78,6 +79,7 @@ struct Source {
 template <class Element>
 struct SpacedSource {
   static constexpr Mode kMode = Mode::plain;
+  static constexpr Index kPerCacheLine = 32 / sizeof(Element);  // at most
   const char* values;
   Index value_step;
   Index spacing;

@@ -134,23 +134,28 @@ struct Columns {
       if constexpr (Prefetch) prefetch(next.values, ahead);
       sums.add(next.at(0, 0), pivot);
       next = next.from(step, 0);
-      __asm__("" : "+r"(next.values));  // or each unrolled row would take registers of its own
     };
-    if constexpr (kRestarts<Sums>) {
-      Sums even, odd;
+    Sums even, odd;
 #pragma GCC unroll 1
-      for (; count >= 2; count -= 2) add(even), add(odd);
-      if (count) add(even);
-      even.absorb(odd);
-      total.absorb(even);
-    } else {
-      Sums sums;
-      assign_fields(sums, total);
+    for (; count >= 2; count -= 2) add(even), add(odd);
+    if (count) add(even);
+    even.absorb(odd);
+    total.absorb(even);
+  }
+
+  // The same for `Strips` adjacent strips of sums that have no pivot and need no restarts. Going
+  // abreast hides the latency of an addition.
+  template <Index Strips, class Sums>
+  PKAFAST_INLINE void add_abreast(Sums (&sums)[Strips], Index row, Index count, Index ahead) const {
+    Source next = source.from(row, 0);
 #pragma GCC unroll 1
-      for (; count >= 4; count -= 4) add(sums), add(sums), add(sums), add(sums);
-#pragma GCC unroll 1
-      for (; count > 0; --count) add(sums);
-      assign_fields(total, sums);
+    for (; count > 0; --count, next = next.from(1, 0)) {
+#pragma GCC unroll 4
+      for (Index s = 0; s < Strips; ++s) {
+        if (s * kLanes % Source::kPerCacheLine == 0)
+          prefetch(next.from(0, s * kLanes).values, ahead);
+        sums[s].add(next.at(0, s * kLanes), Vec{});
+      }
     }
   }
 

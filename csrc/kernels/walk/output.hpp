@@ -21,14 +21,18 @@ struct Destination {
       findings |= finding;
   }
 
-  // `mean` tells an overflow from the effect of an infinite value.
-  PKAFAST_INLINE void put(Vec result, Vec mean, Index field = 0) {
+  PKAFAST_INLINE void store(Vec result, Index field = 0) const {
     const Index at = field * output.cells + first;
     if (output.float32) {
       store_first(result, static_cast<float*>(output.data) + at, stride, lanes);
     } else {
       store_first(result, static_cast<double*>(output.data) + at, stride, lanes);
     }
+  }
+
+  // `mean` tells an overflow from the effect of an infinite value.
+  PKAFAST_INLINE void put(Vec result, Vec mean, Index field = 0) {
+    store(result, field);
     const double largest = output.float32 ? __FLT_MAX__ : __DBL_MAX__;
     note((magnitude(result) > largest) & is_finite(mean), kOutOfRange);
   }
@@ -49,7 +53,9 @@ struct Destination {
       count = state.count, reciprocal = 1 / count;
       note(count == 0, kTooFew);
     }
-    put(mean(state, reciprocal), state.sum);
+    const Vec result = mean(state, reciprocal);
+    // Asking the sum, which is at least the mean, does not wait for the result.
+    any(magnitude(state.sum) > __FLT_MAX__ / 2) ? put(result, state.sum) : store(result);
   }
 
   // Deviations from a centre gain the weight times its squared distance from the mean.

@@ -2,54 +2,11 @@
 // that it pays to transpose them.
 #pragma once
 
-#include "simd/strips.hpp"
 #include "walk/block.hpp"
+#include "walk/sweep.hpp"
 
 namespace pkafast {
 namespace {
-
-// The last strip steps back over its neighbour, so that no load passes the end of a row.
-constexpr Index strip_start(Index strip, Index width) {
-  return larger(0, smaller(strip * kLanes, width - kLanes));
-}
-
-template <class Reducer, class Source>
-PKAFAST_OUTLINE void summarize_panel(const Source source, Index rows, Index width,
-                                     typename Reducer::State* states, Findings& findings) {
-  using Sums = typename Reducer::template Sums<Source::kMode>;
-  const Index strips = vectors_for(width);
-  const auto strip = [&](Index s) {
-    return Columns<Source>{source.from(0, strip_start(s, width)), rows};
-  };
-  constexpr Index kMostStrips = (kRestarts<Sums> ? kPanelColumns : kSumPanelColumns) / kLanes;
-  Vec pivots[kMostStrips];
-  for (Index s = 0; s < strips; ++s) pivots[s] = Reducer::pivot(strip(s));
-  if (rows <= kChain) {
-    for (Index s = 0; s < strips; ++s) {
-      Sums sums;
-      strip(s).add_rows(sums, 0, rows, 1, pivots[s]);
-      Reducer::settle(strip(s), pivots[s], sums, states[s], findings);
-    }
-    return;
-  }
-
-  Uninitialised<Sums, kMostStrips> sums;
-  for (Index s = 0; s < strips; ++s) assign_fields(sums.each[s], Sums{});
-  // A few rows at a time, right across the panel, so that memory is read nearly in order.
-  // Rows a multiple of 2 KB apart share L1 sets, so fewer of those go together.
-  const Index together =
-      (kRestarts<Sums> ? kChain : kChain / 2) / (source.value_step % 2048 == 0 ? 2 : 1);
-  const Index ahead = larger(together, 2048 / larger(source.value_step, 64)) * source.value_step;
-  for (Index row = 0; row < rows; row += together) {
-    const Index count = smaller(together, rows - row);
-    for (Index s = 0; s < strips; ++s) {
-      strip(s).template add_rows<true>(sums.each[s], row, count, 1, pivots[s], ahead);
-    }
-  }
-  for (Index s = 0; s < strips; ++s) {
-    Reducer::settle(strip(s), pivots[s], sums.each[s], states[s], findings);
-  }
-}
 
 // Copies what cannot be loaded in place, or everything if the block leaves part of a vector empty.
 // Returns whether the values were centred on `origins`, which then has one for each folded column.
@@ -147,8 +104,23 @@ struct PanelWalk {
     }
   }
 
+  template <int Distance = kLanes / 2>
+  static void merge_lanes(Index cells, State& state) {
+    if (Distance < cells) return;
+    state = merge(state,
+                  from_fields<State>([&](int i) { return exchanged<Distance>(field(state, i)); }));
+    if constexpr (Distance > 1) merge_lanes<Distance / 2>(cells, state);
+  }
+
   // Merges the copies of each column that folding made, whose number is a power of two.
   static void unfold(Index fold, Index cells, State* states) {
+    if (kLanes % cells == 0) {
+      // Each lane keeps to one column, so this needs no trip through memory.
+      for (Index half = cells * fold / kLanes / 2; half > 0; half /= 2) {
+        for (Index s = 0; s < half; ++s) states[s] = merge(states[s], states[s + half]);
+      }
+      return merge_lanes(cells, *states);
+    }
     double fields[kFields<State> * kFoldedWidth];
     for (Index s = 0; s < cells * fold / kLanes; ++s) {
       store_fields(states[s], fields + s * kLanes, kFoldedWidth, 1, kLanes);

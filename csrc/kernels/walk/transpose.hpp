@@ -86,11 +86,12 @@ void transpose_records(const char* records, const Rectangle area, double* buffer
 // Floats at any spacing, a vector at a time. The last vector steps back to fit.
 template <class T>
 void gather_lines(const char* data, const Rectangle area, double* buffer) {
+  const Index ahead = area.rows > 1 ? 4 * area.row_stride : 32 * kLanes * area.column_stride;
   for (Index row = 0; row < area.rows; ++row, data += area.row_stride, buffer += area.pitch) {
     for (Index next = 0; next < area.columns; next += kLanes) {
       const Index first = smaller(next, area.columns - kLanes);
       const char* from = data + first * area.column_stride;
-      prefetch(from, 32 * kLanes * area.column_stride);
+      prefetch(from, ahead);
       store_first(load_spaced<T>(from, area.column_stride), buffer + first, 1, kLanes);
     }
   }

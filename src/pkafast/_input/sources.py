@@ -76,6 +76,8 @@ def _plain_reader(kind: type) -> Callable[[Any], Piece | None] | None:
         kind, _classes("pyarrow", "Array", "ChunkedArray") + _classes("polars", "Series")
     ):
         return arrow_piece
+    if kind in _classes("numpy.ma", "MaskedArray"):
+        return lambda data: Piece(np.asarray(data), hidden=data.mask) if data.mask.ndim else None
     if kind in (np.memmap, memoryview, array.array, float) or issubclass(kind, np.number):
         return lambda data: Piece(np.asarray(data))
     return None
