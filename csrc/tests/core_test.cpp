@@ -144,6 +144,47 @@ void check_tables() {
     expect(is_close(states[6][k] / states[1][k], of_label[k].covariance(), 1e-13), "group", k);
 }
 
+// Long enough for threads, and wide enough for tiles.
+void check_wider_table(Index columns) {
+  constexpr Index kRows = 50001;
+  const std::vector<int> small = small_integers(columns * kRows);
+  const std::vector<double> values = offset_by(small, 1e12);
+  const ColumnGroup group{
+      {operand(values, Type::float64)}, {kRows, {8 * columns}, true}, {columns, {8}, false}, false};
+  const OwnCovariance own(columns);
+  const Covariance& state = own;
+  set_thread_limit(4);
+  fold_table({&group, 1, columns}, state);
+  for (Index i = 0, pair = 0; i < columns; ++i) {
+    for (Index j = i + 1; j < columns; ++j, ++pair) {
+      Exact exact;
+      for (Index row = 0; row < kRows; ++row)
+        exact.add(small[row * columns + i], small[row * columns + j]);
+      expect(std::fabs(state.cross[pair] / kRows - exact.covariance()) < 1e-13 * 850, "tiles",
+             pair);
+    }
+  }
+}
+
+// Every `step`-th column of a table. The sums are whole numbers, so the means round only once.
+void check_means(Index rows, Index columns, Index step, int axis) {
+  const std::vector<double> values = offset_by(small_integers(rows * columns * step), 1e9);
+  std::vector<double> sums(axis ? rows : columns), means(sums.size());
+  for (Index i = 0; i < rows * columns; ++i)
+    sums[axis ? i / columns : i % columns] += values[i * step];
+  Request request;
+  request.kind = StateKind::total;
+  request.inputs[kValues] = operand(values, Type::float64);
+  request.rank = 2;
+  request.axes[0] = {rows, {8 * step * columns}, axis == 0};
+  request.axes[1] = {columns, {8 * step}, axis == 1};
+  request.axes[1 - axis].stride[kOutput] = 1;
+  request.output = {means.data(), static_cast<Index>(means.size()), Statistic::mean};
+  reduce(request);
+  for (double& sum : sums) sum /= axis ? columns : rows;
+  expect(means == sums, "means", columns);
+}
+
 void check_threads() {
   for (const auto& [rows, axis] :
        {std::pair<Index, int>{1, 1}, {1 << 20, 0}, {1 << 10, 0}, {1 << 15, 1}}) {
@@ -171,6 +212,11 @@ int main() {
     check_lengths();
     check_layouts();
     check_tables();
+    check_wider_table(21);
+    for (Index columns : {2, 19, 300, 1100}) {
+      for (int variant = 0; variant < 6; ++variant)
+        check_means(71, columns, 1 + variant / 2, variant % 2);
+    }
     check_threads();
   }
   std::printf("core: %d passed, %d failed\n", passed, failed);
