@@ -147,19 +147,22 @@ void plan_panels(Plan& plan) {
     while (plan.fold * width < 2 * kWidestVector) plan.fold *= 2;
   }
   choose_loads(plan, columns.axis, plan.fold > 1 ? &rows.axis : nullptr);
-  if (plan.request->kind == StateKind::total && plan.in_place() &&
-      width * plan.fold >= kWidestVector) {
-    set_step(rows, kSumPanelRows * plan.fold);
-    return set_step(columns, kSumPanelColumns);
+
+  const bool plain_sum = plan.request->kind == StateKind::total;
+  Index height = kPanelRows, most_columns = kPanelColumns;
+  if (plan.in_place()) {
+    if (plain_sum && width * plan.fold >= kWidestVector)
+      height = kSumPanelRows, most_columns = kSumPanelColumns;
+  } else if (plain_sum && width > kPanelBuffer / kPanelRows) {
+    // Long stretches of a few rows copy faster, and a plain sum does not mind merging often.
+    height = kPanelBuffer / kPanelColumns;
+  } else {
+    const Index fitting =
+        kPanelBuffer / std::clamp<Index>(rows.axis.length / plan.fold, 64, height);
+    most_columns = fitting / kWidestVector * kWidestVector;
   }
-  // Copying long stretches of a few rows is quicker, and a plain sum does not mind merging often.
-  const bool flat = plan.request->kind == StateKind::total && width > kPanelBuffer / kPanelRows;
-  set_step(rows, flat ? kPanelBuffer / kPanelColumns : kPanelRows * plan.fold);
-  const Index fitting =
-      kPanelBuffer / std::max<Index>(rows.step / plan.fold, flat ? rows.step : 64);
-  set_step(columns, plan.in_place()
-                        ? kPanelColumns
-                        : std::min(kPanelColumns, fitting / kWidestVector * kWidestVector));
+  set_step(rows, height * plan.fold);
+  set_step(columns, most_columns);
 }
 
 }  // namespace

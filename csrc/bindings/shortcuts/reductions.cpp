@@ -137,37 +137,33 @@ PyObject* of_complex(Request& request, const Shape& shape, PyArrayObject* values
                  type == NPY_CFLOAT ? NPY_FLOAT : NPY_DOUBLE, nullptr);
 }
 
-// In NumPy's order, which for a mean lacks `ddof`. One that has its default is null.
+// An argument that has its default is null.
 struct Arguments {
-  PyObject *input, *axis, *dtype, *out, *ddof, *keepdims, *where, *weights, *centre;
+  PyObject *input, *axis, *dtype, *out, *ddof, *keepdims, *where, *weights, *centre, *correction;
 
   bool bind(const Call& call, bool for_mean) {
-    PyObject* given[10] = {};
+    PyObject* it[10] = {};
     const auto& name = keywords();
-    if (!(for_mean ? call.bind({nullptr, name.axis, name.dtype, name.out, name.keepdims, name.where,
-                                name.weights},
-                               5, given)
-                   : call.bind({nullptr, name.axis, name.dtype, name.out, name.ddof, name.keepdims,
-                                name.where, name.weights, name.mean, name.correction},
-                               6, given)))
-      return false;
-    PyObject** const rest = given + (for_mean ? 4 : 5);
-    const auto unless = [](PyObject* object, PyObject* usual) {
-      return object == usual ? nullptr : object;
-    };
-    PyObject* const correction = unless(given[9], Py_None);
-    *this = {given[0],
-             given[1],
-             unless(given[2], Py_None),
-             unless(given[3], Py_None),
-             for_mean     ? nullptr
-             : correction ? correction
-                          : given[4],
-             rest[0],
-             unless(rest[1], Py_True),
-             rest[2],
-             unless(given[8], Py_None)};
-    return !(correction && given[4]);
+    if (for_mean) {
+      if (!call.bind(
+              {nullptr, name.axis, name.dtype, name.out, name.keepdims, name.where, name.weights},
+              5, it))
+        return false;
+      *this = {it[0], it[1], it[2], it[3], nullptr, it[4], it[5], it[6], nullptr, nullptr};
+    } else {
+      if (!call.bind({nullptr, name.axis, name.dtype, name.out, name.ddof, name.keepdims,
+                      name.where, name.weights, name.mean, name.correction},
+                     6, it))
+        return false;
+      *this = {it[0], it[1], it[2], it[3], it[4], it[5], it[6], it[7], it[8], it[9]};
+    }
+    for (PyObject** given : {&dtype, &out, &centre, &correction}) {
+      if (*given == Py_None) *given = nullptr;
+    }
+    if (where == Py_True) where = nullptr;
+    if (correction && ddof) return false;
+    if (correction) ddof = correction;
+    return true;
   }
 };
 

@@ -72,9 +72,8 @@ def plain_piece(data: Any) -> Piece | None:
 def _plain_reader(kind: type) -> Callable[[Any], Piece | None] | None:
     if issubclass(kind, _classes("pandas", "DataFrame", "Series")):
         return pandas_piece
-    if issubclass(
-        kind, _classes("pyarrow", "Array", "ChunkedArray") + _classes("polars", "Series")
-    ):
+    columns = _classes("pyarrow", "Array", "ChunkedArray") + _classes("polars", "Series")
+    if issubclass(kind, columns):
         return arrow_piece
     if kind in _classes("numpy.ma", "MaskedArray"):
         return lambda data: Piece(np.asarray(data), hidden=data.mask) if data.mask.ndim else None
