@@ -3,6 +3,8 @@
 // absorb(other).
 #pragma once
 
+#include <type_traits>
+
 #include "simd/fields.hpp"
 #include "simd/source.hpp"
 
@@ -64,7 +66,7 @@ PKAFAST_INLINE Sums sum_run(const Source& source, Index length, Vec pivot) {
 template <class Source>
 struct Runs {
   static constexpr Mode kMode = Source::kMode;
-  static constexpr Index kProbes = larger(4, 16 / kLanes);
+  static constexpr Index kProbes = larger(4, 16 / kLanes), kShortLine = 256;
   Source source;
   Index length;
   Index cells;
@@ -85,6 +87,12 @@ struct Runs {
   template <class Sums>
   PKAFAST_INLINE Sums sum(Vec pivot) const {
     return by_lane<Sums>([&](const Source& line, Index cell) __attribute__((always_inline)) {
+      // The next rows are probed before they are read, which the hardware would not see coming.
+      if constexpr (kRestarts<Sums> && !std::is_same_v<Source, BitmapSource>) {
+        for (Index i = 0; cells > 1 && length <= kShortLine && i < length;
+             i += Source::kPerCacheLine)
+          prefetch(line.from(0, i).values, 2 * kLanes * line.value_step);
+      }
       return sum_run<Sums>(line, length, splat(pivot[cell]));
     });
   }

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import json
 import math
 import struct
 import zlib
@@ -30,6 +29,8 @@ class Record(NamedTuple):
 
 def encode(record: Record) -> bytes:
     """Return the bytes of a record."""
+    import json  # here, to keep `import pkafast` light
+
     arrays = {
         name: np.asarray(array, array.dtype.newbyteorder("<"), order="C")
         for name, array in record.arrays.items()
@@ -85,6 +86,8 @@ def decode(data: memoryview) -> Record:
 
 
 def _parse(body: memoryview, described: int) -> Record:
+    import json
+
     description = json.loads(str(body[:described], "utf-8"))
     arrays, position = {}, described
     for name, dtype, shape in description["arrays"]:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import functools
 import itertools
-import timeit
 from collections.abc import Callable
 from typing import TYPE_CHECKING, Any
 
@@ -180,6 +179,8 @@ class Decomposition(Accumulator, kind="Decomposition"):
         >>> pk.general.variance().acceleration(np.ones(1000), np.ones(10)) > 0
         True
         """
+        import timeit  # here, to keep `import pkafast` light
+
         routes = self._routes(old, batch)
         times = [[timeit.timeit(route, number=1) for route in routes] for _ in range(15)]
         recomputing, updating = np.min(times, axis=0)
