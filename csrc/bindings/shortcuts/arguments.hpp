@@ -46,6 +46,11 @@ inline bool read_axes(PyObject* object, int rank, AxisSet& axes) {
   return true;
 }
 
+// Whether an accumulator may take in a batch with these findings.
+inline bool is_acceptable(Findings findings, bool refuse_nan) {
+  return !(findings & (kBadWeight | (refuse_nan ? +kSawNan : 0)));
+}
+
 // pkafast._input.sources.plain_piece
 inline PyObject* plain_reader;
 

@@ -23,10 +23,6 @@ bool read_small_batch(const PlainInput& input, py::handle axes, py::handle weigh
   return set_plain(request, kWeights, weights.ptr());
 }
 
-bool is_acceptable(Findings findings, const std::string& nan_policy) {
-  return !(findings & (kBadWeight | (nan_policy == "raise" ? +kSawNan : 0)));
-}
-
 bool keeps_the_shape_of(const Request& request, PyArrayObject* state) {
   int rank = 1;
   for (int i = 0; i < request.rank; ++i) {
@@ -48,7 +44,7 @@ bool try_fold_cells(py::handle state, py::handle fields, py::handle batch, py::h
   const Doubles target(state);
   require_size(target.size, layout.fields() * request.output.cells);
   std::vector<double> part(target.size);
-  if (!is_acceptable(summarize(request, layout, part.data()), nan_policy)) return false;
+  if (!is_acceptable(summarize(request, layout, part.data()), nan_policy == "raise")) return false;
   merge_cells(target.data, part.data(), layout, request.output.cells);
   return true;
 }
@@ -66,7 +62,7 @@ bool try_fold_rows(py::handle moments, py::handle cross, py::handle batch, py::h
   const ColumnGroup group = column_group(request);
   const OwnCovariance own(p);
   const Covariance& part = own;
-  if (!is_acceptable(fold_table({&group, 1, p}, part), nan_policy)) return false;
+  if (!is_acceptable(fold_table({&group, 1, p}, part), nan_policy == "raise")) return false;
   check_capacity(target.moments, part.moments, p);
   merge(target, part);
   return true;

@@ -42,8 +42,7 @@ PyObject* update(const Call& call) {
   request.omit_nan |= base.omit_nan;
   double fields[(sizeof(Moments<8>) + sizeof(Extrema<>)) / 8];
   const Layout layout = base.layout;
-  if (summarize(request, layout, fields) & (kBadWeight | (base.refuse_nan ? +kSawNan : 0)))
-    return nullptr;
+  if (!is_acceptable(summarize(request, layout, fields), base.refuse_nan)) return nullptr;
   with_moments(layout.order, [&](auto empty) {
     auto& state = state_of<decltype(empty)>(base);
     const auto part = load_cell<decltype(empty)>(fields);
