@@ -45,7 +45,10 @@ REVISIONS ?= $(shell git log --first-parent --diff-filter=M -G'^version = ' --fo
 ASV = $(BIN)/asv
 # Results are filed under this name, which must stay the same from run to run.
 MACHINE ?= $(shell uname -n)
-DESCRIBE_MACHINE = $(ASV) machine --yes --machine $(MACHINE) --arch $(shell uname -m) --os $(shell uname -s)
+# Not `asv machine`, which drops each value that equals its default, and then misses the name.
+DESCRIBE_MACHINE = $(BIN)/python -c 'import sys; from asv.machine import Machine; \
+	name, arch, os = sys.argv[1:]; Machine.load(machine_name=name, machine=name, arch=arch, os=os)' \
+	$(MACHINE) $(shell uname -m) $(shell uname -s)
 
 dashboard: $(VENV)/extra-dashboard
 	$(DESCRIBE_MACHINE)
