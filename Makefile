@@ -68,7 +68,7 @@ clean:
 # The build tools live in the environment, so that a rebuild compiles only what changed.
 $(VENV)/tools:
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet scikit-build-core pybind11 numpy cmake ninja
+	$(BIN)/python -m pip install --quiet scikit-build-core pybind11 numpy cmake ninja packaging
 	@touch $@
 
 $(VENV)/installed: $(VENV)/tools $(SOURCES)
@@ -77,8 +77,18 @@ $(VENV)/installed: $(VENV)/tools $(SOURCES)
 		--config-settings=build-dir=$(VENV)/build .
 	@touch $@
 
-# pkafast itself is installed by now, so this fetches only the extra's packages.
+# Asking pip for "pkafast[extra]" could replace this build with a namesake from an index, so the
+# requirements come from the installed metadata. That is current: `installed` depends on
+# pyproject.toml too, and an order-only prerequisite is still brought up to date first.
+LIST_EXTRA = import sys; from importlib.metadata import requires; \
+	from packaging.requirements import Requirement; \
+	wanted = [it for it in map(Requirement, requires("pkafast")) \
+		if it.marker and it.marker.evaluate({"extra": sys.argv[1]})]; \
+	print(*(str(it).partition(";")[0] for it in wanted), sep="\n"); \
+	sys.exit(0 if wanted else f"pkafast has no extra named {sys.argv[1]}")
+
 $(VENV)/extra-%: pyproject.toml | $(VENV)/installed
 	@echo "Installing the $* extra."
-	@$(BIN)/python -m pip install --quiet "pkafast[$*]"
+	@$(BIN)/python -I -c '$(LIST_EXTRA)' $* > $(VENV)/requirements-$*.txt
+	@$(BIN)/python -m pip install --quiet --requirement $(VENV)/requirements-$*.txt
 	@touch $@
