@@ -54,18 +54,21 @@ def signal_infinity(findings: int, mean: Array | None = None) -> None:
             np.add.reduce([np.inf, -np.inf])
 
 
-def warn_of_too_few(statistic: int, depth: int) -> None:
-    """Give NumPy's warning, `depth` frames up."""
-    is_mean = statistic == _core.MEAN
-    message = "Mean of empty slice" if is_mean else "Degrees of freedom <= 0 for slice"
+def warn_of_too_few(statistic: int, depth: int, omit_nan: bool = False) -> None:
+    """Give NumPy's warning, `depth` frames up. Only `nanvar` and `nanstd` end it in a full stop."""
+    message = "Mean of empty slice"
+    if statistic != _core.MEAN:
+        message = "Degrees of freedom <= 0 for slice" + ("." if omit_nan else "")
     warnings.warn(message, RuntimeWarning, stacklevel=depth + 1)
 
 
-def warn_like_numpy(findings: int, statistic: int, result: Array, quiet: bool, depth: int) -> None:
-    """Warn as NumPy would, `depth` frames up. Its nan- forms are `quiet` about dividing by zero."""
+def warn_like_numpy(
+    findings: int, statistic: int, result: Array, omit_nan: bool, depth: int
+) -> None:
+    """Warn as NumPy would, `depth` frames up. Its nan- forms are quiet about dividing by zero."""
     if findings & _core.TOO_FEW:
-        warn_of_too_few(statistic, depth + 1)
-        if not quiet:
+        warn_of_too_few(statistic, depth + 1, omit_nan)
+        if result.size and not omit_nan:
             signal_division()
     signal_infinity(findings, result if statistic == _core.MEAN else None)
 
@@ -111,18 +114,23 @@ def reduce_like_numpy(
             "with weights, dtype and out must hold floats, and mean one value per result"
         )
 
-    is_matrix = isinstance(a, np.matrix) and (axis is not None or keepdims)
+    masked = is_masked_array(a)
+    is_matrix = isinstance(a.data if masked else a, np.matrix) and (axis is not None or keepdims)
     shape = result_shape(reduction, keepdims or is_matrix)
     if out is not None and out.shape != shape:
         raise ValueError(f"out has shape {out.shape}, but the result has shape {shape}")
-    masked = is_masked_array(a)
     # `out` may overlap the input, and must not change if the call fails, so it is written last.
     dtype = _dtype_of_call(name, reduction, dtype, mean, masked) if out is None else out.dtype
     ddof = finite_number("ddof", options.get("ddof", 0))
     result = _computed(reduction, statistic, ddof, centre, dtype, masked).reshape(shape)
     if out is not None:
+        if masked and is_masked_array(out):
+            # NumPy leaves zeros under the mask.
+            result = np.ma.array(np.ma.filled(result, 0), mask=np.ma.getmask(result))
         out[...] = result
         return out
+    if is_matrix and masked:
+        return np.ma.array(np.asarray(result).view(np.matrix), mask=np.ma.getmask(result))
     return result.view(np.matrix) if is_matrix else result if shape else result[()]
 
 
@@ -157,7 +165,7 @@ def _computed(
     if not (result.size or omit_nan) and reduction.where is None:
         per_cell = math.prod(reduction.batch.shape[i] for i in reduction.axes)
         findings = _core.TOO_FEW if per_cell <= ddof else 0
-    warn_like_numpy(findings, statistic, result, quiet=omit_nan or not result.size, depth=4)
+    warn_like_numpy(findings, statistic, result, omit_nan, depth=4)
     return result
 
 

@@ -28,16 +28,20 @@ def _like_scipy(
     if batch.dtype.kind == "c" or batch.dtype.char == "g":
         return getattr(require("scipy.stats", extra="scipy"), name)(batch.to_numpy(), **options)
     batch = as_real_batch(batch) if batch.shape else as_real_batch(batch.to_numpy().reshape(1))
+    policy = options["nan_policy"]
     try:
-        reduction = Reduction(batch, axis, nan_policy=options["nan_policy"])
+        # "raise" is enforced below, in SciPy's words, which callers match.
+        reduction = Reduction(batch, axis, nan_policy="propagate" if policy == "raise" else policy)
     except (TypeError, ValueError) as error:
         raise np.exceptions.AxisError(f"axis={axis!r} is not valid: {error}") from None
-    checked_nan_policy(options["nan_policy"])
+    checked_nan_policy(policy)
 
     result = np.empty(reduction.kept_shape, result_dtype(batch.dtype, _core.VARIANCE))
     findings, empty, constant = 0, False, False
     for cells in slabs(reduction):
         summary, _, found = summarize_in_range(reduction, Layout(4), cells)
+        if policy == "raise" and found & _core.SAW_NAN:
+            raise ValueError("The input contains nan values: nan_policy='raise' refuses NaN")
         crop(result, cells)[...] = values = statistic(summary)
         findings |= found
         if np.isnan(values).any():

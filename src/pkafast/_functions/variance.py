@@ -216,6 +216,6 @@ def mean_var(
         variances = np.empty_like(means, result_dtype(batch.dtype, _core.VARIANCE))
         estimate(reduction, _core.MEAN, 0, means)
         findings = estimate(reduction, _core.VARIANCE, ddof, variances)
-    warn_like_numpy(findings, _core.VARIANCE, variances, quiet=omit_nan, depth=2)
+    warn_like_numpy(findings, _core.VARIANCE, variances, omit_nan, depth=2)
     shape = result_shape(reduction, keepdims)
     return means.reshape(shape)[()], variances.reshape(shape)[()]
