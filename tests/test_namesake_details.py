@@ -25,8 +25,7 @@ def test_a_masked_matrix_gives_a_masked_matrix(axis):
     data = np.ma.array(np.array([[1.0, 2], [3, 5]]).view(np.matrix), mask=[[1, 1], [1, 0]])
     found, expected = pk.mean(data, axis), np.mean(data, axis)
     assert type(found.data) is np.matrix
-    assert found.mask.tolist() == expected.mask.tolist()
-    assert found.filled(0).tolist() == expected.filled(0).tolist()
+    assert found.tolist() == expected.tolist()
 
 
 @pytest.mark.parametrize("function", [pk.skew, pk.kurtosis])

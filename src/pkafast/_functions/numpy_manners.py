@@ -130,7 +130,10 @@ def reduce_like_numpy(
         out[...] = result
         return out
     if is_matrix and masked:
-        return np.ma.array(np.asarray(result).view(np.matrix), mask=np.ma.getmask(result))
+        # `tolist` needs the mask to be a matrix too, and the constructor would make it plain.
+        matrix: Any = np.ma.array(np.asarray(result).view(np.matrix))
+        matrix._mask = np.ma.getmaskarray(result).view(np.matrix)
+        return matrix
     return result.view(np.matrix) if is_matrix else result if shape else result[()]
 
 
