@@ -31,6 +31,7 @@ add_library(pkafast STATIC
   csrc/kernels/dispatch.cpp
   csrc/kernels/pkafast.cpp
   csrc/kernels/plan.cpp
+  csrc/kernels/sparse.cpp
   csrc/kernels/table.cpp
   csrc/kernels/groups/groups.cpp
   csrc/kernels/threads.cpp
