@@ -8,10 +8,13 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import pint
+import xarray as xr
 
 import pkafast as pk
 from pkafast._storage.format import VERSION
 
+UNITS = pint.UnitRegistry()
 ROWS = np.array(
     [[1.1, 9, 2], [2.3, 4, 1], [6.7, 5, 2], [0.2, 8, 7], [3.9, 1, 1], [5.3, 2, 7], [8.1, 3, 2]]
 )
@@ -21,9 +24,15 @@ class Kind(NamedTuple):
     empty: Any
     read: Any
     feed: Any = lambda accumulator, rows: accumulator.update(rows)
+    # The first format version that could hold it.
+    since: int = 1
 
     def of(self, rows):
         return self.feed(self.empty(), rows)
+
+
+def measured(rows):
+    return xr.DataArray(UNITS.Quantity(rows, "km"), {"way": ["x", "y", "z"]}, ("row", "way"))
 
 
 KINDS = {
@@ -50,6 +59,12 @@ KINDS = {
         pk.MeanSquaredError,
         lambda it: [it.count, it.mse(), it.r2()],
         lambda it, rows: it.update(rows[:, 0], rows[:, 1]),
+    ),
+    "distances": Kind(
+        lambda: pk.Moments("row"),
+        lambda it: [it.count, it.mean(), it.var()],
+        lambda it, rows: it.update(measured(rows)),
+        since=2,
     ),
     "decomposition": Kind(pk.general.variance, lambda it: it.value() * it.count),
 }

@@ -13,6 +13,7 @@ import pytest
 from accumulators import KINDS, ROWS
 
 import pkafast as pk
+from pkafast._storage.format import VERSION
 
 FIXTURES = Path(__file__).parent / "fixtures"
 
@@ -67,10 +68,12 @@ def test_every_kind_of_copy_carries_on_alike(kind, tmp_path):
         assert len({kind.feed(each, ROWS).to_bytes() for each in [original, *copies]}) == 1
 
 
-@pytest.mark.parametrize("name", KINDS)
-@pytest.mark.parametrize("folder", sorted(FIXTURES.glob("format-*")), ids=lambda path: path.name)
-def test_state_from_every_released_format_opens(name, folder):
-    kind = KINDS[name]
+@pytest.mark.parametrize(
+    ("name", "version"),
+    [(name, version) for name in KINDS for version in range(KINDS[name].since, VERSION + 1)],
+)
+def test_state_from_every_released_format_opens(name, version):
+    kind, folder = KINDS[name], FIXTURES / f"format-{version}"
     saved = pk.load(folder / f"{name}.pka")
     assert saved == pickle.loads((folder / f"{name}.pickle").read_bytes())
     expected = kind.read(kind.of(np.r_[ROWS, ROWS[:3]]))
@@ -100,8 +103,8 @@ def test_any_damage_is_refused():
 
 def test_a_newer_format_asks_for_an_upgrade():
     data = pk.Moments().to_bytes()
-    newer = data[:8] + struct.pack("<I", 2) + data[12:-4]
-    with pytest.raises(ValueError, match=r"version 2.*upgrade"):
+    newer = data[:8] + struct.pack("<I", VERSION + 1) + data[12:-4]
+    with pytest.raises(ValueError, match=rf"version {VERSION + 1}.*upgrade"):
         pk.from_bytes(newer + struct.pack("<I", zlib.crc32(newer)))
 
 

@@ -16,7 +16,7 @@ from accumulators import KINDS, ROWS
 from processes import run_python
 
 import pkafast as pk
-from pkafast._storage.format import MAGIC, PREAMBLE
+from pkafast._storage.format import MAGIC, PREAMBLE, VERSION
 
 ODD_VALUES = [
     None,
@@ -83,7 +83,7 @@ def mutant(random, data):
     else:
         arrays = arrays[: random.randrange(len(arrays) + 1)]
     size = PREAMBLE.size + len(description) + len(arrays) + 4
-    content = PREAMBLE.pack(MAGIC, 1, len(description), size) + description + arrays
+    content = PREAMBLE.pack(MAGIC, VERSION, len(description), size) + description + arrays
     return content + struct.pack("<I", zlib.crc32(content))
 
 

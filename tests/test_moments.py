@@ -94,7 +94,7 @@ BAD_CALLS = [
     (lambda m: m.update([1, None]), TypeError, "NoneType"),
     (lambda m: m.update([1j]), TypeError, "complex"),
     (lambda m: m.update(np.array(["2020"], "M8[Y]")), TypeError, "datetime"),
-    (lambda m: m.update(iter([1])), TypeError, "iterator"),
+    (lambda m: m.update(object()), TypeError, "type object"),
     (lambda m: m.update([[1, 2], [3]]), ValueError, "equally long"),
     (lambda m: m.update([1.0] * 70_000 + [np.nan]), ValueError, "NaN"),
     (lambda m: m.update(np.r_[1, np.nan]), ValueError, "NaN"),

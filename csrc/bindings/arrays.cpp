@@ -38,23 +38,26 @@ Doubles::Doubles(py::handle object) {
   size = PyArray_SIZE(array);
 }
 
-bool describe(PyArrayObject* array, Operand& operand) {
-  const int type = PyArray_TYPE(array);
-  const auto by_size = [&](Type eight, Type four, Type two, Type one) {
-    const auto size = PyArray_ITEMSIZE(array);
-    return size == 8 ? eight : size == 4 ? four : size == 2 ? two : one;
+bool kernel_type(int number, Index size, Type& type) {
+  const auto by_size = [&](Type eight, Type four, Type two, Type other) {
+    return size == 8 ? eight : size == 4 ? four : size == 2 ? two : other;
   };
-  if (PyTypeNum_ISFLOAT(type)) {
-    operand.type = by_size(Type::float64, Type::float32, Type::float16, Type::long_double);
-  } else if (PyTypeNum_ISSIGNED(type)) {
-    operand.type = by_size(Type::int64, Type::int32, Type::int16, Type::int8);
-  } else if (PyTypeNum_ISUNSIGNED(type)) {
-    operand.type = by_size(Type::uint64, Type::uint32, Type::uint16, Type::uint8);
-  } else if (PyTypeNum_ISBOOL(type)) {
-    operand.type = Type::boolean;
+  if (PyTypeNum_ISFLOAT(number)) {
+    type = by_size(Type::float64, Type::float32, Type::float16, Type::long_double);
+  } else if (PyTypeNum_ISSIGNED(number)) {
+    type = by_size(Type::int64, Type::int32, Type::int16, Type::int8);
+  } else if (PyTypeNum_ISUNSIGNED(number)) {
+    type = by_size(Type::uint64, Type::uint32, Type::uint16, Type::uint8);
+  } else if (PyTypeNum_ISBOOL(number)) {
+    type = Type::boolean;
   } else {
     return false;
   }
+  return true;
+}
+
+bool describe(PyArrayObject* array, Operand& operand) {
+  if (!kernel_type(PyArray_TYPE(array), PyArray_ITEMSIZE(array), operand.type)) return false;
   operand.data = PyArray_BYTES(array);
   operand.byte_swapped = PyArray_ISBYTESWAPPED(array);
   return true;

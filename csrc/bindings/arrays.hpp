@@ -25,7 +25,8 @@ inline void require_size(Index size, Index expected) {
   if (size != expected) throw py::value_error("an array has the wrong size");
 }
 
-// Returns false for a dtype that the kernels cannot read.
+// Both return false for a dtype that the kernels cannot read.
+bool kernel_type(int numpy_type, Index size, Type& type);
 bool describe(PyArrayObject* array, Operand& operand);
 
 // A bit for each axis that is reduced.

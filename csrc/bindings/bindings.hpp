@@ -21,6 +21,8 @@ void register_cython_api(py::module_& module);
 void register_timing(py::module_& module);
 void register_covariance(py::module_& module);
 void register_groups(py::module_& module);
+void register_sparse(py::module_& module);
+void register_columns(py::module_& module);
 void register_arrow(py::module_& module);
 void register_lists(py::module_& module);
 void register_moments(py::module_& module);

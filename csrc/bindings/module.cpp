@@ -10,6 +10,8 @@ PYBIND11_MODULE(_core, module) {
   pkafast::register_timing(module);
   pkafast::register_covariance(module);
   pkafast::register_groups(module);
+  pkafast::register_sparse(module);
+  pkafast::register_columns(module);
   pkafast::register_arrow(module);
   pkafast::register_lists(module);
   pkafast::register_moments(module);

@@ -9,12 +9,35 @@ import inspect
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import numpy as np
+
 from . import _core
-from ._input.sources import plain_piece
+from ._input.batch import Batch, is_masked_array
+from ._input.piece import Piece
+from ._input.readers import read
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_core.set_plain_reader(plain_piece)
+
+def read_plainly(data: Any) -> tuple[Piece | None, bool, Any]:
+    """Return the data as one piece or None, whether it has a heading, and what to hand on.
+
+    That is the opened batch, unless the function needs the object itself.
+    """
+    batch = read(data)
+    if not isinstance(batch, Batch):
+        return None, False, data
+    is_array = isinstance(data, np.ndarray)
+    has_manners = is_array and (
+        isinstance(data, np.matrix) or (is_masked_array(data) and not batch.may_be_missing)
+    )
+    piece = None if has_manners or batch.dtype.kind not in "biufc" else batch.single_piece()
+    if piece is not None and piece.values.dtype != batch.dtype:
+        piece = None
+    return piece, batch.names is not None or batch.unit is not None, data if is_array else batch
+
+
+_core.set_plain_reader(read_plainly, Piece)
 
 
 def _manual(function: Callable[..., Any]) -> str:

@@ -51,28 +51,51 @@ inline bool is_acceptable(Findings findings, bool refuse_nan) {
   return !(findings & (kBadWeight | (refuse_nan ? +kSawNan : 0)));
 }
 
-// pkafast._input.sources.plain_piece
+// pkafast._shortcuts.read_plainly
 inline PyObject* plain_reader;
+inline PyTypeObject* piece_type;
 
-// A plain ndarray, a short list, or a column or frame that is one piece.
+// Opening a wide frame takes as long as summarising it, so that is not done twice.
+struct Opened {
+  PyObject* given = nullptr;
+  py::object batch;
+};
+
+// A plain ndarray, a short list, or whatever the table of readers gives as one piece.
 class PlainInput {
  public:
-  explicit PlainInput(PyObject* object) {
+  // `opened` gets what the Python function should be handed in place of the object.
+  explicit PlainInput(PyObject* object, Opened* opened = nullptr) {
     if (!object || PyArray_CheckExact(object)) {
       array_ = py::reinterpret_borrow<py::object>(object);
     } else if (PyList_CheckExact(object) || PyTuple_CheckExact(object)) {
       array_ = array_from_list(object, kLongestList);
-    } else if (py::object piece = py::handle(plain_reader)(py::handle(object)); !piece.is_none()) {
-      array_ = piece.cast<py::tuple>()[0];
-      piece_ = std::move(piece);
+    } else {
+      const py::tuple found = py::handle(plain_reader)(py::handle(object));
+      if (opened && !opened->given) *opened = {object, found[2]};
+      if (found[0].is_none()) return;
+      piece_ = found[0], array_ = piece_.cast<py::tuple>()[0];
+      has_heading_ = found[1].cast<bool>();
     }
+  }
+
+  // A plain ndarray or a short list, or a Piece whose heading the caller has checked.
+  static PlainInput without_reader(PyObject* object) {
+    const bool is_plain =
+        PyArray_CheckExact(object) || PyList_CheckExact(object) || PyTuple_CheckExact(object);
+    PlainInput input(is_plain ? object : nullptr);
+    if (Py_TYPE(object) == piece_type) {
+      input.piece_ = py::reinterpret_borrow<py::object>(object);
+      input.array_ = input.piece_.cast<py::tuple>()[0];
+    }
+    return input;
   }
 
   explicit operator bool() const { return array_.ptr(); }
   PyArrayObject* array() const { return reinterpret_cast<PyArrayObject*>(array_.ptr()); }
   bool is_piece() const { return piece_.ptr(); }
-  // Its columns may have names, which accumulators must check.
-  bool is_frame() const { return is_piece() && PyArray_NDIM(array()) > 1; }
+  // Whether it has column names or a unit, which accumulators must check.
+  bool has_heading() const { return has_heading_; }
 
   // Like set_values, with what is missing.
   bool set(Request& request, AxisSet reduced) const {
@@ -85,6 +108,7 @@ class PlainInput {
  private:
   static constexpr Index kLongestList = 1 << 17;
   py::object array_, piece_;
+  bool has_heading_ = false;
 };
 
 // Weights or a mask that is absent, or a plain array that lines up with the values: weights may lie

@@ -56,7 +56,7 @@ PyObject* matrix(const Call& call) {
   double ddof = biased ? 0 : 1;
   if (!read_finite(given_ddof, ddof) || ddof != std::floor(ddof)) return nullptr;
 
-  const PlainInput inputs[] = {PlainInput(m), PlainInput(y)};
+  const PlainInput inputs[] = {PlainInput(m, call.opened), PlainInput(y)};
   ColumnGroup groups[2];
   Table table{groups, y ? 2 : 1, 0};
   for (Index i = 0; i < table.group_count; ++i) {

@@ -14,7 +14,7 @@ namespace {
 bool read_small_batch(const PlainInput& input, py::handle axes, py::handle weights,
                       const std::string& nan_policy, Request& request) {
   AxisSet reduced;
-  if (!input || input.is_frame()) return false;
+  if (!input) return false;
   const Index size = PyArray_SIZE(input.array());
   if (size == 0 || size >= kValuesWorthReleasing) return false;
   if (!read_axes(axes.ptr(), PyArray_NDIM(input.array()), reduced) || !input.set(request, reduced))
@@ -35,7 +35,7 @@ bool keeps_the_shape_of(const Request& request, PyArrayObject* state) {
 
 bool try_fold_cells(py::handle state, py::handle fields, py::handle batch, py::handle weights,
                     py::handle axes, const std::string& nan_policy) {
-  const PlainInput input(batch.ptr());
+  const auto input = PlainInput::without_reader(batch.ptr());
   Request request;
   if (!read_small_batch(input, axes, weights, nan_policy, request) ||
       !keeps_the_shape_of(request, as_array(state)))
@@ -52,7 +52,7 @@ bool try_fold_cells(py::handle state, py::handle fields, py::handle batch, py::h
 bool try_fold_rows(py::handle moments, py::handle cross, py::handle batch, py::handle weights,
                    const std::string& nan_policy) {
   const Covariance target = covariance_of(moments, cross);
-  const PlainInput input(batch.ptr());
+  const auto input = PlainInput::without_reader(batch.ptr());
   Request request;
   if (!read_small_batch(input, py::int_(0), weights, nan_policy, request)) return false;
   const Index p = target.columns;

@@ -8,7 +8,10 @@ void register_function_shortcuts(py::module_& module) {
   add_reduction_shortcuts(definers);
   add_covariance_shortcuts(definers);
   add_prior_shortcut(definers, module);
-  module.def("set_plain_reader", [](py::object read) { plain_reader = read.release().ptr(); });
+  module.def("set_plain_reader", [](py::object read, py::type piece) {
+    plain_reader = read.release().ptr();
+    piece_type = reinterpret_cast<PyTypeObject*>(piece.release().ptr());
+  });
   module.def("function_shortcut",
              [definers](const std::string& name, const std::string& doc, py::object general) {
                return py::reinterpret_steal<py::object>(PyCFunction_NewEx(

@@ -35,9 +35,9 @@ PyObject* update(const Call& call) {
   MomentsBase& base = base_of(call.self);
   PyObject* given[2] = {};
   if (!base.native || !call.bind({nullptr, keywords().weights}, 2, given)) return nullptr;
-  const PlainInput input(given[0]);
+  const PlainInput input(given[0], call.opened);
   Request request;
-  if (input.is_frame() || !input.set(request, kAllAxes)) return nullptr;
+  if (input.has_heading() || !input.set(request, kAllAxes)) return nullptr;
   if (!set_plain(request, kWeights, given[1])) return nullptr;
   request.omit_nan |= base.omit_nan;
   double fields[(sizeof(Moments<8>) + sizeof(Extrema<>)) / 8];

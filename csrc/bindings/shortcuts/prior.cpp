@@ -21,7 +21,7 @@ PyObject* update_stats(const Call& call) {
       count < 2 || count <= ddof || count >= 0x1p53 || spread < 0) {
     return nullptr;
   }
-  const PlainInput input(given[1]);
+  const PlainInput input(given[1], call.opened);
   Request request;
   if (!input.set(request, kAllAxes)) return nullptr;
   Moments<> batch;

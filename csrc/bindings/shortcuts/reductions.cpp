@@ -173,7 +173,7 @@ PyObject* one_call(const Call& call) {
   bool keepdims = false;
   if (!given.bind(call, S == Statistic::mean) || !read_flag(given.keepdims, keepdims))
     return nullptr;
-  const PlainInput input(given.input);
+  const PlainInput input(given.input, call.opened);
   if (!input) return nullptr;
   PyArrayObject* values = input.array();
 

@@ -7,6 +7,7 @@
 #include <initializer_list>
 #include <map>
 #include <string>
+#include <vector>
 
 #include "arrays.hpp"
 #include "shortcuts/arguments.hpp"
@@ -18,6 +19,7 @@ struct Call {
   PyObject* const* arguments;
   Py_ssize_t positional;
   PyObject* keywords;
+  Opened* opened;
 
   // Fills `values` in the order of `names`, of which the first `by_position` may come unnamed.
   // Returns false if the call has any other argument.
@@ -71,8 +73,16 @@ class Shortcut {
  private:
   static PyObject* enter(PyObject* self, PyObject* const* arguments, Py_ssize_t positional,
                          PyObject* keywords) {
+    Opened opened;
+    std::vector<PyObject*> handed_on;
     try {
-      if (PyObject* result = Attempt({self, arguments, positional, keywords})) return result;
+      if (PyObject* result = Attempt({self, arguments, positional, keywords, &opened}))
+        return result;
+      if (opened.given) {
+        handed_on.assign(arguments, arguments + positional + (keywords ? Py_SIZE(keywords) : 0));
+        *std::find(handed_on.begin(), handed_on.end(), opened.given) = opened.batch.ptr();
+        arguments = handed_on.data();
+      }
     } catch (py::error_already_set& error) {
       error.restore();
       return nullptr;

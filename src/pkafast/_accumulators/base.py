@@ -10,9 +10,14 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
-from .._input.piece import Array
+from .._input.batch import Batch
+from .._input.heading import BLANK, Heading
+from .._input.piece import Array, Piece
+from .._input.sources import open_values
+from .._input.streams import Input, Stream, in_step
 from .._storage.files import Path, read_checked, write_atomically
 from .._storage.format import Record, decode, encode
+from .common import saved_heading
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -31,10 +36,10 @@ _KINDS: dict[str, type[Accumulator]] = {}
 
 
 class Accumulator(ABC):
-    """A subclass names its `kind`, and says how to export, restore and absorb a state."""
+    """A subclass names its `kind`, and says how to take, export, restore and absorb."""
 
     _kind: str
-    _names: tuple[str, ...] | None
+    _heading: Heading = BLANK
     __hash__ = None  # type: ignore[assignment]
 
     def __init_subclass__(cls, kind: str | None = None) -> None:
@@ -43,8 +48,12 @@ class Accumulator(ABC):
             _KINDS[kind] = cls
 
     @abstractmethod
+    def _take(self, *inputs: Any, **by_role: Any) -> None:
+        """Take in batches that have the same rows, or raise and change nothing."""
+
+    @abstractmethod
     def _export(self) -> tuple[dict[str, Any], dict[str, Array]]:
-        """Return the settings, fit for JSON, and the arrays, which may be the live ones."""
+        """Return the settings but for the heading, fit for JSON, and the arrays, perhaps live."""
 
     @abstractmethod
     def _restore(self, settings: dict[str, Any], arrays: dict[str, Array]) -> None:
@@ -58,9 +67,41 @@ class Accumulator(ABC):
     def _blank(self) -> Accumulator:
         """Return an empty accumulator with the same settings."""
 
+    def _take_all(self, weights: Any = None, **inputs: Input) -> Self:
+        """Give `_take` the inputs: at once, or a part at a time if any is a stream."""
+        if weights is not None:
+            inputs["weights"] = open_values(weights)
+        if not any(isinstance(source, Stream) for source in inputs.values()):
+            self._take(**inputs)
+            return self
+        # A stream may fail halfway, so its parts gather elsewhere.
+        gathered = self._blank()
+        gathered._heading = self._heading
+        for part in in_step(inputs):
+            gathered._take(**part)
+            part.clear()
+        with STATE_LOCK:
+            self._absorb(cast("Self", gathered))
+        return self
+
+    def _familiar_piece(self, source: Input, is_row: bool = False) -> Piece | None:
+        """Return the input as one piece, if it is one and adds nothing to the heading."""
+        if isinstance(source, Stream) or source.dtype.kind not in "biuf":
+            return None
+        return source.single_piece() if self._is_familiar(source, is_row) else None
+
+    def _is_familiar(self, batch: Batch, is_row: bool) -> bool:
+        if batch.unit is not None or batch.dims is not None:
+            return False
+        if batch.index_of is None:
+            return batch.names is None or batch.names == self._heading.names
+        known = self._heading.names or self._heading.loose_names
+        return is_row and len(batch.shape) == 1 and batch.names_along(0) == known
+
     def _snapshot(self) -> Record:
         with STATE_LOCK:
             settings, arrays = self._export()
+            settings |= saved_heading(self._heading)
             return Record(self._kind, settings, {name: it.copy() for name, it in arrays.items()})
 
     @property
@@ -71,7 +112,7 @@ class Accumulator(ABC):
         >>> pk.Moments(axis=0).update(pa.table({"x": [1], "y": [2]})).names
         ('x', 'y')
         """
-        return self._names
+        return self._heading.names
 
     def merge(self, *others: Self) -> Self:
         """Take in all that the others have seen, and return this accumulator.
@@ -138,8 +179,9 @@ class Accumulator(ABC):
         if not isinstance(other, Accumulator):
             return NotImplemented
         ours, theirs = self._snapshot(), other._snapshot()
-        # Where the arithmetic runs is no part of what has been seen.
-        ours.settings["backend"] = theirs.settings["backend"] = None
+        # Where the arithmetic runs, and what only guards against a mix-up, were not seen as data.
+        for key in ("backend", "loose_names", "dims"):
+            ours.settings[key] = theirs.settings[key] = None
         return (
             ours[:2] == theirs[:2]
             and ours.arrays.keys() == theirs.arrays.keys()

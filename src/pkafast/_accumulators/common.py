@@ -6,17 +6,18 @@ from typing import Any
 
 import numpy as np
 
+from .._input.batch import Batch
+from .._input.heading import Heading, Names, units_of
 from .._input.piece import Array
 from .._summaries.moments import Layout, Summary
 
-Names = tuple[str, ...] | None
 
-
-def agreed_names(ours: Names, theirs: Names) -> Names:
-    """Return the column names of two sets of data. Plain arrays have none and go with any."""
-    if ours is not None and theirs is not None and ours != theirs:
-        raise ValueError(f"the columns are {list(theirs)}, but they were {list(ours)} before")
-    return theirs if ours is None else ours
+def heading_of_rows(values: Batch, **others: Batch | None) -> Heading:
+    """Return the heading of a batch whose rows are observations, with its companions' units."""
+    rank = len(values.shape)
+    index = values.names_along(1) if rank == 2 and values.names is None else None
+    dims = values.dims[1:] if values.dims and rank > 2 else None
+    return Heading(values.names, index, dims, units_of(values=values, **others))
 
 
 def is_weightless(part: Summary, weights: object) -> bool:
@@ -39,6 +40,24 @@ def restored_names(names: Any, columns: int | None) -> Names:
     if columns not in (None, len(names)):
         raise ValueError("the column names do not match the columns")
     return tuple(names)
+
+
+def saved_heading(heading: Heading) -> dict[str, Any]:
+    """Return the settings that hold a heading."""
+    return heading._asdict() | {"units": dict(heading.units)}
+
+
+def restored_heading(settings: dict[str, Any], columns: int | None) -> Heading:
+    """Return a saved heading, after checking it."""
+    units = dict(settings["units"])
+    if not all(isinstance(text, str) for pair in units.items() for text in pair):
+        raise ValueError("the units are not text")
+    return Heading(
+        restored_names(settings["names"], columns),
+        restored_names(settings["loose_names"], None),
+        restored_names(settings["dims"], None),
+        tuple(sorted(units.items())),
+    )
 
 
 def restored_summary(fields: Array, layout: Layout) -> Summary:

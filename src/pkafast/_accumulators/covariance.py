@@ -9,15 +9,17 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._input.arguments import NanPolicy, checked_nan_policy, decay_factor, finite_number
+from .._input.batch import Batch
+from .._input.heading import Heading
 from .._input.piece import Array
-from .._input.priors import checked_covariance_prior
-from .._input.sources import as_real_batch
+from .._input.priors import checked_covariance_prior, heading_of_prior
+from .._input.sources import as_batch, as_real_batch, open_values
 from .._input.weights import is_blank, row_weights
 from .._summaries.covariance import CovarianceState
 from .._summaries.moments import Layout, Summary
 from .._summaries.rows import summarize_rows
 from .base import STATE_LOCK, Accumulator
-from .common import Names, agreed_names, is_weightless, restored_names, restored_summary
+from .common import heading_of_rows, is_weightless, restored_heading, restored_summary
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -33,7 +35,6 @@ class Covariance(Accumulator, kind="Covariance"):
 
     def __init__(self, nan_policy: NanPolicy = "propagate") -> None:
         self._nan_policy = checked_nan_policy(nan_policy)
-        self._names: Names = None
         # No columns means that no rows have fixed the width yet.
         self._state = CovarianceState.empty(0)
 
@@ -54,14 +55,15 @@ class Covariance(Accumulator, kind="Covariance"):
         11.0
         """
         ddof = finite_number("ddof", ddof)
-        counts, means, matrix = checked_covariance_prior(count, mean, cov, ddof)
+        given = as_batch(count), as_batch(mean), as_batch(cov)
+        counts, means, matrix = checked_covariance_prior(*given, ddof)
         state = CovarianceState(
             Summary.of_prior(counts, means, matrix.diagonal(), ddof),
             CovarianceState.empty(len(means)).cross,
         )
         state.cross[0] = matrix[~np.tri(len(means), dtype=bool)] * max(counts[0] - ddof, 0)
         covariance = cls(nan_policy)
-        covariance._state = state
+        covariance._state, covariance._heading = state, heading_of_prior(*given)
         return covariance
 
     def update(self, X: ArrayLike, weights: ArrayLike | None = None) -> Self:
@@ -70,39 +72,48 @@ class Covariance(Accumulator, kind="Covariance"):
         >>> pk.Covariance().update([[0, 4], [4, 0]], weights=[3, 1]).mean()
         array([1., 3.])
         """
-        with STATE_LOCK:
-            if _core.try_fold_rows(*self._state.arrays, X, weights, self._nan_policy):
-                return self
-        batch = as_real_batch(X)
-        if is_blank(batch, weights):
+        if self._try_fold(X, weights):
             return self
+        values = open_values(X)
+        if self._try_fold(self._familiar_piece(values), weights):
+            return self
+        return self._take_all(weights, values=values)
+
+    def _try_fold(self, rows: Any, weights: Any) -> bool:
+        with STATE_LOCK:
+            return _core.try_fold_rows(*self._state.arrays, rows, weights, self._nan_policy)
+
+    def _take(self, values: Batch, weights: Batch | None = None) -> None:
+        batch = as_real_batch(values)
+        if is_blank(batch, weights):
+            return
         if len(batch.shape) != 2 or batch.shape[1] == 0:
             raise ValueError(f"X must have shape (rows, columns), not {batch.shape}")
-        self._check_fit(batch.shape[1], batch.names)
+        heading = heading_of_rows(batch, weights=weights)
+        self._check_fit(batch.shape[1], heading)
         part, _ = summarize_rows([batch], row_weights(weights, batch.shape[0]), self._nan_policy)
         if batch.shape[0] and not is_weightless(part.columns, weights):
             with STATE_LOCK:
-                self._fold(part, batch.names)
-        return self
+                self._fold(part, heading)
 
     @property
     def _width(self) -> int:
         return self._state.columns.shape[0]
 
-    def _check_fit(self, width: int, names: Names) -> Names:
+    def _check_fit(self, width: int, heading: Heading) -> Heading:
         if self._width not in (0, width):
             raise ValueError(
                 f"the new data has {width} columns, but the data so far had {self._width}"
             )
-        return agreed_names(self._names, names)
+        return self._heading.agreed(heading)
 
-    def _fold(self, part: CovarianceState, names: Names) -> None:
-        names = self._check_fit(part.columns.shape[0], names)
+    def _fold(self, part: CovarianceState, heading: Heading) -> None:
+        heading = self._check_fit(part.columns.shape[0], heading)
         if self._width:
             _core.merge_covariance(*self._state.arrays, *part.arrays)
         else:
             self._state = part
-        self._names = names
+        self._heading = heading
 
     def decay(self, factor: float) -> Self:
         """Scale all weight so far by a factor from 0 to 1, and return this accumulator.
@@ -172,14 +183,11 @@ class Covariance(Accumulator, kind="Covariance"):
 
     def _absorb(self, other: Self) -> None:
         if other._width:
-            self._fold(other._state if self._width else other._state.copy(), other._names)
+            self._fold(other._state if self._width else other._state.copy(), other._heading)
 
     def _export(self) -> tuple[dict[str, Any], dict[str, Array]]:
         moments, cross = self._state.arrays
-        return {"nan_policy": self._nan_policy, "names": self._names}, {
-            "moments": moments,
-            "comoments": cross,
-        }
+        return {"nan_policy": self._nan_policy}, {"moments": moments, "comoments": cross}
 
     def _restore(self, settings: dict[str, Any], arrays: dict[str, Array]) -> None:
         columns, cross = restored_summary(arrays["moments"], Layout()), arrays["comoments"]
@@ -187,9 +195,9 @@ class Covariance(Accumulator, kind="Covariance"):
         if cross.dtype != np.float64 or cross.shape != (2, width * (width - 1) // 2):
             raise ValueError("the comoments have the wrong dtype or shape")
         self._nan_policy = checked_nan_policy(settings["nan_policy"])
-        self._names = restored_names(settings["names"], width)
+        self._heading = restored_heading(settings, width)
         self._state = CovarianceState(columns, cross)
 
     def __repr__(self) -> str:
-        columns = list(self._names or ()) or self._width
+        columns = list(self.names or ()) or self._width
         return f"<{type(self).__name__}: count={self.count}, columns={columns}>"

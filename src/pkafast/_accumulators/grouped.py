@@ -8,13 +8,22 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._input.arguments import NanPolicy, checked_nan_policy, whole_number
+from .._input.batch import Batch
+from .._input.heading import Heading
+from .._input.labels import open_labels
 from .._input.piece import Array
-from .._input.sources import as_real_batch
+from .._input.sources import as_real_batch, open_values
 from .._summaries.anova import Anova, analyse
 from .._summaries.groups import Groups, summarize_groups
 from .._summaries.moments import MAX_ORDER, Layout, Summary
 from .base import STATE_LOCK
-from .common import Names, agreed_names, require_same, restored_names, restored_summary
+from .common import (
+    heading_of_rows,
+    require_same,
+    restored_heading,
+    restored_names,
+    restored_summary,
+)
 from .statistics import MomentStatistics
 
 if TYPE_CHECKING:
@@ -34,7 +43,6 @@ class Grouped(MomentStatistics, kind="Grouped"):
     def __init__(self, order: int = 2, nan_policy: NanPolicy = "propagate") -> None:
         self._layout = Layout(whole_number("order", order, 2, MAX_ORDER))
         self._nan_policy = checked_nan_policy(nan_policy)
-        self._names: Names = None
         self._groups = Groups.empty(self._layout)
 
     def update(
@@ -47,21 +55,23 @@ class Grouped(MomentStatistics, kind="Grouped"):
         >>> pk.Grouped().update([[1, 2], [3, 6], [9, 9]], [10**12, 10**12, None]).mean()
         array([[2., 4.]])
         """
+        return self._take_all(weights, values=open_values(values), labels=open_labels(labels))
+
+    def _take(self, values: Batch, labels: Batch, weights: Batch | None = None) -> None:
         batch = as_real_batch(values)
         if len(batch.shape) not in (1, 2) or (batch.shape[0] and 0 in batch.shape):
             raise ValueError(f"values must have shape (n,) or (n, features), not {batch.shape}")
         part = summarize_groups(batch, labels, weights, self._layout, self._nan_policy)
         with STATE_LOCK:
-            self._fold(part, batch.names)
-        return self
+            self._fold(part, heading_of_rows(batch, labels=labels, weights=weights))
 
-    def _fold(self, part: Groups, names: Names) -> None:
-        names = agreed_names(self._names, names)
+    def _fold(self, part: Groups, heading: Heading) -> None:
+        heading = self._heading.agreed(heading)
         if len(self._groups.labels) and part.summary.shape not in ((0,), (0, 0)):
             self._groups.check_fit(part)
         if len(part.labels):
             self._groups = self._groups.merged(part) if len(self._groups.labels) else part
-            self._names = names
+            self._heading = heading
 
     def _read(self) -> Summary:
         return self._groups.summary
@@ -98,7 +108,7 @@ class Grouped(MomentStatistics, kind="Grouped"):
 
     def _absorb(self, other: Self) -> None:
         require_same("order", self._layout.order, other._layout.order)
-        self._fold(Groups(other._groups.labels, other._read().copy()), other._names)
+        self._fold(Groups(other._groups.labels, other._read().copy()), other._heading)
 
     def _export(self) -> tuple[dict[str, Any], dict[str, Array]]:
         labels, summary = self._groups
@@ -106,7 +116,6 @@ class Grouped(MomentStatistics, kind="Grouped"):
         settings = {
             "order": self._layout.order,
             "nan_policy": self._nan_policy,
-            "names": self._names,
             "labels": labels.tolist() if text else None,
         }
         return settings, {"moments": summary.fields, **({} if text else {"labels": labels})}
@@ -122,7 +131,7 @@ class Grouped(MomentStatistics, kind="Grouped"):
             raise ValueError("the labels or the moments have the wrong dtype or shape")
         if labels.shape != summary.shape[:1] or np.any(labels[1:] <= labels[:-1]):
             raise ValueError("the labels are not sorted, or do not match the moments")
-        self._names = restored_names(settings["names"], summary.shape[-1])
+        self._heading = restored_heading(settings, summary.shape[-1])
         self._groups = Groups(labels, summary)
 
     def __repr__(self) -> str:

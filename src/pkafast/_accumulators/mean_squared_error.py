@@ -9,17 +9,29 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._input.arguments import NanPolicy, checked_nan_policy
+from .._input.batch import Batch
+from .._input.heading import Heading, refuse_reordering, require_one_unit
 from .._input.piece import Array
-from .._input.sources import as_real_batch
+from .._input.sources import as_real_batch, open_values
 from .._input.views import as_table
 from .._input.weights import row_weights
 from .._summaries.moments import Layout, Summary
 from .._summaries.residuals import RESIDUALS, TARGETS, summarize_residuals
 from .base import STATE_LOCK, Accumulator
-from .common import Names, agreed_names, is_weightless, restored_names, restored_summary
+from .common import heading_of_rows, is_weightless, restored_heading, restored_summary
 
 if TYPE_CHECKING:
     from typing_extensions import Self
+
+
+def _heading_of_pairs(true: Batch, predicted: Batch, weights: Batch | None) -> Heading:
+    """The predictions may have names of their own, but not the targets' in another order."""
+    require_one_unit(true.unit, predicted.unit, "y_true and y_pred")
+    refuse_reordering(true.dims, predicted.dims, "dimensions")
+    targets, guesses = heading_of_rows(true, weights=weights), heading_of_rows(predicted)
+    if targets.names is not None:
+        guesses = guesses._replace(names=None, loose_names=guesses.names or guesses.loose_names)
+    return targets.agreed(guesses)
 
 
 class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
@@ -34,7 +46,6 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
 
     def __init__(self, nan_policy: NanPolicy = "propagate") -> None:
         self._nan_policy = checked_nan_policy(nan_policy)
-        self._names: Names = None
         # Cells are (residuals or targets, output). No outputs means that no data has come yet.
         self._summary = Summary.empty(Layout(), (2, 0))
 
@@ -46,6 +57,9 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
         >>> print(pk.MeanSquaredError().update([0, 0], [2, 0], weights=[1, 3]).mse())
         1.0
         """
+        return self._take_all(weights, y_true=open_values(y_true), y_pred=open_values(y_pred))
+
+    def _take(self, y_true: Batch, y_pred: Batch, weights: Batch | None = None) -> None:
         true, predicted = as_real_batch(y_true, "y_true"), as_real_batch(y_pred, "y_pred")
         if (
             max(len(true.shape), len(predicted.shape)) > 2
@@ -55,30 +69,25 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
                 f"y_true and y_pred must share a shape, (n,) or (n, outputs), "
                 f"not {true.shape} and {predicted.shape}"
             )
-        if true.names and predicted.names and set(true.names) == set(predicted.names):
-            agreed_names(true.names, predicted.names)
+        heading = _heading_of_pairs(true, predicted, weights)
         true, predicted = as_table(true), as_table(predicted)
         part = summarize_residuals(
             true, predicted, row_weights(weights, true.shape[0]), self._nan_policy
         )
         with STATE_LOCK:
             if true.shape[0] and (self._summary.shape[1] or not is_weightless(part, weights)):
-                self._fold(part, true.names or predicted.names)
-        return self
+                self._fold(part, heading)
 
-    def _fold(self, part: Summary, names: Names) -> None:
-        names, ours, theirs = (
-            agreed_names(self._names, names),
-            self._summary.shape[1],
-            part.shape[1],
-        )
+    def _fold(self, part: Summary, heading: Heading) -> None:
+        heading = self._heading.agreed(heading)
+        ours, theirs = self._summary.shape[1], part.shape[1]
         if ours == 0:
             self._summary = part.copy()
         elif theirs == ours:
             _core.merge_into(self._summary.fields, part.fields, part.layout)
         elif theirs:
             raise ValueError(f"the new data has {theirs} outputs, but the data so far had {ours}")
-        self._names = names
+        self._heading = heading
 
     def _read(self) -> Summary:
         with STATE_LOCK:
@@ -153,19 +162,17 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
         return MeanSquaredError(self._nan_policy)
 
     def _absorb(self, other: Self) -> None:
-        self._fold(other._summary, other._names)
+        self._fold(other._summary, other._heading)
 
     def _export(self) -> tuple[dict[str, Any], dict[str, Array]]:
-        return {"nan_policy": self._nan_policy, "names": self._names}, {
-            "moments": self._summary.fields
-        }
+        return {"nan_policy": self._nan_policy}, {"moments": self._summary.fields}
 
     def _restore(self, settings: dict[str, Any], arrays: dict[str, Array]) -> None:
         self._nan_policy = checked_nan_policy(settings["nan_policy"])
         self._summary = restored_summary(arrays["moments"], Layout())
         if self._summary.shape[:-1] != (2,):
             raise ValueError("the moments have the wrong shape")
-        self._names = restored_names(settings["names"], self._summary.shape[1])
+        self._heading = restored_heading(settings, self._summary.shape[1])
 
     def __repr__(self) -> str:
         return f"<{type(self).__name__}: count={self.count}, mse={self.mse()}>"

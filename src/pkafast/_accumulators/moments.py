@@ -18,23 +18,19 @@ from .._input.arguments import (
     one_of,
     whole_number,
 )
+from .._input.batch import Batch
+from .._input.heading import BLANK, Heading
 from .._input.piece import Array
-from .._input.priors import checked_priors
-from .._input.reduction import Reduction
-from .._input.sources import as_real_batch
-from .._input.weights import is_blank
+from .._input.priors import checked_priors, heading_of_prior
+from .._input.reduction import Reduction, reduces_rows
+from .._input.sources import as_batch, as_real_batch, open_values
+from .._input.streams import Stream, whole_batch
+from .._input.weights import is_blank, single_weight
 from .._shortcuts import add_method_shortcuts
 from .._summaries.moments import MAX_ORDER, Layout, Summary
 from .._summaries.summarize import Backend, kernels_of, numba_kernels, summarize
 from .base import STATE_LOCK
-from .common import (
-    Names,
-    agreed_names,
-    is_weightless,
-    require_same,
-    restored_names,
-    restored_summary,
-)
+from .common import is_weightless, require_same, restored_heading, restored_summary
 from .statistics import MomentStatistics
 
 if TYPE_CHECKING:
@@ -44,9 +40,9 @@ if TYPE_CHECKING:
 class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
     """Keeps the mean and central moments of all data seen so far, without keeping the data.
 
-    `axis=None` reduces each batch whole. An int or a tuple reduces those axes, and the first batch
-    fixes the shape that is kept. `order`, from 2 to 8, is the highest moment kept, and `extrema`
-    adds the minimum and maximum.
+    `axis=None` reduces each batch whole. An int or a tuple reduces those axes, which a DataArray
+    may name, and the first batch fixes the shape that is kept. `order`, from 2 to 8, is the highest
+    moment kept, and `extrema` adds the minimum and maximum.
 
     >>> moments = pk.Moments(axis=0)
     >>> moments.update([[1, 10], [3, 30]]).update([[5, 20]]).mean()
@@ -68,10 +64,13 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
     def _configure(
         self, axis: Any, order: int, extrema: bool, nan_policy: NanPolicy, backend: Backend
     ) -> None:
-        self._axis: tuple[int, ...] | None = None
+        self._axis: tuple[int | str, ...] | None = None
         if axis is not None:
             axes = axis if isinstance(axis, tuple | list) else (axis,)
-            self._axis = tuple(whole_number("axis", each, -64, 63) for each in axes)
+            self._axis = tuple(
+                str(each) if isinstance(each, str) else whole_number("axis", each, -64, 63)
+                for each in axes
+            )
             if len(set(self._axis)) < len(self._axis):
                 raise ValueError(f"axis has a repeated entry: {axis}")
         self._layout = Layout(whole_number("order", order, 2, MAX_ORDER), bool(extrema))
@@ -79,7 +78,7 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
         self._backend = one_of("backend", backend, ("native", "numba"))
         if backend == "numba" and self._layout != Layout():
             raise ValueError("backend 'numba' mirrors order=2 without extrema: use 'native'")
-        self._names: Names = None
+        self._heading = BLANK
 
     def _hold(self, summary: Summary | None) -> None:
         """Adopt a state, which from now on changes only in place. None means no shape yet."""
@@ -105,8 +104,10 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
         6.5
         """
         ddof = finite_number("ddof", ddof)
-        summary = Summary.of_prior(*checked_priors(count, mean, var, ddof), ddof)
+        counts, means, variances = map(as_batch, (count, mean, var))
+        summary = Summary.of_prior(*checked_priors(counts, means, variances, ddof), ddof)
         moments = cls(0 if summary.shape else None, nan_policy=nan_policy, backend=backend)
+        moments._heading = heading_of_prior(counts, means, variances)
         moments._hold(summary)
         return moments
 
@@ -124,10 +125,14 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
             return self
         if self._try_fold(batch, weights, self._axis):
             return self
-        values = as_real_batch(batch)
-        if is_blank(values, weights):
+        values = open_values(batch)
+        if self._try_fold(self._familiar_piece(values), weights, self._axis):
             return self
-        return self._take(Reduction(values, self._axis, weights, self._nan_policy))
+        given = None if weights is None else open_values(weights)
+        is_streamed = isinstance(values, Stream) or isinstance(given, Stream)
+        if is_streamed and not reduces_rows(values, self._axis):
+            values, given = whole_batch(values), given and whole_batch(given)
+        return self._take_all(given, values=values)
 
     def push(self, x: ArrayLike, weight: float = 1.0) -> Self:
         """Take in one observation: a number, or an array of the kept shape.
@@ -137,51 +142,58 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
         """
         if self._mirrored is not None and numba_kernels().try_push(self._mirrored, x, weight):
             return self
-        if type(weight) is float and weight == 1 and self._try_fold(x, None, ()):
+        is_unweighted = type(weight) is float and weight == 1
+        if is_unweighted and self._try_fold(x, None, ()):
             return self
         values = as_real_batch(x)
+        if is_unweighted and self._try_fold(self._familiar_piece(values, is_row=True), None, ()):
+            return self
         if self._axis is None and values.shape:
             raise ValueError(f"push takes one number, not shape {values.shape}: use update")
-        weights = None if finite_number("the weight", weight) == 1 else weight
-        return self._take(Reduction(values, (), weights, self._nan_policy))
+        self._reduce(Reduction(values, (), single_weight(weight), self._nan_policy))
+        return self
 
-    def _try_fold(self, batch: Any, weights: Any, axes: tuple[int, ...] | None) -> bool:
-        """Take a small, plain batch into a shape that is already fixed, or return False."""
-        if self._axis is None or self._summary is None or self._backend != "native":
+    def _try_fold(self, batch: Any, weights: Any, axes: tuple[int | str, ...] | None) -> bool:
+        """Take a small array, list or piece into a shape that is already fixed, or return False."""
+        if self._summary is None or self._backend != "native":
             return False
         with STATE_LOCK:
             return _core.try_fold_cells(
                 self._summary.fields, self._layout, batch, weights, axes, self._nan_policy
             )
 
-    def _take(self, reduction: Reduction) -> Self:
+    def _take(self, values: Batch, weights: Batch | None = None) -> None:
+        values = as_real_batch(values)
+        if not is_blank(values, weights):
+            self._reduce(Reduction(values, self._axis, weights, self._nan_policy))
+
+    def _reduce(self, reduction: Reduction) -> None:
+        heading = reduction.heading()
+        self._heading.agreed(heading)  # before the work, as well as after it
         summary, _ = summarize(reduction, self._layout, kernels=kernels_of(self._backend))
-        columns_are_kept = reduction.batch.names is not None and 1 in reduction.kept_axes
-        names = reduction.batch.names if columns_are_kept or self._axis is None else None
         with STATE_LOCK:
             # An empty batch changes nothing, so it does not fix the shape or the names either.
             if 0 not in reduction.batch.shape and not is_weightless(summary, reduction.weights):
-                self._fold(summary, names)
+                self._fold(summary, heading)
             else:
-                self._check_fit(summary, names)
-        return self
+                self._check_fit(summary, heading)
 
-    def _check_fit(self, summary: Summary, names: Names) -> Names:
-        names = agreed_names(self._names, names)
+    def _check_fit(self, summary: Summary, heading: Heading) -> Heading:
+        heading = self._heading.agreed(heading)
         if self._summary and summary.shape != self._summary.shape:
             raise ValueError(
                 f"the new data keeps shape {summary.shape}, but the data so far "
                 f"kept shape {self._summary.shape}"
             )
-        return names
+        return heading
 
-    def _fold(self, summary: Summary, names: Names) -> None:
-        names = self._check_fit(summary, names)
+    def _fold(self, summary: Summary, heading: Heading) -> None:
+        heading = self._check_fit(summary, heading)
         if self._summary:
             kernels_of(self._backend).merge_into(self._summary.fields, summary.fields, self._layout)
         else:
             self._summary = summary.copy()
-        self._names = names
+        self._heading = heading
 
     def _read(self) -> Summary:
         if self._summary is None:
@@ -227,7 +239,7 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
         require_same("order", self._layout.order, other._layout.order)
         require_same("extrema", self._layout.extrema, other._layout.extrema)
         if other._summary:
-            self._fold(other._summary, other._names)
+            self._fold(other._summary, other._heading)
 
     def _joined(self, others: Iterable[Moments], axis: int) -> Moments:
         """Return an accumulator with these cells and then the others', along a kept axis."""
@@ -243,7 +255,6 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
             "extrema": self._layout.extrema,
             "nan_policy": self._nan_policy,
             "backend": self._backend,
-            "names": self._names,
         }
         return settings, {"moments": self._summary.fields} if self._summary else {}
 
@@ -256,7 +267,7 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
             summary = restored_summary(arrays["moments"], self._layout)
             if self._axis is None and summary.shape:
                 raise ValueError("a shape is kept although axis is None")
-        self._names = restored_names(settings["names"], None)
+        self._heading = restored_heading(settings, None)
         self._hold(summary)
 
     def __repr__(self) -> str:
@@ -266,7 +277,7 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
         else:
             facts = f"count={summary.count()}, mean={summary.mean()}, var={summary.variance()}"
         if self._axis is not None:
-            facts = f"axis={self._axis[0] if len(self._axis) == 1 else self._axis}, {facts}"
+            facts = f"axis={self._axis[0] if len(self._axis) == 1 else self._axis!r}, {facts}"
         if self._layout.order > 2:
             facts += f", order={self._layout.order}"
         return f"<{type(self).__name__}: {facts}>"

@@ -28,7 +28,8 @@ class _Variables:
     def __init__(
         self, m: ArrayLike, y: ArrayLike | None, rowvar: bool, dtype: DTypeLike | None
     ) -> None:
-        self.given = [as_batch(each) for each in ((m,) if y is None else (m, y))]
+        given = map(as_batch, (m,) if y is None else (m, y))
+        self.given = [as_real_batch(it) if it.dtype.kind == "O" else it for it in given]
         self.tables = []
         for name, batch in zip("my", self.given, strict=False):
             if len(batch.shape) > 2:

@@ -10,6 +10,7 @@ import numpy as np
 from .. import _core
 from .._input.piece import Array, Region, bounded_cuts, crop, split, whole
 from .._input.precision import two_doubles
+from .._input.readers.sparse import SparseBatch
 from .._input.reduction import Reduction
 from .._input.views import complex_parts
 from .._summaries.moments import MEAN, Layout, Summary
@@ -21,9 +22,12 @@ _SLAB = 1 << 13
 
 
 def slabs(reduction: Reduction) -> Iterator[Region]:
-    """Yield the cells a few thousand at a time."""
-    shape = reduction.kept_shape
-    return split(whole(shape), bounded_cuts(shape, _SLAB)) if shape else iter([()])
+    """Yield the cells a few thousand at a time, unless that would read some input again."""
+    shape, grain = reduction.kept_shape, reduction.batch.grain
+    if reduction.parts or not shape:
+        return iter([whole(shape)])
+    grain = grain and tuple(grain[axis] for axis in reduction.kept_axes)
+    return split(whole(shape), bounded_cuts(shape, _SLAB, grain))
 
 
 def real_parts(reduction: Reduction) -> list[Reduction]:
@@ -31,7 +35,12 @@ def real_parts(reduction: Reduction) -> list[Reduction]:
     if reduction.batch.dtype.kind != "c":
         return [reduction]
     parts = [copy.copy(reduction), copy.copy(reduction)]
-    parts[0].batch, parts[1].batch = complex_parts(reduction.batch, reduction.nan_policy == "omit")
+    batch, omit_nan = reduction.batch, reduction.nan_policy == "omit"
+    parts[0].batch, parts[1].batch = (
+        batch.complex_parts(omit_nan)
+        if isinstance(batch, SparseBatch)
+        else complex_parts(batch, omit_nan)
+    )
     return parts
 
 
@@ -53,17 +62,19 @@ def estimate(
     out: Array,
     centre: Array | None = None,
     undefined: Array | None = None,
+    means: Array | None = None,
 ) -> int:
-    """Fill `out` and return the findings.
+    """Fill `out`, and `means` beside a variance if that is given. Return the findings.
 
     Deviations are taken from `centre` if it is given. `undefined` is set where data is too scarce.
     """
-    if centre is None:
+    if centre is None and means is None:
         findings = estimate_directly(reduction, statistic, ddof, out)
         if findings is not None and (undefined is None or not findings & _core.TOO_FEW):
             return findings
 
-    layout = Layout(1 if statistic == _core.MEAN and reduction.weights is None else 2)
+    is_plain_sum = reduction.weights is None and not isinstance(reduction.batch, SparseBatch)
+    layout = Layout(1 if statistic == _core.MEAN and is_plain_sum else 2)
     parts, findings = real_parts(reduction), 0
     for cells in slabs(reduction):
         results = []
@@ -74,6 +85,8 @@ def estimate(
             if statistic == _core.MEAN:
                 results.append(np.ldexp(summary.mean(), exponents))
                 continue
+            if means is not None:
+                take(crop(means, cells))[...] = np.ldexp(summary.mean(), exponents)
             variance = summary.variance(ddof)
             if centre is not None:
                 variance, exponents = _about(summary, exponents, take(crop(centre, cells)), ddof)

@@ -9,11 +9,14 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._input.arguments import Axis, finite_number
+from .._input.arguments import Axis, NanPolicy, finite_number
 from .._input.batch import is_masked_array
-from .._input.piece import Array, Shape
-from .._input.reduction import Reduction
-from .._input.sources import as_batch, as_numeric_batch
+from .._input.heading import require_one_unit
+from .._input.piece import Array, Shape, whole
+from .._input.reduction import Reduction, reduction_of
+from .._input.sources import as_batch, as_numeric_batch, open_values
+from .._input.streams import Input, Stream, first_batch, whole_batch
+from .._input.weights import broadcast_like_numpy
 from .estimate import estimate
 
 _STATISTICS = {"mean": _core.MEAN, "var": _core.VARIANCE, "std": _core.DEVIATION}
@@ -23,6 +26,15 @@ NO_VALUE = getattr(np, "_NoValue", object())
 def has_kernel(dtype: np.dtype[Any]) -> bool:
     """Tell whether float64 arithmetic does a dtype justice."""
     return dtype.kind in "biu" or dtype.char in "efdFD"
+
+
+def for_kernels(source: Input, given: Any, weights: Any) -> Input:
+    """Return input as numbers if NumPy could not take it: it knows no weights, nor `pandas.NA`."""
+    outline = first_batch(source)
+    if isinstance(source, Stream) and has_kernel(outline.dtype):
+        return source
+    has_gaps = outline.dtype.kind == "O" and outline.may_be_missing and not is_masked_array(given)
+    return whole_batch(source) if weights is None and not has_gaps else as_numeric_batch(source)
 
 
 def result_dtype(dtype: np.dtype[Any], statistic: int) -> np.dtype[Any]:
@@ -90,22 +102,29 @@ def reduce_like_numpy(
     options = {"where": True} | {key: it for key, it in options.items() if it is not NO_VALUE}
     if out is not None and not isinstance(out, np.ndarray):
         raise TypeError(f"out must be an array, not {type(out).__name__}")
-    batch = as_batch(a) if weights is None else as_numeric_batch(a)
-    omit_nan = name.startswith("nan") and batch.dtype.kind in "fc"
-    if not batch.shape and (omit_nan or options["where"] is not True):
+    mean = options.get("mean")
+    source = open_values(a)
+    if mean is not None or _truncates(first_batch(source).dtype, statistic, dtype, out):
+        source = whole_batch(source)
+    source = for_kernels(source, a, weights)
+    omit_nan = name.startswith("nan") and first_batch(source).dtype.kind in "fc"
+    if not first_batch(source).shape and (omit_nan or options["where"] is not True):
         # Here, and only here, NumPy lets a scalar have a first axis.
         axis = None if isinstance(axis, int | np.integer) and axis in (0, -1) else axis
-    reduction = Reduction(
-        batch, axis, weights, "omit" if omit_nan else "propagate", options["where"]
-    )
-    mean = options.get("mean")
-    centre = None if mean is None else _mean_of_each_cell(mean, reduction)
+    # The later parts of a stream of integers may be floats.
+    omit_nan |= name.startswith("nan") and isinstance(source, Stream)
+    policy: NanPolicy = "omit" if omit_nan else "propagate"
+    reduction = reduction_of(source, axis, weights, policy, options["where"])
+    batch, centre = reduction.batch, None if mean is None else _mean_of_each_cell(mean, reduction)
 
     odd = (mean is not None and centre is None) or _truncates(batch.dtype, statistic, dtype, out)
     if weights is None and (odd or not has_kernel(batch.dtype)):
         defaults = {"where": True, "mean": None}
         given = {key: it for key, it in options.items() if it is not defaults.get(key, NO_VALUE)}
-        array = a if isinstance(a, np.ndarray) else batch.to_numpy()
+        if reduction.where and not isinstance(given["where"], np.ndarray | bool):
+            given["where"] = reduction.where.to_numpy()
+        array = a if isinstance(a, np.ndarray) and a.dtype == batch.dtype else batch.to_numpy()
+        axis = reduction.axes if batch.dims else axis
         return getattr(np, name)(
             array, axis, dtype, out, **given, **{"keepdims": True} if keepdims else {}
         )
@@ -144,7 +163,7 @@ def _dtype_of_call(name: str, reduction: Reduction, dtype: Any, mean: Any, maske
     if dtype is None:
         dtype = result_dtype(batch.dtype, statistic)
         if mean is not None and may_widen and batch.dtype.kind in "fc":
-            given = mean if isinstance(mean, int | float | complex) else np.asarray(mean).dtype
+            given = mean if isinstance(mean, int | float | complex) else as_batch(mean).dtype
             dtype = result_dtype(np.result_type(batch.dtype, given), statistic)
     if masked and batch.may_be_missing and may_widen and (name, batch.dtype.char) != ("mean", "e"):
         return np.promote_types(dtype, np.float64)
@@ -182,9 +201,18 @@ def _truncates(values: np.dtype[Any], statistic: int, dtype: Any, out: Array | N
 
 def _mean_of_each_cell(mean: Any, reduction: Reduction) -> Array | None:
     """Return NumPy's `mean` argument with a value for each cell, or None if it is not like that."""
-    centre = np.asarray(mean)
-    if centre.dtype.kind not in ("biufc" if reduction.batch.dtype.kind == "c" else "biuf"):
+    values, batch = reduction.batch, as_batch(mean)
+    require_one_unit(values.unit, batch.unit, "the values and their mean")
+    if batch.dtype.kind not in ("biufc" if values.dtype.kind == "c" else "biuf"):
         return None
+    if batch.dims or batch.index_of or batch.names:
+        batch = broadcast_like_numpy(batch, values, "mean")
+        if set(batch.varying_axes()) & set(reduction.axes):
+            return None
+        piece = batch.gather(whole(result_shape(reduction, True)))
+    else:
+        piece = batch.gather()
+    centre = piece.values if piece.hidden is None else np.where(piece.hidden, np.nan, piece.values)
     try:
         return np.broadcast_to(centre, result_shape(reduction, True)).squeeze(reduction.axes)
     except ValueError:

@@ -11,10 +11,12 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._extras import require
-from .._input.arguments import Axis, NanPolicy, checked_nan_policy
+from .._input.arguments import Axis, NanPolicy, checked_nan_policy, reduced_axes
+from .._input.batch import Batch
 from .._input.piece import Array, crop
-from .._input.reduction import Reduction
-from .._input.sources import as_batch, as_real_batch
+from .._input.reduction import reduction_of
+from .._input.sources import as_real_batch, open_values
+from .._input.streams import first_batch, whole_batch
 from .._summaries.moments import Layout, Summary
 from .._summaries.rescale import summarize_in_range
 from .estimate import slabs
@@ -24,19 +26,24 @@ from .numpy_manners import result_dtype, result_shape, signal_infinity
 def _like_scipy(
     name: str, statistic: Callable[[Summary], Array], a: ArrayLike, **options: Any
 ) -> Any:
-    batch, axis = as_batch(a), options["axis"]
-    if batch.dtype.kind == "c" or batch.dtype.char == "g":
+    source, axis, policy = open_values(a), options["axis"], options["nan_policy"]
+    dtype = first_batch(source).dtype
+    if dtype.kind == "c" or dtype.char == "g":
+        batch = whole_batch(source)
+        options["axis"] = reduced_axes(axis, len(batch.shape), batch.dims) if batch.dims else axis
         return getattr(require("scipy.stats", extra="scipy"), name)(batch.to_numpy(), **options)
-    batch = as_real_batch(batch) if batch.shape else as_real_batch(batch.to_numpy().reshape(1))
-    policy = options["nan_policy"]
+    if isinstance(source, Batch) or dtype.kind not in "biuf":
+        batch = whole_batch(source)
+        source = as_real_batch(batch if batch.shape else batch.to_numpy().reshape(1))
     try:
-        # "raise" is enforced below, in SciPy's words, which callers match.
-        reduction = Reduction(batch, axis, nan_policy="propagate" if policy == "raise" else policy)
+        reduced_axes(axis, len(first_batch(source).shape), first_batch(source).dims)
     except (TypeError, ValueError) as error:
         raise np.exceptions.AxisError(f"axis={axis!r} is not valid: {error}") from None
     checked_nan_policy(policy)
+    # "raise" is enforced below, in SciPy's words, which callers match.
+    reduction = reduction_of(source, axis, nan_policy="propagate" if policy == "raise" else policy)
 
-    result = np.empty(reduction.kept_shape, result_dtype(batch.dtype, _core.VARIANCE))
+    result = np.empty(reduction.kept_shape, result_dtype(dtype, _core.VARIANCE))
     findings, empty, constant = 0, False, False
     for cells in slabs(reduction):
         summary, _, found = summarize_in_range(reduction, Layout(4), cells)

@@ -11,14 +11,16 @@ from .. import _core
 from .._input.arguments import Axis, NanPolicy, checked_nan_policy, finite_number
 from .._input.batch import is_masked_array
 from .._input.piece import Array
-from .._input.reduction import Reduction
-from .._input.sources import as_batch, as_numeric_batch
+from .._input.reduction import Reduction, reduction_of
+from .._input.sources import as_numeric_batch, open_values
+from .._input.streams import first_batch
 from .._shortcuts import with_shortcut
 from .._summaries.moments import Layout
 from .._summaries.summarize import summarize
 from .estimate import estimate, estimate_directly, real_parts
 from .numpy_manners import (
     NO_VALUE,
+    for_kernels,
     has_kernel,
     reduce_like_numpy,
     result_dtype,
@@ -194,28 +196,29 @@ def mean_var(
     3.0 4.0
     """
     omit_nan, ddof = checked_nan_policy(nan_policy) == "omit", finite_number("ddof", ddof)
-    batch = as_batch(a)
-    if (weights is None and not has_kernel(batch.dtype)) or is_masked_array(a):
+    source = for_kernels(open_values(a), a, weights)
+    given = first_batch(source).dtype
+    if (weights is None and not has_kernel(given)) or is_masked_array(a):
+        whole: Any = a if isinstance(a, np.ndarray) else source
         for part in (
-            real_parts(Reduction(as_numeric_batch(batch), None, nan_policy=nan_policy))
+            real_parts(Reduction(as_numeric_batch(source), None, nan_policy=nan_policy))
             if nan_policy == "raise"
             else ()
         ):
             summarize(part, Layout())
         first, second = (nanmean, nanvar) if omit_nan else (mean, var)
         return (
-            first(a, axis, keepdims=keepdims, weights=weights),
-            second(a, axis, ddof=ddof, keepdims=keepdims, weights=weights),
+            first(whole, axis, keepdims=keepdims, weights=weights),
+            second(whole, axis, ddof=ddof, keepdims=keepdims, weights=weights),
         )
 
-    reduction = Reduction(as_numeric_batch(batch), axis, weights, nan_policy)
-    both = np.empty((2, *reduction.kept_shape), result_dtype(batch.dtype, _core.MEAN))
+    reduction = reduction_of(source, axis, weights, nan_policy)
+    both = np.empty((2, *reduction.kept_shape), result_dtype(given, _core.MEAN))
     means, variances = both[0, ...], both[1, ...]
     findings = estimate_directly(reduction, _core.MEAN_AND_VARIANCE, ddof, both)
     if findings is None:
-        variances = np.empty_like(means, result_dtype(batch.dtype, _core.VARIANCE))
-        estimate(reduction, _core.MEAN, 0, means)
-        findings = estimate(reduction, _core.VARIANCE, ddof, variances)
+        variances = np.empty_like(means, result_dtype(given, _core.VARIANCE))
+        findings = estimate(reduction, _core.VARIANCE, ddof, variances, means=means)
     warn_like_numpy(findings, _core.VARIANCE, variances, omit_nan, depth=2)
     shape = result_shape(reduction, keepdims)
     return means.reshape(shape)[()], variances.reshape(shape)[()]

@@ -9,7 +9,7 @@ from typing import Any, Literal, SupportsIndex, TypeVar
 
 from numpy.lib.array_utils import normalize_axis_tuple
 
-Axis = SupportsIndex | tuple[SupportsIndex, ...] | None
+Axis = SupportsIndex | str | tuple[SupportsIndex | str, ...] | None
 NanPolicy = Literal["propagate", "omit", "raise"]
 
 MAX_COLUMNS = 20_000
@@ -18,16 +18,26 @@ MAX_COUNT = 2**63 - 1
 Choice = TypeVar("Choice", bound=str)
 
 
-def reduced_axes(axis: Axis, ndim: int) -> tuple[int, ...]:
-    """Return the axes as non-negative numbers, in the order given."""
+def reduced_axes(axis: Axis, ndim: int, dims: tuple[str, ...] | None = None) -> tuple[int, ...]:
+    """Return the axes as non-negative numbers, in the order given. `dims` names them all."""
     if axis is None:
         return tuple(range(ndim))
     if type(axis) is int and -ndim <= axis < ndim:
         return (axis % ndim,)
     axes = axis if isinstance(axis, tuple) else (axis,)
-    if any(isinstance(each, bool) for each in axes):
+    return normalize_axis_tuple(tuple([_axis_number(each, dims) for each in axes]), ndim)
+
+
+def _axis_number(axis: SupportsIndex | str, dims: tuple[str, ...] | None) -> int:
+    if isinstance(axis, bool):
         raise TypeError("axis must be an integer, not bool")
-    return normalize_axis_tuple(tuple(map(operator.index, axes)), ndim)
+    if not isinstance(axis, str):
+        return operator.index(axis)
+    if dims is None:
+        raise TypeError(f"axis must be an integer, not {axis!r}: only a DataArray names dimensions")
+    if axis not in dims:
+        raise ValueError(f"there is no dimension {axis!r} among {list(dims)}")
+    return dims.index(axis)
 
 
 def one_of(name: str, value: Choice, choices: tuple[str, ...]) -> Choice:

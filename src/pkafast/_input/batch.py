@@ -4,11 +4,17 @@ from __future__ import annotations
 
 import sys
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
-from .piece import Array, Cuts, Piece, Region, Shape, extent, split, whole
+from .arguments import MAX_COLUMNS
+from .heading import Names
+from .piece import Array, Cuts, Piece, Region, Shape, bounded_cuts, extent, split, whole
+
+# The dtype of a column that holds neither numbers nor text.
+OPAQUE = np.dtype("V1")
 
 
 class Batch(ABC):
@@ -16,12 +22,37 @@ class Batch(ABC):
 
     shape: Shape
     dtype: np.dtype[Any]
-    # The column names, if this is a table.
-    names: tuple[str, ...] | None = None
+    may_be_missing = False
+    # If reading is costly: the shape of the smallest region that is worth reading by itself.
+    grain: Shape | None = None
+    # A table's column names, an array's dimension names, and a quantity's unit.
+    names: Names = None
+    dims: Names = None
+    unit: Any = None
+    # Gives the labels along an axis, or None.
+    index_of: Callable[[int], Any] | None = None
     # For the errors about a column: its name, and its type in its own library's words.
     name = ""
     type_name = ""
-    may_be_missing = False
+
+    def describe_like(self, source: Batch) -> Batch:
+        """Take over all that a batch with the same axes says about itself."""
+        self.names, self.dims, self.unit = source.names, source.dims, source.unit
+        self.index_of, self.name, self.type_name = source.index_of, source.name, source.type_name
+        return self
+
+    def varying_axes(self) -> tuple[int, ...]:
+        """Return the axes along which the values may differ."""
+        return tuple(axis for axis, length in enumerate(self.shape) if length != 1)
+
+    def names_along(self, axis: int) -> Names:
+        """Return the names of the positions along an axis, unless they are too many to be names."""
+        if self.names is not None and axis == 1:
+            return self.names
+        if self.index_of is None or self.shape[axis] > MAX_COLUMNS:
+            return None
+        index = self.index_of(axis)
+        return None if index is None else tuple(map(str, index))
 
     @property
     @abstractmethod
@@ -31,6 +62,12 @@ class Batch(ABC):
     @abstractmethod
     def read(self, region: Region) -> Piece:
         """Return a region that straddles none of the cuts."""
+
+    def single_piece(self) -> Piece | None:
+        """Return all the values, if they can be read at once and at little cost."""
+        if self.grain is not None or any(along for cuts in self.cuts for along in cuts):
+            return None
+        return self.read(whole(self.shape))
 
     def gather(self, region: Region | None = None) -> Piece:
         """Return any region as one piece, with at most a `hidden` mask, copying if it must."""
@@ -58,18 +95,17 @@ class Batch(ABC):
 
 
 class ArrayBatch(Batch):
-    """A NumPy array, perhaps with a mask or a validity bitmap."""
+    """A NumPy array, perhaps with a mask."""
 
     def __init__(
         self,
         values: Array,
         hidden: Array | None = None,
         omit_nan: bool = False,
-        bitmap: tuple[Array, int] | None = None,
     ) -> None:
         self.shape, self.dtype = values.shape, values.dtype
-        self.may_be_missing = hidden is not None or omit_nan or bitmap is not None
-        self._piece = Piece(values, None, hidden, None, bitmap, omit_nan)
+        self.may_be_missing = hidden is not None or omit_nan
+        self._piece = Piece(values, None, hidden, None, None, omit_nan)
 
     @property
     def cuts(self) -> list[Cuts]:
@@ -77,6 +113,25 @@ class ArrayBatch(Batch):
 
     def read(self, region: Region) -> Piece:
         return self._piece if extent(region) == self.shape else self._piece.part(region)
+
+    def single_piece(self) -> Piece:
+        return self._piece
+
+
+class DecodedColumn(Batch):
+    """A column whose rows `decode(start, stop)` copies out, a few at a time."""
+
+    may_be_missing = True
+
+    def __init__(self, length: int, dtype: Any, decode: Callable[[int, int], Piece]) -> None:
+        self.shape, self.dtype, self._decode = (length,), np.dtype(dtype), decode
+
+    @property
+    def cuts(self) -> list[Cuts]:
+        return [bounded_cuts(self.shape)]
+
+    def read(self, region: Region) -> Piece:
+        return self._decode(region[0].start, region[0].stop)
 
 
 def is_masked_array(data: object) -> bool:

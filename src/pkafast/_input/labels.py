@@ -4,28 +4,35 @@ from __future__ import annotations
 
 import collections
 import itertools
+import numbers
 from typing import Any
 
 import numpy as np
 
 from .arguments import NanPolicy
 from .batch import ArrayBatch, Batch
-from .lists import ListBatch
-from .objects import is_pandas_na
+from .objects import means_missing
 from .piece import COPY_LIMIT, Array, Cuts, Piece, split, whole
-from .sources import as_batch
+from .readers.lists import ListBatch, is_atom
+from .sources import open_input
+from .streams import Input, whole_batch
 
 # Integers within this range are looked up directly, in at most 4 MB for each feature.
 _WIDEST_SPAN = 1 << 17
 TOO_WIDE = "integer labels must all fit in int64, or all in uint64"
 
 
-def as_label_batch(labels: Any) -> Batch:
-    """Return a view of labels, which may be text."""
-    if isinstance(labels, list | tuple) and not set(map(type, labels)) & {list, tuple}:
+def open_labels(labels: Any) -> Input:
+    """Return a view or a stream of labels, which may be text."""
+    if isinstance(labels, list | tuple) and all(map(is_atom, set(map(type, labels)))):
         # NumPy would turn a mixture into strings, or large integers into floats.
         return ListBatch(labels, (len(labels),), np.dtype(object))
-    return as_batch(labels, allow_text=True)
+    return open_input(labels, open_labels)
+
+
+def as_label_batch(labels: Any) -> Batch:
+    """Return a view of all the labels."""
+    return whole_batch(open_labels(labels))
 
 
 class Labels:
@@ -107,7 +114,7 @@ class Labels:
         if missing is not None or kinds not in ({str}, {int}):
             nan = np.array([isinstance(it, float | np.floating) and it != it for it in items], bool)
             missing = self._also_nan(missing, nan) | np.array(
-                [it is None or is_pandas_na(it) for it in items], bool
+                [it is None or means_missing(type(it)) for it in items], bool
             )
             items = list(itertools.compress(items, ~missing))
             items = [it.decode() if isinstance(it, bytes) else it for it in items]
@@ -115,9 +122,7 @@ class Labels:
 
         if items and all(issubclass(kind, str) for kind in kinds):
             found = np.fromiter(map(self._strings.__getitem__, items), np.int64, len(items))
-        elif all(
-            issubclass(kind, int | float | np.integer | np.floating | np.bool_) for kind in kinds
-        ):
+        elif all(issubclass(kind, numbers.Number | np.bool_) for kind in kinds):
             found = (
                 self._keys_of_numbers(Piece(_as_numbers(items)))[0]
                 if items

@@ -27,6 +27,30 @@ def _unboxed(piece: Piece, role: str) -> Piece:
     return piece._replace(values=widest_needed(items).reshape(boxed.shape))
 
 
-def is_pandas_na(item: object) -> bool:
-    """Tell without importing pandas."""
-    return type(item).__name__ == "NAType"
+def numeric(column: Batch) -> Batch:
+    """Return a view of a column of numbers, or raise a TypeError that names the column."""
+    if column.dtype.kind in "biufc":
+        return column
+    role = f"column {column.name!r}" if column.name else "the column"
+    if column.type_name == "object":
+        return unboxed(column, role)
+    raise TypeError(f"{role} must hold numbers, not {column.type_name}")
+
+
+def means_missing(kind: type) -> bool:
+    """Tell whether a type is that of `pandas.NA` or `numpy.ma.masked`, without importing them."""
+    return kind.__name__ in ("NAType", "MaskedConstant")
+
+
+def without_markers(batch: Batch) -> Batch:
+    """Return a view of objects, in which those that stand for a missing value are hidden."""
+
+    def hide(piece: Piece) -> Piece:
+        markers = np.fromiter(map(means_missing, map(type, piece.values.flat)), bool)
+        markers = markers.reshape(piece.values.shape)
+        hidden = markers if piece.hidden is None else markers | piece.hidden
+        return Piece(np.where(markers, np.array(None), piece.values), hidden=hidden)
+
+    view = MappedBatch(batch, hide, object)
+    view.may_be_missing = True
+    return view

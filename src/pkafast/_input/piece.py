@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
@@ -86,23 +87,40 @@ def crop(array: Array, region: Region) -> Array:
     return array[region] if region else array
 
 
-def bounded_cuts(shape: Shape, limit: int = COPY_LIMIT) -> Cuts:
-    """Return cuts that leave at most `limit` elements in a region, keeping the last axes whole."""
+def bounded_cuts(shape: Shape, limit: int = COPY_LIMIT, grain: Shape | None = None) -> Cuts:
+    """Return cuts that leave at most `limit` elements in a region, keeping the last axes whole.
+
+    They fall between blocks of the shape `grain`, so a region has at least one such block.
+    """
+    if grain is not None:
+        limit //= math.prod(grain)
     cuts = []
-    for length in reversed(shape):
-        step = max(1, min(length, limit))
+    for length, unit in zip(reversed(shape), reversed(grain or (1,) * len(shape)), strict=True):
+        blocks = -(-length // unit)
+        step = max(1, min(blocks, limit)) * unit
         cuts.append(range(step, length, step))
-        limit //= max(1, length)
+        limit //= max(1, blocks)
     return tuple(reversed(cuts))
 
 
+class CostlyCuts(tuple[Sequence[int], ...]):
+    """Cuts between blocks that take long to read, so that each is finished before the next."""
+
+
 def split(region: Region, *all_cuts: Cuts) -> Iterator[Region]:
-    """Yield the parts into which the given cuts divide a region, in C order."""
+    """Yield the parts into which the given cuts divide a region."""
+    if len(all_cuts) > 1 and isinstance(all_cuts[0], CostlyCuts):
+        blocks = split(region, all_cuts[0])
+        return (part for block in blocks for part in split(block, *all_cuts[1:]))
     spans = []
     for axis, span in enumerate(region):
         inside = {span.start, span.stop}
         for cuts in all_cuts:
-            along = cuts[axis]
-            inside.update(along[bisect_right(along, span.start) : bisect_left(along, span.stop)])
+            inside.update(between(cuts[axis], span))
         spans.append([slice(*ends) for ends in itertools.pairwise(sorted(inside))] or [span])
     return itertools.product(*spans)
+
+
+def between(positions: Sequence[int], span: slice) -> Sequence[int]:
+    """Return the sorted positions that lie strictly inside a span."""
+    return positions[bisect_right(positions, span.start) : bisect_left(positions, span.stop)]

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 
 from .arguments import MAX_COUNT, check_covariance_width
+from .batch import Batch
+from .heading import Heading, unit_name, units_of
 from .piece import Array
 from .sources import as_real_batch
 
@@ -19,6 +21,23 @@ def as_numbers(data: Any, role: str) -> Array:
     if piece.hidden is not None:
         raise ValueError(f"{role} has missing entries")
     return piece.values
+
+
+def heading_of_prior(count: Batch, mean: Batch, spread: Batch) -> Heading:
+    """Return what a prior's parts say of their columns and their unit, on which they must agree."""
+    heading = Heading(units=units_of(values=mean))
+    for part in (count, mean, spread):
+        # The means are a row, and a covariance has their names along both of its axes.
+        for axis in range(len(part.shape) if len(mean.shape) == 1 else 0):
+            heading = heading.agreed(Heading(loose_names=part.names_along(axis)))
+    for part in (count, mean, spread):
+        heading = heading.agreed(Heading(dims=part.dims))
+    if None not in (mean.unit, spread.unit):
+        # The variance of temperatures is in a unit of differences.
+        ours, theirs = (unit_name(it).replace("Δ", "") for it in (mean.unit**2, spread.unit))
+        if ours != theirs:
+            raise ValueError(f"the prior's variance must be in {ours!r}, not in {theirs!r}")
+    return heading
 
 
 def checked_prior(count: Any, mean: Any, var: Any, ddof: float) -> tuple[int, float, float]:
@@ -78,10 +97,11 @@ def checked_covariance_prior(
 ) -> tuple[Array, Array, Array]:
     """Return a count and a mean for each column, and a possible covariance matrix."""
     means, matrix = as_numbers(mean, "the prior's mean"), as_numbers(cov, "the prior's covariance")
-    if np.ndim(count) or means.ndim != 1 or not means.size or matrix.shape != means.shape * 2:
+    count = as_numbers(count, "the prior's count")
+    if count.ndim or means.ndim != 1 or not means.size or matrix.shape != means.shape * 2:
         raise ValueError(
             "a prior needs one count, p means and a p x p covariance, "
-            f"not shapes {np.shape(count)}, {means.shape} and {matrix.shape}"
+            f"not shapes {count.shape}, {means.shape} and {matrix.shape}"
         )
     check_covariance_width(means.size)
     counts, means, variances = checked_priors(count, means, matrix.diagonal(), ddof)

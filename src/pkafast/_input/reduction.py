@@ -5,14 +5,23 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from .arguments import Axis, NanPolicy, reduced_axes
-from .batch import Batch
-from .piece import Cuts, Piece, Region, crop, split, whole
+from .batch import ArrayBatch, Batch
+from .heading import Heading, units_of
+from .piece import Cuts, Piece, Region, split, whole
+from .sources import as_real_batch, open_values
+from .streams import Input, Stream, first_batch, in_step, whole_batch
 from .weights import aligned_weights, aligned_where
 
 
 class Reduction:
     """Checked and aligned input. A cell is one position along the kept axes."""
+
+    # For a stream: the reductions of its parts, which can be taken once. `batch` then only shows
+    # their dtype and their cells.
+    parts: Iterator[Reduction] | None = None
 
     def __init__(
         self,
@@ -23,29 +32,39 @@ class Reduction:
         where: Any = True,
     ) -> None:
         self.batch = batch
-        self.axes = reduced_axes(axis, len(batch.shape))
+        self.axes = reduced_axes(axis, len(batch.shape), batch.dims)
         self.kept_axes = [i for i in range(len(batch.shape)) if i not in self.axes]
         self.kept_shape = tuple([batch.shape[i] for i in self.kept_axes])
         self.axis_bits = sum([1 << i for i in self.axes])
-        self.weights = aligned_weights(weights, batch.shape, self.axes)
-        self.where = aligned_where(where, batch.shape)
-        self.nan_policy = nan_policy
+        self.weights = aligned_weights(weights, batch, self.axes)
+        self.where = aligned_where(where, batch)
+        self.nan_policy, self._is_whole = nan_policy, axis is None
+
+    def heading(self) -> Heading:
+        """Return what an accumulator must remember of the input."""
+        batch, kept = self.batch, self.kept_axes
+        names = batch.names if 1 in kept or self._is_whole else None
+        index = batch.names_along(kept[0]) if len(kept) == 1 and names is None else None
+        dims = tuple([batch.dims[axis] for axis in kept]) if batch.dims and len(kept) > 1 else None
+        return Heading(names, index, dims, units_of(values=batch, weights=self.weights))
 
     @property
     def cuts(self) -> list[Cuts]:
-        """Where the values or the weights must be cut."""
-        return self.batch.cuts + (self.weights.cuts if self.weights else [])
+        """Where the values, the weights or the mask must be cut."""
+        return [cuts for it in (self.batch, self.weights, self.where) if it for cuts in it.cuts]
 
     def read(self, region: Region) -> Piece:
         """Return a region that straddles none of the cuts."""
         values, _, hidden, _, bitmap, omit_nan = self.batch.read(region)
         weights = self.weights.read(region).values if self.weights else None
-        shown = None if self.where is None else crop(self.where, region)
+        shown = self.where.read(region).values if self.where else None
         omit_nan = omit_nan or (self.nan_policy == "omit" and values.dtype.kind in "fcO")
         return Piece(values, weights, hidden, shown, bitmap, omit_nan)
 
     def single_piece(self) -> Piece | None:
-        """Return all the input, if it can be read at once."""
+        """Return all the input, if it can be read at once and at little cost."""
+        if self.parts or self.batch.grain is not None:
+            return None
         if any(along for cuts in self.cuts for along in cuts):
             return None
         return self.read(whole(self.batch.shape))
@@ -61,3 +80,37 @@ class Reduction:
                 for axis, span in zip(self.kept_axes, cells, strict=True)
             ]
             yield tuple(place), self.read(part)
+
+
+def reduces_rows(source: Input, axis: Axis) -> bool:
+    """Tell whether the rows come first among the reduced axes, so that parts of them merge."""
+    batch = first_batch(source)
+    return reduced_axes(axis, len(batch.shape), batch.dims)[:1] == (0,)
+
+
+def reduction_of(
+    source: Input,
+    axis: Axis,
+    weights: Any = None,
+    nan_policy: NanPolicy = "propagate",
+    where: Any = True,
+) -> Reduction:
+    """Return a reduction that takes a stream of real numbers a part at a time, if it can."""
+    if not isinstance(source, Stream):
+        return Reduction(source, axis, weights, nan_policy, where)
+    if where is not True or source.first.dtype.kind not in "biuf" or not reduces_rows(source, axis):
+        return Reduction(whole_batch(source), axis, weights, nan_policy, where)
+    outline = ArrayBatch(np.broadcast_to(np.zeros((), source.first.dtype), source.first.shape))
+    reduction = Reduction(outline, axis, None if weights is None else 1, nan_policy)
+    inputs = {"values": source} | ({} if weights is None else {"weights": open_values(weights)})
+    seen = Heading()
+
+    def reduce_part(part: dict[str, Batch]) -> Reduction:
+        nonlocal seen
+        values = as_real_batch(part.pop("values"))
+        own = Reduction(values, axis, part.pop("weights", None), nan_policy)
+        seen = seen.agreed(own.heading())
+        return own
+
+    reduction.parts = map(reduce_part, in_step(inputs))
+    return reduction

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from .batch import Batch
-from .piece import Cuts, Piece, Region, Shape, bounded_cuts, extent
+from .piece import Array, Cuts, Piece, Region, Shape, between, bounded_cuts, extent
 
 
 class MappedBatch(Batch):
@@ -17,8 +18,9 @@ class MappedBatch(Batch):
     def __init__(
         self, source: Batch, convert: Callable[[Piece], Piece], dtype: Any, copies: bool = True
     ) -> None:
-        self.shape, self.dtype, self.names = source.shape, np.dtype(dtype), source.names
+        self.shape, self.dtype, self.grain = source.shape, np.dtype(dtype), source.grain
         self.may_be_missing = source.may_be_missing
+        self.describe_like(source)
         self._source, self._convert, self._copies = source, convert, copies
 
     @property
@@ -30,26 +32,34 @@ class MappedBatch(Batch):
 
 
 class BroadcastBatch(Batch):
-    """A batch of plain values repeated to a larger shape. Its own axes go to `axes`, in order."""
+    """A batch repeated to a larger shape. Its own axes go to `axes`, in order."""
 
     def __init__(self, source: Batch, shape: Shape, axes: tuple[int, ...]) -> None:
-        self.shape, self.dtype = shape, source.dtype
+        self.shape, self.dtype, self.unit = shape, source.dtype, source.unit
         self._source, self._axes = source, axes
 
     @property
     def cuts(self) -> list[Cuts]:
         return _moved_cuts(self._source, self._axes, len(self.shape))
 
+    def varying_axes(self) -> tuple[int, ...]:
+        return tuple(sorted(self._axes[own] for own in self._source.varying_axes()))
+
     def read(self, region: Region) -> Piece:
         own = tuple(
             slice(0, 1) if length == 1 else region[axis]
             for axis, length in zip(self._axes, self._source.shape, strict=True)
         )
-        values = self._source.read(own).values
-        values = values[(..., *[None] * (len(region) - values.ndim))]
         order = [*self._axes, *(axis for axis in range(len(region)) if axis not in self._axes)]
-        values = values.transpose(sorted(range(len(order)), key=order.__getitem__))
-        return Piece(np.broadcast_to(values, extent(region)))
+
+        def repeated(array: Array) -> Array:
+            array = array[(..., *[None] * (len(region) - array.ndim))]
+            array = array.transpose(sorted(range(len(order)), key=order.__getitem__))
+            return np.broadcast_to(array, extent(region))
+
+        piece = self._source.read(own)
+        missing = piece.missing()
+        return Piece(repeated(piece.values), hidden=None if missing is None else repeated(missing))
 
 
 class ZippedBatch(Batch):
@@ -69,13 +79,67 @@ class ZippedBatch(Batch):
         return self._combine(self._first.read(region), self._second.read(region))
 
 
+class RowsBatch(Batch):
+    """Some adjacent rows of another batch."""
+
+    def __init__(self, source: Batch, rows: slice) -> None:
+        self.shape, self.dtype = (rows.stop - rows.start, *source.shape[1:]), source.dtype
+        self.may_be_missing, self.grain = source.may_be_missing, source.grain
+        self.describe_like(source)
+        self.index_of = lambda axis: source.names_along(axis) if axis else None
+        self._source, self._rows = source, rows
+
+    @property
+    def cuts(self) -> list[Cuts]:
+        start = self._rows.start
+        return [
+            type(cuts)([[cut - start for cut in between(cuts[0], self._rows)], *cuts[1:]])
+            for cuts in self._source.cuts
+        ]
+
+    def read(self, region: Region) -> Piece:
+        start = self._rows.start
+        return self._source.read(
+            (slice(start + region[0].start, start + region[0].stop), *region[1:])
+        )
+
+
+class UnflattenedBatch(Batch):
+    """A vector cut into rows of one shape, whose axes are then put in the given order."""
+
+    def __init__(self, source: Batch, rows: int, row_shape: Shape, order: Shape) -> None:
+        self.shape, self.dtype = (rows, *(row_shape[axis] for axis in order)), source.dtype
+        self.may_be_missing, self.name = source.may_be_missing, source.name
+        self._source, self._row_shape = source, row_shape
+        self._order = (0, *(axis + 1 for axis in order))
+
+    @property
+    def cuts(self) -> list[Cuts]:
+        size, own = max(1, math.prod(self._row_shape)), self._source.cuts
+        # A bitmap is spread into a mask, which must stay small.
+        own = [*own, bounded_cuts(self._source.shape)] if self.may_be_missing else own
+        rows = sorted({cut // size for cuts in own for cut in cuts[0]} - {0})
+        return [(rows, *[()] * len(self._row_shape))]
+
+    def read(self, region: Region) -> Piece:
+        rows, size = region[0], math.prod(self._row_shape)
+        piece = self._source.read((slice(rows.start * size, rows.stop * size),))
+
+        def shaped(flat: Array) -> Array:
+            block = flat.reshape(rows.stop - rows.start, *self._row_shape).transpose(self._order)
+            return block[(slice(None), *region[1:])]
+
+        missing = piece.missing()
+        return Piece(shaped(piece.values), hidden=None if missing is None else shaped(missing))
+
+
 class _Turned(Batch):
     """A batch of at most two axes as a table, in which its axis k is axis `axes[k]`."""
 
     def __init__(self, source: Batch, axes: tuple[int, ...]) -> None:
         lengths = dict(zip(axes, source.shape, strict=True))
         self.shape, self.dtype = (lengths.get(0, 1), lengths.get(1, 1)), source.dtype
-        self.may_be_missing = source.may_be_missing
+        self.may_be_missing, self.unit = source.may_be_missing, source.unit
         self._source, self._axes = source, axes
 
     @property
@@ -122,6 +186,6 @@ def complex_parts(batch: Batch, omit_nan: bool = False) -> tuple[Batch, Batch]:
 def _moved_cuts(source: Batch, axes: tuple[int, ...], ndim: int) -> list[Cuts]:
     own = {axis: index for index, axis in enumerate(axes)}
     return [
-        tuple(cuts[own[axis]] if axis in own else () for axis in range(ndim))
+        type(cuts)(cuts[own[axis]] if axis in own else () for axis in range(ndim))
         for cuts in source.cuts
     ]

@@ -12,7 +12,7 @@ import numpy as np
 from .._input.piece import Array
 
 MAGIC = b"\x89PKAFAST"
-VERSION = 1
+VERSION = 2
 # Magic, format version, length of the description, length of the whole.
 PREAMBLE = struct.Struct("<8sIIQ")
 _CHECKSUM = struct.Struct("<I")
@@ -80,9 +80,15 @@ def decode(data: memoryview) -> Record:
     if (zlib.crc32(content),) != _CHECKSUM.unpack(data[-_CHECKSUM.size :]):
         raise ValueError("the saved state is damaged: its checksum does not match")
     try:
-        return _parse(content[PREAMBLE.size :], described)
+        return _migrated(_parse(content[PREAMBLE.size :], described), PREAMBLE.unpack_from(data)[1])
     except (ValueError, TypeError, KeyError, RecursionError, OverflowError) as error:
         raise ValueError(f"the saved state is damaged: {error}") from error
+
+
+def _migrated(record: Record, version: int) -> Record:
+    if version < 2:
+        record.settings.update(loose_names=None, dims=None, units={})
+    return record
 
 
 def _parse(body: memoryview, described: int) -> Record:

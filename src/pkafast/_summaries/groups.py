@@ -69,7 +69,7 @@ def summarize_groups(
 ) -> Groups:
     """Return the groups that have any data in a batch of one or two axes."""
     labels = Labels(given, batch.shape[0], nan_policy)
-    aligned = aligned_weights(weights, batch.shape, (0,))
+    aligned = aligned_weights(weights, batch, (0,))
     table = Reduction(as_table(batch), 0, aligned and as_table(aligned), nan_policy)
     features = table.batch.shape[1]
     lowest, span = labels.span() if features <= 4 else (0, 0)

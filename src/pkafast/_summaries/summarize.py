@@ -13,6 +13,7 @@ from .._input.arguments import NanPolicy
 from .._input.piece import Array, Piece, Region, extent, whole
 from .._input.reduction import Reduction
 from .moments import Layout, Summary
+from .sparse import summarize_sparse
 
 Backend = Literal["native", "numba"]
 
@@ -57,6 +58,10 @@ def summarize(
 ) -> tuple[Summary, int]:
     """Return the summary of some cells, by default all, and the kernels' findings."""
 
+    if found := summarize_sparse(reduction, layout, cells, scale):
+        refuse_bad_input(found[1], reduction.nan_policy)
+        return found
+
     def of_piece(piece: Piece, shape: tuple[int, ...]) -> tuple[Array, int]:
         fields = np.empty((layout.fields, *shape))
         findings = kernels.summarize(piece, reduction.axis_bits, layout, scale, fields)
@@ -72,9 +77,10 @@ def summarize(
     cells = whole(reduction.kept_shape) if cells is None else cells
     summary, findings = Summary.empty(layout, extent(cells)), 0
     for place, piece in reduction.pieces(cells):
-        fields, found = of_piece(piece, extent(place))
+        fields, more = of_piece(piece, extent(place))
+        del piece  # before the next is read
         target = summary.fields[(slice(None), *place)]
         kernels.merge_into(fields, np.ascontiguousarray(target), layout)
         target[...] = fields
-        findings |= found
+        findings |= more
     return summary, findings

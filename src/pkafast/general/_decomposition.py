@@ -11,10 +11,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._accumulators.base import STATE_LOCK, Accumulator
-from .._accumulators.common import Names, agreed_names, require_same, restored_names
+from .._accumulators.common import heading_of_rows, require_same, restored_heading
 from .._input.arguments import checked_count
+from .._input.batch import Batch
+from .._input.heading import BLANK, Heading
 from .._input.piece import Array
-from .._input.sources import as_real_batch
+from .._input.sources import as_real_batch, open_values
 from ._examples import EXAMPLES
 
 if TYPE_CHECKING:
@@ -84,7 +86,6 @@ class Decomposition(Accumulator, kind="Decomposition"):
         self._name = str(getattr(f, "__name__", "f") if name is None else name)
         if self._name.startswith("pkafast.") and self._parts != EXAMPLES.get(self._name):
             raise ValueError(f"names that begin with 'pkafast.' are reserved: {self._name!r}")
-        self._names = None
         self._state = _NOTHING
 
     def _functions(self) -> tuple[Any, ...]:
@@ -112,11 +113,11 @@ class Decomposition(Accumulator, kind="Decomposition"):
             )
         return value
 
-    def _fold(self, n2: int, f2: Array, names: Names) -> None:
+    def _fold(self, n2: int, f2: Array, heading: Heading) -> None:
         n1, f1 = self._state
         count = checked_count(n1 + n2)
-        names = agreed_names(self._names, names)
-        self._state, self._names = (count, self._combine(n1, f1, n2, f2)), names
+        heading = self._heading.agreed(heading)
+        self._state, self._heading = (count, self._combine(n1, f1, n2, f2)), heading
 
     def update(self, batch: ArrayLike) -> Self:
         """Take in a batch, whose first axis is the rows, and return this accumulator.
@@ -124,12 +125,13 @@ class Decomposition(Accumulator, kind="Decomposition"):
         >>> print(pk.general.mean().update([1, 2]).update([6]).value())
         3.0
         """
-        values = as_real_batch(batch)
+        return self._take_all(values=open_values(batch))
+
+    def _take(self, values: Batch) -> None:
         if len(rows := _rows(values)):
             value = self._apply(rows)
             with STATE_LOCK:
-                self._fold(len(rows), value, values.names)
-        return self
+                self._fold(len(rows), value, heading_of_rows(values))
 
     @property
     def count(self) -> int:
@@ -188,7 +190,7 @@ class Decomposition(Accumulator, kind="Decomposition"):
 
     def _blank(self) -> Decomposition:
         blank = self.copy()
-        blank._state, blank._names = _NOTHING, None
+        blank._state, blank._heading = _NOTHING, BLANK
         return blank
 
     def _absorb(self, other: Self) -> None:
@@ -204,19 +206,19 @@ class Decomposition(Accumulator, kind="Decomposition"):
             raise ValueError("cannot merge decompositions made from different functions")
         merged = self.copy()
         merged._parts = self._parts or other._parts
-        merged._fold(*other._state, other._names)
-        self._parts, self._state, self._names = merged._parts, merged._state, merged._names
+        merged._fold(*other._state, other._heading)
+        self._parts, self._state, self._heading = merged._parts, merged._state, merged._heading
 
     def _export(self) -> tuple[dict[str, Any], dict[str, Array]]:
         count, value = self._state
-        return {"name": self._name, "count": count, "names": self._names}, {"value": value}
+        return {"name": self._name, "count": count}, {"value": value}
 
     def _restore(self, settings: dict[str, Any], arrays: dict[str, Array]) -> None:
         self._name = str(settings["name"])
         self._parts = getattr(self, "_parts", None) or EXAMPLES.get(self._name)
         count = checked_count(settings["count"])
         self._state = count, arrays["value"].astype(np.float64)
-        self._names = restored_names(settings["names"], None)
+        self._heading = restored_heading(settings, None)
         if self._name in EXAMPLES:
             with np.errstate(all="ignore"):
                 self._combine(*self._state, *self._state)  # raises if the value has the wrong shape

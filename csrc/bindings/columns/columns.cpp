@@ -1,0 +1,123 @@
+// Columns as Python sees them, and tables made of NumPy's arrays.
+#include "columns/columns.hpp"
+
+#include "arrays.hpp"
+
+namespace pkafast {
+namespace {
+
+py::object dtype_of(int type) {
+  return py::reinterpret_steal<py::object>(reinterpret_cast<PyObject*>(PyArray_DescrFromType(type)));
+}
+
+py::str text_of(const std::string& text) {
+  PyObject* decoded = PyUnicode_DecodeUTF8(text.data(), text.size(), "replace");
+  if (!decoded) throw py::error_already_set();
+  return py::reinterpret_steal<py::str>(decoded);
+}
+
+// Long integers are read as long doubles, but their statistics are those of float64.
+int stated_type(const Encoding& encoding) {
+  const Encoding* values = &encoding;
+  while (values->inner) values = values->inner.get();
+  return values->kind == Encoding::long_integers ? NPY_DOUBLE : encoding.type;
+}
+
+// (rows, names or None, common dtype, may be missing, the first column that is not plain numbers).
+py::tuple survey(const Columns& table) {
+  py::object names = py::none(), dtype, odd = py::none();
+  if (table.is_table) names = py::tuple(table.columns.size());
+  bool may_be_missing = false;
+  int last_type = NPY_NOTYPE;
+  for (std::size_t c = 0; c < table.columns.size(); ++c) {
+    const Column& column = table.columns[c];
+    if (table.is_table) PyTuple_SET_ITEM(names.ptr(), c, text_of(column.name).release().ptr());
+    may_be_missing |= column.has_nulls || column.nan_is_missing;
+    if (!column.encoding.holds_numbers() || !column.encoding.row_shape.empty()) {
+      if (odd.is_none()) odd = py::int_(c);
+      if (table.is_table) continue;
+    }
+    if (stated_type(column.encoding) == last_type) continue;
+    const py::object own = dtype_of(last_type = stated_type(column.encoding));
+    const auto as_dtype = [](py::handle each) { return reinterpret_cast<PyArray_Descr*>(each.ptr()); };
+    dtype = !dtype ? own
+                   : py::reinterpret_steal<py::object>(reinterpret_cast<PyObject*>(
+                         PyArray_PromoteTypes(as_dtype(dtype), as_dtype(own))));
+    if (!dtype) throw py::error_already_set();
+  }
+  return py::make_tuple(table.rows, names, dtype ? dtype : dtype_of(NPY_DOUBLE), may_be_missing, odd);
+}
+
+// (name, readable, format, extension, its metadata, the shape of a row).
+py::tuple describe_column(const Columns& table, std::size_t index) {
+  const Column& column = table.columns.at(index);
+  const Encoding& encoding = column.encoding;
+  py::list shape;
+  for (Index length : encoding.row_shape) shape.append(length);
+  return py::make_tuple(text_of(column.name), encoding.kind != Encoding::unreadable,
+                        text_of(encoding.format), text_of(encoding.extension),
+                        text_of(encoding.extension_metadata), py::tuple(shape));
+}
+
+// The lines of an array with one or two axes, whose last runs along the rows.
+void add_lines(std::vector<Column>& columns, Index rows, PyArrayObject* values, py::handle mask) {
+  const int along = PyArray_NDIM(values) - 1;
+  Operand operand;
+  if (along < 0 || along > 1 || !describe(values, operand) || operand.byte_swapped)
+    throw py::type_error("expected one or two axes of native real numbers");
+  require_size(PyArray_DIM(values, along), rows);
+  InPlace place{operand.data, PyArray_STRIDE(values, along)};
+  if (!mask.is_none()) {
+    PyArrayObject* hidden = as_array(mask);
+    if (along || PyArray_TYPE(hidden) != NPY_BOOL || !PyArray_SAMESHAPE(hidden, values))
+      throw py::type_error("a mask must be boolean, in the shape of its column");
+    place.hidden = PyArray_BYTES(hidden), place.hidden_step = PyArray_STRIDE(hidden, 0);
+  }
+  for (Index line = 0; line < (along ? PyArray_DIM(values, 0) : 1); ++line) {
+    Column& column = columns.emplace_back();
+    column.encoding = Encoding::of_numpy(PyArray_TYPE(values), PyArray_ITEMSIZE(values));
+    column.has_nulls = place.hidden;
+    column.nan_is_missing = PyArray_ISFLOAT(values) && !place.hidden;
+    place.values = operand.data + line * PyArray_STRIDE(values, 0);
+    if (rows > 0) column.chunks.push_back({0, rows, nullptr, 0, nullptr, place});
+  }
+}
+
+// Each part is Columns, or an array and its mask. Without a mask, NaN is missing, as in pandas.
+// `places` says where each of their columns goes, unless it is None.
+Columns side_by_side(const py::tuple& parts, Index rows, py::handle places) {
+  Columns table;
+  table.rows = rows, table.is_table = true, table.sources = parts;
+  for (py::handle part : parts) {
+    if (PyTuple_Check(part.ptr())) {
+      const auto pair = py::reinterpret_borrow<py::tuple>(part);
+      add_lines(table.columns, rows, as_array(pair[0]), pair[1]);
+      continue;
+    }
+    const Columns& own = part.cast<const Columns&>();
+    require_size(own.rows, rows);
+    // A column of structs is not a column of numbers.
+    table.columns.push_back(own.is_table ? Column{} : own.columns[0]);
+    if (own.is_table) table.columns.back().encoding.format = "+s";
+  }
+  if (places.is_none()) return table;
+  std::vector<Column> placed(table.columns.size());
+  require_size(py::len(places), placed.size());
+  auto column = table.columns.begin();
+  for (py::handle place : places) placed.at(place.cast<std::size_t>()) = std::move(*column++);
+  table.columns = std::move(placed);
+  return table;
+}
+
+}  // namespace
+
+void register_columns(py::module_& module) {
+  py::class_<Columns>(module, "Columns")
+      .def("survey", survey)
+      .def("describe", describe_column)
+      .def("cuts", block_cuts)
+      .def("read", read_block);
+  module.def("side_by_side", side_by_side);
+}
+
+}  // namespace pkafast

@@ -1,0 +1,52 @@
+// SciPy's compressed sparse matrices.
+#include "sparse.hpp"
+
+#include "arrays.hpp"
+#include "gil.hpp"
+#include "layout.hpp"
+
+namespace pkafast {
+namespace {
+
+Positions positions_of(py::handle object) {
+  PyArrayObject* array = as_array(object);
+  if (!PyArray_ISSIGNED(array) || PyArray_ITEMSIZE(array) < 4 || !PyArray_ISCARRAY_RO(array))
+    throw py::type_error("a sparse matrix's indices must be contiguous int32 or int64");
+  return {PyArray_BYTES(array), PyArray_ITEMSIZE(array) == 8};
+}
+
+// An axis is 0 for the lines, 1 for the places along them, and None for neither.
+Follows follows(py::handle axis) {
+  return axis.is_none() ? Follows::nothing : axis.cast<int>() ? Follows::place : Follows::line;
+}
+
+Findings summarize_sparse(py::handle entries, py::handle starts, py::handle places,
+                          Index line_length, py::handle kept_axis, py::handle weights,
+                          py::handle weight_axis, py::handle fields, double scale, py::handle out) {
+  const Layout layout = Layout::of(fields);
+  SparseMatrix matrix{column_group(entries), positions_of(starts), positions_of(places),
+                      PyArray_SIZE(as_array(starts)) - 1, line_length};
+  require_size(PyArray_SIZE(as_array(places)), matrix.entries.rows.length);
+  Index values;
+  if (matrix.lines < 0 || layout.order < 2) throw py::value_error("no such matrix or order");
+  if (__builtin_mul_overflow(matrix.lines, line_length, &values))
+    throw py::value_error("the count would pass 2**63 - 1");
+  SparseRequest request{matrix, follows(kept_axis), follows(weight_axis), nullptr, layout.order,
+                        scale,  nullptr,            nullptr};
+  if (!weights.is_none()) {
+    request.weights = Doubles(weights).data;
+    require_size(Doubles(weights).size, choices(matrix, request.weight));
+  }
+  const Index cells = choices(matrix, request.cell);
+  require_size(Doubles(out).size, cells * layout.fields());
+  request.moments = Doubles(out).data;
+  if (layout.extrema) request.extrema = request.moments + cells * layout.moment_fields();
+  const ReleasedIfLarge released(matrix.entries.rows.length);
+  return reduce_sparse(request);
+}
+
+}  // namespace
+
+void register_sparse(py::module_& module) { module.def("summarize_sparse", summarize_sparse); }
+
+}  // namespace pkafast

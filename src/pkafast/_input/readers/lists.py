@@ -1,0 +1,117 @@
+"""Nested lists, converted a part at a time so that a long one is never copied whole."""
+
+from __future__ import annotations
+
+import datetime
+import itertools
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ... import _core
+from ..batch import ArrayBatch, Batch, DecodedColumn
+from ..joined import StackedBatch
+from ..objects import means_missing, without_markers
+from ..piece import COPY_LIMIT, Cuts, Piece, Region, Shape, bounded_cuts, extent
+from ..precision import widest_needed
+from .arrays import is_scalar
+
+
+def is_atom(kind: type) -> bool:
+    """Tell whether an item of a list is one element, and no container."""
+    return is_scalar(kind) or issubclass(kind, datetime.date | datetime.time | datetime.timedelta)
+
+
+class ListBatch(Batch):
+    """Lists or tuples nested to a regular shape, holding numbers or arrays."""
+
+    def __init__(self, data: Sequence[Any], shape: Shape, dtype: np.dtype[Any]) -> None:
+        self.shape, self.dtype = shape, dtype
+        self._data = data
+
+    @property
+    def cuts(self) -> list[Cuts]:
+        return [bounded_cuts(self.shape)]
+
+    def read(self, region: Region) -> Piece:
+        while region and extent(region)[-1] == self.shape[len(region) - 1]:
+            region = region[:-1]
+        part = _sliced(self._data, region)
+        if self.dtype.kind == "O":
+            # NumPy would look into the objects.
+            shape = extent(region) + self.shape[len(region) :]
+            return Piece(np.fromiter(_items(part, len(shape)), object).reshape(shape))
+        plain = _core.array_from_list(part)
+        if self.dtype not in (np.float64, np.int64):
+            return Piece(np.asarray(part if plain is None else plain, self.dtype))
+        return Piece(widest_needed(part) if plain is None else plain)
+
+
+def _sliced(data: Any, region: Region) -> Any:
+    if len(region) > 1:
+        return [_sliced(row, region[1:]) for row in data[region[0]]]
+    return data[region[0]] if region else data
+
+
+def _items(data: Sequence[Any], depth: int) -> Iterator[Any]:
+    items = iter(data)
+    for _ in range(depth - 1):
+        items = itertools.chain.from_iterable(items)
+    return items
+
+
+def from_range(steps: range) -> Batch:
+    """Return a batch that counts out a part of a range at a time."""
+
+    def count_out(start: int, stop: int) -> Piece:
+        if max(map(abs, (steps.start, steps.stop, steps.step))) >= 2**62:
+            return Piece(widest_needed(list(steps[start:stop])))
+        return Piece(np.arange(start, stop, dtype=np.int64) * steps.step + steps.start)
+
+    column = DecodedColumn(len(steps), np.int64, count_out)
+    column.may_be_missing = False
+    return column
+
+
+def from_list(data: Sequence[Any], read: Callable[[Any], Batch]) -> Batch:
+    """Return a batch for a list or tuple. `read` opens the containers in it."""
+    if type(data) not in (list, tuple):
+        batch = from_list(list(data), read)
+        if fields := getattr(data, "_fields", None):
+            batch.index_of = lambda axis: None if axis else fields
+        return batch
+    if survey := _core.survey_list(data):
+        plain = ListBatch(data, *survey)
+        return plain if math.prod(plain.shape) > COPY_LIMIT else ArrayBatch(plain.gather().values)
+    shape, types = _nesting(data)
+    depth = len(shape)
+    dtypes: set[Any] = set()
+    if all(kind in (bool, int, float, complex) or issubclass(kind, np.number) for kind in types):
+        dtypes = types
+    elif types == {np.ndarray} and len(shapes := {row.shape for row in _items(data, depth)}) == 1:
+        dtypes = {row.dtype for row in _items(data, depth)}
+        shape += shapes.pop()
+    elif not all(map(is_atom, types)):
+        return StackedBatch([read(item) for item in data])
+    elif any(map(means_missing, types)):
+        return without_markers(ListBatch(data, shape, np.dtype(object)))
+    if dtypes and (int in dtypes or math.prod(shape) > COPY_LIMIT):
+        batch = ListBatch(data, shape, np.result_type(*dtypes))
+        if batch.dtype.kind in "biufc":
+            return batch
+    return read(np.asarray(data))
+
+
+def _nesting(data: Sequence[Any]) -> tuple[Shape, set[type]]:
+    """Return the shape of the lists in lists, and the types of what they hold."""
+    shape: Shape = (len(data),)
+    while (types := set(map(type, _items(data, len(shape))))) and types <= {list, tuple}:
+        lengths = set(map(len, _items(data, len(shape))))
+        if len(lengths) > 1:
+            raise ValueError(f"the rows of a list must be equally long, not {sorted(lengths)[:5]}")
+        if len(shape) == 64:
+            raise ValueError("a list may be nested at most 64 deep")
+        shape += (lengths.pop(),)
+    return shape, types

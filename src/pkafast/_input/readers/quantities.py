@@ -1,0 +1,44 @@
+"""Containers that hold a unit or a mask beside their array: pint's and astropy's."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ..batch import Batch
+from ..heading import unit_name
+from ..joined import side_by_side
+from ..views import as_table
+
+
+def from_pint(quantity: Any, read: Callable[[Any], Batch]) -> Batch:
+    """Return a view of a quantity's magnitude."""
+    batch = read(quantity.magnitude)
+    batch.unit = quantity.units
+    return batch
+
+
+def from_nddata(data: Any, read: Callable[[Any], Batch]) -> Batch:
+    """Return a view of an image or a cube."""
+    values = data.data
+    if data.mask is not None:
+        values = np.ma.array(values, mask=np.broadcast_to(data.mask, values.shape), copy=False)
+    batch = read(values)
+    batch.unit = data.unit
+    return batch
+
+
+def from_astropy_table(table: Any, read: Callable[[Any], Batch]) -> Batch:
+    """Return a table, whose unit lists those of its columns."""
+    columns = [read(table[name]) for name in table.colnames]
+    for name, column in zip(table.colnames, columns, strict=True):
+        if len(column.shape) != 1 or column.dtype.kind not in "biufc":
+            held = "an array in each row" if column.shape[1:] else column.dtype
+            raise TypeError(f"column {name!r} must hold numbers, not {held}")
+    units = [column.unit for column in columns]
+    batch = side_by_side([*map(as_table, columns)] or [read(np.empty((0, 0)))], table.colnames)
+    if any(unit is not None for unit in units):
+        batch.unit = ", ".join(map(unit_name, units))
+    return batch
