@@ -1,0 +1,129 @@
+"""Streams, iterables and arrays on disk are read a part at a time."""
+
+import sys
+
+import h5py
+import numpy as np
+import pyarrow as pa
+import pytest
+import zarr
+from containers import OnlyAStream
+from oracle import Exact, assert_close
+from processes import run_python
+
+import pkafast as pk
+
+LONG = 140_000
+
+
+def stream(*parts):
+    return OnlyAStream(pa.chunked_array(parts))
+
+
+def test_inputs_that_are_cut_differently_stay_in_step(rng):
+    values, weights, labels = rng.integers(0, 9, (3, 3 * LONG))
+    cut = lambda it, *ends: stream(*np.split(it, ends))  # noqa: E731
+    found = pk.Grouped().update(
+        cut(values, LONG, LONG, 2 * LONG + 1), iter(labels.tolist()), cut(weights, 5, LONG + 77)
+    )
+    expected = pk.Grouped().update(values, labels, weights)
+    np.testing.assert_array_equal(found.weight, expected.weight)
+    np.testing.assert_allclose(found.var(), expected.var(), 1e-13)
+    assert pk.Moments().update(cut(values, LONG), 2).weight == 6 * LONG
+
+
+@pytest.mark.parametrize("extra", [-1, 1, LONG])
+def test_inputs_of_unequal_length_change_nothing(extra):
+    ones, errors = np.ones(LONG), pk.MeanSquaredError().update([1], [2])
+    before = errors.copy()
+    for other in (np.ones(2 * LONG + extra), stream(ones, np.ones(LONG + extra))):
+        with pytest.raises(ValueError, match="more rows of y_"):
+            errors.update(stream(ones, ones), other)
+    assert errors == before
+
+
+def test_a_stream_that_fails_late_changes_nothing():
+    moments = pk.Moments(nan_policy="raise").push(1)
+    with pytest.raises(ValueError, match="NaN"):
+        moments.update(stream(np.ones(LONG), np.full(LONG, np.nan)))
+    with pytest.raises(ZeroDivisionError):
+        moments.update(1 / (LONG - i) for i in range(2 * LONG))
+    with pytest.raises(ValueError, match="one shape"):
+        moments.update(iter([np.ones(LONG), np.ones(LONG + 1)]))
+    assert moments == pk.Moments(nan_policy="raise").push(1)
+
+
+def test_ctrl_c_inside_a_producer_is_ctrl_c():
+    def batches():
+        yield pa.record_batch({"a": [1]})
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        pk.var(pa.RecordBatchReader.from_batches(pa.schema({"a": pa.int64()}), batches()))
+
+
+@pytest.mark.parametrize("sizes", [(1e300, -1e300), (0, 1e-300), (1e-200, 1e200), (1e9, 1e9 + 1)])
+def test_a_stream_neither_overflows_nor_underflows_early(sizes):
+    parts, exact = [np.full(LONG, float(size)) for size in sizes], Exact(np.array(sizes, float))
+    assert_close(pk.std(stream(*parts)), abs(sizes[0] - sizes[1]) / 2)
+    assert_close(pk.mean(stream(*parts)), exact.mean)
+    assert_close(pk.kurtosis(stream(*parts)), -2, 1e-13)
+
+
+def test_empty_streams_and_those_whose_rows_are_kept():
+    assert pk.Moments().update(iter([])).update(pa.table({"a": [1]})[:0].to_reader()).count == 0
+    table = pa.table({"a": np.arange(LONG), "b": np.arange(LONG) + 2})
+    assert set(pk.var(table.to_reader(9999), 1)) == {1}
+    assert set(pk.Moments(1).update(table.to_reader(9999)).var()) == {1}
+    assert pk.nanmean(iter([1] * LONG + [np.nan])) == 1
+
+
+def test_each_chunk_on_disk_is_read_once(rng):
+    reads = []
+
+    class Counted(zarr.Array):
+        def __getitem__(self, region):
+            reads.append(super().__getitem__(region))
+            return reads[-1]
+
+    values = rng.normal(size=(6, 100_000))
+    for chunks in ((1, 100_000), (6, 30_000)):
+        stored = zarr.array(values, chunks=chunks)
+        counted = Counted(stored._async_array)
+        for call in (
+            lambda it: pk.mean_var(it, 0)[1],
+            lambda it: pk.var(it, 1),
+            lambda it: pk.MeanSquaredError().update(it, values + 1).mse(),
+        ):
+            reads.clear()
+            np.testing.assert_allclose(call(counted), call(values), 1e-13)
+            assert sum(block.size for block in reads) < 1.01 * values.size
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="reads /proc")
+@pytest.mark.measures_memory
+def test_memory_does_not_grow_with_the_input(tmp_path):
+    with h5py.File(tmp_path / "file.h5", "w") as file:
+        file.create_dataset("x", (20_000, 1000), float, chunks=(100, 1000), fillvalue=1)
+    zarr.create_array(tmp_path / "z", shape=(20_000, 1000), chunks=(100, 1000), dtype=float)
+    code = """
+        import h5py, pyarrow as pa, zarr
+        def kilobytes(name):
+            return next(int(it.split()[1]) for it in open("/proc/self/status") if name in it)
+        def arrow():
+            batches = (pa.record_batch({"a": np.ones(10**6)}) for _ in range(30))
+            return pa.RecordBatchReader.from_batches(pa.schema({"a": pa.float64()}), batches)
+        hdf5, zarray = h5py.File("file.h5")["x"], zarr.open("z")
+        pk.var(pa.table({"a": [1]})), zarray[0], hdf5[0]
+        for make in (arrow, lambda: hdf5, lambda: zarray, lambda: map(float, range(2 * 10**6))):
+            for call in (pk.Moments(0).update, pk.var):
+                with open("/proc/self/clear_refs", "w") as file:
+                    file.write("5")
+                before = kilobytes("VmRSS")
+                call(make())
+                print(kilobytes("VmHWM") - before)
+    """
+    grown = list(map(int, run_python(code, cwd=tmp_path).split()))
+    # An Arrow batch is 8 MB, and the other inputs are 160 MB, 160 MB and 64 MB as a list.
+    assert max(grown[:2]) < 12_000, grown
+    assert max(grown[2:]) < 6000, grown
