@@ -241,10 +241,18 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
         if other._summary:
             self._fold(other._summary, other._heading)
 
-    def _joined(self, others: Iterable[Moments], axis: int) -> Moments:
-        """Return an accumulator with these cells and then the others', along a kept axis."""
-        joined = self._blank()
-        if fields := [part._summary.fields for part in (self, *others) if part._summary]:
+    def _joined(
+        self, others: Iterable[Moments], axis: int, shapes: Iterable[tuple[int, ...]]
+    ) -> Moments:
+        """Return these cells and then the others', along a kept axis. Each part has a shape."""
+        parts = (self, *others)
+        joined = next((part for part in parts if part._summary), self).copy()
+        if joined._summary:
+            # A part that took in no weight has no cells, but must keep its place.
+            fields = [
+                (part._summary or Summary.empty(self._layout, shape)).fields
+                for part, shape in zip(parts, shapes, strict=True)
+            ]
             joined._hold(Summary(np.concatenate(fields, axis + 1), self._layout))
         return joined
 

@@ -2,29 +2,112 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
+from .._accumulators.base import Accumulator
 from .._accumulators.moments import Moments
+from ._labelled import Dims, wrapped
+from ._rows import Pairing, paired
 
 
-def summarize_chunk(blank: Any, chunk: Any, arguments: dict[str, Any]) -> Any:
-    """Return the state of one chunk. An argument that is a string names one of its columns."""
-    named = {key: name for key, name in arguments.items() if isinstance(name, str)}
-    if named:
-        arguments = arguments | {key: chunk[name] for key, name in named.items()}
-        chunk = chunk.drop(columns=list(named.values()))
+@dataclass(frozen=True)
+class Fit:
+    """How an argument lies against an array of values."""
+
+    follows: tuple[int, ...]  # the values' axis for each of its own
+    stretched: tuple[int, ...]  # those along which one entry serves for all
+    dims: Dims | None
+
+
+@dataclass(frozen=True)
+class BlockJob:
+    """What is the same for every block of an array."""
+
+    blank: Accumulator
+    dims: Dims | None
+    axes: tuple[int, ...]
+    fits: dict[str, Fit]
+    constants: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class PartitionJob:
+    """What is the same for every partition of a data frame."""
+
+    blank: Accumulator
+    columns: dict[str, str]
+    pairings: dict[str, Pairing]
+    constants: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Cells:
+    """A state and the shape that it stands for, which it does not know until it has any weight."""
+
+    state: Any
+    shape: tuple[int, ...]
+
+
+def _state_of(blank: Any, values: Any, arguments: dict[str, Any]) -> Any:
+    state = blank.copy()
+    returned = state.update(values, **arguments)
+    # A subclass's `update` may return nothing.
+    return returned if isinstance(returned, Accumulator) else state
+
+
+def summarize_partition(job: PartitionJob, partitions: tuple[Any, ...]) -> Any:
+    """Return the state of one partition, which comes with those of its arguments."""
+    values, *others = partitions
+    arguments = job.constants | {name: values[column] for name, column in job.columns.items()}
+    for (name, pairing), part in zip(job.pairings.items(), others, strict=True):
+        arguments[name] = paired(name, part, values, pairing)
+    if job.columns:
+        values = values.drop(columns=list(job.columns.values()))
     weights = arguments.get("weights")
-    if isinstance(blank, Moments) and chunk.ndim == 2 and hasattr(weights, "to_frame"):
+    if isinstance(job.blank, Moments) and values.ndim == 2 and hasattr(weights, "to_frame"):
         # A column of weights goes with every value of its row, whichever axes are reduced.
-        arguments = arguments | {"weights": weights.to_frame()}  # type: ignore[union-attr]
-    return blank.copy().update(chunk, **arguments)
+        arguments["weights"] = arguments["weights"].to_frame()
+    return _state_of(job.blank, values, arguments)
+
+
+def summarize_block(job: BlockJob, block: Any, *others: Any) -> Cells:
+    """Return the state of one block of an array."""
+    shape, arguments = np.shape(block), dict(job.constants)
+    for (name, fit), other in zip(job.fits.items(), others, strict=True):
+        # `update` would stretch a block that merely happens to have one row.
+        if np.shape(other) != tuple(1 if i in fit.stretched else shape[i] for i in fit.follows):
+            raise ValueError(
+                f"a block of {name} has shape {np.shape(other)}, which does not fit {shape}: "
+                "call compute_chunk_sizes() on both"
+            )
+        arguments[name] = wrapped(other, fit.dims)
+        if job.dims and fit.dims and fit.follows != job.axes and len(fit.dims) < len(shape):
+            sizes = dict(zip(job.dims, shape, strict=True))
+            arguments[name] = wrapped(arguments[name].variable.set_dims(sizes).data, job.dims)
+    state = _state_of(job.blank, wrapped(block, job.dims), arguments)
+    return Cells(state, tuple(n for axis, n in enumerate(shape) if axis not in job.axes))
 
 
 def merge_states(first: Any, *others: Any) -> Any:
     """Return the state of all their data."""
-    return first.copy().merge(*others)
+    merged = first.copy()
+    merged.merge(*others)
+    return merged
 
 
-def join_cells(axis: int, *parts: Moments) -> Moments:
-    """Return one accumulator with the cells of several, laid along a kept axis."""
-    return parts[0]._joined(parts[1:], axis)
+def merge_cells(*parts: Cells) -> Cells:
+    """Return the state of blocks that share their cells."""
+    return Cells(merge_states(*(it.state for it in parts)), parts[0].shape)
+
+
+def join_cells(axis: int, *parts: Cells) -> Cells:
+    """Return one state with the cells of several, laid along a kept axis."""
+    if len(parts) == 1:
+        return parts[0]
+    first, *others = (it.state for it in parts)
+    shape = list(parts[0].shape)
+    shape[axis] = sum(it.shape[axis] for it in parts)
+    return Cells(first._joined(others, axis, [it.shape for it in parts]), tuple(shape))

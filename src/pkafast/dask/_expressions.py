@@ -1,0 +1,114 @@
+"""Plans a data frame and its arguments as one query, so that they keep the same rows.
+
+Dask's optimiser gives each selection of columns its own reads and shuffles. Two reads may be cut
+into different partitions, and two shuffles may leave rows in different orders. So the optimiser
+sees only the frame that all of them come from, and the steps after it run as they were written.
+"""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Iterator
+from typing import Any
+
+from ._rows import Pairing, unmatched
+from ._shuffles import unordered_shuffles
+
+_UNORDERED = ("DiskShuffle", "P2PShuffle", "HashJoinP2P")
+_MOVING = ("ShuffleBase", "SortValuesBlockwise", "SortIndexBlockwise", "Filter", "DropnaFrame")
+_RENUMBERING = ("ResetIndex", "MapPartitions", "Fused", "FromGraph")
+
+
+def joint_partitions(frame: Any, others: dict[str, Any]) -> tuple[list[Any], dict[str, Pairing]]:
+    """Return a task for each partition, and how to pair each argument's rows with the frame's.
+
+    A task gives a tuple: the frame's partition, then each argument's.
+    """
+    collections = [frame, *others.values()]
+    plans = [it.lower_completely() for it in _on_one_trunk(collections)]
+    pairings = {}
+    for name, plan in zip(others, plans[1:], strict=True):
+        if plan.npartitions != plans[0].npartitions:
+            raise unmatched(name, "have different numbers of partitions")
+        pairings[name] = _pairing(name, plan, plans[0])
+    first, *rest = (type(it)(plan) for it, plan in zip(collections, plans, strict=True))
+    joint = first.map_partitions(
+        _together, *rest, meta=frame._meta, enforce_metadata=False, clear_divisions=True
+    )
+    # In one task, the two sides cannot come from different runs of a shuffle that was restarted.
+    fused = type(joint)(joint.expr.fuse())
+    return fused.to_delayed(optimize_graph=False), pairings
+
+
+def _together(*partitions: Any) -> tuple[Any, ...]:
+    return partitions
+
+
+def _is(step: Any, *kinds: str) -> bool:
+    """Go by name, because Dask exports none of these classes."""
+    return any(base.__name__ in kinds for base in type(step).__mro__)
+
+
+def _on_one_trunk(collections: list[Any]) -> list[Any]:
+    """Return the expressions, with the frame that they all come from optimised once."""
+    roots = [it.expr for it in collections]
+    tips = {it._name: it for it in roots}
+    branches: list[Any] = []
+    below = functools.cache(lambda name: {it._name for it in tips[name].walk()} - {name})
+    while len(tips) > 1:
+        # Step back from a tip that no other one depends on, if it works row by row.
+        free = (it for name, it in tips.items() if not any(name in below(other) for other in tips))
+        step = next((it for it in free if _is(it, "Elemwise", "Filter")), None)
+        if step is None:
+            return roots
+        branches.append(tips.pop(step._name))
+        tips |= {it._name: it for it in step.dependencies()}
+
+    ((name, trunk),) = tips.items()
+    users = [it for it in branches if any(each._name == name for each in it.dependencies())]
+    narrowed = trunk
+    needs_all = any(it._name == name for it in roots) or trunk.ndim != 2
+    if not needs_all and all(_is(it, "Projection", "Index") for it in users):
+        wanted = {column for it in users if _is(it, "Projection") for column in it.columns}
+        narrowed = trunk[[it for it in dict.fromkeys(trunk.columns) if it in wanted]]
+    optimised = narrowed.optimize()
+    return [optimised if it._name == name else it.substitute(trunk, optimised) for it in roots]
+
+
+def _row_steps(plan: Any) -> Iterator[Any]:
+    """Yield the steps that the rows pass through, which leaves out totals and look-up tables."""
+    stack, seen = [plan], set()
+    while stack:
+        step = stack.pop()
+        if step._name not in seen and step.ndim:
+            seen.add(step._name)
+            yield step
+            sources = step.dependencies()
+            stack += sources[:1] if _is(step, "Map", "Isin") else sources
+
+
+def _unordered(steps: list[Any]) -> set[str]:
+    graphs = (it.__dask_graph__() for it in steps if _is(it, "FromGraph", "_DelayedExpr"))
+    return {it._name for it in steps if _is(it, *_UNORDERED)}.union(
+        *map(unordered_shuffles, graphs)
+    )
+
+
+def _renumbers(step: Any) -> bool:
+    if _is(step, "Merge"):
+        return not (step.left_index and step.right_index)
+    if "ignore_index" in step._parameters and step.operand("ignore_index"):
+        return True
+    return _is(step, *_RENUMBERING, "_DelayedExpr")
+
+
+def _pairing(name: str, plan: Any, values: Any) -> Pairing:
+    sides = [list(_row_steps(it)) for it in (plan, values)]
+    if _unordered(sides[0]) != _unordered(sides[1]):
+        for root, steps in zip((plan, values), sides, strict=True):
+            names = getattr(root._meta, "index", root._meta).names
+            if all(it is None for it in names) and any(map(_renumbers, steps)):
+                raise unmatched(name, "were shuffled separately, and then lost their index")
+        return Pairing.UNIQUE_INDEX
+    own, theirs = ({it._name for it in steps if _is(it, *_MOVING)} for steps in sides)
+    return Pairing.POSITION if own == theirs else Pairing.SAME_INDEX
