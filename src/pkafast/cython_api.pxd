@@ -24,7 +24,7 @@ cdef State summarize(const double* x, Py_ssize_t n) noexcept nogil
 cdef State update(State state, const double* x, Py_ssize_t n) noexcept nogil
 cdef State push(State state, double x) noexcept nogil
 cdef State merge(State a, State b) noexcept nogil
-# NaN for an empty state, and for a variance with weight <= ddof.
+# NaN for an empty state, and for a variance whose weight exceeds ddof by no more than rounding.
 cdef double mean(State state) noexcept nogil
 cdef double var(State state, double ddof) noexcept nogil
 

@@ -184,11 +184,21 @@ static PKAFAST_INLINE T degrees_of_freedom(const Moments<Order, T>& state, doubl
   return (state.weight.high - ddof) + state.weight.low;
 }
 
+// Bounds the relative error of a sum of weights: their own rounding, and that of adding them up.
+constexpr double kWeightRounding = 0x1p-46;
+
+// The largest weight - ddof that may be nothing but rounding, as ten weights of 0.1 less 1 is.
+// Counts are exact, so within their range a whole degree of freedom is always real.
+static PKAFAST_INLINE double negligible_divisor(double ddof) {
+  const double rounding = ddof > 0 ? ddof * kWeightRounding : 0;
+  return rounding > 0.5 && ddof <= 0x1p63 ? 0.5 : rounding;
+}
+
 template <int Order, class T>
 static PKAFAST_INLINE T variance(const Moments<Order, T>& state, double ddof = 0) {
   const T divisor = degrees_of_freedom(state, ddof);
   const T sum = state.weight.high > 0 ? state.central_sums[0].high : filled<T>(kNan);
-  return sum / (divisor > 0 ? divisor : filled<T>(kNan));
+  return sum / (divisor > negligible_divisor(ddof) ? divisor : filled<T>(kNan));
 }
 
 }  // namespace pkafast

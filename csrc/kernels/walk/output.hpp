@@ -72,7 +72,9 @@ struct Destination {
   PKAFAST_INLINE void write(const Moments<2, Vec>& state) {
     if (output.statistic == Statistic::state) return write_state(state);
     note(~is_finite(state.weight.high), kBadWeight);
-    note(state.weight.high <= (output.ddof > 0 ? output.ddof : 0), kTooFew);
+    note((state.weight.high <= 0) |
+             (degrees_of_freedom(state, output.ddof) <= negligible_divisor(output.ddof)),
+         kTooFew);
     const Vec centre = mean(state);
     if (output.statistic == Statistic::mean) return put(centre, centre);
     const Vec spread = variance(output.centres ? recentred(state) : state, output.ddof);

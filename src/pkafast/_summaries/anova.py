@@ -9,6 +9,7 @@ import numpy as np
 
 from .._extras import require
 from .moments import MEAN, SQUARES, WEIGHT, Summary
+from .rounding import WEIGHT_ROUNDING
 
 
 @dataclass(frozen=True)
@@ -57,5 +58,6 @@ def analyse(groups: Summary) -> Anova:
         )
         between, within = (weights * deviations * deviations).sum(-1), squares.sum(-1)
         df_between, df_within = np.maximum(present - 1, 0), total[..., 0] - present
+        df_within = np.where(np.abs(df_within) > WEIGHT_ROUNDING * present, df_within, 0)[()]
         f = np.where(df_within > 0, (between / df_between) / (within / df_within), np.nan)
         return Anova(between, within, df_between, df_within, f[()], between / (between + within))

@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import _core
 from .._input.piece import Array, Shape
+from .rounding import negligible_divisor
 
 MAX_ORDER = 8
 _MOMENT_FIELDS = {order: _core.moment_fields(order) for order in range(1, MAX_ORDER + 1)}
@@ -91,22 +92,23 @@ class Summary:
         return np.array(self.fields[SQUARES + 2 * (k - 2)])
 
     def divisor(self, ddof: float, reliability: bool = False, regained: float = 0) -> Array:
-        """Return what a sum of squares is divided by, or NaN where that is not positive.
+        """Return what a sum of squares is divided by, or NaN unless that exceeds rounding.
 
         With `reliability`, each degree of freedom takes the typical weight, less `regained`.
         """
         weight, low = self.fields[WEIGHT], self.fields[WEIGHT + 1]
+        negligible = negligible_divisor(ddof)
         with np.errstate(all="ignore"):
             if not (reliability and ddof):
                 divisor = (weight - ddof) + low
-                return np.where((divisor > 0) & (weight > 0), divisor, np.nan)
+                return np.where((divisor > negligible) & (weight > 0), divisor, np.nan)
             # `csrc/include/pkafast/weights.hpp` explains what a negative field holds.
             squares = self.fields[WEIGHT_SQUARES]
-            lost = ddof * (squares / weight)
-            divisor = np.where(squares < 0, (1 - ddof) * weight, weight + low) - lost
+            typical = squares / weight
+            divisor = np.where(squares < 0, (1 - ddof) * weight, weight + low) - ddof * typical
             divisor += ddof * regained
-        # What is lost is rounded, and must not leave a sliver of freedom.
-        return np.where((divisor > 1e-15 * np.abs(lost)) & (weight > 0), divisor, np.nan)
+            is_real = divisor > negligible * np.abs(typical)
+        return np.where(is_real & (weight > 0), divisor, np.nan)
 
     def variance(self, ddof: float = 0, reliability: bool = False) -> Array:
         """Return the variance."""
@@ -136,24 +138,29 @@ class Summary:
         ratio = self._mean_power(k) / variance / variance ** (k / 2 - 1)
         return np.where(np.isfinite(ratio), ratio, np.nan)
 
+    def _corrected(self, biased: Array, unbiased: Array, spent: int) -> Array:
+        """Choose `unbiased`, which divides by `weight - spent`, where that is positive."""
+        spare = (self.fields[WEIGHT] - spent) + self.fields[WEIGHT + 1]
+        # SciPy leaves a sample of exactly that size uncorrected. Fractions only round to it.
+        is_exact = (spare == 0) & (self.count() <= spent)
+        is_rounding = (np.abs(spare) <= negligible_divisor(spent)) & ~is_exact
+        return np.where(is_rounding, np.nan, np.where(spare > 0, unbiased, biased))
+
     def skew(self, bias: bool) -> Array:
         """Return the skewness as SciPy defines it, with the weight as the sample size."""
         with np.errstate(all="ignore"):
             skew, n = self._standardised(3), self.fields[WEIGHT]
-            return (
-                skew
-                if bias
-                else np.where(n > 2, skew * np.sqrt(n / (n - 2) * ((n - 1) / (n - 2))), skew)
-            )
+            if bias:
+                return skew
+            return self._corrected(skew, skew * np.sqrt(n / (n - 2) * ((n - 1) / (n - 2))), 2)
 
     def kurtosis(self, fisher: bool, bias: bool) -> Array:
         """Return the kurtosis as SciPy defines it, with the weight as the sample size."""
         with np.errstate(all="ignore"):
             excess, n = self._standardised(4) - 3, self.fields[WEIGHT]
             if not bias:
-                excess = np.where(
-                    n > 3, ((n + 1) * excess + 6) / (n - 2) * ((n - 1) / (n - 3)), excess
-                )
+                unbiased = ((n + 1) * excess + 6) / (n - 2) * ((n - 1) / (n - 3))
+                excess = self._corrected(excess, unbiased, 3)
         return np.asarray(excess if fisher else excess + 3)
 
     def _extrema(self) -> Array:

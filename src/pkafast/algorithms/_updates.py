@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from .._input.arguments import checked_count, finite_number
 from .._input.priors import checked_prior
 from .._prior import Stats, as_stats
+from .._summaries.rounding import negligible_divisor
 from ._backends import Backend, as_doubles, implementation
 
 
@@ -20,7 +21,7 @@ def _run(name: str, backend: Backend, count: int, ddof: float, *arguments: Any) 
     if count == 0:
         return Stats(0, math.nan, math.nan)
     # With too few values only the mean is wanted, and nothing may be divided by zero.
-    enough = count > ddof
+    enough = count - ddof > negligible_divisor(ddof)
     with np.errstate(all="ignore"):
         mean, var = compute(*arguments, ddof if enough else 0.0)
     return Stats(count, float(mean), float(var) if enough else math.nan)

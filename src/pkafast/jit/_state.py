@@ -8,7 +8,10 @@ from typing import NamedTuple
 import numpy as np
 
 from .._input.piece import Array
+from .._summaries import rounding
 from ._compile import strict
+
+_negligible_divisor = strict(rounding.negligible_divisor)
 
 
 class State(NamedTuple):
@@ -145,14 +148,15 @@ def mean(state: State) -> float:
 
 @strict
 def var(state: State, ddof: float = 0) -> float:
-    """Return the variance, with divisor `weight - ddof`, or NaN if that is not positive.
+    """Return the variance, with divisor `weight - ddof`, or NaN unless that exceeds rounding.
 
     >>> from pkafast import jit
     >>> jit.var(jit.summarize(np.array([2.0, 4.0, 9.0])), 1)
     13.0
     """
     divisor = (state.weight - ddof) + state.weight_low
-    return state.sum_of_deltas_squared / divisor if divisor > 0 and state.weight > 0 else math.nan
+    is_real = divisor > _negligible_divisor(ddof) and state.weight > 0
+    return state.sum_of_deltas_squared / divisor if is_real else math.nan
 
 
 @strict
