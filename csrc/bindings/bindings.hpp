@@ -16,6 +16,7 @@ namespace pkafast {
 namespace py = pybind11;
 
 void register_runtime(py::module_& module);
+void register_float_mode(py::module_& module);
 void register_classic(py::module_& module);
 void register_cython_api(py::module_& module);
 void register_timing(py::module_& module);

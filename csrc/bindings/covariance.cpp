@@ -6,6 +6,7 @@
 #include "gil.hpp"
 #include "layout.hpp"
 #include "pkafast/comoments.hpp"
+#include "pkafast/float_mode.hpp"
 
 namespace pkafast {
 namespace {
@@ -41,6 +42,7 @@ Findings centre(const py::list& pieces, py::handle lines_array, py::handle momen
   return with_table(pieces, columns, [&](const Table& table) {
     const Index pitch = lines.size / columns;
     if (pitch < table.groups[0].rows.length) throw py::value_error("the lines are too short");
+    const DefaultFloatMode mode;
     return kernels().centre_table(table, lines.data, pitch, moments.data);
   });
 }
@@ -52,6 +54,7 @@ void merge_gram(py::handle moments, py::handle cross, py::handle part_array, py:
   if (first < 0 || last < first || last > target.columns) throw py::value_error("no such rows");
   require_size(part.size, kFields * target.columns);
   require_size(gram.size, (last - first) * (target.columns - first));
+  const DefaultFloatMode mode;
   kernels().merge_cross(target, {target.columns, part.data, nullptr}, {gram.data, first, last});
 }
 
@@ -66,6 +69,7 @@ void merge_covariance(py::handle moments, py::handle cross, py::handle part_mome
 
 void decay_covariance(py::handle moments, py::handle cross, double factor) {
   const Covariance state = covariance_of(moments, cross);
+  const DefaultFloatMode mode;
   decay_cells(state.moments, state.columns, 2, factor);
   const Index pairs = pair_count(state.columns);
   for (Index i = 0; i < pairs; ++i) {
@@ -80,6 +84,7 @@ void unpack(py::handle cross_array, py::handle scales_array, double divisor, dou
   const bool in_place = cross_array.is(out_array);
   if (!in_place) require_size(cross.size, 2 * pair_count(scales.size));
   require_size(out.size, scales.size * scales.size);
+  const DefaultFloatMode mode;
   kernels().unpack_comoments(in_place ? nullptr : cross.data, scales.data, scales.size, divisor,
                              limit, out.data);
 }

@@ -20,13 +20,20 @@ State summarize_values(const double* x, Py_ssize_t n) noexcept {
     return observation(kNan, 1.0);
   }
 }
-State merge_states(State a, State b) noexcept { return merge(a, b); }
+State merge_states(State a, State b) noexcept {
+  return in_default_mode([](const State& x, const State& y) { return merge(x, y); }, a, b);
+}
 State update_state(State state, const double* x, Py_ssize_t n) noexcept {
-  return merge(state, summarize_values(x, n));
+  return merge_states(state, summarize_values(x, n));
 }
 State push_value(State state, double x) noexcept { return push(state, x); }
-double mean_of(State state) noexcept { return mean(state); }
-double variance_of(State state, double ddof) noexcept { return variance(state, ddof); }
+double mean_of(State state) noexcept {
+  return in_default_mode([](const State& it) { return mean(it); }, state);
+}
+double variance_of(State state, double ddof) noexcept {
+  return in_default_mode([](const State& it, double lost) { return variance(it, lost); }, state,
+                         ddof);
+}
 
 // Set by pkafast.cython_api, which Cython imports before it calls anything here.
 py::handle moments_from_cell, cell_of_moments;

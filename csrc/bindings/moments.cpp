@@ -3,6 +3,7 @@
 #include "dispatch.hpp"
 #include "gil.hpp"
 #include "layout.hpp"
+#include "pkafast/float_mode.hpp"
 
 namespace pkafast {
 
@@ -26,6 +27,7 @@ void check_capacity(const double* a, const double* b, Index cells) {
 }
 
 void merge_cells(double* target, const double* source, Layout layout, Index cells) {
+  const DefaultFloatMode mode;
   if (layout.order > 1) check_capacity(target, source, cells);
   kernels().merge_cells(layout.kind(), target, source, cells);
   if (layout.extrema) {
@@ -35,6 +37,7 @@ void merge_cells(double* target, const double* source, Layout layout, Index cell
 }
 
 void decay_cells(double* states, Index cells, int order, double factor) {
+  const DefaultFloatMode mode;
   with_moments(order, [&](auto empty) {
     for (Index i = 0; i < cells; ++i) {
       store_cell(decayed(load_cell<decltype(empty)>(states, cells, i), factor), states, cells, i);
@@ -87,6 +90,7 @@ void means_of_totals(py::handle array, py::handle out) {
   const Doubles totals(array), means(out);
   if (totals.size < kDoublesIn<Total<>> * means.size)
     throw py::value_error("there are more means than totals");
+  const DefaultFloatMode mode;
   for (Index i = 0; i < means.size; ++i) {
     const auto total = load_cell<Total<>>(totals.data, means.size, i);
     means.data[i] = mean(total, 1 / total.count);

@@ -1,4 +1,4 @@
-// Instruction sets and threads.
+// Instruction sets, threads and the floating-point mode.
 #include "arrays.hpp"
 #include "dispatch.hpp"
 #include "threads.hpp"
@@ -10,6 +10,7 @@ void register_runtime(py::module_& module) {
   kernels();
   thread_limit();
 
+  register_float_mode(module);
   module.attr("MAX_THREADS") = kMaxThreads;
   module.def("thread_limit", thread_limit);
   module.def("set_thread_limit", set_thread_limit);

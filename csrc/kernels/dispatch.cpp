@@ -7,6 +7,8 @@
 #include <stdexcept>
 #include <string>
 
+#include "pkafast/float_mode.hpp"
+
 #if defined(PKAFAST_X86)
 #include <cpuid.h>
 #endif
@@ -84,6 +86,7 @@ const Kernels& kernels() {
 
 Findings reduce(const Request& request) {
   if (request.output.cells == 0) return 0;
+  const DefaultFloatMode mode;
   Plan plan;
   make_plan(request, plan);
   return kernels_for(plan).reduce(plan);

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "dispatch.hpp"
+#include "pkafast/float_mode.hpp"
 #include "threads.hpp"
 
 namespace pkafast {
@@ -23,11 +24,13 @@ OwnCovariance::OwnCovariance(Index columns) {
 }
 
 void merge(const Covariance& target, const Covariance& part) {
+  const DefaultFloatMode mode;
   kernels().merge_cross(target, part, {nullptr, 0, target.columns});
   kernels().merge_cells(StateKind::moments2, target.moments, part.moments, target.columns);
 }
 
 Findings fold_table(const Table& table, const Covariance& target) {
+  const DefaultFloatMode mode;
   const Index p = table.columns, rows = table.groups[0].rows.length;
   // As many values as take a variance the same time.
   const Index work = rows * p * (2 + p / 6);

@@ -11,6 +11,8 @@
 #include <thread>
 #include <vector>
 
+#include "pkafast/float_mode.hpp"
+
 #if defined(__linux__)
 #include <sched.h>
 #endif
@@ -66,6 +68,7 @@ Findings run_tasks(Index tasks, int threads, Findings (*work)(void*, Index), voi
   std::exception_ptr failure;
   std::mutex failure_mutex;
   const auto drain = [&] {
+    const DefaultFloatMode mode;
     try {
       for (Index task; !(findings & kInterrupted) && (task = next++) < tasks;) {
         findings |= work(context, task);

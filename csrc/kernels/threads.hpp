@@ -19,7 +19,8 @@ void set_thread_limit(int threads);
 // How many threads are worth starting for this many values.
 int threads_for(Index values);
 
-// Calls work(context, task) for every task in [0, tasks), and joins the findings.
+// Calls work(context, task) for every task in [0, tasks), in the default floating-point mode, and
+// joins the findings.
 Findings run_tasks(Index tasks, int threads, Findings (*work)(void* context, Index task),
                    void* context);
 

@@ -1,5 +1,5 @@
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, TypeVar
 
 from numpy import dtype
 
@@ -16,6 +16,11 @@ def isa() -> str: ...
 def use_isa(name: str, /) -> None: ...
 def available_isas() -> list[str]: ...
 def bare_read(values: Array, /) -> float: ...
+
+# float_mode.cpp
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+def in_default_float_mode(function: _Function, /) -> _Function: ...
 
 # moments.cpp
 SAW_NAN: int

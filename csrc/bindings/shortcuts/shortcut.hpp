@@ -10,6 +10,7 @@
 #include <vector>
 
 #include "arrays.hpp"
+#include "pkafast/float_mode.hpp"
 #include "shortcuts/arguments.hpp"
 
 namespace pkafast {
@@ -76,6 +77,7 @@ class Shortcut {
     Opened opened;
     std::vector<PyObject*> handed_on;
     try {
+      const DefaultFloatMode mode;
       if (PyObject* result = Attempt({self, arguments, positional, keywords, &opened}))
         return result;
       if (opened.given) {

@@ -1,6 +1,7 @@
 // The C++ interface: the states, their merges, and the SIMD kernel that summarises a batch.
 #pragma once
 
+#include "pkafast/float_mode.hpp"
 #include "pkafast/moments.hpp"
 
 namespace pkafast {
@@ -12,11 +13,15 @@ Moments<> summarize(const double* values, std::int64_t count);
 const char* isa();
 
 static inline Moments<> update(const Moments<>& state, const double* values, std::int64_t count) {
-  return merge(state, summarize(values, count));
+  return in_default_mode([](const Moments<>& a, const Moments<>& b) { return merge(a, b); }, state,
+                         summarize(values, count));
 }
 
 static inline Moments<> push(const Moments<>& state, double value) {
-  return with_observation(state, {value, 0}, 1);
+  return in_default_mode(
+      [](const Moments<>& a, double x)
+          __attribute__((always_inline)) { return with_observation(a, {x, 0}, 1); },
+      state, value);
 }
 
 }  // namespace pkafast

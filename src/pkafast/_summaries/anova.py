@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from .._core import in_default_float_mode
 from .._extras import require
 from .moments import MEAN, SQUARES, WEIGHT, Summary
 from .rounding import WEIGHT_ROUNDING
@@ -39,6 +40,7 @@ class Anova:
         )
 
 
+@in_default_float_mode
 def analyse(groups: Summary) -> Anova:
     """Return the table for a summary whose first axis runs over the groups."""
     # NumPy sums pairwise only along the last axis.

@@ -41,6 +41,7 @@ class CovarianceState(NamedTuple):
         np.fill_diagonal(matrix, diagonal)
         return matrix
 
+    @_core.in_default_float_mode
     def covariance(self, divisor: float) -> Array:
         """Return the matrix of comoments over `divisor`."""
         squares = self.columns.central_sum(2)
@@ -49,6 +50,7 @@ class CovarianceState(NamedTuple):
                 np.where(np.isnan(squares), np.nan, 1), divisor, np.inf, squares / divisor
             )
 
+    @_core.in_default_float_mode
     def correlation(self) -> Array:
         """Return the correlations, which are NaN for a column that is constant or not finite."""
         squares = self.columns.central_sum(2)

@@ -45,6 +45,7 @@ class Summary:
         return cls(fields, layout)
 
     @classmethod
+    @_core.in_default_float_mode
     def of_prior(cls, count: Array, mean: Array, variance: Array, ddof: float) -> Summary:
         """Return the summary of unweighted data with these statistics."""
         summary = cls.empty(Layout(), count.shape)
@@ -79,6 +80,7 @@ class Summary:
         """Return the sum of their weights."""
         return np.array(self.fields[COUNT if self.layout.order == 1 else WEIGHT])
 
+    @_core.in_default_float_mode
     def mean(self) -> Array:
         """Return the mean, which is NaN for an empty cell."""
         if self.layout.order == 1:
@@ -91,6 +93,7 @@ class Summary:
         """Return the sum of weight * (x - mean)**k."""
         return np.array(self.fields[SQUARES + 2 * (k - 2)])
 
+    @_core.in_default_float_mode
     def divisor(self, ddof: float, reliability: bool = False, regained: float = 0) -> Array:
         """Return what a sum of squares is divided by, or NaN unless that exceeds rounding.
 
@@ -110,11 +113,13 @@ class Summary:
             is_real = divisor > negligible * np.abs(typical)
         return np.where(is_real & (weight > 0), divisor, np.nan)
 
+    @_core.in_default_float_mode
     def variance(self, ddof: float = 0, reliability: bool = False) -> Array:
         """Return the variance."""
         with np.errstate(all="ignore"):
             return np.asarray(self.fields[SQUARES] / self.divisor(ddof, reliability))
 
+    @_core.in_default_float_mode
     def standard_error(self, ddof: float) -> Array:
         """Return the standard error of the mean."""
         with np.errstate(all="ignore"):
@@ -127,6 +132,7 @@ class Summary:
             )
         return self.fields[SQUARES + 2 * (k - 2) if k else WEIGHT] / self.fields[WEIGHT]  # type: ignore[no-any-return]
 
+    @_core.in_default_float_mode
     def moment(self, k: int) -> Array:
         """Return the k-th central moment."""
         with np.errstate(all="ignore"):
@@ -146,6 +152,7 @@ class Summary:
         is_rounding = (np.abs(spare) <= negligible_divisor(spent)) & ~is_exact
         return np.where(is_rounding, np.nan, np.where(spare > 0, unbiased, biased))
 
+    @_core.in_default_float_mode
     def skew(self, bias: bool) -> Array:
         """Return the skewness as SciPy defines it, with the weight as the sample size."""
         with np.errstate(all="ignore"):
@@ -154,6 +161,7 @@ class Summary:
                 return skew
             return self._corrected(skew, skew * np.sqrt(n / (n - 2) * ((n - 1) / (n - 2))), 2)
 
+    @_core.in_default_float_mode
     def kurtosis(self, fisher: bool, bias: bool) -> Array:
         """Return the kurtosis as SciPy defines it, with the weight as the sample size."""
         with np.errstate(all="ignore"):
@@ -168,10 +176,12 @@ class Summary:
             raise ValueError("the minimum and maximum are kept only with extrema=True")
         return np.where(self.fields[-2] > self.fields[-1], np.nan, self.fields[-2:])
 
+    @_core.in_default_float_mode
     def minimum(self) -> Array:
         """Return the smallest value, which is NaN for an empty cell."""
         return self._extrema()[0, ...]
 
+    @_core.in_default_float_mode
     def maximum(self) -> Array:
         """Return the largest value, which is NaN for an empty cell."""
         return self._extrema()[1, ...]

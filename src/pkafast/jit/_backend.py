@@ -10,14 +10,14 @@ from typing import Any
 
 import numpy as np
 
-from .._core import BAD_WEIGHT, SAW_NAN
+from .._core import BAD_WEIGHT, SAW_NAN, in_default_float_mode
 from .._input.piece import Array, Piece, bounded_cuts, extent, split, whole
 from .._input.precision import exceeds_double, two_doubles
 from .._summaries.moments import COUNT, MEAN, Layout
 from . import _state
 from ._blocks import BLOCK, fold
 from ._compile import atomic, strict
-from ._state import State, empty, load, merge, observation, shifted, store, total_count
+from ._state import State, checked_count, empty, load, merge, observation, shifted, store
 
 # Values per compiled call: few enough to hold the GIL for, and to keep Ctrl-C prompt.
 _VALUES_IN_PLACE = 256 * BLOCK
@@ -58,6 +58,7 @@ def _read_only(array: Array) -> Array:
     return view
 
 
+@in_default_float_mode
 def summarize(piece: Piece, axes: int, layout: Layout, scale: float, out: Array, /) -> int:
     """Write the states of a piece. Accumulators never ask for another layout or a scale."""
     out[...] = 0
@@ -109,7 +110,7 @@ def summarize(piece: Piece, axes: int, layout: Layout, scale: float, out: Array,
 
 @strict
 def _check_capacity(a: State, b: State) -> None:
-    total_count(a, b)
+    checked_count(a, b.count)
     if not math.isfinite(a.weight + b.weight):
         raise ValueError("the sum of the weights overflows float64")
 
@@ -122,6 +123,7 @@ def _merge_cells(target: Array, source: Array) -> None:
         store(merge(load(target, cell), load(source, cell)), target, cell)
 
 
+@in_default_float_mode
 def merge_into(target: Array, source: Array, layout: Layout, /) -> None:
     """Merge states in place, or raise ValueError and leave them."""
     cells = target[COUNT].size
@@ -172,17 +174,20 @@ def _is_plain(batch: Any) -> bool:
     )
 
 
+@in_default_float_mode
 def try_update(cell: Array, batch: Any) -> bool:
     """Take a plain array of floats into a single cell. Return False, changing nothing, if not."""
     return _is_plain(batch) and _update_cell(cell, batch)
 
 
+@in_default_float_mode
 def try_push(cell: Array, x: Any, weight: Any) -> bool:
     """Do the same for one float."""
     plain = isinstance(x, float) and isinstance(weight, float) and 0 < weight < math.inf
     return plain and _push_to_cell(cell, x, weight)
 
 
+@in_default_float_mode
 def try_update_prior(
     count: int, mean: float, var: float, batch: Any, ddof: float
 ) -> tuple[int, float, float] | None:

@@ -28,6 +28,11 @@ def strict(function: Function) -> Function:
     return _compiled(function, nogil=True, **STRICT)
 
 
+def inlined(function: Function) -> Function:
+    """Like `strict`, for a thin layer that must not cost a loop one more call."""
+    return _compiled(function, nogil=True, forceinline=True, **STRICT)
+
+
 def atomic(function: Function) -> Function:
     """Like `strict`, but keep the GIL, so that no other thread sees a state half changed."""
     return _compiled(function, **STRICT)

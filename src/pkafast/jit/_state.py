@@ -84,11 +84,11 @@ def _unpacked(state: State) -> tuple[float, float]:
 
 
 @strict
-def total_count(a: State, b: State) -> int:
-    """Return the sum of the counts, or raise ValueError."""
-    if a.count > 2**63 - 1 - b.count:
+def checked_count(state: State, more: int) -> int:
+    """Return the count after `more` observations, or raise ValueError."""
+    if state.count > 2**63 - 1 - more:
         raise ValueError("the count would pass 2**63 - 1")
-    return a.count + b.count
+    return state.count + more
 
 
 @strict
@@ -101,7 +101,7 @@ def merge(a: State, b: State) -> State:
     """
     # Stepping from the heavier mean keeps the rounded step short.
     heavy, light = (b, a) if a.weight < b.weight else (a, b)
-    count = total_count(a, b)
+    count = checked_count(a, b.count)
     if light.weight == 0:
         return State(count, *heavy[1:])
     weight, weight_low = add(a.weight, a.weight_low, b.weight, b.weight_low)

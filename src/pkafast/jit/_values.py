@@ -8,8 +8,9 @@ import numpy as np
 
 from .._input.piece import Array
 from ._blocks import BLOCK, fold
-from ._compile import STRICT, numba, overload, strict
-from ._state import State, add, empty, merge, observation, shifted
+from ._compile import STRICT, inlined, numba, overload, strict
+from ._float_mode import enter_default, is_default, pinned, write_mode
+from ._state import State, add, checked_count, empty, merge, observation, shifted
 
 _types = numba.types
 _REAL = (_types.Integer, _types.Float, _types.Boolean)
@@ -73,7 +74,13 @@ def update(state: State, x: Array) -> State:
     >>> jit.var(jit.update(jit.summarize(np.array([1, 2])), np.array([6, 7])))
     6.5
     """
-    return _fold_array(state, x)
+    if is_default():
+        return _fold_array(state, x)
+    checked_count(state, x.size)  # an error later would leave the mode changed
+    mode = enter_default()
+    state = pinned(_fold_array(pinned(state), x))
+    write_mode(mode)
+    return state
 
 
 @strict
@@ -84,10 +91,25 @@ def summarize(x: Array) -> State:
     >>> jit.var(jit.summarize(3e9 + np.array([0, 1, 3, 4])))
     2.5
     """
-    return _fold_array(empty(), x)
+    return update(empty(), x)
+
+
+@inlined
+def _push(state: State, x: float) -> State:
+    high, low = _two_doubles(x)
+    return merge(state, observation(high, low, 1.0))
 
 
 @strict
+def _push_in_default_mode(state: State, x: float) -> State:
+    checked_count(state, 1)  # an error later would leave the mode changed
+    mode = enter_default()
+    state = pinned(_push(pinned(state), pinned(x)))
+    write_mode(mode)
+    return state
+
+
+@inlined
 def push(state: State, x: float) -> State:
     """Return the state after one more value.
 
@@ -95,5 +117,4 @@ def push(state: State, x: float) -> State:
     >>> jit.mean(jit.push(jit.push(jit.empty(), 1), 5.0))
     3.0
     """
-    high, low = _two_doubles(x)
-    return merge(state, observation(high, low, 1.0))
+    return _push(state, x) if is_default() else _push_in_default_mode(state, x)
