@@ -70,7 +70,8 @@ struct PanelWalk {
     if (left_over == 0) return;
     block.advance(plan.reduced[0].axis, block.inner);
     block.inner = left_over;
-    State rest[kFoldedWidth / kLanes];
+    Scratch<State, fitting_in<State>(4)> room;
+    State* const rest = room.room_for(states_for(plan, block.cells));
     summarize_even(plan, block, buffers, rest, findings);
     for (Index s = 0; s < states_for(plan, block.cells); ++s) states[s] = merge(states[s], rest[s]);
   }
@@ -121,7 +122,8 @@ struct PanelWalk {
       }
       return merge_lanes(cells, *states);
     }
-    double fields[kFields<State> * kFoldedWidth];
+    Scratch<double, fitting_in<double>(4)> room;
+    double* const fields = room.room_for(kFields<State> * kFoldedWidth);
     for (Index s = 0; s < cells * fold / kLanes; ++s) {
       store_fields(states[s], fields + s * kLanes, kFoldedWidth, 1, kLanes);
     }

@@ -3,10 +3,17 @@
 
 #include <new>
 
-#include "simd/vector.hpp"
+#include "simd/fields.hpp"
 
 namespace pkafast {
 namespace {
+
+// How many T fit in this much of the stack. A thread may have only 128 KiB, as with musl, so room
+// for states and sums, which grow with the order and the vectors, is measured in bytes.
+template <class T>
+constexpr Index fitting_in(Index kibibytes) {
+  return kibibytes * 1024 / sizeof(T);
+}
 
 // Uninitialised room that small calls find on the stack.
 template <class T, Index OnStack>
@@ -35,8 +42,8 @@ class Scratch {
     if (capacity_ > OnStack) ::operator delete(data_, kAlignment);
   }
 
-  alignas(64) T local_[OnStack];
-  T* data_ = local_;
+  alignas(64) Uninitialised<T, OnStack> local_;
+  T* data_ = local_.each;
   Index capacity_ = OnStack;
 };
 

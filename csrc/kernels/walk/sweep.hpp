@@ -4,6 +4,7 @@
 
 #include "plan.hpp"
 #include "simd/strips.hpp"
+#include "walk/scratch.hpp"
 
 namespace pkafast {
 namespace {
@@ -46,17 +47,18 @@ PKAFAST_INLINE void sweep_about_pivots(const Panel<Source>& panel, typename Redu
     return;
   }
 
-  Uninitialised<Sums, kPanelColumns / kLanes> sums;
-  for (Index s = 0; s < strips; ++s) assign_fields(sums.each[s], Sums{});
+  Scratch<Sums, fitting_in<Sums>(8)> room;
+  Sums* const sums = room.room_for(strips);
+  for (Index s = 0; s < strips; ++s) assign_fields(sums[s], Sums{});
   const Index together = panel.together(kChain), ahead = panel.ahead(together);
   for (Index row = 0; row < rows; row += together) {
     const Index count = smaller(together, rows - row);
     for (Index s = 0; s < strips; ++s) {
-      panel.strip(s).template add_rows<true>(sums.each[s], row, count, 1, pivots[s], ahead);
+      panel.strip(s).template add_rows<true>(sums[s], row, count, 1, pivots[s], ahead);
     }
   }
   for (Index s = 0; s < strips; ++s) {
-    Reducer::settle(panel.strip(s), pivots[s], sums.each[s], states[s], findings);
+    Reducer::settle(panel.strip(s), pivots[s], sums[s], states[s], findings);
   }
 }
 

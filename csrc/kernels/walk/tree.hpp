@@ -41,7 +41,8 @@ struct Progress {
   }
 };
 
-// One thread's means of working through a plan.
+// One thread's means of working through a plan. It takes 40 KiB of stack, so the functions that
+// hold one are never inlined into those that lead to another.
 template <class Walk>
 class Worker {
  public:
@@ -108,7 +109,7 @@ class Worker {
   Progress progress_;
   Index width_;
   State* stack_;
-  Scratch<State, 16> scratch_;
+  Scratch<State, smaller(16, fitting_in<State>(8))> scratch_;
   Buffers buffers_;
 };
 
@@ -125,6 +126,23 @@ Findings share_tiles(const Plan& plan, int threads) {
   });
 }
 
+// Finishes the tree of each tile, from the states of its `parts` subtrees.
+template <class Walk>
+PKAFAST_OUTLINE Findings join_subtrees(const Plan& plan, Index parts, Index width,
+                                       typename Walk::State* results) {
+  Worker<Walk> worker(plan);
+  for (Index t = 0; t < plan.tiles; ++t, results += parts * width) {
+    const Place tile = locate_tile(plan, t);
+    for (Index gap = 1; gap < parts; gap *= 2) {
+      for (Index i = 0; i < parts; i += 2 * gap) {
+        worker.merge_into(tile, results + i * width, results + (i + gap) * width);
+      }
+    }
+    worker.write(tile, results);
+  }
+  return worker.findings;
+}
+
 template <class Walk>
 Findings share_subtrees(const Plan& plan, int threads, Index parts) {
   using State = typename Walk::State;
@@ -139,28 +157,20 @@ Findings share_subtrees(const Plan& plan, int threads, Index parts) {
     return worker.finish();
   });
   if (findings & kInterrupted) return findings;
+  return findings | join_subtrees<Walk>(plan, parts, width, results);
+}
 
+template <class Walk>
+PKAFAST_OUTLINE Findings walk_alone(const Plan& plan) {
   Worker<Walk> worker(plan);
-  for (Index t = 0; t < plan.tiles; ++t, results += parts * width) {
-    const Place tile = locate_tile(plan, t);
-    for (Index gap = 1; gap < parts; gap *= 2) {
-      for (Index i = 0; i < parts; i += 2 * gap) {
-        worker.merge_into(tile, results + i * width, results + (i + gap) * width);
-      }
-    }
-    worker.write(tile, results);
-  }
-  return findings | worker.findings;
+  worker.complete({0, plan.tiles});
+  return worker.findings;
 }
 
 template <class Walk>
 Findings walk_plan(const Plan& plan) {
   const int threads = threads_for(plan.values);
-  if (threads == 1) {
-    Worker<Walk> worker(plan);
-    worker.complete({0, plan.tiles});
-    return worker.findings;
-  }
+  if (threads == 1) return walk_alone<Walk>(plan);
   Index parts = 1;
   while (plan.tiles * parts < kTasksPerThread * threads && 2 * parts <= plan.blocks_per_tile) {
     parts *= 2;
