@@ -30,11 +30,12 @@ PyObject* update_stats(const Call& call) {
   if (batch.count == 0) return nullptr;
 
   const Moments<> after = merge(from_stats(count, centre, spread, ddof), batch);
-  py::object fields[] = {py::int_(after.count), py::float_(mean(after)),
-                         py::float_(variance(after, ddof))};
-  PyObject* stats = stats_type->tp_alloc(stats_type, 3);
+  // This is tuple.__new__(Stats, fields). Only it knows what else a tuple holds, such as the hash
+  // that Python 3.14 caches.
+  const py::tuple arguments =
+      py::make_tuple(py::make_tuple(after.count, mean(after), variance(after, ddof)));
+  PyObject* stats = PyTuple_Type.tp_new(stats_type, arguments.ptr(), nullptr);
   if (!stats) throw py::error_already_set();
-  for (int i = 0; i < 3; ++i) PyTuple_SET_ITEM(stats, i, fields[i].release().ptr());
   return stats;
 }
 
