@@ -5,6 +5,7 @@ The entry answers plain calls itself, and hands every other to the function that
 
 from __future__ import annotations
 
+import functools
 import inspect
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -40,12 +41,14 @@ def read_plainly(data: Any) -> tuple[Piece | None, bool, Any]:
 _core.set_plain_reader(read_plainly, Piece)
 
 
+def _bare_signature(function: Callable[..., Any]) -> inspect.Signature:
+    parameters = inspect.signature(function).parameters.values()
+    return inspect.Signature([each.replace(annotation=each.empty) for each in parameters])
+
+
 def _manual(function: Callable[..., Any]) -> str:
     """Return the docstring behind the signature line that CPython looks for in a built-in."""
-    parameters = inspect.signature(function).parameters.values()
-    bare = inspect.Signature([each.replace(annotation=each.empty) for each in parameters])
-    signature = str(bare).replace("(self", "($self")
-    return f"{function.__name__}{signature}\n--\n\n{inspect.getdoc(function)}"
+    return f"{function.__name__}{_bare_signature(function)}\n--\n\n{inspect.getdoc(function)}"
 
 
 def with_shortcut(function: Function) -> Function:
@@ -57,4 +60,7 @@ def add_method_shortcuts(owner: type, *names: str) -> None:
     """Do the same for methods of a subclass of `_core.MomentsBase`."""
     for name in names:
         method = getattr(owner, name)
-        setattr(owner, name, _core.method_shortcut(owner, name, _manual(method), method))
+        shortcut = _core.method_shortcut(owner, name, method)
+        functools.update_wrapper(shortcut, method)
+        shortcut.__signature__ = _bare_signature(method)
+        setattr(owner, name, shortcut)

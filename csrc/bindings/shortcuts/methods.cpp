@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "layout.hpp"
+#include "shortcuts/native_method.hpp"
 #include "shortcuts/shortcut.hpp"
 
 namespace pkafast {
@@ -117,8 +118,7 @@ void destroy(PyObject* self) {
   Py_DECREF(type);
 }
 
-py::object method_shortcut(py::type owner, const std::string& name, const std::string& doc,
-                           py::object general) {
+py::object method_shortcut(py::type owner, const std::string& name, py::object general) {
   static const Definers definers = {
       {"update", Shortcut<update>::define},
       {"push", Shortcut<push>::define},
@@ -126,8 +126,7 @@ py::object method_shortcut(py::type owner, const std::string& name, const std::s
       {"var", Shortcut<report<Statistic::variance>>::define},
       {"std", Shortcut<report<Statistic::deviation>>::define},
   };
-  return py::reinterpret_steal<py::object>(PyDescr_NewMethod(
-      reinterpret_cast<PyTypeObject*>(owner.ptr()), definers.at(name)(name, doc, general)));
+  return native_method(owner, definers.at(name)(name, "", general), general);
 }
 
 }  // namespace
