@@ -28,6 +28,7 @@ endif()
 gcc_flags(exact_flags -ffp-contract=off)
 
 add_library(pkafast STATIC
+  csrc/kernels/cpu_quota.cpp
   csrc/kernels/dispatch.cpp
   csrc/kernels/pkafast.cpp
   csrc/kernels/plan.cpp

@@ -10,6 +10,7 @@ from accumulators import KINDS, ROWS
 from processes import run_python
 
 import pkafast as pk
+from pkafast import _core
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux")
 
@@ -163,7 +164,8 @@ def test_settings_come_from_the_environment():
     code = "print(pk.info()['isa'], pk.info()['threads'])"
     assert run_python(code, PKAFAST_ISA="baseline", PKAFAST_NUM_THREADS="5") == "baseline 5"
     unset = {"PKAFAST_NUM_THREADS": "", "OMP_NUM_THREADS": ""}
-    assert run_python(code, **unset).endswith(f" {len(os.sched_getaffinity(0))}")
+    visible = len(os.sched_getaffinity(0))
+    assert run_python(code, **unset).endswith(f" {min(visible, _core.cpu_quota('') or visible)}")
     assert run_python(code, **{**unset, "OMP_NUM_THREADS": "1,4"}).endswith(" 1")
 
 

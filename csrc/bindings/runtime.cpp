@@ -1,5 +1,6 @@
 // Instruction sets, threads and the floating-point mode.
 #include "arrays.hpp"
+#include "cpu_quota.hpp"
 #include "dispatch.hpp"
 #include "threads.hpp"
 
@@ -12,6 +13,8 @@ void register_runtime(py::module_& module) {
 
   register_float_mode(module);
   module.attr("MAX_THREADS") = kMaxThreads;
+  module.def("cpu_quota", cpu_quota);
+  module.def("usable_cpus", usable_cpus);
   module.def("thread_limit", thread_limit);
   module.def("set_thread_limit", set_thread_limit);
   module.def("isa", [] { return kernels().isa; });

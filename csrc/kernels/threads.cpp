@@ -11,6 +11,7 @@
 #include <thread>
 #include <vector>
 
+#include "cpu_quota.hpp"
 #include "pkafast/float_mode.hpp"
 
 #if defined(__linux__)
@@ -22,7 +23,7 @@ namespace {
 
 std::atomic<int> chosen_limit{0};
 
-int usable_cpus() {
+int visible_cpus() {
 #if defined(__linux__)
   cpu_set_t cpus;
   if (sched_getaffinity(0, sizeof cpus, &cpus) == 0) return CPU_COUNT(&cpus);
@@ -45,10 +46,15 @@ int default_limit() {
   const char* openmp = std::getenv("OMP_NUM_THREADS");
   const long cap = openmp ? std::strtol(openmp, nullptr, 10) : 0;
   return static_cast<int>(
-      std::min<long>({usable_cpus(), cap > 0 ? cap : kMaxThreads, kMaxThreads}));
+      std::min<long>({usable_cpus(""), cap > 0 ? cap : kMaxThreads, kMaxThreads}));
 }
 
 }  // namespace
+
+int usable_cpus(const char* root) {
+  const int quota = cpu_quota(root), visible = visible_cpus();
+  return quota > 0 ? std::min(quota, visible) : visible;
+}
 
 int thread_limit() {
   if (chosen_limit == 0) chosen_limit = default_limit();

@@ -11,7 +11,10 @@ constexpr int kMaxThreads = 1024;
 // Starting and joining a thread costs about as much as summarising half a million values.
 constexpr Index kValuesPerThread = Index{1} << 20;
 
-// Set by set_thread_limit, else PKAFAST_NUM_THREADS, else OMP_NUM_THREADS and the CPU affinity.
+// The CPUs that the affinity and the cgroup's quota allow. Its files are read under `root`.
+int usable_cpus(const char* root);
+
+// Set by set_thread_limit, else PKAFAST_NUM_THREADS, else OMP_NUM_THREADS and the usable CPUs.
 // Throws std::invalid_argument if PKAFAST_NUM_THREADS is not a thread count.
 int thread_limit();
 void set_thread_limit(int threads);
