@@ -21,20 +21,20 @@ def run_example(name, *arguments):
 
 
 def test_the_daily_job(tmp_path):
-    state, monday, tuesday = (
-        tmp_path / "state",
-        tmp_path / "monday.parquet",
-        tmp_path / "tuesday.csv",
-    )
-    pyarrow.parquet.write_table(pa.table({"a": [1, 2], "b": [None, 1.0]}), monday)
-    run_example("daily_job.py", state, monday)
-    tuesday.write_text("b,a\n5,6\n")
-    assert "but they were ['a', 'b']" in run_example("daily_job.py", state, tuesday)
-    tuesday.write_text("a; b\n6;5\n7;\n", encoding="utf-16")
-    assert (
-        run_example("daily_job.py", state, tuesday)
-        == "count [4 2], mean [4. 3.], variance [6.5 4. ]"
-    )
+    state, day = tmp_path / "state", tmp_path / "day.parquet"
+
+    def run(columns, *wanted):
+        pyarrow.parquet.write_table(pa.table(columns), day)
+        return run_example("daily_job.py", state, day, *wanted)
+
+    run({"a": [1, 2], "b": [None, 1.0]})
+    assert "but they were ['a', 'b']" in run({"b": [5], "a": [6]})
+    assert "has no column ['bb']" in run({"a": [6], "b": [5]}, "a", "bb")
+    assert "column 'day' must hold numbers" in run({"a": [6], "day": ["Total"]})
+    tuesday = {"day": ["x", "y"], "b": [5, None], "a": [6, 7]}
+    assert run(tuesday, "a", "b") == "count [4 2], mean [4. 3.], variance [6.5 4. ]"
+    day.write_text("a,b\n1,2\nTotal,2\n")
+    assert "Parquet" in run_example("daily_job.py", state, day)
 
 
 def test_normalising_features():

@@ -31,8 +31,9 @@ Findings summarize_sparse(py::handle entries, py::handle starts, py::handle plac
   if (matrix.lines < 0 || layout.order < 2) throw py::value_error("no such matrix or order");
   if (__builtin_mul_overflow(matrix.lines, line_length, &values))
     throw py::value_error("the count would pass 2**63 - 1");
-  SparseRequest request{matrix, follows(kept_axis), follows(weight_axis), nullptr, layout.order,
-                        scale,  nullptr,            nullptr};
+  SparseRequest request{
+      matrix, follows(kept_axis), follows(weight_axis), nullptr, layout.order, scale, nullptr,
+      nullptr};
   if (!weights.is_none()) {
     request.weights = Doubles(weights).data;
     require_size(Doubles(weights).size, choices(matrix, request.weight));

@@ -32,7 +32,8 @@ PKAFAST_INLINE bool each_entry(const SparseMatrix matrix, Visit visit) {
   require_inside(matrix.starts[0] >= 0 && last <= matrix.entries.rows.length);
   for (Index first = matrix.starts[0], line = 0; first < last; first += kEntriesAtOnce) {
     const Index count = std::min(kEntriesAtOnce, last - first);
-    const bool inexact = !plain && simd.read_values(matrix.entries, 0, first, count, converted, low);
+    const bool inexact =
+        !plain && simd.read_values(matrix.entries, 0, first, count, converted, low);
     if (inexact && !Exact) return false;
     const double* values = plain ? plain + first : converted;
     for (Index i = 0; i < count;) {
@@ -98,7 +99,8 @@ Moments<Order> all_zeros(const SparseRequest& request, Index cells, Findings& fi
     if (!(weight >= 0 && weight < kInfinity)) findings |= kBadWeight;
     if (!(weight > 0)) continue;
     const double times_over = static_cast<double>(repeats);
-    zeros = merge(zeros, {repeats, times({weight, 0}, times_over), weight * weight * times_over, {}, {}});
+    zeros = merge(zeros,
+                  {repeats, times({weight, 0}, times_over), weight * weight * times_over, {}, {}});
   }
   if (!is_finite(zeros.weight.high)) findings |= kBadWeight;
   return zeros;
@@ -121,9 +123,8 @@ Moments<Order> with_zeros(const Moments<Order>& entries, const Stored& stored,
   zeros.weight = plus(places.weight, {-stored.weight.high, -stored.weight.low});
   if (zeros.weight.high < 0) zeros.weight = {};
   const double whole = zeros.weight.high * zeros.weight.high;
-  zeros.sum_of_weights_squared =
-      std::clamp(weight_products(places).squares - stored.weight_squares,
-                 whole / static_cast<double>(zeros.count), whole);
+  zeros.sum_of_weights_squared = std::clamp(weight_products(places).squares - stored.weight_squares,
+                                            whole / static_cast<double>(zeros.count), whole);
   Moments<Order> state = merge(entries, zeros);
   if (!stored.has_omitted) state.sum_of_weights_squared = places.sum_of_weights_squared;
   return state;
@@ -156,7 +157,8 @@ Findings merge_entries(const SparseRequest& request, const std::vector<bool>& wa
     Stored& own = stored[cell];
     ++own.count, own.weight = plus(own.weight, weight), own.weight_squares += weight * weight;
     value = {value.high * request.scale, value.low * request.scale};
-    if (std::isnan(value.high) && request.matrix.entries.omit_nan) return void(own.has_omitted = true);
+    if (std::isnan(value.high) && request.matrix.entries.omit_nan)
+      return void(own.has_omitted = true);
     if (!is_finite(value.high)) findings |= std::isnan(value.high) ? kSawNan : kSawInfinity;
     own.is_tiny |= value.high != 0 && std::fabs(value.high) < (Order == 2 ? 1e-120 : 1e-50);
     const auto state = load_cell<Moments<Order>>(request.moments, cells, cell);
@@ -181,7 +183,8 @@ Findings merge_entries(const SparseRequest& request, const std::vector<bool>& wa
 Findings reduce_sparse(const SparseRequest& request) {
   const Index cells = choices(request.matrix, request.cell);
   if (cells == 0) return 0;
-  const bool plain = request.order <= 2 && !request.weights && !request.extrema && request.scale == 1;
+  const bool plain =
+      request.order <= 2 && !request.weights && !request.extrema && request.scale == 1;
   const auto quickly = request.cell == Follows::line    ? sum_about_zero<Follows::line>
                        : request.cell == Follows::place ? sum_about_zero<Follows::place>
                                                         : sum_about_zero<Follows::nothing>;

@@ -45,9 +45,9 @@ void add_chunk(Column& column, const arrow::Array& array, const arrow::Array& ro
   column.has_nulls |= inspect(column.encoding, array) || has_null_rows;
   if (span == 0) return;
   const Index first = is_field ? rows.offset * span : 0;
-  column.chunks.push_back({start * span, rows.length * span, &array, first,
-                           has_null_rows ? &rows : nullptr,
-                           has_null_rows ? InPlace{} : find_in_place(column.encoding, array, first)});
+  column.chunks.push_back(
+      {start * span, rows.length * span, &array, first, has_null_rows ? &rows : nullptr,
+       has_null_rows ? InPlace{} : find_in_place(column.encoding, array, first)});
 }
 
 Columns assemble(const arrow::Schema& schema,
@@ -67,7 +67,8 @@ Columns assemble(const arrow::Schema& schema,
     if (table.is_table && array->child_count != schema.child_count)
       throw py::value_error("the Arrow array is damaged: it lacks a column");
     for (std::size_t c = 0; c < table.columns.size(); ++c)
-      add_chunk(table.columns[c], table.is_table ? *array->children[c] : *array, *array, table.rows);
+      add_chunk(table.columns[c], table.is_table ? *array->children[c] : *array, *array,
+                table.rows);
     table.rows += array->length;
   }
   table.arrays = std::move(arrays);

@@ -5,6 +5,7 @@
 #include "arrays.hpp"
 #include "columns/columns.hpp"
 #include "dispatch.hpp"
+#include "pkafast/float_mode.hpp"
 
 namespace pkafast {
 namespace {
@@ -20,8 +21,8 @@ bool is_in_place(const Column& column) {
 }
 
 bool have_one_type(const Column* first, const Column* last) {
-  return std::all_of(first, last,
-                     [&](const Column& each) { return each.encoding.type == first->encoding.type; });
+  return std::all_of(
+      first, last, [&](const Column& each) { return each.encoding.type == first->encoding.type; });
 }
 
 bool fits_in_doubles(const Column& column) {
@@ -73,11 +74,12 @@ py::tuple view_block(py::handle owner, const Column& column, const InPlace& plac
                      place.hidden_step);
   }
   if (const Index bit = place.first_bit + from; place.valid) {
-    bitmap = py::make_tuple(view_of(owner, place.valid, NPY_UINT8, 1, (bit + count + 7) / 8, 1), bit);
+    bitmap =
+        py::make_tuple(view_of(owner, place.valid, NPY_UINT8, 1, (bit + count + 7) / 8, 1), bit);
   }
-  return py::make_tuple(
-      view_of(owner, place.values + from * place.step, column.encoding.type, rank, count, place.step),
-      hidden, bitmap, column.nan_is_missing);
+  return py::make_tuple(view_of(owner, place.values + from * place.step, column.encoding.type, rank,
+                                count, place.step),
+                        hidden, bitmap, column.nan_is_missing);
 }
 
 py::object new_block(int rank, Index rows, Index columns, int type, bool zeroed) {
@@ -117,7 +119,8 @@ py::tuple copy_block(const Column* left, const Column* right, Index first, Index
                         });
   const bool masked = mask_nan || any([](const Column& each) { return each.has_nulls; });
   const int type = alike && !mask_nan ? left->encoding.type : NPY_DOUBLE;
-  const py::object values = new_block(rank, count, right - left, type, masked && type != NPY_OBJECT);
+  const py::object values =
+      new_block(rank, count, right - left, type, masked && type != NPY_OBJECT);
   const py::object mask =
       masked ? new_block(rank, count, right - left, NPY_BOOL, true) : py::object(py::none());
 
@@ -168,13 +171,14 @@ py::tuple block_cuts(const Columns& table) {
   const Index length = table.length(), width = std::max<Index>(1, columns.size());
   const Index most_cuts = std::max<Index>(length / kLongChunk - 1, width == 1 ? 0 : -1);
   std::set<Index> ends;
-  const bool in_place = most_cuts >= 0 && std::all_of(columns.begin(), columns.end(), [&](auto& each) {
-    for (const Chunk& chunk : each.chunks) {
-      if (chunk.start > 0) ends.insert(chunk.start);
-      if (static_cast<Index>(ends.size()) > most_cuts) return false;
-    }
-    return is_in_place(each);
-  });
+  const bool in_place =
+      most_cuts >= 0 && std::all_of(columns.begin(), columns.end(), [&](auto& each) {
+        for (const Chunk& chunk : each.chunks) {
+          if (chunk.start > 0) ends.insert(chunk.start);
+          if (static_cast<Index>(ends.size()) > most_cuts) return false;
+        }
+        return is_in_place(each);
+      });
   if (in_place) {
     py::list cuts;
     for (Index end : ends) cuts.append(end);
@@ -190,6 +194,7 @@ py::tuple block_cuts(const Columns& table) {
 }
 
 py::tuple read_block(py::handle self, Index first, Index last, Index left, Index right) {
+  const DefaultFloatMode mode;
   const Columns& table = self.cast<const Columns&>();
   if (first < 0 || last < first || last > table.length() || left < 0 || right < left ||
       right > static_cast<Index>(table.columns.size()))
@@ -198,12 +203,14 @@ py::tuple read_block(py::handle self, Index first, Index last, Index left, Index
   const int rank = table.is_table ? 2 : 1;
   py::object view;
   if (right - left == 1) {
-    columns[left].each_stretch(first, last - first, [&](auto& chunk, Index from, Index some, Index) {
-      if (some == last - first && chunk.in_place.values)
-        view = view_block(self, columns[left], chunk.in_place, from, some, rank);
-    });
+    columns[left].each_stretch(
+        first, last - first, [&](auto& chunk, Index from, Index some, Index) {
+          if (some == last - first && chunk.in_place.values)
+            view = view_block(self, columns[left], chunk.in_place, from, some, rank);
+        });
   }
-  return view ? py::tuple(view) : copy_block(columns + left, columns + right, first, last - first, rank);
+  return view ? py::tuple(view)
+              : copy_block(columns + left, columns + right, first, last - first, rank);
 }
 
 }  // namespace pkafast

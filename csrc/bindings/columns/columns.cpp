@@ -7,7 +7,8 @@ namespace pkafast {
 namespace {
 
 py::object dtype_of(int type) {
-  return py::reinterpret_steal<py::object>(reinterpret_cast<PyObject*>(PyArray_DescrFromType(type)));
+  return py::reinterpret_steal<py::object>(
+      reinterpret_cast<PyObject*>(PyArray_DescrFromType(type)));
 }
 
 py::str text_of(const std::string& text) {
@@ -39,13 +40,16 @@ py::tuple survey(const Columns& table) {
     }
     if (stated_type(column.encoding) == last_type) continue;
     const py::object own = dtype_of(last_type = stated_type(column.encoding));
-    const auto as_dtype = [](py::handle each) { return reinterpret_cast<PyArray_Descr*>(each.ptr()); };
+    const auto as_dtype = [](py::handle each) {
+      return reinterpret_cast<PyArray_Descr*>(each.ptr());
+    };
     dtype = !dtype ? own
                    : py::reinterpret_steal<py::object>(reinterpret_cast<PyObject*>(
                          PyArray_PromoteTypes(as_dtype(dtype), as_dtype(own))));
     if (!dtype) throw py::error_already_set();
   }
-  return py::make_tuple(table.rows, names, dtype ? dtype : dtype_of(NPY_DOUBLE), may_be_missing, odd);
+  return py::make_tuple(table.rows, names, dtype ? dtype : dtype_of(NPY_DOUBLE), may_be_missing,
+                        odd);
 }
 
 // (name, readable, format, extension, its metadata, the shape of a row).

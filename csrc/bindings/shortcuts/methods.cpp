@@ -97,6 +97,21 @@ PyObject* push(const Call& call) {
   return Py_NewRef(call.self);
 }
 
+// Looking at the floating-point mode takes a sixth of a push, and no flushing touches a float of
+// ordinary size.
+PyObject* push_quickly(const Call& call) {
+  MomentsBase& base = base_of(call.self);
+  if (call.positional != 1 || call.keywords || !PyFloat_Check(call.arguments[0]) || !base.native)
+    return in_default_float_mode<push>(call);
+  const double value = PyFloat_AS_DOUBLE(call.arguments[0]);
+  if (!(std::fabs(value) > 1e-100) || base.layout.order > 2 || base.layout.extrema)
+    return in_default_float_mode<push>(call);
+  Moments<>& state = state_of<Moments<>>(base);
+  check_capacity(state, 1, 1);
+  state = with_observation(state, {value, 0}, 1);
+  return Py_NewRef(call.self);
+}
+
 template <Statistic S>
 PyObject* report(const Call& call) {
   const MomentsBase& base = base_of(call.self);
@@ -121,7 +136,7 @@ void destroy(PyObject* self) {
 py::object method_shortcut(py::type owner, const std::string& name, py::object general) {
   static const Definers definers = {
       {"update", Shortcut<update>::define},
-      {"push", Shortcut<push>::define},
+      {"push", Shortcut<push_quickly, true>::define},
       {"mean", Shortcut<report<Statistic::mean>>::define},
       {"var", Shortcut<report<Statistic::variance>>::define},
       {"std", Shortcut<report<Statistic::deviation>>::define},

@@ -59,8 +59,26 @@ inline PyObject* float64_scalar(double value) {
   return scalar;
 }
 
-// `Attempt` returns a new reference, or null to decline.
+// Calls the Python function, with the input that was opened in place of the object given.
+__attribute__((noinline)) inline PyObject* hand_on(PyObject* general, const Call& call) {
+  const Py_ssize_t count = call.positional + (call.keywords ? PyTuple_GET_SIZE(call.keywords) : 0);
+  std::vector<PyObject*> arguments(call.arguments, call.arguments + count);
+  if (call.opened->given)
+    *std::find(arguments.begin(), arguments.end(), call.opened->given) = call.opened->batch.ptr();
+  if (call.self) arguments.insert(arguments.begin(), call.self);
+  return PyObject_Vectorcall(general, arguments.data(), call.positional + (call.self ? 1 : 0),
+                             call.keywords);
+}
+
 template <PyObject* (*Attempt)(const Call&)>
+PyObject* in_default_float_mode(const Call& call) {
+  const DefaultFloatMode mode;
+  return Attempt(call);
+}
+
+// `Attempt` returns a new reference, or null to decline. One that `SetsMode` sees to the
+// floating-point mode itself.
+template <PyObject* (*Attempt)(const Call&), bool SetsMode = false>
 class Shortcut {
  public:
   // The definition lives as long as the process, as CPython requires.
@@ -75,16 +93,10 @@ class Shortcut {
   static PyObject* enter(PyObject* self, PyObject* const* arguments, Py_ssize_t positional,
                          PyObject* keywords) {
     Opened opened;
-    std::vector<PyObject*> handed_on;
     try {
-      const DefaultFloatMode mode;
-      if (PyObject* result = Attempt({self, arguments, positional, keywords, &opened}))
+      constexpr auto attempt = SetsMode ? Attempt : in_default_float_mode<Attempt>;
+      if (PyObject* result = attempt({self, arguments, positional, keywords, &opened}))
         return result;
-      if (opened.given) {
-        handed_on.assign(arguments, arguments + positional + (keywords ? Py_SIZE(keywords) : 0));
-        *std::find(handed_on.begin(), handed_on.end(), opened.given) = opened.batch.ptr();
-        arguments = handed_on.data();
-      }
     } catch (py::error_already_set& error) {
       error.restore();
       return nullptr;
@@ -94,9 +106,7 @@ class Shortcut {
     } catch (const std::bad_alloc&) {
       return PyErr_NoMemory();
     }
-    if (!self) return PyObject_Vectorcall(general_, arguments, positional, keywords);
-    const auto bound = py::reinterpret_steal<py::object>(PyMethod_New(general_, self));
-    return bound ? PyObject_Vectorcall(bound.ptr(), arguments, positional, keywords) : nullptr;
+    return hand_on(general_, {self, arguments, positional, keywords, &opened});
   }
 
   static inline PyObject* general_;

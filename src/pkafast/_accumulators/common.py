@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from .. import _core
 from .._input.batch import Batch
 from .._input.heading import Heading, Names, units_of
 from .._input.piece import Array
@@ -20,6 +21,7 @@ def heading_of_rows(values: Batch, **others: Batch | None) -> Heading:
     return Heading(values.names, index, dims, units_of(values=values, **others))
 
 
+@_core.in_default_float_mode
 def is_weightless(part: Summary, weights: object) -> bool:
     """Tell whether weights left nothing of a batch, which then must not even fix the shape."""
     return weights is not None and not part.weight().any()

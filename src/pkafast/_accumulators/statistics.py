@@ -8,10 +8,16 @@ from typing import Any
 
 import numpy as np
 
+from .. import _core
 from .._input.arguments import finite_number, whole_number
 from .._input.piece import Array
 from .._summaries.moments import MAX_ORDER, Summary
 from .base import STATE_LOCK, Accumulator
+
+
+@_core.in_default_float_mode
+def _square_root(values: Any) -> Any:
+    return np.sqrt(values)
 
 
 class MomentStatistics(Accumulator):
@@ -68,7 +74,7 @@ class MomentStatistics(Accumulator):
         >>> print(pk.Moments().update([1, 5]).std())
         2.0
         """
-        return np.sqrt(self.var(ddof, reliability=reliability))
+        return _square_root(self.var(ddof, reliability=reliability))
 
     def sem(self, ddof: float = 1) -> Any:
         """Return the standard error of the mean, as `scipy.stats.sem` does.

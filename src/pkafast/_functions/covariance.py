@@ -56,6 +56,7 @@ class _Variables:
     def arrays(self) -> tuple[Array, Array | None]:
         return self.given[0].to_numpy(), self.given[1].to_numpy() if self.given[1:] else None
 
+    @_core.in_default_float_mode
     def summarize(
         self, weights: Batch | None, extra: list[Batch]
     ) -> tuple[CovarianceState, Array | None]:

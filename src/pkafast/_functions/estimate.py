@@ -55,6 +55,7 @@ def estimate_directly(reduction: Reduction, statistic: int, ddof: float, out: Ar
     return None if findings & _core.OUT_OF_RANGE else findings
 
 
+@_core.in_default_float_mode
 def estimate(
     reduction: Reduction,
     statistic: int,
@@ -74,15 +75,16 @@ def estimate(
             return findings
 
     is_plain_sum = reduction.weights is None and not isinstance(reduction.batch, SparseBatch)
-    layout = Layout(1 if statistic == _core.MEAN and is_plain_sum else 2)
+    is_mean = statistic == _core.MEAN
+    layout = Layout(1 if is_mean and is_plain_sum else 2)
     parts, findings = real_parts(reduction), 0
     for cells in slabs(reduction):
         results = []
         for part, take in zip(parts, (np.real, np.imag), strict=False):
             summary, exponents, found = summarize_in_range(part, layout, cells)
-            too_few = summary.weight() <= max(ddof, 0)
+            too_few = summary.weight() <= 0 if is_mean else np.isnan(summary.divisor(ddof))
             findings |= found | (_core.TOO_FEW if too_few.any() else 0)
-            if statistic == _core.MEAN:
+            if is_mean:
                 results.append(np.ldexp(summary.mean(), exponents))
                 continue
             if means is not None:
@@ -97,7 +99,7 @@ def estimate(
         target = crop(out, cells)
         if len(results) == 1:
             target[...] = results[0]
-        elif statistic == _core.MEAN:
+        elif is_mean:
             target.real, target.imag = results
         else:
             target[...] = (np.hypot if statistic == _core.DEVIATION else np.add)(*results)

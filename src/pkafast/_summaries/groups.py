@@ -64,6 +64,7 @@ def _comparable(a: Array, b: Array) -> tuple[Array, Array]:
     return a.astype(np.uint64), b.astype(np.uint64)
 
 
+@_core.in_default_float_mode
 def summarize_groups(
     batch: Batch, given: Any, weights: Any, layout: Layout, nan_policy: NanPolicy
 ) -> Groups:

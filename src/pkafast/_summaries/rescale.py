@@ -28,6 +28,7 @@ def exponents_for(reduction: Reduction, cells: Region | None = None) -> Array:
     return np.asarray(np.clip(steps * _EXPONENT_STEP, -1020, 1020))
 
 
+@_core.in_default_float_mode
 def summarize_in_range(
     reduction: Reduction, layout: Layout, cells: Region
 ) -> tuple[Summary, Array | int, int]:

@@ -16,6 +16,7 @@ from .summarize import refuse_bad_input
 RESIDUALS, TARGETS = 0, 1
 
 
+@_core.in_default_float_mode
 def summarize_residuals(
     true: Batch, predicted: Batch, weights: Batch | None, nan_policy: NanPolicy
 ) -> Summary:

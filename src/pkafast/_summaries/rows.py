@@ -22,6 +22,7 @@ _WIDE_ROWS, _BLOCK_VALUES, _GRAM_VALUES = 4096, 1 << 21, 1 << 20
 _BAND = 256
 
 
+@_core.in_default_float_mode
 def summarize_rows(
     batches: list[Batch], weights: Batch | None, nan_policy: NanPolicy, read_once: bool = False
 ) -> tuple[CovarianceState, int]:

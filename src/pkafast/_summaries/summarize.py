@@ -49,6 +49,7 @@ def refuse_bad_input(findings: int, nan_policy: NanPolicy) -> None:
         raise ValueError("the input contains NaN, and nan_policy is 'raise'")
 
 
+@_core.in_default_float_mode
 def summarize(
     reduction: Reduction,
     layout: Layout,

@@ -20,7 +20,7 @@ DATA_OPTIONS = ("weights", "labels", "y_pred")
 def axes_of(blank: Accumulator, ndim: int, dims: Dims | None = None) -> tuple[int, ...]:
     """Return the axes that the accumulator reduces."""
     axis = blank._axis if isinstance(blank, Moments) else 0
-    return reduced_axes(axis, ndim, *([dims] if dims else []))
+    return reduced_axes(axis, ndim, dims)
 
 
 def tree(merge: Callable[..., Any], states: list[Any], fan_in: int) -> Any:
