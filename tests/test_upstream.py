@@ -64,7 +64,7 @@ EXEMPT = {
         Exemption(
             "test_overrides.py::TestArrayFunctionDispatch::test_where_dispatch",
             DISPATCH,
-            "overridden",
+            "object of type DuckArray",
         ),
         Exemption("test_overrides.py::test_function_like", DISPATCH, "_ArrayFunctionDispatcher"),
         Exemption(

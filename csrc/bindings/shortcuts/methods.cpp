@@ -106,10 +106,8 @@ PyObject* push_quickly(const Call& call) {
   const double value = PyFloat_AS_DOUBLE(call.arguments[0]);
   if (!(std::fabs(value) > 1e-100) || base.layout.order > 2 || base.layout.extrema)
     return in_default_float_mode<push>(call);
-  Moments<>& state = state_of<Moments<>>(base);
-  check_capacity(state, 1, 1);
-  state = with_observation(state, {value, 0}, 1);
-  return Py_NewRef(call.self);
+  return try_push(state_of<Moments<>>(base), value) ? Py_NewRef(call.self)
+                                                    : in_default_float_mode<push>(call);
 }
 
 template <Statistic S>
