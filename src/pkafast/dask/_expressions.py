@@ -8,6 +8,7 @@ sees only the frame that all of them come from, and the steps after it run as th
 from __future__ import annotations
 
 import functools
+import sys
 from collections.abc import Iterator
 from typing import Any
 
@@ -36,8 +37,15 @@ def joint_partitions(frame: Any, others: dict[str, Any]) -> tuple[list[Any], dic
         _together, *rest, meta=frame._meta, enforce_metadata=False, clear_divisions=True
     )
     # In one task, the two sides cannot come from different runs of a shuffle that was restarted.
-    fused = type(joint)(joint.expr.fuse())
+    fused = type(joint)(_fused(joint.expr))
     return fused.to_delayed(optimize_graph=False), pairings
+
+
+def _fused(plan: Any) -> Any:
+    if hasattr(type(plan), "fuse"):
+        return plan.fuse()
+    # Older releases have only the function.
+    return sys.modules[type(plan).__module__].optimize_blockwise_fusion(plan)
 
 
 def _together(*partitions: Any) -> tuple[Any, ...]:
