@@ -62,7 +62,8 @@ def test_the_same_names_in_another_order_are_refused(start, mix_up):
         lambda: pk.mean(FRAME, where=SWAPPED > 5),
         lambda: pk.var(FRAME, 0, mean=SWAPPED.mean()),
         lambda: pk.mean([FRAME.iloc[0], SWAPPED.iloc[1]], 0),
-        lambda: pk.mean([FRAME, SWAPPED]),
+        lambda: pk.mean([FRAME, SWAPPED], 0),
+        lambda: pk.cov([FRAME.iloc[0], SWAPPED.iloc[1]], rowvar=False),
         lambda: pk.mean(iter([FRAME, SWAPPED]), 0),
         lambda: pk.Grouped().update(FRAME, [0, 0, 1], SWAPPED),
         lambda: pk.MeanSquaredError().update(FRAME, FRAME).update(FRAME.values, SWAPPED),
@@ -147,3 +148,36 @@ def test_the_units_of_a_table_and_of_two_libraries():
     with pytest.raises(ValueError, match="km"):
         moments.update(astropy.table.QTable({"d": [1] * u.m, "n": [2]}))
     assert pk.Moments().update([1] * u.km).update([3] * UNITS.km).mean() == 2
+
+
+def test_what_is_not_mixed_need_not_agree():
+    x, backwards = np.array([1.0, 2, 6]), FRAME["a"][::-1]
+    assert pk.cov([x * u.km, x * u.s])[0, 1] == 7
+    assert pk.mean([FRAME["a"], backwards], 1).tolist() == [3, 3]
+    assert pk.mean([FRAME, SWAPPED]) == 21.5
+    table = astropy.table.QTable({"a": x * u.km, "b": x * u.m})
+    assert pk.mean(table, 0).tolist() == [3, 3]
+    for call in (lambda: pk.mean(table), lambda: pk.mean(table, 1), lambda: pk.mean([1 * u.km, 9])):
+        with pytest.raises(ValueError, match="km"):
+            call()
+
+
+def test_a_unit_may_have_two_symbols():
+    assert pk.Moments().update([1] * u.Hz).update([3] / u.s).mean() == 2
+    warm = UNITS.Quantity(20.0, "degC")
+    assert pk.Moments.from_stats(2, warm, 1.0 * UNITS.K**2).push(warm).count == 3
+
+
+def test_dimensions_and_coordinates_that_do_not_line_up():
+    grid = xr.DataArray([[1.0, 2], [3, 9]], {"x": [0, 1], "y": [5.5, 6.5]})
+    along_x = grid["x"]
+    for call, cause in (
+        (lambda: pk.Grouped().update(grid.T, along_x), "transpose"),
+        (lambda: pk.Covariance().update(grid.T, along_x), "transpose"),
+        (lambda: pk.Moments(0).update(grid).update(grid.T), "transpose"),
+        (lambda: pk.Moments(0).push(grid).push(grid[::-1]), "one order"),
+        (lambda: pk.Moments(0).push(grid).push(grid[:, ::-1]), "one order"),
+        (lambda: pk.MeanSquaredError().update(grid, grid[::-1]), "one order"),
+    ):
+        with pytest.raises(ValueError, match=cause):
+            call()

@@ -213,3 +213,19 @@ def test_a_polars_frame_keeps_its_chunks():
     for rows in (2, 100_000):
         frame = pl.concat([pl.DataFrame({"a": np.resize([1, 3], rows)})] * 2, rechunk=False)
         assert (pk.var(frame), frame.n_chunks()) == (1, 2)
+
+
+def test_an_index_that_a_wrapper_exports_is_not_a_column():
+    class Wrapper:
+        columns = ("a",)
+
+        def __arrow_c_stream__(self, requested_schema=None):
+            return pd.DataFrame({"a": [1, 2, 6]}, index=[100, 300, 200]).__arrow_c_stream__()
+
+    assert pk.mean(Wrapper()) == 3
+
+
+def test_sequences_are_lists():
+    frame = pd.DataFrame({"a": [1.0, 2, 6], "b": 0.0})
+    np.testing.assert_array_equal(pk.mean(collections.deque([frame, frame]), 0), frame)
+    assert pk.mean(xr.DataArray(np.array([1, None, 5], object))) == 3

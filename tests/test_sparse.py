@@ -85,3 +85,9 @@ def test_more_axes(rng):
     for axis in (None, 1, (0, 2), ()):
         found = pk.var(scipy.sparse.coo_array(values), axis)
         np.testing.assert_allclose(found, values.var(axis), 1e-14)
+
+
+def test_zeros_that_weigh_next_to_nothing():
+    values, weights = np.array([1e9, 1e9, 1e9, 0]), np.array([0.1, 1e-17, 0.3, 1e-35])
+    found = pk.var(scipy.sparse.csr_array(values[:, None]), 0, weights=weights)
+    assert_close(found[0], Exact(values, weights).var(), GENERAL_TOLERANCE)

@@ -4,6 +4,7 @@ import sys
 
 import h5py
 import numpy as np
+import pandas as pd
 import pyarrow as pa
 import pytest
 import zarr
@@ -127,3 +128,38 @@ def test_memory_does_not_grow_with_the_input(tmp_path):
     # An Arrow batch is 8 MB, and the other inputs are 160 MB, 160 MB and 64 MB as a list.
     assert max(grown[:2]) < 12_000, grown
     assert max(grown[2:]) < 6000, grown
+
+
+@pytest.mark.parametrize(
+    "wrap",
+    [
+        lambda buffer: buffer,
+        memoryview,
+        lambda buffer: pd.Series(buffer, copy=False),
+        lambda buffer: pd.DataFrame(buffer[None], copy=False),
+        lambda buffer: [buffer],
+    ],
+)
+def test_a_producer_may_reuse_its_buffer(wrap):
+    def rows():
+        buffer = np.empty(2)
+        for buffer[...] in (1, 2, 6):
+            yield wrap(buffer)
+
+    assert pk.mean(rows()) == pk.Moments().update(rows()).mean() == 3
+
+
+def test_a_later_part_may_be_wider():
+    assert pk.mean(iter([np.float32(0)] * (2**16 - 1) + [2.0**1000])) == 2.0**984
+
+
+def test_views_and_lists_of_arrays_on_disk(tmp_path, rng):
+    values = rng.normal(size=(300, 500))
+    with h5py.File(tmp_path / "file.h5", "w") as file:
+        stored = file.create_dataset("x", data=values, chunks=(100, 100))
+        assert pk.mean(stored.astype("i2")) == values.astype("i2").mean()
+        np.testing.assert_allclose(pk.var([stored, values + 2], 0), 1, 1e-14)
+        file["names"] = ["a", "b", "a"]
+        assert pk.Grouped().update([1, 5, 3], file["names"].asstr()).mean().tolist() == [2, 5]
+        file.create_dataset("pairs", (3,), np.dtype((float, 2)))[0] = [3, 6]
+        assert pk.mean(file["pairs"], 0).tolist() == [1, 2]

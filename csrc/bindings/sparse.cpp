@@ -20,9 +20,10 @@ Follows follows(py::handle axis) {
   return axis.is_none() ? Follows::nothing : axis.cast<int>() ? Follows::place : Follows::line;
 }
 
-Findings summarize_sparse(py::handle entries, py::handle starts, py::handle places,
-                          Index line_length, py::handle kept_axis, py::handle weights,
-                          py::handle weight_axis, py::handle fields, double scale, py::handle out) {
+py::object summarize_sparse(py::handle entries, py::handle starts, py::handle places,
+                            Index line_length, py::handle kept_axis, py::handle weights,
+                            py::handle weight_axis, py::handle fields, double scale,
+                            py::handle out) {
   const Layout layout = Layout::of(fields);
   SparseMatrix matrix{column_group(entries), positions_of(starts), positions_of(places),
                       PyArray_SIZE(as_array(starts)) - 1, line_length};
@@ -42,8 +43,12 @@ Findings summarize_sparse(py::handle entries, py::handle starts, py::handle plac
   require_size(Doubles(out).size, cells * layout.fields());
   request.moments = Doubles(out).data;
   if (layout.extrema) request.extrema = request.moments + cells * layout.moment_fields();
-  const ReleasedIfLarge released(matrix.entries.rows.length);
-  return reduce_sparse(request);
+  Findings findings;
+  {
+    const ReleasedIfLarge released(matrix.entries.rows.length);
+    findings = reduce_sparse(request);
+  }
+  return findings & kInterrupted ? py::object(py::none()) : py::int_(findings);
 }
 
 }  // namespace

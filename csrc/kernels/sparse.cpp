@@ -116,12 +116,15 @@ struct Stored {
 
 template <int Order>
 Moments<Order> with_zeros(const Moments<Order>& entries, const Stored& stored,
-                          const Moments<Order>& places) {
+                          const Moments<Order>& places, Findings& findings) {
   Moments<Order> zeros{};
   zeros.count = places.count - stored.count;
   if (zeros.count == 0) return entries;
   zeros.weight = plus(places.weight, {-stored.weight.high, -stored.weight.low});
-  if (zeros.weight.high < 0) zeros.weight = {};
+  if (zeros.weight.high < places.weight.high * 0x1p-50) {
+    findings |= kInterrupted;
+    return entries;
+  }
   const double whole = zeros.weight.high * zeros.weight.high;
   zeros.sum_of_weights_squared = std::clamp(weight_products(places).squares - stored.weight_squares,
                                             whole / static_cast<double>(zeros.count), whole);
@@ -170,7 +173,7 @@ Findings merge_entries(const SparseRequest& request, const std::vector<bool>& wa
     if (!wanted[cell]) continue;
     require_inside(stored[cell].count <= places.count);
     const auto entries = load_cell<Moments<Order>>(request.moments, cells, cell);
-    const Moments<Order> state = with_zeros(entries, stored[cell], places);
+    const Moments<Order> state = with_zeros(entries, stored[cell], places, findings);
     store_cell(state, request.moments, cells, cell);
     if (stored[cell].count < places.count) include_in_extrema(cell, 0);
     if (stored[cell].is_tiny && state.central_sums[0].high < 1e-100) findings |= kOutOfRange;

@@ -41,7 +41,8 @@ struct SparseRequest {
   double *moments, *extrema;
 };
 
-// Throws std::invalid_argument if a position lies outside the matrix.
+// Throws std::invalid_argument if a position lies outside the matrix. It gives up, with
+// kInterrupted, where zeros weigh too little to be told from the rounding of the other weights.
 Findings reduce_sparse(const SparseRequest& request);
 
 }  // namespace pkafast

@@ -1,4 +1,4 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
 from numpy import dtype
@@ -134,12 +134,13 @@ def summarize_sparse(
     scale: float,
     out: Array,
     /,
-) -> int: ...
+) -> int | None: ...
 
 # columns/
 class Columns:
     def survey(self) -> tuple[int, tuple[str, ...] | None, dtype[Any], bool, int | None]: ...
     def describe(self, column: int, /) -> tuple[str, bool, str, str, str, tuple[int, ...]]: ...
+    def select(self, columns: Iterable[int], /) -> Columns: ...
     def cuts(self) -> tuple[Sequence[int], Sequence[int]]: ...
     def read(
         self, first: int, last: int, left: int, right: int, /

@@ -113,12 +113,23 @@ Columns side_by_side(const py::tuple& parts, Index rows, py::handle places) {
   return table;
 }
 
+Columns select_columns(py::handle self, const py::iterable& chosen) {
+  const Columns& source = self.cast<const Columns&>();
+  Columns table;
+  table.rows = source.rows, table.is_table = true;
+  table.sources = py::reinterpret_borrow<py::object>(self);
+  for (py::handle index : chosen)
+    table.columns.push_back(source.columns.at(index.cast<std::size_t>()));
+  return table;
+}
+
 }  // namespace
 
 void register_columns(py::module_& module) {
   py::class_<Columns>(module, "Columns")
       .def("survey", survey)
       .def("describe", describe_column)
+      .def("select", select_columns)
       .def("cuts", block_cuts)
       .def("read", read_block);
   module.def("side_by_side", side_by_side);

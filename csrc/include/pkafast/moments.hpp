@@ -153,16 +153,22 @@ static PKAFAST_INLINE Moments<Order> with_observation(const Moments<Order>& stat
   return merge_parts<true>(state, one);
 }
 
-// What with_observation gives for a weight of 1, in half the steps. It returns false, having changed
-// nothing, unless the state outweighs the value, its weights are even, and all stays finite.
+// What with_observation gives for a weight of 1, in half the steps. It returns false, having
+// changed nothing, unless the state outweighs the value, its weights are even, and all stays
+// finite.
 static PKAFAST_INLINE bool try_push(Moments<>& state, double value) {
   const double weight = state.weight.high, squares = state.sum_of_weights_squared;
   const double share = 1 / (weight + 1), delta = difference({value, 0}, state.mean);
   const Twofold<> sum = plus(state.central_sums[0], delta * (weight * share) * delta);
   const bool is_even = squares > 0 && 2 * squares <= weight * weight;
-  if (!(is_even && weight >= 1 && weight < 0x1p62 && state.count < INT64_MAX && is_finite(sum.high)))
+  if (!(is_even && weight >= 1 && weight < 0x1p62 && state.count < INT64_MAX &&
+        is_finite(sum.high)))
     return false;
-  state = {state.count + 1, plus(state.weight, 1.0), squares + 1, plus(state.mean, delta * share), {sum}};
+  state = {state.count + 1,
+           plus(state.weight, 1.0),
+           squares + 1,
+           plus(state.mean, delta * share),
+           {sum}};
   return true;
 }
 

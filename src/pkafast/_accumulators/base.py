@@ -95,8 +95,8 @@ class Accumulator(ABC):
             return False
         if batch.index_of is None:
             return batch.names is None or batch.names == self._heading.names
-        known = self._heading.names or self._heading.loose_names
-        return is_row and len(batch.shape) == 1 and batch.names_along(0) == known
+        known = (self._heading.names,) if self._heading.names else self._heading.indexes
+        return is_row and len(batch.shape) == 1 and batch.indexes([0]) == known
 
     def _snapshot(self) -> Record:
         with STATE_LOCK:
@@ -180,7 +180,7 @@ class Accumulator(ABC):
             return NotImplemented
         ours, theirs = self._snapshot(), other._snapshot()
         # Where the arithmetic runs, and what only guards against a mix-up, were not seen as data.
-        for key in ("backend", "loose_names", "dims"):
+        for key in ("backend", "indexes", "dims"):
             ours.settings[key] = theirs.settings[key] = None
         return (
             ours[:2] == theirs[:2]

@@ -8,17 +8,30 @@ import numpy as np
 
 from .. import _core
 from .._input.batch import Batch
-from .._input.heading import Heading, Names, units_of
+from .._input.heading import Heading, Names, refuse_reordered_index
 from .._input.piece import Array
+from .._input.units import units_of
 from .._summaries.moments import Layout, Summary
 
 
 def heading_of_rows(values: Batch, **others: Batch | None) -> Heading:
     """Return the heading of a batch whose rows are observations, with its companions' units."""
-    rank = len(values.shape)
-    index = values.names_along(1) if rank == 2 and values.names is None else None
-    dims = values.dims[1:] if values.dims and rank > 2 else None
-    return Heading(values.names, index, dims, units_of(values=values, **others))
+    for role, other in others.items():
+        _require_same_rows(values, other, role)
+    indexes = values.indexes(range(1, len(values.shape))) if values.names is None else ()
+    dims = values.dims[1:] or None if values.dims else None
+    return Heading(values.names, indexes, dims, units_of(values=values, **others))
+
+
+def _require_same_rows(values: Batch, other: Batch | None, role: str) -> None:
+    if other is None or not (values.dims and other.dims):
+        return
+    if other.dims[0] in values.dims[1:]:
+        raise ValueError(
+            f"the {role} lie along {other.dims[0]!r}, but the rows along {values.dims[0]!r}: "
+            "transpose the values"
+        )
+    refuse_reordered_index(values.index_along(0), other.index_along(0))
 
 
 @_core.in_default_float_mode
@@ -56,7 +69,7 @@ def restored_heading(settings: dict[str, Any], columns: int | None) -> Heading:
         raise ValueError("the units are not text")
     return Heading(
         restored_names(settings["names"], columns),
-        restored_names(settings["loose_names"], None),
+        tuple(restored_names(names, None) for names in settings["indexes"]),
         restored_names(settings["dims"], None),
         tuple(sorted(units.items())),
     )

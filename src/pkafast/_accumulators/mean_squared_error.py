@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike
 from .. import _core
 from .._input.arguments import NanPolicy, checked_nan_policy
 from .._input.batch import Batch
-from .._input.heading import Heading, refuse_reordering, require_one_unit
+from .._input.heading import Heading, refuse_reordered_index, refuse_reordering
 from .._input.piece import Array
 from .._input.sources import as_real_batch, open_values
+from .._input.units import require_one_unit
 from .._input.views import as_table
 from .._input.weights import row_weights
 from .._summaries.moments import Layout, Summary
@@ -29,8 +30,10 @@ def _heading_of_pairs(true: Batch, predicted: Batch, weights: Batch | None) -> H
     require_one_unit(true.unit, predicted.unit, "y_true and y_pred")
     refuse_reordering(true.dims, predicted.dims, "dimensions")
     targets, guesses = heading_of_rows(true, weights=weights), heading_of_rows(predicted)
-    if targets.names is not None:
-        guesses = guesses._replace(names=None, loose_names=guesses.names or guesses.loose_names)
+    if true.dims and predicted.dims:
+        refuse_reordered_index(true.index_along(0), predicted.index_along(0))
+    if targets.names is not None and guesses.names is not None:
+        guesses = guesses._replace(names=None, indexes=(guesses.names,))
     return targets.agreed(guesses)
 
 

@@ -170,6 +170,12 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
     def _reduce(self, reduction: Reduction) -> None:
         heading = reduction.heading()
         self._heading.agreed(heading)  # before the work, as well as after it
+        dims, kept_before = reduction.batch.dims, self._heading.dims or ()
+        if dims and any(dims[axis] in kept_before for axis in reduction.axes):
+            raise ValueError(
+                f"the dimensions are {list(dims)}, but {list(kept_before)} were kept before: "
+                "transpose the batch, or give axis a name"
+            )
         summary, _ = summarize(reduction, self._layout, kernels=kernels_of(self._backend))
         with STATE_LOCK:
             # An empty batch changes nothing, so it does not fix the shape or the names either.

@@ -11,11 +11,11 @@ import numpy as np
 from .. import _core
 from .._input.arguments import Axis, NanPolicy, finite_number
 from .._input.batch import is_masked_array
-from .._input.heading import require_one_unit
 from .._input.piece import Array, Shape, whole
 from .._input.reduction import Reduction, reduction_of
 from .._input.sources import as_batch, as_numeric_batch, open_values
 from .._input.streams import Input, Stream, first_batch, whole_batch
+from .._input.units import require_one_unit
 from .._input.weights import broadcast_like_numpy
 from .estimate import estimate
 

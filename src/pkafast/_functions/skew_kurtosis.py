@@ -43,7 +43,7 @@ def _like_scipy(
     # "raise" is enforced below, in SciPy's words, which callers match.
     reduction = reduction_of(source, axis, nan_policy="propagate" if policy == "raise" else policy)
 
-    result = np.empty(reduction.kept_shape, result_dtype(dtype, _core.VARIANCE))
+    result = np.empty(reduction.kept_shape, result_dtype(reduction.batch.dtype, _core.VARIANCE))
     findings, empty, constant = 0, False, False
     for cells in slabs(reduction):
         summary, _, found = summarize_in_range(reduction, Layout(4), cells)

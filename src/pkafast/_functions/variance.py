@@ -213,11 +213,11 @@ def mean_var(
         )
 
     reduction = reduction_of(source, axis, weights, nan_policy)
-    both = np.empty((2, *reduction.kept_shape), result_dtype(given, _core.MEAN))
+    both = np.empty((2, *reduction.kept_shape), result_dtype(reduction.batch.dtype, _core.MEAN))
     means, variances = both[0, ...], both[1, ...]
     findings = estimate_directly(reduction, _core.MEAN_AND_VARIANCE, ddof, both)
     if findings is None:
-        variances = np.empty_like(means, result_dtype(given, _core.VARIANCE))
+        variances = np.empty_like(means, result_dtype(reduction.batch.dtype, _core.VARIANCE))
         findings = estimate(reduction, _core.VARIANCE, ddof, variances, means=means)
     warn_like_numpy(findings, _core.VARIANCE, variances, omit_nan, depth=2)
     shape = result_shape(reduction, keepdims)

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
 
-from .arguments import MAX_COLUMNS
-from .heading import Names
+from .heading import Conflict, Names, names_of
 from .piece import Array, Cuts, Piece, Region, Shape, bounded_cuts, extent, split, whole
 
 # The dtype of a column that holds neither numbers nor text.
@@ -31,6 +30,7 @@ class Batch(ABC):
     unit: Any = None
     # Gives the labels along an axis, or None.
     index_of: Callable[[int], Any] | None = None
+    conflicts: tuple[Conflict, ...] = ()
     # For the errors about a column: its name, and its type in its own library's words.
     name = ""
     type_name = ""
@@ -39,20 +39,26 @@ class Batch(ABC):
         """Take over all that a batch with the same axes says about itself."""
         self.names, self.dims, self.unit = source.names, source.dims, source.unit
         self.index_of, self.name, self.type_name = source.index_of, source.name, source.type_name
+        self.conflicts = source.conflicts
         return self
+
+    def forget(self) -> None:  # noqa: B027
+        """Let go of whatever was loaded for the sake of the next read."""
 
     def varying_axes(self) -> tuple[int, ...]:
         """Return the axes along which the values may differ."""
         return tuple(axis for axis, length in enumerate(self.shape) if length != 1)
 
-    def names_along(self, axis: int) -> Names:
-        """Return the names of the positions along an axis, unless they are too many to be names."""
+    def index_along(self, axis: int) -> Any:
+        """Return the labels of the positions along an axis, or None."""
         if self.names is not None and axis == 1:
             return self.names
-        if self.index_of is None or self.shape[axis] > MAX_COLUMNS:
-            return None
-        index = self.index_of(axis)
-        return None if index is None else tuple(map(str, index))
+        return None if self.index_of is None else self.index_of(axis)
+
+    def indexes(self, axes: Iterable[int]) -> tuple[Names, ...]:
+        """Return the labels along some axes as text, for a heading."""
+        found = tuple([names_of(self.index_along(axis)) for axis in axes] if self.index_of else ())
+        return found if any(found) else ()
 
     @property
     @abstractmethod

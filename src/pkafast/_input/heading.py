@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import collections
 from typing import Any, NamedTuple
+
+from .units import Units, agreed_units
 
 Names = tuple[str, ...] | None
 
@@ -12,78 +15,89 @@ class Heading(NamedTuple):
 
     # A table's column names, which every other table must repeat.
     names: Names = None
-    # Names that came from a row or a prior, and the names of the kept dimensions. Others may
-    # follow these, but not the same ones in another order.
-    loose_names: Names = None
+    # For each kept axis, the names that a row, a prior or coordinates gave its positions; and the
+    # names of those axes. Others may follow these, but not the same ones in another order.
+    indexes: tuple[Names, ...] = ()
     dims: Names = None
     # Pairs of a role, such as "values" or "weights", and its unit.
-    units: tuple[tuple[str, str], ...] = ()
+    units: Units = ()
 
     def agreed(self, new: Heading) -> Heading:
         """Return the heading of both sets of data, or raise a ValueError."""
         if new in (self, BLANK):
             return self
-        if None not in (self.names, new.names) and self.names != new.names:
-            raise _mismatch("columns", self.names, new.names)
-        for before in (self.names, self.loose_names):
-            for now in (new.names, new.loose_names):
-                refuse_reordering(before, now)
+        if self.names is not None and new.names is not None and self.names != new.names:
+            raise ValueError(
+                f"the columns are {list(new.names)}, but they were {list(self.names)} before"
+            )
         refuse_reordering(self.dims, new.dims, "dimensions")
-        units = dict(self.units)
-        for role, unit in new.units:
-            if units.setdefault(role, unit) != unit:
-                raise ValueError(
-                    f"the {role} are in {unit!r}, but they were in {units[role]!r} before: "
-                    "convert them to one unit"
-                )
+        for before in (self.indexes, (self.names,)):
+            for now in (new.indexes, (new.names,)):
+                for ours, theirs in zip(reversed(before), reversed(now), strict=False):
+                    refuse_reordering(ours, theirs)
         names = new.names if self.names is None else self.names
-        loose = self.loose_names or new.loose_names
+        indexes = self.indexes or new.indexes
         return Heading(
-            names, None if loose == names else loose, self.dims or new.dims, _sorted(units)
+            names,
+            () if indexes == (names,) else indexes,
+            self.dims or new.dims,
+            agreed_units(self.units, new.units),
         )
 
 
 BLANK = Heading()
 
 
-def _sorted(units: dict[str, str]) -> tuple[tuple[str, str], ...]:
-    return tuple(sorted(units.items()))
+class Conflict(NamedTuple):
+    """A reason why the positions along an axis must not be reduced together."""
+
+    axis: int
+    message: str
+    # If so, it matters only while another axis is kept.
+    is_about_order: bool = False
 
 
-def _mismatch(what: str, before: Names, now: Names) -> ValueError:
-    return ValueError(
-        f"the {what} are {list(now or ())}, but they were {list(before or ())} before"
-    )
+def _listed(names: tuple[str, ...]) -> str:
+    return str(list(names)) if len(names) <= 20 else f"{list(names[:20])} and more"
 
 
 def refuse_reordering(before: Names, now: Names, what: str = "columns") -> None:
     """Raise a ValueError for the same names in another order. Unrelated ones match by position."""
     if before and now and before != now and set(before) == set(now):
         raise ValueError(
-            f"the {what} are {list(now)} here, but {list(before)} elsewhere: put them in one order"
+            f"the {what} are {_listed(now)} here, but {_listed(before)} elsewhere: "
+            "put them in one order"
         )
 
 
-def unit_name(unit: Any) -> str:
-    """Return a unit's symbol, whatever its library has been told about printing."""
-    return format(unit, "~D") if hasattr(unit, "_REGISTRY") else str(unit)
+def _is_pandas_index(index: Any) -> bool:
+    return hasattr(index, "get_indexer")
 
 
-def units_of(**batches: Any) -> tuple[tuple[str, str], ...]:
-    """Return the units of those batches that have one, by role."""
-    return _sorted(
-        {
-            role: unit_name(batch.unit)
-            for role, batch in batches.items()
-            if batch is not None and batch.unit is not None
-        }
-    )
+def refuse_reordered_index(before: Any, now: Any) -> None:
+    """Do the same for any sequences of labels, or None."""
+    if before is None or now is None or before is now:
+        return
+    # pandas can tell without making text of every label.
+    are_indexes = _is_pandas_index(before) and _is_pandas_index(now)
+    if are_indexes and (
+        len(before) != len(now) or before.equals(now) or not before.isin(now).all()
+    ):
+        return
+    refuse_reordering(names_of(before), names_of(now))
 
 
-def require_one_unit(first: Any, second: Any, roles: str) -> None:
-    """Raise a ValueError if two units are given and differ."""
-    if first is not None and second is not None and unit_name(first) != unit_name(second):
-        raise ValueError(
-            f"{roles} are in {unit_name(first)!r} and {unit_name(second)!r}: "
-            "convert them to one unit"
-        )
+# Row after row has the same index, and making text of it would cost far more than the update.
+_RECENT: collections.deque[tuple[Any, tuple[str, ...]]] = collections.deque(maxlen=4)
+
+
+def names_of(index: Any) -> Names:
+    """Return a sequence of labels as text."""
+    if not _is_pandas_index(index):
+        return None if index is None else tuple(map(str, index))
+    for known, names in tuple(_RECENT):
+        if known is index or (known.dtype == index.dtype and known.equals(index)):
+            return names
+    names = tuple(map(str, index.tolist()))
+    _RECENT.appendleft((index, names))
+    return names

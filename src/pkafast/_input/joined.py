@@ -3,26 +3,17 @@
 from __future__ import annotations
 
 import itertools
+import math
 from bisect import bisect_right
 from collections.abc import Iterable
 
 import numpy as np
 
 from .batch import Batch
-from .heading import BLANK, Heading, units_of
-from .piece import Cuts, Piece, Region, bounded_cuts, extent
+from .heading import BLANK, Conflict, Heading, refuse_reordered_index, refuse_reordering
+from .piece import COPY_LIMIT, CostlyCuts, Cuts, Piece, Region, bounded_cuts, extent
 from .precision import exceeds_double
-
-
-def _agree(parts: list[Batch], are_rows: bool) -> Batch:
-    """Check that the parts may be mixed, and return one that says most about them."""
-    heading, telling = BLANK, parts[0]
-    for part in parts:
-        index = part.names_along(0) if len(part.shape) == 1 and are_rows else None
-        agreed = heading.agreed(Heading(part.names, index, part.dims, units_of(values=part)))
-        if agreed != heading:
-            heading, telling = agreed, part
-    return telling
+from .units import are_one_unit, unit_name, units_of
 
 
 class JoinedBatch(Batch):
@@ -59,7 +50,10 @@ def end_to_end(parts: list[Batch]) -> Batch:
     """Return the rows of all the parts, which have one shape otherwise."""
     if len(parts) == 1:
         return parts[0]
-    whole = JoinedBatch(parts, 0).describe_like(_agree(parts, are_rows=False))
+    heading = BLANK
+    for part in parts:
+        heading = heading.agreed(Heading(part.names, (), part.dims, units_of(values=part)))
+    whole = JoinedBatch(parts, 0).describe_like(parts[0])
     whole.index_of = None
     return whole
 
@@ -69,6 +63,32 @@ def side_by_side(tables: list[Batch], names: Iterable[object]) -> Batch:
     whole = tables[0] if len(tables) == 1 else JoinedBatch(tables, 1)
     whole.names = tuple(map(str, names))
     return whole
+
+
+def take_units(whole: Batch, parts: list[Batch], axis: int) -> None:
+    """Give a batch the unit of the parts that lie along an axis, or a list if they differ."""
+    if all(part.unit is None for part in parts):
+        return
+    names = ["" if part.unit is None else unit_name(part.unit) for part in parts]
+    distinct = list(dict.fromkeys(names))
+    if all(are_one_unit(distinct[0], name) for name in distinct):
+        whole.unit = parts[0].unit
+        return
+    whole.unit = ", ".join(names)
+    message = f"the values are in {distinct[:5]}: convert them to one unit"
+    whole.conflicts += (Conflict(axis, message),)
+
+
+def _disorder(items: list[Batch]) -> tuple[Conflict, ...]:
+    named = [item for item in items if item.index_of or item.names or item.dims]
+    try:
+        for item in named[1:]:
+            refuse_reordering(named[0].dims, item.dims, "dimensions")
+            for axis in range(len(item.shape)):
+                refuse_reordered_index(named[0].index_along(axis), item.index_along(axis))
+    except ValueError as error:
+        return (Conflict(0, str(error), is_about_order=True),)
+    return ()
 
 
 class StackedBatch(Batch):
@@ -81,15 +101,36 @@ class StackedBatch(Batch):
         self.shape = (len(items), *items[0].shape)
         self.dtype = np.result_type(*{item.dtype for item in items})
         self.may_be_missing = any(item.may_be_missing for item in items)
-        telling = _agree(items, are_rows=True)
-        self.unit = telling.unit
-        self.index_of = lambda axis: telling.names_along(axis - 1) if axis else None
+        self.conflicts = _disorder(items)
+        take_units(self, items, 0)
+        if named := next((item for item in items if item.index_of or item.names), None):
+            self.index_of = lambda axis: named.index_along(axis - 1) if axis else None
+        # Large items are read one at a time, and where they lie.
+        self._are_large = math.prod(items[0].shape) >= COPY_LIMIT
+        self._last_read = items[0]
+        if self._are_large and items[0].grain:
+            self.grain = (1, *items[0].grain)
 
     @property
     def cuts(self) -> list[Cuts]:
-        return [bounded_cuts(self.shape)]
+        if not self._are_large:
+            return [bounded_cuts(self.shape)]
+        each_item = CostlyCuts([range(1, self.shape[0]), *[()] * len(self.shape[1:])])
+        inner = {tuple(map(tuple, cuts)) for item in self._items for cuts in item.cuts}
+        if self.may_be_missing and not self.grain:
+            inner.add(
+                tuple(map(tuple, bounded_cuts(self.shape[1:])))
+            )  # what is missing gets a mask
+        return [each_item, *(((), *cuts) for cuts in inner)]
 
     def read(self, region: Region) -> Piece:
+        if self._are_large and extent(region)[0] == 1:
+            item = self._items[region[0].start]
+            if item is not self._last_read:
+                self._last_read.forget()
+                self._last_read = item
+            values, _, hidden, *_ = item.gather(region[1:])
+            return Piece(values[None], hidden=None if hidden is None else hidden[None])
         pieces = [item.gather(region[1:]) for item in self._items[region[0]]]
         dtypes = {piece.values.dtype for piece in pieces}
         dtype = np.result_type(*dtypes)

@@ -10,9 +10,10 @@ import numpy as np
 
 from .arguments import MAX_COUNT, check_covariance_width
 from .batch import Batch
-from .heading import Heading, unit_name, units_of
+from .heading import Heading, names_of
 from .piece import Array
 from .sources import as_real_batch
+from .units import are_one_unit, unit_name, units_of
 
 
 def as_numbers(data: Any, role: str) -> Array:
@@ -28,14 +29,17 @@ def heading_of_prior(count: Batch, mean: Batch, spread: Batch) -> Heading:
     heading = Heading(units=units_of(values=mean))
     for part in (count, mean, spread):
         # The means are a row, and a covariance has their names along both of its axes.
-        for axis in range(len(part.shape) if len(mean.shape) == 1 else 0):
-            heading = heading.agreed(Heading(loose_names=part.names_along(axis)))
-    for part in (count, mean, spread):
-        heading = heading.agreed(Heading(dims=part.dims))
+        rank = len(part.shape)
+        for axes in ([0], [1]) if rank > len(mean.shape) == 1 else [range(rank)]:
+            indexes = tuple(names_of(part.index_along(axis)) for axis in axes)
+            heading = heading.agreed(Heading(indexes=indexes if any(indexes) else ()))
+        heading = heading.agreed(Heading(dims=part.dims if rank == len(mean.shape) else None))
     if None not in (mean.unit, spread.unit):
         # The variance of temperatures is in a unit of differences.
-        ours, theirs = (unit_name(it).replace("Δ", "") for it in (mean.unit**2, spread.unit))
-        if ours != theirs:
+        ours, theirs = (
+            unit_name(it).replace("Δ", "").replace("°", "Δ°") for it in (mean.unit**2, spread.unit)
+        )
+        if not are_one_unit(ours, theirs):
             raise ValueError(f"the prior's variance must be in {ours!r}, not in {theirs!r}")
     return heading
 

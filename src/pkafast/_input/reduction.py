@@ -9,10 +9,11 @@ import numpy as np
 
 from .arguments import Axis, NanPolicy, reduced_axes
 from .batch import ArrayBatch, Batch
-from .heading import Heading, units_of
+from .heading import Heading
 from .piece import Cuts, Piece, Region, split, whole
 from .sources import as_real_batch, open_values
 from .streams import Input, Stream, first_batch, in_step, whole_batch
+from .units import units_of
 from .weights import aligned_weights, aligned_where
 
 
@@ -36,6 +37,9 @@ class Reduction:
         self.kept_axes = [i for i in range(len(batch.shape)) if i not in self.axes]
         self.kept_shape = tuple([batch.shape[i] for i in self.kept_axes])
         self.axis_bits = sum([1 << i for i in self.axes])
+        for conflict in batch.conflicts:
+            if conflict.axis in self.axes and (self.kept_axes or not conflict.is_about_order):
+                raise ValueError(conflict.message)
         self.weights = aligned_weights(weights, batch, self.axes)
         self.where = aligned_where(where, batch)
         self.nan_policy, self._is_whole = nan_policy, axis is None
@@ -44,9 +48,9 @@ class Reduction:
         """Return what an accumulator must remember of the input."""
         batch, kept = self.batch, self.kept_axes
         names = batch.names if 1 in kept or self._is_whole else None
-        index = batch.names_along(kept[0]) if len(kept) == 1 and names is None else None
-        dims = tuple([batch.dims[axis] for axis in kept]) if batch.dims and len(kept) > 1 else None
-        return Heading(names, index, dims, units_of(values=batch, weights=self.weights))
+        indexes = batch.indexes(kept) if names is None else ()
+        dims = tuple([batch.dims[axis] for axis in kept]) if batch.dims and kept else None
+        return Heading(names, indexes, dims, units_of(values=batch, weights=self.weights))
 
     @property
     def cuts(self) -> list[Cuts]:
@@ -100,7 +104,8 @@ def reduction_of(
         return Reduction(source, axis, weights, nan_policy, where)
     if where is not True or source.first.dtype.kind not in "biuf" or not reduces_rows(source, axis):
         return Reduction(whole_batch(source), axis, weights, nan_policy, where)
-    outline = ArrayBatch(np.broadcast_to(np.zeros((), source.first.dtype), source.first.shape))
+    dtype = source.first.dtype if source.has_one_dtype else np.float64
+    outline = ArrayBatch(np.broadcast_to(np.zeros((), dtype), source.first.shape))
     reduction = Reduction(outline, axis, None if weights is None else 1, nan_policy)
     inputs = {"values": source} | ({} if weights is None else {"weights": open_values(weights)})
     seen = Heading()

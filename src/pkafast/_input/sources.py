@@ -18,7 +18,10 @@ def open_input(data: Any, open_part: Callable[[Any], Input] | None = None) -> In
     opened = read(data)
     if isinstance(opened, Batch):
         return opened
-    return stream_of(map(whole_batch, map(open_part or open_input, opened)))
+    source = stream_of(map(whole_batch, map(open_part or open_input, opened)))
+    if isinstance(source, Stream):
+        source.has_one_dtype = hasattr(data, "__arrow_c_stream__")
+    return source
 
 
 def open_values(data: Any) -> Input:

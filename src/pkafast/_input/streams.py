@@ -16,6 +16,7 @@ class Stream:
 
     def __init__(self, parts: list[Batch], later: Iterator[Batch]) -> None:
         self._parts, self._later = parts, later
+        self.has_one_dtype = False
 
     @property
     def first(self) -> Batch:
@@ -45,7 +46,8 @@ Input = Batch | Stream
 def stream_of(parts: Iterator[Batch]) -> Input:
     """Return a stream, or a batch if there turns out to be only one small part."""
     first = next(parts)
-    if math.prod(first.shape) >= COPY_LIMIT // 2:
+    # The next table may overwrite this one. Other small parts are copies.
+    if first.names is not None or math.prod(first.shape) >= COPY_LIMIT // 2:
         return Stream([first], parts)
     second = next(parts, None)
     return first if second is None else Stream([first, second], parts)

@@ -30,6 +30,9 @@ class MappedBatch(Batch):
     def read(self, region: Region) -> Piece:
         return self._convert(self._source.read(region))
 
+    def forget(self) -> None:
+        self._source.forget()
+
 
 class BroadcastBatch(Batch):
     """A batch repeated to a larger shape. Its own axes go to `axes`, in order."""
@@ -86,7 +89,7 @@ class RowsBatch(Batch):
         self.shape, self.dtype = (rows.stop - rows.start, *source.shape[1:]), source.dtype
         self.may_be_missing, self.grain = source.may_be_missing, source.grain
         self.describe_like(source)
-        self.index_of = lambda axis: source.names_along(axis) if axis else None
+        self.index_of = lambda axis: source.index_along(axis) if axis else None
         self._source, self._rows = source, rows
 
     @property
@@ -140,6 +143,7 @@ class _Turned(Batch):
         lengths = dict(zip(axes, source.shape, strict=True))
         self.shape, self.dtype = (lengths.get(0, 1), lengths.get(1, 1)), source.dtype
         self.may_be_missing, self.unit = source.may_be_missing, source.unit
+        self.conflicts = tuple(it._replace(axis=axes[it.axis]) for it in source.conflicts)
         self._source, self._axes = source, axes
 
     @property

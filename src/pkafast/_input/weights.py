@@ -8,7 +8,7 @@ import numpy as np
 
 from .arguments import finite_number
 from .batch import Batch
-from .heading import refuse_reordering
+from .heading import refuse_reordered_index
 from .piece import Piece
 from .sources import as_batch, as_real_batch
 from .views import BroadcastBatch, MappedBatch
@@ -72,7 +72,7 @@ def spread(batch: Batch, values: Batch, places: tuple[int, ...]) -> Batch:
     for own, axis in enumerate(places):
         # Rows are matched by position, whatever their index says.
         if axis > 0 or (batch.dims and values.dims):
-            refuse_reordering(values.names_along(axis), batch.names_along(own))
+            refuse_reordered_index(values.index_along(axis), batch.index_along(own))
     if batch.shape == values.shape and places == tuple(range(len(places))):
         return batch
     return BroadcastBatch(batch, values.shape, places)

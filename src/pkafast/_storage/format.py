@@ -87,7 +87,7 @@ def decode(data: memoryview) -> Record:
 
 def _migrated(record: Record, version: int) -> Record:
     if version < 2:
-        record.settings.update(loose_names=None, dims=None, units={})
+        record.settings.update(indexes=[], dims=None, units={})
     return record
 
 

@@ -43,7 +43,7 @@ def summarize_sparse(
         scale,
         fields,
     )
-    return Summary(fields, layout), findings
+    return None if findings is None else (Summary(fields, layout), findings)
 
 
 def _line_of_weights(reduction: Reduction) -> tuple[Array, int | None] | None:

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..batch import Batch
-from ..streams import stream_of, whole_batch
+from ..joined import end_to_end
 from . import arrays, arrow, lists, others, pandas, quantities, sparse, stored, xarray
 from .kinds import Test, has, is_a
 
@@ -25,10 +25,10 @@ def read(data: Any) -> Batch | Iterator[Any]:
 
 def _read_whole(data: Any) -> Batch:
     opened = read(data)
-    return opened if isinstance(opened, Batch) else whole_batch(stream_of(map(_read_whole, opened)))
+    return opened if isinstance(opened, Batch) else end_to_end([*map(_read_whole, opened)])
 
 
-def _of_contents(reader: Callable[[Any, Callable[[Any], Batch]], Batch]) -> Reader:
+def _of_contents(reader: Callable[[Any, Callable[[Any], Batch]], Batch | Iterator[Any]]) -> Reader:
     """Let the reader of a container that holds others read those."""
     return lambda data: reader(data, _read_whole)
 
@@ -59,13 +59,14 @@ _TABLE: list[tuple[Test, Reader]] = [
     (is_a("torch", "Tensor"), arrays.from_torch),
     (is_a("PIL.Image", "Image"), _of_contents(stored.from_image)),
     (stored.is_on_disk, _of_contents(stored.from_disk)),
-    (has("__dask_graph__"), others.from_dask),
+    (has("__dask_graph__"), _of_contents(others.from_dask)),
     # Of the rest, only columns and tables go through Arrow if NumPy can read them too.
     (lambda kind: _exports_arrow(kind) and _is_tabular(kind), arrow.from_any_exporter),
     (arrays.is_array_like, arrays.from_array_like),
+    (others.is_a_sequence, _of_contents(lists.from_list)),
     (_exports_arrow, arrow.from_any_exporter),
     (has("__dlpack__"), arrays.from_dlpack),
-    (lambda kind: True, others.from_anything_else),
+    (lambda kind: True, _of_contents(others.from_anything_else)),
 ]
 
 

@@ -99,13 +99,24 @@ def from_arrow_scalar(scalar: Any) -> Batch:
 
 def from_any_exporter(data: Any) -> Batch | Iterator[Batch]:
     """Return a view of an array, or the parts of a stream."""
-    return from_arrow(data) if hasattr(type(data), "__arrow_c_array__") else _parts(data)
+    if hasattr(type(data), "__arrow_c_array__"):
+        return from_columns(_declared(_core.import_arrow(data), data))
+    return _parts(data)
 
 
 def _parts(data: Any) -> Iterator[Batch]:
     stream = _core.ArrowStream(data.__arrow_c_stream__())
     while not stream.has_ended():
-        yield from_columns(stream.take(_PART_VALUES))
+        yield from_columns(_declared(stream.take(_PART_VALUES), data))
+
+
+def _declared(columns: _core.Columns, owner: Any) -> _core.Columns:
+    """Leave out a pandas index, which the wrapper of a frame exports after the columns it shows."""
+    shown, names = getattr(owner, "columns", None), columns.survey()[1]
+    if names is None or shown is None or not hasattr(shown, "__len__") or len(shown) >= len(names):
+        return columns
+    is_start = tuple(map(str, shown)) == names[: len(shown)]
+    return columns.select(range(len(shown))) if is_start else columns
 
 
 def from_polars_frame(frame: Any) -> Batch:

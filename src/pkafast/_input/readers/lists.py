@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import array
 import datetime
 import itertools
 import math
@@ -93,7 +94,13 @@ def from_list(data: Sequence[Any], read: Callable[[Any], Batch]) -> Batch:
     elif types == {np.ndarray} and len(shapes := {row.shape for row in _items(data, depth)}) == 1:
         dtypes = {row.dtype for row in _items(data, depth)}
         shape += shapes.pop()
-    elif not all(map(is_atom, types)):
+    elif depth == len(types) == 1 and (fields := getattr(next(iter(types)), "_fields", None)):
+        batch = from_list([*map(tuple, data)], read)
+        batch.index_of = lambda axis: fields if axis == depth else None
+        return batch
+    elif depth == 1 and all(map(_is_small_masked_array, data)):
+        return read(np.ma.stack(data))
+    elif not all(map(is_atom, types)) and not _holds_plain_numbers(data):
         return StackedBatch([read(item) for item in data])
     elif any(map(means_missing, types)):
         return without_markers(ListBatch(data, shape, np.dtype(object)))
@@ -102,6 +109,20 @@ def from_list(data: Sequence[Any], read: Callable[[Any], Batch]) -> Batch:
         if batch.dtype.kind in "biufc":
             return batch
     return read(np.asarray(data))
+
+
+def _is_small_masked_array(item: Any) -> bool:
+    is_plain = type(item).__name__ == "MaskedArray" and type(item.data) is np.ndarray
+    return is_plain and item.size < 1024
+
+
+def _holds_plain_numbers(items: Sequence[Any]) -> bool:
+    """Tell whether NumPy would miss nothing: no mask, null, unit or name."""
+    kinds = set(map(type, items))
+    if not kinds <= {bool, int, float, np.float64, np.ndarray, array.array, range, list, tuple}:
+        return False
+    nested = kinds & {list, tuple} and (item for item in items if type(item) in (list, tuple))
+    return all(map(_holds_plain_numbers, nested or ()))
 
 
 def _nesting(data: Sequence[Any]) -> tuple[Shape, set[type]]:

@@ -2,26 +2,22 @@
 
 from __future__ import annotations
 
+import array
 import contextlib
-import copy
-import itertools
-import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NoReturn
 
-import numpy as np
-
 from ..batch import Batch
-from ..piece import COPY_LIMIT
-from .arrays import from_array_like, is_scalar
+from .arrays import from_array_like
 from .arrow import from_arrow
+from .iterables import parts_of
 
 
-def from_dask(data: Any) -> Batch | Iterator[Any]:
+def from_dask(data: Any, read: Callable[[Any], Batch]) -> Batch | Iterator[Any]:
     """Refuse a collection, which could take hours to load. A wrapper may hold none."""
     if data.__dask_graph__() is not None:
         raise TypeError("a Dask collection is not loaded into memory: use pkafast.dask.summarize")
-    return from_anything_else(data)
+    return from_anything_else(data, read)
 
 
 def refuse_lazy_frame(data: Any) -> NoReturn:
@@ -40,7 +36,13 @@ def refuse_dataset(data: Any) -> NoReturn:
     )
 
 
-def from_anything_else(data: Any) -> Batch | Iterator[Any]:
+def is_a_sequence(kind: type) -> bool:
+    """Tell whether a type is like a list, as a deque and Pillow's `getdata()` are."""
+    is_buffer = issubclass(kind, array.array | bytearray | memoryview)
+    return (issubclass(kind, Sequence) and not is_buffer) or kind.__name__ == "ImagingCore"
+
+
+def from_anything_else(data: Any, read: Callable[[Any], Batch]) -> Batch | Iterator[Any]:
     """Read an object whose type tells nothing, as a proxy's or a buffer's does not."""
     kind = type(data)
     if isinstance(data, Mapping):
@@ -55,7 +57,7 @@ def from_anything_else(data: Any) -> Batch | Iterator[Any]:
     if hasattr(data, "__arrow_c_array__") or hasattr(data, "__arrow_c_stream__"):
         return from_arrow(data)
     if hasattr(kind, "__iter__") or (hasattr(kind, "__getitem__") and hasattr(kind, "__len__")):
-        return _parts(data)
+        return parts_of(data, read)
     if hasattr(kind, "__float__"):
         return from_array_like(data)
     raise TypeError(
@@ -68,29 +70,3 @@ def _is_a_buffer(data: Any) -> bool:
     with contextlib.suppress(TypeError), memoryview(data):
         return True
     return False
-
-
-def _parts(iterable: Any) -> Iterator[Any]:
-    """Yield tables as they are, and any other items as lists of rows."""
-    items = iter(iterable)
-    part = list(itertools.islice(items, 1))
-    if part and hasattr(type(part[0]), "columns"):
-        yield part.pop()
-        yield from items
-        return
-    size = 1
-    if part and not is_scalar(type(part[0])):
-        size = math.prod(np.shape(part[0]))
-        # A producer may fill one buffer again and again.
-        part, items = [_snapshot(part[0])], map(_snapshot, items)
-    rows = max(1, COPY_LIMIT // max(1, size))
-    part += itertools.islice(items, rows - 1)
-    yield part
-    while len(part) == rows and (part := list(itertools.islice(items, rows))):
-        yield part
-
-
-def _snapshot(item: Any) -> Any:
-    if hasattr(item, "detach"):
-        return item.detach().clone()
-    return copy.copy(item) if isinstance(item, np.ndarray | list) or hasattr(item, "tell") else item

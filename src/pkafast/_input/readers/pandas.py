@@ -10,6 +10,7 @@ import numpy as np
 
 from ... import _core
 from ..batch import OPAQUE, ArrayBatch, Batch, DecodedColumn
+from ..heading import names_of
 from ..joined import side_by_side
 from ..objects import numeric
 from ..piece import Array, Piece
@@ -27,7 +28,7 @@ def from_frame(frame: Any) -> Batch:
     if len(blocks) == 1 and _is_plain(blocks[0].dtype):
         values = frame.values
         table: Batch = ArrayBatch(values, omit_nan=values.dtype.kind in "fc")
-        table.names = tuple(map(str, frame.columns.tolist()))
+        table.names = names_of(frame.columns)
         return table
     parts = tuple([_native_part(block.values) for block in blocks])
     if any(part is None for part in parts):
@@ -78,7 +79,7 @@ def from_column(data: Any) -> Batch:
     """Return a batch for a Series, an Index or an extension array."""
     column, dtype = _values(data), data.dtype
     if isinstance(data, sys.modules["pandas"].Series):
-        column.index_of = lambda axis: None if axis else data.index.tolist()
+        column.index_of = lambda axis: None if axis else data.index
     if column.dtype.kind not in "biufc":
         name = getattr(data, "name", None)
         column.name = "" if name is None else str(name)
@@ -92,7 +93,9 @@ def _values(data: Any) -> Batch:
     pandas, dtype = sys.modules["pandas"], data.dtype
     if isinstance(data, pandas.RangeIndex):
         return from_range(range(data.start, data.stop, data.step))
-    array = data if isinstance(data, pandas.MultiIndex) else _array_of(data)
+    if isinstance(data, pandas.MultiIndex):
+        return from_frame(data.to_frame(index=False))
+    array = _array_of(data)
     if pair := _values_and_mask(array):
         values, mask = pair
         omit_nan = mask is None and values.dtype.kind in "fc"

@@ -8,8 +8,7 @@ from typing import Any
 import numpy as np
 
 from ..batch import Batch
-from ..heading import unit_name
-from ..joined import side_by_side
+from ..joined import side_by_side, take_units
 from ..views import as_table
 
 
@@ -37,8 +36,6 @@ def from_astropy_table(table: Any, read: Callable[[Any], Batch]) -> Batch:
         if len(column.shape) != 1 or column.dtype.kind not in "biufc":
             held = "an array in each row" if column.shape[1:] else column.dtype
             raise TypeError(f"column {name!r} must hold numbers, not {held}")
-    units = [column.unit for column in columns]
     batch = side_by_side([*map(as_table, columns)] or [read(np.empty((0, 0)))], table.colnames)
-    if any(unit is not None for unit in units):
-        batch.unit = ", ".join(map(unit_name, units))
+    take_units(batch, columns, 1)
     return batch

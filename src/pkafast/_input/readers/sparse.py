@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ..arguments import checked_count
 from ..batch import Batch
 from ..piece import Cuts, Piece, Region, bounded_cuts, extent
 
@@ -18,6 +19,7 @@ class SparseBatch(Batch):
 
     def __init__(self, matrix: Any) -> None:
         self.shape, self.dtype, self.matrix = tuple(matrix.shape), matrix.dtype, matrix
+        checked_count(math.prod(self.shape))
         # Each pass visits every entry.
         self.grain = tuple(max(1, length) for length in self.shape)
 

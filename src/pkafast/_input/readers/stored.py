@@ -10,7 +10,7 @@ import numpy as np
 
 from ..batch import Batch
 from ..piece import CostlyCuts, Cuts, Piece, Region, Shape, bounded_cuts
-from .kinds import comes_from
+from .kinds import comes_from, has
 
 # A block is 1 MB of doubles, or one of the array's own chunks if that is larger.
 _BLOCK_VALUES = 1 << 17
@@ -22,16 +22,28 @@ class StoredBatch(Batch):
     may_be_missing = True
 
     def __init__(self, shape: Shape, grain: Shape, fetch: Callable[[Region], Batch]) -> None:
-        self.shape, self._fetch = tuple(map(int, shape)), fetch
-        self.grain = tuple(max(1, min(*pair)) for pair in zip(grain, self.shape, strict=True))
         # A library may scale what it has stored, so only a sample tells the dtype.
-        sample = fetch(tuple(slice(0, min(length, 1)) for length in self.shape))
-        self.dtype, self.unit = sample.dtype, sample.unit
+        sample = fetch(tuple(slice(0, min(length, 1)) for length in shape))
+        self.dtype, self.unit, self._fetch, self._rank = (
+            sample.dtype,
+            sample.unit,
+            fetch,
+            len(shape),
+        )
+        # An element may be an array itself, as a pixel is.
+        inner = sample.shape[len(shape) :]
+        self.shape = (*map(int, shape), *inner)
+        self.grain = tuple(
+            max(1, min(*pair)) for pair in zip(grain + inner, self.shape, strict=True)
+        )
         self._loaded: tuple[Region, Batch] | None = None
 
     @functools.cached_property
     def cuts(self) -> list[Cuts]:
         return [CostlyCuts(bounded_cuts(self.shape, _BLOCK_VALUES, self.grain))]
+
+    def forget(self) -> None:
+        self._loaded = None
 
     def read(self, region: Region) -> Piece:
         # Whole chunks are loaded and kept, since the next region is likely to lie in them too.
@@ -41,8 +53,8 @@ class StoredBatch(Batch):
             for span, step, length in zip(region, self.grain, self.shape, strict=True)
         )
         if self._loaded is None or self._loaded[0] != block:
-            self._loaded = None
-            self._loaded = block, self._fetch(block)
+            self.forget()
+            self._loaded = block, self._fetch(block[: self._rank])
         return self._loaded[1].gather(
             tuple(
                 slice(span.start - outer.start, span.stop - outer.start)
@@ -53,7 +65,7 @@ class StoredBatch(Batch):
 
 def is_on_disk(kind: type) -> bool:
     """Tell whether a type is an array of a library whose arrays load what is sliced out of them."""
-    is_array = hasattr(kind, "shape") and hasattr(kind, "__getitem__")
+    is_array = has("shape", "typecode")(kind) and hasattr(kind, "__getitem__")
     return is_array and comes_from("h5py", "h5netcdf", "netCDF4", "zarr")(kind)
 
 
@@ -63,7 +75,9 @@ def from_disk(array: Any, read: Callable[[Any], Batch]) -> Batch:
         raise ValueError("the HDF5 dataset is empty, and has not even a shape")
     if not array.shape:
         return read(np.asanyarray(array[...]))
-    chunks = array.chunking() if hasattr(type(array), "chunking") else array.chunks
+    chunks = (
+        array.chunking() if hasattr(type(array), "chunking") else getattr(array, "chunks", None)
+    )
     grain = tuple(chunks) if isinstance(chunks, list | tuple) else (1,) * len(array.shape)
     return StoredBatch(array.shape, grain, lambda region: read(array[region]))
 
@@ -71,13 +85,11 @@ def from_disk(array: Any, read: Callable[[Any], Batch]) -> Batch:
 def from_image(image: Any, read: Callable[[Any], Batch]) -> Batch:
     """Return the array that NumPy makes of a Pillow image, which must be copied out of it."""
     width, height = image.size
-    bands = () if len(image.getbands()) == 1 else (len(image.getbands()),)
     if width * height <= _BLOCK_VALUES:
         return read(np.asarray(image))
 
     def fetch(region: Region) -> Batch:
-        rows, columns = region[:2]
-        part = np.asarray(image.crop((columns.start, rows.start, columns.stop, rows.stop)))
-        return read(part[:, :, region[2]] if bands else part)
+        rows, columns = region
+        return read(np.asarray(image.crop((columns.start, rows.start, columns.stop, rows.stop))))
 
-    return StoredBatch((height, width, *bands), (1, 1, *bands), fetch)
+    return StoredBatch((height, width), (1, 1), fetch)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -36,5 +37,5 @@ def _without_nan(piece: Piece) -> Piece:
     if piece.values.dtype.kind in "fc":
         return piece._replace(omit_nan=True)
     missing = piece.missing()
-    unequal = np.asarray(piece.values != piece.values)
-    return Piece(piece.values, hidden=unequal if missing is None else unequal | missing)
+    nulls = np.asarray(sys.modules["pandas"].isna(piece.values))
+    return Piece(piece.values, hidden=nulls if missing is None else nulls | missing)
