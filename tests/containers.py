@@ -224,6 +224,7 @@ CONTAINERS = {
     ),
     "Arrow array": gappy(arrow, COLUMN),
     "Arrow chunks": gappy(lambda x: in_chunks(arrow(x, pa.float64()), 50), COLUMN),
+    "Arrow, very many chunks": gappy(lambda x: in_chunks(arrow(x), 2600), COLUMN),
     "Arrow dictionary": gappy(lambda x: in_chunks(arrow(x).dictionary_encode()), COLUMN),
     "Arrow runs": gappy(
         lambda x: in_chunks(pc.run_end_encode(arrow(np.ma.concatenate([x[:1], x])))[1:]), COLUMN

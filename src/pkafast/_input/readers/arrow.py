@@ -17,6 +17,7 @@ from ..views import UnflattenedBatch
 
 # A stream's batches are taken together until they have this many values.
 _PART_VALUES = 1 << 17
+_MOST_CHUNKS = 2500
 
 
 class ColumnsBatch(Batch):
@@ -86,6 +87,14 @@ def _with_more_axes(flat: Batch, row_shape: tuple[int, ...], tensor_metadata: st
 def from_arrow(data: Any) -> Batch:
     """Return a view of data that is in memory."""
     return from_columns(_core.import_arrow(data))
+
+
+def from_chunks(data: Any) -> Batch | Iterator[Batch]:
+    """Return a view of PyArrow's chunks, or parts if they are many: each takes 1 KB to export."""
+    first = data.column(0) if getattr(data, "num_columns", 0) else data
+    chunks = getattr(first, "num_chunks", 1)
+    is_many = chunks > 1 and chunks * getattr(data, "num_columns", 1) > _MOST_CHUNKS
+    return _parts(data) if is_many else from_arrow(data)
 
 
 def from_arrow_scalar(scalar: Any) -> Batch:
