@@ -149,7 +149,7 @@ void Column::copy(Index first, Index count, char* values, bool* hidden) const {
     char* to = values + done * size;
     bool* hide = hidden ? hidden + done : nullptr;
     if (chunk.array) {
-      if (chunk.rows) hide_nulls(*chunk.rows, 1, from, some, hide);
+      if (chunk.rows) hide_nulls(*chunk.rows, encoding.span, from, some, hide);
       return decode(encoding, *chunk.array, chunk.first + from, some, to, hide);
     }
     const InPlace& place = chunk.in_place;
@@ -166,19 +166,19 @@ void Column::copy(Index first, Index count, char* values, bool* hidden) const {
   });
 }
 
-py::tuple block_cuts(const Columns& table) {
+py::tuple block_cuts(const Columns& table, bool several_columns) {
   const std::vector<Column>& columns = table.columns;
   const Index length = table.length(), width = std::max<Index>(1, columns.size());
   const Index most_cuts = std::max<Index>(length / kLongChunk - 1, width == 1 ? 0 : -1);
   std::set<Index> ends;
-  const bool in_place =
-      most_cuts >= 0 && std::all_of(columns.begin(), columns.end(), [&](auto& each) {
-        for (const Chunk& chunk : each.chunks) {
-          if (chunk.start > 0) ends.insert(chunk.start);
-          if (static_cast<Index>(ends.size()) > most_cuts) return false;
-        }
-        return is_in_place(each);
-      });
+  const bool in_place = most_cuts >= 0 && !several_columns &&
+                        std::all_of(columns.begin(), columns.end(), [&](auto& each) {
+                          for (const Chunk& chunk : each.chunks) {
+                            if (chunk.start > 0) ends.insert(chunk.start);
+                            if (static_cast<Index>(ends.size()) > most_cuts) return false;
+                          }
+                          return is_in_place(each);
+                        });
   if (in_place) {
     py::list cuts;
     for (Index end : ends) cuts.append(end);

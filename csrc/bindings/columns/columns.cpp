@@ -87,8 +87,9 @@ void add_lines(std::vector<Column>& columns, Index rows, PyArrayObject* values, 
   }
 }
 
-// Each part is Columns, or an array and its mask. Without a mask, NaN is missing, as in pandas.
-// `places` says where each of their columns goes, unless it is None.
+// Each part is Columns, a number of columns that cannot be read, or an array and its mask. Without
+// a mask, NaN is missing, as in pandas. `places` says where each of their columns goes, unless it
+// is None.
 Columns side_by_side(const py::tuple& parts, Index rows, py::handle places) {
   Columns table;
   table.rows = rows, table.is_table = true, table.sources = parts;
@@ -96,6 +97,10 @@ Columns side_by_side(const py::tuple& parts, Index rows, py::handle places) {
     if (PyTuple_Check(part.ptr())) {
       const auto pair = py::reinterpret_borrow<py::tuple>(part);
       add_lines(table.columns, rows, as_array(pair[0]), pair[1]);
+      continue;
+    }
+    if (PyLong_Check(part.ptr())) {
+      table.columns.resize(table.columns.size() + part.cast<std::size_t>());
       continue;
     }
     const Columns& own = part.cast<const Columns&>();
@@ -111,6 +116,12 @@ Columns side_by_side(const py::tuple& parts, Index rows, py::handle places) {
   for (py::handle place : places) placed.at(place.cast<std::size_t>()) = std::move(*column++);
   table.columns = std::move(placed);
   return table;
+}
+
+Columns one_column(py::handle self, std::size_t index) {
+  const Columns& source = self.cast<const Columns&>();
+  return {
+      {source.columns.at(index)}, source.rows, false, {}, py::reinterpret_borrow<py::object>(self)};
 }
 
 Columns select_columns(py::handle self, const py::iterable& chosen) {
@@ -130,6 +141,9 @@ void register_columns(py::module_& module) {
       .def("survey", survey)
       .def("describe", describe_column)
       .def("select", select_columns)
+      .def("column", one_column)
+      .def("holds_plain_text",
+           [](const Columns& own) { return own.columns.at(0).encoding.holds_plain_text(); })
       .def("cuts", block_cuts)
       .def("read", read_block);
   module.def("side_by_side", side_by_side);

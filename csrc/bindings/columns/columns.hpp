@@ -67,7 +67,8 @@ struct Columns {
 };
 
 // Where to cut the positions and the columns, so that each block lies in place or is a small copy.
-py::tuple block_cuts(const Columns& table);
+// Only a copy can have `several_columns`.
+py::tuple block_cuts(const Columns& table, bool several_columns);
 
 // A block's values, hidden, bitmap and omit_nan, as in a Piece.
 py::tuple read_block(py::handle columns, Index first, Index last, Index left, Index right);

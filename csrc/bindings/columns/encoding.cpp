@@ -113,6 +113,8 @@ void interpret_extension(Encoding& encoding) {
   } else if (name == "arrow.opaque" && encoding.format == "w:16" && mentions("DuckDB") &&
              mentions("hugeint\"")) {
     encoding = long_integers(128, !mentions("uhugeint"));
+  } else if (name == "pandas.period" && encoding.format == "l") {
+    encoding.format = "t";  // a time, though of no format that Arrow knows
   } else {
     encoding.kind = Encoding::unreadable;
   }

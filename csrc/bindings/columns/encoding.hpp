@@ -35,6 +35,9 @@ struct Encoding {
   static Encoding of_numpy(int type, Index size);
 
   bool is_time() const { return format[0] == 't'; }
+  bool holds_plain_text() const {
+    return kind == text || (kind == dictionary && inner->kind == text);
+  }
   bool holds_numbers() const { return kind != unreadable && type != NPY_OBJECT && !is_time(); }
 };
 
@@ -57,17 +60,24 @@ inline Index integer_at(const Encoding& encoding, const char* integers, Index i)
 }
 
 // Entry i of an array of text, which must not be null.
-inline std::string_view text_at(const Encoding& encoding, const arrow::Array& array, Index i) {
-  i += array.offset;
-  if (encoding.width != 16) {
-    const Index start = integer_at(encoding, array.buffer(1), i);
+template <Index Width>
+PKAFAST_INLINE std::string_view text_at(const arrow::Array& array, Index i) {
+  const char* entry = array.buffer(1) + Width * (array.offset + i);
+  if constexpr (Width != 16) {
+    using Offset = std::conditional_t<Width == 4, std::int32_t, std::int64_t>;
+    const Offset start = read_as<Offset>(entry);
     return {array.buffer(2) + start,
-            static_cast<std::size_t>(integer_at(encoding, array.buffer(1), i + 1) - start)};
+            static_cast<std::size_t>(read_as<Offset>(entry + Width) - start)};
   }
   // A view is a length, and then either up to 12 bytes, or a prefix, a buffer and an offset.
-  const char* view = array.buffer(1) + 16 * i;
-  const auto word = [&](int k) { return read_as<std::uint32_t>(view + 4 * k); };
-  return {word(0) <= 12 ? view + 4 : array.buffer(2 + word(2)) + word(3), word(0)};
+  const auto word = [&](int k) { return read_as<std::uint32_t>(entry + 4 * k); };
+  return {word(0) <= 12 ? entry + 4 : array.buffer(2 + word(2)) + word(3), word(0)};
+}
+
+inline std::string_view text_at(const Encoding& encoding, const arrow::Array& array, Index i) {
+  return encoding.width == 16  ? text_at<16>(array, i)
+         : encoding.width == 8 ? text_at<8>(array, i)
+                               : text_at<4>(array, i);
 }
 
 // Throws unless the array has the buffers and children that its encoding calls for. Returns whether

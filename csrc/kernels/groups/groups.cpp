@@ -4,99 +4,130 @@
 
 #include "dispatch.hpp"
 #include "groups/group_sums.hpp"
-#include "groups/label_index.hpp"
 #include "orders.hpp"
+#include "pkafast/extrema.hpp"
+#include "pushes.hpp"
 
 namespace pkafast {
 namespace {
 
 // Rows per block: the codes and the buffers in use stay in L1.
-constexpr Index kRows = LabelIndex::kMostRows;
-constexpr Index kLookAhead = 16;
+constexpr Index kRows = IntegerIndex::kMostRows;
 // Up to this many cells stay in L2 without help.
 constexpr Index kCachedCells = 8192;
 
-template <int Order, bool Weighted>
-class GroupsOf final : public Groups {
- public:
-  GroupsOf(Index features, std::int64_t lowest, Index span)
-      : features_(features), index_(lowest, span) {
-    sums_.grow_to(span * features);
+template <class HasData>
+std::vector<std::int32_t> groups_with_data(Index groups, Index features, HasData has_data) {
+  std::vector<std::int32_t> found(groups);
+  auto end = found.begin();
+  for (std::int32_t group = 0; group < groups; ++group) {
+    Index feature = 0;
+    while (feature < features && !has_data(group, feature)) ++feature;
+    if (feature < features) *end++ = group;
   }
+  found.erase(end, found.end());
+  return found;
+}
 
-  Findings add(const ColumnGroup& input, Index first_feature, const std::int64_t* labels,
-               const bool* unlabelled) override {
-    if (first_feature + input.columns.length > features_)
-      throw std::invalid_argument("too many features");
-    const Kernels& simd = kernels();
-    const double* plain =
-        !Weighted && features_ == 1 && !unlabelled ? simd.plain_column(input, 0) : nullptr;
+template <int Order, bool Weighted>
+class NarrowGroups final : public BatchGroups {
+ public:
+  NarrowGroups(Index features, bool extrema) : features_(features), has_extrema_(extrema) {}
+
+  Findings add(const Request& request, Index first_feature, RowCodes rows) override {
+    grow_to(rows.groups);
     Findings findings = 0;
-    for (Index row = 0; row < input.rows.length; row += kRows) {
-      const Index count = std::min(kRows, input.rows.length - row);
-      if (plain && index_.hashed() <= kCachedCells &&
-          sums_.are_moderate(simd.squares_about(plain + row, count, 0))) {
-        add_moderate(plain + row, labels + row, count,
-                     row + count + kLookAhead <= input.rows.length);
-        continue;
-      }
-      index_.encode(labels + row, unlabelled ? unlabelled + row : nullptr, count, codes_);
-      sums_.grow_to(index_.size() * features_);
-      for (Index column = 0; column < input.columns.length; ++column) {
-        const bool inexact = !plain && simd.read_values(input, column, row, count, values_, low_);
-        const bool weighed = simd.read_weights(input, column, row, count, weights_);
-        const double* values = plain ? plain + row : values_;
-        const auto add_block = inexact || weighed || unlabelled ? &GroupsOf::add_encoded<true>
-                                                                : &GroupsOf::add_encoded<false>;
-        findings |= (this->*add_block)(values, first_feature + column, count, inexact, weighed,
-                                       input.omit_nan);
+    const Slabs slabs(request, true);
+    for (Index row = 0; row < request.axes[0].length; row += kRows) {
+      const Index count = std::min(kRows, request.axes[0].length - row);
+      const std::int32_t* codes = rows.codes + row;
+      std::int32_t any_code = 0;
+      for (Index i = 0; i < count; ++i) any_code |= codes[i];
+      for (Index s = 0; s < slabs.count(); ++s) {
+        const auto [input, first] = slabs.at(s);
+        for (Index column = 0; column < input.columns.length; ++column) {
+          findings |= add_block(input, column, row, count, codes, any_code < 0,
+                                first_feature + first + column);
+        }
       }
     }
     return findings;
   }
 
-  std::vector<std::int64_t> finish() override {
-    std::vector<std::int64_t> labels;
-    labels.reserve(index_.size());
-    live_.reserve(index_.size());
-    for (Index code = 0; code < index_.size(); ++code) {
-      Index feature = 0;
-      while (feature < features_ && sums_.is_empty(code * features_ + feature)) ++feature;
-      if (feature == features_) continue;
-      live_.push_back(static_cast<std::int32_t>(code));
-      labels.push_back(index_.label(code));
+  Index add_plain(const ColumnGroup& input, const std::int64_t* labels,
+                  IntegerIndex& index) override {
+    const Kernels& simd = kernels();
+    const double* plain = simd.plain_column(input, 0);
+    if (Weighted || features_ != 1 || has_extrema_ || !plain) return 0;
+    const Index rows = input.rows.length;
+    Index row = 0;
+    for (; row < rows && index.hashed() <= kCachedCells; row += kRows) {
+      const Index count = std::min(kRows, rows - row);
+      if (!sums_.are_moderate(simd.squares_about(plain + row, count, 0))) break;
+      grow_to(index.size());
+      const Index done = row + count + kCodesAhead <= rows && index.size() > kCachedCells
+                             ? add_direct<true>(plain + row, labels + row, count, index)
+                             : add_direct<false>(plain + row, labels + row, count, index);
+      if (done == count) continue;
+      // Hashing gets a loop of its own: a cell whose address comes late holds up the next.
+      std::int32_t codes[kRows];
+      index.encode(labels + row + done, nullptr, count - done, codes);
+      grow_to(index.size());
+      add_moderate<false>(plain + row + done, codes, count - done, 0);
     }
-    return labels;
+    return std::min(row, rows);
   }
 
-  void write(const std::int64_t* order, double* states) const override {
-    const Index groups = live_.size(), cells = groups * features_;
-    for (Index group = 0; group < groups; ++group) {
-      if (group + kLookAhead < groups)
-        sums_.prefetch(live_.at(order[group + kLookAhead]) * features_);
-      const Index first = live_.at(order[group]) * features_;
-      for (Index feature = 0; feature < features_; ++feature) {
-        store_cell(sums_.state(first + feature), states, cells, group * features_ + feature);
-      }
+  std::vector<std::int32_t> finish() override {
+    return groups_with_data(groups_, features_, [&](Index group, Index feature) {
+      return !sums_.is_empty(group * features_ + feature);
+    });
+  }
+
+  const double* states(Index group, double* room) const override {
+    double* extrema = room + kDoublesIn<Moments<Order>> * features_;
+    for (Index feature = 0; feature < features_; ++feature) {
+      const Index cell = group * features_ + feature;
+      store_cell(sums_.state(cell), room, features_, feature);
+      if (has_extrema_) store_cell(extrema_[cell], extrema, features_, feature);
     }
+    return room;
   }
 
  private:
-  PKAFAST_INLINE Findings add_any(Index cell, double value, double weight, bool omit_nan) {
-    if (value != value && omit_nan) return 0;
-    sums_.add(cell, value, weight);
-    return value != value ? +kSawNan : 0;
+  void grow_to(Index groups) {
+    if (groups <= groups_) return;
+    sums_.grow_to(groups * features_);
+    if (has_extrema_) extrema_.resize(groups * features_, {kInfinity, -kInfinity});
+    groups_ = groups;
+  }
+
+  Findings add_block(const ColumnGroup& input, Index column, Index row, Index count,
+                     const std::int32_t* codes, bool has_gaps, Index feature) {
+    const Kernels& simd = kernels();
+    const double* plain = simd.plain_column(input, column);
+    const bool inexact = !plain && simd.read_values(input, column, row, count, values_, low_);
+    const bool weighed = simd.read_weights(input, column, row, count, weights_);
+    const double* values = plain ? plain + row : values_;
+    if (has_extrema_) add_extrema(values, codes, count, feature, weighed, input.omit_nan);
+    if (inexact || weighed || has_gaps)
+      return add_any<true>(values, codes, count, feature, inexact, weighed, input.omit_nan);
+    if (Weighted || !sums_.are_moderate(simd.squares_about(values, count, 0)))
+      return add_any<false>(values, codes, count, feature, false, false, input.omit_nan);
+    groups_* features_ > kCachedCells ? add_moderate<true>(values, codes, count, feature)
+                                      : add_moderate<false>(values, codes, count, feature);
+    return 0;
   }
 
   // For moderate values. Returns the first row whose label is outside the span, or `count`.
   template <bool Prefetch>
   __attribute__((noinline)) Index add_direct(const double* values, const std::int64_t* labels,
-                                             Index count) {
-    const LabelIndex::Finder known = index_.finder();
+                                             Index count, const IntegerIndex& index) {
+    const IntegerIndex::Finder known = index.finder();
     const auto cells = sums_.cells();
     for (Index row = 0; row < count; ++row) {
       if constexpr (Prefetch) {
-        const std::uint64_t ahead = known.offset(labels[row + kLookAhead]);
+        const std::uint64_t ahead = known.offset(labels[row + kCodesAhead]);
         if (ahead < known.span) __builtin_prefetch(cells + ahead);
       }
       prefetch(values + row, 8 * kRows);
@@ -107,66 +138,127 @@ class GroupsOf final : public Groups {
     return count;
   }
 
-  // For moderate values. `more` says that labels can be read past `count`.
-  void add_moderate(const double* values, const std::int64_t* labels, Index count, bool more) {
-    const Index done = more && index_.size() > kCachedCells
-                           ? add_direct<true>(values, labels, count)
-                           : add_direct<false>(values, labels, count);
-    // Hashing gets a loop of its own: a cell whose address comes late holds up the next.
-    index_.encode(labels + done, nullptr, count - done, codes_);
-    sums_.grow_to(index_.size());
-    const auto cells = sums_.cells();
-    for (Index row = done; row < count; ++row) {
-      prefetch(values + row, 8 * kRows);
-      sums_.add_moderate(cells[codes_[row - done]], read_as<double>(values + row));
+  template <bool Prefetch>
+  __attribute__((noinline)) void add_moderate(const double* values, const std::int32_t* codes,
+                                              Index count, Index feature) {
+    const Index features = features_;
+    const auto cells = sums_.cells() + feature;
+    for (Index i = 0; i < count; ++i) {
+      if (Prefetch) __builtin_prefetch(cells + std::max(0, codes[i + kCodesAhead]) * features);
+      prefetch(values + i, 8 * kRows);
+      sums_.add_moderate(cells[codes[i] * features], read_as<double>(values + i));
     }
   }
 
   template <bool Careful>
-  Findings add_encoded(const double* values, Index feature, Index count, bool inexact, bool weighed,
-                       bool omit_nan) {
+  Findings add_any(const double* values, const std::int32_t* codes, Index count, Index feature,
+                   bool inexact, bool weighed, bool omit_nan) {
     const Index features = features_;
     Findings findings = 0;
     for (Index i = 0; i < count; ++i) {
-      // Codes past `count` are stale, but valid.
-      sums_.prefetch(std::max(0, codes_[i + kLookAhead]) * features + feature);
-      const Index cell = codes_[i] * features + feature;
+      sums_.prefetch(std::max(0, codes[i + kCodesAhead]) * features + feature);
+      const Index cell = codes[i] * features + feature;
       const double value = read_as<double>(values + i),
                    weight = Careful && weighed ? weights_[i] : 1;
       if constexpr (Careful) {
         if (!(weight >= 0 && weight < kInfinity)) return kBadWeight;
-        if (codes_[i] < 0 || weight == 0) continue;
+        if (codes[i] < 0 || weight == 0) continue;
         if (inexact && is_finite(value)) {
           sums_.add_exactly(cell, {value, low_[i]}, weight);
           continue;
         }
       }
-      if (!sums_.try_add(cell, value, weight)) findings |= add_any(cell, value, weight, omit_nan);
+      if (sums_.try_add(cell, value, weight) || (value != value && omit_nan)) continue;
+      sums_.add(cell, value, weight);
+      if (value != value) findings |= kSawNan;
     }
     return findings;
   }
 
+  void add_extrema(const double* values, const std::int32_t* codes, Index count, Index feature,
+                   bool weighed, bool omit_nan) {
+    for (Index i = 0; i < count; ++i) {
+      const double value = read_as<double>(values + i);
+      if (codes[i] < 0 || (weighed && !(weights_[i] > 0)) || (omit_nan && value != value)) continue;
+      Extrema<>& extrema = extrema_[codes[i] * features_ + feature];
+      extrema = merge(extrema, {value, value});
+    }
+  }
+
   const Index features_;
-  LabelIndex index_;
+  const bool has_extrema_;
+  Index groups_ = 0;
   GroupSums<Order, Weighted> sums_;
-  std::vector<std::int32_t> live_;
-  std::int32_t codes_[kRows + kLookAhead] = {};
+  std::vector<Extrema<>> extrema_;
   double values_[kRows], low_[kRows], weights_[kRows];
 };
 
+// A vector of features at a time. A group's block holds its states, and then any pending sums.
+class WideGroups final : public BatchGroups {
+ public:
+  WideGroups(int order, bool extrema, bool weighted, bool pends, Index features)
+      : states_size_(features * (kDoublesIn<Moments<>> + 2 * (order - 2) +
+                                 (extrema ? kDoublesIn<Extrema<>> : 0))),
+        lines_((states_size_ + (pends ? pending_fields(order, weighted) * features : 0) + 7) / 8),
+        target_{nullptr, features, order, extrema, 1, nullptr, 8 * lines_, pends ? states_size_ : 0,
+                weighted} {}
+
+  Findings add(const Request& request, Index first_feature, RowCodes rows) override {
+    const Index before = groups();
+    blocks_.resize(std::max(before, rows.groups) * lines_);
+    for (Index group = before; target_.extrema && group < rows.groups; ++group) {
+      double* minima = block(group) + states_size_ - 2 * target_.cells;
+      std::fill_n(std::fill_n(minima, target_.cells, kInfinity), target_.cells, -kInfinity);
+    }
+    target_.states = rows.groups ? block(0) + first_feature : nullptr, target_.codes = rows.codes;
+    return push(request, target_);
+  }
+
+  std::vector<std::int32_t> finish() override {
+    for (Index group = 0; target_.pending && group < groups(); ++group) {
+      target_.states = block(group);
+      kernels().settle_pending(target_);
+    }
+    return groups_with_data(groups(), target_.cells, [&](Index group, Index feature) {
+      return read_as<Index>(block(group) + feature) > 0;
+    });
+  }
+
+  const double* states(Index group, double*) const override { return block(group); }
+
+ private:
+  struct alignas(64) CacheLine {
+    double values[8];
+  };
+
+  Index groups() const { return blocks_.size() / lines_; }
+  double* block(Index group) const {
+    return const_cast<double*>(reinterpret_cast<const double*>(blocks_.data() + group * lines_));
+  }
+
+  const Index states_size_, lines_;
+  PushTarget target_;
+  std::vector<CacheLine> blocks_;
+};
+
 template <int Order>
-std::unique_ptr<Groups> make_for(const Moments<Order>&, bool weighted, Index features,
-                                 std::int64_t lowest, Index span) {
-  if (weighted) return std::make_unique<GroupsOf<Order, true>>(features, lowest, span);
-  return std::make_unique<GroupsOf<Order, false>>(features, lowest, span);
+std::unique_ptr<BatchGroups> make_narrow(const Moments<Order>&, bool extrema, bool weighted,
+                                         Index features) {
+  if (weighted) return std::make_unique<NarrowGroups<Order, true>>(features, extrema);
+  return std::make_unique<NarrowGroups<Order, false>>(features, extrema);
 }
 
 }  // namespace
 
-std::unique_ptr<Groups> Groups::make(int order, bool weighted, Index features, std::int64_t lowest,
-                                     Index span) {
-  return with_moments(
-      order, [&](auto empty) { return make_for(empty, weighted, features, lowest, span); });
+std::unique_ptr<BatchGroups> BatchGroups::make(int order, bool extrema, bool weighted,
+                                               Index features, Index rows) {
+  if (features > kFewFeatures) {
+    const int stored = stored_order(order);
+    // Pending sums take room, which only many rows repay.
+    return std::make_unique<WideGroups>(stored, extrema, weighted, rows >= 64, features);
+  }
+  return with_moments(order,
+                      [&](auto empty) { return make_narrow(empty, extrema, weighted, features); });
 }
 
 }  // namespace pkafast

@@ -2,29 +2,42 @@
 #pragma once
 
 #include <memory>
-#include <vector>
 
+#include "groups/integer_index.hpp"
 #include "table.hpp"
 
 namespace pkafast {
 
-class Groups {
+// Up to this many features are summed one by one. More go side by side in vectors.
+constexpr Index kFewFeatures = 4;
+
+// The group of each row, or -1 for none. There is room to read kCodesAhead past the last.
+struct RowCodes {
+  const std::int32_t* codes;
+  Index groups;
+};
+constexpr Index kCodesAhead = 16;
+
+// The groups of one batch.
+class BatchGroups {
  public:
-  // `lowest` and `span` are as for LabelIndex. `order` is 2, 4 or 8.
-  static std::unique_ptr<Groups> make(int order, bool weighted, Index features, std::int64_t lowest,
-                                      Index span);
-  virtual ~Groups() = default;
+  static std::unique_ptr<BatchGroups> make(int order, bool extrema, bool weighted, Index features,
+                                           Index rows);
+  virtual ~BatchGroups() = default;
 
-  // Takes in some rows of the features from `first_feature` on. `unlabelled` may be null.
-  virtual Findings add(const ColumnGroup& values, Index first_feature, const std::int64_t* labels,
-                       const bool* unlabelled) = 0;
+  // The first axis of the values is the rows. The output's strides say which feature each other
+  // position is, counting from `first_feature`.
+  virtual Findings add(const Request& values, Index first_feature, RowCodes rows) = 0;
 
-  // The labels of the groups that hold any data.
-  virtual std::vector<std::int64_t> finish() = 0;
+  // Takes a plain column as it looks its labels up. Returns how many rows it took, which is none
+  // unless they are ordinary.
+  virtual Index add_plain(const ColumnGroup&, const std::int64_t*, IntegerIndex&) { return 0; }
 
-  // After finish, writes the states of its labels in the given order, shaped (fields, groups,
-  // features).
-  virtual void write(const std::int64_t* order, double* states) const = 0;
+  // Returns the groups that hold any data.
+  virtual std::vector<std::int32_t> finish() = 0;
+
+  // A group's states, shaped (fields, features). They may be written to `room`.
+  virtual const double* states(Index group, double* room) const = 0;
 };
 
 }  // namespace pkafast

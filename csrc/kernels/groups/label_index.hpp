@@ -1,123 +1,62 @@
-// Gives each integer label a small code.
+// Gives each label a small code. A label is one key or several, each an integer or a text.
 #pragma once
 
-#include <stdexcept>
-#include <vector>
-
-#include "cells.hpp"
+#include "groups/integer_index.hpp"
+#include "groups/text_index.hpp"
 
 namespace pkafast {
 
+struct KeyIndex {
+  bool is_text = false;
+  IntegerIndex integers;
+  TextIndex texts;
+
+  Index size() const { return is_text ? texts.size() : integers.size(); }
+};
+
 class LabelIndex {
-  struct Slot {
-    std::int64_t label = 0;
-    std::int32_t code = -1;
-  };
-
  public:
-  // A label in [lowest, lowest + span) is its own code, less `lowest`. The others are hashed, and
-  // get the codes from `span` on in order of appearance.
-  LabelIndex(std::int64_t lowest, Index span) : lowest_(lowest), span_(span) { rebuild(6); }
+  std::vector<KeyIndex> keys;
 
-  Index hashed() const { return static_cast<Index>(labels_.size()); }
-  Index size() const { return span_ + hashed(); }
-  std::int64_t label(Index code) const {
-    return code < span_ ? lowest_ + code : labels_[code - span_];
-  }
+  explicit LabelIndex(std::size_t count) : keys(count), pairs_(count - 1) {}
 
-  // What a loop needs to find the labels seen so far. Adding a label outdates it.
-  struct Finder {
-    std::uint64_t lowest, span;
-    const Slot* slots;
-    int bits;
+  Index size() const { return pairs_.empty() ? keys[0].size() : pairs_.back().size(); }
 
-    PKAFAST_INLINE std::uint64_t offset(std::int64_t label) const {
-      return static_cast<std::uint64_t>(label) - lowest;
-    }
-
-    PKAFAST_INLINE std::size_t position(std::int64_t label) const {
-      std::size_t at = home(label);
-      while (__builtin_expect(slots[at].label != label, 0) && slots[at].code >= 0)
-        at = (at + 1) & ((std::size_t{1} << bits) - 1);
-      return at;
-    }
-
-    // Two rounds of Fibonacci hashing. One round clusters labels that step by a Fibonacci number.
-    PKAFAST_INLINE std::size_t home(std::int64_t label) const {
-      constexpr std::uint64_t kGolden = 0x9e3779b97f4a7c15u;
-      const std::uint64_t mixed = static_cast<std::uint64_t>(label) * kGolden;
-      return (mixed ^ mixed >> 32) * kGolden >> (64 - bits);
-    }
-  };
-
-  Finder finder() const {
-    return {static_cast<std::uint64_t>(lowest_), static_cast<std::uint64_t>(span_), slots_.data(),
-            bits_};
-  }
-
-  static constexpr Index kMostRows = 1024;
-
-  // Rows that `hidden` marks get code -1.
-  void encode(const std::int64_t* labels, const bool* hidden, Index count, std::int32_t* codes) {
-    // The first pass takes one look for each label, with no branch on what it finds, so that many
-    // looks are under way at once. The second sees to the few that it missed.
-    std::int16_t missed[kMostRows];
-    Index misses = 0;
-    const Finder known = finder();
-    const bool large = bits_ > kCachedBits;
+  // Turns the codes of the keys before key k into codes that include it. A missing key has code -1,
+  // and so does a label with one.
+  void extend(std::size_t k, const std::int32_t* key_codes, Index count, std::int32_t* codes) {
+    std::int64_t pairs[IntegerIndex::kMostRows];
+    bool missing[IntegerIndex::kMostRows];
     for (Index i = 0; i < count; ++i) {
-      const std::int64_t label = labels[i];
-      prefetch(labels + i, 8 * kMostRows);
-      if (large && i + kLookAhead < count)
-        __builtin_prefetch(known.slots + known.home(labels[i + kLookAhead]));
-      if (known.offset(label) < known.span) {
-        codes[i] = static_cast<std::int32_t>(known.offset(label));
-        continue;
-      }
-      const Slot& slot = known.slots[known.home(label)];
-      codes[i] = slot.code;
-      missed[misses] = static_cast<std::int16_t>(i);
-      misses += (slot.label != label) | (slot.code < 0);
+      pairs[i] = std::int64_t{codes[i]} * (std::int64_t{1} << 32) + key_codes[i];
+      missing[i] = (codes[i] | key_codes[i]) < 0;
     }
-    for (Index k = 0; k < misses; ++k) {
-      const Index i = missed[k];
-      if (hidden && hidden[i]) continue;
-      const Index code = slots_[finder().position(labels[i])].code;
-      codes[i] = static_cast<std::int32_t>(code < 0 ? add(labels[i]) : code);
-    }
-    for (Index i = 0; hidden && i < count; ++i) codes[i] = hidden[i] ? -1 : codes[i];
+    pairs_[k - 1].encode(pairs, missing, count, codes);
+  }
+
+  std::int32_t key_code(Index code, std::size_t k) const {
+    for (std::size_t last = keys.size() - 1; last > k; --last)
+      code = pairs_[last - 1].label(code) >> 32;
+    return static_cast<std::int32_t>(k == 0 ? code : pairs_[k - 1].label(code) & INT32_MAX);
+  }
+
+  // What `roll_back` returns to.
+  std::vector<Index> checkpoint() const {
+    std::vector<Index> sizes;
+    for (const KeyIndex& key : keys) sizes.push_back(key.size());
+    for (const IntegerIndex& pairs : pairs_) sizes.push_back(pairs.size());
+    return sizes;
+  }
+
+  void roll_back(const std::vector<Index>& sizes) {
+    auto size = sizes.begin();
+    for (KeyIndex& key : keys)
+      key.is_text ? key.texts.truncate(*size++) : key.integers.truncate(*size++);
+    for (IntegerIndex& pairs : pairs_) pairs.truncate(*size++);
   }
 
  private:
-  static constexpr Index kLookAhead = 32;
-  static constexpr int kCachedBits = 15;
-
-  Index add(std::int64_t label) {
-    const Index code = size();
-    if (code == INT32_MAX) throw std::invalid_argument("a batch may hold at most 2**31 - 1 groups");
-    slots_[finder().position(label)] = {label, static_cast<std::int32_t>(code)};
-    labels_.push_back(label);
-    // Collisions are slow, so a table that fits the cache anyway is kept sparse.
-    const bool cached = bits_ <= kCachedBits;
-    if (labels_.size() * (cached ? 16 : 2) > slots_.size()) rebuild(bits_ + (cached ? 2 : 1));
-    return code;
-  }
-
-  void rebuild(int bits) {
-    bits_ = bits;
-    slots_.assign(std::size_t{1} << bits, Slot{});
-    for (Index code = span_; code < size(); ++code) {
-      if (code + kLookAhead < size())
-        __builtin_prefetch(&slots_[finder().home(label(code + kLookAhead))]);
-      slots_[finder().position(label(code))] = {label(code), static_cast<std::int32_t>(code)};
-    }
-  }
-
-  std::int64_t lowest_;
-  Index span_;
-  int bits_ = 0;
-  std::vector<Slot> slots_;
-  std::vector<std::int64_t> labels_;
+  std::vector<IntegerIndex> pairs_;
 };
 
 }  // namespace pkafast

@@ -1,0 +1,273 @@
+// Reads keys where they lie.
+#include "groups/keys.hpp"
+
+#include <deque>
+
+#include "columns/columns.hpp"
+
+namespace pkafast {
+namespace {
+
+constexpr Index kTextsAtOnce = TextIndex::kMostRows;
+// Integers within this range are looked up directly, in at most 4 MB for each feature.
+constexpr Index kWidestSpan = Index{1} << 17;
+constexpr std::int32_t kNotLookedUp = -2;
+
+// A null pointer would mean that the text is missing.
+std::string_view present(const char* data, std::size_t length) {
+  return {length ? data : "", length};
+}
+
+std::string_view present(std::string_view text) { return present(text.data(), text.size()); }
+
+// Lone surrogates, which Python allows, are encoded like any other code point.
+char* write_utf8(std::uint32_t point, char* to) {
+  if (point < 0x80) return *to = static_cast<char>(point), to + 1;
+  const int more = point < 0x800 ? 1 : point < 0x10000 ? 2 : 3;
+  *to++ = static_cast<char>(0xff80 >> more | point >> 6 * more);
+  for (int i = more - 1; i >= 0; --i) *to++ = static_cast<char>(0x80 | (point >> 6 * i & 0x3f));
+  return to;
+}
+
+// Text that is not ASCII is encoded into `copies`, where Python would keep a copy for good.
+std::string_view text_of_object(PyObject* object, std::deque<std::string>& copies) {
+  if (object && PyBytes_Check(object))
+    return present(PyBytes_AS_STRING(object), PyBytes_GET_SIZE(object));
+  if (!object || !PyUnicode_Check(object)) throw py::type_error("expected text");
+  const void* data = PyUnicode_DATA(object);
+  const Py_ssize_t length = PyUnicode_GET_LENGTH(object);
+  if (PyUnicode_IS_ASCII(object)) return present(static_cast<const char*>(data), length);
+  std::string& copy = copies.emplace_back(4 * length, '\0');
+  char* end = copy.data();
+  for (Py_ssize_t i = 0; i < length; ++i)
+    end = write_utf8(PyUnicode_READ(PyUnicode_KIND(object), data, i), end);
+  return present(copy.data(), end - copy.data());
+}
+
+// Null if the entry is.
+std::string_view arrow_text_at(const Encoding& encoding, const arrow::Array& array, Index i) {
+  const char* valid = array.validity();
+  return valid && !bit_at(valid, array.offset + i) ? std::string_view{}
+                                                   : present(text_at(encoding, array, i));
+}
+
+template <Index Width>
+void find_texts(const arrow::Array array, Index first, Index count, std::string_view* found) {
+  const char* valid = array.validity();
+  for (Index i = 0; i < count; ++i) {
+    const bool is_null = valid && !bit_at(valid, array.offset + first + i);
+    found[i] = is_null ? std::string_view{} : present(text_at<Width>(array, first + i));
+  }
+}
+
+// Looks each entry up when it is first used.
+void encode_dictionary(TextIndex& index, DictionaryCodes& known, const Encoding& encoding,
+                       const arrow::Array& array, Index first, Index count, Index rows_in_all,
+                       std::int32_t* codes) {
+  const arrow::Array& entries = *array.dictionary;
+  // A table of codes for far more entries than rows would cost more than it saves.
+  const bool remembers = entries.length <= 4 * rows_in_all + 1024;
+  if (remembers && (known.entries != entries.buffer(1) || known.offset != entries.offset ||
+                    static_cast<Index>(known.codes.size()) != entries.length)) {
+    known.codes.assign(entries.length, kNotLookedUp);
+    known.entries = entries.buffer(1), known.offset = entries.offset;
+  }
+  std::string_view texts[kTextsAtOnce];
+  std::int32_t found[kTextsAtOnce];
+  Index rows[kTextsAtOnce], positions[kTextsAtOnce], wanted = 0;
+  const char* valid = array.validity();
+  for (Index i = 0, at = array.offset + first; i < count; ++i, ++at) {
+    codes[i] = -1;
+    if (valid && !bit_at(valid, at)) continue;
+    const Index entry = integer_at(encoding, array.buffer(1), at);
+    if (entry < 0 || entry >= entries.length)
+      throw py::value_error("the Arrow array is damaged: an index points past its values");
+    if (remembers && (codes[i] = known.codes[entry]) != kNotLookedUp) continue;
+    rows[wanted] = i, positions[wanted] = entry;
+    texts[wanted++] = arrow_text_at(*encoding.inner, entries, entry);
+  }
+  index.encode(texts, wanted, found);
+  for (Index k = 0; k < wanted; ++k) {
+    codes[rows[k]] = found[k];
+    if (remembers) known.codes[positions[k]] = found[k];
+  }
+}
+
+template <class T>
+void widen_integers(const char* data, Index stride, Index count, std::int64_t* values) {
+  for (Index i = 0; i < count; ++i) values[i] = read_as<T>(data + i * stride);
+}
+
+}  // namespace
+
+KeySource::KeySource(py::handle data, py::handle missing) : source_(data) {
+  if (PyArray_Check(data.ptr())) {
+    array_ = as_array(data);
+    const int type = PyArray_TYPE(array_);
+    kind_ = type == NPY_OBJECT    ? objects
+            : type == NPY_STRING  ? bytes
+            : type == NPY_UNICODE ? code_points
+            : type == NPY_VSTRING ? numpy_strings
+                                  : integers;
+    if (PyArray_NDIM(array_) != 1 || PyArray_ISBYTESWAPPED(array_) ||
+        (kind_ == integers && !PyArray_ISINTEGER(array_)))
+      throw py::type_error("expected a vector of native integers or text");
+    rows_ = PyArray_DIM(array_, 0);
+  } else if (PyTuple_Check(data.ptr())) {
+    const auto parts = py::reinterpret_borrow<py::tuple>(data);
+    const Columns& columns = parts[0].cast<const Columns&>();
+    kind_ = arrow_text, source_ = parts[0], column_ = &columns.columns.at(0);
+    first_row_ = parts[1].cast<Index>(), rows_ = parts[2].cast<Index>();
+    if (!column_->encoding.holds_plain_text() || first_row_ < 0 || rows_ < 0 ||
+        first_row_ + rows_ > columns.rows)
+      throw py::value_error("no such text");
+  } else {
+    kind_ = texts, texts_ = &data.cast<const Texts&>(), rows_ = texts_->codes.size();
+  }
+  if (missing.is_none()) return;
+  PyArrayObject* mask = as_array(missing);
+  if (!array_ || PyArray_TYPE(mask) != NPY_BOOL || !PyArray_ISCARRAY_RO(mask))
+    throw py::type_error("expected a contiguous mask for an array");
+  require_size(PyArray_SIZE(mask), rows_);
+  missing_ = static_cast<const bool*>(PyArray_DATA(mask));
+}
+
+const std::int64_t* KeySource::plain_integers() const {
+  const bool is_plain = kind_ == integers && !missing_ && PyArray_ITEMSIZE(array_) == 8 &&
+                        PyArray_ISCARRAY_RO(array_);
+  return is_plain ? static_cast<const std::int64_t*>(PyArray_DATA(array_)) : nullptr;
+}
+
+const TextIndex* KeySource::whole_index() const {
+  if (kind_ != texts || rows_ != texts_->index->size()) return nullptr;
+  for (Index i = 0; i < rows_; ++i) {
+    if (texts_->codes[i] != i) return nullptr;
+  }
+  return texts_->index;
+}
+
+void KeySource::read_integers(Index first, Index step, Index count, std::int64_t* values) const {
+  const bool sign = PyArray_ISSIGNED(array_);
+  const Index size = PyArray_ITEMSIZE(array_), stride = PyArray_STRIDE(array_, 0);
+  const auto widen =
+      size == 8   ? widen_integers<std::int64_t>
+      : size == 4 ? (sign ? widen_integers<std::int32_t> : widen_integers<std::uint32_t>)
+      : size == 2 ? (sign ? widen_integers<std::int16_t> : widen_integers<std::uint16_t>)
+                  : (sign ? widen_integers<std::int8_t> : widen_integers<std::uint8_t>);
+  widen(PyArray_BYTES(array_) + first * stride, step * stride, count, values);
+}
+
+void KeySource::suggest_span(IntegerIndex& index, Index rows_to_come) const {
+  constexpr Index kSamples = 512;
+  if (kind_ != integers || rows_ == 0) return;
+  std::int64_t sample[kSamples], low = INT64_MAX, high = INT64_MIN;
+  const Index step = rows_ <= 64 ? 1 : rows_ / std::clamp<Index>(rows_ / 8, 64, kSamples) | 1;
+  const Index count = std::min(kSamples, (rows_ + step - 1) / step);
+  read_integers(0, step, count, sample);
+  for (Index i = 0; i < count; ++i) {
+    if (!missing_ || !missing_[i * step])
+      low = std::min(low, sample[i]), high = std::max(high, sample[i]);
+  }
+  constexpr std::int64_t kFar = std::int64_t{1} << 61;
+  if (low > high || low < -kFar || high > kFar || high - low > kWidestSpan) return;
+  const Index margin = (high - low) / count * 8 + 2, span = high - low + 2 * margin;
+  if (span <= std::min(kWidestSpan, 256 + 4 * rows_to_come)) index.set_span(low - margin, span);
+}
+
+void KeySource::prepare(DictionaryCodes& dictionary) const {
+  // A dictionary is known by its address, which must not be given to another.
+  if (kind_ != arrow_text || dictionary.owner.is(source_)) return;
+  dictionary = {};
+  dictionary.owner = py::reinterpret_borrow<py::object>(source_);
+}
+
+void KeySource::encode(KeyIndex& index, DictionaryCodes& dictionary, Index first, Index count,
+                       std::int32_t* codes) const {
+  if (kind_ == integers) {
+    std::int64_t copy[IntegerIndex::kMostRows];
+    const std::int64_t* plain = plain_integers();
+    if (!plain) read_integers(first, 1, count, copy);
+    return index.integers.encode(plain ? plain + first : copy,
+                                 missing_ ? missing_ + first : nullptr, count, codes);
+  }
+  for (Index done = 0; done < count; done += kTextsAtOnce) {
+    const Index some = std::min(kTextsAtOnce, count - done);
+    kind_ == arrow_text
+        ? encode_arrow(index.texts, dictionary, first_row_ + first + done, some, codes + done)
+        : encode_array(index.texts, first + done, some, codes + done);
+  }
+}
+
+void KeySource::encode_array(TextIndex& index, Index first, Index count,
+                             std::int32_t* codes) const {
+  std::string_view found[kTextsAtOnce];
+  if (kind_ == texts) {
+    for (Index i = 0; i < count; ++i) found[i] = texts_->index->text(texts_->codes[first + i]);
+    return index.encode(found, count, codes);
+  }
+  const Index stride = PyArray_STRIDE(array_, 0), size = PyArray_ITEMSIZE(array_);
+  const auto each = [&](auto text_of) {
+    const char* item = PyArray_BYTES(array_) + first * stride;
+    for (Index i = 0; i < count; ++i, item += stride) {
+      if (!missing_ || !missing_[first + i]) found[i] = text_of(item);
+    }
+    index.encode(found, count, codes);
+  };
+  if (kind_ == objects) {
+    std::deque<std::string> copies;
+    each([&](const char* item) { return text_of_object(read_as<PyObject*>(item), copies); });
+  } else if (kind_ == bytes) {
+    each([&](const char* item) {
+      const std::string_view padded(item, size);
+      return present(item, padded.find_last_not_of('\0') + 1);
+    });
+  } else if (kind_ == code_points) {
+    const std::unique_ptr<char[]> copies(new char[count * size + 1]);
+    char* end = copies.get();
+    each([&](const char* item) {
+      Index length = size / 4;
+      while (length > 0 && read_as<std::uint32_t>(item + 4 * (length - 1)) == 0) --length;
+      const char* start = end;
+      for (Index k = 0; k < length; ++k)
+        end = write_utf8(read_as<std::uint32_t>(item + 4 * k), end);
+      return present(start, end - start);
+    });
+  } else {
+    auto* dtype = reinterpret_cast<PyArray_StringDTypeObject*>(PyArray_DESCR(array_));
+    const auto release = [](npy_string_allocator* held) { NpyString_release_allocator(held); };
+    const std::unique_ptr<npy_string_allocator, decltype(release)> allocator(
+        NpyString_acquire_allocator(dtype), release);
+    each([&](const char* item) {
+      npy_static_string text{};
+      const int status = NpyString_load(
+          allocator.get(), reinterpret_cast<const npy_packed_static_string*>(item), &text);
+      if (status < 0) throw py::value_error("a string cannot be read");
+      // A null is the empty text, unless the dtype has an object that stands for "missing".
+      return status == 1 && dtype->na_object ? std::string_view{} : present(text.buf, text.size);
+    });
+  }
+}
+
+void KeySource::encode_arrow(TextIndex& index, DictionaryCodes& dictionary, Index first,
+                             Index count, std::int32_t* codes) const {
+  const Encoding& encoding = column_->encoding;
+  column_->each_stretch(first, count, [&](const Chunk& chunk, Index from, Index some, Index done) {
+    const Index at = chunk.first + from;
+    if (encoding.kind == Encoding::dictionary) {
+      encode_dictionary(index, dictionary, encoding, *chunk.array, at, some,
+                        std::min(chunk.length, 8 * rows_), codes + done);
+    } else {
+      std::string_view found[kTextsAtOnce];
+      const auto find = encoding.width == 16  ? find_texts<16>
+                        : encoding.width == 8 ? find_texts<8>
+                                              : find_texts<4>;
+      find(*chunk.array, at, some, found);
+      index.encode(found, some, codes + done);
+    }
+    for (Index i = 0; chunk.rows && i < some; ++i) {
+      if (!bit_at(chunk.rows->validity(), chunk.rows->offset + from + i)) codes[done + i] = -1;
+    }
+  });
+}
+
+}  // namespace pkafast
