@@ -32,9 +32,11 @@ add_library(pkafast STATIC
   csrc/kernels/dispatch.cpp
   csrc/kernels/pkafast.cpp
   csrc/kernels/plan.cpp
+  csrc/kernels/pushes.cpp
   csrc/kernels/sparse.cpp
   csrc/kernels/table.cpp
   csrc/kernels/groups/groups.cpp
+  csrc/kernels/groups/text_index.cpp
   csrc/kernels/threads.cpp
   csrc/kernels/isa/baseline.cpp)
 add_library(pkafast::pkafast ALIAS pkafast)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "plan.hpp"
+#include "pushes.hpp"
 #include "table.hpp"
 
 namespace pkafast {
@@ -42,6 +43,14 @@ struct Kernels {
   void (*merge_cross)(const Covariance& target, const Covariance& part, const Gram& gram);
   void (*unpack_comoments)(const double* cross, const double* scales, Index columns, double divisor,
                            double limit, double* out);
+  // See push_rows.hpp and residuals.hpp in tables/.
+  Findings (*push_rows)(const ColumnGroup& values, const PushTarget& target);
+  void (*settle_pending)(const PushTarget& target);
+  // See cell_arrays.hpp.
+  void (*decay_cells)(double* states, Index cells, int order, double factor);
+  void (*report_cells)(const double* states, Index field_stride, const Output& output);
+  Findings (*fold_residuals)(const ColumnGroup& targets, const ColumnGroup& guesses, double* states,
+                             Index outputs);
 };
 
 extern const Kernels baseline_kernels, avx2_kernels, avx512_kernels;

@@ -6,6 +6,8 @@
 
 namespace pkafast {
 
+static constexpr int stored_order(int order) { return order <= 2 ? 2 : order <= 4 ? 4 : 8; }
+
 // Calls action with an empty Moments of the order that is stored for `order`.
 template <class Action>
 PKAFAST_INLINE auto with_moments(int order, Action action) {

@@ -11,19 +11,16 @@ constexpr Index kShortRun = 20, kShortSum = 16;
 // Doubles in the buffer of a converted panel: 128 KB, which stays in L2.
 constexpr Index kPanelBuffer = 16384;
 
+// The squares of this many 16-bit integers add up exactly in a double. Far fewer do not repay the
+// unpacking of their sums.
+constexpr Index kIntegerBlock = Index{1} << 19, kShortestIntegerRun = 768, kFewestIntegerRows = 8;
+
 // Beyond this, input comes from main memory, where probing several rows ahead is costly.
 constexpr Index kCachedValues = Index{1} << 22;
 
 // Broadcast axes sort last: they make poor inner loops.
 std::uint64_t spacing(const Cut& cut) {
   return static_cast<std::uint64_t>(cut.axis.stride[kValues]) - 1;
-}
-
-bool continues(const Axis& inner, const Axis& outer) {
-  for (int role = 0; role < kRoles; ++role) {
-    if (outer.stride[role] != inner.stride[role] * inner.length) return false;
-  }
-  return true;
 }
 
 // Order does not matter to a summary, so an axis that runs backwards is read from its far end.
@@ -165,6 +162,49 @@ void plan_panels(Plan& plan) {
   set_step(columns, most_columns);
 }
 
+void plan_floats(Plan& plan, Index cells, Index per_cell) {
+  if (cells > 1 && per_cell < 64 && plan.kept[0].axis.length < kWidestVector) {
+    bring_longest_forward(plan.kept, plan.kept_rank);
+  }
+  const Index short_run = plan.request->kind == StateKind::total ? kShortSum : kShortRun;
+  if (cells > 1 && (per_cell < short_run || spacing(plan.kept[0]) < spacing(plan.reduced[0]))) {
+    plan_panels(plan);
+  } else {
+    plan_runs(plan);
+  }
+}
+
+// Returns false, having changed nothing, unless the values are short integers in long stretches.
+bool plan_integers(Plan& plan) {
+  const Request& request = *plan.request;
+  const Type type = request.inputs[kValues].type;
+  const Index size = type == Type::int8 || type == Type::uint8     ? 1
+                     : type == Type::int16 || type == Type::uint16 ? 2
+                                                                   : 0;
+  if (size == 0 || request.inputs[kValues].byte_swapped || request.scale != 1) return false;
+  if (request.kind != StateKind::moments2 && request.kind != StateKind::total) return false;
+  for (int role = kWeights; role < kInputs; ++role) {
+    if (request.inputs[role].data) return false;
+  }
+  const Axis &rows = plan.reduced[0].axis, &columns = plan.kept[0].axis;
+  const Index per_vector = 8 * kWidestVector / size;
+  const Index width = rows.stride[kValues] == size ? 1 : columns.length;
+  if (width > 1 && columns.stride[kValues] != size) return false;
+  if (width < per_vector) {
+    // Rows are laid side by side, to fill whole vectors if a few will do.
+    if (rows.stride[kValues] != width * size || rows.length * width < kShortestIntegerRun)
+      return false;
+    const Index filling = per_vector / std::gcd(width, per_vector);
+    plan.fold = std::min(filling, kPanelColumns / width);
+  } else if (rows.length < kFewestIntegerRows) {
+    return false;
+  }
+  plan.walk = Walk::integers;
+  set_step(plan.kept[0], std::min(width, kPanelColumns));
+  set_step(plan.reduced[0], kIntegerBlock / (plan.kept[0].step * plan.fold) * plan.fold);
+  return true;
+}
+
 }  // namespace
 
 void make_plan(const Request& request, Plan& plan) {
@@ -180,15 +220,7 @@ void make_plan(const Request& request, Plan& plan) {
   plan.values = cells * per_cell;
   if (plan.values == 0) return;
 
-  if (cells > 1 && per_cell < 64 && plan.kept[0].axis.length < kWidestVector) {
-    bring_longest_forward(plan.kept, plan.kept_rank);
-  }
-  if (cells > 1 && (per_cell < (request.kind == StateKind::total ? kShortSum : kShortRun) ||
-                    spacing(plan.kept[0]) < spacing(plan.reduced[0]))) {
-    plan_panels(plan);
-  } else {
-    plan_runs(plan);
-  }
+  if (!plan_integers(plan)) plan_floats(plan, cells, per_cell);
   plan.tiles = steps(plan.kept, plan.kept_rank);
   plan.blocks_per_tile = steps(plan.reduced, plan.reduced_rank);
 }

@@ -27,8 +27,9 @@ struct Cut {
 };
 
 enum class Walk {
-  runs,    // a vector holds neighbouring values of one cell
-  panels,  // a vector holds one value from each of several cells
+  runs,      // a vector holds neighbouring values of one cell
+  panels,    // a vector holds one value from each of several cells
+  integers,  // either of those, for 8- and 16-bit integers
 };
 
 struct Plan {

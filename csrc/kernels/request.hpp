@@ -45,6 +45,14 @@ struct Axis {
   bool reduced;
 };
 
+// Whether two axes make one longer one.
+static inline bool continues(const Axis& inner, const Axis& outer) {
+  for (int role = 0; role < kRoles; ++role) {
+    if (outer.stride[role] != inner.stride[role] * inner.length) return false;
+  }
+  return true;
+}
+
 enum class StateKind { moments2, moments4, moments8, extrema, total };
 
 enum class Statistic { state, mean, variance, deviation, mean_and_variance };

@@ -153,23 +153,27 @@ static PKAFAST_INLINE Moments<Order> with_observation(const Moments<Order>& stat
   return merge_parts<true>(state, one);
 }
 
-// What with_observation gives for a weight of 1, in half the steps. It returns false, having
-// changed nothing, unless the state outweighs the value, its weights are even, and all stays
-// finite.
-static PKAFAST_INLINE bool try_push(Moments<>& state, double value) {
-  const double weight = state.weight.high, squares = state.sum_of_weights_squared;
-  const double share = 1 / (weight + 1), delta = difference({value, 0}, state.mean);
-  const Twofold<> sum = plus(state.central_sums[0], delta * (weight * share) * delta);
-  const bool is_even = squares > 0 && 2 * squares <= weight * weight;
-  if (!(is_even && weight >= 1 && weight < 0x1p62 && state.count < INT64_MAX &&
-        is_finite(sum.high)))
-    return false;
-  state = {state.count + 1,
-           plus(state.weight, 1.0),
-           squares + 1,
-           plus(state.mean, delta * share),
-           {sum}};
-  return true;
+// What with_observation gives for a weight of 1, in half the steps, wherever is_plain_push holds.
+// The count must be below its limit.
+template <class T>
+static PKAFAST_INLINE Moments<2, T> with_plain_value(const Moments<2, T>& state, T value) {
+  const T weight = state.weight.high, share = 1 / (weight + 1);
+  const T delta = difference({value, T{}}, state.mean);
+  // The heavier term comes first, which spares the weight a full two-sum.
+  const Twofold<T> more = normalized(weight, filled<T>(1));
+  return {state.count + 1,
+          normalized(more.high, more.low + state.weight.low),
+          state.sum_of_weights_squared + 1,
+          plus(state.mean, delta * share),
+          {plus(state.central_sums[0], delta * (weight * share) * delta)}};
+}
+
+// Whether the state outweighed the value, its weights are even, and all stayed finite.
+template <class T>
+static PKAFAST_INLINE auto is_plain_push(const Moments<2, T>& before, const Moments<2, T>& after) {
+  const T weight = before.weight.high, squares = before.sum_of_weights_squared;
+  return (squares > 0) & (2 * squares <= weight * weight) & (weight >= 1) &
+         is_finite(after.central_sums[0].high);
 }
 
 // The state of unweighted data whose variance has the divisor count - ddof.

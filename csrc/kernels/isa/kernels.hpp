@@ -2,6 +2,7 @@
 // namespaces, so each instruction set keeps its own copy.
 #pragma once
 
+#include "cell_arrays.hpp"
 #include "dispatch.hpp"
 #include "reducers/extrema.hpp"
 #include "reducers/moments.hpp"
@@ -9,6 +10,9 @@
 #include "simd/probes.hpp"
 #include "simd/summation.hpp"
 #include "tables/covariance.hpp"
+#include "tables/push_rows.hpp"
+#include "tables/residuals.hpp"
+#include "walk/integers.hpp"
 #include "walk/tree.hpp"
 
 namespace pkafast {
@@ -31,6 +35,11 @@ auto with_reducer(StateKind kind, Action action) {
 }
 
 Findings reduce_any(const Plan& plan) {
+  if (plan.values > 0 && plan.walk == Walk::integers) {
+    return plan.request->kind == StateKind::total
+               ? walk_plan<IntegerWalk<TotalReducer<false>>>(plan)
+               : walk_plan<IntegerWalk<MomentsReducer<2>>>(plan);
+  }
   const bool narrow =
       with_type(plan.request->inputs[kValues].type, [](auto x) { return sizeof x <= 4; });
   if (plan.request->kind == StateKind::total && narrow)
@@ -46,10 +55,12 @@ void merge_cells(StateKind kind, double* target, const double* source, Index cel
 }
 
 constexpr Kernels make_table(const char* isa) {
-  return {isa,          kLanes,        reduce_any,     merge_cells,
-          sum_values,   squares_about, products_about, run_probe,
-          plain_column, read_values,   read_weights,   kNarrowTable,
-          fold_rows,    centre_table,  merge_cross,    unpack_comoments};
+  return {isa,           kLanes,         reduce_any,     merge_cells,
+          sum_values,    squares_about,  products_about, run_probe,
+          plain_column,  read_values,    read_weights,   kNarrowTable,
+          fold_rows,     centre_table,   merge_cross,    unpack_comoments,
+          push_rows,     settle_pending, decay_cells,    report_cells,
+          fold_residuals};
 }
 
 }  // namespace

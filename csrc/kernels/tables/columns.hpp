@@ -28,7 +28,8 @@ const double* plain_column(const ColumnGroup& group, Index column) {
   if (values.type != Type::float64 || values.byte_swapped || group.rows.stride[kValues] != 8 ||
       is_weighted(group))
     return nullptr;
-  return reinterpret_cast<const double*>(values.data + column * group.columns.stride[kValues]);
+  return reinterpret_cast<const double*>(values.data + values.start +
+                                         column * group.columns.stride[kValues]);
 }
 
 // Returns whether `low` was filled with what the doubles in `values` could not hold.
