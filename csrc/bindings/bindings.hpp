@@ -4,6 +4,7 @@
 #include <pybind11/pybind11.h>
 
 #define NPY_NO_DEPRECATED_API NPY_2_0_API_VERSION
+#define NPY_TARGET_VERSION NPY_2_0_API_VERSION
 #define PY_ARRAY_UNIQUE_SYMBOL pkafast_numpy_api
 #if !defined(PKAFAST_IMPORTS_NUMPY)
 #define NO_IMPORT_ARRAY
@@ -21,7 +22,11 @@ void register_classic(py::module_& module);
 void register_cython_api(py::module_& module);
 void register_timing(py::module_& module);
 void register_covariance(py::module_& module);
-void register_groups(py::module_& module);
+void register_labels(py::module_& module);
+void register_grouped_batch(py::module_& module);
+void register_group_table(py::module_& module);
+void register_report(py::module_& module);
+void register_residuals(py::module_& module);
 void register_sparse(py::module_& module);
 void register_columns(py::module_& module);
 void register_arrow(py::module_& module);

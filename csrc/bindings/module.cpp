@@ -9,7 +9,11 @@ PYBIND11_MODULE(_core, module) {
   pkafast::register_cython_api(module);
   pkafast::register_timing(module);
   pkafast::register_covariance(module);
-  pkafast::register_groups(module);
+  pkafast::register_labels(module);
+  pkafast::register_grouped_batch(module);
+  pkafast::register_group_table(module);
+  pkafast::register_report(module);
+  pkafast::register_residuals(module);
   pkafast::register_sparse(module);
   pkafast::register_columns(module);
   pkafast::register_arrow(module);

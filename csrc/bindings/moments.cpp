@@ -38,11 +38,7 @@ void merge_cells(double* target, const double* source, Layout layout, Index cell
 
 void decay_cells(double* states, Index cells, int order, double factor) {
   const DefaultFloatMode mode;
-  with_moments(order, [&](auto empty) {
-    for (Index i = 0; i < cells; ++i) {
-      store_cell(decayed(load_cell<decltype(empty)>(states, cells, i), factor), states, cells, i);
-    }
-  });
+  kernels().decay_cells(states, cells, order, factor);
 }
 
 namespace {

@@ -5,6 +5,8 @@
 #include "dispatch.hpp"
 #include "gil.hpp"
 #include "layout.hpp"
+#include "pkafast/float_mode.hpp"
+#include "pushes.hpp"
 #include "shortcuts/arguments.hpp"
 
 namespace pkafast {
@@ -33,9 +35,51 @@ bool keeps_the_shape_of(const Request& request, PyArrayObject* state) {
   return rank == PyArray_NDIM(state);
 }
 
+// Up to this many observations for each cell, a summary of them would outweigh the batch.
+constexpr Index kMostPushed = 8;
+constexpr Index kManyCells = 4096;
+
+// Merges a few observations of one weight straight into the state, of whatever size.
+bool try_push_cells(py::handle state, py::handle fields, const PlainInput& input, double weight,
+                    py::handle axes, const std::string& nan_policy) {
+  Request request;
+  AxisSet reduced;
+  if (!input || !read_axes(axes.ptr(), PyArray_NDIM(input.array()), reduced) ||
+      !input.set(request, reduced) || !keeps_the_shape_of(request, as_array(state)))
+    return false;
+  const Index cells = request.output.cells, size = PyArray_SIZE(input.array());
+  if (size == 0 || size > cells * (cells < kManyCells ? 1 : kMostPushed) ||
+      !(weight > 0 && weight < 1e200) || !Slabs(request, false).is_possible())
+    return false;
+  request.omit_nan |= nan_policy == "omit";
+  const Layout layout = Layout::of(fields);
+  const Doubles target(state);
+  require_size(target.size, layout.fields() * cells);
+
+  // Whatever could fail is looked for first. No such weight can make a finite sum overflow.
+  std::uint64_t counts = 0;
+  for (Index i = 0; i < cells; ++i) counts |= read_as<std::uint64_t>(target.data + i);
+  if (counts >> 62) return false;
+  if (nan_policy == "raise") {
+    Request whole = request;
+    Total<> total;
+    for (int i = 0; i < whole.rank; ++i)
+      whole.axes[i].reduced = true, whole.axes[i].stride[kOutput] = 0;
+    whole.kind = StateKind::total, whole.output = {&total};
+    if (reduce(whole) & kSawNan) return false;
+  }
+  const DefaultFloatMode mode;
+  push(request, {target.data, cells, layout.order, layout.extrema, weight});
+  return true;
+}
+
 bool try_fold_cells(py::handle state, py::handle fields, py::handle batch, py::handle weights,
                     py::handle axes, const std::string& nan_policy) {
   const auto input = PlainInput::without_reader(batch.ptr());
+  double weight = 1;
+  if ((weights.is_none() || (PyFloat_Check(weights.ptr()) && read_finite(weights.ptr(), weight))) &&
+      try_push_cells(state, fields, input, weight, axes, nan_policy))
+    return true;
   Request request;
   if (!read_small_batch(input, axes, weights, nan_policy, request) ||
       !keeps_the_shape_of(request, as_array(state)))

@@ -1,8 +1,9 @@
-// Shortcuts for the methods of pkafast.Moments with axis=None. They change the state only while
-// holding the GIL, so threads that share an accumulator lose nothing.
+// Shortcuts for the methods of pkafast.Moments. They change a state only with axis=None, and only
+// while holding the GIL, so threads that share an accumulator lose nothing.
 #include <cmath>
 
 #include "layout.hpp"
+#include "report.hpp"
 #include "shortcuts/native_method.hpp"
 #include "shortcuts/shortcut.hpp"
 
@@ -15,6 +16,7 @@ struct MomentsBase {
   double* cell;
   Layout layout;
   bool native;  // if not, the state is only read here
+  bool has_shape;
   bool omit_nan;
   bool refuse_nan;
 };
@@ -106,22 +108,40 @@ PyObject* push_quickly(const Call& call) {
   const double value = PyFloat_AS_DOUBLE(call.arguments[0]);
   if (!(std::fabs(value) > 1e-100) || base.layout.order > 2 || base.layout.extrema)
     return in_default_float_mode<push>(call);
-  return try_push(state_of<Moments<>>(base), value) ? Py_NewRef(call.self)
-                                                    : in_default_float_mode<push>(call);
+  Moments<>& state = state_of<Moments<>>(base);
+  if (state.count == INT64_MAX) return nullptr;
+  const Moments<> after = with_plain_value(state, value);
+  if (!is_plain_push(state, after)) return in_default_float_mode<push>(call);
+  state = after;
+  return Py_NewRef(call.self);
 }
 
 template <Statistic S>
 PyObject* report(const Call& call) {
   const MomentsBase& base = base_of(call.self);
-  PyObject* given = nullptr;
-  double ddof = 0;
-  if (!base.cell || !call.bind({keywords().ddof}, 1, &given) || !read_finite(given, ddof))
+  PyObject* given[2] = {};
+  Divisor divisor;
+  if (!base.cell) return nullptr;
+  if (call.positional || call.keywords) {
+    if (S == Statistic::mean || !call.bind({keywords().ddof, keywords().reliability}, 1, given) ||
+        !read_finite(given[0], divisor.ddof) || !read_flag(given[1], divisor.reliability))
+      return nullptr;
+  }
+  if (base.has_shape) return report_cells(as_array(base.owner), S, divisor).release().ptr();
+  return float64_scalar(statistic_of<S>(load_cell<Moments<>>(base.cell), divisor));
+}
+
+PyObject* decay(const Call& call) {
+  MomentsBase& base = base_of(call.self);
+  double factor = 0;
+  if (!base.native || call.positional != 1 || call.keywords ||
+      !read_finite(call.arguments[0], factor) || factor < 0 || factor > 1)
     return nullptr;
-  // Every order begins with the fields of order 2.
-  const auto state = load_cell<Moments<>>(base.cell);
-  if (S == Statistic::mean) return given ? nullptr : float64_scalar(mean(state));
-  const double spread = variance(state, ddof);
-  return float64_scalar(S == Statistic::variance ? spread : std::sqrt(spread));
+  with_moments(base.layout.order, [&](auto empty) {
+    auto& state = state_of<decltype(empty)>(base);
+    state = decayed(state, factor);
+  });
+  return Py_NewRef(call.self);
 }
 
 void destroy(PyObject* self) {
@@ -135,6 +155,7 @@ py::object method_shortcut(py::type owner, const std::string& name, py::object g
   static const Definers definers = {
       {"update", Shortcut<update>::define},
       {"push", Shortcut<push_quickly, true>::define},
+      {"decay", Shortcut<decay>::define},
       {"mean", Shortcut<report<Statistic::mean>>::define},
       {"var", Shortcut<report<Statistic::variance>>::define},
       {"std", Shortcut<report<Statistic::deviation>>::define},
@@ -164,7 +185,9 @@ void register_method_shortcuts(py::module_& module) {
     if (state.is_none()) return;
     base.layout = Layout::of(fields);
     const Doubles cell(state);
-    if (cell.size != base.layout.fields()) throw py::value_error("expected the state of one cell");
+    base.has_shape = PyArray_NDIM(as_array(state)) > 1;
+    if (base.has_shape ? native : cell.size != base.layout.fields())
+      throw py::value_error("expected the state of one cell");
     base.cell = cell.data;
     base.native = native;
     base.omit_nan = nan_policy == "omit";

@@ -43,8 +43,9 @@ struct Keywords {
   PyObject *aweights = intern("aweights"), *axis = intern("axis"), *bias = intern("bias"),
            *ddof = intern("ddof"), *correction = intern("correction"), *dtype = intern("dtype"),
            *fweights = intern("fweights"), *keepdims = intern("keepdims"), *mean = intern("mean"),
-           *out = intern("out"), *rowvar = intern("rowvar"), *weight = intern("weight"),
-           *weights = intern("weights"), *where = intern("where"), *y = intern("y");
+           *out = intern("out"), *reliability = intern("reliability"), *rowvar = intern("rowvar"),
+           *weight = intern("weight"), *weights = intern("weights"), *where = intern("where"),
+           *y = intern("y");
 };
 
 inline const Keywords& keywords() {
