@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable
-from typing import Any
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,14 @@ from .piece import Array, Cuts, Piece, Region, Shape, bounded_cuts, extent, spli
 
 # The dtype of a column that holds neither numbers nor text.
 OPAQUE = np.dtype("V1")
+
+
+class Coding(NamedTuple):
+    """Integers, the one that means "missing" if any does, and what turns others into labels."""
+
+    codes: Batch
+    absent: int | None
+    look_up: Callable[[Array], Any]
 
 
 class Batch(ABC):
@@ -31,6 +39,14 @@ class Batch(ABC):
     # Gives the labels along an axis, or None.
     index_of: Callable[[int], Any] | None = None
     conflicts: tuple[Conflict, ...] = ()
+    # A table gives any one of its columns, and some of them as numbers or else a TypeError.
+    column_at: Callable[[int], Batch] | None = None
+    columns_at: Callable[[Sequence[int]], Batch] | None = None
+    # For labels: the column's text where it lies, or the integers that stand for its values.
+    arrow_text: object = None
+    coding: Coding | None = None
+    # Whether pieces may have more digits than the dtype, as those of decimals do.
+    has_wider_pieces = False
     # For the errors about a column: its name, and its type in its own library's words.
     name = ""
     type_name = ""
@@ -44,6 +60,10 @@ class Batch(ABC):
 
     def forget(self) -> None:  # noqa: B027
         """Let go of whatever was loaded for the sake of the next read."""
+
+    def in_wide_pieces(self) -> Batch:
+        """Return a view whose pieces have many columns each, even if that takes small copies."""
+        return self
 
     def varying_axes(self) -> tuple[int, ...]:
         """Return the axes along which the values may differ."""

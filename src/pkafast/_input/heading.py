@@ -21,6 +21,8 @@ class Heading(NamedTuple):
     dims: Names = None
     # Pairs of a role, such as "values" or "weights", and its unit.
     units: Units = ()
+    # The names of the key columns of groups, which are checked like those of the axes.
+    key_names: Names = None
 
     def agreed(self, new: Heading) -> Heading:
         """Return the heading of both sets of data, or raise a ValueError."""
@@ -31,6 +33,7 @@ class Heading(NamedTuple):
                 f"the columns are {list(new.names)}, but they were {list(self.names)} before"
             )
         refuse_reordering(self.dims, new.dims, "dimensions")
+        refuse_reordering(self.key_names, new.key_names, "keys")
         for before in (self.indexes, (self.names,)):
             for now in (new.indexes, (new.names,)):
                 for ours, theirs in zip(reversed(before), reversed(now), strict=False):
@@ -42,6 +45,7 @@ class Heading(NamedTuple):
             () if indexes == (names,) else indexes,
             self.dims or new.dims,
             agreed_units(self.units, new.units),
+            self.key_names or new.key_names,
         )
 
 

@@ -101,6 +101,7 @@ class StackedBatch(Batch):
         self.shape = (len(items), *items[0].shape)
         self.dtype = np.result_type(*{item.dtype for item in items})
         self.may_be_missing = any(item.may_be_missing for item in items)
+        self.has_wider_pieces = len({item.dtype for item in items}) > 1
         self.conflicts = _disorder(items)
         take_units(self, items, 0)
         if named := next((item for item in items if item.index_of or item.names), None):

@@ -28,9 +28,11 @@ def _unboxed(piece: Piece, role: str) -> Piece:
 
 
 def numeric(column: Batch) -> Batch:
-    """Return a view of a column of numbers, or raise a TypeError that names the column."""
+    """Return a view of numbers, or raise a TypeError that names the column with something else."""
     if column.dtype.kind in "biufc":
         return column
+    if column.columns_at:
+        return column.columns_at(range(column.shape[1]))
     role = f"column {column.name!r}" if column.name else "the column"
     if column.type_name == "object":
         return unboxed(column, role)

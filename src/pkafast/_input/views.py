@@ -90,19 +90,26 @@ class RowsBatch(Batch):
         self.may_be_missing, self.grain = source.may_be_missing, source.grain
         self.describe_like(source)
         self.index_of = lambda axis: source.index_along(axis) if axis else None
-        self._source, self._rows = source, rows
+        self.source, self.rows = source, rows
+        if column_at := source.column_at:
+            self.column_at = lambda index: RowsBatch(column_at(index), rows)
+        if columns_at := source.columns_at:
+            self.columns_at = lambda indices: RowsBatch(columns_at(indices), rows)
+
+    def in_wide_pieces(self) -> Batch:
+        return RowsBatch(self.source.in_wide_pieces(), self.rows)
 
     @property
     def cuts(self) -> list[Cuts]:
-        start = self._rows.start
+        start = self.rows.start
         return [
-            type(cuts)([[cut - start for cut in between(cuts[0], self._rows)], *cuts[1:]])
-            for cuts in self._source.cuts
+            type(cuts)([[cut - start for cut in between(cuts[0], self.rows)], *cuts[1:]])
+            for cuts in self.source.cuts
         ]
 
     def read(self, region: Region) -> Piece:
-        start = self._rows.start
-        return self._source.read(
+        start = self.rows.start
+        return self.source.read(
             (slice(start + region[0].start, start + region[0].stop), *region[1:])
         )
 

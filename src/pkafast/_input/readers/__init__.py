@@ -10,7 +10,8 @@ import numpy as np
 
 from ..batch import Batch
 from ..joined import end_to_end
-from . import arrays, arrow, lists, others, pandas, quantities, sparse, stored, xarray
+from ..objects import numeric
+from . import arrays, arrow, lists, others, pandas, polars, quantities, sparse, stored, xarray
 from .kinds import Test, has, is_a
 
 # A reader gives a batch, or an iterator of containers that lie end to end. Making that iterator
@@ -25,7 +26,9 @@ def read(data: Any) -> Batch | Iterator[Any]:
 
 def _read_whole(data: Any) -> Batch:
     opened = read(data)
-    return opened if isinstance(opened, Batch) else end_to_end([*map(_read_whole, opened)])
+    if not isinstance(opened, Batch):
+        return end_to_end([*map(_read_whole, opened)])
+    return numeric(opened) if opened.columns_at else opened
 
 
 def _of_contents(reader: Callable[[Any, Callable[[Any], Batch]], Batch | Iterator[Any]]) -> Reader:
@@ -45,9 +48,9 @@ _TABLE: list[tuple[Test, Reader]] = [
     (is_a("pandas", "DataFrame"), pandas.from_frame),
     (is_a("pandas", "Series", "Index"), pandas.from_column),
     (is_a("pandas.api.extensions", "ExtensionArray"), pandas.from_column),
-    (is_a("polars", "DataFrame"), arrow.from_polars_frame),
+    (is_a("polars", "DataFrame"), polars.from_frame),
     (is_a("polars", "LazyFrame"), others.refuse_lazy_frame),
-    (is_a("polars", "Series"), arrow.from_arrow),
+    (is_a("polars", "Series"), polars.from_series),
     (is_a("pyarrow", "Array", "RecordBatch"), arrow.from_arrow),
     (is_a("pyarrow", "ChunkedArray", "Table"), arrow.from_chunks),
     (is_a("pyarrow", "Scalar"), arrow.from_arrow_scalar),

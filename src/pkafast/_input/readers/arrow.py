@@ -1,18 +1,20 @@
-"""Arrow columns, tables and streams, Polars' included, through the C data interface."""
+"""Arrow columns, tables and streams, through the C data interface."""
 
 from __future__ import annotations
 
+import copy
 import functools
+import importlib
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from ... import _core
-from ..batch import OPAQUE, ArrayBatch, Batch
+from ..batch import OPAQUE, ArrayBatch, Batch, Coding
 from ..objects import numeric
-from ..piece import COPY_LIMIT, Cuts, Piece, Region
+from ..piece import Array, Cuts, Piece, Region, whole
 from ..views import UnflattenedBatch
 
 # A stream's batches are taken together until they have this many values.
@@ -28,9 +30,18 @@ class ColumnsBatch(Batch):
         rows, self.names, self.dtype, self.may_be_missing, self.odd_column = columns.survey()
         self.shape = (rows,) if self.names is None else (rows, len(self.names))
 
+    def in_wide_pieces(self) -> Batch:
+        view = copy.copy(self)
+        view.cuts = [self.columns.cuts(True)]
+        return view
+
+    @property
+    def has_wider_pieces(self) -> bool:  # type: ignore[override]
+        return self.read(whole((0,))).values.dtype != self.dtype
+
     @functools.cached_property
     def cuts(self) -> list[Cuts]:
-        return [self.columns.cuts()[: len(self.shape)]]
+        return [self.columns.cuts(False)[: len(self.shape)]]
 
     def read(self, region: Region) -> Piece:
         rows, columns = region if len(region) == 2 else (region[0], slice(0, 1))
@@ -55,23 +66,54 @@ def _type_name(code: str, extension: str, row_shape: tuple[int, ...]) -> str:
 
 
 def from_columns(columns: _core.Columns, names: Any = None) -> Batch:
-    """Return a column of any type, or a table of numbers. `names` replaces a table's own."""
+    """Return a column or a table, of any types. `names` replaces a table's own."""
     batch = ColumnsBatch(columns)
-    if names is not None:
-        batch.names = tuple(map(str, names))
+    if batch.names is not None:
+        return _as_table(batch, batch.names if names is None else tuple(map(str, names)))
     if batch.odd_column is None:
         return batch
-    name, readable, code, extension, metadata, row_shape = columns.describe(batch.odd_column)
-    type_name = _type_name(code, extension, row_shape)
-    if batch.names is not None:
-        name = batch.names[batch.odd_column]
-        raise TypeError(f"column {name!r} must hold numbers, not {type_name}")
-    batch.name, batch.type_name = name, type_name
-    if not readable or code.startswith("t") or (row_shape and batch.dtype.kind == "O"):
-        batch.dtype = OPAQUE
-    elif row_shape:
+    batch.name, readable, code, extension, metadata, row_shape = columns.describe(0)
+    batch.type_name = _type_name(code, extension, row_shape)
+    if readable and row_shape and batch.dtype.kind != "O" and not code.startswith("t"):
         return _with_more_axes(batch, row_shape, metadata)
+    if readable and not row_shape and code.startswith("t"):
+        batch.coding = Coding(ColumnsBatch(columns), None, lambda it: _times(it, code, metadata))
+    elif columns.holds_plain_text():
+        batch.arrow_text = columns
+    if not readable or row_shape or batch.coding:
+        batch.dtype = OPAQUE
     return batch
+
+
+def _as_table(batch: ColumnsBatch, names: tuple[str, ...]) -> Batch:
+    columns = batch.columns
+
+    def as_numbers(places: Sequence[int]) -> Batch:
+        chosen = ColumnsBatch(columns.select(places))
+        chosen.names = tuple([names[place] for place in places])
+        if chosen.odd_column is not None:
+            _, _, code, extension, _, row_shape = chosen.columns.describe(chosen.odd_column)
+            name, held = chosen.names[chosen.odd_column], _type_name(code, extension, row_shape)
+            raise TypeError(f"column {name!r} must hold numbers, not {held}")
+        return chosen
+
+    batch.names, batch.columns_at = names, as_numbers
+    batch.column_at = lambda place: from_columns(columns.column(place))
+    if batch.odd_column is not None:
+        batch.dtype, batch.type_name = OPAQUE, "a table"
+    return batch
+
+
+def _times(counts: Array, code: str, period_metadata: str) -> Any:
+    """Return the dates, times or durations that Arrow stores as integers."""
+    if code == "t":
+        import json
+
+        pandas = importlib.import_module("pandas")
+        return pandas.PeriodIndex.from_ordinals(counts, freq=json.loads(period_metadata)["freq"])
+    unit = {"D": "D", "s": "s", "m": "ms", "u": "us", "n": "ns"}[code[2]]
+    times = counts.astype(f"{'M' if code[1] in 'ds' else 'm'}8[{unit}]")
+    return times.astype("M8[D]") if code[1] == "d" else times
 
 
 def _with_more_axes(flat: Batch, row_shape: tuple[int, ...], tensor_metadata: str) -> Batch:
@@ -126,13 +168,3 @@ def _declared(columns: _core.Columns, owner: Any) -> _core.Columns:
         return columns
     is_start = tuple(map(str, shown)) == names[: len(shown)]
     return columns.select(range(len(shown))) if is_start else columns
-
-
-def from_polars_frame(frame: Any) -> Batch:
-    """Return a view of a frame, which is left as it is."""
-    # Exporting a whole frame copies each column that has several chunks into one.
-    rows, columns = frame.shape
-    if rows * columns <= _PART_VALUES or (rows < COPY_LIMIT and frame.n_chunks() == 1):
-        return from_arrow(frame.clone())
-    parts = tuple(map(_core.import_arrow, frame.get_columns()))
-    return from_columns(_core.side_by_side(parts, rows, None), frame.columns)

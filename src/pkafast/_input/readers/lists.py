@@ -65,14 +65,16 @@ def _items(data: Sequence[Any], depth: int) -> Iterator[Any]:
 
 def from_range(steps: range) -> Batch:
     """Return a batch that counts out a part of a range at a time."""
+    is_huge = max(map(abs, (steps.start, steps.stop, steps.step))) >= 2**62
 
     def count_out(start: int, stop: int) -> Piece:
-        if max(map(abs, (steps.start, steps.stop, steps.step))) >= 2**62:
+        if is_huge:
             return Piece(widest_needed(list(steps[start:stop])))
         return Piece(np.arange(start, stop, dtype=np.int64) * steps.step + steps.start)
 
     column = DecodedColumn(len(steps), np.int64, count_out)
     column.may_be_missing = False
+    column.has_wider_pieces = is_huge
     return column
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import sys
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -17,38 +18,56 @@ from ..piece import Array, Piece
 from ..views import as_table
 from .arrow import from_arrow, from_columns
 from .lists import from_range
+from .pandas_labels import coding_of, from_intervals, from_multi_index
 
 
 def from_frame(frame: Any) -> Batch:
-    """Return a table of numbers."""
+    """Return a table, whose columns may hold anything."""
     # The blocks are private, but hold many columns each and tell much sooner than `dtypes` does.
     blocks = getattr(getattr(frame, "_mgr", None), "blocks", None)
-    if blocks is None:
-        return _column_by_column(frame)
-    if len(blocks) == 1 and _is_plain(blocks[0].dtype):
+    names = names_of(frame.columns)
+    if blocks and len(blocks) == 1 and _is_plain(blocks[0].dtype):
         values = frame.values
         table: Batch = ArrayBatch(values, omit_nan=values.dtype.kind in "fc")
-        table.names = names_of(frame.columns)
-        return table
-    parts = tuple([_native_part(block.values) for block in blocks])
-    if any(part is None for part in parts):
-        return _column_by_column(frame)
-    places = list(itertools.chain(*[block.mgr_locs.as_array.tolist() for block in blocks]))
-    return from_columns(_core.side_by_side(parts, len(frame), places), frame.columns.tolist())
+        table.names = names
+    else:
+        table = from_columns(_native_columns(frame, blocks), names)
+
+    def as_numbers(places: Sequence[int]) -> Batch:
+        assert names is not None
+        chosen = _native_columns(frame, blocks).select(places)
+        native = from_columns(chosen, [names[place] for place in places])
+        if native.dtype != OPAQUE:
+            return native
+        return _column_by_column([frame.iloc[:, place] for place in places], len(frame))
+
+    table.column_at = lambda place: from_column(frame.iloc[:, place])
+    table.columns_at = as_numbers
+    return table
 
 
-def _column_by_column(frame: Any) -> Batch:
-    """Return a table of which some columns need pandas to decode them."""
+def _native_columns(frame: Any, blocks: Any) -> _core.Columns:
+    """Return the columns, with those that only pandas can decode marked as unreadable."""
+    if blocks is None:
+        return _core.side_by_side((frame.shape[1],), len(frame), None)
+    places = [block.mgr_locs.as_array.tolist() for block in blocks]
+    parts = [_native_part(block.values) for block in blocks]
+    marked = [len(own) if part is None else part for part, own in zip(parts, places, strict=True)]
+    return _core.side_by_side(tuple(marked), len(frame), list(itertools.chain(*places)))
+
+
+def _column_by_column(series: list[Any], rows: int) -> Batch:
+    """Return a table of numbers, of which some columns need pandas to decode them."""
     tables: list[Batch] = []
-    columns = [(_native_part(_array_of(column)), column) for _, column in frame.items()]
+    columns = [(_native_part(_array_of(column)), column) for column in series]
     for is_native, run in itertools.groupby(columns, lambda it: it[0] is not None):
-        parts, series = zip(*run, strict=True)
+        parts, members = zip(*run, strict=True)
         if is_native:
-            native = _core.side_by_side(parts, len(frame), None)
-            tables.append(from_columns(native, [column.name for column in series]))
+            native = _core.side_by_side(parts, rows, None)
+            tables.append(numeric(from_columns(native, [column.name for column in members])))
         else:
-            tables += [as_table(numeric(from_column(column))) for column in series]
-    return side_by_side(tables or [ArrayBatch(np.empty((len(frame), 0)))], frame.columns)
+            tables += [as_table(numeric(from_column(column))) for column in members]
+    return side_by_side(tables, [column.name for column in series])
 
 
 def _is_plain(dtype: Any) -> bool:
@@ -77,11 +96,17 @@ def _native_part(array: Any) -> object:
 
 def from_column(data: Any) -> Batch:
     """Return a batch for a Series, an Index or an extension array."""
-    column, dtype = _values(data), data.dtype
-    if isinstance(data, sys.modules["pandas"].Series):
+    pandas = sys.modules["pandas"]
+    is_series = isinstance(data, pandas.Series)
+    if not is_series and isinstance(data, pandas.MultiIndex):
+        return from_multi_index(data)
+    if not is_series and isinstance(data, pandas.RangeIndex):
+        return from_range(range(data.start, data.stop, data.step))
+    column = _of_array(_array_of(data))
+    if is_series:
         column.index_of = lambda axis: None if axis else data.index
     if column.dtype.kind not in "biufc":
-        name = getattr(data, "name", None)
+        name, dtype = getattr(data, "name", None), data.dtype
         column.name = "" if name is None else str(name)
         column.type_name = column.type_name or str(dtype)
         if hasattr(dtype, "categories"):
@@ -89,29 +114,38 @@ def from_column(data: Any) -> Batch:
     return column
 
 
-def _values(data: Any) -> Batch:
-    pandas, dtype = sys.modules["pandas"], data.dtype
-    if isinstance(data, pandas.RangeIndex):
-        return from_range(range(data.start, data.stop, data.step))
-    if isinstance(data, pandas.MultiIndex):
-        return from_frame(data.to_frame(index=False))
-    array = _array_of(data)
+def _of_array(array: Any) -> Batch:
     if pair := _values_and_mask(array):
         values, mask = pair
         omit_nan = mask is None and values.dtype.kind in "fc"
         return ArrayBatch(values, mask if mask is not None and mask.any() else None, omit_nan)
-    if isinstance(dtype, pandas.ArrowDtype):
+    pandas, dtype = sys.modules["pandas"], array.dtype
+    if isinstance(array, pandas.arrays.ArrowExtensionArray):
         return from_arrow(array.__arrow_array__())
+    if isinstance(dtype, pandas.IntervalDtype):
+        return from_intervals(array, from_column)
+    column = _decoded(array)
+    column.coding = coding_of(array)
+    return column
 
+
+def _decoded(array: Any) -> Batch:
+    pandas, dtype = sys.modules["pandas"], array.dtype
     # Categorical and sparse columns hold values of another dtype.
     inner = dtype.categories.dtype if isinstance(dtype, pandas.CategoricalDtype) else dtype
     inner = inner.subtype if isinstance(inner, pandas.SparseDtype) else inner
-    is_text = inner.kind in "OU" and inner.type in (str, np.object_)
+    is_boxed = inner.kind in "OU" and inner.type in (str, np.object_)
     inner = getattr(inner, "numpy_dtype", inner)
-    inner = np.dtype(object) if is_text else inner if _is_plain(inner) else OPAQUE
+    inner = np.dtype(object) if is_boxed else inner if _is_plain(inner) else OPAQUE
 
     def decode(start: int, stop: int) -> Piece:
         part = array[start:stop]
+        if is_boxed:
+            # Text, which is never missing, is told far sooner than pandas can tell what is.
+            items = np.asarray(part, object)
+            missing = ~_core.find_text(items)
+            missing[missing] = pandas.isna(items[missing])
+            return Piece(items, hidden=missing)
         missing = np.asarray(pandas.isna(part))
         if not missing.any():
             return Piece(np.asarray(part, inner))

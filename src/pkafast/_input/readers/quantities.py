@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from ..batch import Batch
 from ..joined import side_by_side, take_units
+from ..labels.tables import KeyColumns
 from ..views import as_table
 
 
@@ -30,12 +31,22 @@ def from_nddata(data: Any, read: Callable[[Any], Batch]) -> Batch:
 
 
 def from_astropy_table(table: Any, read: Callable[[Any], Batch]) -> Batch:
-    """Return a table, whose unit lists those of its columns."""
+    """Return a table, whose unit lists those of its columns if they differ."""
     columns = [read(table[name]) for name in table.colnames]
-    for name, column in zip(table.colnames, columns, strict=True):
-        if len(column.shape) != 1 or column.dtype.kind not in "biufc":
-            held = "an array in each row" if column.shape[1:] else column.dtype
-            raise TypeError(f"column {name!r} must hold numbers, not {held}")
-    batch = side_by_side([*map(as_table, columns)] or [read(np.empty((0, 0)))], table.colnames)
-    take_units(batch, columns, 1)
-    return batch
+
+    def is_numbers(column: Batch) -> bool:
+        return len(column.shape) == 1 and column.dtype.kind in "biufc"
+
+    def as_numbers(places: Sequence[int]) -> Batch:
+        names, chosen = [table.colnames[at] for at in places], [columns[at] for at in places]
+        for name, column in zip(names, chosen, strict=True):
+            if not is_numbers(column):
+                held = "an array in each row" if column.shape[1:] else column.dtype
+                raise TypeError(f"column {name!r} must hold numbers, not {held}")
+        batch = side_by_side([*map(as_table, chosen)] or [read(np.empty((0, 0)))], names)
+        take_units(batch, chosen, 1)
+        return batch
+
+    whole = KeyColumns(len(table), tuple(table.colnames), len(columns), columns.__getitem__)
+    whole.columns_at, whole.type_name = as_numbers, "a table"
+    return whole

@@ -1,0 +1,1 @@
+"""Group labels. `keys` reads each row's as integers or text, and `kinds` says what they mean."""

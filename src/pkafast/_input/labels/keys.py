@@ -1,0 +1,289 @@
+"""Reads each row's keys as integers or text where they lie, and decodes only the distinct ones."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator
+from typing import Any
+
+import numpy as np
+
+from ... import _core
+from ..arguments import NanPolicy
+from ..batch import Batch
+from ..piece import Array, Cuts, Piece, split, whole
+from ..readers.lists import ListBatch, is_atom
+from ..sources import open_input
+from ..streams import Input, whole_batch
+from ..units import unit_name
+from ..views import RowsBatch
+from .kinds import Labels, Text, canonical, mixed_kinds
+from .objects import family_of, is_missing, is_nan, labels_of_objects
+
+# The codes of this many rows are held at once.
+_ROWS_AT_ONCE = 1 << 17
+_NOT_A_TIME = -(2**63)
+
+# A key as the extension module takes it: its data, and where it is missing.
+Raw = tuple[Any, Array | None]
+
+
+def open_labels(labels: Any) -> Input:
+    """Return a view or a stream of labels."""
+    if isinstance(labels, list | tuple):
+        # NumPy would turn a mixture into strings, large integers into floats, and tuples into rows.
+        survey = _core.survey_list(labels)
+        if survey is None or len(survey[0]) > 1:
+            kinds = set(map(type, labels))
+            if all(is_atom(kind) or not _is_container(kind) for kind in kinds):
+                return ListBatch(labels, (len(labels),), np.dtype(object))
+    return open_input(labels, open_labels)
+
+
+def _is_container(kind: type) -> bool:
+    return issubclass(kind, list) or hasattr(kind, "__array__") or hasattr(kind, "as_py")
+
+
+def _missing_or(missing: Array | None, more: Array) -> Array | None:
+    more = more if missing is None else more | missing
+    return more if more.any() else None
+
+
+def _refuse_nan(nan_policy: NanPolicy) -> None:
+    if nan_policy == "raise":
+        raise ValueError("a label is NaN, and nan_policy is 'raise'")
+
+
+class _Key(ABC):
+    """One column of labels."""
+
+    def __init__(self, batch: Batch) -> None:
+        self.batch = batch
+
+    @property
+    def cuts(self) -> list[Cuts]:
+        return self.batch.cuts
+
+    @abstractmethod
+    def raw(self, rows: slice) -> Raw: ...
+
+    @abstractmethod
+    def decode(self, found: Any) -> Labels:
+        """Return the labels for an array of raw integers, or for text."""
+
+
+class _CodedKey(_Key):
+    """Integers that stand for what `look_up` gives. One of them may mean "missing"."""
+
+    def __init__(
+        self, batch: Batch, absent: int | None, look_up: Callable[[Array], Labels]
+    ) -> None:
+        super().__init__(batch)
+        self._absent, self._look_up = absent, look_up
+
+    def raw(self, rows: slice) -> Raw:
+        piece = self.batch.read((rows,))
+        values, missing = piece.values, piece.missing()
+        values = values.astype(values.dtype.newbyteorder("="), copy=False)
+        if values.dtype.kind in "bMm":
+            values = values != 0 if values.dtype.kind == "b" else values
+            values = values.view(np.int8 if values.dtype.kind == "b" else np.int64)
+        if self._absent is not None and values.min(initial=0) == self._absent:
+            missing = _missing_or(missing, values == self._absent)
+        return values, missing
+
+    def decode(self, found: Array) -> Labels:
+        return self._look_up(found)
+
+
+class _FloatKey(_Key):
+    def __init__(self, batch: Batch, nan_policy: NanPolicy) -> None:
+        super().__init__(batch)
+        self._nan_policy = nan_policy
+
+    def raw(self, rows: slice) -> Raw:
+        piece = self.batch.read((rows,))
+        values, missing = piece.values.astype(np.float64, copy=False), piece.missing()
+        nans = np.isnan(values)
+        if (nans if missing is None else nans & ~missing).any():
+            _refuse_nan(self._nan_policy)
+            missing = _missing_or(missing, nans)
+        return values.view(np.int64), missing
+
+    def decode(self, found: Array) -> Labels:
+        return Labels((canonical(found.view(np.float64)),))
+
+
+class _TextKey(_Key):
+    """NumPy's strings, or objects of which the first that counts is text."""
+
+    def __init__(self, batch: Batch, nan_policy: NanPolicy) -> None:
+        super().__init__(batch)
+        self._nan_policy = nan_policy
+
+    def raw(self, rows: slice) -> Raw:
+        piece = self.batch.read((rows,))
+        values, missing = piece.values, piece.missing()
+        if values.dtype.kind != "O":
+            return values if values.dtype.isnative else values.astype(
+                values.dtype.newbyteorder()
+            ), missing
+        others = ~_core.find_text(values)
+        for item in values[others if missing is None else others & ~missing]:
+            if is_nan(item):
+                _refuse_nan(self._nan_policy)
+            elif not is_missing(item):
+                raise mixed_kinds("text", family_of(type(item)))
+        return values, _missing_or(missing, others)
+
+    def decode(self, found: Any) -> Labels:
+        if isinstance(found, _core.Texts):
+            found.check_encoding()
+        return Labels((Text(found),))
+
+
+class _ArrowTextKey(_TextKey):
+    def __init__(self, batch: Batch, first_row: int) -> None:
+        self.batch, self._first_row = batch, first_row
+
+    @property
+    def cuts(self) -> list[Cuts]:
+        return []
+
+    def raw(self, rows: slice) -> Raw:
+        return (self.batch.arrow_text, self._first_row + rows.start, rows.stop - rows.start), None
+
+
+class _Codes(dict[Any, int]):
+    """Numbers objects as they come. A missing one is -1 and is not kept: no NaN is another."""
+
+    def __init__(self, nan_policy: NanPolicy) -> None:
+        self._nan_policy = nan_policy
+
+    def __missing__(self, item: Any) -> int:
+        if is_missing(item):
+            return -1
+        if is_nan(item):
+            _refuse_nan(self._nan_policy)
+            return -1
+        return self.setdefault(item, len(self))
+
+
+class _ObjectKey(_Key):
+    def __init__(self, batch: Batch, nan_policy: NanPolicy) -> None:
+        super().__init__(batch)
+        self._codes = _Codes(nan_policy)
+
+    def raw(self, rows: slice) -> Raw:
+        piece = self.batch.read((rows,))
+        items = piece.values.astype(object)
+        if (missing := piece.missing()) is not None:
+            items[missing] = None
+        try:
+            codes = np.fromiter(map(self._codes.__getitem__, items), np.int64, len(items))
+        except TypeError:
+            codes = np.fromiter(map(self._code_of_any, items), np.int64, len(items))
+        return codes, _missing_or(None, codes < 0)
+
+    def _code_of_any(self, item: Any) -> int:
+        """What has no hash is missing, or is refused by its type."""
+        if is_missing(item):
+            return -1
+        for member in item if isinstance(item, tuple) else [item]:
+            family_of(type(member))
+        return self._codes[item]
+
+    def decode(self, found: Array) -> Labels:
+        items = list(self._codes)
+        return labels_of_objects([items[code] for code in found.tolist()])
+
+
+def _pieces(batch: Batch) -> Iterator[Piece]:
+    return map(batch.read, split(whole(batch.shape), *batch.cuts))
+
+
+def _starts_with_text(batch: Batch) -> bool:
+    for piece in _pieces(batch):
+        missing = piece.missing()
+        for item in piece.values if missing is None else piece.values[~missing]:
+            if not (is_missing(item) or is_nan(item)):
+                return isinstance(item, str | bytes)
+    return False
+
+
+def _key_for(batch: Batch, nan_policy: NanPolicy) -> _Key:
+    source, rows = (batch.source, batch.rows) if isinstance(batch, RowsBatch) else (batch, None)
+    if source.arrow_text is not None:
+        return _ArrowTextKey(source, rows.start if rows else 0)
+    if source.coding is not None:
+        codes, absent, look_up = source.coding
+        codes = RowsBatch(codes, rows) if rows else codes
+        return _CodedKey(codes, absent, lambda found: all_labels(look_up(found)))
+    dtype = batch.dtype.newbyteorder("=") if batch.dtype.kind in "uMm" else batch.dtype
+    if dtype.kind in "SUT" or (dtype.kind == "O" and _starts_with_text(batch)):
+        return _TextKey(batch, nan_policy)
+    if dtype.kind not in "biufMmO":
+        raise TypeError(
+            "labels must be numbers, text, dates, times or bins, or a table of those, "
+            f"not {batch.type_name or dtype}"
+        )
+    if dtype.kind == "O" or source.has_wider_pieces or dtype.itemsize > 8:
+        return _ObjectKey(batch, nan_policy)
+    if dtype.kind == "f":
+        return _FloatKey(batch, nan_policy)
+    if dtype.kind in "bi":
+        return _CodedKey(batch, None, lambda found: Labels((found.astype(np.int64, copy=False),)))
+    absent = _NOT_A_TIME if dtype.kind in "Mm" else None
+    return _CodedKey(batch, absent, lambda found: Labels((canonical(found.astype(dtype)),)))
+
+
+class RowLabels:
+    """The labels of a batch's rows. A row has none if any of its keys is missing."""
+
+    def __init__(self, batch: Batch, rows: int, nan_policy: NanPolicy) -> None:
+        if (
+            batch.shape[:1] != (rows,)
+            or len(batch.shape) != (2 if batch.column_at else 1)
+            or 0 in batch.shape[1:]
+        ):
+            raise ValueError(f"there are {rows} rows of values, but labels has shape {batch.shape}")
+        self._rows, self._keys = rows, list[_Key]()
+        self._assemble = self._collect(batch, nan_policy)
+
+    def _collect(self, batch: Batch, nan_policy: NanPolicy) -> Callable[[list[Any]], Labels]:
+        """Add a batch's keys, and return what decodes them from among all that were found."""
+        unit = None if batch.unit is None else unit_name(batch.unit)
+        if batch.column_at:
+            members = [self._collect(batch.column_at(i), nan_policy) for i in range(batch.shape[1])]
+            return lambda found: Labels.of_members([member(found) for member in members], unit)
+        place = len(self._keys)
+        self._keys.append(key := _key_for(batch, nan_policy))
+        return lambda found: Labels.of_members([key.decode(found[place])], unit)
+
+    @property
+    def key_count(self) -> int:
+        """How many keys `raw` gives."""
+        return len(self._keys)
+
+    @property
+    def cuts(self) -> list[Cuts]:
+        """Where the rows must be cut."""
+        return [
+            (range(0, self._rows, _ROWS_AT_ONCE),),
+            *(it for key in self._keys for it in key.cuts),
+        ]
+
+    def raw(self, rows: slice) -> tuple[Raw, ...]:
+        """Return the keys of some rows."""
+        return tuple([key.raw(rows) for key in self._keys])
+
+    def decode(self, found: list[Any]) -> Labels:
+        """Return the labels for some of each key's raw integers or text."""
+        return self._assemble(found)
+
+
+def all_labels(container: Any) -> Labels:
+    """Return every label in an array, an index or a list in which none is missing."""
+    batch = whole_batch(open_labels(container))
+    labels = RowLabels(batch, batch.shape[0], "omit")
+    return labels.decode([data for data, _ in labels.raw(slice(0, batch.shape[0]))])

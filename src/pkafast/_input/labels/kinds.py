@@ -1,0 +1,147 @@
+"""The kinds of label, each in one form, so that equal values are one label."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..piece import Array
+
+TOO_WIDE = "integer labels must all fit in int64, or all in uint64"
+TEXT = np.dtype(object)
+_FAMILIES = dict.fromkeys("iuf", "numbers") | {"M": "dates", "m": "times or durations", "O": "text"}
+# The units that are stored as a finer one.
+_COARSE_UNITS = dict.fromkeys(["Y", "M", "W", "generic"], "D") | dict.fromkeys(["h", "m"], "s")
+
+# None for one key, or a tuple with an entry for each member of a label that is a tuple.
+Nesting = tuple[Any, ...] | None
+
+
+class Text(NamedTuple):
+    """Text in any form that the extension module reads."""
+
+    source: Any
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        """As for an array of its strings."""
+        return TEXT
+
+
+Key = Array | Text
+
+
+class Labels(NamedTuple):
+    """Labels, none of them missing, with an array or a text for each of their keys."""
+
+    keys: tuple[Key, ...]
+    nesting: Nesting = None
+    units: tuple[str, ...] = ()
+
+    @classmethod
+    def of_members(cls, members: Sequence[Labels], unit: str | None = None) -> Labels:
+        """Return the tuples of several members. One member alone stays as it is."""
+        units = (*([unit] if unit else []), *(name for it in members for name in it.units))
+        if len(members) == 1:
+            return members[0]._replace(units=units)
+        keys = tuple(key for member in members for key in member.keys)
+        return cls(keys, tuple(member.nesting for member in members), units)
+
+    def to_numpy(self) -> Array:
+        """Return an array of numbers or times, or of objects that are strings or tuples."""
+        return _assembled(self.nesting, iter(self.keys))
+
+
+def _assembled(nesting: Nesting, keys: Iterator[Key]) -> Array:
+    if nesting is None:
+        key = next(keys)
+        return key.source.as_objects() if isinstance(key, Text) else key
+    members = [_assembled(member, keys) for member in nesting]
+    items = [list(it) if it.dtype.kind in "Mm" else it.tolist() for it in members]
+    return np.fromiter(zip(*items, strict=True), object, len(members[0]))
+
+
+def key_count(nesting: Nesting) -> int:
+    """Return how many keys a label has."""
+    return 1 if nesting is None else sum(map(key_count, nesting))
+
+
+def mixed_kinds(first: str, second: str) -> TypeError:
+    """Return the error for labels that cannot be sorted or saved together."""
+    return TypeError(
+        f"labels must be of one kind, not {first} and {second}: convert them to one, "
+        "for example with astype(str)"
+    )
+
+
+def converted(values: Array, dtype: Any) -> Array | None:
+    """Return the values in another dtype, or None if that would change any."""
+    if values.dtype == dtype:
+        return values
+    try:
+        with np.errstate(all="ignore"):
+            result = values.astype(dtype)
+            is_exact = result.astype(values.dtype) == values
+    except OverflowError:
+        return None
+    if values.dtype.kind in "iuf":
+        # A cast may wrap round or saturate, and still find its way back.
+        is_exact &= (result < 0) == (values < 0)
+        floats, integers = (values, result) if values.dtype.kind == "f" else (result, values)
+        if floats.dtype.kind == "f" and integers.dtype.kind != "f":
+            is_exact &= floats < np.float64(np.iinfo(integers.dtype).max + 1)
+    return result if is_exact.all() else None
+
+
+def canonical(values: Array) -> Array:
+    """Return numbers in the first of int64, uint64 and float64 that holds them; times in a unit."""
+    if values.dtype.kind in "Mm":
+        unit = np.datetime_data(values.dtype)[0]
+        if values.dtype.kind == "m" and unit in ("Y", "M"):
+            raise TypeError("labels that count months or years have no fixed length: use integers")
+        dtypes = [f"{values.dtype.kind}8[{_COARSE_UNITS.get(unit, unit)}]"]
+    else:
+        values = values + 0.0 if values.dtype.kind == "f" else values  # one zero, not two
+        dtypes = ["i8", "u8", "f8"]
+    for dtype in dtypes:
+        if (result := converted(values, np.dtype(dtype))) is not None:
+            return result
+    raise TypeError("some labels do not fit in 64 bits: convert them to float64 or to text")
+
+
+def wider_dtypes(ours: np.dtype[Any], theirs: np.dtype[Any]) -> list[np.dtype[Any]]:
+    """Return the dtypes that might hold the keys of two different ones, the best first."""
+    if _FAMILIES[ours.kind] != _FAMILIES[theirs.kind]:
+        raise mixed_kinds(_FAMILIES[ours.kind], _FAMILIES[theirs.kind])
+    if ours.kind in "Mm":
+        finer = np.promote_types(ours, theirs)
+        return [finer, ours if finer == theirs else theirs]
+    return [np.dtype(np.float64 if "f" in (ours.kind, theirs.kind) else np.uint64)]
+
+
+def no_common_dtype(ours: np.dtype[Any], theirs: np.dtype[Any]) -> Exception:
+    """Return the error for keys that none of `wider_dtypes` holds."""
+    if {ours.kind, theirs.kind} == {"i", "u"}:
+        return ValueError(TOO_WIDE)
+    return TypeError(
+        f"labels of {ours} and of {theirs} do not all fit in either: convert them to one of the two"
+    )
+
+
+def joined(parts: list[Array]) -> Array:
+    """Return canonical arrays end to end, in a dtype that holds them all."""
+    whole, *others = parts
+    for part in others:
+        dtypes = (
+            [whole.dtype] if whole.dtype == part.dtype else wider_dtypes(whole.dtype, part.dtype)
+        )
+        for dtype in dtypes:
+            first, second = converted(whole, dtype), converted(part, dtype)
+            if first is not None and second is not None:
+                whole = np.concatenate([first, second])
+                break
+        else:
+            raise no_common_dtype(whole.dtype, part.dtype)
+    return whole

@@ -1,0 +1,61 @@
+"""Polars' columns and frames: through Arrow, but for what exporting would copy."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Sequence
+from typing import Any
+
+from ... import _core
+from ..batch import OPAQUE, Batch, Coding
+from ..labels.tables import KeyColumns
+from ..objects import numeric
+from ..piece import COPY_LIMIT
+from .arrow import from_arrow, from_columns
+
+
+def _has_categories(dtypes: Sequence[Any]) -> bool:
+    polars = sys.modules["polars"]
+    return not {polars.Categorical, polars.Enum}.isdisjoint(map(type, dtypes))
+
+
+def from_series(series: Any) -> Batch:
+    """Return a view of a column. Categories stay codes, which an export would renumber."""
+    if not _has_categories([series.dtype]):
+        return from_arrow(series)
+    codes = series.to_physical()
+
+    def look_up(found: Any) -> Any:
+        used = sys.modules["polars"].Series(found, dtype=codes.dtype)
+        return (used.cat.to if hasattr(used.cat, "to") else used.cast)(series.dtype).cast(str)
+
+    column = from_arrow(codes)
+    column.coding = Coding(from_arrow(codes), None, look_up)
+    column.dtype, column.name, column.type_name = OPAQUE, series.name, "text"
+    return column
+
+
+def from_frame(frame: Any) -> Batch:
+    """Return a view of a frame, which is left as it is."""
+    rows, columns = frame.shape
+    if _has_categories(frame.dtypes):
+        return _with_categories(frame)
+    # Exporting a whole frame copies each column that has several chunks into one.
+    if rows * columns <= 4 * COPY_LIMIT or (rows < COPY_LIMIT and frame.n_chunks() == 1):
+        return from_arrow(frame.clone())
+    parts = tuple(map(_core.import_arrow, frame.get_columns()))
+    return from_columns(_core.side_by_side(parts, rows, None), frame.columns)
+
+
+def _with_categories(frame: Any) -> Batch:
+    def as_numbers(places: Sequence[int]) -> Batch:
+        chosen = [frame.to_series(place) for place in places]
+        for series in chosen:
+            if _has_categories([series.dtype]):
+                numeric(from_series(series))  # raises the error that names it
+        return numeric(from_frame(type(frame)(chosen)))
+
+    names = tuple(frame.columns)
+    table = KeyColumns(frame.height, names, len(names), lambda at: from_series(frame.to_series(at)))
+    table.columns_at, table.type_name = as_numbers, "a table"
+    return table
