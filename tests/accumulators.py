@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pint
+import pyarrow as pa
 import xarray as xr
 
 import pkafast as pk
@@ -35,6 +36,11 @@ def measured(rows):
     return xr.DataArray(UNITS.Quantity(rows, "km"), {"way": ["x", "y", "z"]}, ("row", "way"))
 
 
+def days_sites_and_levels(rows):
+    codes = rows[:, 2].astype(int)
+    return pa.table({"day": codes.astype("M8[D]"), "site": codes.astype(str), "level": codes / 4})
+
+
 KINDS = {
     "moments": Kind(pk.Moments, lambda it: [it.count, it.mean(), it.var()]),
     "columns": Kind(
@@ -54,6 +60,12 @@ KINDS = {
         lambda: pk.Grouped(3),
         lambda it: [it.count, it.mean(), it.var()],
         lambda it, rows: it.update(rows[:, :2], rows[:, 2].astype(str)),
+    ),
+    "keyed-groups": Kind(
+        lambda: pk.Grouped(4, extrema=True),
+        lambda it: [it.count, it.mean(), it.var(), it.max()],
+        lambda it, rows: it.update(np.stack([rows, 2 * rows], 1), days_sites_and_levels(rows)),
+        since=3,
     ),
     "errors": Kind(
         pk.MeanSquaredError,

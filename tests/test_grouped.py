@@ -1,13 +1,19 @@
 """Grouped, with its ANOVA and its within-cluster sum of squares."""
 
+import lzma
+
 import numpy as np
+import polars as pl
+import pyarrow.parquet
 import pytest
 import scipy.stats
+import xarray as xr
 from oracle import GENERAL_TOLERANCE, Exact, assert_close, assert_mean_and_var
-from patterns import PATTERNS, make, merge_at_random, random_split
+from patterns import LAYOUTS, PATTERNS, make, merge_at_random, random_split
 from sklearn.cluster import KMeans
 
 import pkafast as pk
+from pkafast.dask import summarize
 
 
 @pytest.mark.parametrize("name", PATTERNS)
@@ -103,9 +109,8 @@ def test_special_values():
     [
         (lambda g: g.update([1, 2], [1]), ValueError, "2 rows"),
         (lambda g: g.update([[1, 2]], [1]), ValueError, "shape"),
-        (lambda g: g.update([1], ["a"]), TypeError, "all integers or all strings"),
-        (lambda g: g.update([1, 2], [1, "a"]), TypeError, "all integers or all strings"),
-        (lambda g: g.update([1], [1.5]), TypeError, "1.5"),
+        (lambda g: g.update([1], ["a"]), TypeError, "numbers and text: convert"),
+        (lambda g: g.update([1, 2], [1, "a"]), TypeError, "numbers and text: convert"),
         (lambda g: g.update([1], [2**70]), ValueError, "int64"),
         (lambda g: g.update([1], [2**63]), ValueError, "int64"),
         (lambda g: g.update([1, 2], [1, 9], [1, -1]), ValueError, "negative"),
@@ -161,3 +166,108 @@ def test_wcss_is_the_inertia_of_k_means(rng):
     assert pk.Grouped().update(points, model.labels_, weights).wcss() == pytest.approx(
         model.inertia_, 1e-12
     )
+
+
+@pytest.mark.parametrize("row_shape", [(), (3,), (2, 2), (5,), (19,), (3, 1, 4)])
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_any_further_axes_with_extrema_weights_and_gaps(isa, row_shape, layout, rng):
+    values = LAYOUTS[layout](rng.normal(1e9, 1, (90, *row_shape)))
+    values[rng.random(values.shape) < 0.1] = np.nan
+    labels, weights = rng.integers(0, 3, 90), rng.random(90) * (rng.random(90) < 0.9)
+    for order, given in ((2, None), (4, weights)):
+        groups = pk.Grouped(order, "omit", extrema=True)
+        for rows in (slice(70), slice(70, None)):
+            groups.update(values[rows], labels[rows], None if given is None else given[rows])
+        for cell in np.ndindex(3, *row_shape):
+            column = values[(slice(None), *cell[1:])]
+            kept = (labels == cell[0]) & ~np.isnan(column) & (given is None or given > 0)
+            exact = Exact(column[kept], None if given is None else given[kept])
+            assert_mean_and_var(groups.mean()[cell], groups.var()[cell], exact, GENERAL_TOLERANCE)
+            assert (groups.min()[cell], groups.max()[cell]) == (
+                min(column[kept]),
+                max(column[kept]),
+            )
+            if order == 4:
+                assert_close(groups.kurtosis()[cell], exact.kurtosis(), GENERAL_TOLERANCE, 1)
+
+
+@pytest.mark.parametrize("name", PATTERNS)
+def test_hard_patterns_in_many_features(isa, name, rng):
+    values, labels = make(name, 3000), rng.integers(0, 2, 3000)
+    groups = pk.Grouped().update(np.repeat(values[:, None], 9, 1), labels)
+    for label in (0, 1):
+        for feature in (0, 8):
+            found = groups.mean()[label, feature], groups.var()[label, feature]
+            assert_mean_and_var(*found, Exact(values[labels == label]), GENERAL_TOLERANCE)
+
+
+def test_special_values_in_many_features(isa):
+    rows = np.array([[2**62, 0], [2**62 + 1, 0], [2**62 + 3, 0], [2**62 + 4, 0]]).repeat(4, 1)
+    assert pk.Grouped().update(rows, [5] * 4).var().tolist() == [[2.5] * 4 + [0] * 4]
+    rows = np.ones((4, 8))
+    rows[2, 1], rows[3, 7] = np.inf, np.nan
+    np.testing.assert_equal(
+        pk.Grouped().update(rows, [0] * 4).mean()[0, [0, 1, 7]], [1, np.inf, np.nan]
+    )
+    assert pk.Grouped(2, "raise").update(rows, [0, 0, 0, None]).count.max() == 3
+    with pytest.raises(ValueError, match="NaN"):
+        pk.Grouped(2, "raise").update(rows, [0] * 4)
+    with pytest.raises(ValueError, match="negative"):
+        pk.Grouped().update(rows, [0, 0, 0, None], [1, 1, 1, -1])
+
+
+def test_a_monthly_climatology_of_a_grid(rng, tmp_path):
+    time = np.arange("2020-01-01", "2022-01-01", dtype="M8[D]").astype("M8[ns]")
+    grid = xr.DataArray(rng.normal(280, 5, (len(time), 20, 30)), {"time": time}, ("time", "y", "x"))
+    grid[::7, 3] = np.nan
+    grid.to_netcdf(
+        tmp_path / "grid.nc",
+        encoding={"__xarray_dataarray_variable__": {"chunksizes": (400, 15, 20)}},
+    )
+    months, expected = grid["time"].dt.month, grid.groupby("time.month")
+    with xr.open_dataarray(tmp_path / "grid.nc") as stored:
+        found = [pk.Grouped(extrema=True).update(it, months) for it in (grid, stored)]
+    found += [
+        summarize(grid.chunk(time=100, x=7), pk.Grouped(extrema=True), labels=months).compute()
+    ]
+    for groups in found:
+        np.testing.assert_allclose(groups.std(), expected.std(), 1e-12)
+        np.testing.assert_array_equal(groups.max(), expected.max())
+        assert groups.anova().f.shape == (20, 30)
+
+
+def test_small_batches_between_reads(rng):
+    values, labels = rng.normal(size=4000), rng.integers(-300, 300, 4000) << 40
+    groups = pk.Grouped()
+    for end in range(100, 4001, 100):
+        groups.update(values[end - 100 : end], labels[end - 100 : end])
+        seen, counts = np.unique(labels[:end], return_counts=True)
+        assert (groups.labels.tolist(), groups.count.tolist()) == (seen.tolist(), counts.tolist())
+    assert_close(groups.var()[7], Exact(values[labels == seen[7]]).var(), GENERAL_TOLERANCE)
+
+
+def test_the_household_table_by_date_and_by_month_and_hour(household_file, tmp_path):
+    with lzma.open(household_file) as file:
+        frame = pl.read_csv(file.read(), separator=";", null_values="?", columns=[0, 1, 2, 4])
+    day = pl.col("Date").str.to_date("%d/%m/%Y")
+    frame = frame.with_columns(
+        day=day, month=day.dt.month(), hour=pl.col("Time").str.head(2).cast(int)
+    )
+    frame.write_parquet(tmp_path / "table.parquet")
+    columns = ["Global_active_power", "Voltage"]
+    for by, step in ((["day"], 20), (["month", "hour"], 20)):
+        batches = pyarrow.parquet.ParquetFile(tmp_path / "table.parquet").iter_batches(
+            columns=by + columns
+        )
+        groups = pk.Grouped().update(batches, by=by)
+        expected = frame.drop_nulls().group_by(by).agg(columns).sort(by)
+        assert groups.labels.tolist() == (
+            expected[by].rows() if by[1:] else expected["day"].to_list()
+        )
+        np.testing.assert_array_equal(groups.count[:, 0], expected["Voltage"].list.len())
+        for place in range(0, len(expected), step):
+            for k, column in enumerate(columns):
+                exact = Exact(expected[column][place].to_numpy())
+                assert_mean_and_var(
+                    groups.mean()[place, k], groups.var()[place, k], exact, GENERAL_TOLERANCE
+                )

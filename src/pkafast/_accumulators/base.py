@@ -6,6 +6,7 @@ import copyreg
 import os
 import threading
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
@@ -32,6 +33,7 @@ if hasattr(os, "register_at_fork"):
         after_in_child=STATE_LOCK._at_fork_reinit,  # type: ignore[attr-defined]
     )
 
+Batches = dict[str, Batch]
 _KINDS: dict[str, type[Accumulator]] = {}
 
 
@@ -67,18 +69,20 @@ class Accumulator(ABC):
     def _blank(self) -> Accumulator:
         """Return an empty accumulator with the same settings."""
 
-    def _take_all(self, weights: Any = None, **inputs: Input) -> Self:
+    def _take_all(
+        self, weights: Any = None, prepare: Callable[[Batches], Batches] = dict, **inputs: Input
+    ) -> Self:
         """Give `_take` the inputs: at once, or a part at a time if any is a stream."""
         if weights is not None:
             inputs["weights"] = open_values(weights)
         if not any(isinstance(source, Stream) for source in inputs.values()):
-            self._take(**inputs)
+            self._take(**prepare(cast(Batches, inputs)))
             return self
         # A stream may fail halfway, so its parts gather elsewhere.
         gathered = self._blank()
         gathered._heading = self._heading
         for part in in_step(inputs):
-            gathered._take(**part)
+            gathered._take(**prepare(part))
             part.clear()
         with STATE_LOCK:
             self._absorb(cast("Self", gathered))
@@ -95,8 +99,10 @@ class Accumulator(ABC):
             return False
         if batch.index_of is None:
             return batch.names is None or batch.names == self._heading.names
+        if len(batch.shape) != 1 or not is_row:
+            return len(batch.shape) == 1  # the index of a column is not kept
         known = (self._heading.names,) if self._heading.names else self._heading.indexes
-        return is_row and len(batch.shape) == 1 and batch.indexes([0]) == known
+        return batch.indexes([0]) == known
 
     def _snapshot(self) -> Record:
         with STATE_LOCK:
@@ -175,13 +181,16 @@ class Accumulator(ABC):
     def __iadd__(self, other: Self) -> Self:
         return self.merge(other)
 
+    def _comparable(self) -> Record:
+        """Where the arithmetic runs, and what only guards against a mix-up, are not data."""
+        record = self._snapshot()
+        record.settings.update(dict.fromkeys(["backend", "indexes", "dims", "key_names"]))
+        return record
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Accumulator):
             return NotImplemented
-        ours, theirs = self._snapshot(), other._snapshot()
-        # Where the arithmetic runs, and what only guards against a mix-up, were not seen as data.
-        for key in ("backend", "indexes", "dims"):
-            ours.settings[key] = theirs.settings[key] = None
+        ours, theirs = self._comparable(), other._comparable()
         return (
             ours[:2] == theirs[:2]
             and ours.arrays.keys() == theirs.arrays.keys()

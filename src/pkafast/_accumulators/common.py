@@ -72,6 +72,7 @@ def restored_heading(settings: dict[str, Any], columns: int | None) -> Heading:
         tuple(restored_names(names, None) for names in settings["indexes"]),
         restored_names(settings["dims"], None),
         tuple(sorted(units.items())),
+        restored_names(settings["key_names"], None),
     )
 
 

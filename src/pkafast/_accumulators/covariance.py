@@ -165,9 +165,7 @@ class Covariance(Accumulator, kind="Covariance"):
         """
         ddof = finite_number("ddof", ddof)
         with STATE_LOCK:
-            return self._state.covariance(
-                self._state.columns.divisor(ddof, reliability).max(initial=0)
-            )
+            return _core.covariance_matrix(*self._state.arrays, ddof, bool(reliability))
 
     def corr(self) -> Array:
         """Return the correlation matrix, within [-1, 1]. A constant column's entries are NaN.

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Hashable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,81 +10,153 @@ from numpy.typing import ArrayLike
 
 from .._input.arguments import NanPolicy, checked_nan_policy, whole_number
 from .._input.batch import Batch
-from .._input.heading import Heading
-from .._input.labels import open_labels
+from .._input.heading import BLANK, Heading
+from .._input.labels.keys import open_labels
+from .._input.labels.kinds import converted
+from .._input.labels.tables import key_names, split_table
 from .._input.piece import Array
-from .._input.sources import as_real_batch, open_values
+from .._input.sources import as_real_batch, open_input, open_values
+from .._storage.format import Record
+from .._storage.labels import restored_labels, saved_labels
 from .._summaries.anova import Anova, analyse
-from .._summaries.groups import Groups, summarize_groups
+from .._summaries.groups import Groups, Part, summarize_groups
 from .._summaries.moments import MAX_ORDER, Layout, Summary
 from .base import STATE_LOCK
-from .common import (
-    heading_of_rows,
-    require_same,
-    restored_heading,
-    restored_names,
-    restored_summary,
-)
+from .common import heading_of_rows, require_same, restored_heading, restored_summary
 from .statistics import MomentStatistics
 
 if TYPE_CHECKING:
     from typing_extensions import Self
 
 
+def require_labels(labels: Any, by: Any) -> None:
+    """Raise a TypeError unless the labels are given in just one way."""
+    if (labels is None) == (by is None):
+        raise TypeError("update needs either labels, or by to name a table's key columns")
+
+
 class Grouped(MomentStatistics, kind="Grouped"):
     """Keeps moments for each label. Every statistic has a row for each of `labels`, in that order.
 
-    A label appears with its first observation, which may come in any batch.
+    A label appears with its first observation, which may come in any batch. `order` and `extrema`
+    are as for `Moments`.
 
     >>> groups = pk.Grouped().update([1, 3, 10], ["a", "a", "b"]).update([20], ["b"])
     >>> groups.labels.tolist(), groups.mean()
     (['a', 'b'], array([ 2., 15.]))
     """
 
-    def __init__(self, order: int = 2, nan_policy: NanPolicy = "propagate") -> None:
-        self._layout = Layout(whole_number("order", order, 2, MAX_ORDER))
+    def __init__(
+        self, order: int = 2, nan_policy: NanPolicy = "propagate", *, extrema: bool = False
+    ) -> None:
+        self._layout = Layout(whole_number("order", order, 2, MAX_ORDER), bool(extrema))
         self._nan_policy = checked_nan_policy(nan_policy)
-        self._groups = Groups.empty(self._layout)
+        self._heading = BLANK
+        self._groups: Groups | None = None
 
     def update(
-        self, values: ArrayLike, labels: ArrayLike, weights: ArrayLike | None = None
+        self,
+        values: ArrayLike,
+        labels: ArrayLike | None = None,
+        weights: ArrayLike | None = None,
+        *,
+        by: Hashable | Sequence[Hashable] | None = None,
     ) -> Self:
-        """Take in values, shaped (n,) or (n, features), with n labels. Return this accumulator.
+        """Take in values, shaped (n, ...), with n labels. Return this accumulator.
 
-        Labels are integers or strings. A row with a missing label is skipped.
+        Labels are numbers, text, dates, times or bins, or several of those at once: a table, a
+        MultiIndex or tuples. A row with any key missing is skipped. Instead of `labels`, `by` may
+        name the key columns of a table or a stream, and `weights` then one more of its columns.
 
         >>> pk.Grouped().update([[1, 2], [3, 6], [9, 9]], [10**12, 10**12, None]).mean()
         array([[2., 4.]])
+        >>> import pyarrow as pa
+        >>> table = pa.table({"site": ["a", "b", "a"], "hour": [7, 7, 7], "x": [1, 5, 3]})
+        >>> groups = pk.Grouped().update(table, by=["site", "hour"])
+        >>> groups.labels.tolist(), groups.names, groups.mean().tolist()
+        ([('a', 7), ('b', 7)], ('x',), [[2.0], [5.0]])
         """
+        require_labels(labels, by)
+        if by is not None:
+            return self._update_by(values, key_names(by), weights)
+        with STATE_LOCK:
+            groups = self._groups
+            if (
+                groups is not None
+                and groups.takes_integers
+                and groups.table.try_fold(
+                    values, labels, weights, groups.row_shape, self._nan_policy
+                )
+            ):
+                return self
         return self._take_all(weights, values=open_values(values), labels=open_labels(labels))
+
+    def _update_by(self, table: Any, by: list[str], weights: Any) -> Self:
+        weight, weights = (weights, None) if isinstance(weights, str) else (None, weights)
+
+        def split_up(part: dict[str, Batch]) -> dict[str, Batch]:
+            return split_table(part.pop("values"), by, weight) | part
+
+        source = open_input(table)
+        if isinstance(source, Batch) and source.shape == (0,):
+            return self  # an iterator with no tables
+        return self._take_all(weights, split_up, values=source)
 
     def _take(self, values: Batch, labels: Batch, weights: Batch | None = None) -> None:
         batch = as_real_batch(values)
-        if len(batch.shape) not in (1, 2) or (batch.shape[0] and 0 in batch.shape):
-            raise ValueError(f"values must have shape (n,) or (n, features), not {batch.shape}")
+        if not batch.shape or (batch.shape[0] and 0 in batch.shape):
+            raise ValueError(
+                f"values must have shape (n, ...) with no empty row, not {batch.shape}"
+            )
+        heading = heading_of_rows(batch, labels=labels, weights=weights)._replace(
+            key_names=labels.names
+        )
+        self._heading.agreed(heading)  # before the work, as well as after it
+        if (groups := self._groups) is not None and any(batch.shape):
+            groups.check_fit(batch.shape[1:])
         part = summarize_groups(batch, labels, weights, self._layout, self._nan_policy)
+        if part is None:
+            return
+        if part.labels.units:
+            units = dict(heading.units) | {"labels": ", ".join(part.labels.units)}
+            heading = heading._replace(units=tuple(sorted(units.items())))
         with STATE_LOCK:
-            self._fold(part, heading_of_rows(batch, labels=labels, weights=weights))
+            self._fold(part, heading)
 
-    def _fold(self, part: Groups, heading: Heading) -> None:
+    def _fold(self, part: Part, heading: Heading) -> None:
         heading = self._heading.agreed(heading)
-        if len(self._groups.labels) and part.summary.shape not in ((0,), (0, 0)):
-            self._groups.check_fit(part)
-        if len(part.labels):
-            self._groups = self._groups.merged(part) if len(self._groups.labels) else part
-            self._heading = heading
+        if self._groups is None:
+            self._groups = Groups(self._layout, part)
+        else:
+            self._groups.merge(part)
+        self._heading = heading
 
     def _read(self) -> Summary:
-        return self._groups.summary
+        return self._groups.summary() if self._groups else Summary.empty(self._layout, (0,))
+
+    def _report(self, statistic: Callable[..., Array], *arguments: Any) -> Any:
+        with STATE_LOCK:
+            result = statistic(self._read(), *arguments)
+            return result.take(self._groups.order(), axis=0) if self._groups else result
+
+    def _sorted(self) -> Summary:
+        fields = self._read().fields
+        return Summary(
+            fields.take(self._groups.order(), 1) if self._groups else fields, self._layout
+        )
 
     @property
     def labels(self) -> Array:
-        """The labels seen so far, sorted: an array of integers, or of `str` objects.
+        """The labels seen so far, sorted: an array of numbers or times, or of strings or tuples.
+
+        Whole numbers are integers, dates are `datetime64` (in UTC, and the start of a period), and
+        times of day `timedelta64`. Several keys make a tuple, as do the two ends of a bin.
 
         >>> pk.Grouped().update([1, 2, 3], [7, -1, 7]).labels
         array([-1,  7])
         """
-        return self._groups.labels.copy()
+        with STATE_LOCK:
+            return self._groups.labels() if self._groups else np.zeros(0, np.int64)
 
     def anova(self) -> Anova:
         """Return the one-way analysis of variance, of each feature if there are several.
@@ -93,7 +166,7 @@ class Grouped(MomentStatistics, kind="Grouped"):
         16.0 4.0 8.0 0.106
         """
         with STATE_LOCK:
-            return analyse(self._read())
+            return analyse(self._sorted())
 
     def wcss(self) -> np.float64:
         """Return the within-cluster sum of squares, over all groups and features: k-means' inertia.
@@ -104,38 +177,54 @@ class Grouped(MomentStatistics, kind="Grouped"):
         return np.float64(self._report(Summary.central_sum, 2).sum())
 
     def _blank(self) -> Grouped:
-        return Grouped(self._layout.order, self._nan_policy)
+        return Grouped(self._layout.order, self._nan_policy, extrema=self._layout.extrema)
 
     def _absorb(self, other: Self) -> None:
         require_same("order", self._layout.order, other._layout.order)
-        self._fold(Groups(other._groups.labels, other._read().copy()), other._heading)
+        require_same("extrema", self._layout.extrema, other._layout.extrema)
+        if other._groups is not None:
+            self._fold(other._groups.as_part(), other._heading)
 
     def _export(self) -> tuple[dict[str, Any], dict[str, Array]]:
-        labels, summary = self._groups
-        text = labels.dtype.kind == "O"
-        settings = {
-            "order": self._layout.order,
-            "nan_policy": self._nan_policy,
-            "labels": labels.tolist() if text else None,
-        }
-        return settings, {"moments": summary.fields, **({} if text else {"labels": labels})}
+        groups = self._groups
+        settings, arrays = saved_labels(
+            groups.sorted_keys() if groups else [], groups.nesting if groups else None
+        )
+        settings |= {"nan_policy": self._nan_policy, **self._layout._asdict()}
+        return settings, {"moments": self._sorted().fields, **arrays}
+
+    def _comparable(self) -> Record:
+        """Equal times are equal labels in any unit."""
+        record = super()._comparable()
+        for k, dtype in enumerate(record.settings["keys"]):
+            if isinstance(dtype, str) and dtype.endswith("]"):
+                times = record.arrays[f"key {k}"].view(dtype)
+                units = ["D", "s", "ms", "us", "ns", np.datetime_data(times.dtype)[0]]
+                fitted = (converted(times, f"{times.dtype.kind}8[{unit}]") for unit in units)
+                times = next(it for it in fitted if it is not None)
+                record.settings["keys"][k], record.arrays[f"key {k}"] = times.dtype.name, times
+        return record
 
     def _restore(self, settings: dict[str, Any], arrays: dict[str, Array]) -> None:
-        Grouped.__init__(self, settings["order"], settings["nan_policy"])
-        summary, text = (
-            restored_summary(arrays["moments"], self._layout),
-            restored_names(settings["labels"], None),
+        Grouped.__init__(
+            self, settings["order"], settings["nan_policy"], extrema=settings["extrema"]
         )
-        labels = arrays["labels"] if text is None else np.array(text, object)
-        if labels.dtype not in (np.int64, np.uint64, object) or len(summary.shape) not in (1, 2):
-            raise ValueError("the labels or the moments have the wrong dtype or shape")
-        if labels.shape != summary.shape[:1] or np.any(labels[1:] <= labels[:-1]):
-            raise ValueError("the labels are not sorted, or do not match the moments")
+        summary = restored_summary(arrays["moments"], self._layout)
+        count, *row_shape = summary.shape
         self._heading = restored_heading(settings, summary.shape[-1])
-        self._groups = Groups(labels, summary)
+        if count == 0:
+            return
+        if 0 in row_shape:
+            raise ValueError("the rows are empty")
+        states = np.ascontiguousarray(summary.fields.swapaxes(0, 1))
+        part = Part(restored_labels(settings, arrays, count), states, tuple(row_shape))
+        self._groups = Groups(self._layout, part)
+        if not np.array_equal(self._groups.order(), np.arange(count)):
+            raise ValueError("the labels are not sorted")
 
     def __repr__(self) -> str:
-        summary = self._read()
-        features = f", features={summary.shape[1]}" if summary.shape[1:] else ""
-        facts = f"groups={summary.shape[0]}{features}, order={self._layout.order}"
-        return f"<{type(self).__name__}: {facts}>"
+        with STATE_LOCK:
+            count, *row_shape = self._read().shape
+        features = row_shape[0] if len(row_shape) == 1 else tuple(row_shape)
+        facts = f"groups={count}{f', features={features}' if row_shape else ''}"
+        return f"<{type(self).__name__}: {facts}, order={self._layout.order}>"

@@ -60,7 +60,17 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
         >>> print(pk.MeanSquaredError().update([0, 0], [2, 0], weights=[1, 3]).mse())
         1.0
         """
-        return self._take_all(weights, y_true=open_values(y_true), y_pred=open_values(y_pred))
+        if self._try_fold(y_true, y_pred, weights):
+            return self
+        true, predicted = open_values(y_true), open_values(y_pred)
+        if self._try_fold(self._familiar_piece(true), self._familiar_piece(predicted), weights):
+            return self
+        return self._take_all(weights, y_true=true, y_pred=predicted)
+
+    def _try_fold(self, true: Any, predicted: Any, weights: Any) -> bool:
+        with STATE_LOCK:
+            fields = self._summary.fields
+            return _core.try_fold_residuals(fields, true, predicted, weights, self._nan_policy)
 
     def _take(self, y_true: Batch, y_pred: Batch, weights: Batch | None = None) -> None:
         true, predicted = as_real_batch(y_true, "y_true"), as_real_batch(y_pred, "y_pred")

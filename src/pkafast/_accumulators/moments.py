@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
@@ -85,7 +86,9 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
         self._summary = summary
         cell = summary.fields if summary and self._axis is None else None
         self._mirrored = cell if self._backend == "numba" else None
-        _core.attach(self, cell, self._layout, self._nan_policy, self._backend == "native")
+        is_native = self._backend == "native" and self._axis is None
+        fields = summary.fields if summary else None
+        _core.attach(self, fields, self._layout, self._nan_policy, is_native)
 
     @classmethod
     def from_stats(
@@ -126,7 +129,7 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
         if self._try_fold(batch, weights, self._axis):
             return self
         values = open_values(batch)
-        if self._try_fold(self._familiar_piece(values), weights, self._axis):
+        if self._try_fold(self._familiar_piece(values, self._axis == ()), weights, self._axis):
             return self
         given = None if weights is None else open_values(weights)
         is_streamed = isinstance(values, Stream) or isinstance(given, Stream)
@@ -142,11 +145,13 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
         """
         if self._mirrored is not None and numba_kernels().try_push(self._mirrored, x, weight):
             return self
-        is_unweighted = type(weight) is float and weight == 1
-        if is_unweighted and self._try_fold(x, None, ()):
+        is_plain = type(weight) is float or (type(weight) is int and abs(weight) < 2**53)
+        if is_plain and self._try_fold(x, float(weight), ()):
             return self
         values = as_real_batch(x)
-        if is_unweighted and self._try_fold(self._familiar_piece(values, is_row=True), None, ()):
+        if is_plain and self._try_fold(
+            self._familiar_piece(values, is_row=True), float(weight), ()
+        ):
             return self
         if self._axis is None and values.shape:
             raise ValueError(f"push takes one number, not shape {values.shape}: use update")
@@ -176,6 +181,8 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
                 f"the dimensions are {list(dims)}, but {list(kept_before)} were kept before: "
                 "transpose the batch, or give axis a name"
             )
+        if self._try_fold_few(reduction, heading):
+            return
         summary, _ = summarize(reduction, self._layout, kernels=kernels_of(self._backend))
         with STATE_LOCK:
             # An empty batch changes nothing, so it does not fix the shape or the names either.
@@ -183,6 +190,19 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
                 self._fold(summary, heading)
             else:
                 self._check_fit(summary, heading)
+
+    def _try_fold_few(self, reduction: Reduction, heading: Heading) -> bool:
+        """Spare a frame or two the summary that would be many times their size."""
+        batch = reduction.batch
+        if reduction.weights or math.prod([batch.shape[axis] for axis in reduction.axes]) > 8:
+            return False
+        piece = batch.gather() if batch.grain else batch.single_piece()
+        with STATE_LOCK:
+            heading = self._heading.agreed(heading)
+            if not self._try_fold(piece, None, reduction.axes):
+                return False
+            self._heading = heading
+        return True
 
     def _check_fit(self, summary: Summary, heading: Heading) -> Heading:
         heading = self._heading.agreed(heading)
@@ -198,7 +218,7 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
         if self._summary:
             kernels_of(self._backend).merge_into(self._summary.fields, summary.fields, self._layout)
         else:
-            self._summary = summary.copy()
+            self._hold(summary)
         self._heading = heading
 
     def _read(self) -> Summary:
@@ -206,22 +226,6 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
             return Summary.empty(self._layout, ())
         # The shortcuts change a single cell under the GIL alone.
         return self._summary if self._summary.shape else self._summary.copy()
-
-    def min(self) -> Any:
-        """Return the smallest value, or NaN before any data. This needs `extrema=True`.
-
-        >>> print(pk.Moments(extrema=True).update([3, 1, 2]).min())
-        1.0
-        """
-        return self._report(Summary.minimum)
-
-    def max(self) -> Any:
-        """Return the largest value, or NaN before any data. This needs `extrema=True`.
-
-        >>> print(pk.Moments(extrema=True).update([3, 1, 2]).max())
-        3.0
-        """
-        return self._report(Summary.maximum)
 
     def decay(self, factor: float) -> Self:
         """Scale all weight so far by a factor from 0 to 1, and return this accumulator.
@@ -245,7 +249,7 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
         require_same("order", self._layout.order, other._layout.order)
         require_same("extrema", self._layout.extrema, other._layout.extrema)
         if other._summary:
-            self._fold(other._summary, other._heading)
+            self._fold(other._summary if self._summary else other._summary.copy(), other._heading)
 
     def _joined(
         self, others: Iterable[Moments], axis: int, shapes: Iterable[tuple[int, ...]]
@@ -297,4 +301,4 @@ class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
         return f"<{type(self).__name__}: {facts}>"
 
 
-add_method_shortcuts(Moments, "update", "push", "mean", "var", "std")
+add_method_shortcuts(Moments, "update", "push", "decay", "mean", "var", "std")

@@ -6,18 +6,10 @@ from abc import abstractmethod
 from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
-from .. import _core
 from .._input.arguments import finite_number, whole_number
 from .._input.piece import Array
 from .._summaries.moments import MAX_ORDER, Summary
 from .base import STATE_LOCK, Accumulator
-
-
-@_core.in_default_float_mode
-def _square_root(values: Any) -> Any:
-    return np.sqrt(values)
 
 
 class MomentStatistics(Accumulator):
@@ -74,7 +66,7 @@ class MomentStatistics(Accumulator):
         >>> print(pk.Moments().update([1, 5]).std())
         2.0
         """
-        return _square_root(self.var(ddof, reliability=reliability))
+        return self._report(Summary.deviation, finite_number("ddof", ddof), reliability)
 
     def sem(self, ddof: float = 1) -> Any:
         """Return the standard error of the mean, as `scipy.stats.sem` does.
@@ -107,3 +99,19 @@ class MomentStatistics(Accumulator):
         -2.0
         """
         return self._report(Summary.kurtosis, fisher, bias)
+
+    def min(self) -> Any:
+        """Return the smallest value, or NaN before any data. This needs `extrema=True`.
+
+        >>> print(pk.Moments(extrema=True).update([3, 1, 2]).min())
+        1.0
+        """
+        return self._report(Summary.minimum)
+
+    def max(self) -> Any:
+        """Return the largest value, or NaN before any data. This needs `extrema=True`.
+
+        >>> print(pk.Moments(extrema=True).update([3, 1, 2]).max())
+        3.0
+        """
+        return self._report(Summary.maximum)

@@ -12,7 +12,7 @@ import numpy as np
 from .._input.piece import Array
 
 MAGIC = b"\x89PKAFAST"
-VERSION = 2
+VERSION = 3
 # Magic, format version, length of the description, length of the whole.
 PREAMBLE = struct.Struct("<8sIIQ")
 _CHECKSUM = struct.Struct("<I")
@@ -88,6 +88,15 @@ def decode(data: memoryview) -> Record:
 def _migrated(record: Record, version: int) -> Record:
     if version < 2:
         record.settings.update(indexes=[], dims=None, units={})
+    if version < 3:
+        record.settings["key_names"] = None
+    if version < 3 and record.kind == "Grouped":
+        # There was one key: text among the settings, or else an array of integers.
+        key = record.settings.pop("labels")
+        if key is None:
+            key = record.arrays["labels"].dtype.name
+            record.arrays["key 0"] = record.arrays.pop("labels").view(np.int64)
+        record.settings.update(extrema=False, keys=[key], nesting=None)
     return record
 
 

@@ -45,7 +45,8 @@ def analyse(groups: Summary) -> Anova:
     """Return the table for a summary whose first axis runs over the groups."""
     # NumPy sums pairwise only along the last axis.
     weights, means, lows, squares = (
-        np.ascontiguousarray(groups.fields[field].T) for field in (WEIGHT, MEAN, MEAN + 1, SQUARES)
+        np.ascontiguousarray(np.moveaxis(groups.fields[field], 0, -1))
+        for field in (WEIGHT, MEAN, MEAN + 1, SQUARES)
     )
     present = np.count_nonzero(weights, axis=-1)
     with np.errstate(all="ignore"):

@@ -1,7 +1,8 @@
-"""Moments by label: how a batch is summarised into them, and how two sets merge."""
+"""Moments by label: how a batch is summarised into them, and how they merge."""
 
 from __future__ import annotations
 
+import math
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,85 +10,165 @@ import numpy as np
 from .. import _core
 from .._input.arguments import NanPolicy
 from .._input.batch import Batch
-from .._input.labels import TOO_WIDE, Labels
-from .._input.piece import Array, split, whole
+from .._input.labels.keys import RowLabels
+from .._input.labels.kinds import (
+    TEXT,
+    Key,
+    Labels,
+    Nesting,
+    Text,
+    converted,
+    key_count,
+    mixed_kinds,
+    no_common_dtype,
+    wider_dtypes,
+)
+from .._input.piece import Array, Shape, bounded_cuts, split, whole
 from .._input.reduction import Reduction
-from .._input.views import as_table
-from .._input.weights import aligned_weights
-from .moments import WEIGHT, Layout, Summary
+from .moments import Layout, Summary
 from .summarize import refuse_bad_input
 
-
-class Groups(NamedTuple):
-    """Sorted labels, and a summary whose first axis follows them."""
-
-    labels: Array
-    summary: Summary
-
-    @classmethod
-    def empty(cls, layout: Layout) -> Groups:
-        """Return no groups, of no particular kind or shape."""
-        return cls(np.zeros(0, np.int64), Summary.empty(layout, (0,)))
-
-    def check_fit(self, part: Groups) -> None:
-        """Refuse groups with other features."""
-        if self.summary.shape[1:] != part.summary.shape[1:]:
-            raise ValueError(
-                f"the new rows have shape {part.summary.shape[1:]}, "
-                f"but the rows so far had shape {self.summary.shape[1:]}"
-            )
-
-    def merged(self, part: Groups) -> Groups:
-        """Return two sets that fit together. These fields change in place if no label is new."""
-        labels, theirs = _comparable(self.labels, part.labels)
-        fields, layout = self.summary.fields, self.summary.layout
-        places = np.searchsorted(labels, theirs)
-        if (new := labels[np.minimum(places, len(labels) - 1)] != theirs).any():
-            labels, fields = (
-                np.insert(labels, places[new], theirs[new]),
-                np.insert(fields, places[new], 0, axis=1),
-            )
-            places += np.cumsum(new) - new
-        touched = fields.take(places, axis=1)
-        _core.merge_into(touched, part.summary.fields, layout)
-        fields[:, places] = touched
-        return Groups(labels, Summary(fields, layout))
+# The kernel gets at most this many values at a time, which keeps Ctrl-C prompt.
+_VALUES_AT_ONCE = 1 << 22
 
 
-def _comparable(a: Array, b: Array) -> tuple[Array, Array]:
-    if a.dtype == b.dtype:
-        return a, b
-    if "O" in (a.dtype.kind, b.dtype.kind):
-        raise TypeError("labels must be all integers or all strings, from batch to batch too")
-    if min(a[0], b[0]) < 0:
-        raise ValueError(TOO_WIDE)
-    return a.astype(np.uint64), b.astype(np.uint64)
+class Part(NamedTuple):
+    """Groups to merge: at least one label, and states that `GroupTable.merge` takes."""
+
+    labels: Labels
+    states: _core.GroupedBatch | Array
+    row_shape: Shape
 
 
 @_core.in_default_float_mode
 def summarize_groups(
-    batch: Batch, given: Any, weights: Any, layout: Layout, nan_policy: NanPolicy
-) -> Groups:
-    """Return the groups that have any data in a batch of one or two axes."""
-    labels = Labels(given, batch.shape[0], nan_policy)
-    aligned = aligned_weights(weights, batch, (0,))
-    table = Reduction(as_table(batch), 0, aligned and as_table(aligned), nan_policy)
-    features = table.batch.shape[1]
-    lowest, span = labels.span() if features <= 4 else (0, 0)
-    groups = _core.BatchGroups(layout.order, aligned is not None, features, lowest, span)
+    batch: Batch, given: Batch, weights: Batch | None, layout: Layout, nan_policy: NanPolicy
+) -> Part | None:
+    """Return the groups that have any data in a batch, or None if none has."""
+    rows, row_shape = batch.shape[0], batch.shape[1:]
+    labels = RowLabels(given, rows, nan_policy)
+    batch = batch.in_wide_pieces() if math.prod(row_shape) > _core.FEW_FEATURES else batch
+    values = Reduction(batch, 0, weights, nan_policy)
+    groups = _core.GroupedBatch(layout, weights is not None, row_shape, rows)
 
-    keyed, keys = None, None
-    cuts = [*table.cuts, *((*each, ()) for each in labels.cuts)]
-    for rows, columns in split(whole(table.batch.shape), *cuts) if batch.shape[0] else ():
-        if keys is None or rows != keyed:
-            keyed, keys = rows, labels.keys(rows)
-        refuse_bad_input(groups.add(table.read((rows, columns)), columns.start, *keys), nan_policy)
+    cuts = [*values.cuts, *((*each, *[()] * len(row_shape)) for each in labels.cuts)]
+    if rows * math.prod(row_shape) > _VALUES_AT_ONCE:
+        cuts.append(bounded_cuts(batch.shape, _VALUES_AT_ONCE))
+    labelled = None
+    for region in split(whole(batch.shape), *cuts) if rows else ():
+        if region[0] != labelled:
+            groups.label(labels.raw(labelled := region[0]))
+        corner = tuple([span.start for span in region[1:]])
+        refuse_bad_input(groups.add(values.read(region), corner), nan_policy)
+    refuse_bad_input(groups.finish(), nan_policy)
+    if not len(groups):
+        return None
+    return Part(labels.decode([groups.key(k) for k in range(labels.key_count)]), groups, row_shape)
 
-    found = labels.decode(groups.finish())
-    in_order = np.all(found[1:] > found[:-1])
-    order = (np.arange(len(found)) if in_order else np.argsort(found)).astype(np.int64, copy=False)
-    fields = np.empty((layout.fields, len(found), *batch.shape[1:]))
-    groups.write(order, fields)
-    if aligned and not np.isfinite(fields[WEIGHT]).all():
-        refuse_bad_input(_core.BAD_WEIGHT, nan_policy)
-    return Groups(found if in_order else found[order], Summary(fields, layout))
+
+def _described(nesting: Nesting) -> str:
+    return "one key" if nesting is None else f"tuples of {len(nesting)} ({key_count(nesting)} keys)"
+
+
+def _raw(keys: Any) -> tuple[tuple[Any, None], ...]:
+    return tuple([(it.source if isinstance(it, Text) else it.view(np.int64), None) for it in keys])
+
+
+class Groups:
+    """Labels and their states in order of arrival. They are sorted only when they are read."""
+
+    def __init__(self, layout: Layout, first: Part) -> None:
+        self.layout, self.row_shape, self.nesting = layout, first.row_shape, first.labels.nesting
+        self._adopt(self._table_of(first.labels.keys, first.states), first.labels.keys)
+
+    def _table_of(self, keys: Any, states: Any) -> _core.GroupTable:
+        table = _core.GroupTable(self.layout, math.prod(self.row_shape))
+        table.merge(_raw(keys), states)
+        return table
+
+    def _adopt(self, table: _core.GroupTable, keys: Any) -> None:
+        self.table, self.dtypes = table, tuple([key.dtype for key in keys])
+        self.takes_integers = self.dtypes == (np.dtype(np.int64),)
+        self._order = np.zeros(0, np.intp)
+
+    def check_fit(self, row_shape: Shape) -> None:
+        """Refuse rows of another shape."""
+        if row_shape != self.row_shape:
+            raise ValueError(
+                f"the new rows have shape {row_shape}, but those so far had {self.row_shape}"
+            )
+
+    def merge(self, part: Part) -> None:
+        """Take groups in, or raise and change nothing. The cost follows the part alone."""
+        self.check_fit(part.row_shape)
+        if part.labels.nesting != self.nesting:
+            raise mixed_kinds(_described(self.nesting), _described(part.labels.nesting))
+        widened: dict[int, Key] = {}
+        theirs = [self._fitted(k, key, widened) for k, key in enumerate(part.labels.keys)]
+        if not widened:
+            self.table.merge(_raw(theirs), part.states)
+            return
+        # A key's dtype can widen only a few times in an accumulator's life.
+        ours = [widened.get(k, key) for k, key in enumerate(self._keys())]
+        table = self._table_of(ours, self.table.states())
+        table.merge(_raw(theirs), part.states)
+        self._adopt(table, ours)
+
+    def _fitted(self, k: int, key: Key, widened: dict[int, Key]) -> Key:
+        """Return a new key in the dtype of ours, or widen ours to meet it."""
+        if key.dtype == self.dtypes[k]:
+            return key
+        for dtype in wider_dtypes(self.dtypes[k], key.dtype):
+            assert not isinstance(key, Text)
+            if (fitted := converted(key, dtype)) is None:
+                continue
+            if dtype == self.dtypes[k]:
+                return fitted
+            if (ours := converted(self.table.key(k).view(self.dtypes[k]), dtype)) is not None:
+                widened[k] = ours
+                return fitted
+        raise no_common_dtype(self.dtypes[k], key.dtype)
+
+    def _keys(self) -> tuple[Key, ...]:
+        found = [self.table.key(k) for k in range(len(self.dtypes))]
+        return tuple(
+            Text(key) if dtype == TEXT else key.view(dtype)
+            for key, dtype in zip(found, self.dtypes, strict=True)
+        )
+
+    def as_part(self) -> Part:
+        """Return a view that can be merged elsewhere."""
+        return Part(Labels(self._keys(), self.nesting), self.table.states(), self.row_shape)
+
+    def order(self) -> Array:
+        """Return the groups in the order of their labels."""
+        if len(self._order) < len(self.table) and self.dtypes == (TEXT,):
+            order = np.empty(len(self.table), np.intp)
+            order[self.table.key(0).ranks()] = np.arange(len(order))
+            self._order = order
+        elif (known := len(self._order)) < len(self.table):
+            keys = [it.source.ranks() if isinstance(it, Text) else it for it in self._keys()]
+            # Starting from the old order leaves a stable sort little to do.
+            order = np.concatenate([self._order, np.arange(known, len(self.table))])
+            keys = [key[order] for key in keys] if known else keys
+            if len(keys) > 1:
+                order = order[np.lexsort(keys[::-1])]
+            elif np.any(keys[0][1:] < keys[0][:-1]):
+                order = order[np.argsort(keys[0], kind="stable" if known else None)]
+            self._order = order
+        return self._order
+
+    def sorted_keys(self) -> list[Array]:
+        """Return each key of the sorted labels, with text as strings."""
+        return [Labels((key,)).to_numpy()[self.order()] for key in self._keys()]
+
+    def labels(self) -> Array:
+        """Return the sorted labels."""
+        return Labels(self._keys(), self.nesting).to_numpy()[self.order()]
+
+    def summary(self) -> Summary:
+        """Return a view of the states, in order of arrival."""
+        states = self.table.states()
+        return Summary(
+            states.reshape(*states.shape[:2], *self.row_shape).swapaxes(0, 1), self.layout
+        )

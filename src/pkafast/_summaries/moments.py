@@ -80,44 +80,29 @@ class Summary:
         """Return the sum of their weights."""
         return np.array(self.fields[COUNT if self.layout.order == 1 else WEIGHT])
 
-    @_core.in_default_float_mode
     def mean(self) -> Array:
         """Return the mean, which is NaN for an empty cell."""
         if self.layout.order == 1:
             means = np.empty(self.shape)
             _core.means_of_totals(self.fields, means)
             return means
-        return np.where(self.fields[WEIGHT] > 0, self.fields[MEAN], np.nan)
+        return _core.report(self.fields, _core.MEAN, 0, False, 0)
 
     def central_sum(self, k: int) -> Array:
         """Return the sum of weight * (x - mean)**k."""
         return np.array(self.fields[SQUARES + 2 * (k - 2)])
 
-    @_core.in_default_float_mode
     def divisor(self, ddof: float, reliability: bool = False, regained: float = 0) -> Array:
-        """Return what a sum of squares is divided by, or NaN unless that exceeds rounding.
+        """Return what a sum of squares is divided by. See `csrc/bindings/report.hpp`."""
+        return _core.report(self.fields, _core.DIVISOR, ddof, bool(reliability), regained)
 
-        With `reliability`, each degree of freedom takes the typical weight, less `regained`.
-        """
-        weight, low = self.fields[WEIGHT], self.fields[WEIGHT + 1]
-        negligible = negligible_divisor(ddof)
-        with np.errstate(all="ignore"):
-            if not (reliability and ddof):
-                divisor = (weight - ddof) + low
-                return np.where((divisor > negligible) & (weight > 0), divisor, np.nan)
-            # `csrc/include/pkafast/weights.hpp` explains what a negative field holds.
-            squares = self.fields[WEIGHT_SQUARES]
-            typical = squares / weight
-            divisor = np.where(squares < 0, (1 - ddof) * weight, weight + low) - ddof * typical
-            divisor += ddof * regained
-            is_real = divisor > negligible * np.abs(typical)
-        return np.where(is_real & (weight > 0), divisor, np.nan)
-
-    @_core.in_default_float_mode
     def variance(self, ddof: float = 0, reliability: bool = False) -> Array:
         """Return the variance."""
-        with np.errstate(all="ignore"):
-            return np.asarray(self.fields[SQUARES] / self.divisor(ddof, reliability))
+        return _core.report(self.fields, _core.VARIANCE, ddof, bool(reliability), 0)
+
+    def deviation(self, ddof: float, reliability: bool) -> Array:
+        """Return the standard deviation."""
+        return _core.report(self.fields, _core.DEVIATION, ddof, bool(reliability), 0)
 
     @_core.in_default_float_mode
     def standard_error(self, ddof: float) -> Array:

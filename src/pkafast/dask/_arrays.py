@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -11,8 +12,10 @@ import numpy as np
 from .._accumulators.base import Accumulator
 from .._accumulators.moments import Moments
 from .._extras import require
-from .._input.labels import as_label_batch
+from .._input.batch import Batch
+from .._input.labels.keys import open_labels
 from .._input.sources import as_real_batch
+from .._input.streams import whole_batch
 from . import _tasks
 from ._labelled import lined_up, unwrapped
 from ._plan import DATA_OPTIONS, axes_of, tree
@@ -100,8 +103,7 @@ def _argument(name: str, value: Any, collection: Any, axes: Axes) -> tuple[Any, 
         value, own_dims = unwrapped(lined_up(name, given, collection, axes))
     if not dask.is_dask_collection(value):
         if own_dims is None:
-            batch = as_label_batch(value) if name == "labels" else as_real_batch(value, name)
-            value = batch.to_numpy()
+            value = _sliceable(value) if name == "labels" else as_real_batch(value, name).to_numpy()
         value = arrays.from_array(value, chunks=-1, asarray=False, name=False)
     elif not isinstance(value, arrays.Array):
         raise TypeError(f"{name} must be an array, as the values are")
@@ -117,6 +119,29 @@ def _argument(name: str, value: Any, collection: Any, axes: Axes) -> tuple[Any, 
     lengths = zip(follows, value.shape, strict=True)
     stretched = tuple(axis for axis, n in lengths if n == 1 and name == "weights")
     return value, _tasks.Fit(follows, stretched, own_dims)
+
+
+def _sliceable(labels: Any) -> Any:
+    """Return labels that are in memory as one array, whose parts are still the same labels."""
+    batch = whole_batch(open_labels(labels))
+    if not (batch.coding or batch.column_at):
+        return batch.to_numpy()
+    return np.fromiter(_boxed(batch), object, batch.shape[0])
+
+
+def _boxed(batch: Batch) -> Iterable[Any]:
+    if batch.column_at:
+        return zip(*(_boxed(batch.column_at(i)) for i in range(batch.shape[1])), strict=True)
+    if batch.coding is None:
+        values = batch.to_numpy()
+        return values if values.dtype.kind in "Mm" else values.tolist()
+    codes, absent, look_up = batch.coding
+    piece = codes.gather()
+    present = piece.values != absent
+    present = present if piece.hidden is None else present & ~piece.hidden
+    labels = np.full(len(present), None)
+    labels[present] = np.fromiter(look_up(piece.values[present].astype(np.int64)), object)
+    return labels
 
 
 def _chunked_like(name: str, value: Any, values: Any, fit: _tasks.Fit) -> Any:

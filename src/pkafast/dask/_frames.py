@@ -8,6 +8,7 @@ import numpy as np
 
 from .._accumulators.base import Accumulator
 from .._extras import require
+from .._input.labels.tables import key_names
 from . import _tasks
 from ._expressions import joint_partitions
 from ._plan import DATA_OPTIONS, axes_of, tree
@@ -21,7 +22,11 @@ def reduce_frame(frame: Any, blank: Accumulator, options: dict[str, Any], fan_in
         raise ValueError("a data frame's rows must be reduced: use axis=0 or axis=None")
     columns, constants, others = {}, {}, {}
     for name, value in options.items():
-        if isinstance(value, str) and value in getattr(frame, "columns", ()):
+        if name == "by":
+            if unknown := set(key_names(value)) - set(map(str, getattr(frame, "columns", ()))):
+                raise ValueError(f"by names {sorted(unknown)}, which the data frame lacks")
+            constants[name] = value
+        elif isinstance(value, str) and value in getattr(frame, "columns", ()):
             columns[name] = value
         elif isinstance(value, str) and name in DATA_OPTIONS:
             raise ValueError(f"{name}={value!r} is not a column of the data frame")

@@ -6,6 +6,7 @@ import inspect
 from typing import Any
 
 from .._accumulators.base import Accumulator
+from .._accumulators.grouped import Grouped, require_labels
 from .._extras import require
 from .._input.arguments import whole_number
 from . import _tasks
@@ -25,7 +26,8 @@ def summarize(
     The collection is a Dask array or data frame, or an xarray DataArray that holds a Dask array.
     The options are the other arguments of the accumulator's `update`: `weights`, `labels` or
     `y_pred`. Each is a collection with the same rows, or the name of a data frame's column, which
-    is then left out of the values. Each task merges at most `split_every` states.
+    is then left out of the values. `by` names key columns. Each task merges at most
+    `split_every` states.
 
     >>> import dask.array as da
     >>> from pkafast.dask import summarize
@@ -38,6 +40,8 @@ def summarize(
     fan_in, blank = whole_number("split_every", split_every, 2, 2**31), _emptied(accumulator)
     options = {key: value for key, value in options.items() if value is not None}
     inspect.signature(blank.update).bind(collection, **options)  # type: ignore[attr-defined]
+    if isinstance(blank, Grouped) and type(blank).update is Grouped.update:
+        require_labels(options.get("labels"), options.get("by"))
     data, dims = unwrapped(collection)
     if isinstance(data, arrays.Array):
         total = reduce_array(collection, blank, options, fan_in)
