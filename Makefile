@@ -12,7 +12,7 @@ demo: $(VENV)/installed
 	$(BIN)/pkafast demo $(if $(DATA),--data "$(DATA)")
 
 test: $(VENV)/extra-test
-	$(BIN)/python -m pytest $(ARGS)
+	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 # The C++ core alone, with no Python in the build. The example checks its own answer.
 test-cpp: $(VENV)/tools
