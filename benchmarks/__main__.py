@@ -13,7 +13,7 @@ THREAD_SETTINGS = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
 )
-TABLES = ("speed", "accuracy", "memory", "algorithms", "cluster", "sweep")
+TABLES = ("speed", "accuracy", "memory", "algorithms", "cluster", "sweep", "accumulator_sweep")
 
 
 def publish(marker, text):

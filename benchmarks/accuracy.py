@@ -12,7 +12,7 @@ from sklearn.preprocessing import StandardScaler
 import pkafast as pk
 from pkafast._experiments.exact import exact_variance
 
-from .cases import LIBRARIES, VARIANCE, in_every_format, normal
+from .cases.case import LIBRARIES, VARIANCE, in_every_format, normal
 from .timing import table
 
 EXPONENTS = (0, 3, 6, 9, 12, 15)

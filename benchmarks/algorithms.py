@@ -3,7 +3,7 @@
 import pkafast as pk
 from pkafast import algorithms
 
-from .cases import normal
+from .cases.case import normal
 from .timing import race, table
 
 SIZE = 100_000

@@ -2,12 +2,16 @@
 
 import numpy as np
 
-from .cases import GROUPS, LIBRARIES
+from .cases import GROUPS
+from .cases.case import LIBRARIES
 from .timing import duration, race, table
 
 
 def check_agreement(case, names):
     expected = case.numbers(eval(case.ours, names))
+    if case.expected:
+        np.testing.assert_allclose(expected, eval(case.expected, names), rtol=1e-9)
+        return
     # The peers' float32 sums are loose, and so are numbagg's raw sums of squares.
     single = getattr(names["x"], "dtype", None) == np.float32
     for peer, code in case.peers.items():
@@ -31,9 +35,11 @@ def measure(case):
             # Small integers would be subnormal as doubles, so floats of their size stand in.
             raw = names[name] * 1.0 if names[name].dtype.kind == "i" else names[name]
             names[f"raw_{name}"] = raw.reshape(-1).view(np.float64)
-        statements["read"] = "; ".join(f"bare_read(raw_{name})" for name in inputs)
+        if inputs:
+            statements["read"] = "; ".join(f"bare_read(raw_{name})" for name in inputs)
     times = race(statements, names)
     ours, read = times.pop("ours"), times.pop("read", None)
+    times = {peer: seconds * case.peer_scale for peer, seconds in times.items()}
     peer = min(times, key=times.get)
     ratio = times[peer] / ours
     return [
@@ -48,6 +54,7 @@ def measure(case):
 
 
 def report(rows):
-    cases = (case for group in GROUPS for case in group() if not rows or case.row in rows)
+    groups = [group for group, own in GROUPS.items() if not rows or set(rows) & set(own)]
+    cases = (case for group in groups for case in group() if not rows or case.row in rows)
     header = ["#", "Work", "pkafast", "Fastest peer", "Ratio", "Target", "Time / bare read"]
     return table(header, map(measure, cases))

@@ -9,7 +9,7 @@ import pyarrow as pa
 
 import pkafast as pk
 
-from .cases import normal
+from .cases.case import normal
 from .timing import race, table
 
 MILLION = 10**6

@@ -1,0 +1,21 @@
+"""The work that is timed. Each peer gets the data in its own format, made beforehand."""
+
+from . import arrays, containers, groups, updates
+
+# Each makes the data for a few rows, and is listed with their numbers.
+GROUPS = {
+    arrays.whole_arrays: range(1, 8),
+    arrays.along_axes: (8, 9),
+    arrays.streaming: (10, 11, 12),
+    arrays.numba_backend: (13,),
+    arrays.other_statistics: (14, 15),
+    groups.integer_labels: (16,),
+    containers.columns_with_nulls: (17,),
+    containers.containers: range(18, 22),
+    groups.text_labels: (22, 23, 24),
+    groups.growing_groups: (25, 26, 27),
+    updates.errors: (28,),
+    updates.images: (29,),
+    updates.frames: (30,),
+    updates.reading: (31,),
+}
