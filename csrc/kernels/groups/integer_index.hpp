@@ -74,6 +74,12 @@ class IntegerIndex {
 
   // Rows that `hidden` marks get code -1.
   void encode(const std::int64_t* labels, const bool* hidden, Index count, std::int32_t* codes) {
+    // Dates in order repeat for many rows.
+    if (count > 1 && !hidden && labels[0] == labels[count - 1] &&
+        std::equal(labels + 1, labels + count, labels)) {
+      encode(labels, nullptr, 1, codes);
+      return std::fill(codes + 1, codes + count, codes[0]);
+    }
     // The first pass takes one look for each label, with no branch on what it finds, so that many
     // looks are under way at once. The second sees to the few that it missed.
     std::int16_t missed[kMostRows];

@@ -14,6 +14,11 @@ struct Observations {
   const double *values, *low, *weights;
   double weight;
   bool omit_nan;
+
+  Observations from(Index at) const {
+    return {values + at, low ? low + at : nullptr, weights ? weights + at : nullptr, weight,
+            omit_nan};
+  }
 };
 
 template <int Order>
@@ -87,29 +92,38 @@ void settle_pending(const PushTarget& target) {
 }
 
 // A mean serves as the pivot for a few times the values, and the weight, that lie behind it. Unless
-// `Weighted`, weights act only as a mask.
+// `Weighted`, weights act only as a mask. The sums stay in registers through `lines` adjacent
+// lines.
 template <int Order, bool Weighted>
-PKAFAST_INLINE Findings pend_line(const Observations line, Index count, double* states, Index cells,
-                                  Index pending) {
+PKAFAST_INLINE Findings pend_lines(const Observations first, Index lines, Index count,
+                                   double* states, Index cells, Index pending) {
   using Sums = Pending<Order, Weighted>;
   constexpr double kFarthest = Order == 2 ? 1e75 : 1e18, kGrowth = Order == 2 ? 4 : 2;
   Findings findings = 0;
   in_vectors(count, [&](Index i, Index lanes) __attribute__((always_inline)) {
-    const Vec value = load_first(line.values + i, lanes);
-    const Vec given = line.weights ? load_first(line.weights + i, lanes) : splat(1);
-    Mask kept = line.omit_nan ? (value == value) & (given > 0) : given > 0;
-    if (lanes < kLanes) kept &= lane_numbers() < static_cast<double>(lanes);
-    const auto state = load_fields<Moments<2, Vec>>(states + i, cells, lanes);
-    auto sums = load_fields<Sums>(states + pending + i, cells, lanes);
-    sums.add(kept, select(kept, value - state.mean.high, Vec{}), select(kept, given, Vec{}));
-    const Mask fits = (sums.sums[Sums::kWeight] <= kGrowth * state.weight.high) &
-                      (sums.sums[Sums::kCount] <= 256) &
-                      (magnitude(value - state.mean.high) < kFarthest);
-    const Mask is_bad = Weighted ? ~((given >= 0) & (given < 1e150)) : Mask{};
-    if (__builtin_expect(!line.low && !any((kept & ~fits) | is_bad), 1))
-      return store_fields(sums, states + pending + i, cells, 1, lanes);
-    settle_vector<Order, Weighted>(states + i, cells, pending, lanes);
-    findings |= push_any<Order>(line, i, lanes, states, cells);
+    const Mask in_use = lane_numbers() < static_cast<double>(lanes);
+    for (Index at = 0; at < lines * count; at += count) {
+      const auto state = load_fields<Moments<2, Vec>>(states + i, cells, lanes);
+      auto sums = load_fields<Sums>(states + pending + i, cells, lanes);
+      for (; at < lines * count; at += count) {
+        const Vec value = load_first(first.values + at + i, lanes);
+        const Vec given = first.weights ? load_first(first.weights + at + i, lanes) : splat(1);
+        Mask kept = first.omit_nan ? (value == value) & (given > 0) : given > 0;
+        if (lanes < kLanes) kept &= in_use;
+        Sums more = sums;
+        more.add(kept, select(kept, value - state.mean.high, Vec{}), select(kept, given, Vec{}));
+        const Mask fits = (more.sums[Sums::kWeight] <= kGrowth * state.weight.high) &
+                          (more.sums[Sums::kCount] <= 256) &
+                          (magnitude(value - state.mean.high) < kFarthest);
+        const Mask is_bad = Weighted ? ~((given >= 0) & (given < 1e150)) : Mask{};
+        if (__builtin_expect(first.low || any((kept & ~fits) | is_bad), 0)) break;
+        sums = more;
+      }
+      store_fields(sums, states + pending + i, cells, 1, lanes);
+      if (at == lines * count) return;
+      settle_vector<Order, Weighted>(states + i, cells, pending, lanes);
+      findings |= push_any<Order>(first.from(at), i, lanes, states, cells);
+    }
   });
   return findings;
 }

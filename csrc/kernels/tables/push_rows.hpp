@@ -40,19 +40,29 @@ void push_extrema(const Observations& line, Index count, double* extrema, Index 
   });
 }
 
-// The commonest way into groups, with all that it need not ask known to the compiler.
-template <bool OmitNan>
-PKAFAST_OUTLINE Findings pend_plain_rows(const double* values, const Extent extent,
-                                         const PushTarget target) {
+// Rows go in runs of one label, which are long where a table is in order of time.
+PKAFAST_INLINE Findings pend_rows(const Observations tile, const Extent extent,
+                                  const PushTarget target) {
+  const std::int32_t* codes = target.codes + extent.row;
   Findings findings = 0;
-  for (Index row = extent.row; row < extent.row + extent.rows; ++row, values += extent.columns) {
-    prefetch(values, 4096), prefetch(values, 4096 + 64);
-    if (target.codes[row] < 0) continue;
-    double* states = target.states + extent.column + target.codes[row] * target.group_stride;
-    findings |= pend_line<2, false>({values, nullptr, nullptr, 1, OmitNan}, extent.columns, states,
-                                    target.cells, target.pending);
+  for (Index row = 0, end; row < extent.rows; row = end) {
+    for (end = row + 1; end < extent.rows && codes[end] == codes[row];) ++end;
+    const Observations run = tile.from(row * extent.columns);
+    prefetch(run.values, 4096), prefetch(run.values, 4096 + 64);
+    if (codes[row] < 0) continue;
+    double* states = target.states + extent.column + codes[row] * target.group_stride;
+    findings |=
+        pend_lines<2, false>(run, end - row, extent.columns, states, target.cells, target.pending);
   }
   return findings;
+}
+
+// The commonest ways into groups, with all that they need not ask known to the compiler.
+template <bool OmitNan>
+PKAFAST_OUTLINE Findings pend_plain_rows(const double* values, const double* mask,
+                                         const Extent extent, const PushTarget target) {
+  if (mask) return pend_rows({values, nullptr, mask, 1, OmitNan}, extent, target);
+  return pend_rows({values, nullptr, nullptr, 1, OmitNan}, extent, target);
 }
 
 template <int Order>
@@ -72,14 +82,14 @@ Findings push_rows_of(const ColumnGroup& group, const PushTarget& target, const 
     }
     const bool is_one_line = row_stride == extent.columns;
     const Index length = is_one_line ? extent.size() : extent.columns;
-    if (Order == 2 && target.pending && !weights && !tile.low && !target.extrema) {
-      findings |= (group.omit_nan ? pend_plain_rows<true> : pend_plain_rows<false>)(tile.values,
-                                                                                    extent, target);
+    if (Order == 2 && target.pending && !target.weighted && !tile.low && !target.extrema) {
+      const auto pend = group.omit_nan ? pend_plain_rows<true> : pend_plain_rows<false>;
+      findings |= pend(tile.values, weights, extent, target);
       return;
     }
+    const Observations all{tile.values, tile.low, weights, target.weight, group.omit_nan};
     for (Index at = 0, row = extent.row; at < extent.size(); at += length, ++row) {
-      const Observations line{tile.values + at, tile.low ? tile.low + at : nullptr,
-                              weights ? weights + at : nullptr, target.weight, group.omit_nan};
+      const Observations line = all.from(at);
       if (target.codes && target.codes[row] < 0) {
         for (Index i = 0; weights && i < length; ++i)
           findings |= line.weights[i] >= 0 && line.weights[i] < kInfinity ? 0 : +kBadWeight;
@@ -89,8 +99,8 @@ Findings push_rows_of(const ColumnGroup& group, const PushTarget& target, const 
                        (target.codes ? target.codes[row] * target.group_stride : row * row_stride);
       findings |= !target.pending ? push_line<Order>(line, length, states, cells)
                   : target.weighted
-                      ? pend_line<Order, true>(line, length, states, cells, target.pending)
-                      : pend_line<Order, false>(line, length, states, cells, target.pending);
+                      ? pend_lines<Order, true>(line, 1, length, states, cells, target.pending)
+                      : pend_lines<Order, false>(line, 1, length, states, cells, target.pending);
       if (target.extrema)
         push_extrema(line, length, states + kDoublesIn<Moments<Order>> * cells, cells);
     }
