@@ -4,6 +4,7 @@ import datetime as dt
 import decimal
 import fractions
 import pickle
+import zoneinfo
 
 import dask.array as da
 import dask.dataframe as dd
@@ -162,7 +163,7 @@ def test_keys_within_keys():
         (["a"], [1], TypeError, "text and numbers: convert"),
         (["a"], ["b", 1], TypeError, "text and numbers: convert"),
         (["a"], [None, 1, "b"], TypeError, "numbers and text: convert"),
-        (["a"], [b"\xff"], ValueError, "utf-8"),
+        (["a"], [b"\xff"], ValueError, "UTF-8"),
         (["a"], [object()], TypeError, "type object cannot be saved: convert"),
         (["a"], [{1}], TypeError, "type set cannot be saved"),
         ([1], [1j], TypeError, "complex"),
@@ -260,3 +261,20 @@ def test_by_names_its_faults(make):
     with pytest.raises(TypeError, match="must be a table"):
         pk.Grouped().update([[1, 2]], by=0)
     assert pk.Grouped().update(iter([]), by="k").update(table[:0], by=["k", "text"]) == pk.Grouped()
+
+
+def test_the_repeated_hour_of_a_clock_change_is_a_label_of_its_own():
+    zone = zoneinfo.ZoneInfo("America/New_York")
+    first, second = [dt.datetime(2020, 11, 1, 1, 30, fold=k, tzinfo=zone) for k in (0, 1)]
+    for labels in ([first, second], [(first, "a"), (second, "a")]):
+        assert pk.Grouped().update([1, 3], labels).mean().tolist() == [1, 3]
+
+
+def test_by_takes_a_list_of_tables():
+    frame = pd.DataFrame({"k": ["a", "b"], "x": [1, 2]})
+    assert pk.Grouped().update([frame, frame], by="k").count.tolist() == [[2], [2]]
+
+
+def test_bytes_that_are_not_text_are_refused_with_the_way_out():
+    with pytest.raises(ValueError, match="hex"):
+        pk.Grouped().update([1, 2], [b"\xff", b"a"])

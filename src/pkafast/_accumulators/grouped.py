@@ -92,6 +92,7 @@ class Grouped(MomentStatistics, kind="Grouped"):
         return self._take_all(weights, values=open_values(values), labels=open_labels(labels))
 
     def _update_by(self, table: Any, by: list[str], weights: Any) -> Self:
+        table = iter(table) if isinstance(table, list | tuple) else table
         weight, weights = (weights, None) if isinstance(weights, str) else (None, weights)
 
         def split_up(part: dict[str, Batch]) -> dict[str, Batch]:

@@ -18,7 +18,7 @@ from ..streams import Input, whole_batch
 from ..units import unit_name
 from ..views import RowsBatch
 from .kinds import Labels, Text, canonical, mixed_kinds
-from .objects import family_of, is_missing, is_nan, labels_of_objects
+from .objects import family_of, holds_datetime, is_missing, is_nan, labels_of_objects, unfolded
 
 # The codes of this many rows are held at once.
 _ROWS_AT_ONCE = 1 << 17
@@ -138,7 +138,12 @@ class _TextKey(_Key):
 
     def decode(self, found: Any) -> Labels:
         if isinstance(found, _core.Texts):
-            found.check_encoding()
+            try:
+                found.check_encoding()
+            except UnicodeDecodeError as error:
+                raise ValueError(
+                    "labels that are bytes must be UTF-8: decode them, or convert them with hex()"
+                ) from error
         return Labels((Text(found),))
 
 
@@ -179,6 +184,8 @@ class _ObjectKey(_Key):
         items = piece.values.astype(object)
         if (missing := piece.missing()) is not None:
             items[missing] = None
+        if holds_datetime(next((item for item in items if not is_missing(item)), None)):
+            items = np.fromiter(map(unfolded, items), object, len(items))
         try:
             codes = np.fromiter(map(self._codes.__getitem__, items), np.int64, len(items))
         except TypeError:

@@ -30,6 +30,21 @@ def is_missing(item: Any) -> bool:
     return item is None or means_missing(type(item)) or (is_time and bool(item != item))
 
 
+def holds_datetime(item: Any) -> bool:
+    """Tell whether a label is a datetime, or a tuple with one in it."""
+    if isinstance(item, tuple):
+        return any(map(holds_datetime, item))
+    return isinstance(item, datetime.datetime)
+
+
+def unfolded(item: Any) -> Any:
+    """Put the repeated hour of a clock change in UTC. Python takes it for the hour before."""
+    if isinstance(item, tuple):
+        return tuple(map(unfolded, item))
+    is_folded = isinstance(item, datetime.datetime) and item.fold and item.tzinfo
+    return item.astimezone(datetime.timezone.utc) if is_folded else item
+
+
 def bins_unit(closed: str) -> str:
     """Return the unit that keeps (0, 1] apart from [0, 1), whose ends are the same."""
     return f"bins closed on: {closed}"
