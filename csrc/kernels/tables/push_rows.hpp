@@ -40,29 +40,37 @@ void push_extrema(const Observations& line, Index count, double* extrema, Index 
   });
 }
 
-// Rows go in runs of one label, which are long where a table is in order of time.
+// Rows go in runs of one label where those are long, as in a table that is in order of time.
+template <bool InRuns>
 PKAFAST_INLINE Findings pend_rows(const Observations tile, const Extent extent,
                                   const PushTarget target) {
   const std::int32_t* codes = target.codes + extent.row;
   Findings findings = 0;
-  for (Index row = 0, end; row < extent.rows; row = end) {
-    for (end = row + 1; end < extent.rows && codes[end] == codes[row];) ++end;
+  for (Index row = 0, count = 1; row < extent.rows; row += count) {
+    for (count = 1; InRuns && row + count < extent.rows && codes[row + count] == codes[row];)
+      ++count;
     const Observations run = tile.from(row * extent.columns);
     prefetch(run.values, 4096), prefetch(run.values, 4096 + 64);
     if (codes[row] < 0) continue;
     double* states = target.states + extent.column + codes[row] * target.group_stride;
     findings |=
-        pend_lines<2, false>(run, end - row, extent.columns, states, target.cells, target.pending);
+        pend_lines<2, false>(run, count, extent.columns, states, target.cells, target.pending);
   }
   return findings;
 }
 
 // The commonest ways into groups, with all that they need not ask known to the compiler.
-template <bool OmitNan>
+template <bool OmitNan, bool InRuns>
 PKAFAST_OUTLINE Findings pend_plain_rows(const double* values, const double* mask,
                                          const Extent extent, const PushTarget target) {
-  if (mask) return pend_rows({values, nullptr, mask, 1, OmitNan}, extent, target);
-  return pend_rows({values, nullptr, nullptr, 1, OmitNan}, extent, target);
+  if (mask) return pend_rows<InRuns>({values, nullptr, mask, 1, OmitNan}, extent, target);
+  return pend_rows<InRuns>({values, nullptr, nullptr, 1, OmitNan}, extent, target);
+}
+
+bool has_runs(const std::int32_t* codes, Index count) {
+  int changes = 0;
+  for (Index i = 1; i < count; ++i) changes += codes[i] != codes[i - 1];
+  return 4 * changes < count;
 }
 
 template <int Order>
@@ -83,7 +91,10 @@ Findings push_rows_of(const ColumnGroup& group, const PushTarget& target, const 
     const bool is_one_line = row_stride == extent.columns;
     const Index length = is_one_line ? extent.size() : extent.columns;
     if (Order == 2 && target.pending && !target.weighted && !tile.low && !target.extrema) {
-      const auto pend = group.omit_nan ? pend_plain_rows<true> : pend_plain_rows<false>;
+      const auto pend =
+          has_runs(target.codes + extent.row, extent.rows)
+              ? (group.omit_nan ? pend_plain_rows<true, true> : pend_plain_rows<false, true>)
+              : (group.omit_nan ? pend_plain_rows<true, false> : pend_plain_rows<false, false>);
       findings |= pend(tile.values, weights, extent, target);
       return;
     }
