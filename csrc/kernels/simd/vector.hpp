@@ -155,6 +155,16 @@ PKAFAST_INLINE Vec rounding_error(Vec a, Vec b, Vec sum) {
 #endif
 }
 
+// 1 / x to at least 14 bits. Only AVX-512 has a quicker way than dividing.
+constexpr bool kHasRoughReciprocal = kLanes == 8;
+PKAFAST_INLINE Vec rough_reciprocal(Vec x) {
+#if defined(__AVX512F__)
+  return _mm512_maskz_rcp14_pd(0xff, x);
+#else
+  return 1 / x;
+#endif
+}
+
 PKAFAST_INLINE Vec square_root(Vec x) {
   for (Index i = 0; i < kLanes; ++i) x[i] = __builtin_sqrt(x[i]);
   return x;

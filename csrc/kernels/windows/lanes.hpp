@@ -1,0 +1,294 @@
+// Lays stretches of lines side by side, one in each lane, and puts results back.
+#pragma once
+
+#include "walk/convert.hpp"
+#include "walk/scratch.hpp"
+#include "windows/windows.hpp"
+
+namespace pkafast {
+namespace {
+
+// The most values that are added one after another. Each addition may be off by 2^-53.
+constexpr Index kLongestChain = 512;
+
+// Step k of a stretch is row `origin + k` of its line. Only rows from `first` to before `last`
+// exist.
+struct Stretch {
+  const Offsets* line;
+  Index origin, first, last;
+};
+
+enum Oddity : unsigned {
+  kGaps = 1,  // something is missing, or not an ordinary number
+  kWild = 2,  // a finite value is too large, too small or too long for the sums
+  kInfinite = 4,
+};
+
+// Fetches what the next stretches will read and write, while the arithmetic leaves the bus idle.
+template <int Series>
+struct Lookahead {
+  const char* starts[Series + 1];
+  Index strides[Series + 1], offsets[Series + 1];
+
+  PKAFAST_INLINE void step() {
+    for (int k = 0; k <= Series; ++k) prefetch(starts[k], offsets[k]), offsets[k] += strides[k];
+  }
+};
+
+class LaneMover {
+ public:
+  static constexpr Index kMostSteps = 2 * kLongestChain;
+
+  // A caller that uses `look_ahead` needs no other prefetching.
+  explicit LaneMover(const WindowRequest& request, bool prefetches = true)
+      : request_(request), prefetches_(prefetches) {}
+
+  template <int Series>
+  Lookahead<Series> look_ahead(const Stretch* inputs, const Stretch* results, Index steps) const {
+    Lookahead<Series> ahead;
+    for (int k = 0; k <= Series; ++k) {
+      const int track = k == Series ? kResult : k ? kSecond : kFirst;
+      const Stretch* lanes = k == Series ? results : inputs;
+      const Stretch& last = lanes[kLanes - 1];
+      const Index step = request_.step.in[track];
+      const Index across = last.line->in[track] - lanes[kLanes - 2].line->in[track];
+      const bool is_abreast = across != 0 && larger(across, -across) < larger(step, -step);
+      ahead.starts[k] = k == Series ? request_.result : request_.inputs[track].data;
+      ahead.strides[k] = is_abreast ? step : kLanes * step;
+      ahead.offsets[k] =
+          last.line->in[track] + last.origin * step + (is_abreast ? kLanes * across : steps * step);
+    }
+    return ahead;
+  }
+
+  // Missing values become NaN. The tile has room for whole vectors of steps. Returns Oddity bits,
+  // unless it is known that the stretch `is_plain`.
+  template <class Sums>
+  unsigned load(const Stretch* lanes, Index steps, Vec* const* tiles, bool is_plain = false) {
+    unsigned odd = 0;
+    for (int s = 0; s < Sums::kSeries; ++s) {
+      odd |= load_series(s ? kSecond : kFirst, lanes, steps, tiles[s]);
+      if (!is_plain) odd |= oddities(tiles[s], steps, Sums::kLeast, Sums::kMost);
+    }
+    return odd;
+  }
+
+  PKAFAST_OUTLINE void store(const Stretch* lanes, Index steps, const Vec* tile) {
+    const bool prefetches = prefetches_;
+    const Index step = request_.step.in[kResult], size = request_.float32 ? 4 : 8;
+    const auto address = [&](Index lane, Index row) {
+      return request_.result + lanes[lane].line->in[kResult] + row * step;
+    };
+    if (are_adjacent(lanes, steps, kResult, size)) {
+      char* row = address(0, lanes[0].origin);
+      for (Index k = 0; k < steps; ++k, row += step) {
+        if (prefetches) prefetch(row, 128);
+        request_.float32 ? store_first(tile[k], reinterpret_cast<float*>(row), 1, kLanes)
+                         : store_first(tile[k], reinterpret_cast<double*>(row), 1, kLanes);
+      }
+      return;
+    }
+    const Index padded = larger(steps, kLanes);
+    double* to[kLanes];
+    for (Index lane = 0; lane < kLanes; ++lane) {
+      const bool in_place = step == 8 && size == 8 && covers(lanes[lane], padded);
+      to[lane] =
+          in_place ? reinterpret_cast<double*>(address(lane, lanes[lane].origin)) : staged(lane);
+    }
+    for (Index next = 0; next < padded; next += kLanes) {
+      const Index k = smaller(next, padded - kLanes);  // the last square steps back to fit
+      Vec square[kLanes];
+#pragma GCC unroll 8
+      for (Index i = 0; i < kLanes; ++i) square[i] = tile[k + i];
+      transpose_square(square);
+#pragma GCC unroll 8
+      for (Index i = 0; i < kLanes; ++i) {
+        if (prefetches) prefetch(to[i] + k, 8 * kLanes * steps);
+        store_first(square[i], to[i] + k, 1, kLanes);
+      }
+    }
+    for (Index lane = 0; lane < kLanes; ++lane) {
+      const Index count = smaller(steps, lanes[lane].last - lanes[lane].origin);
+      if (to[lane] != staged(lane) || count <= 0) continue;
+      char* first = address(lane, lanes[lane].origin);
+      request_.float32 ? scatter(to[lane], count, reinterpret_cast<float*>(first), step / 4)
+                       : scatter(to[lane], count, reinterpret_cast<double*>(first), step / 8);
+    }
+  }
+
+ private:
+  static constexpr Index kPitch = kMostSteps + 2 * kLanes;
+
+  double* staged(Index lane) { return staging_.room_for(kLanes * kPitch) + lane * kPitch; }
+
+  static bool covers(const Stretch& lane, Index steps) {
+    return lane.first <= lane.origin && lane.origin + steps <= lane.last;
+  }
+
+  static bool are_adjacent(const Stretch* lanes, Index steps, int track, Index size) {
+    for (Index lane = 0; lane < kLanes; ++lane) {
+      if (lanes[lane].line->in[track] != lanes[0].line->in[track] + lane * size ||
+          lanes[lane].origin != lanes[0].origin || !covers(lanes[lane], steps))
+        return false;
+    }
+    return true;
+  }
+
+  template <class T>
+  static PKAFAST_INLINE void scatter(const double* from, Index count, T* to, Index stride) {
+    in_vectors(count, [&](Index i, Index lanes) __attribute__((always_inline)) {
+      store_first(pkafast::load(from + i), to + i * stride, stride, lanes);
+    });
+  }
+
+  PKAFAST_OUTLINE static unsigned oddities(const Vec* tile, Index steps, double least,
+                                           double most) {
+    // With the sign shifted out, sizes order as integers, and their high words say enough.
+    // Negated, they order backwards but for zero; plus `kNanWrap`, a quiet NaN wraps round to zero.
+    using Bits = std::uint64_t __attribute__((vector_size(sizeof(Vec))));
+    using Words = std::uint32_t __attribute__((vector_size(sizeof(Vec))));
+    constexpr std::uint64_t kNanWrap = std::uint64_t{1} << 52, kLowWord = UINT32_MAX;
+    const auto size_of = [](Vec x) { return reinterpret_cast<Bits>(x) << 1; };
+    const auto exceeds = [](Bits a, Bits b) { return any(reinterpret_cast<Mask>(a > b)); };
+    const auto raise = [](Words& bound, Bits x) {
+      bound = bound > reinterpret_cast<Words>(x) ? bound : reinterpret_cast<Words>(x);
+    };
+    Words largest{}, smallest{};
+#pragma GCC unroll 4
+    for (Index k = 0; k < steps; ++k)
+      raise(largest, size_of(tile[k])), raise(smallest, -size_of(tile[k]));
+    const Bits top = size_of(splat(most)) & ~kLowWord;
+    if (least == 0 ||
+        !exceeds(reinterpret_cast<Bits>(smallest) | kLowWord, -size_of(splat(least)))) {
+      if (!exceeds(reinterpret_cast<Bits>(largest), top)) return 0;
+      largest = Words{};
+#pragma GCC unroll 4
+      for (Index k = 0; k < steps; ++k) raise(largest, size_of(tile[k]) + kNanWrap);
+      if (!exceeds(reinterpret_cast<Bits>(largest), top)) return kGaps;
+    }
+    Mask wild{}, infinite{};
+    for (Index k = 0; k < steps; ++k) {
+      const Vec size = magnitude(tile[k]);
+      wild |= ((size > most) & (size < kInfinity)) | ((size < least) & (size > 0));
+      infinite |= size == kInfinity;
+    }
+    return kGaps | (any(wild) ? +kWild : 0) | (any(infinite) ? +kInfinite : 0);
+  }
+
+  // Returns whether digits were lost.
+  bool stage(int track, const Stretch& lane, Index steps, double* line) const {
+    const Index from = smaller(steps, larger(0, lane.first - lane.origin));
+    const Index count = larger(0, smaller(steps, lane.last - lane.origin) - from);
+    for (Index k = 0; k < from; k += kLanes) store_first(splat(kNan), line + k, 1, kLanes);
+    for (Index k = from + count; k < steps; k += kLanes)
+      store_first(splat(kNan), line + k, 1, kLanes);
+    if (count == 0) return false;
+    const auto at = [&](int k) {
+      return lane.line->in[k] + (lane.origin + from) * request_.step.in[k];
+    };
+    const bool inexact =
+        convert(request_.inputs[track], {at(track), 1, 0, count, request_.step.in[track], count},
+                line + from);
+    if (const char* hidden = request_.inputs[track + 1].data) {
+      const Rectangle area{at(track + 1), 1, 0, count, request_.step.in[track + 1], count};
+      transform<Boolean, false>(hidden, area, line + from, [](Boolean x, double value, Index) {
+        const std::int64_t bits = read_as<std::int64_t>(&value) | -std::int64_t{x.byte != 0};
+        return read_as<double>(&bits);  // all ones is a NaN
+      });
+    }
+    return inexact;
+  }
+
+  PKAFAST_OUTLINE unsigned load_series(int track, const Stretch* lanes, Index steps, Vec* tile) {
+    const bool prefetches = prefetches_;
+    const Operand& input = request_.inputs[track];
+    const Index step = request_.step.in[track], size = input.type == Type::float32 ? 4 : 8;
+    const bool is_plain = (input.type == Type::float64 || input.type == Type::float32) &&
+                          !input.byte_swapped && !request_.inputs[track + 1].data;
+    const auto address = [&](Index lane) {
+      return input.data + lanes[lane].line->in[track] + lanes[lane].origin * step;
+    };
+    if (is_plain && are_adjacent(lanes, steps, track, size)) {
+      const char* row = address(0);
+      for (Index k = 0; k < steps; ++k, row += step) {
+        if (prefetches) prefetch(row, 128);
+        tile[k] = size == 4 ? pkafast::load<float>(row) : pkafast::load(row);
+      }
+      return 0;
+    }
+    const Index padded = vectors_for(steps) * kLanes;
+    const char* from[kLanes];
+    bool inexact = false;
+    for (Index lane = 0; lane < kLanes; ++lane) {
+      if (is_plain && step == 8 && size == 8 && covers(lanes[lane], padded)) {
+        from[lane] = address(lane);
+      } else {
+        inexact |= stage(track, lanes[lane], padded, staged(lane));
+        from[lane] = reinterpret_cast<const char*>(staged(lane));
+      }
+    }
+    const Index next = kLanes * 8 * (lanes[1].origin - lanes[0].origin);
+    for (Index k = 0; k < padded; k += kLanes) {
+      Vec square[kLanes];
+#pragma GCC unroll 8
+      for (Index i = 0; i < kLanes; ++i) {
+        if (prefetches) prefetch(from[i] + 8 * k, next);
+        square[i] = pkafast::load(from[i] + 8 * k);
+      }
+      transpose_square(square);
+#pragma GCC unroll 8
+      for (Index i = 0; i < kLanes; ++i) tile[k + i] = square[i];
+    }
+    return inexact ? +kWild : 0;
+  }
+
+  const WindowRequest& request_;
+  const bool prefetches_;
+  Scratch<double, 8> staging_;
+};
+
+// Room for a tile of each series.
+template <int Series>
+class Tiles {
+ public:
+  explicit Tiles(Index steps) {
+    const Index pitch = steps + 2 * kLanes;
+    for (int s = 0; s < Series; ++s) each[s] = room_.room_for(Series * pitch) + s * pitch;
+    // What lies past the last step is transposed with the rest, though never used.
+    for (Index k = 0; k < Series * pitch; ++k) each[0][k] = Vec{};
+  }
+
+  // The tiles from a step on.
+  struct View {
+    Vec* each[Series];
+    PKAFAST_INLINE void read(Index step, Vec* values) const {
+      for (int s = 0; s < Series; ++s) values[s] = each[s][step];
+    }
+  };
+  View from(Index step) const {
+    View view;
+    for (int s = 0; s < Series; ++s) view.each[s] = each[s] + step;
+    return view;
+  }
+
+  Vec* each[Series];
+
+ private:
+  Scratch<Vec, 1> room_;
+};
+
+template <int Series>
+PKAFAST_INLINE Mask are_present(const Vec* values) {
+  return (values[0] == values[0]) & (values[Series - 1] == values[Series - 1]);
+}
+
+// A part with one more row, where that is not missing.
+template <class Part, class View>
+PKAFAST_INLINE Part with_row(const Part& part, const View& tiles, Index step) {
+  Vec values[Part::kSeries];
+  tiles.read(step, values);
+  return select_fields(are_present<Part::kSeries>(values), part.with(values), part);
+}
+
+}  // namespace
+}  // namespace pkafast

@@ -1,0 +1,90 @@
+// Shares rectangles of lines and rows among threads, and their stretches among lanes.
+#pragma once
+
+#include "threads.hpp"
+#include "windows/lanes.hpp"
+
+namespace pkafast {
+namespace {
+
+// A value's window takes about as long as this many values that are only summed.
+constexpr Index kWorkPerWindow = 6;
+constexpr Index kRowsPerTask = Index{1} << 15;
+constexpr Index kMostLinesPerTask = 1024;
+
+struct Task {
+  Index line, lines, row, rows;
+};
+
+// Whether neighbouring lines lie closer together than neighbouring rows.
+bool lies_across(const WindowRequest& request) {
+  const Index along = request.step.in[kFirst], across = request.strides[0].in[kFirst];
+  return request.rank > 0 && request.lengths[0] >= kLanes &&
+         larger(across, -across) < larger(along, -along);
+}
+
+// Tasks start at multiples of `rows_per_task`, whatever the threads. `Worker` is made once in each
+// thread, and takes tasks by `run`.
+template <class Worker, class... Arguments>
+Findings run_in_tasks(const WindowRequest& request, Index rows, Index rows_per_task,
+                      const Arguments&... arguments) {
+  const Index fitting = kRowsPerTask / larger(1, smaller(rows, rows_per_task));
+  const Index lines_per_task =
+      smaller(kMostLinesPerTask, larger(lies_across(request) ? 128 : 1, fitting / kLanes * kLanes));
+  const Index down = (rows + rows_per_task - 1) / rows_per_task;
+  const Index tasks = down * ((request.lines + lines_per_task - 1) / lines_per_task);
+  const int threads = threads_for(request.lines * request.rows * kWorkPerWindow);
+  const Index shares = smaller(tasks, threads);
+  return for_each_task(shares, threads, [&](Index share) {
+    Worker worker(request, arguments...);
+    Findings findings = 0;
+    for (Index task = tasks * share / shares; task < tasks * (share + 1) / shares; ++task) {
+      const Index line = task / down * lines_per_task, row = task % down * rows_per_task;
+      findings |= worker.run({line, smaller(lines_per_task, request.lines - line), row,
+                              smaller(rows_per_task, rows - row)});
+    }
+    return findings;
+  });
+}
+
+// The work of one lane: piece `piece` of a line.
+struct Job {
+  const Offsets* offsets;
+  Index line, piece;
+};
+
+class JobDealer {
+ public:
+  // Calls work(jobs, used) with kLanes jobs, of which those past `used` repeat the last. A line's
+  // pieces come in order.
+  template <class Work>
+  void deal(const WindowRequest& request, const Task& task, Index pieces, Work work) {
+    Offsets* offsets = offsets_.room_for(task.lines);
+    for (Index i = 0; i < task.lines; ++i) offsets[i] = line_at(request, task.line + i);
+    Job jobs[kLanes];
+    Index used = 0;
+    const auto flush = [&] {
+      for (Index lane = used; used > 0 && lane < kLanes; ++lane) jobs[lane] = jobs[used - 1];
+      if (used > 0) work(jobs, used);
+      used = 0;
+    };
+    const auto take = [&](Index i, Index piece) {
+      jobs[used++] = {offsets + i, task.line + i, piece};
+      if (used == kLanes) flush();
+    };
+    const Index abreast = lies_across(request) ? task.lines / kLanes * kLanes : 0;
+    for (Index piece = 0; abreast > 0 && piece < pieces; ++piece) {
+      for (Index i = 0; i < abreast; ++i) take(i, piece);
+    }
+    for (Index i = abreast; i < task.lines; ++i) {
+      for (Index piece = 0; piece < pieces; ++piece) take(i, piece);
+    }
+    flush();
+  }
+
+ private:
+  Scratch<Offsets, 8> offsets_;
+};
+
+}  // namespace
+}  // namespace pkafast
