@@ -1,0 +1,106 @@
+// Finds the rows that each window holds.
+#include <algorithm>
+
+#include "pkafast/twofold.hpp"
+#include "windows/windows.hpp"
+
+namespace pkafast {
+namespace {
+
+// Both tests hold for a first run of the rows j, and that run only grows with `row`.
+struct WholeTimes {
+  const std::int64_t* times;
+  std::uint64_t behind, ahead;
+
+  std::uint64_t gap(Index from, Index to) const {
+    return static_cast<std::uint64_t>(times[to]) - static_cast<std::uint64_t>(times[from]);
+  }
+  bool has_left(Index j, Index row) const { return (j < row) & (gap(j, row) >= behind); }
+  bool has_come(Index j, Index row) const { return (j <= row) | (gap(row, j) <= ahead); }
+};
+
+struct RealTimes {
+  const double* times;
+  double behind, ahead;
+
+  // A span too short to change a large time still holds that time.
+  bool has_left(Index j, Index row) const {
+    return (times[j] < times[row]) & (times[j] <= times[row] - behind);
+  }
+  bool has_come(Index j, Index row) const { return times[j] <= times[row] + ahead; }
+};
+
+template <class Action>
+auto with_times(const Reach& reach, Action action) {
+  if (reach.real_times)
+    return action(RealTimes{reach.real_times, reach.real_behind, reach.real_ahead});
+  return action(WholeTimes{reach.whole_times, static_cast<std::uint64_t>(reach.behind),
+                           static_cast<std::uint64_t>(reach.ahead)});
+}
+
+// For each row, the first j that fails the test. Every step waits for the one before, and a branch
+// would mispredict, so several stretches of rows advance together.
+template <class Test>
+void find_edges(Index rows, Index first, Index count, Index* edges, Test passes) {
+  constexpr int kStretches = 4;
+  Index row[kStretches], edge[kStretches], last[kStretches];
+  for (int s = 0; s < kStretches; ++s) {
+    row[s] = first + count * s / kStretches, last[s] = first + count * (s + 1) / kStretches;
+    edge[s] = 0;
+    for (Index above = rows; edge[s] < above;) {
+      const Index middle = (edge[s] + above) / 2;
+      passes(middle, row[s]) ? edge[s] = middle + 1 : above = middle;
+    }
+  }
+  const auto advance = [&](int s) __attribute__((always_inline)) {
+    const Index passed = passes(edge[s], row[s]);
+    edges[row[s] - first] = edge[s];
+    edge[s] += passed, row[s] += 1 - passed;
+  };
+  for (;;) {
+    Index safe = rows;
+    for (int s = 0; s < kStretches; ++s) safe = std::min({safe, last[s] - row[s], rows - edge[s]});
+    if (safe < 8) break;
+    for (; safe > 0; --safe) advance(0), advance(1), advance(2), advance(3);
+  }
+  for (int s = 0; s < kStretches; ++s) {
+    while (row[s] < last[s] && edge[s] < rows) advance(s);
+    std::fill(edges + (row[s] - first), edges + (last[s] - first), rows);
+  }
+}
+
+}  // namespace
+
+void find_windows(const Reach& reach, Index rows, Index first, Index count, Index* starts,
+                  Index* ends) {
+  if (!has_times(reach)) {
+    for (Index i = 0; i < count; ++i) {
+      starts[i] = std::max<Index>(0, first + i - reach.behind);
+      ends[i] = std::min(rows, first + i + reach.ahead + 1);
+    }
+    return;
+  }
+  with_times(reach, [&](const auto times) {
+    find_edges(rows, first, count, starts,
+               [=](Index j, Index row) { return times.has_left(j, row); });
+    if (reach.is_centred)
+      find_edges(rows, first, count, ends,
+                 [=](Index j, Index row) { return times.has_come(j, row); });
+  });
+  for (Index i = 0; !reach.is_centred && i < count; ++i) ends[i] = first + i + 1;
+}
+
+bool may_exceed(const Reach& reach, Index rows, Index limit) {
+  if (!has_times(reach)) return reach.behind + reach.ahead >= limit;
+  // One side of such a window holds two neighbours among these rows.
+  const Index step = limit / 4;
+  return with_times(reach, [&](const auto times) {
+    for (Index row = step; row < rows; row += step) {
+      if (!times.has_left(row - step, row) || (reach.is_centred && times.has_come(row, row - step)))
+        return true;
+    }
+    return false;
+  });
+}
+
+}  // namespace pkafast
