@@ -38,6 +38,8 @@ add_library(pkafast STATIC
   csrc/kernels/groups/groups.cpp
   csrc/kernels/groups/text_index.cpp
   csrc/kernels/threads.cpp
+  csrc/kernels/windows/reach.cpp
+  csrc/kernels/windows/windows.cpp
   csrc/kernels/isa/baseline.cpp)
 add_library(pkafast::pkafast ALIAS pkafast)
 target_compile_features(pkafast PUBLIC cxx_std_17)
@@ -51,6 +53,7 @@ target_link_libraries(pkafast PUBLIC Threads::Threads)
 # Packing scalar sums into vectors only adds shuffles to the critical path of a loop over values.
 gcc_flags(scalar_flags -fno-tree-slp-vectorize)
 set_source_files_properties(csrc/kernels/groups/groups.cpp csrc/bindings/shortcuts/methods.cpp
+                            csrc/bindings/windows/queue.cpp
                             PROPERTIES COMPILE_OPTIONS "${scalar_flags}")
 
 include(CheckCXXSymbolExists)

@@ -27,6 +27,8 @@ void register_grouped_batch(py::module_& module);
 void register_group_table(py::module_& module);
 void register_report(py::module_& module);
 void register_residuals(py::module_& module);
+void register_moving(py::module_& module);
+void register_window_queue(py::module_& module);
 void register_sparse(py::module_& module);
 void register_columns(py::module_& module);
 void register_arrow(py::module_& module);

@@ -4,6 +4,7 @@
 #include "plan.hpp"
 #include "pushes.hpp"
 #include "table.hpp"
+#include "windows/windows.hpp"
 
 namespace pkafast {
 
@@ -51,6 +52,9 @@ struct Kernels {
   void (*report_cells)(const double* states, Index field_stride, const Output& output);
   Findings (*fold_residuals)(const ColumnGroup& targets, const ColumnGroup& guesses, double* states,
                              Index outputs);
+  // See windows/. Both return whether some results need long doubles.
+  bool (*move)(const WindowRequest& request);
+  bool (*fade)(const WindowRequest& request);
 };
 
 extern const Kernels baseline_kernels, avx2_kernels, avx512_kernels;

@@ -190,3 +190,52 @@ class ArrowStream:
 
 def import_arrow(data: object, /) -> Columns: ...
 def side_by_side(parts: tuple[object, ...], rows: int, places: list[int] | None, /) -> Columns: ...
+
+# windows/
+class Moving:
+    mean: Moving
+    variance: Moving
+    deviation: Moving
+    skew: Moving
+    kurtosis: Moving
+    covariance: Moving
+    correlation: Moving
+
+_Tracks = tuple[Array | None, ...]
+
+def move(
+    tracks: _Tracks,
+    axis: int,
+    statistic: object,
+    times: Array | None,
+    behind: float,
+    ahead: float,
+    is_centred: bool,
+    /,
+) -> None: ...
+def weigh_exponentially(
+    tracks: _Tracks,
+    axis: int,
+    statistic: object,
+    times: Array | None,
+    alpha: float,
+    halflife: float,
+    /,
+) -> None: ...
+def window_push_shortcut(owner: type, name: str, general: Callable[..., Any], /) -> Any: ...
+
+class WindowQueue:
+    def __init__(
+        self,
+        order: int,
+        whole: Array,
+        span: tuple[float, float],
+        is_timed: bool,
+        takes_numbers: bool,
+        /,
+    ) -> None: ...
+    def handle(self) -> object: ...
+    def append(self, values: Array, times: Array | None, /) -> None: ...
+    def latest(self) -> tuple[float, ...]: ...
+    def restack(self, older: int, /) -> None: ...
+    def contents(self) -> tuple[Array, Array, int, int]: ...

@@ -20,7 +20,25 @@ inline bool read_finite(PyObject* object, double& value) {
   return !overflow;
 }
 
-// The same for True, False, 1 or 0.
+// Integers keep the digits that a double drops.
+inline bool read_value(PyObject* object, Twofold<>& value) {
+  if (PyFloat_Check(object)) {
+    value = {PyFloat_AS_DOUBLE(object), 0};
+  } else if (PyArray_IsScalar(object, Float)) {
+    value = {PyArrayScalar_VAL(object, Float), 0};
+  } else if (PyLong_Check(object) || PyArray_IsScalar(object, Int64)) {
+    int overflow;
+    const long long whole = PyLong_AsLongLongAndOverflow(object, &overflow);
+    if (overflow) return false;
+    const long long low_bits = whole % 2048;
+    value = exact_sum(static_cast<double>(whole - low_bits), static_cast<double>(low_bits));
+  } else {
+    return false;
+  }
+  return true;
+}
+
+// Like read_finite, for True, False, 1 or 0.
 inline bool read_flag(PyObject* object, bool& flag) {
   if (!object) return true;
   if (!PyBool_Check(object) && !PyLong_CheckExact(object)) return false;

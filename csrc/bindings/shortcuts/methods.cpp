@@ -56,24 +56,6 @@ PyObject* update(const Call& call) {
   return Py_NewRef(call.self);
 }
 
-// Integers keep the digits that a double drops.
-bool read_value(PyObject* object, Twofold<>& value) {
-  if (PyFloat_Check(object)) {
-    value = {PyFloat_AS_DOUBLE(object), 0};
-  } else if (PyArray_IsScalar(object, Float)) {
-    value = {PyArrayScalar_VAL(object, Float), 0};
-  } else if (PyLong_Check(object) || PyArray_IsScalar(object, Int64)) {
-    int overflow;
-    const long long whole = PyLong_AsLongLongAndOverflow(object, &overflow);
-    if (overflow) return false;
-    const long long low_bits = whole % 2048;
-    value = exact_sum(static_cast<double>(whole - low_bits), static_cast<double>(low_bits));
-  } else {
-    return false;
-  }
-  return true;
-}
-
 PyObject* push(const Call& call) {
   MomentsBase& base = base_of(call.self);
   PyObject* given[2] = {};

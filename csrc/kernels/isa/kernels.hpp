@@ -14,6 +14,8 @@
 #include "tables/residuals.hpp"
 #include "walk/integers.hpp"
 #include "walk/tree.hpp"
+#include "windows/by_time.hpp"
+#include "windows/exponential.hpp"
 
 namespace pkafast {
 namespace {
@@ -55,12 +57,29 @@ void merge_cells(StateKind kind, double* target, const double* source, Index cel
 }
 
 constexpr Kernels make_table(const char* isa) {
-  return {isa,           kLanes,         reduce_any,     merge_cells,
-          sum_values,    squares_about,  products_about, run_probe,
-          plain_column,  read_values,    read_weights,   kNarrowTable,
-          fold_rows,     centre_table,   merge_cross,    unpack_comoments,
-          push_rows,     settle_pending, decay_cells,    report_cells,
-          fold_residuals};
+  return {isa,
+          kLanes,
+          reduce_any,
+          merge_cells,
+          sum_values,
+          squares_about,
+          products_about,
+          run_probe,
+          plain_column,
+          read_values,
+          read_weights,
+          kNarrowTable,
+          fold_rows,
+          centre_table,
+          merge_cross,
+          unpack_comoments,
+          push_rows,
+          settle_pending,
+          decay_cells,
+          report_cells,
+          fold_residuals,
+          move_in_lanes,
+          fade_in_lanes};
 }
 
 }  // namespace
