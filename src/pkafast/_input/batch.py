@@ -38,6 +38,8 @@ class Batch(ABC):
     unit: Any = None
     # Gives the labels along an axis, or None.
     index_of: Callable[[int], Any] | None = None
+    # Gives the index of a data frame. Only windows look at it, since no row is remembered.
+    row_index: Callable[[], Any] | None = None
     conflicts: tuple[Conflict, ...] = ()
     # A table gives any one of its columns, and some of them as numbers or else a TypeError.
     column_at: Callable[[int], Batch] | None = None
@@ -55,7 +57,7 @@ class Batch(ABC):
         """Take over all that a batch with the same axes says about itself."""
         self.names, self.dims, self.unit = source.names, source.dims, source.unit
         self.index_of, self.name, self.type_name = source.index_of, source.name, source.type_name
-        self.conflicts = source.conflicts
+        self.conflicts, self.row_index = source.conflicts, source.row_index
         return self
 
     def forget(self) -> None:  # noqa: B027
@@ -74,6 +76,10 @@ class Batch(ABC):
         if self.names is not None and axis == 1:
             return self.names
         return None if self.index_of is None else self.index_of(axis)
+
+    def labels_along(self, axis: int) -> Any:
+        """Like `index_along`, but the rows of a data frame have labels too."""
+        return self.row_index() if self.row_index and axis == 0 else self.index_along(axis)
 
     def indexes(self, axes: Iterable[int]) -> tuple[Names, ...]:
         """Return the labels along some axes as text, for a heading."""

@@ -54,7 +54,7 @@ def end_to_end(parts: list[Batch]) -> Batch:
     for part in parts:
         heading = heading.agreed(Heading(part.names, (), part.dims, units_of(values=part)))
     whole = JoinedBatch(parts, 0).describe_like(parts[0])
-    whole.index_of = None
+    whole.index_of = whole.row_index = None
     return whole
 
 

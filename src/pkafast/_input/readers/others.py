@@ -16,7 +16,10 @@ from .iterables import parts_of
 def from_dask(data: Any, read: Callable[[Any], Batch]) -> Batch | Iterator[Any]:
     """Refuse a collection, which could take hours to load. A wrapper may hold none."""
     if data.__dask_graph__() is not None:
-        raise TypeError("a Dask collection is not loaded into memory: use pkafast.dask.summarize")
+        raise TypeError(
+            "a Dask collection is not loaded into memory: use pkafast.dask.summarize, "
+            "or map_overlap for a moving statistic"
+        )
     return from_anything_else(data, read)
 
 

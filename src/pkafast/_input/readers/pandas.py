@@ -36,13 +36,14 @@ def from_frame(frame: Any) -> Batch:
     def as_numbers(places: Sequence[int]) -> Batch:
         assert names is not None
         chosen = _native_columns(frame, blocks).select(places)
-        native = from_columns(chosen, [names[place] for place in places])
-        if native.dtype != OPAQUE:
-            return native
-        return _column_by_column([frame.iloc[:, place] for place in places], len(frame))
+        numbers = from_columns(chosen, [names[place] for place in places])
+        if numbers.dtype == OPAQUE:
+            numbers = _column_by_column([frame.iloc[:, place] for place in places], len(frame))
+        numbers.row_index = lambda: frame.index
+        return numbers
 
     table.column_at = lambda place: from_column(frame.iloc[:, place])
-    table.columns_at = as_numbers
+    table.columns_at, table.row_index = as_numbers, lambda: frame.index
     return table
 
 
