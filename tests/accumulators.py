@@ -78,6 +78,15 @@ KINDS = {
         lambda it, rows: it.update(measured(rows)),
         since=2,
     ),
+    "window": Kind(
+        lambda: pk.Window(20, 0, 4), lambda it: [it.count, it.var(), it.skew()], since=3
+    ),
+    "timed-window": Kind(
+        lambda: pk.Window("1h"),
+        lambda it: [it.count, it.mean(), it.var()],
+        lambda it, rows: it.update(rows[:, 0], np.full(len(rows), np.datetime64("2026-01-01"))),
+        since=3,
+    ),
     "decomposition": Kind(pk.general.variance, lambda it: it.value() * it.count),
 }
 

@@ -14,8 +14,19 @@ from ._accumulators.covariance import Covariance
 from ._accumulators.grouped import Grouped
 from ._accumulators.mean_squared_error import MeanSquaredError
 from ._accumulators.moments import Moments
+from ._accumulators.window import Window
 from ._core import __version__
 from ._functions.covariance import corrcoef, cov
+from ._functions.exponential import ewm_corr, ewm_cov, ewm_mean, ewm_std, ewm_var
+from ._functions.moving import (
+    move_corr,
+    move_cov,
+    move_kurtosis,
+    move_mean,
+    move_skew,
+    move_std,
+    move_var,
+)
 from ._functions.skew_kurtosis import kurtosis, skew
 from ._functions.variance import mean, mean_var, nanmean, nanstd, nanvar, std, var
 from ._prior import Stats, update
@@ -23,7 +34,9 @@ from ._public import settle_in as _settle_in
 from ._runtime import info, set_num_threads
 from ._summaries.anova import Anova
 
-_settle_in(__name__, Anova, Covariance, Grouped, MeanSquaredError, Moments, Stats, from_bytes)
+_settle_in(
+    __name__, Anova, Covariance, Grouped, MeanSquaredError, Moments, Stats, Window, from_bytes
+)
 
 __all__ = [
     "Anova",
@@ -32,15 +45,28 @@ __all__ = [
     "MeanSquaredError",
     "Moments",
     "Stats",
+    "Window",
     "__version__",
     "corrcoef",
     "cov",
+    "ewm_corr",
+    "ewm_cov",
+    "ewm_mean",
+    "ewm_std",
+    "ewm_var",
     "from_bytes",
     "info",
     "kurtosis",
     "load",
     "mean",
     "mean_var",
+    "move_corr",
+    "move_cov",
+    "move_kurtosis",
+    "move_mean",
+    "move_skew",
+    "move_std",
+    "move_var",
     "nanmean",
     "nanstd",
     "nanvar",

@@ -56,11 +56,13 @@ def with_shortcut(function: Function) -> Function:
     return cast(Function, _core.function_shortcut(function.__name__, _manual(function), function))
 
 
-def add_method_shortcuts(owner: type, *names: str) -> None:
+def add_method_shortcuts(
+    owner: type, *names: str, define: Callable[..., Any] = _core.method_shortcut
+) -> None:
     """Do the same for methods of a subclass of `_core.MomentsBase`."""
     for name in names:
         method = getattr(owner, name)
-        shortcut = _core.method_shortcut(owner, name, method)
+        shortcut = define(owner, name, method)
         functools.update_wrapper(shortcut, method)
         shortcut.__signature__ = _bare_signature(method)
         setattr(owner, name, shortcut)

@@ -23,7 +23,7 @@ from .._summaries.groups import Groups, Part, summarize_groups
 from .._summaries.moments import MAX_ORDER, Layout, Summary
 from .base import STATE_LOCK
 from .common import heading_of_rows, require_same, restored_heading, restored_summary
-from .statistics import MomentStatistics
+from .statistics import MomentsAndExtrema
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -35,7 +35,7 @@ def require_labels(labels: Any, by: Any) -> None:
         raise TypeError("update needs either labels, or by to name a table's key columns")
 
 
-class Grouped(MomentStatistics, kind="Grouped"):
+class Grouped(MomentsAndExtrema, kind="Grouped"):
     """Keeps moments for each label. Every statistic has a row for each of `labels`, in that order.
 
     A label appears with its first observation, which may come in any batch. `order` and `extrema`

@@ -32,13 +32,13 @@ from .._summaries.moments import MAX_ORDER, Layout, Summary
 from .._summaries.summarize import Backend, kernels_of, numba_kernels, summarize
 from .base import STATE_LOCK
 from .common import is_weightless, require_same, restored_heading, restored_summary
-from .statistics import MomentStatistics
+from .statistics import MomentsAndExtrema
 
 if TYPE_CHECKING:
     from typing_extensions import Self
 
 
-class Moments(MomentStatistics, _core.MomentsBase, kind="Moments"):
+class Moments(MomentsAndExtrema, _core.MomentsBase, kind="Moments"):
     """Keeps the mean and central moments of all data seen so far, without keeping the data.
 
     `axis=None` reduces each batch whole. An int or a tuple reduces those axes, which a DataArray

@@ -1,4 +1,4 @@
-"""The statistics that Moments and Grouped both report."""
+"""The statistics that Moments, Grouped and Window all report."""
 
 from __future__ import annotations
 
@@ -99,6 +99,10 @@ class MomentStatistics(Accumulator):
         -2.0
         """
         return self._report(Summary.kurtosis, fisher, bias)
+
+
+class MomentsAndExtrema(MomentStatistics):
+    """For accumulators that can keep the extremes too."""
 
     def min(self) -> Any:
         """Return the smallest value, or NaN before any data. This needs `extrema=True`.

@@ -103,7 +103,11 @@ def _argument(name: str, value: Any, collection: Any, axes: Axes) -> tuple[Any, 
         value, own_dims = unwrapped(lined_up(name, given, collection, axes))
     if not dask.is_dask_collection(value):
         if own_dims is None:
-            value = _sliceable(value) if name == "labels" else as_real_batch(value, name).to_numpy()
+            value = (
+                _sliceable(value)
+                if name in ("labels", "times")
+                else as_real_batch(value, name).to_numpy()
+            )
         value = arrays.from_array(value, chunks=-1, asarray=False, name=False)
     elif not isinstance(value, arrays.Array):
         raise TypeError(f"{name} must be an array, as the values are")

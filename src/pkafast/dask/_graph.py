@@ -24,8 +24,8 @@ def summarize(
     """Return a Delayed that computes a new accumulator: the given one plus the collection.
 
     The collection is a Dask array or data frame, or an xarray DataArray that holds a Dask array.
-    The options are the other arguments of the accumulator's `update`: `weights`, `labels` or
-    `y_pred`. Each is a collection with the same rows, or the name of a data frame's column, which
+    The options are the other arguments of the accumulator's `update`: `weights`, `labels`, `y_pred`
+    or `times`. Each is a collection with the same rows, or the name of a data frame's column, which
     is then left out of the values. `by` names key columns. Each task merges at most
     `split_every` states.
 

@@ -7,6 +7,7 @@ from typing import Any
 
 from .._accumulators.base import Accumulator
 from .._accumulators.moments import Moments
+from .._accumulators.window import Window
 from .._extras import require
 from .._input.arguments import reduced_axes
 from ._labelled import Dims
@@ -14,13 +15,15 @@ from ._labelled import Dims
 dask = require("dask", extra="dask")
 
 # A subclass's `update` may take other options, which need not be data.
-DATA_OPTIONS = ("weights", "labels", "y_pred")
+DATA_OPTIONS = ("weights", "labels", "y_pred", "times")
 
 
 def axes_of(blank: Accumulator, ndim: int, dims: Dims | None = None) -> tuple[int, ...]:
     """Return the axes that the accumulator reduces."""
-    axis = blank._axis if isinstance(blank, Moments) else 0
-    return reduced_axes(axis, ndim, dims)
+    if isinstance(blank, Moments):
+        return reduced_axes(blank._axis, ndim, dims)
+    axis = blank._axis if isinstance(blank, Window) else None
+    return reduced_axes(0 if axis is None else axis, ndim, dims)
 
 
 def tree(merge: Callable[..., Any], states: list[Any], fan_in: int) -> Any:
