@@ -1,0 +1,140 @@
+"""Every window of a series in exact arithmetic, and series that are hard for moving statistics."""
+
+import bisect
+import decimal
+import itertools
+import math
+from fractions import Fraction
+
+import numpy as np
+from oracle import GENERAL_TOLERANCE, integers
+
+# Enough digits and range to stand for exact roots and powers.
+WIDE = decimal.Context(prec=60, Emin=-(10**8), Emax=10**8)
+
+
+def hard_series(rng, n):
+    noise, steps = rng.normal(size=n), np.arange(n)
+    rare = rng.random(n) < 0.02
+    long_gap = (steps // (n // 5)) % 2 == 1
+    return {
+        "offset": 1e15 + np.round(8 * noise),
+        "spikes": np.where(rare, 1e12, 1e3 + noise),
+        "flat stretches": 0.1 * np.cumsum(rare),
+        "trend": 1e9 + steps + 1e-3 * noise,
+        "falling scale": noise * np.logspace(40, -40, n),
+        "gaps": np.where(long_gap | (rng.random(n) < 0.2), np.nan, 1e9 + noise),
+        "beyond doubles": noise * 10.0 ** np.repeat([0, 150, -170, 300, -300], -(-n // 5))[:n],
+        "large integers": 2**62 + rng.integers(0, 50, n),
+    }
+
+
+def by_count(n, window, center=False):
+    ahead = (window - 1) // 2 if center else 0
+    return [(max(0, i + 1 + ahead - window), min(n, i + 1 + ahead)) for i in range(n)]
+
+
+def by_time(times, span, center=False):
+    times = np.asarray(times).tolist()
+    if not center:
+        return [(bisect.bisect_right(times, t - span), i + 1) for i, t in enumerate(times)]
+    half = Fraction(span) / 2
+    return [tuple(bisect.bisect_right(times, t + side) for side in (-half, half)) for t in times]
+
+
+def root(numerator, denominator):
+    return WIDE.sqrt(WIDE.divide(numerator, denominator))
+
+
+class ExactWindows:
+    """Differences of running sums, which lose nothing in integers."""
+
+    def __init__(self, x, y=None):
+        y = x if y is None else y
+        present = (x == x) & (y == y)
+        (xs, self.x_unit), (ys, self.y_unit) = (integers(np.where(present, it, 0)) for it in (x, y))
+        terms = {"n": present.tolist(), "size": map(abs, xs), "y": ys}
+        terms |= {k: [value**k for value in xs] for k in (1, 2, 3, 4)}
+        terms |= {"xy": map(int.__mul__, xs, ys), "yy": map(int.__mul__, ys, ys)}
+        self.sums = {key: [0, *itertools.accumulate(it)] for key, it in terms.items()}
+
+    def of(self, name, start, end, ddof):
+        """Return the value and the scale of its tolerance, or None if it is undefined."""
+        s = {key: it[end] - it[start] for key, it in self.sums.items()}
+        n, unit = s["n"], self.x_unit
+        xx, yy, xy = n * s[2] - s[1] ** 2, n * s["yy"] - s["y"] ** 2, n * s["xy"] - s[1] * s["y"]
+        if name == "mean":
+            return WIDE.divide(s[1], n * unit), WIDE.divide(s["size"], n * unit)
+        if name in ("var", "std", "cov"):
+            if n <= ddof:
+                return None
+            divisor = n * (n - ddof) * unit * self.y_unit
+            if name == "cov":
+                return WIDE.divide(xy, divisor), root(xx * yy, divisor**2)
+            return ((root if name == "std" else WIDE.divide)(xx, divisor),) * 2
+        if xx * yy == 0:
+            return None
+        if name == "corr":
+            return root(xy**2, xx * yy) * (1 if xy > 0 else -1), 1
+        if name == "skew":
+            third = n**2 * s[3] - 3 * n * s[2] * s[1] + 2 * s[1] ** 3
+            skew = root(third**2, xx**3) * (1 if third > 0 else -1)
+            return skew, max(1, abs(skew))
+        fourth = n**3 * s[4] - 4 * n**2 * s[3] * s[1] + 6 * n * s[2] * s[1] ** 2 - 3 * s[1] ** 4
+        return WIDE.divide(fourth, xx**2) - 3, WIDE.divide(fourth, xx**2)
+
+    def expected(self, name, windows, min_count=1, ddof=0):
+        counts = self.sums["n"]
+        return [
+            self.of(name, start, end, ddof) if counts[end] - counts[start] >= min_count else None
+            for start, end in windows
+        ]
+
+
+def exact_ewm(name, x, y, factors, bias=False):
+    """`factors` says what is left of the weights at each row. Plain sums, with digits to spare."""
+    found = []
+    with decimal.localcontext(decimal.Context(prec=1500, Emin=-(10**8), Emax=10**8)):
+        sums, origin = [decimal.Decimal(0)] * 8, None
+        for a, b, factor in zip(x.tolist(), y.tolist(), factors, strict=True):
+            sums = [sums[0] * factor**2, *(it * factor for it in sums[1:])]
+            if a == a and b == b:
+                size = abs(decimal.Decimal(a))
+                origin = origin or (decimal.Decimal(a), decimal.Decimal(b))
+                a, b = decimal.Decimal(a) - origin[0], decimal.Decimal(b) - origin[1]
+                terms = (1, 1, a, b, a * a, b * b, a * b, size)
+                sums = [it + term for it, term in zip(sums, terms, strict=True)]
+                latest = ewm_of(name, sums, origin, bias)
+            found.append(latest if origin else None)
+    return found
+
+
+def ewm_of(name, sums, origin, bias):
+    squares, w, sx, sy, sxx, syy, sxy, size = sums
+    if name == "mean":
+        return WIDE.plus(origin[0] + sx / w), WIDE.divide(size, w)
+    xx, yy, xy = w * sxx - sx * sx, w * syy - sy * sy, w * sxy - sx * sy
+    divisor = root(xx * yy, 1) if name == "corr" else w * w - (0 if bias else squares)
+    if not divisor:
+        return None
+    if name == "std":
+        return (root(xx, divisor),) * 2
+    return WIDE.divide(xy, divisor), WIDE.divide(root(xx * yy, 1), divisor)
+
+
+def worst_error(found, expected):
+    """Relative to each scale. A result that a double cannot hold must be its nearest."""
+    worst = 0
+    for row, (value, pair) in enumerate(zip(np.asarray(found).tolist(), expected, strict=True)):
+        if pair is None:
+            assert math.isnan(value), f"row {row} has {value}, not NaN"
+        elif value != float(pair[0]) and not (math.isinf(float(pair[1])) and value == value):
+            is_comparable = math.isfinite(value) and pair[1]
+            assert is_comparable, f"row {row} has {value}, not {pair[0]}"
+            slack = abs(decimal.Decimal(value) - pair[0]) - decimal.Decimal(math.ulp(0))
+            worst = max(worst, float(slack / pair[1]))
+    return worst
+
+
+def assert_right(found, expected, what=""):
+    assert worst_error(found, expected) <= GENERAL_TOLERANCE, what
