@@ -13,7 +13,16 @@ THREAD_SETTINGS = (
     "OMP_NUM_THREADS",
     "OPENBLAS_NUM_THREADS",
 )
-TABLES = ("speed", "accuracy", "memory", "algorithms", "cluster", "sweep", "accumulator_sweep")
+TABLES = (
+    "speed",
+    "accuracy",
+    "drift",
+    "memory",
+    "algorithms",
+    "cluster",
+    "sweep",
+    "accumulator_sweep",
+)
 
 
 def publish(marker, text):
@@ -53,6 +62,8 @@ def main():
         if options.publish:
             variant = [os.environ.get("PKAFAST_ISA"), options.default_threads and "default-threads"]
             publish(" ".join([name, *filter(None, variant)]), text)
+            if name == "drift":
+                module.draw()
     if options.publish:
         importlib.import_module("benchmarks.plot").draw()
 
