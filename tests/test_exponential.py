@@ -74,6 +74,21 @@ def test_a_long_gap_keeps_the_last_result_and_then_forgets(isa):
     assert_array_equal(pk.ewm_mean(x, alpha=0.5)[-2], 1)
 
 
+@pytest.mark.parametrize("gap", [900, 5000, 10**9])
+def test_ratios_outlast_any_gap(isa, gap):
+    """The old weights are 1/2 and 1, and all but vanish beside the new one."""
+    decay = {"halflife": 1, "times": [0, 1, gap]}
+    assert_allclose(pk.ewm_var([1, 2, 5], **decay)[-1], 17 / 3, 1e-14)
+    assert_allclose(pk.ewm_corr([1, 2, 5], [3, 1, 9], **decay)[-1], 36 / (17 * 82) ** 0.5, 1e-14)
+    assert pk.ewm_var([1, 2, 5], bias=True, **decay)[-1] < 1e-260
+
+
+def test_a_correlation_outlasts_a_flat_stretch(isa):
+    x, y = (np.r_[start, np.full(30_000, start[-1])] for start in ([1, 2, 5], [3, 1, 9]))
+    expected = exact_ewm("corr", x[:200], y[:200], [Decimal("0.5")] * 200)[-1][0]
+    assert_allclose(pk.ewm_corr(x, y, alpha=0.5)[200:], float(expected), 1e-13)
+
+
 @pytest.mark.parametrize("decay", [{"alpha": 0.3}, {"alpha": 1}, {"span": 20}, {"halflife": 2.5}])
 @pytest.mark.parametrize("least", [1, 5])
 def test_like_pandas_on_tame_data(decay, least, rng):

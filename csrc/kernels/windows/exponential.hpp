@@ -102,17 +102,21 @@ class FadingWindows {
     return latest;
   }
 
+  // Returns whether some result has faded too far.
   template <bool Gaps>
-  PKAFAST_OUTLINE void report(const Sums& carried, Vec factor, Index steps) {
+  PKAFAST_OUTLINE bool report(const Sums& carried, Vec factor, Index steps) {
     const Sums before = carried;
     const Readout readout = request_;
     const Step* const kept = steps_;
     Vec* const results = tiles_.each[0];
+    Mask faded{};
     for (Index k = 0; k < steps; ++k) {
       Sums whole = before.followed_by(kept[k].sums, factor * kept[k].faded);
       if (Gaps) whole = select_fields(kept[k].sums.count > 0, whole, before);
-      results[k] = whole.result(readout);
+      results[k] = whole.result(readout), faded |= whole.has_faded(readout);
     }
+    const bool is_ratio = readout.statistic == Moving::correlation || !readout.bias;
+    return is_ratio && request_.decay.alpha != 1 && any(faded);
   }
 
   unsigned run_jobs(const Job* jobs, Index used, Index steps) {
@@ -142,10 +146,11 @@ class FadingWindows {
     }
     const Sums carried = load_fields<Sums>(before[0], kLanes, kLanes);
     const Vec factor = load(before[kCount]);
-    odd ? report<true>(carried, factor, steps) : report<false>(carried, factor, steps);
+    const bool has_faded =
+        odd ? report<true>(carried, factor, steps) : report<false>(carried, factor, steps);
     for (Index lane = used; lane < kLanes; ++lane) lanes[lane].last = lanes[lane].origin;
     mover_.store(lanes, steps, tiles_.each[0]);
-    return odd;
+    return odd | (has_faded ? +kWild : 0);
   }
 
   const WindowRequest& request_;
@@ -162,7 +167,7 @@ class FadingWindows {
   Index first_line_, timed_piece_;
 };
 
-// Returns whether any value was too wild for doubles, or infinite.
+// Returns whether any value was too wild for doubles or infinite, or any weight too faint.
 bool fade_in_lanes(const WindowRequest& request) {
   const Findings found = request.inputs[kSecond].data
                              ? run_in_tasks<FadingWindows<2>>(request, request.rows, request.rows)

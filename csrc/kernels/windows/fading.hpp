@@ -9,6 +9,11 @@
 namespace pkafast {
 namespace {
 
+constexpr bool kHasRange = __LDBL_MAX_EXP__ > __DBL_MAX_EXP__;
+// About 1e-2100: a weight so small that no product of doubles makes it show.
+constexpr long double kUnseen =
+    kHasRange ? 1e-300L * 1e-300L * 1e-300L * 1e-300L * 1e-300L * 1e-300L * 1e-300L : 0;
+
 // All zeros holds no values. Weights are as they were when the latest value came.
 template <class T, int Series>
 struct Fading {
@@ -64,9 +69,25 @@ struct Fading {
     return count >= readout.min_count ? result : filled<T>(kNan);
   }
 
+  // Whether a ratio of sums that have all but faded, as after a long gap, needs long doubles.
+  PKAFAST_INLINE auto has_faded(const Readout& readout) const {
+    const auto is_faint = [](T squares) { return (squares > 0) & (squares < 1e-280); };
+    const auto is_lone = (count > 1) & (pairs <= kFaintest);
+    if (Series == 1 || readout.statistic != Moving::correlation) return is_lone;
+    return is_lone | is_faint(products[0]) | is_faint(products[kProducts / 2]);
+  }
+
+  // Keeps the sums of a flat series from underflowing, where no double can see the difference.
+  void lift_faint_sums() {
+    for (int s = 0; Series == 2 && kHasRange && s < Series; ++s) {
+      if (products[s] > 0 && products[s] < kUnseen)
+        products[s] *= 0x1p600, products[kProducts - 1] *= 0x1p300;
+    }
+  }
+
  private:
   // Below this, underflow may have taken digits.
-  static constexpr long double kFaintestOfAll = sizeof(long double) > 8 ? 1e-2400L : 1e-150L;
+  static constexpr long double kFaintestOfAll = kHasRange ? kUnseen * 1e-300L : 1e-150L;
   static constexpr std::conditional_t<std::is_same_v<T, Vec>, double, long double> kFaintest =
       std::is_same_v<T, Vec> ? 1e-150 : kFaintestOfAll;
 };

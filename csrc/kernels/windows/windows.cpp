@@ -1,6 +1,7 @@
 // Runs the vector kernels, and then redoes in long doubles whatever held a value too wild for them.
 #include "windows/windows.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <vector>
 
@@ -49,6 +50,11 @@ class WideLine {
         return true;
     }
     return false;
+  }
+
+  bool holds_nan(Index row) const {
+    const char* address = request_.result + at(kResult, row);
+    return std::isnan(request_.float32 ? read_as<float>(address) : read_as<double>(address));
   }
 
   void write(Index row, long double result) const {
@@ -109,16 +115,18 @@ void fade_wild_line(const WindowRequest& request, Index number) {
   Fader fader(request);
   Sums sums{};
   long double infinite = 0, values[Series];
-  for (Index row = 0, latest = 0; first_wild < request.rows && row < request.rows; ++row) {
+  for (Index row = 0, latest = 0; row < request.rows; ++row) {
     if (line.read(row, values)) {
       if (request.decay.alpha == 1) infinite = 0;
       for (long double& x : values) {
         if (std::isinf(x)) infinite += x, x = 0;
       }
-      sums = sums.with(values, fader.between(latest, row)), latest = row;
+      const long double least = request.decay.alpha == 1 ? 0 : kUnseen;
+      sums = sums.with(values, std::max(least, fader.between(latest, row))), latest = row;
+      sums.lift_faint_sums();
     }
     const bool is_mean = request.statistic == Moving::mean && sums.count >= request.min_count;
-    if (row >= first_wild)
+    if (row >= first_wild || line.holds_nan(row))
       line.write(row, infinite == 0 ? sums.result(request) : is_mean ? infinite : kNan);
   }
 }
