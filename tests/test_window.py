@@ -8,6 +8,7 @@ import dask.dataframe as dd
 import numpy as np
 import pandas as pd
 import pytest
+from accumulators import UNITS
 from numpy.testing import assert_allclose, assert_array_equal
 from window_oracle import ExactWindows, assert_right, by_count, by_time, hard_series
 
@@ -141,6 +142,12 @@ def test_a_failed_call_changes_nothing(call, error, words):
     with pytest.raises(error, match=words):
         call(window)
     assert window.to_bytes() == before
+
+
+def test_times_keep_their_unit():
+    window = pk.Window(2).update([1, 2], UNITS.Quantity([0, 1], "s"))
+    with pytest.raises(ValueError, match="times"):
+        window.update([3], UNITS.Quantity([4], "h"))
 
 
 def test_bad_settings():

@@ -121,7 +121,36 @@ def test_an_iterator_is_read_whole_and_dask_is_refused():
         pk.move_std(da.from_array(X, 3), 3)
 
 
+def test_large_integers_beside_floats_keep_their_digits():
+    table = pa.table({"a": 2**62 + np.arange(1, 20_001, 2), "b": np.arange(10_000.0)})
+    for given in (table.to_pandas(), pa.concat_tables([table[:9000], table[9000:]])):
+        assert_array_equal(pk.Window(2, axis=0).update(given).var(), [1, 0.25])
+        assert_array_equal(np.asarray(pk.move_var(given, 2))[1:], [[1, 0.25]] * 9999)
+
+
+def test_nested_columns_go_down_their_rows():
+    rows, expected = [[1, 2], [3, 4], [5, 9]], [[1, 2], [2, 3], [4, 6.5]]
+    arrays = pl.Series("v", rows, pl.Array(pl.Int64, 2))
+    assert pk.move_mean(arrays, 2, 1).to_list() == expected
+    for column in (arrays.to_arrow(), arrays.to_pandas(use_pyarrow_extension_array=True)):
+        assert_array_equal(pk.move_mean(column, 2, 1), expected)
+    structs = pl.DataFrame(rows, ["p", "q"], orient="row").to_struct("v")
+    assert pk.move_mean(structs, 2, 1)[-1] == {"p": 4, "q": 6.5}
+
+
+def test_times_are_found_wherever_a_frame_has_them():
+    frame = pd.DataFrame({"x": X}, DAYS)
+    expected = pk.move_mean(frame, "3D")
+    assert_array_equal(pk.move_mean(frame.T, "3D", axis=1), expected.T)
+    assert_array_equal(pk.move_mean(iter([frame[:3], frame[3:]]), "3D"), expected)
+    found = pk.move_cov(pd.Series(X), frame["x"], "3D", ddof=0)
+    assert_allclose(found, pk.move_var(frame["x"], "3D"))
+    with pytest.raises(ValueError, match="different times"):
+        pk.move_cov(frame, frame.shift(freq="400D"), "3D")
+
+
 def test_empty_input():
+    assert pk.move_var([], "1D", times=[]).shape == (0,)
     assert pk.move_var(np.zeros((0, 5)), 2).shape == (0, 5)
     assert pk.move_var([], None).shape == pk.ewm_var([], span=2).shape == (0,)
     assert pk.move_var(X[:0], "1D", times=DAYS[:0]).shape == (0,)

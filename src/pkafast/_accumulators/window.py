@@ -15,15 +15,16 @@ from .._input.batch import Batch
 from .._input.heading import BLANK, Heading
 from .._input.labels.keys import open_labels
 from .._input.piece import Array, Shape, whole
+from .._input.precision import two_doubles
 from .._input.reduction import Reduction
 from .._input.sources import as_real_batch, open_values
 from .._input.streams import whole_batch
 from .._input.times import Span, Times, read_span, read_times, times_along
+from .._input.units import units_of
 from .._input.weights import is_blank
 from .._shortcuts import add_method_shortcuts
 from .._storage.format import Record
 from .._summaries.moments import MAX_ORDER, Layout, Summary
-from .._summaries.twofold import pair_of, pairs_of
 from .base import STATE_LOCK
 from .common import require_same, restored_heading
 from .statistics import MomentStatistics
@@ -44,6 +45,12 @@ class _Rows(NamedTuple):
     @property
     def shape(self) -> Shape:
         return self.values.shape[1:-1]
+
+
+@_core.in_default_float_mode
+def _pairs_of(values: Array) -> Array:
+    with np.errstate(all="ignore"):
+        return np.stack(two_doubles(values), -1)
 
 
 def _in_nanoseconds(times: Times) -> Array:
@@ -99,6 +106,8 @@ class Window(MomentStatistics, _core.MomentsBase, kind="Window"):
         3.0
         """
         inputs = {"values": open_values(batch)}
+        if isinstance(times, str):
+            raise TypeError("times must be the times themselves, not the name of a column")
         if times is not None:
             inputs["times"] = open_labels(times)
         if self._axis not in (None, 0):
@@ -121,8 +130,8 @@ class Window(MomentStatistics, _core.MomentsBase, kind="Window"):
 
     @staticmethod
     def _pairs(batch: Batch, region: tuple[slice, ...]) -> Array:
-        values, _, hidden, *_ = batch.gather(region)
-        pairs = pairs_of(values)
+        values, _, hidden, *_ = batch.gather(region, keeps_digits=True)
+        pairs = _pairs_of(values)
         if hidden is not None:
             pairs[hidden] = np.nan, 0
         return pairs
@@ -130,8 +139,10 @@ class Window(MomentStatistics, _core.MomentsBase, kind="Window"):
     def _rows(self, values: Array, times: Times | None) -> _Rows:
         if times is not None:
             times.in_ticks("window", self._span)
-            return _Rows(values, pairs_of(_in_nanoseconds(times)), times.clock)
-        if self._span.is_duration or self._span.size.denominator != 1:
+            return _Rows(values, _pairs_of(_in_nanoseconds(times)), times.clock)
+        if self._span.is_duration:
+            raise TypeError("the window is a duration, so times are needed")
+        if self._span.size.denominator != 1:
             raise TypeError("the window is not a whole number of rows, so times are needed")
         return _Rows(values, None, "rows")
 
@@ -143,7 +154,9 @@ class Window(MomentStatistics, _core.MomentsBase, kind="Window"):
             return
         axes = reduced_axes(self._axis, len(batch.shape), batch.dims)
         heading, axis = Reduction(batch, axes).heading(), axes[0]
-        if times is None and self._span.is_duration:
+        if times is not None:
+            heading = heading._replace(units=units_of(values=batch, times=times))
+        elif self._span.is_duration:
             times = times_along("window", batch, axis)
         if times is not None and len(axes) > 1:
             raise ValueError(f"times label a vector, not shape {batch.shape}: give Window an axis")
@@ -175,7 +188,8 @@ class Window(MomentStatistics, _core.MomentsBase, kind="Window"):
                         "times must not decrease, but these start before the latest in the window"
                     )
                 summary = Summary.empty(self._layout, rows.shape)
-                span, is_timed = pair_of(self._span.size), rows.clock != "rows"
+                size, is_timed = self._span.size, rows.clock != "rows"
+                span = float(size), float(size - Fraction(float(size)))
                 queue = _core.WindowQueue(
                     self._layout.order, summary.fields, span, is_timed, rows.clock == "numbers"
                 )

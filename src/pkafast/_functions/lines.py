@@ -11,10 +11,10 @@ from .. import _core
 from .._input.arguments import reduced_axes
 from .._input.batch import Batch
 from .._input.heading import refuse_reordered_index, refuse_reordering
-from .._input.likeness import like
+from .._input.likeness import is_column, like
 from .._input.piece import Array, Region, bounded_cuts, split, whole
 from .._input.sources import as_real_batch
-from .._input.times import Times, is_duration, read_times, times_along
+from .._input.times import Times, holds_times, is_duration, read_times, times_along
 
 OneAxis = SupportsIndex | str | None
 # Input that is not one array is copied this many values at a time, or else a line at a time.
@@ -36,7 +36,7 @@ def _tracks(batch: Batch, region: Region) -> tuple[Array, Array | None]:
     if len(list(split(region, *batch.cuts))) == 1:
         piece = batch.read(region)._replace(omit_nan=False)
     else:
-        piece = batch.gather(region)
+        piece = batch.gather(region, keeps_digits=True)
     return piece.values, piece.missing()
 
 
@@ -53,7 +53,8 @@ class Lines:
         if isinstance(axis, tuple):
             raise TypeError("axis must be one integer or name, not a tuple")
         if axis is None:
-            axis = -1 if first.names is None and last.names is None else 0
+            has_rows = first.names or last.names or any(map(is_column, series))
+            axis = 0 if has_rows or first.names == () else -1
         (self.axis,) = reduced_axes(axis, len(first.shape), first.dims or last.dims)
         self.rows = first.shape[self.axis]
         for conflict in (*first.conflicts, *last.conflicts):
@@ -62,15 +63,18 @@ class Lines:
         if first is not last:
             refuse_reordering(first.dims, last.dims, "dimensions")
             for each in range(len(first.shape)):
-                refuse_reordered_index(first.labels_along(each), last.labels_along(each))
+                labels = first.labels_along(each), last.labels_along(each)
+                refuse_reordered_index(*labels, "columns" if each else "rows")
 
     def times(self, times: Any, name: str, span: Any) -> Times | None:
         """Return the times that were given, or those of the index if the span is a duration."""
-        if times is None and is_duration(span):
-            first, last = self._batches[0], self._batches[-1]
-            indexed = last if first.labels_along(self.axis) is None else first
-            times = times_along(name, indexed, self.axis)
-        return None if times is None else read_times(times, self.rows)
+        if times is not None or not is_duration(span):
+            return None if times is None else read_times(times, self.rows)
+        indexed = [it for it in self._batches if holds_times(it.labels_along(self.axis))]
+        indexes = [times_along(name, it, self.axis) for it in indexed or self._batches]
+        if len(indexes) > 1 and not indexes[0].equals(indexes[1]):
+            raise ValueError("x and y have different times: align them first, or pass times")
+        return read_times(indexes[0], self.rows)
 
     def _regions(self) -> Iterator[Region]:
         shape, axis = self._batches[0].shape, self.axis

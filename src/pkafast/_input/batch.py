@@ -11,6 +11,7 @@ import numpy as np
 
 from .heading import Conflict, Names, names_of
 from .piece import Array, Cuts, Piece, Region, Shape, bounded_cuts, extent, split, whole
+from .precision import would_round
 
 # The dtype of a column that holds neither numbers nor text.
 OPAQUE = np.dtype("V1")
@@ -38,8 +39,8 @@ class Batch(ABC):
     unit: Any = None
     # Gives the labels along an axis, or None.
     index_of: Callable[[int], Any] | None = None
-    # Gives the index of a data frame. Only windows look at it, since no row is remembered.
-    row_index: Callable[[], Any] | None = None
+    # Gives a data frame's index or columns as they are. Only windows look at them.
+    frame_axis: Callable[[int], Any] | None = None
     conflicts: tuple[Conflict, ...] = ()
     # A table gives any one of its columns, and some of them as numbers or else a TypeError.
     column_at: Callable[[int], Batch] | None = None
@@ -57,7 +58,7 @@ class Batch(ABC):
         """Take over all that a batch with the same axes says about itself."""
         self.names, self.dims, self.unit = source.names, source.dims, source.unit
         self.index_of, self.name, self.type_name = source.index_of, source.name, source.type_name
-        self.conflicts, self.row_index = source.conflicts, source.row_index
+        self.conflicts, self.frame_axis = source.conflicts, source.frame_axis
         return self
 
     def forget(self) -> None:  # noqa: B027
@@ -65,6 +66,10 @@ class Batch(ABC):
 
     def in_wide_pieces(self) -> Batch:
         """Return a view whose pieces have many columns each, even if that takes small copies."""
+        return self
+
+    def with_whole_integers(self) -> Batch:
+        """Return a view that gives Python's largest integers as objects, and not rounded."""
         return self
 
     def varying_axes(self) -> tuple[int, ...]:
@@ -79,7 +84,7 @@ class Batch(ABC):
 
     def labels_along(self, axis: int) -> Any:
         """Like `index_along`, but the rows of a data frame have labels too."""
-        return self.row_index() if self.row_index and axis == 0 else self.index_along(axis)
+        return self.frame_axis(axis) if self.frame_axis else self.index_along(axis)
 
     def indexes(self, axes: Iterable[int]) -> tuple[Names, ...]:
         """Return the labels along some axes as text, for a heading."""
@@ -101,8 +106,11 @@ class Batch(ABC):
             return None
         return self.read(whole(self.shape))
 
-    def gather(self, region: Region | None = None) -> Piece:
-        """Return any region as one piece, with at most a `hidden` mask, copying if it must."""
+    def gather(self, region: Region | None = None, keeps_digits: bool = False) -> Piece:
+        """Return any region as one piece, with at most a `hidden` mask, copying if it must.
+
+        One that `keeps_digits` has long doubles where the batch's dtype would round its parts.
+        """
         region = whole(self.shape) if region is None else region
         parts = list(split(region, *self.cuts))
         if len(parts) == 1:
@@ -115,6 +123,9 @@ class Batch(ABC):
                 slice(inner.start - outer.start, inner.stop - outer.start)
                 for inner, outer in zip(part, region, strict=True)
             )
+            if keeps_digits and values.dtype == np.float64 and would_round(piece.values):
+                with np.errstate(invalid="ignore"):  # the rest is not yet set
+                    values = values.astype(np.longdouble)
             values[place] = piece.values
             if (missing := piece.missing()) is not None:
                 hidden[place] = missing

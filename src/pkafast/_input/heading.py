@@ -78,7 +78,7 @@ def _is_pandas_index(index: Any) -> bool:
     return hasattr(index, "get_indexer")
 
 
-def refuse_reordered_index(before: Any, now: Any) -> None:
+def refuse_reordered_index(before: Any, now: Any, what: str = "columns") -> None:
     """Do the same for any sequences of labels, or None."""
     if before is None or now is None or before is now:
         return
@@ -88,7 +88,7 @@ def refuse_reordered_index(before: Any, now: Any) -> None:
         len(before) != len(now) or before.equals(now) or not before.isin(now).all()
     ):
         return
-    refuse_reordering(names_of(before), names_of(now))
+    refuse_reordering(names_of(before), names_of(now), what)
 
 
 # Row after row has the same index, and making text of it would cost far more than the update.

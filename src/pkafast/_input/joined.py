@@ -6,6 +6,7 @@ import itertools
 import math
 from bisect import bisect_right
 from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
@@ -46,6 +47,10 @@ class JoinedBatch(Batch):
         return self._parts[index].read((*region[: self._axis], own, *region[self._axis + 1 :]))
 
 
+def _joined_index(indexes: list[Any], axis: int) -> Any:
+    return indexes[0] if axis else indexes[0].append(indexes[1:])
+
+
 def end_to_end(parts: list[Batch]) -> Batch:
     """Return the rows of all the parts, which have one shape otherwise."""
     if len(parts) == 1:
@@ -54,7 +59,9 @@ def end_to_end(parts: list[Batch]) -> Batch:
     for part in parts:
         heading = heading.agreed(Heading(part.names, (), part.dims, units_of(values=part)))
     whole = JoinedBatch(parts, 0).describe_like(parts[0])
-    whole.index_of = whole.row_index = None
+    whole.index_of = whole.frame_axis = None
+    if all(part.frame_axis for part in parts):
+        whole.frame_axis = lambda axis: _joined_index([it.labels_along(axis) for it in parts], axis)
     return whole
 
 

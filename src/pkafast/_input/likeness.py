@@ -12,13 +12,26 @@ def _is_a(data: Any, module: str, name: str) -> bool:
     return isinstance(data, getattr(sys.modules.get(module), name, ()))
 
 
+def is_column(data: Any) -> bool:
+    """Tell whether it is a column, whose rows come first even if each holds an array."""
+    kinds = [
+        ("pandas", "Series"),
+        ("polars", "Series"),
+        ("pyarrow", "Array"),
+        ("pyarrow", "ChunkedArray"),
+    ]
+    return any(_is_a(data, *kind) for kind in kinds)
+
+
 def like(result: Array, *inputs: Any) -> Any:
     """Return the result as the first pandas, Polars or xarray object among the inputs, if any."""
     for data in inputs:
-        if _is_a(data, "pandas", "Series"):
+        if _is_a(data, "pandas", "Series") and result.ndim == 1:
             return sys.modules["pandas"].Series(result, data.index, name=data.name, copy=False)
         if _is_a(data, "pandas", "DataFrame"):
             return sys.modules["pandas"].DataFrame(result, data.index, data.columns, copy=False)
+        if _is_a(data, "polars", "Series") and hasattr(data.dtype, "fields"):
+            return like(result, data.struct.unnest()).to_struct(data.name)
         if _is_a(data, "polars", "Series"):
             return sys.modules["polars"].Series(data.name, result)
         if _is_a(data, "polars", "DataFrame"):

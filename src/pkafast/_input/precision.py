@@ -14,6 +14,13 @@ def exceeds_double(dtype: np.dtype[Any]) -> bool:
     return dtype.itemsize > (4 if dtype.kind in "iu" else 8)
 
 
+def would_round(values: Array) -> bool:
+    """Tell whether float64 may be unable to hold some of these values."""
+    if not exceeds_double(values.dtype) or values.dtype.kind not in "iu":
+        return values.dtype.kind == "f" and exceeds_double(values.dtype)
+    return max(-int(values.min(initial=0)), int(values.max(initial=0))) > 2**53
+
+
 def two_doubles(values: Array) -> tuple[Array, Array]:
     """Return the values rounded to float64, and what the rounding dropped."""
     high = values.astype(np.float64)
@@ -25,13 +32,18 @@ def two_doubles(values: Array) -> tuple[Array, Array]:
     return high, np.asarray(((values - low_bits).astype(np.float64) - high) + low_bits)
 
 
-def widest_needed(items: Any) -> Array:
-    """Return nested Python numbers as an array, in long doubles if float64 might round them."""
+def widest_needed(items: Any, keeps_integers: bool = False) -> Array:
+    """Return nested Python numbers as an array, in long doubles if float64 might round them.
+
+    One that `keeps_integers` has objects instead, among which the integers are as they were.
+    """
     values = np.asarray(items)
     if values.dtype.kind == "O" or (values.dtype == np.float64 and np.any(np.abs(values) >= 2**53)):
         # Through text, which keeps the digits of a Decimal.
         exact = [str(it) if hasattr(it, "as_tuple") else it for it in np.array(items, object).flat]
         if any(isinstance(it, int) and abs(it) >= 2**1024 for it in exact):
             raise ValueError("an integer is too large for float64")
-        return np.array(exact, np.longdouble).reshape(values.shape)
+        if keeps_integers:
+            exact = [it if isinstance(it, int) else np.longdouble(it) for it in exact]
+        return np.array(exact, object if keeps_integers else np.longdouble).reshape(values.shape)
     return values

@@ -49,6 +49,8 @@ class Times(NamedTuple):
 
     def in_ticks(self, name: str, span: Span) -> Fraction:
         """Return a span in the unit of these times."""
+        if not len(self.ticks):
+            return span.size
         if span.is_duration and self.clock == "numbers":
             raise TypeError(f"{name} is a duration, but the times are numbers: make both alike")
         if not span.is_duration and self.clock != "numbers":
@@ -140,6 +142,8 @@ def _as_array(batch: Batch) -> Array:
 
 def read_times(times: Any, rows: int) -> Times:
     """Return one time for each row, after checking their order."""
+    if isinstance(times, str):
+        raise TypeError("times must be the times themselves, not the name of a column")
     batch = whole_batch(open_labels(times))
     if batch.shape != (rows,):
         raise ValueError(f"there are {rows} rows of values, but times has shape {batch.shape}")
@@ -167,14 +171,18 @@ def read_times(times: Any, rows: int) -> Times:
     return found._replace(ticks=ticks)
 
 
+def holds_times(index: Any) -> bool:
+    """Tell whether an index has dates, durations or periods."""
+    dtype = getattr(index, "dtype", None)
+    return getattr(dtype, "kind", None) in ("M", "m") or hasattr(dtype, "freq")
+
+
 def times_along(name: str, batch: Batch, axis: int) -> Any:
     """Return the index that serves as the times of a span that is a duration."""
-    index = batch.labels_along(axis)
-    dtype = getattr(index, "dtype", None)
-    if getattr(dtype, "kind", None) not in ("M", "m") and not hasattr(dtype, "freq"):
+    if not holds_times(index := batch.labels_along(axis)):
         along = repr(batch.dims[axis]) if batch.dims else f"axis {axis}"
         raise TypeError(
-            f"{name} is a duration, but there is no index of times along {along}: "
-            "pass times, or choose another axis"
+            f"{name} is a duration, but there is no index of times with a datetime or timedelta "
+            f"dtype along {along}: pass times, or choose another axis"
         )
     return index

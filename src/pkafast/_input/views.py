@@ -91,8 +91,8 @@ class RowsBatch(Batch):
         self.describe_like(source)
         self.index_of = lambda axis: source.index_along(axis) if axis else None
         self.source, self.rows = source, rows
-        if row_index := source.row_index:
-            self.row_index = lambda: row_index()[rows]
+        if frame_axis := source.frame_axis:
+            self.frame_axis = lambda axis: frame_axis(axis)[slice(None) if axis else rows]
         if column_at := source.column_at:
             self.column_at = lambda index: RowsBatch(column_at(index), rows)
         if columns_at := source.columns_at:

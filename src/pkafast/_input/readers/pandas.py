@@ -39,11 +39,11 @@ def from_frame(frame: Any) -> Batch:
         numbers = from_columns(chosen, [names[place] for place in places])
         if numbers.dtype == OPAQUE:
             numbers = _column_by_column([frame.iloc[:, place] for place in places], len(frame))
-        numbers.row_index = lambda: frame.index
+        numbers.frame_axis = lambda axis: frame.columns[list(places)] if axis else frame.index
         return numbers
 
     table.column_at = lambda place: from_column(frame.iloc[:, place])
-    table.columns_at, table.row_index = as_numbers, lambda: frame.index
+    table.columns_at, table.frame_axis = as_numbers, lambda axis: frame.axes[axis]
     return table
 
 
