@@ -29,11 +29,11 @@ struct SquaresAbout {
 };
 
 // Two lines of doubles. A sample's `weight` is the second line's deviation from its mean.
-struct Pairs {
+struct TwoLines {
   const double *x, *y;
   double mean_y;
 
-  Pairs from(Index, Index position) const { return {x + position, y + position, mean_y}; }
+  TwoLines from(Index, Index position) const { return {x + position, y + position, mean_y}; }
   PKAFAST_INLINE Sample<false> at(Index, Index i) const {
     return {load(x + i), load(y + i) - mean_y, ~Mask{}};
   }
@@ -74,7 +74,7 @@ double squares_about(const double* values, Index count, double mean) {
 }
 
 double products_about(const double* x, const double* y, Index count, double mean_x, double mean_y) {
-  return pairwise_sum<ProductsAbout>(Pairs{x, y, mean_y}, count, mean_x);
+  return pairwise_sum<ProductsAbout>(TwoLines{x, y, mean_y}, count, mean_x);
 }
 
 }  // namespace

@@ -114,6 +114,15 @@ PKAFAST_INLINE bool any(Mask mask) {
 #endif
 }
 
+// any(a != b), without a detour from a mask register through a vector.
+PKAFAST_INLINE bool any_differ(Vec a, Vec b) {
+#if defined(__AVX512F__)
+  return _mm512_cmp_pd_mask(a, b, _CMP_NEQ_UQ) != 0;
+#else
+  return any(a != b);
+#endif
+}
+
 PKAFAST_INLINE Vec multiply_add(Vec a, Vec b, Vec c) {
 #if defined(__AVX512F__)
   return _mm512_fmadd_pd(a, b, c);
