@@ -30,6 +30,8 @@ gcc_flags(exact_flags -ffp-contract=off)
 add_library(pkafast STATIC
   csrc/kernels/cpu_quota.cpp
   csrc/kernels/dispatch.cpp
+  csrc/kernels/exact/exact.cpp
+  csrc/kernels/pairs/pairs.cpp
   csrc/kernels/pkafast.cpp
   csrc/kernels/plan.cpp
   csrc/kernels/pushes.cpp

@@ -1,4 +1,6 @@
 // Covariance states: a moment array with a cell for each column, and an array of comoments.
+// Those of pairwise covariance are one array.
+#include <cmath>
 #include <vector>
 
 #include "arrays.hpp"
@@ -89,6 +91,48 @@ void unpack(py::handle cross_array, py::handle scales_array, double divisor, dou
                              limit, out.data);
 }
 
+Pairs pairs_of(py::handle array) {
+  const Doubles fields(array);
+  const auto columns = static_cast<Index>(std::sqrt(2.0 * fields.size / kDoublesIn<Pair<>>));
+  require_size(fields.size, cells_for_pairs(columns) * kDoublesIn<Pair<>>);
+  return {columns, fields.data};
+}
+
+Findings fold_gappy(const py::list& pieces, py::handle pairs) {
+  const Pairs target = pairs_of(pairs);
+  return with_table(pieces, target.columns,
+                    [&](const Table& table) { return fold_pairs(table, target); });
+}
+
+void merge_pairs(py::handle target_array, py::handle part_array) {
+  const Pairs target = pairs_of(target_array), part = pairs_of(part_array);
+  require_size(part.columns, target.columns);
+  const Index cells = cells_for_pairs(target.columns);
+  check_capacity(target.fields, part.fields, cells);
+  const DefaultFloatMode mode;
+  kernels().merge_pairs(target.fields, part.fields, cells);
+}
+
+void merge_complete_rows(py::handle pairs, py::handle moments, py::handle cross) {
+  const Pairs target = pairs_of(pairs);
+  const Covariance complete = covariance_of(moments, cross);
+  require_size(complete.columns, target.columns);
+  const Index p = target.columns, cells = cells_for_pairs(p);
+  for (Index i = 0; i < p; ++i) {
+    const Moments<> column = moments_of(complete, i);
+    check_capacity(load_cell<Moments<>>(target.fields, cells, diagonal_cell(i, p)), column.count,
+                   column.weight.high);
+  }
+  merge(target, complete);
+}
+
+void decay_pairs(py::handle array, double factor) {
+  const Pairs pairs = pairs_of(array);
+  const DefaultFloatMode mode;
+  for (Index i = 0, cells = cells_for_pairs(pairs.columns); i < cells; ++i)
+    store_cell(decayed(load_cell<Pair<>>(pairs.fields, cells, i), factor), pairs.fields, cells, i);
+}
+
 }  // namespace
 
 void register_covariance(py::module_& module) {
@@ -99,6 +143,10 @@ void register_covariance(py::module_& module) {
   module.def("merge_covariance", merge_covariance);
   module.def("decay_covariance", decay_covariance);
   module.def("unpack_comoments", unpack);
+  module.def("fold_pairs", fold_gappy);
+  module.def("merge_pairs", merge_pairs);
+  module.def("merge_complete_rows", merge_complete_rows);
+  module.def("decay_pairs", decay_pairs);
 }
 
 }  // namespace pkafast

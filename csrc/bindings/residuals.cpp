@@ -10,8 +10,8 @@ namespace {
 
 constexpr Index kDoublesPerOutput = 2 * kDoublesIn<Moments<>>;
 
-Findings fold_pairs(const ColumnGroup& targets, const ColumnGroup& guesses, double* states,
-                    Index outputs) {
+Findings fold_guesses(const ColumnGroup& targets, const ColumnGroup& guesses, double* states,
+                      Index outputs) {
   const DefaultFloatMode mode;
   const Findings findings = kernels().fold_residuals(targets, guesses, states, outputs);
   const double* weights = states + 2 * outputs;
@@ -28,7 +28,7 @@ Findings fold_pieces(py::handle true_piece, py::handle guess_piece, py::handle a
   if (first < 0 || first + targets.columns.length > outputs)
     throw py::value_error("no such outputs");
   const ReleasedIfLarge released(targets.rows.length * targets.columns.length);
-  return fold_pairs(targets, guesses, states.data + first, outputs);
+  return fold_guesses(targets, guesses, states.data + first, outputs);
 }
 
 // The shortcut for small plain arrays, as in shortcuts/folds.cpp.
@@ -53,7 +53,8 @@ bool try_fold_pairs(py::handle array, py::handle y_true, py::handle y_pred, py::
   const Index values = groups[0].rows.length * outputs;
   if (values == 0 || values >= kValuesWorthReleasing) return false;
   std::vector<double> part(states.size);
-  if (!is_acceptable(fold_pairs(groups[0], groups[1], part.data(), outputs), nan_policy == "raise"))
+  if (!is_acceptable(fold_guesses(groups[0], groups[1], part.data(), outputs),
+                     nan_policy == "raise"))
     return false;
   merge_cells(states.data, part.data(), {2, false}, 2 * outputs);
   return true;

@@ -1,6 +1,8 @@
 // The kernels are compiled once per instruction set, and one table of them is chosen at run time.
 #pragma once
 
+#include "exact/exact.hpp"
+#include "pairs/pairs.hpp"
 #include "plan.hpp"
 #include "pushes.hpp"
 #include "table.hpp"
@@ -55,6 +57,12 @@ struct Kernels {
   // See windows/. Both return whether some results need long doubles.
   bool (*move)(const WindowRequest& request);
   bool (*fade)(const WindowRequest& request);
+  // See pairs/fold.hpp and exact/limbs.hpp.
+  Findings (*fold_pairs)(const Table& table, Index first, Index last, const Pairs& target,
+                         bool in_threads);
+  void (*merge_pairs)(double* target, const double* source, Index cells);
+  void (*add_exactly)(const ColumnGroup& group, Index first, Index last, Index column, Index width,
+                      ExactSums* sums, Index spacing);
 };
 
 extern const Kernels baseline_kernels, avx2_kernels, avx512_kernels;

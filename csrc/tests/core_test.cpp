@@ -1,5 +1,6 @@
 // Checks the kernels without Python: under ThreadSanitizer, other compilers and other CPUs.
 // The data is small integers plus an offset, so integer arithmetic gives the exact answers.
+#include <algorithm>
 #include <cmath>
 #include <cstdio>
 #include <cstring>
@@ -185,6 +186,36 @@ void check_means(Index rows, Index columns, Index step, int axis) {
   expect(means == sums, "means", columns);
 }
 
+// Whole numbers of 2^-1074 make the long integers plain ones. Scaling by 2^32 moves them one digit.
+void check_exact_sums() {
+  __extension__ using Wide = __int128;
+  std::mt19937_64 random(7);
+  std::vector<std::int64_t> integers(5003);
+  Wide sum = 0, squares = 0;
+  for (std::int64_t& x : integers) {
+    x = static_cast<std::int64_t>(random()) >> (11 + random() % 40);
+    sum += x, squares += Wide{x} * x;
+  }
+  const auto holds = [](const auto& bytes, Index start, Wide expected) {
+    bool same = true;
+    for (Index i = 0; i < Index{sizeof bytes}; ++i) {
+      const Wide shifted = i < start ? 0 : expected >> 8 * std::min<Index>(i - start, 15);
+      same &= bytes[i] == static_cast<unsigned char>(i - start > 15 ? shifted >> 8 : shifted);
+    }
+    return same;
+  };
+  for (int digits = 0; digits < 64; ++digits) {
+    std::vector<double> values;
+    for (const std::int64_t x : integers) values.push_back(std::ldexp(x, 32 * digits - kExactUnit));
+    ColumnGroup column{{}, {5003, {8}, true}, {1, {}, false}, false};
+    column.inputs[kValues].data = reinterpret_cast<const char*>(values.data());
+    ExactBytes found;
+    sum_exactly(column, &found);
+    expect(holds(found.sum, 4 * digits, sum), "exact sum", digits);
+    expect(holds(found.squares, 8 * digits, squares), "exact squares", digits);
+  }
+}
+
 void check_threads() {
   for (const auto& [rows, axis] :
        {std::pair<Index, int>{1, 1}, {1 << 20, 0}, {1 << 10, 0}, {1 << 15, 1}}) {
@@ -217,6 +248,7 @@ int main() {
       for (int variant = 0; variant < 6; ++variant)
         check_means(71, columns, 1 + variant / 2, variant % 2);
     }
+    check_exact_sums();
     check_threads();
   }
   std::printf("core: %d passed, %d failed\n", passed, failed);

@@ -4,6 +4,8 @@
 
 #include "cell_arrays.hpp"
 #include "dispatch.hpp"
+#include "exact/limbs.hpp"
+#include "pairs/fold.hpp"
 #include "reducers/extrema.hpp"
 #include "reducers/moments.hpp"
 #include "reducers/total.hpp"
@@ -79,7 +81,10 @@ constexpr Kernels make_table(const char* isa) {
           report_cells,
           fold_residuals,
           move_in_lanes,
-          fade_in_lanes};
+          fade_in_lanes,
+          fold_gappy_rows,
+          merge_states<Pair<Vec>>,
+          add_exactly};
 }
 
 }  // namespace
