@@ -9,7 +9,8 @@ import numpy as np
 from .. import _core
 from .._input.batch import Batch
 from .._input.heading import Heading, Names, refuse_reordered_index
-from .._input.piece import Array
+from .._input.piece import Array, Shape
+from .._input.reduction import Reduction
 from .._input.units import units_of
 from .._summaries.moments import Layout, Summary
 
@@ -44,6 +45,22 @@ def require_same(what: str, ours: object, theirs: object) -> None:
     """Refuse to merge accumulators that differ in `what`."""
     if ours != theirs:
         raise ValueError(f"cannot merge accumulators that differ in {what}: {ours} and {theirs}")
+
+
+def require_same_shape(new: Shape, so_far: Shape) -> None:
+    """Refuse cells that are not those kept so far."""
+    if new != so_far:
+        raise ValueError(f"the new data keeps shape {new}, but the data so far kept shape {so_far}")
+
+
+def require_kept_dims(reduction: Reduction, heading: Heading) -> None:
+    """Refuse to reduce a dimension that earlier batches kept."""
+    dims, kept_before = reduction.batch.dims, heading.dims or ()
+    if dims and any(dims[axis] in kept_before for axis in reduction.axes):
+        raise ValueError(
+            f"the dimensions are {list(dims)}, but {list(kept_before)} were kept before: "
+            "transpose the batch, or give axis a name"
+        )
 
 
 def restored_names(names: Any, columns: int | None) -> Names:

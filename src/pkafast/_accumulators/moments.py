@@ -13,6 +13,7 @@ from .. import _core
 from .._input.arguments import (
     Axis,
     NanPolicy,
+    checked_axes,
     checked_nan_policy,
     decay_factor,
     finite_number,
@@ -31,7 +32,14 @@ from .._shortcuts import add_method_shortcuts
 from .._summaries.moments import MAX_ORDER, Layout, Summary
 from .._summaries.summarize import Backend, kernels_of, numba_kernels, summarize
 from .base import STATE_LOCK
-from .common import is_weightless, require_same, restored_heading, restored_summary
+from .common import (
+    is_weightless,
+    require_kept_dims,
+    require_same,
+    require_same_shape,
+    restored_heading,
+    restored_summary,
+)
 from .statistics import MomentsAndExtrema
 
 if TYPE_CHECKING:
@@ -65,15 +73,7 @@ class Moments(MomentsAndExtrema, _core.MomentsBase, kind="Moments"):
     def _configure(
         self, axis: Any, order: int, extrema: bool, nan_policy: NanPolicy, backend: Backend
     ) -> None:
-        self._axis: tuple[int | str, ...] | None = None
-        if axis is not None:
-            axes = axis if isinstance(axis, tuple | list) else (axis,)
-            self._axis = tuple(
-                str(each) if isinstance(each, str) else whole_number("axis", each, -64, 63)
-                for each in axes
-            )
-            if len(set(self._axis)) < len(self._axis):
-                raise ValueError(f"axis has a repeated entry: {axis}")
+        self._axis = checked_axes(axis)
         self._layout = Layout(whole_number("order", order, 2, MAX_ORDER), bool(extrema))
         self._nan_policy = checked_nan_policy(nan_policy)
         self._backend = one_of("backend", backend, ("native", "numba"))
@@ -175,12 +175,7 @@ class Moments(MomentsAndExtrema, _core.MomentsBase, kind="Moments"):
     def _reduce(self, reduction: Reduction) -> None:
         heading = reduction.heading()
         self._heading.agreed(heading)  # before the work, as well as after it
-        dims, kept_before = reduction.batch.dims, self._heading.dims or ()
-        if dims and any(dims[axis] in kept_before for axis in reduction.axes):
-            raise ValueError(
-                f"the dimensions are {list(dims)}, but {list(kept_before)} were kept before: "
-                "transpose the batch, or give axis a name"
-            )
+        require_kept_dims(reduction, self._heading)
         if self._try_fold_few(reduction, heading):
             return
         summary, _ = summarize(reduction, self._layout, kernels=kernels_of(self._backend))
@@ -206,11 +201,8 @@ class Moments(MomentsAndExtrema, _core.MomentsBase, kind="Moments"):
 
     def _check_fit(self, summary: Summary, heading: Heading) -> Heading:
         heading = self._heading.agreed(heading)
-        if self._summary and summary.shape != self._summary.shape:
-            raise ValueError(
-                f"the new data keeps shape {summary.shape}, but the data so far "
-                f"kept shape {self._summary.shape}"
-            )
+        if self._summary:
+            require_same_shape(summary.shape, self._summary.shape)
         return heading
 
     def _fold(self, summary: Summary, heading: Heading) -> None:

@@ -12,7 +12,7 @@ from numpy.lib.array_utils import normalize_axis_tuple
 Axis = SupportsIndex | str | tuple[SupportsIndex | str, ...] | None
 NanPolicy = Literal["propagate", "omit", "raise"]
 
-MAX_COLUMNS = 20_000
+MAX_COLUMNS, MAX_PAIRWISE_COLUMNS = 20_000, 4_000
 MAX_COUNT = 2**63 - 1
 
 Choice = TypeVar("Choice", bound=str)
@@ -38,6 +38,19 @@ def _axis_number(axis: SupportsIndex | str, dims: tuple[str, ...] | None) -> int
     if axis not in dims:
         raise ValueError(f"there is no dimension {axis!r} among {list(dims)}")
     return dims.index(axis)
+
+
+def checked_axes(axis: Any) -> tuple[int | str, ...] | None:
+    """Return an accumulator's `axis` as numbers and names, before any batch is known."""
+    if axis is None:
+        return None
+    axes = tuple(
+        str(each) if isinstance(each, str) else whole_number("axis", each, -64, 63)
+        for each in (axis if isinstance(axis, tuple | list) else (axis,))
+    )
+    if len(set(axes)) < len(axes):
+        raise ValueError(f"axis has a repeated entry: {axis}")
+    return axes
 
 
 def one_of(name: str, value: Choice, choices: tuple[str, ...]) -> Choice:
@@ -79,10 +92,11 @@ def checked_count(count: Any) -> int:
     return whole_number("the count", count, 0, MAX_COUNT)
 
 
-def check_covariance_width(columns: int) -> None:
+def check_covariance_width(columns: int, is_pairwise: bool = False) -> None:
     """Refuse more columns than a covariance may have."""
-    if columns > MAX_COLUMNS:
-        raise ValueError(f"covariance takes at most {MAX_COLUMNS:,} columns, not {columns:,}")
+    what, most = ("pairwise ", MAX_PAIRWISE_COLUMNS) if is_pairwise else ("", MAX_COLUMNS)
+    if columns > most:
+        raise ValueError(f"{what}covariance takes at most {most:,} columns, not {columns:,}")
 
 
 def decay_factor(factor: Any) -> float:

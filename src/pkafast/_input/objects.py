@@ -12,19 +12,20 @@ from .precision import widest_needed
 from .views import MappedBatch
 
 
-def unboxed(batch: Batch, role: str) -> Batch:
+def unboxed(batch: Batch, role: str, keeps_integers: bool = False) -> Batch:
     """Return a view with numeric pieces. Anything else raises an error that names `role`."""
-    return MappedBatch(batch, lambda piece: _unboxed(piece, role), np.float64)
+    return MappedBatch(batch, lambda piece: _unboxed(piece, role, keeps_integers), np.float64)
 
 
-def _unboxed(piece: Piece, role: str) -> Piece:
+def _unboxed(piece: Piece, role: str, keeps_integers: bool) -> Piece:
     boxed = piece.values if piece.hidden is None else np.where(piece.hidden, 0, piece.values)
     items = boxed.ravel().tolist()
     for kind in set(map(type, items)):
         is_complex = issubclass(kind, numbers.Complex) and not issubclass(kind, numbers.Real)
         if is_complex or not issubclass(kind, numbers.Number | np.bool_):
             raise TypeError(f"{role} must be real numbers, not {kind.__name__}")
-    return piece._replace(values=widest_needed(items).reshape(boxed.shape))
+    values = widest_needed(items, keeps_integers)
+    return piece._replace(values=values.reshape(boxed.shape))
 
 
 def numeric(column: Batch) -> Batch:

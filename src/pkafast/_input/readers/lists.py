@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import array
+import copy
 import datetime
 import itertools
 import math
@@ -30,7 +31,12 @@ class ListBatch(Batch):
 
     def __init__(self, data: Sequence[Any], shape: Shape, dtype: np.dtype[Any]) -> None:
         self.shape, self.dtype = shape, dtype
-        self._data = data
+        self._data, self._keeps_integers = data, False
+
+    def with_whole_integers(self) -> Batch:
+        view = copy.copy(self)
+        view._keeps_integers = True
+        return view
 
     @property
     def cuts(self) -> list[Cuts]:
@@ -47,7 +53,7 @@ class ListBatch(Batch):
         plain = _core.array_from_list(part)
         if self.dtype not in (np.float64, np.int64):
             return Piece(np.asarray(part if plain is None else plain, self.dtype))
-        return Piece(widest_needed(part) if plain is None else plain)
+        return Piece(widest_needed(part, self._keeps_integers) if plain is None else plain)
 
 
 def _sliced(data: Any, region: Region) -> Any:
