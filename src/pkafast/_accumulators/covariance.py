@@ -2,41 +2,68 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+import math
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._input.arguments import NanPolicy, checked_nan_policy, decay_factor, finite_number
+from .._input.arguments import (
+    MAX_COUNT,
+    NanPolicy,
+    check_covariance_width,
+    checked_count,
+    decay_factor,
+    finite_number,
+    one_of,
+    whole_number,
+)
 from .._input.batch import Batch
 from .._input.heading import Heading
-from .._input.piece import Array
+from .._input.piece import Array, Piece
 from .._input.priors import checked_covariance_prior, heading_of_prior
 from .._input.sources import as_batch, as_real_batch, open_values
 from .._input.weights import is_blank, row_weights
 from .._summaries.covariance import CovarianceState
 from .._summaries.moments import Layout, Summary
+from .._summaries.pairs import Pairs, extent_of, summarize_pairs, summarize_unless_gappy
 from .._summaries.rows import summarize_rows
 from .base import STATE_LOCK, Accumulator
-from .common import heading_of_rows, is_weightless, restored_heading, restored_summary
+from .common import heading_of_rows, is_weightless, require_same, restored_heading, restored_summary
 
 if TYPE_CHECKING:
     from typing_extensions import Self
 
+RowPolicy = NanPolicy | Literal["pairwise"]
+
+
+def _checked(min_count: int) -> int:
+    return whole_number("min_count", min_count, 0, MAX_COUNT)
+
 
 class Covariance(Accumulator, kind="Covariance"):
     """Keeps the means and covariances of columns. A row with a missing value is skipped whole.
+
+    With `nan_policy="pairwise"`, NaN and missing values are gaps, and each pair of columns uses the
+    rows that have both, as in pandas. `count` and `weight` are then matrices.
 
     >>> pk.Covariance().update([[1, 2], [2, 1]]).update([[6, 9]]).cov()
     array([[ 7., 11.],
            [11., 19.]])
     """
 
-    def __init__(self, nan_policy: NanPolicy = "propagate") -> None:
-        self._nan_policy = checked_nan_policy(nan_policy)
+    def __init__(self, nan_policy: RowPolicy = "propagate") -> None:
+        self._configure(nan_policy)
+
+    def _configure(self, nan_policy: RowPolicy) -> None:
+        choices = ("propagate", "omit", "raise", "pairwise")
+        self._nan_policy = one_of("nan_policy", nan_policy, choices)
+        self._is_pairwise = nan_policy == "pairwise"
         # No columns means that no rows have fixed the width yet.
         self._state = CovarianceState.empty(0)
+        # Batches with gaps are kept apart, so that the others cost no more than usual.
+        self._gappy: Pairs | None = None
 
     @classmethod
     def from_stats(
@@ -46,7 +73,7 @@ class Covariance(Accumulator, kind="Covariance"):
         cov: ArrayLike,
         ddof: float = 1,
         *,
-        nan_policy: NanPolicy = "propagate",
+        nan_policy: RowPolicy = "propagate",
     ) -> Self:
         """Start from a known count, vector of means and covariance matrix.
 
@@ -63,6 +90,7 @@ class Covariance(Accumulator, kind="Covariance"):
         )
         state.cross[0] = matrix[~np.tri(len(means), dtype=bool)] * max(counts[0] - ddof, 0)
         covariance = cls(nan_policy)
+        check_covariance_width(len(means), covariance._is_pairwise)
         covariance._state, covariance._heading = state, heading_of_prior(*given)
         return covariance
 
@@ -80,8 +108,15 @@ class Covariance(Accumulator, kind="Covariance"):
         return self._take_all(weights, values=values)
 
     def _try_fold(self, rows: Any, weights: Any) -> bool:
+        policy = self._nan_policy
+        if policy == "pairwise":
+            # The shortcut is made to decline whatever has a gap.
+            if isinstance(rows, Piece):
+                has_mask = rows.hidden is not None or rows.bitmap is not None
+                rows = None if has_mask else Piece(rows.values)
+            policy = "raise"
         with STATE_LOCK:
-            return _core.try_fold_rows(*self._state.arrays, rows, weights, self._nan_policy)
+            return _core.try_fold_rows(*self._state.arrays, rows, weights, policy)
 
     def _take(self, values: Batch, weights: Batch | None = None) -> None:
         batch = as_real_batch(values)
@@ -91,7 +126,15 @@ class Covariance(Accumulator, kind="Covariance"):
             raise ValueError(f"X must have shape (rows, columns), not {batch.shape}")
         heading = heading_of_rows(batch, weights=weights)
         self._check_fit(batch.shape[1], heading)
-        part, _ = summarize_rows([batch], row_weights(weights, batch.shape[0]), self._nan_policy)
+        weights = row_weights(weights, batch.shape[0])
+        if self._nan_policy != "pairwise":
+            part, _ = summarize_rows([batch], weights, self._nan_policy)
+        elif complete := summarize_unless_gappy([batch], weights):
+            part = complete
+        else:
+            pairs = summarize_pairs([batch], weights)
+            with STATE_LOCK:
+                return self._fold(CovarianceState.empty(batch.shape[1]), heading, pairs)
         if batch.shape[0] and not is_weightless(part.columns, weights):
             with STATE_LOCK:
                 self._fold(part, heading)
@@ -101,19 +144,30 @@ class Covariance(Accumulator, kind="Covariance"):
         return self._state.columns.shape[0]
 
     def _check_fit(self, width: int, heading: Heading) -> Heading:
+        check_covariance_width(width, self._is_pairwise)
         if self._width not in (0, width):
             raise ValueError(
                 f"the new data has {width} columns, but the data so far had {self._width}"
             )
         return self._heading.agreed(heading)
 
-    def _fold(self, part: CovarianceState, heading: Heading) -> None:
+    def _fold(self, part: CovarianceState, heading: Heading, gappy: Pairs | None = None) -> None:
         heading = self._check_fit(part.columns.shape[0], heading)
+        if gappy or self._gappy:
+            ours, theirs = extent_of(self._state, self._gappy), extent_of(part, gappy)
+            checked_count(ours[0] + theirs[0])
+            if not math.isfinite(ours[1] + theirs[1]):
+                raise ValueError("the sum of the weights overflows float64")
         if self._width:
             _core.merge_covariance(*self._state.arrays, *part.arrays)
         else:
             self._state = part
-        self._heading = heading
+        if gappy and self._gappy:
+            _core.merge_pairs(self._gappy.fields, gappy.fields)
+        self._gappy, self._heading = self._gappy or gappy, heading
+
+    def _pairs(self) -> Pairs:
+        return Pairs.of(self._state, self._gappy)
 
     def decay(self, factor: float) -> Self:
         """Scale all weight so far by a factor from 0 to 1, and return this accumulator.
@@ -124,26 +178,32 @@ class Covariance(Accumulator, kind="Covariance"):
         factor = decay_factor(factor)
         with STATE_LOCK:
             _core.decay_covariance(*self._state.arrays, factor)
+            if self._gappy:
+                _core.decay_pairs(self._gappy.fields, factor)
         return self
 
     @property
-    def count(self) -> int:
-        """How many rows were taken in.
+    def count(self) -> Any:
+        """How many rows were taken in: an int, or if pairwise, a matrix.
 
         >>> pk.Covariance(nan_policy="omit").update([[1, 2], [3, np.nan]]).count
         1
         """
         with STATE_LOCK:
+            if self._is_pairwise:
+                return self._pairs().counts()
             return int(self._state.columns.count().max(initial=0))
 
     @property
-    def weight(self) -> np.float64:
+    def weight(self) -> Any:
         """The sum of the rows' weights.
 
         >>> print(pk.Covariance().update([[1, 2], [3, 4]], weights=[0.5, 2]).weight)
         2.5
         """
         with STATE_LOCK:
+            if self._is_pairwise:
+                return self._pairs().weight()
             return np.float64(self._state.columns.weight().max(initial=0))
 
     def mean(self) -> Array:
@@ -153,49 +213,78 @@ class Covariance(Accumulator, kind="Covariance"):
         array([2., 4.])
         """
         with STATE_LOCK:
-            return self._state.columns.mean()
+            return self._pairs().mean() if self._gappy else self._state.columns.mean()
 
-    def cov(self, ddof: float = 1, *, reliability: bool = False) -> Array:
+    def cov(self, ddof: float = 1, *, reliability: bool = False, min_count: int = 1) -> Array:
         """Return the covariance matrix, which is exactly symmetric. The divisor is `weight - ddof`.
 
-        `reliability=True` uses the divisor of NumPy's `aweights` instead.
+        `reliability=True` uses the divisor of NumPy's `aweights` instead. Fewer than `min_count`
+        rows give NaN.
 
         >>> print(pk.Covariance().update([[1, 2], [3, 6]]).cov(ddof=0)[0, 1])
         2.0
         """
         ddof = finite_number("ddof", ddof)
         with STATE_LOCK:
-            return _core.covariance_matrix(*self._state.arrays, ddof, bool(reliability))
+            if self._gappy:
+                return self._pairs().covariance(ddof, reliability, _checked(min_count))
+            matrix = _core.covariance_matrix(*self._state.arrays, ddof, bool(reliability))
+            return (
+                matrix
+                if type(min_count) is int and min_count == 1
+                else self._unless_few(matrix, min_count)
+            )
 
-    def corr(self) -> Array:
+    def corr(self, *, min_count: int = 1) -> Array:
         """Return the correlation matrix, within [-1, 1]. A constant column's entries are NaN.
 
         >>> print(pk.Covariance().update([[0, 4], [2, 0], [0, 4], [2, 0]]).corr()[0, 1])
         -1.0
         """
         with STATE_LOCK:
-            return self._state.correlation()
+            if self._gappy:
+                return self._pairs().correlation(_checked(min_count))
+            return self._unless_few(self._state.correlation(), min_count)
+
+    def _unless_few(self, matrix: Array, min_count: int) -> Array:
+        if self._state.columns.count().max(initial=0) < _checked(min_count):
+            matrix[...] = np.nan
+        return matrix
 
     def _blank(self) -> Covariance:
         return Covariance(self._nan_policy)
 
     def _absorb(self, other: Self) -> None:
+        require_same("being pairwise", self._is_pairwise, other._is_pairwise)
         if other._width:
-            self._fold(other._state if self._width else other._state.copy(), other._heading)
+            gappy = other._gappy if self._gappy else other._gappy and other._gappy.copy()
+            self._fold(other._state if self._width else other._state.copy(), other._heading, gappy)
 
     def _export(self) -> tuple[dict[str, Any], dict[str, Array]]:
-        moments, cross = self._state.arrays
-        return {"nan_policy": self._nan_policy}, {"moments": moments, "comoments": cross}
+        arrays = dict(zip(("moments", "comoments"), self._state.arrays, strict=True))
+        gappy = {"pairs": self._gappy.fields} if self._gappy else {}
+        return {"nan_policy": self._nan_policy}, arrays | gappy
 
     def _restore(self, settings: dict[str, Any], arrays: dict[str, Array]) -> None:
         columns, cross = restored_summary(arrays["moments"], Layout()), arrays["comoments"]
         (width,) = columns.shape
         if cross.dtype != np.float64 or cross.shape != (2, width * (width - 1) // 2):
             raise ValueError("the comoments have the wrong dtype or shape")
-        self._nan_policy = checked_nan_policy(settings["nan_policy"])
+        self._configure(settings["nan_policy"])
+        check_covariance_width(width, self._is_pairwise)
+        if "pairs" in arrays:
+            if not self._is_pairwise:
+                raise ValueError("there are pairs, although nan_policy is not 'pairwise'")
+            self._gappy = Pairs(arrays["pairs"])
+            self._gappy.check(width)
         self._heading = restored_heading(settings, width)
         self._state = CovarianceState(columns, cross)
 
     def __repr__(self) -> str:
         columns = list(self.names or ()) or self._width
-        return f"<{type(self).__name__}: count={self.count}, columns={columns}>"
+        count = (
+            f"count up to {self.count.max(initial=0)}"
+            if self._is_pairwise
+            else f"count={self.count}"
+        )
+        return f"<{type(self).__name__}: {count}, columns={columns}>"

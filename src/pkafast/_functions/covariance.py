@@ -11,92 +11,12 @@ from numpy.typing import ArrayLike, DTypeLike
 from .. import _core
 from .._input.batch import Batch
 from .._input.piece import Array, Piece, bounded_cuts, split, whole
-from .._input.reduction import Reduction
-from .._input.sources import as_batch, as_numeric_batch, as_real_batch
-from .._input.views import ZippedBatch, as_table, complex_parts
+from .._input.sources import as_real_batch
+from .._input.views import ZippedBatch, as_table
 from .._input.weights import without_missing
 from .._shortcuts import with_shortcut
-from .._summaries.covariance import CovarianceState
-from .._summaries.rescale import exponents_for
-from .._summaries.rows import summarize_rows
-from .numpy_manners import has_kernel, signal_division, signal_infinity, warn_of_too_few
-
-
-class _Variables:
-    """NumPy's `m` and `y` as real tables with a row for each observation."""
-
-    def __init__(
-        self, m: ArrayLike, y: ArrayLike | None, rowvar: bool, dtype: DTypeLike | None
-    ) -> None:
-        given = map(as_batch, (m,) if y is None else (m, y))
-        self.given = [as_real_batch(it) if it.dtype.kind == "O" else it for it in given]
-        self.tables = []
-        for name, batch in zip("my", self.given, strict=False):
-            if len(batch.shape) > 2:
-                raise ValueError(f"{name} has more than 2 dimensions")
-            # NumPy takes a y of one row as one variable, whatever rowvar says.
-            across = len(batch.shape) == 2 and (rowvar or (name == "y" and batch.shape[0] == 1))
-            self.tables.append(as_table(batch, transposed=across))
-        dtypes = [batch.dtype for batch in self.given]
-        self.dtype = np.result_type(*dtypes, np.float64) if dtype is None else np.dtype(dtype)
-        self.is_complex = any(each.kind == "c" for each in dtypes)
-        self.for_numpy = not all(map(has_kernel, [*dtypes, self.dtype])) or self.dtype.kind not in (
-            "c" if self.is_complex else "fc"
-        )
-        if self.for_numpy and any(batch.may_be_missing for batch in self.given):
-            # NumPy would ignore the masks.
-            self.tables, self.for_numpy = list(map(as_numeric_batch, self.tables)), False
-        self.rows, self.width = self.tables[0].shape[0], sum(it.shape[1] for it in self.tables)
-        self.is_empty = self.tables[0].shape[1] == 0
-        if self.tables[-1].shape[0] != self.rows and not self.is_empty:
-            raise ValueError(
-                f"m has {self.rows} observations, but y has {self.tables[-1].shape[0]}"
-            )
-
-    def arrays(self) -> tuple[Array, Array | None]:
-        return self.given[0].to_numpy(), self.given[1].to_numpy() if self.given[1:] else None
-
-    @_core.in_default_float_mode
-    def summarize(
-        self, weights: Batch | None, extra: list[Batch]
-    ) -> tuple[CovarianceState, Array | None]:
-        """Return the state of each column over 2**exponent, and the exponents if any are needed.
-
-        Imaginary parts follow all the real ones, and the `extra` columns come last.
-        """
-        tables = self.tables
-        if self.is_complex:
-            tables = [
-                part for parts in zip(*map(complex_parts, tables), strict=True) for part in parts
-            ]
-        tables = tables + extra
-        state, findings = summarize_rows(tables, weights, "propagate", read_once=True)
-        signal_infinity(findings)
-        if not (findings & _core.OUT_OF_RANGE or np.isinf(state.columns.central_sum(2)).any()):
-            return state, None
-        exponents = [exponents_for(Reduction(table, 0, weights)) for table in tables]
-        scaled = [
-            ZippedBatch(table, as_batch(np.broadcast_to(-powers, table.shape)), _times_power)
-            for table, powers in zip(tables, exponents, strict=True)
-        ]
-        return summarize_rows([*scaled], weights, "propagate", read_once=True)[0], np.concatenate(
-            exponents
-        )
-
-    def hermitian(self, matrix: Array) -> Array:
-        """Return the covariance of the variables, from that of their real columns."""
-        real, imag = slice(self.width), slice(self.width, 2 * self.width)
-        if not self.is_complex:
-            return matrix[real, real]
-        result: Array = (matrix[real, real] + matrix[imag, imag]).astype(np.complex128)
-        result.imag = matrix[imag, real] - matrix[real, imag]
-        return result
-
-
-def _times_power(values: Piece, powers: Piece) -> Piece:
-    if not powers.values.any():
-        return values
-    return values._replace(values=np.ldexp(values.values, powers.values, dtype=np.float64))
+from .numpy_manners import signal_division, warn_of_too_few
+from .variables import Variables
 
 
 def _weight_of_repeats(frequencies: Piece, reliabilities: Piece) -> Piece:
@@ -153,7 +73,7 @@ def cov(
     """
     if ddof is not None and ddof != int(ddof):
         raise ValueError("ddof must be integer")
-    data = _Variables(m, y, rowvar, dtype)
+    data = Variables(m, y, rowvar, dtype)
     if data.for_numpy:
         given: list[Any] = [*data.arrays(), rowvar, bias, ddof, fweights, aweights]
         return np.asarray(np.cov(*given, dtype=dtype))
@@ -202,7 +122,7 @@ def corrcoef(
     >>> print(pk.corrcoef([0, 2, 0, 2], [4, 0, 4, 0])[0, 1])
     -1.0
     """
-    data = _Variables(x, y, rowvar, dtype)
+    data = Variables(x, y, rowvar, dtype)
     if data.for_numpy:
         return np.corrcoef(*data.arrays(), rowvar, dtype=dtype)
     if data.is_empty:

@@ -48,7 +48,7 @@ def summarize_rows(
 
 def _summarize_narrow(tables: list[Reduction], width: int) -> tuple[CovarianceState, int]:
     state, findings = CovarianceState.empty(width), 0
-    for pieces in _blocks(tables, _NARROW_VALUES // width):
+    for pieces in row_blocks(tables, _NARROW_VALUES // width):
         findings |= _core.fold_narrow_table(pieces, *state.arrays)
         refuse_bad_input(findings, tables[0].nan_policy)
     return state, findings
@@ -61,7 +61,7 @@ def _summarize_wide(
     step = min(rows, _WIDE_ROWS, _BLOCK_VALUES // width)
     room, block = _aligned_lines(width, step), Summary.empty(Layout(), (width,))
     state, findings = None, 0
-    for pieces in _blocks(tables, step):
+    for pieces in row_blocks(tables, step):
         findings |= _core.centre_table(pieces, room, block.fields)
         refuse_bad_input(findings, tables[0].nan_policy)
         lines = room[:, : len(pieces[0].values)]
@@ -72,7 +72,7 @@ def _summarize_wide(
     return state or CovarianceState.empty(width), findings
 
 
-def _blocks(tables: list[Reduction], step: int) -> Iterator[list[Piece]]:
+def row_blocks(tables: list[Reduction], step: int) -> Iterator[list[Piece]]:
     """Yield at most `step` rows at a time, as pieces that lie side by side."""
     rows, cuts = tables[0].batch.shape[0], [table.cuts for table in tables]
     if rows <= step and not any(cuts):
