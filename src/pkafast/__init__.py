@@ -11,6 +11,7 @@ from types import ModuleType as _ModuleType
 from . import general as general  # not lazily, because `load` must know its kind
 from ._accumulators.base import from_bytes, load
 from ._accumulators.covariance import Covariance
+from ._accumulators.exact import Exact
 from ._accumulators.grouped import Grouped
 from ._accumulators.mean_squared_error import MeanSquaredError
 from ._accumulators.moments import Moments
@@ -27,6 +28,7 @@ from ._functions.moving import (
     move_std,
     move_var,
 )
+from ._functions.pairwise import nancorrcoef, nancov
 from ._functions.skew_kurtosis import kurtosis, skew
 from ._functions.variance import mean, mean_var, nanmean, nanstd, nanvar, std, var
 from ._prior import Stats, update
@@ -35,12 +37,22 @@ from ._runtime import info, set_num_threads
 from ._summaries.anova import Anova
 
 _settle_in(
-    __name__, Anova, Covariance, Grouped, MeanSquaredError, Moments, Stats, Window, from_bytes
+    __name__,
+    Anova,
+    Covariance,
+    Exact,
+    Grouped,
+    MeanSquaredError,
+    Moments,
+    Stats,
+    Window,
+    from_bytes,
 )
 
 __all__ = [
     "Anova",
     "Covariance",
+    "Exact",
     "Grouped",
     "MeanSquaredError",
     "Moments",
@@ -67,6 +79,8 @@ __all__ = [
     "move_skew",
     "move_std",
     "move_var",
+    "nancorrcoef",
+    "nancov",
     "nanmean",
     "nanstd",
     "nanvar",

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Any
 
 from .._accumulators.base import Accumulator
+from .._accumulators.exact import Exact
 from .._accumulators.moments import Moments
 from .._accumulators.window import Window
 from .._extras import require
@@ -20,7 +21,7 @@ DATA_OPTIONS = ("weights", "labels", "y_pred", "times")
 
 def axes_of(blank: Accumulator, ndim: int, dims: Dims | None = None) -> tuple[int, ...]:
     """Return the axes that the accumulator reduces."""
-    if isinstance(blank, Moments):
+    if isinstance(blank, Moments | Exact):
         return reduced_axes(blank._axis, ndim, dims)
     axis = blank._axis if isinstance(blank, Window) else None
     return reduced_axes(0 if axis is None else axis, ndim, dims)
