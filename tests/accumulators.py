@@ -87,6 +87,16 @@ KINDS = {
         lambda it, rows: it.update(rows[:, 0], np.full(len(rows), np.datetime64("2026-01-01"))),
         since=3,
     ),
+    "pairwise": Kind(
+        lambda: pk.Covariance("pairwise"),
+        lambda it: [it.mean(), *it.count, *it.cov()],
+        lambda it, rows: it.update(np.where(rows == 7, np.nan, rows)).update(rows[:, ::-1]),
+        since=3,
+    ),
+    "exact": Kind(pk.Exact, lambda it: [it.count, it.mean(), it.var(), it.std()], since=3),
+    "exact-columns": Kind(
+        lambda: pk.Exact(0, "omit"), lambda it: [it.count, it.mean(), it.var(1)], since=3
+    ),
     "decomposition": Kind(pk.general.variance, lambda it: it.value() * it.count),
 }
 
