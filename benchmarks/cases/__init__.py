@@ -1,6 +1,6 @@
 """The work that is timed. Each peer gets the data in its own format, made beforehand."""
 
-from . import arrays, containers, groups, updates, windows
+from . import arrays, containers, exact, groups, pairs, updates, windows
 
 # Each makes the data for a few rows, and is listed with their numbers.
 GROUPS = {
@@ -21,4 +21,6 @@ GROUPS = {
     windows.by_count: (34, 35, 36),
     windows.other_statistics: (37, 38, 39),
     windows.live: (40,),
+    pairs.correlations: (41,),
+    exact.sums: (42,),
 }
