@@ -125,24 +125,26 @@ void check_tables() {
   double moments[16] = {}, cross[2] = {};
   fold_table({&group, 1, 2}, {2, moments, cross});
   Exact pairs, of_label[3];
-  std::vector<std::int64_t> labels;
+  std::vector<std::int32_t> labels;
   for (Index i = 0; i < kRows; ++i) {
     pairs.add(small[2 * i], small[2 * i + 1]);
     of_label[i % 3].add(small[2 * i], small[2 * i]);
-    labels.push_back(i % 3 * 1000000000000);
+    labels.push_back(i % 3);
   }
   // 850 is the variance of either column, near enough.
   expect(std::fabs(cross[0] / kRows - pairs.covariance()) < 1e-13 * 850, "covariance", 0);
 
-  group.columns.length = 1;
-  const auto groups = Groups::make(2, false, 1, 0, 0);
-  groups->add(group, 0, labels.data(), nullptr);
+  Request column;
+  column.inputs[kValues] = group.inputs[kValues], column.rank = 1, column.axes[0] = group.rows;
+  const auto groups = BatchGroups::make(2, false, false, 1, kRows);
+  labels.resize(kRows + kCodesAhead);
+  groups->add(column, 0, {labels.data(), 3});
   expect(groups->finish().size() == 3, "labels", 0);
-  const std::int64_t order[] = {0, 1, 2};
-  double states[8][3];
-  groups->write(order, states[0]);
-  for (int k = 0; k < 3; ++k)
-    expect(is_close(states[6][k] / states[1][k], of_label[k].covariance(), 1e-13), "group", k);
+  for (int k = 0; k < 3; ++k) {
+    double room[8];
+    const double* state = groups->states(k, room);
+    expect(is_close(state[6] / state[1], of_label[k].covariance(), 1e-13), "group", k);
+  }
 }
 
 // Long enough for threads, and wide enough for tiles.
