@@ -178,6 +178,18 @@ def test_python_integers_of_any_size_stay_whole():
     assert pk.Exact().update([2**63 + 1, -1, 0.5]).remove([0.5, -1]) == pk.Exact().push(2**63 + 1)
 
 
+def test_large_integers_stay_whole_wherever_they_are():
+    big, times = [2**70 + 1, 2**70 + 3], 17 * 10**17 + np.array([1, 3])
+    for given in (range(big[0], big[1] + 1, 2), pd.Series(big), pd.DataFrame({"n": big})):
+        assert pk.Exact().update(given).var() == 1
+    assert pk.Exact(0).update(pd.DataFrame({"n": big, "x": 0.5})).var().tolist() == [1, 0]
+    for kind in (pk.Exact, pk.Moments):
+        assert kind(None, nan_policy="omit").update([*times, nan]).var() == 1
+        assert kind().update([times[0], np.uint64(times[1])]).var() == 1
+        assert kind(1).update([times, np.array([0.5, 1])]).var().tolist() == [1, 0.0625]
+        assert kind().update([Fraction(2**53 + 1), Fraction(2**53 + 3)]).var() == 1
+
+
 def test_leave_one_out_folds(rng):
     frame = pd.DataFrame(rng.normal(1e9, 1, (30, 2)), columns=["a", "b"])
     total = pk.Exact(0).update(frame)

@@ -2,6 +2,7 @@
 
 import itertools
 import lzma
+from decimal import Decimal
 from fractions import Fraction
 
 import dask.array as da
@@ -140,6 +141,23 @@ def test_the_functions_neither_overflow_nor_underflow():
             pk.nancorrcoef(a * x, b * y), [[1, 11 / 133**0.5], [11 / 133**0.5, 1]], 1e-14
         )
     assert_allclose(pk.nancov(x, [2, 1e300, 1, 9]), [[7, 11], [11, inf]], 1e-14)
+
+
+@pytest.mark.parametrize(
+    ("scale", "outlier"), [(1e-150, 1e170), (1e-141, 1e20), (1e-200, 1), (1e160, 1e300)]
+)
+def test_each_pair_gets_its_own_scale(scale, outlier):
+    x, y = [scale, 2 * scale, 6 * scale, outlier], [2, 1, 9, nan]
+    assert_allclose(pk.nancov(x, y)[0, 1], 11 * scale, 1e-14)
+    assert_allclose(pk.nancorrcoef([x, y])[1, 0], 11 / 133**0.5, 1e-14)
+
+
+def test_rescaling_keeps_the_digits_of_wide_numbers():
+    times, y = 17 * 10**17 + np.array([1, 2, 6]), 1e200 * np.array([2, 1, 9])
+    for x in (times, [Decimal(it) for it in times.tolist()]):
+        assert_allclose(pk.nancov(x, y)[0], [7, 11e200], 1e-14)
+        assert_allclose(pk.corrcoef(x, y)[0, 1], 11 / 133**0.5, 1e-14)
+        assert_array_equal(pk.nancov(x, [1, 1, nan])[1], [0, 0])
 
 
 @pytest.mark.parametrize("width", [1, 2, 7, 25, 131])

@@ -133,8 +133,10 @@ class Covariance(Accumulator, kind="Covariance"):
             part = complete
         else:
             pairs = summarize_pairs([batch], weights)
-            with STATE_LOCK:
-                return self._fold(CovarianceState.empty(batch.shape[1]), heading, pairs)
+            if weights is None or pairs.counts().any():
+                with STATE_LOCK:
+                    self._fold(CovarianceState.empty(batch.shape[1]), heading, pairs)
+            return
         if batch.shape[0] and not is_weightless(part.columns, weights):
             with STATE_LOCK:
                 self._fold(part, heading)

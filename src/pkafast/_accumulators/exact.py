@@ -20,7 +20,7 @@ from .._input.batch import Batch
 from .._input.heading import BLANK, Heading
 from .._input.piece import Array
 from .._input.reduction import Reduction, reduces_rows
-from .._input.sources import as_exact_batch, open_values
+from .._input.sources import as_real_batch, open_values
 from .._input.streams import Stream, whole_batch
 from .._input.weights import is_blank
 from .._summaries.exact import NANS, ExactSums, integers_of, words_of
@@ -81,7 +81,7 @@ class Exact(Accumulator, kind="Exact"):
             with STATE_LOCK:
                 self._state = self._read().with_value(*in_units(x))
             return self
-        values = as_exact_batch(x)
+        values = as_real_batch(x).with_whole_integers()
         if self._axis is None and values.shape:
             raise ValueError(f"push takes one number, not shape {values.shape}: use update")
         self._reduce(Reduction(values, (), None, self._nan_policy))
@@ -91,6 +91,7 @@ class Exact(Accumulator, kind="Exact"):
         """Take out a batch of values that were taken in, and return this accumulator.
 
         Values that never were are refused if no data could have the sums that they would leave.
+        With its last value, an accumulator forgets its shape and names too.
 
         >>> pk.Exact().update([1, np.inf, 2]).remove([np.inf]) == pk.Exact().update([2, 1])
         True
@@ -122,7 +123,7 @@ class Exact(Accumulator, kind="Exact"):
                 self._forget()
 
     def _take(self, values: Batch) -> None:
-        values = as_exact_batch(values)
+        values = as_real_batch(values).with_whole_integers()
         if not is_blank(values, None):
             self._reduce(Reduction(values, self._axis, None, self._nan_policy))
 

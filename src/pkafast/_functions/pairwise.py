@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
 from .._input.arguments import MAX_COUNT, check_covariance_width, finite_number, whole_number
-from .._input.piece import Array
+from .._input.batch import ArrayBatch, Batch
+from .._input.piece import Array, bounded_cuts, split, whole
 from .._input.reduction import Reduction
 from .._input.sources import as_real_batch
 from .._summaries.pairs import Pairs, summarize_pairs, summarize_unless_gappy
@@ -19,28 +20,83 @@ from .variables import Variables, scaled_down
 
 # A smaller sum of squares may have lost digits to underflow.
 _FAINTEST = 1e-280
+# The squares of values between these sizes, and of their differences, stay in range.
+_SMALL, _LARGE = 1e-120, 1e140
+
+
+class _Reading(NamedTuple):
+    """A matrix to read from pairs, and whether it has the product of its columns' units."""
+
+    read: Callable[[Pairs], Array]
+    has_scale: bool
+
+    def of(self, pairs: Pairs, exponents: Array | None = None) -> tuple[Array, Array]:
+        """Return the matrix, and where sums of squares were out of range, or zero."""
+        matrix, squares = self.read(pairs), pairs.squares
+        if exponents is not None and self.has_scale:
+            with np.errstate(all="ignore"):
+                matrix = np.ldexp(matrix, np.add.outer(exponents, exponents))
+        return matrix, pairs.matrix(((squares < _FAINTEST) | (squares == np.inf)).any(0))
+
+    def rescaled(self, tables: list[Batch]) -> tuple[Array, Array]:
+        """The same, with each column brought near 1 first."""
+        exponents = [exponents_for(Reduction(table, 0, None, "omit")) for table in tables]
+        pairs = summarize_pairs([*map(scaled_down, tables, exponents)], None)
+        return self.of(pairs, np.concatenate(exponents))
+
+
+def _wild_columns(table: Batch) -> Array:
+    wild = np.zeros(table.shape[1], bool)
+    for region in split(whole(table.shape), *table.cuts, bounded_cuts(table.shape)):
+        piece = table.gather(region)
+        sizes = np.abs(piece.values, dtype=np.promote_types(piece.values.dtype, np.float64))
+        is_wild = ((sizes > _LARGE) & (sizes < np.inf)) | ((sizes < _SMALL) & (sizes > 0))
+        wild[region[1]] |= (is_wild if piece.hidden is None else is_wild & ~piece.hidden).any(0)
+    return wild
+
+
+def _overlap(tables: list[Batch], places: tuple[int, int]) -> list[Batch]:
+    """Return two columns, with only the rows that have both."""
+    columns = []
+    for place in places:
+        table, own = (
+            (tables[0], place)
+            if place < tables[0].shape[1]
+            else (tables[1], place - tables[0].shape[1])
+        )
+        columns.append(
+            table.gather((slice(0, table.shape[0]), slice(own, own + 1)), keeps_digits=True)
+        )
+    gaps = [it._replace(omit_nan=True).missing() for it in columns]
+    kept = ~np.any(
+        [
+            np.zeros_like(it.values, bool) if gap is None else gap
+            for it, gap in zip(columns, gaps, strict=True)
+        ],
+        0,
+    )
+    return [ArrayBatch(it.values[kept][:, None]) for it in columns]
 
 
 @_core.in_default_float_mode
-def _matrix(variables: Variables, read: Callable[[Pairs], Array], has_scale: bool) -> Array:
-    """Return what `read` gives, from rescaled columns for the pairs that were out of range."""
+def _matrix(variables: Variables, reading: _Reading) -> Array:
+    """Pairs that were out of range are redone with a scale for each column, and then their own."""
     tables = [*map(as_real_batch, variables.tables)]
     if variables.is_empty:
         return np.empty((0, 0))
     check_covariance_width(variables.width, is_pairwise=True)
     complete = summarize_unless_gappy(tables, None)
-    pairs = summarize_pairs(tables, None) if complete is None else Pairs.of(complete, None)
-    matrix = read(pairs)
-    is_lost = ((pairs.squares < _FAINTEST) | (pairs.squares == np.inf)).any(0)
-    if is_lost.any():
-        is_lost = pairs.matrix(is_lost)
-        del pairs
-        exponents = [exponents_for(Reduction(table, 0, None, "omit")) for table in tables]
-        if (powers := np.concatenate(exponents)).any():
-            scaled = read(summarize_pairs([*map(scaled_down, tables, exponents)], None))
-            with np.errstate(all="ignore"):
-                scaled = np.ldexp(scaled, np.add.outer(powers, powers) * has_scale)
-            np.copyto(matrix, scaled, where=is_lost & ~np.isnan(scaled))
+    matrix, is_lost = reading.of(
+        summarize_pairs(tables, None) if complete is None else Pairs.of(complete, None)
+    )
+    if is_lost.any() and (wild := np.concatenate([*map(_wild_columns, tables)])).any():
+        is_lost &= np.logical_or.outer(wild, wild)
+        scaled, is_still_lost = reading.rescaled(tables)
+        np.copyto(matrix, scaled, where=is_lost)
+        for i, j in np.argwhere(np.triu(is_lost & is_still_lost)).tolist():
+            matrix[i, j] = matrix[j, i] = reading.rescaled(_overlap(tables, (i, j)))[0][
+                0, int(i != j)
+            ]
     return matrix.squeeze()
 
 
@@ -62,7 +118,7 @@ def nancov(
     """
     ddof, least = finite_number("ddof", ddof), whole_number("min_count", min_count, 0, MAX_COUNT)
     variables = Variables(m, y, rowvar, None)
-    return _matrix(variables, lambda pairs: pairs.covariance(ddof, False, least), has_scale=True)
+    return _matrix(variables, _Reading(lambda pairs: pairs.covariance(ddof, False, least), True))
 
 
 def nancorrcoef(
@@ -77,4 +133,4 @@ def nancorrcoef(
     """
     least = whole_number("min_count", min_count, 0, MAX_COUNT)
     variables = Variables(x, y, rowvar, None)
-    return _matrix(variables, lambda pairs: pairs.correlation(least), has_scale=False)[()]
+    return _matrix(variables, _Reading(lambda pairs: pairs.correlation(least), False))[()]

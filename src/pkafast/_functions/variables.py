@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from .. import _core
 from .._input.batch import Batch
 from .._input.piece import Array, Piece
+from .._input.precision import would_round
 from .._input.reduction import Reduction
 from .._input.sources import as_batch, as_numeric_batch, as_real_batch
 from .._input.views import ZippedBatch, as_table, complex_parts
@@ -45,7 +46,8 @@ class Variables:
         self.is_empty = self.tables[0].shape[1] == 0
         if self.tables[-1].shape[0] != self.rows and not self.is_empty:
             raise ValueError(
-                f"m has {self.rows} observations, but y has {self.tables[-1].shape[0]}"
+                f"the first argument has {self.rows} observations, "
+                f"but y has {self.tables[-1].shape[0]}"
             )
 
     def arrays(self) -> tuple[Array, Array | None]:
@@ -88,7 +90,8 @@ class Variables:
 def _times_power(values: Piece, powers: Piece) -> Piece:
     if not powers.values.any():
         return values
-    return values._replace(values=np.ldexp(values.values, powers.values, dtype=np.float64))
+    wide = np.longdouble if would_round(values.values) else np.float64
+    return values._replace(values=np.ldexp(values.values, powers.values, dtype=wide))
 
 
 def scaled_down(table: Batch, exponents: Array) -> Batch:

@@ -29,6 +29,10 @@ class JoinedBatch(Batch):
         self.dtype = np.result_type(*{part.dtype for part in parts})
         self.may_be_missing = any(part.may_be_missing for part in parts)
 
+    def with_whole_integers(self) -> Batch:
+        parts = [part.with_whole_integers() for part in self._parts]
+        return JoinedBatch(parts, self._axis).describe_like(self)
+
     @property
     def cuts(self) -> list[Cuts]:
         positions: list[set[int]] = [set() for _ in self.shape]

@@ -12,9 +12,18 @@ from .precision import widest_needed
 from .views import MappedBatch
 
 
-def unboxed(batch: Batch, role: str, keeps_integers: bool = False) -> Batch:
+class _UnboxedBatch(MappedBatch):
+    def __init__(self, source: Batch, role: str, keeps_integers: bool = False) -> None:
+        super().__init__(source, lambda it: _unboxed(it, role, keeps_integers), np.float64)
+        self._role = role
+
+    def with_whole_integers(self) -> Batch:
+        return _UnboxedBatch(self._source, self._role, keeps_integers=True).describe_like(self)
+
+
+def unboxed(batch: Batch, role: str) -> Batch:
     """Return a view with numeric pieces. Anything else raises an error that names `role`."""
-    return MappedBatch(batch, lambda piece: _unboxed(piece, role, keeps_integers), np.float64)
+    return _UnboxedBatch(batch, role)
 
 
 def _unboxed(piece: Piece, role: str, keeps_integers: bool) -> Piece:

@@ -32,6 +32,15 @@ def two_doubles(values: Array) -> tuple[Array, Array]:
     return high, np.asarray(((values - low_bits).astype(np.float64) - high) + low_bits)
 
 
+def _for_long_double(number: Any) -> Any:
+    """NumPy would take a Decimal or a Fraction through float64."""
+    if hasattr(number, "as_tuple"):
+        return str(number)
+    if hasattr(number, "limit_denominator") and max(map(abs, number.as_integer_ratio())) < 2**1024:
+        return np.longdouble(number.numerator) / np.longdouble(number.denominator)
+    return number
+
+
 def widest_needed(items: Any, keeps_integers: bool = False) -> Array:
     """Return nested Python numbers as an array, in long doubles if float64 might round them.
 
@@ -39,8 +48,7 @@ def widest_needed(items: Any, keeps_integers: bool = False) -> Array:
     """
     values = np.asarray(items)
     if values.dtype.kind == "O" or (values.dtype == np.float64 and np.any(np.abs(values) >= 2**53)):
-        # Through text, which keeps the digits of a Decimal.
-        exact = [str(it) if hasattr(it, "as_tuple") else it for it in np.array(items, object).flat]
+        exact = [*map(_for_long_double, np.array(items, object).flat)]
         if any(isinstance(it, int) and abs(it) >= 2**1024 for it in exact):
             raise ValueError("an integer is too large for float64")
         if keeps_integers:

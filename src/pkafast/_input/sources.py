@@ -48,17 +48,6 @@ def as_real_batch(data: Any, role: str = "values") -> Batch:
     return unboxed(batch, role)
 
 
-def as_exact_batch(data: Any) -> Batch:
-    """Like `as_real_batch`, but Python's integers stay whole, as objects."""
-    batch = as_batch(data)
-    real = as_real_batch(batch)
-    return (
-        unboxed(batch, "values", keeps_integers=True)
-        if batch.dtype.kind == "O"
-        else real.with_whole_integers()
-    )
-
-
 def as_numeric_batch(data: Any) -> Batch:
     """Like `as_real_batch`, but complex numbers are welcome."""
     batch = as_batch(data)

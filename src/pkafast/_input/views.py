@@ -155,6 +155,9 @@ class _Turned(Batch):
         self.conflicts = tuple(it._replace(axis=axes[it.axis]) for it in source.conflicts)
         self._source, self._axes = source, axes
 
+    def with_whole_integers(self) -> Batch:
+        return _Turned(self._source.with_whole_integers(), self._axes).describe_like(self)
+
     @property
     def cuts(self) -> list[Cuts]:
         return _moved_cuts(self._source, self._axes, 2)

@@ -102,7 +102,7 @@ class ExactSums(NamedTuple):
         if (rest.tally < 0).any():
             raise ValueError("cannot remove more numbers, NaNs or infinities than were taken in")
         if not rest.is_possible():
-            raise ValueError("cannot remove values that were never taken in: no data would be left")
+            raise ValueError("cannot remove values that were never taken in: no data has the rest")
         return rest
 
     def _each(self, function: Callable[[int, int, int], Any], dtype: type) -> Array:

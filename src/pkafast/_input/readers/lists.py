@@ -69,19 +69,27 @@ def _items(data: Sequence[Any], depth: int) -> Iterator[Any]:
     return items
 
 
+class _RangeBatch(DecodedColumn):
+    may_be_missing = False
+
+    def __init__(self, steps: range, keeps_integers: bool = False) -> None:
+        self._steps = steps
+        self.has_wider_pieces = max(map(abs, (steps.start, steps.stop, steps.step))) >= 2**62
+
+        def count_out(start: int, stop: int) -> Piece:
+            if self.has_wider_pieces:
+                return Piece(widest_needed(list(steps[start:stop]), keeps_integers))
+            return Piece(np.arange(start, stop, dtype=np.int64) * steps.step + steps.start)
+
+        super().__init__(len(steps), np.int64, count_out)
+
+    def with_whole_integers(self) -> Batch:
+        return _RangeBatch(self._steps, keeps_integers=True)
+
+
 def from_range(steps: range) -> Batch:
     """Return a batch that counts out a part of a range at a time."""
-    is_huge = max(map(abs, (steps.start, steps.stop, steps.step))) >= 2**62
-
-    def count_out(start: int, stop: int) -> Piece:
-        if is_huge:
-            return Piece(widest_needed(list(steps[start:stop])))
-        return Piece(np.arange(start, stop, dtype=np.int64) * steps.step + steps.start)
-
-    column = DecodedColumn(len(steps), np.int64, count_out)
-    column.may_be_missing = False
-    column.has_wider_pieces = is_huge
-    return column
+    return _RangeBatch(steps)
 
 
 def from_list(data: Sequence[Any], read: Callable[[Any], Batch]) -> Batch:
@@ -116,7 +124,10 @@ def from_list(data: Sequence[Any], read: Callable[[Any], Batch]) -> Batch:
         batch = ListBatch(data, shape, np.result_type(*dtypes))
         if batch.dtype.kind in "biufc":
             return batch
-    return read(np.asarray(data))
+    values = np.asarray(data)
+    if values.dtype == np.float64 and not types <= {float} and np.any(np.abs(values) >= 2**53):
+        return ListBatch(data, values.shape, values.dtype)  # NumPy may have rounded integers
+    return read(values)
 
 
 def _is_small_masked_array(item: Any) -> bool:
