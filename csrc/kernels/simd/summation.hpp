@@ -54,7 +54,7 @@ struct ProductsAbout {
 };
 
 template <class Sums, class Source>
-double pairwise_sum(const Source source, Index count, double pivot) {
+double pairwise_sum(const Source& source, Index count, double pivot) {
   if (count <= kRunBlockInPlace) return pooled(sum_run<Sums>(source, count, splat(pivot))).sum[0];
   const Index half = (count / kRunBlockInPlace + 1) / 2 * kRunBlockInPlace;
   const double first = pairwise_sum<Sums>(source, half, pivot);
