@@ -10,6 +10,7 @@ import pytest
 from pkafast import _core, costmodel
 from pkafast.algorithms._backends import NAMES
 from pkafast.costmodel import MachineModel, UnitCosts, _calibration, _operations, tau
+from pkafast.costmodel._measure import ROUTINES
 from pkafast.costmodel._timers import timers_of
 from pkafast.jit import _timers as numba_timers
 
@@ -90,6 +91,9 @@ def test_the_corrected_counts_are_those_of_algorithm_1():
         (lambda: tau(5, 5, PAPER, statistic="median"), "statistic"),
         (lambda: costmodel.measure("bubble", 5, 5), "algorithm"),
         (lambda: costmodel.measure("pka", 5, 5, backend="gpu"), "backend"),
+        (lambda: costmodel.measure("update", 5, 5, backend="numba"), "native"),
+        (lambda: costmodel.measure("ross", 5, 5, statistic="covariance"), "two_pass and pka"),
+        (lambda: MachineModel({}, {}, 8, 1, (), ()).predict("update", 5, 5), "calibrate again"),
         (lambda: costmodel.measure("two_pass", 1e12, 5), "at most"),
     ],
 )
@@ -126,22 +130,34 @@ def test_timed_loops_do_every_repeat(name):
     mean, var = 0, 1
     for _ in range(3):
         mean, var = (mean + 3) / 2, (var + 14 / 3) / 2 + (mean - 3) ** 2 / 4
-    for algorithm in NAMES[1:]:
+    for algorithm in [*NAMES[1:], *["update"] * (name == "native")]:
         assert timers.time_update(algorithm, 3.0, batch, 3)[1] == pytest.approx(var, rel=1e-14)
     assert timers.time_two_pass(batch[:1], batch[1:], 3)[1] == 14 / 3
 
 
 def test_the_fit_recovers_a_known_machine():
-    fixed = dict(zip(NAMES, (2e-8, 3e-8, 4e-8, 5e-9, 6e-9, 7e-9), strict=True))
+    fixed = dict(zip(ROUTINES, np.array([20, 30, 40, 5, 6, 7, 65, 25, 35]) * 1e-9, strict=True))
     latency = {"welford": 6e-9, "ross": 7e-9, "youngs_cramer": 1e-9}
-    true = MachineModel(fixed, latency, 4, 5e-10, (2**15, 2**20, 2**24), (3e-10, 4e-10, 2e-9))
-    fitted = _calibration.fit({job: true.predict(*job) for job in _calibration.training_jobs()}, 4)
+    others = {"update": (3e-10, 0, 1e-10, 1e-9), "covariance": (9e-10, 5e-10, 6e-10, 4e-9)}
+    true = MachineModel(
+        fixed, latency, 4, 5e-10, (2**15, 2**20, 2**24), (3e-10, 4e-10, 2e-9), others
+    )
+
+    def predicted(model, routine, n1, n2):
+        algorithm, _, statistic = routine.partition(" ")
+        return model.predict(algorithm, n1, n2, statistic=statistic or "variance")
+
+    fitted = _calibration.fit(
+        {job: predicted(true, *job) for job in _calibration.training_jobs()}, 4
+    )
     assert fitted.cache_bytes == true.cache_bytes
-    for name in NAMES:
+    for routine in ROUTINES:
         for sizes in ((100, 1), (1e4, 1e4), (1e7, 1e6)):
-            assert math.isclose(
-                fitted.predict(name, *sizes), true.predict(name, *sizes), rel_tol=1e-6
-            )
+            found, expected = (predicted(model, routine, *sizes) for model in (fitted, true))
+            assert math.isclose(found, expected, rel_tol=1e-6)
+    # 100 vectors and then 10, none of which miss a cache.
+    assert fitted.tau(360, 40, statistic="covariance") == pytest.approx((25 + 90) / (35 + 9))
+    assert fitted.crossover("update", "welford") == 11
     assert fitted.crossover("pka", "welford") == fitted.crossover("welford", "pka") == 5
 
 

@@ -1,9 +1,12 @@
 // Timers that repeat their work without returning to Python.
+#include <algorithm>
 #include <chrono>
 
 #include "algorithms.hpp"
 #include "arrays.hpp"
 #include "dispatch.hpp"
+#include "pkafast/pkafast.hpp"
+#include "threads.hpp"
 
 namespace pkafast {
 namespace {
@@ -27,9 +30,18 @@ py::tuple time_operation(char symbol, bool simd, bool independent, Index steps, 
   return timed([&] { return kernels().probe({symbol, simd, independent, steps, start, operand}); });
 }
 
+// What pkafast.update runs, in parts too short for threads, since the others have none.
+classic::Stats tuned_update(classic::Stats prior, classic::Values batch, double ddof) {
+  Moments<> state = from_stats(static_cast<Index>(prior.count), prior.mean, prior.variance, ddof);
+  for (Index done = 0; done < batch.size; done += kValuesPerThread)
+    state =
+        merge(state, summarize(batch.data + done, std::min(kValuesPerThread, batch.size - done)));
+  return {state.weight.high, mean(state), variance(state, ddof)};
+}
+
 // As in a stream, each update waits for the one before. The count stays put.
 py::tuple time_update(const std::string& name, double count, py::handle array, Index repeats) {
-  const classic::Update update = classic::find_update(name);
+  const classic::Update update = name == "update" ? tuned_update : classic::find_update(name);
   const Doubles batch(array);
   if (batch.size == 0) throw py::value_error("the batch is empty");
   return timed([&] {

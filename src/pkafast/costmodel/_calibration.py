@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import itertools
-import math
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -14,23 +14,28 @@ from .._input.arguments import finite_number
 from .._input.piece import Array
 from ..algorithms._backends import NAMES
 from ._formulas import checked_sizes
-from ._measure import Job, measure_in_turns, values_read
+from ._measure import ROUTINES, Job, Statistic, measure_in_turns, routine_of, values_read
 
-BATCH_METHODS = ("two_pass", "pka", "chan")
 _SECONDS = 7.0
+# The routines that share a loop over their data, and so a cost for reading it.
+_READERS = {
+    "variance": ("two_pass", "pka", "chan"),
+    "update": ("update",),
+    "covariance": ("two_pass covariance", "pka covariance"),
+}
+_READER_OF = {routine: reader for reader, own in _READERS.items() for routine in own}
 # Candidate capacities in bytes. They are fitted, because a shared cache is smaller than it claims.
 _CAPACITIES = tuple(
-    [round(2 ** (half / 2)) for half in range(2 * low, 2 * high + 1)]
-    for low, high in ((14, 17), (18, 22), (23, 27))
+    [round(2 ** (step / fineness)) for step in range(fineness * low, fineness * high + 1)]
+    for low, high, fineness in ((14, 17, 1), (18, 22, 2), (22, 27, 4))
 )
 
 
-def _features(values: int, lanes: int, caches: tuple[int, ...]) -> list[float]:
+def _reads(routine: str, values: Any, lanes: int, caches: tuple[int, ...]) -> list[Any]:
     """Return the vectors read, and how many of them miss each cache."""
-    vectors = math.ceil(values / lanes)
-    # A cache starts to miss at two thirds of its capacity, and always misses at twice.
-    shares = [min(1, max(0, math.log(8 * values / size * 1.5, 3))) for size in caches]
-    return [vectors, *(vectors * share for share in shares)]
+    vectors, size = -(-values // lanes), values * (16 if routine.endswith("covariance") else 8)
+    # A cache keeps as much of the data as it can hold.
+    return [vectors, *(vectors * np.maximum(0, 1 - cache / size) for cache in caches)]
 
 
 @dataclass(frozen=True)
@@ -39,7 +44,8 @@ class MachineModel:
 
     Every call pays `fixed`. Welford, Ross and Youngs-Cramer then pay a `latency` for each value.
     The batch methods pay `per_vector` for each `lanes` values, and a `miss_penalty` on top for
-    each of the `cache_bytes` that their data overflows.
+    the share of their data that overflows each of the `cache_bytes`. `other_reads` has the same
+    costs, in that order, for "update" and for "covariance".
 
     >>> from pkafast.costmodel import calibrate
     >>> len(calibrate(seconds=0).cache_bytes)
@@ -52,29 +58,36 @@ class MachineModel:
     per_vector: float
     cache_bytes: tuple[int, ...]
     miss_penalty: tuple[float, ...]
+    other_reads: Mapping[str, tuple[float, ...]] | None = None
 
-    def predict(self, algorithm: str, n1: float, n2: float) -> float:
+    def predict(
+        self, algorithm: str, n1: float, n2: float, *, statistic: Statistic = "variance"
+    ) -> float:
         """Return the seconds that `measure` should report.
 
         >>> from pkafast.costmodel import MachineModel
         >>> MachineModel({"ross": 2}, {"ross": 5}, 8, 1, (), ()).predict("ross", 1e6, 10)
         52
         """
-        values = values_read(algorithm, *checked_sizes(n1, n2))
-        if algorithm not in BATCH_METHODS:
-            return self.fixed[algorithm] + self.latency[algorithm] * values
-        reads = _features(values, self.lanes, self.cache_bytes)
-        costs = (self.per_vector, *self.miss_penalty)
-        return self.fixed[algorithm] + sum(n * cost for n, cost in zip(reads, costs, strict=True))
+        routine = routine_of(algorithm, statistic)
+        values = values_read(routine, *checked_sizes(n1, n2))
+        if routine not in self.fixed:
+            raise ValueError(f"this model was not fitted for {routine}: call calibrate again")
+        if routine not in _READER_OF:
+            return self.fixed[routine] + self.latency[routine] * values
+        costs = {"variance": (self.per_vector, *self.miss_penalty), **(self.other_reads or {})}
+        reads = _reads(routine, values, self.lanes, self.cache_bytes)
+        return self.fixed[routine] + float(np.dot(reads, costs[_READER_OF[routine]]))
 
-    def tau(self, n1: float, n2: float) -> float:
+    def tau(self, n1: float, n2: float, *, statistic: Statistic = "variance") -> float:
         """Return the predicted time of `two_pass` over that of `pka`.
 
         >>> from pkafast.costmodel import MachineModel
         >>> MachineModel({"two_pass": 10, "pka": 10}, {}, 8, 1, (), ()).tau(800, 80)
         6.0
         """
-        return self.predict("two_pass", n1, n2) / self.predict("pka", n1, n2)
+        recompute = self.predict("two_pass", n1, n2, statistic=statistic)
+        return recompute / self.predict("pka", n1, n2, statistic=statistic)
 
     def crossover(self, a: str, b: str, n1: float = 1e6) -> int:
         """Return the batch size from which the one that wins on large batches stays ahead.
@@ -94,12 +107,15 @@ def settled_from(outcomes: list[bool]) -> int:
 
 
 def training_jobs() -> list[Job]:
-    """Return sizes of the form 3 * 2**k, and a few tiny ones, so that round numbers stay unseen."""
-    sizes = [3 * 2**k for k in range(23)]
-    jobs = [("two_pass", size - 3, 3) for size in sizes[3:]]
-    for name in NAMES[1:]:
-        longest = 20 if name == "pka" else 13
-        jobs += [(name, 777, size) for size in [2, 4, *sizes[:longest]]]
+    """Return sizes of the forms 3 * 2**k and 17 * 2**k, so that round numbers stay unseen."""
+    sizes = sorted([2, 4, *(3 * 2**k for k in range(23)), *(17 * 2**k for k in range(20))])
+    jobs = []
+    for routine in ROUTINES:
+        if routine.startswith("two_pass"):
+            jobs += [(routine, size - 3, 3) for size in sizes if size > 20]
+        else:
+            longest = 2e4 if routine in NAMES[2:] else 2e7 if routine == "update" else 2e6
+            jobs += [(routine, 777, size) for size in sizes if size < longest]
     return jobs
 
 
@@ -116,32 +132,37 @@ def _solve(rows: Array, seconds: Array) -> tuple[Array, float]:
 
 def fit(times: Mapping[Job, float], lanes: int) -> MachineModel:
     """Return the model that best explains some measurements."""
+
+    def measured(routines: tuple[str, ...]) -> tuple[list[Array], Array, Array]:
+        """Return which jobs are of each routine, their sizes and their seconds."""
+        jobs = [job for job in times if job[0] in routines]
+        marks = [np.array([job[0] == routine for job in jobs]) for routine in routines]
+        return (
+            marks,
+            np.array([values_read(*it) for it in jobs]),
+            np.array([times[it] for it in jobs]),
+        )
+
     fixed, latency = {}, {}
-    for name in set(NAMES) - set(BATCH_METHODS):
-        jobs = [job for job in times if job[0] == name]
-        rows = np.array([[1, n2] for _, _, n2 in jobs])
-        fixed[name], latency[name] = _solve(rows, np.array([times[job] for job in jobs]))[
-            0
-        ].tolist()
+    for name in (name for name in NAMES if name not in _READER_OF):
+        marks, values, seconds = measured((name,))
+        fixed[name], latency[name] = _solve(np.transpose([*marks, values]), seconds)[0].tolist()
 
-    jobs = [job for job in times if job[0] in BATCH_METHODS]
-    seconds = np.array([times[job] for job in jobs])
+    data = {reader: measured(routines) for reader, routines in _READERS.items()}
 
-    def attempt(caches: tuple[int, ...]) -> tuple[Array, float]:
-        rows = [
-            [
-                *(job[0] == name for name in BATCH_METHODS),
-                *_features(values_read(*job), lanes, caches),
-            ]
-            for job in jobs
-        ]
-        return _solve(np.array(rows), seconds)
+    def attempt(reader: str, caches: tuple[int, ...]) -> tuple[Array, float]:
+        marks, values, seconds = data[reader]
+        return _solve(np.transpose([*marks, *_reads(reader, values, lanes, caches)]), seconds)
 
-    caches = min(itertools.product(*_CAPACITIES), key=lambda sizes: attempt(sizes)[1])
-    coefficients = attempt(caches)[0].tolist()
-    fixed.update(zip(BATCH_METHODS, coefficients, strict=False))
-    per_vector, *penalties = coefficients[len(BATCH_METHODS) :]
-    return MachineModel(fixed, latency, lanes, per_vector, caches, tuple(penalties))
+    candidates = itertools.product(*_CAPACITIES)
+    caches = min(candidates, key=lambda sizes: sum(attempt(reader, sizes)[1] for reader in data))
+    reads = {}
+    for reader, routines in _READERS.items():
+        coefficients = attempt(reader, caches)[0].tolist()
+        fixed.update(zip(routines, coefficients, strict=False))
+        reads[reader] = tuple(coefficients[len(routines) :])
+    per_vector, *penalties = reads.pop("variance")
+    return MachineModel(fixed, latency, lanes, per_vector, caches, tuple(penalties), reads)
 
 
 def calibrate(*, seconds: float = _SECONDS) -> MachineModel:

@@ -16,21 +16,46 @@ from ._formulas import checked_sizes
 from ._timers import timers_of
 
 SEED = 8086
-# An algorithm, the size of the old data, and the size of the batch.
+# A routine, the size of the old data, and the size of the batch.
 Job = tuple[str, int, int]
+Statistic = Literal["variance", "covariance"]
+# A routine is an algorithm for one statistic. The last three are native only.
+ROUTINES = (*NAMES, "update", "two_pass covariance", "pka covariance")
 
 _MOST_VALUES = 10**9
 # Long enough to hide the clock, and short enough to slip between disturbances.
 _SAMPLE_SECONDS = 3e-4
 
 
-def values_read(algorithm: str, n1: int, n2: int) -> int:
-    """Return how many values an algorithm looks at."""
-    return n1 + n2 if one_of("algorithm", algorithm, NAMES) == "two_pass" else n2
+def routine_of(algorithm: str, statistic: Statistic) -> str:
+    """Return the name of an algorithm's routine for a statistic."""
+    one_of("algorithm", algorithm, (*NAMES, "update"))
+    if one_of("statistic", statistic, ("variance", "covariance")) == "variance":
+        return algorithm
+    if f"{algorithm} covariance" not in ROUTINES:
+        raise ValueError(f"covariance is timed for two_pass and pka, not for {algorithm}")
+    return f"{algorithm} covariance"
+
+
+def values_read(routine: str, n1: int, n2: int) -> int:
+    """Return how many values, or pairs of them, a routine looks at."""
+    return n1 + n2 if routine.startswith("two_pass") else n2
+
+
+def _once_warm(sample: Callable[[], float]) -> float:
+    """A large cache takes several passes to fill, so samples go on until they stop improving."""
+    times = [sample()]
+    while (
+        times[0] < 0.02
+        and len(times) < 12
+        and (len(times) < 4 or min(times[-2:]) < 0.98 * min(times[:-2]))
+    ):
+        times.append(sample())
+    return min(times)
 
 
 def measure_in_turns(
-    jobs: Iterable[Job], backend: Backend, seconds: float, rounds: int = 3, covariance: bool = False
+    jobs: Iterable[Job], backend: Backend, seconds: float, rounds: int = 3
 ) -> dict[Job, float]:
     """Return each job's best seconds per call. The jobs take turns, so drift hits all alike.
 
@@ -43,12 +68,12 @@ def measure_in_turns(
     # The values do not affect the time, so a short random stretch is repeated.
     data = np.resize(np.random.default_rng(SEED).normal(size=min(longest, 1 << 16)), longest)
 
-    others = data[::-1].copy() if covariance else data
+    others = np.negative(data[: max([values_read(*it) for it in jobs if " " in it[0]], default=0)])
 
     def sampler(algorithm: str, n1: int, n2: int) -> Callable[[], float]:
         def run(repeats: int) -> float:
-            if covariance:
-                count, size = (0, n1 + n2) if algorithm == "two_pass" else (max(n1, 1), n2)
+            if algorithm.endswith("covariance"):
+                count, size = (0, n1 + n2) if algorithm.startswith("two_pass") else (max(n1, 1), n2)
                 return _core.time_covariance(count, data[:size], others[:size], repeats)[0]
             if algorithm == "two_pass":
                 return timers.time_two_pass(data[:n1], data[n1 : n1 + n2], repeats)[0]
@@ -64,9 +89,7 @@ def measure_in_turns(
     deadline = time.perf_counter() + seconds
     while (rounds := rounds - 1) >= 0 or time.perf_counter() < deadline:
         for job, sample in samplers.items():
-            first = sample()
-            # The first sample warms the caches, which matters only to short ones.
-            best[job] = min(best[job], first, *(sample() for _ in range(2 if first < 0.005 else 0)))
+            best[job] = min(best[job], _once_warm(sample))
     return best
 
 
@@ -76,16 +99,17 @@ def measure(
     n2: float,
     *,
     backend: Backend = "native",
-    statistic: Literal["variance", "covariance"] = "variance",
+    statistic: Statistic = "variance",
 ) -> float:
     """Return the best seconds that an algorithm of `pkafast.algorithms` takes, with warm caches.
+
+    "update" is the tuned kernel behind `pkafast.update`, on one thread and without the Python call.
 
     >>> from pkafast.costmodel import measure
     >>> measure("pka", 1e6, 500) > 0
     True
     """
-    job = (algorithm, *checked_sizes(n1, n2))
-    covariance = one_of("statistic", statistic, ("variance", "covariance")) == "covariance"
-    if covariance and (backend != "native" or algorithm not in ("two_pass", "pka")):
-        raise ValueError("covariance is measured for two_pass and pka, in the native backend")
-    return measure_in_turns([job], backend, seconds=0.1, covariance=covariance)[job]
+    job = (routine_of(algorithm, statistic), *checked_sizes(n1, n2))
+    if job[0] not in NAMES and backend != "native":
+        raise ValueError("covariance and the tuned update are timed in the native backend only")
+    return measure_in_turns([job], backend, seconds=0.1)[job]
