@@ -5,12 +5,17 @@ import sys
 
 import numpy as np
 import pytest
+from browser import opened
 
 from pkafast._cli import main
 from pkafast._experiments import cost_model, streaming
+from pkafast._experiments.claims import Claim, judged, spread
 from pkafast._experiments.consumer import stream
-from pkafast._experiments.experiment import Claim, Settings
+from pkafast._experiments.experiment import Settings
+from pkafast._experiments.machine import cpu_in, cpu_name
 from pkafast._experiments.report import Section, render
+from pkafast.costmodel._calibration import training_jobs
+from pkafast.costmodel._measure import values_read
 
 
 @pytest.fixture(scope="module")
@@ -32,6 +37,36 @@ def test_the_report_is_complete_and_says_what_was_not_run(reproduced):
     assert page.count("<tr><td>") == sum(len(it.get("claims", [])) for it in results.values())
 
 
+def test_the_report_in_a_browser(reproduced):
+    results = json.loads((reproduced / "results.json").read_text())
+    with opened(reproduced / "report.html") as page:
+        assert page.evaluate("[...document.images].map(it => it.naturalWidth > 500)") == [True] * 6
+        assert page.locator("h1 + p").inner_text().startswith("The method")
+        text, links = page.inner_text("body"), page.locator("a").all()
+        assert len(links) > page.locator(".verdict").count() > 15
+        assert all(page.locator(link.get_attribute("href")).count() == 1 for link in links)
+    assert all(words in text for words in ("u_a/u_m", "Misprints", results["machine"]["CPU"]))
+
+
+def test_verdicts_tell_better_from_worse_and_know_when_they_are_close():
+    assert judged([3, 4, 5], 2, 8) == ("holds", False)
+    assert judged([7, 9, 9], 2, 8) == ("better", True)
+    assert judged([9, 9, 9], 2, 8, higher_is_better=False) == judged([1], 2, 8) == ("worse", False)
+    assert (spread([1234.5, 0.5, 2]), spread([3, 3])) == ("2 (0.5 to 1,234)", "3")
+
+
+def test_the_cpu_is_named_with_its_model():
+    text = "cpu family\t: 25\nmodel\t\t: 17\nmodel name\t: AMD EPYC\n"
+    assert cpu_in(text) == "AMD EPYC (family 25, model 17)"
+    assert cpu_in("CPU implementer\t: 0x41\nCPU part\t: 0xd0c").endswith("0x41, part 0xd0c)")
+
+
+def test_no_size_that_judges_the_model_was_fitted(reproduced):
+    rows = json.loads((reproduced / "results.json").read_text())["cost_model"]["tau"]
+    judging = {size for row in rows for size in (row["n2"], row["n1"] + row["n2"])}
+    assert not judging & {values_read(*job) for job in training_jobs()}
+
+
 def test_the_costmodel_command(reproduced, monkeypatch, capsys):
     results = json.loads((reproduced / "results.json").read_text())["cost_model"]
     monkeypatch.setattr(cost_model, "measure", lambda settings: results)
@@ -40,12 +75,14 @@ def test_the_costmodel_command(reproduced, monkeypatch, capsys):
     assert main(["costmodel"]) == 0
     text = capsys.readouterr().out
     assert f"u_a/u_m = {results['unit_costs']['ratio']:.3f}" in text
-    assert all(word in text for word in ("divide", "Numba", "calibrated", "than Welford"))
+    assert all(
+        word in text for word in ("divide", "Numba", "calibrated", "than Welford", cpu_name())
+    )
 
 
 def test_text_in_the_report_stays_text():
-    page = render({"<a>": "<b>"}, [Section('"<i>', "<u>", [Claim("<s>", "<q>", True)], b"x")])
-    assert not any(tag in page for tag in ("<a>", "<b>", "<i>", "<u>", "<s>", "<q>"))
+    section = Section('"<x>', '"<x>', "<x>", [Claim("<x>", "<x>", "<x>", "holds")], b"png")
+    assert "<x>" not in render("<x>", {"<x>": "<x>"}, {"<x>": "<x>"}, [section])
 
 
 def test_streamed_values_arrive_whole(rng):
@@ -55,7 +92,7 @@ def test_streamed_values_arrive_whole(rng):
     for cell in results["cells"]:
         expected = readings[: cell["n1"] + cell["n2"]].var()
         assert list(cell["variance"].values()) == pytest.approx([expected] * 3, rel=1e-13)
-    assert streaming.claims(results)[0].holds is not None
+    assert streaming.claims(results)[0].verdict != "not run"
 
 
 SENDS = "import os, sys, time, zmq; s = zmq.Context().socket(zmq.PUSH); s.connect(sys.argv[1]); "

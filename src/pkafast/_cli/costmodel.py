@@ -9,7 +9,9 @@ from collections.abc import Sequence
 
 from .. import info
 from .._experiments import cost_model
+from .._experiments.calibrated_model import TAUS, describe_errors, describe_noise
 from .._experiments.experiment import Results, Settings
+from .._experiments.machine import describe_machine
 
 _BACKENDS = {"native": "C++", "numba": "Numba", "numpy": "Python"}
 
@@ -20,25 +22,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    print("Measuring; this takes up to half a minute.", file=sys.stderr)
+    print("Measuring; this takes up to a minute.", file=sys.stderr)
     results = cost_model.measure(Settings(options.quick))
     if options.json:
-        print(json.dumps({"info": info(), **results}, indent=1))
+        print(json.dumps({"info": info(), "machine": describe_machine(), **results}, indent=1))
         return
+    print("; ".join(f"{name}: {value}" for name, value in describe_machine().items()))
     _print_operations(results)
-    costs, errors = results["unit_costs"], results["median_error"]
+    costs = results["unit_costs"]
     print(f"u_a = {costs['u_a'] * 1e9:.3f} ns, u_m = {costs['u_m'] * 1e9:.3f} ns", end=", ")
     print(f"u_a/u_m = {costs['ratio']:.3f}")
 
-    shown = [
-        row
-        for row in results["tau"]
-        if row["n1"] in (100, 10**4, 10**6, 10**7) and row["n2"] in (1, 500, 10**6)
-    ]
-    _print_tau("variance", shown)
-    listed = ", ".join(f"{name} {error:.1%}" for name, error in errors.items())
-    print(f"Median error of the calibrated times, on sizes not fitted: {listed}")
-    _print_tau("covariance", results["covariance_tau"])
+    for key, (title, *_) in TAUS.items():
+        old, new = (100, 10**4, 10**6, 10**7), (1, 500, 10**6) if key == "tau" else (500,)
+        _print_tau(title, [row for row in results[key] if row["n1"] in old and row["n2"] in new])
+        print(f"The calibrated tau_a, on 30 sizes not fitted: {describe_errors(results, key)}")
+        print(f"For comparison, {describe_noise(results, key)}")
     _print_table(
         "The batch size from which PKA is faster",
         ["", "than Ross", "than Welford"],
@@ -52,10 +51,10 @@ def run(options: argparse.Namespace) -> None:
     )
 
 
-def _print_tau(statistic: str, rows: list[Results]) -> None:
-    columns = list(rows[0])[2:]
+def _print_tau(title: str, rows: list[Results]) -> None:
+    columns = ["paper", "corrected", "calibrated", "measured"]
     _print_table(
-        f"tau_a of the {statistic}: two-pass time over PKA time, in C++",
+        f"{title}: tau_a, the time of two-pass over that of the update, in C++",
         ["N1", "N2", *columns],
         [
             [f"{row['n1']:,}", f"{row['n2']:,}", *(f"{row[key]:,.2f}" for key in columns)]

@@ -10,6 +10,7 @@ import numpy as np
 from .. import Moments, info
 from .._experiments.exact import exact_variance, relative_error
 from .._experiments.household import COLUMN, read_days
+from .._experiments.machine import cpu_name
 from .._input.piece import Array
 
 
@@ -36,7 +37,7 @@ def run(options: argparse.Namespace) -> None:
 
     values, recomputed, recomputing = _recompute(prior, batches)
     exact = exact_variance(values)
-    print(f"pkafast {info()['version']}, {info()['isa']} SIMD kernels")
+    print(f"pkafast {info()['version']}, {info()['isa']} SIMD kernels, on {cpu_name()}")
     print(title)
     print(f"  values    {moments.count:,}")
     print(f"  mean      {moments.mean()}")

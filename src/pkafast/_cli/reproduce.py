@@ -4,12 +4,10 @@ from __future__ import annotations
 
 import argparse
 import json
-import platform
 from pathlib import Path
 
 import numpy as np
 
-from .. import info
 from .._experiments import (
     cost_model,
     equal_halves,
@@ -19,8 +17,10 @@ from .._experiments import (
     stability,
     streaming,
 )
+from .._experiments.conclusion import conclusion, key_figures
 from .._experiments.experiment import Experiment, Settings
 from .._experiments.household import read_days
+from .._experiments.machine import describe_machine
 from .._experiments.report import Section, render
 from .._extras import require
 from .._input.piece import Array
@@ -59,14 +59,7 @@ def run(options: argparse.Namespace) -> None:
     settings = Settings(options.quick, None if options.data is None else _readings(options.data))
     options.out.mkdir(parents=True, exist_ok=True)
 
-    machine = {
-        "pkafast": info()["version"],
-        "instruction set": info()["isa"],
-        "system": f"{platform.system()} {platform.machine()}",
-        "Python": platform.python_version(),
-        "NumPy": np.__version__,
-        "run": "quick" if options.quick else "full",
-    }
+    machine = describe_machine() | {"run": "quick" if options.quick else "full"}
     numbers, sections = {}, []
     with progress(_EXPERIMENTS, unit="experiment") as bar:
         for experiment in bar:
@@ -77,18 +70,21 @@ def run(options: argparse.Namespace) -> None:
             if results:
                 figure = figures.Figure((10, 4), dpi=110, layout="constrained")
                 experiment.draw(results, figure)
+                figure.supxlabel(machine["CPU"], x=1, ha="right", size=8, color="0.4")
                 figure.savefig(picture)
             claims = experiment.claims(results)
             numbers[name] = {
                 "run": bool(results),
                 **results,
-                "claims": [it._asdict() for it in claims],
+                "claims": [it.as_json() for it in claims],
             }
             title, _, method = (experiment.__doc__ or name).partition("\n\n")
             sections.append(
-                Section(title, method, claims, picture.read_bytes() if results else None)
+                Section(name, title, method, claims, picture.read_bytes() if results else None)
             )
 
     (options.out / "results.json").write_text(json.dumps({"machine": machine, **numbers}, indent=1))
-    (options.out / "report.html").write_text(render(machine, sections), encoding="utf-8")
-    print(f"Wrote {options.out / 'report.html'}")
+    finding = conclusion(numbers["cost_model"])
+    page = render(finding, key_figures(numbers["cost_model"]), machine, sections)
+    (options.out / "report.html").write_text(page, encoding="utf-8")
+    print(f"Measured on {machine['CPU']}. Wrote {options.out / 'report.html'}")

@@ -1,15 +1,15 @@
 """The cost model
 
-Unit times are scalar latencies in C++. The acceleration factor is the time of two-pass
-recomputation over that of PKA, both timed inside C++. The calibrated model is judged on sizes it
-was not fitted on.
+Unit times are scalar latencies in C++, and both methods are timed inside C++. The upper row sets
+the three models beside the measured τ_a. The lower row shows how far the calibrated model misses,
+on sizes that it was not fitted on; the grey band is 5%. Fitted and unseen sizes are timed in turns,
+so that a change in the machine's load is not taken for an error of the model.
 """
 
 from __future__ import annotations
 
-import dataclasses
 import importlib.util
-import itertools
+import math
 import statistics
 from typing import Any
 
@@ -17,13 +17,18 @@ from .. import costmodel
 from ..algorithms._backends import Backend
 from ..costmodel._calibration import settled_from
 from ..costmodel._measure import measure_in_turns
-from .experiment import COLOURS, LABELS, Claim, Results, Settings, within_factor
+from . import calibrated_model
+from .claims import REPEATS, Claim, figure, judged, repeated_ratio, right_if, spread
+from .experiment import Results, Settings
 
 PAPER_COSTS = costmodel.UnitCosts(2.2238e-7, 2.3384e-7)
-MODELS = ("paper", "corrected", "calibrated")
-_OLD = [10**k for k in range(2, 8)]
-_NEW = [1, 10, 500, 10_000, 1_000_000]
 _SMALL = [*range(1, 17), 20, 24, 32, 48, 64, 128, 256]
+# The τ_a that the claims are about: a suffix for the routines, N1 and N2.
+_CLAIMED = {
+    "equal": ("", 250_000, 250_000),
+    "small_batch": ("", 10**6, 500),
+    "covariance": (" covariance", 10**6, 500),
+}
 
 
 def _crossovers(backend: Backend, seconds: float) -> dict[str, int | None]:
@@ -37,21 +42,6 @@ def _crossovers(backend: Backend, seconds: float) -> dict[str, int | None]:
     return {rival: _SMALL[settled_from(won)] if won[-1] else None for rival, won in wins.items()}
 
 
-def _covariance_tau(costs: costmodel.UnitCosts, settings: Settings) -> list[Results]:
-    jobs = [(name, n1, 500) for n1 in _OLD for name in ("two_pass", "pka")]
-    times = measure_in_turns(jobs, "native", settings.seconds(1), covariance=True)
-    return [
-        {
-            "n1": n1,
-            "n2": 500,
-            "paper": costmodel.tau(n1, 500, costs, statistic="covariance"),
-            "corrected": costmodel.tau(n1, 500, costs, model="corrected", statistic="covariance"),
-            "measured": times["two_pass", n1, 500] / times["pka", n1, 500],
-        }
-        for n1 in _OLD
-    ]
-
-
 def measure(settings: Settings) -> Results:
     backends: list[Backend] = ["native", "numba", "numpy"]
     if not importlib.util.find_spec("numba"):
@@ -59,125 +49,100 @@ def measure(settings: Settings) -> Results:
     operations = {
         it: [cost._asdict() for cost in costmodel.measure_operations(backend=it)] for it in backends
     }
-    costs = costmodel.measure_unit_costs()
-    machine = costmodel.calibrate(seconds=settings.seconds(7))
-
-    sizes = list(itertools.product(_OLD, _NEW))
-    jobs = [(name, n1, n2) for name in ("two_pass", "pka", "welford", "ross") for n1, n2 in sizes]
-    times = measure_in_turns(jobs, "native", settings.seconds(7))
-    predictions = [
-        {
-            "algorithm": job[0],
-            "n1": job[1],
-            "n2": job[2],
-            "measured": times[job],
-            "predicted": machine.predict(*job),
-        }
-        for job in jobs
-    ]
-    errors = {job: abs(machine.predict(*job) / times[job] - 1) for job in jobs}
+    repeats = [costmodel.measure_unit_costs() for _ in range(REPEATS)]
+    costs = costmodel.UnitCosts(*map(statistics.median, zip(*repeats, strict=True)))
+    machine, results = calibrated_model.measure(costs, settings)
+    native = [_crossovers("native", settings.seconds(0.5)) for _ in range(3)]
     return {
         "operations": operations,
         "unit_costs": {**costs._asdict(), "ratio": costs.u_a / costs.u_m},
-        "machine_model": dataclasses.asdict(machine),
-        "tau": [
-            {
-                "n1": n1,
-                "n2": n2,
-                "paper": costmodel.tau(n1, n2, costs),
-                "corrected": costmodel.tau(n1, n2, costs, model="corrected"),
-                "calibrated": machine.tau(n1, n2),
-                "measured": times["two_pass", n1, n2] / times["pka", n1, n2],
-            }
-            for n1, n2 in sizes
-        ],
-        "covariance_tau": _covariance_tau(costs, settings),
-        "predictions": predictions,
-        "median_error": {
-            name: statistics.median(
-                error for job, error in errors.items() if name in (job[0], "all")
-            )
-            for name in ("all", "two_pass", "pka", "welford", "ross")
+        **results,
+        "repeats": {
+            "unit_costs": repeats,
+            "ross": [it["ross"] or _SMALL[-1] for it in native],
+            **{
+                name: repeated_ratio(
+                    (f"two_pass{suffix}", n1, n2),
+                    (f"pka{suffix}", n1, n2),
+                    "native",
+                    settings.seconds(1),
+                )
+                for name, (suffix, n1, n2) in _CLAIMED.items()
+            },
         },
         "crossover": {
             "paper": {"ross": costmodel.ross_crossover(costs)},
             "corrected": {"ross": costmodel.ross_crossover(costs, model="corrected")},
             "calibrated": {it: machine.crossover("pka", it) for it in ("ross", "welford")},
-            "measured": _crossovers("native", settings.seconds(1)),
+            "measured": sorted(native, key=lambda it: it["ross"] or math.inf)[1],
             "measured_numpy": _crossovers("numpy", settings.seconds(1)),
         },
     }
 
 
-def _tau_error(results: Results, model: str) -> float:
-    """Return the median factor by which a model misses."""
+def worst_factor(results: Results, model: str) -> float:
+    """Return the largest factor by which a model misses τ_a."""
     ratios = [row[model] / row["measured"] for row in results["tau"]]
-    return float(statistics.median(max(ratio, 1 / ratio) for ratio in ratios))
+    return float(max(*ratios, 1 / min(ratios)))
 
 
 def claims(results: Results) -> list[Claim]:
-    printed = costmodel.tau(250_000, 250_000, PAPER_COSTS)
-    u_a = results["unit_costs"]["u_a"]
-    single = next(it["seconds"] for it in results["operations"]["numpy"] if it["kind"] == "single")
-    largest = max(row["measured"] for row in results["tau"])
-    cap = costmodel.tau_limits(PAPER_COSTS)[0]
-    pairs = results["covariance_tau"][_OLD.index(10**6)]
-    misses = ", ".join(f"{model} {_tau_error(results, model):.2f}" for model in MODELS)
-    native, numpy = (results["crossover"][key]["ross"] for key in ("measured", "measured_numpy"))
+    repeats, costs = results["repeats"], results["unit_costs"]
+    single = next(it for it in results["operations"]["numpy"] if it["kind"] == "single")
+    interpreted = [single[key] * 1e9 for key in ("low", "seconds", "high")]
+    cap, largest = (
+        costmodel.tau_limits(PAPER_COSTS)[0],
+        max(it["measured"] for it in results["tau"]),
+    )
+    pairs = costmodel.tau(1e6, 500, PAPER_COSTS, statistic="covariance")
+    printed, corrected, calibrated = (
+        figure(worst_factor(results, model)) for model in ("paper", "corrected", "calibrated")
+    )
+    in_numpy = results["crossover"]["measured_numpy"]["ross"] or f"over {_SMALL[-1]}"
     return [
         Claim(
-            "τ_a is 1.208 at N1 = N2 = 250,000, by Eqs. 16 to 18.",
-            f"The printed formulas give {printed:.4f}.",
-            round(printed, 3) == 1.208,
+            "τ_a is 1.208 at N1 = N2 = 250,000.",
+            "Eqs. 16 to 18",
+            f"{spread(repeats['equal'])} in C++.",
+            *judged(repeats["equal"], 1.208 / 1.25, 1.208 * 1.25),
         ),
         Claim(
-            "One addition takes u_a = 222 ns.",
-            f"{u_a * 1e9:.2f} ns in C++, and "
-            f"{single * 1e9:.0f} ns in the interpreter with the clock reading included.",
-            within_factor(u_a, PAPER_COSTS.u_a),
+            f"τ_a cannot exceed {cap:.2f}, however large N1 grows.",
+            "Eq. 19",
+            f"It is {spread(repeats['small_batch'])} at N1 = 1,000,000 and N2 = 500, "
+            f"and reaches {figure(largest)}.",
+            *judged(repeats["small_batch"], 0, cap),
         ),
         Claim(
-            f"τ_a cannot exceed {cap:.2f} however large N1 grows (Eq. 19).",
-            f"It reaches {largest:,.0f}.",
-            largest <= cap,
+            f"For covariance, τ_a is {pairs:.1f} at N1 = 1,000,000 and N2 = 500.",
+            "Eq. 45",
+            f"{spread(repeats['covariance'])} in C++.",
+            *judged(repeats["covariance"], pairs / 1.25, pairs * 1.25),
         ),
         Claim(
             "The measured speed-up closely matches the printed model.",
-            f"The median factor by which each model misses τ_a: {misses}.",
-            _tau_error(results, "paper") < 1.25,
+            "Eqs. 19 and 20, Fig. 4",
+            f"It misses τ_a by a factor of up to {printed}. The corrected model misses by up to "
+            f"{corrected}, and the calibrated one by {calibrated}.",
+            right_if(worst_factor(results, "paper") < 2),
         ),
         Claim(
-            f"For covariance, τ_a is {pairs['paper']:.1f} at N1 = 1,000,000 and N2 = 500 (Eq. 45).",
-            f"It is {pairs['measured']:,.0f}. The corrected model gives {pairs['corrected']:,.0f}.",
-            within_factor(pairs["measured"], pairs["paper"]),
+            "One addition takes u_a = 222 ns.",
+            "Section 3",
+            f"{spread(interpreted)} ns when timed in the paper's way, in Python. That is the "
+            f"interpreter and its clock: the CPU takes {costs['u_a'] * 1e9:.2f} ns.",
+            *judged(interpreted, 222 / 2, 222 * 2, higher_is_better=False),
         ),
         Claim(
-            "Ross's update is preferable only when N2 = 1.",
-            f"The batch wins from N2 = {native} in C++ and {numpy} in NumPy. With the paper's own "
-            f"unit times, Eqs. 25 and 26 say {costmodel.ross_crossover(PAPER_COSTS)}.",
-            native is not None and native <= 2,
+            "The batch update beats Ross's from N2 = 2.",
+            "Eqs. 25 and 26",
+            f"From N2 = {spread(repeats['ross'])} in C++, and {in_numpy} in NumPy. With the "
+            f"paper's own unit times, its equations say {costmodel.ross_crossover(PAPER_COSTS)}.",
+            *judged(repeats["ross"], 1, 2, higher_is_better=False),
         ),
     ]
 
 
 def draw(results: Results, figure: Any) -> None:
-    figure.set_figwidth(12)
-    left, middle, right = figure.subplots(1, 3)
-    for axes, key, title in ((left, "tau", "Variance"), (middle, "covariance_tau", "Covariance")):
-        rows = [row for row in results[key] if row["n2"] == 500]
-        for model in filter(rows[0].__contains__, MODELS):
-            axes.loglog(_OLD, [row[model] for row in rows], label=f"{model} model")
-        axes.loglog(_OLD, [row["measured"] for row in rows], "ko", label="measured")
-        axes.set(xlabel="N1, old values", ylabel="τ_a", title=f"{title} at N2 = 500")
-        axes.legend()
-
-    for name in ("two_pass", "pka", "welford", "ross"):
-        own = [row for row in results["predictions"] if row["algorithm"] == name]
-        pairs = [[row[key] for row in own] for key in ("measured", "predicted")]
-        right.loglog(
-            *pairs, "x" if name == "ross" else "o", ms=5, color=COLOURS[name], label=LABELS[name]
-        )
-    right.axline((1e-6, 1e-6), (1e-5, 1e-5), color="k", lw=0.5)
-    title = f"Calibrated model: median error {results['median_error']['all']:.0%}"
-    right.set(xlabel="measured seconds", ylabel="predicted seconds", title=title)
-    right.legend()
+    figure.set_size_inches(12, 7)
+    calibrated_model.draw(results, figure.subplots(2, 3, sharex=True, sharey="row"))

@@ -8,7 +8,8 @@ from __future__ import annotations
 from typing import Any
 
 from ..costmodel._measure import measure_in_turns
-from .experiment import SET_UPS, Claim, Results, Settings
+from .claims import Claim, judged
+from .experiment import SET_UPS, Results, Settings
 
 _TOTALS = [10_000, *range(50_000, 500_001, 50_000)]
 
@@ -33,9 +34,10 @@ def claims(results: Results) -> list[Claim]:
     return [
         Claim(
             "With N1 = N2, up to N = 500,000, the update takes 22% to 76% less time.",
+            "Fig. 2",
             f"{min(numpy):.0f}% to {max(numpy):.0f}% less in NumPy, and "
             f"{min(native):.0f}% to {max(native):.0f}% in C++.",
-            22 <= sorted(numpy)[len(numpy) // 2] <= 76,
+            *judged(numpy, 22, 76),
         )
     ]
 

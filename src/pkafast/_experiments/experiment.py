@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Protocol
 
 from .._input.piece import Array
 from ..algorithms._backends import Backend
+from .claims import Claim
 
 # Measurements are plain data, and go to results.json as they are.
 Results = dict[str, Any]
@@ -34,14 +35,6 @@ class Settings(NamedTuple):
         return full / 5 if self.quick else full
 
 
-class Claim(NamedTuple):
-    """What the paper says, and what was found. `holds` is None if it was not tested."""
-
-    paper: str
-    measured: str
-    holds: bool | None
-
-
 class Experiment(Protocol):
     """The module's docstring is its title, a blank line, and its method."""
 
@@ -55,8 +48,3 @@ class Experiment(Protocol):
 
     def draw(self, results: Results, figure: Any) -> None:
         """Plot on a Matplotlib figure."""
-
-
-def within_factor(measured: float, claimed: float, factor: float = 2) -> bool:
-    """Tell whether a ratio from another machine is near enough."""
-    return claimed / factor <= measured <= claimed * factor

@@ -1,6 +1,7 @@
-"""Five methods at N = 2,000,000
+"""Five methods across N
 
-N1 = N2, best of seven (of two in a quick run), in the paper's set-up and in native code.
+N1 = N2, best of seven (of two in a quick run), in the paper's set-up and in native code. The
+crosses are the paper's own times. Chan's line lies under PKA's, and Ross's close to Welford's.
 """
 
 from __future__ import annotations
@@ -8,50 +9,59 @@ from __future__ import annotations
 from typing import Any
 
 from ..costmodel._measure import measure_in_turns
-from .experiment import COLOURS, LABELS, SET_UPS, Claim, Results, Settings, within_factor
+from .claims import Claim, figure, judged, repeated_ratio, right_if, spread
+from .experiment import COLOURS, LABELS, SET_UPS, Results, Settings
 
 _METHODS = ("two_pass", "chan", "pka", "welford", "ross")
 _PAPER_MS = {"two_pass": 35.2, "chan": 2.1, "pka": 2.8, "welford": 449.0}
+_TOTALS = [20, 200, 2000, 20_000, 200_000, 2_000_000]
 
 
 def measure(settings: Settings) -> Results:
-    jobs = [(name, 10**6, 10**6) for name in _METHODS]
-    results: Results = {}
+    jobs = [(name, n // 2, n // 2) for n in _TOTALS for name in _METHODS]
+    results: Results = {"total_sizes": _TOTALS, "across": {}}
     for backend in SET_UPS:
         times = measure_in_turns(jobs, backend, 0, rounds=2 if settings.quick else 7)
-        results[backend] = {job[0]: seconds for job, seconds in times.items()}
+        across = {name: [times[job] for job in jobs if job[0] == name] for name in _METHODS}
+        results["across"][backend] = across
+        results[backend] = {name: seconds[-1] for name, seconds in across.items()}
+    results["repeats"] = {
+        name: repeated_ratio(
+            (name, 10**6, 10**6), ("pka", 10**6, 10**6), "numpy", settings.seconds(1)
+        )
+        for name in ("two_pass", "welford", "chan")
+    }
     return results
 
 
 def claims(results: Results) -> list[Claim]:
-    numpy, native = results["numpy"], results["native"]
-    found = []
-    for slow, fast in (("two_pass", "pka"), ("welford", "pka")):
-        claimed, measured = _PAPER_MS[slow] / _PAPER_MS[fast], numpy[slow] / numpy[fast]
+    repeats, found = results["repeats"], []
+    for slow in ("two_pass", "welford"):
+        claimed = _PAPER_MS[slow] / _PAPER_MS["pka"]
         found.append(
             Claim(
-                f"At N = 2,000,000, {LABELS[slow]} takes {claimed:.3g} times as long as "
-                f"{LABELS[fast]} "
-                f"({_PAPER_MS[slow]:g} and {_PAPER_MS[fast]:g} ms).",
-                f"{measured:.3g} times ({numpy[slow] * 1e3:.3g} and {numpy[fast] * 1e3:.3g} ms).",
-                within_factor(measured, claimed),
+                f"At N = 2,000,000, PKA is {claimed:.3g} times as fast as {LABELS[slow]}.",
+                "Fig. 3",
+                f"{spread(repeats[slow])} times, in NumPy and Python.",
+                *judged(repeats[slow], claimed / 2, claimed * 2),
             )
         )
-    alike = numpy["pka"] / numpy["chan"]
-    found.append(
-        Claim(
-            "Chan and PKA cost about the same (2.1 and 2.8 ms).",
-            f"PKA takes {alike:.2f} times as long as Chan.",
-            within_factor(alike, 1),
-        )
-    )
-    before, after = (times["welford"] / times["pka"] for times in (numpy, native))
-    gap = (
-        f"Welford takes {before:.0f} times as long as PKA in Python, and {after:.0f} times in C++."
-    )
+    before, after = (results[it]["welford"] / results[it]["pka"] for it in SET_UPS)
     return [
         *found,
-        Claim("Native code would narrow the gap but not close it.", gap, 1 < after < before),
+        Claim(
+            "Chan and PKA cost about the same (2.1 and 2.8 ms).",
+            "Fig. 3",
+            f"Chan takes {spread(repeats['chan'])} times as long as PKA.",
+            *judged(repeats["chan"], 0.5, 2),
+        ),
+        Claim(
+            "Native code would narrow the gap to Welford, but not close it.",
+            "Section 3",
+            f"Welford takes {figure(before)} times as long as PKA in Python, and {figure(after)} "
+            "times in C++.",
+            right_if(1 < after < before),
+        ),
     ]
 
 
@@ -59,16 +69,18 @@ def draw(results: Results, figure: Any) -> None:
     for axes, (backend, title) in zip(
         figure.subplots(1, 2, sharey=True), SET_UPS.items(), strict=True
     ):
-        milliseconds = [results[backend][name] * 1e3 for name in _METHODS]
-        bars = axes.bar(
-            [LABELS[name] for name in _METHODS],
-            milliseconds,
-            color=[COLOURS[name] for name in _METHODS],
-            log=True,
-        )
-        axes.bar_label(bars, fmt="%.3g", label_type="center")
-        axes.set(title=title, ylabel="milliseconds")
-        axes.set_ylim(bottom=min(results["native"].values()) * 1e3 / 3)
-        if backend == "numpy":
-            axes.plot(list(_PAPER_MS.values()), "k_", ms=30, label="in the paper")
-            axes.legend()
+        for name, seconds in results["across"][backend].items():
+            style = "s--" if name in ("chan", "ross") else "o-"
+            milliseconds = [1e3 * each for each in seconds]
+            axes.loglog(
+                results["total_sizes"],
+                milliseconds,
+                style,
+                ms=4,
+                color=COLOURS[name],
+                label=LABELS[name],
+            )
+            if backend == "numpy" and name in _PAPER_MS:
+                axes.plot(1.4 * _TOTALS[-1], _PAPER_MS[name], "x", color=COLOURS[name])
+        axes.set(title=title, xlabel="N = N1 + N2", ylabel="milliseconds")
+    axes.legend()

@@ -1,21 +1,22 @@
 """Peak memory of an update
 
 The most that NumPy and Python allocate during one update, by tracemalloc, with N1 = 4 N2.
+pkafast's kernel also uses a fixed part of the stack, under 128 KiB, which tracemalloc cannot see.
 """
 
 from __future__ import annotations
 
-import functools
 import tracemalloc
 from typing import Any
 
 import numpy as np
 
-from .. import Stats, algorithms, update
+from .. import Moments, Stats, algorithms, update
 from ..costmodel._measure import SEED
-from .experiment import COLOURS, LABELS, Claim, Results, Settings
+from .claims import Claim, right_if
+from .experiment import COLOURS, LABELS, Results, Settings
 
-_METHODS = ("two_pass", "chan", "pka", "welford")
+_METHODS = ("two_pass", "chan", "pka", "welford", "pkafast")
 
 
 def measure(settings: Settings) -> Results:
@@ -23,11 +24,14 @@ def measure(settings: Settings) -> Results:
     results: Results = {"n2": sizes, **{name: [] for name in _METHODS}}
     for n2 in sizes:
         old, batch = np.split(np.random.default_rng(SEED).normal(size=5 * n2), [4 * n2])
+        moments = Moments().update(old)
         for name in _METHODS:
             past = old if name == "two_pass" else update(Stats(0, 0, 0), old)
-            call = functools.partial(getattr(algorithms, name), past, batch, backend="numpy")
             tracemalloc.start()
-            call()
+            if name == "pkafast":
+                moments.update(batch)
+            else:
+                getattr(algorithms, name)(past, batch, backend="numpy")
             results[name].append(tracemalloc.get_traced_memory()[1])
             tracemalloc.stop()
     return results
@@ -38,12 +42,16 @@ def claims(results: Results) -> list[Claim]:
     slope = {name: (results[name][-1] - results[name][0]) / added for name in _METHODS}
     found = (
         f"Welford adds {slope['welford']:.2f} bytes per new value and PKA {slope['pka']:.0f}; "
-        f"two-pass adds {slope['two_pass'] / 5:.0f} per value, old or new."
+        f"two-pass adds {slope['two_pass'] / 5:.0f} per value, old or new. "
+        f"pkafast's accumulator adds {slope['pkafast']:.2f}."
     )
     holds = slope["welford"] < 0.5 and 4 < slope["pka"] < 32 <= slope["two_pass"]
     return [
         Claim(
-            "Memory is O(1) for Welford, O(N2) for the batch, and O(N) for two-pass.", found, holds
+            "Memory is O(1) for Welford, O(N2) for the batch, and O(N) for two-pass.",
+            "Fig. 7",
+            found,
+            right_if(holds),
         )
     ]
 
@@ -51,12 +59,13 @@ def claims(results: Results) -> list[Claim]:
 def draw(results: Results, figure: Any) -> None:
     axes = figure.subplots()
     for name in _METHODS:
-        axes.loglog(
+        axes.semilogx(
             results["n2"],
             results[name],
             "x--" if name == "chan" else "o-",
             color=COLOURS[name],
             label=LABELS[name],
         )
-    axes.set(xlabel="N2, new values", ylabel="peak bytes")
-    axes.legend()
+    axes.set_yscale("symlog", linthresh=100)
+    axes.set(ylim=(-20, None), xlabel="N2, new values", ylabel="peak bytes")
+    figure.legend(loc="outside right center")

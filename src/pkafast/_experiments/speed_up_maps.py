@@ -5,10 +5,12 @@ How many times as fast PKA is as two-pass recomputation, and as Welford's loop.
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from ..costmodel._measure import measure_in_turns
-from .experiment import LABELS, SET_UPS, Claim, Results, Settings, within_factor
+from .claims import Claim, judged, repeated_ratio, spread
+from .experiment import LABELS, SET_UPS, Results, Settings
 from .heatmap import draw_heatmap
 
 _OLD = [100, 1000, 10_000, 30_000, 100_000, 1_000_000]
@@ -25,7 +27,8 @@ def measure(settings: Settings) -> Results:
             rival: [[times[rival, n1, n2] / times["pka", n1, n2] for n2 in _NEW] for n1 in _OLD]
             for rival in _RIVALS
         }
-    return results
+    claimed = ("two_pass", 10**6, 500), ("pka", 10**6, 500)
+    return results | {"repeats": repeated_ratio(*claimed, "numpy", settings.seconds(1))}
 
 
 def claims(results: Results) -> list[Claim]:
@@ -34,15 +37,17 @@ def claims(results: Results) -> list[Claim]:
     return [
         Claim(
             "The speed-up is 454 at N1 = 1,000,000 and N2 = 500.",
-            f"{numpy[-1]:,.0f} in NumPy, and {native[-1]:,.0f} in C++.",
-            within_factor(numpy[-1], 454),
+            "Fig. 4",
+            f"{spread(results['repeats'])} in NumPy, and {native[-1]:,.0f} in C++.",
+            *judged(results["repeats"], 454 / 2, 454 * 2),
         ),
         Claim(
             "The update starts to save time at about N1 = 30,000.",
+            "Fig. 4",
             f"At N2 = 500 it saves a tenth or more from N1 = {first:,} in NumPy."
             if first
             else "It never saved a tenth.",
-            first is not None and within_factor(first, 30_000, 4),
+            *judged([first or math.inf], 10_000, 100_000, higher_is_better=False),
         ),
     ]
 

@@ -14,8 +14,9 @@ import numpy as np
 from .. import Moments
 from ..algorithms import _published
 from ..costmodel._measure import SEED
+from .claims import Claim, right_if, spread
 from .exact import exact_variance, relative_error
-from .experiment import COLOURS, LABELS, Claim, Results, Settings
+from .experiment import COLOURS, LABELS, Results, Settings
 
 _EXPONENTS = {"float32": range(8), "float64": range(16)}
 _UPDATES = ("chan", "pka", "welford", "ross")
@@ -46,24 +47,26 @@ def measure(settings: Settings) -> Results:
 
 def claims(results: Results) -> list[Claim]:
     at = {name: errors[9] for name, errors in results["float64"].items()}
+    welford, pka = (np.maximum(results["float64"][name], 1e-17) for name in ("welford", "pka"))
+    excess = np.quantile(welford / pka, [0.25, 0.5, 0.75]).tolist()
     listed = ", ".join(f"{LABELS[name]} {error:.0e}" for name, error in at.items())
     return [
         Claim(
             "In float64, two-pass, Chan and PKA stay accurate up to an offset of 1e9.",
+            "Fig. 6",
             f"Relative errors at 1e9: {listed}. Accurate is taken as below {_SMALL:.0e}.",
-            max(at["two_pass"], at["chan"], at["pka"]) < _SMALL,
+            right_if(max(at["two_pass"], at["chan"], at["pka"]) < _SMALL),
+            is_close=0.1 < max(at["two_pass"], at["chan"], at["pka"]) / _SMALL < 10,
         ),
         Claim(
             "Welford's update degrades sooner.",
-            f"Its median error over the offsets is {_excess(results):.2g} times that of PKA.",
-            _excess(results) > 2,
+            "Fig. 6",
+            f"Over the offsets, its error is {spread(excess)} times that of PKA: the median, with "
+            "the quartiles. Twice counts as sooner.",
+            right_if(excess[1] > 2),
+            is_close=excess[0] <= 2 < excess[2],
         ),
     ]
-
-
-def _excess(results: Results) -> float:
-    welford, pka = (np.maximum(results["float64"][name], 1e-17) for name in ("welford", "pka"))
-    return float(np.median(welford / pka))
 
 
 def draw(results: Results, figure: Any) -> None:

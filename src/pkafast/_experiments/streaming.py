@@ -15,8 +15,9 @@ from typing import Any
 import numpy as np
 
 from .. import Stats, algorithms, update
+from .claims import Claim, right_if
 from .consumer import stream
-from .experiment import Claim, Results, Settings
+from .experiment import Results, Settings
 from .heatmap import draw_heatmap
 
 SIZES = [20, 200, 2000, 20_000, 200_000]
@@ -59,18 +60,14 @@ def _gains(results: Results, method: str) -> list[list[float]]:
 
 def claims(results: Results) -> list[Claim]:
     if not results:
-        return [
-            Claim(
-                _CLAIM, "This experiment was not run: it needs the UCI file, given by --data.", None
-            )
-        ]
+        return [Claim(_CLAIM, "Fig. 5", "It needs the UCI file, given by --data.", "not run")]
     gains = _gains(results, "pka")
     grown = sum(last > first for first, last in zip(gains[0], gains[-1], strict=True))
     found = (
         f"It grows for {grown} of {len(SIZES)} batch sizes. At N2 = 200 it goes from "
         f"{gains[0][1]:.1f} at N1 = 20 to {gains[-1][1]:.1f} at N1 = 200,000."
     )
-    return [Claim(_CLAIM, found, grown == len(SIZES))]
+    return [Claim(_CLAIM, "Fig. 5", found, right_if(grown == len(SIZES)))]
 
 
 def draw(results: Results, figure: Any) -> None:
