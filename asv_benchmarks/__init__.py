@@ -1,1 +1,1 @@
-"""Series that asv tracks across releases. `make dashboard` runs them."""
+"""What asv tracks across releases. `charts` lists it, and `series` shows it to asv."""
