@@ -5,7 +5,7 @@ BIN = $(VENV)/bin
 SOURCES := pyproject.toml CMakeLists.txt $(shell find csrc src -type f -not -name '*.pyc')
 CXX_FILES := $(shell find csrc examples -name '*.[ch]pp')
 
-.PHONY: demo test test-cpp sanitize portability lint format bench dashboard dashboard-smoke clean
+.PHONY: demo test test-cpp sanitize portability lint format bench dashboard dashboard-smoke compare clean
 .PRECIOUS: $(VENV)/extra-%
 
 demo: $(VENV)/installed
@@ -40,27 +40,22 @@ format: $(VENV)/extra-lint
 bench: $(VENV)/extra-bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
-# Benchmarks each release that has no results yet. A release is a commit that changes the version.
-REVISIONS ?= $(shell git log --first-parent --diff-filter=M -G'^version = ' --format=%H -- pyproject.toml)
-ASV = $(BIN)/asv
 # Results are filed under this name, which must stay the same from run to run.
 MACHINE ?= $(shell uname -n)
-# Not `asv machine`, which drops each value that equals its default, and then misses the name.
-DESCRIBE_MACHINE = $(BIN)/python -c 'import sys; from asv.machine import Machine; \
-	name, arch, os = sys.argv[1:]; Machine.load(machine_name=name, machine=name, arch=arch, os=os)' \
-	$(MACHINE) $(shell uname -m) $(shell uname -s)
+DASHBOARD = $(BIN)/python -m dashboard --machine $(MACHINE)
 
+# Benchmarks each release that has no results yet, or else the commits in REVISIONS.
 dashboard: $(VENV)/extra-dashboard
-	$(DESCRIBE_MACHINE)
-	@mkdir -p .asv
-	@printf '%s\n' $(REVISIONS) > .asv/revisions
-	$(ASV) run HASHFILE:.asv/revisions --machine $(MACHINE) --skip-existing-commits --show-stderr $(ARGS)
-	$(ASV) publish
-	@echo "The site is in .asv/html. To see it: $(ASV) preview"
+	$(DASHBOARD) run $(REVISIONS) $(ARGS)
 
 dashboard-smoke: $(VENV)/extra-dashboard $(VENV)/extra-test
-	$(DESCRIBE_MACHINE)
-	$(ASV) run --python=same --quick --dry-run --machine $(MACHINE) --show-stderr
+	$(DASHBOARD) smoke
+
+# Fails if the commit HEAD is slower, larger or less accurate than the commit BASE.
+BASE ?= HEAD^
+HEAD ?= HEAD
+compare: $(VENV)/extra-dashboard
+	$(DASHBOARD) compare $(BASE) $(HEAD)
 
 clean:
 	rm -rf $(VENV) build

@@ -1,0 +1,1 @@
+"""Runs asv over the releases, draws the front page from its results, and compares two commits."""

@@ -1,0 +1,47 @@
+"""Results as plain data, and their figures as text."""
+
+from typing import NamedTuple
+
+from asv_benchmarks.charts import SECTIONS
+
+PREFIXES = {
+    "seconds": [(1, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")],
+    "bytes": [(1e6, "MB")],
+}
+
+
+class Measurement(NamedTuple):
+    """The median, the quartiles and the least of some samples."""
+
+    value: float
+    low: float
+    high: float
+    least: float
+
+
+class Point(NamedTuple):
+    """One commit's measurements, by the name of their line."""
+
+    commit: str
+    name: str
+    cpu: str
+    values: dict[str, Measurement]
+
+
+def key_of(line):
+    """Return asv's name for a line."""
+    return f"series.track_{line.name}"
+
+
+def every_line(charts=None):
+    charts = charts or [chart for section in SECTIONS.values() for chart in section]
+    return [(chart, line) for chart in charts for line in chart.lines]
+
+
+def in_words(value, unit):
+    if unit == "relative error":
+        return f"{value:.0e}" if value else "0"
+    prefixes = PREFIXES.get(unit, [(1, "")])
+    size, symbol = next((it for it in prefixes if value >= 0.9995 * it[0]), prefixes[-1])
+    scaled = value / size
+    return f"{scaled:,.0f} {symbol}".strip() if scaled >= 100 else f"{scaled:.3g} {symbol}".strip()
