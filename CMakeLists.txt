@@ -28,21 +28,21 @@ endif()
 gcc_flags(exact_flags -ffp-contract=off)
 
 add_library(pkafast STATIC
-  csrc/kernels/cpu_quota.cpp
-  csrc/kernels/dispatch.cpp
+  csrc/kernels/api/pkafast.cpp
   csrc/kernels/exact/exact.cpp
-  csrc/kernels/pairs/pairs.cpp
-  csrc/kernels/pkafast.cpp
-  csrc/kernels/plan.cpp
-  csrc/kernels/pushes.cpp
-  csrc/kernels/sparse.cpp
-  csrc/kernels/table.cpp
   csrc/kernels/groups/groups.cpp
   csrc/kernels/groups/text_index.cpp
-  csrc/kernels/threads.cpp
+  csrc/kernels/isa/baseline.cpp
+  csrc/kernels/isa/dispatch.cpp
+  csrc/kernels/pairs/pairs.cpp
+  csrc/kernels/plan/plan.cpp
+  csrc/kernels/sparse/sparse.cpp
+  csrc/kernels/tables/pushes.cpp
+  csrc/kernels/tables/table.cpp
+  csrc/kernels/threads/cpu_quota.cpp
+  csrc/kernels/threads/threads.cpp
   csrc/kernels/windows/reach.cpp
-  csrc/kernels/windows/windows.cpp
-  csrc/kernels/isa/baseline.cpp)
+  csrc/kernels/windows/windows.cpp)
 add_library(pkafast::pkafast ALIAS pkafast)
 target_compile_features(pkafast PUBLIC cxx_std_17)
 target_compile_options(pkafast PUBLIC ${exact_flags} PRIVATE ${own_flags})

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "bindings.hpp"
-#include "table.hpp"
+#include "tables/table.hpp"
 
 namespace pkafast {
 

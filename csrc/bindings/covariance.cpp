@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "arrays.hpp"
-#include "dispatch.hpp"
 #include "gil.hpp"
+#include "isa/dispatch.hpp"
 #include "layout.hpp"
 #include "pkafast/comoments.hpp"
 #include "pkafast/float_mode.hpp"

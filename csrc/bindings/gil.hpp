@@ -7,7 +7,7 @@
 #include <thread>
 
 #include "bindings.hpp"
-#include "request.hpp"
+#include "plan/request.hpp"
 
 namespace pkafast {
 
@@ -54,7 +54,7 @@ class SignalWatch {
   std::atomic<bool> signalled_{false};
 };
 
-inline Findings reduce_politely(Request& request) {
+inline Findings reduce_interruptibly(Request& request) {
   Index values = 1;
   for (int i = 0; i < request.rank; ++i) values *= request.axes[i].length;
   if (values < kValuesWorthReleasing) return reduce(request);

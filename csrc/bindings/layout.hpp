@@ -2,12 +2,12 @@
 #pragma once
 
 #include "bindings.hpp"
-#include "cells.hpp"
-#include "orders.hpp"
 #include "pkafast/extrema.hpp"
 #include "pkafast/moments.hpp"
 #include "pkafast/total.hpp"
-#include "request.hpp"
+#include "plan/request.hpp"
+#include "states/cells.hpp"
+#include "states/orders.hpp"
 
 namespace pkafast {
 

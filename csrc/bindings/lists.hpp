@@ -2,7 +2,7 @@
 #pragma once
 
 #include "bindings.hpp"
-#include "request.hpp"
+#include "plan/request.hpp"
 
 namespace pkafast {
 

@@ -1,7 +1,7 @@
 // Arrays of Moments: making, merging and ageing them. Each is float64, shaped (fields, *cells).
 #include "arrays.hpp"
-#include "dispatch.hpp"
 #include "gil.hpp"
+#include "isa/dispatch.hpp"
 #include "layout.hpp"
 #include "pkafast/float_mode.hpp"
 
@@ -10,11 +10,11 @@ namespace pkafast {
 Findings summarize(Request& request, Layout layout, double* states) {
   request.kind = layout.kind();
   request.output.data = states;
-  const Findings findings = reduce_politely(request);
+  const Findings findings = reduce_interruptibly(request);
   if (layout.extrema) {
     request.kind = StateKind::extrema;
     request.output.data = states + layout.moment_fields() * request.output.cells;
-    reduce_politely(request);
+    reduce_interruptibly(request);
   }
   return findings;
 }
@@ -66,7 +66,7 @@ Findings evaluate(py::handle piece, AxisSet axes, int statistic, double ddof, py
   const Index per_cell = output.statistic == Statistic::mean_and_variance ? 2 : 1;
   require_size(PyArray_SIZE(result), per_cell * output.cells);
   request.kind = kind_for(output.statistic, request);
-  return reduce_politely(request);
+  return reduce_interruptibly(request);
 }
 
 void merge_into(py::handle target_array, py::handle source_array, py::handle fields) {

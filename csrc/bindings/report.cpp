@@ -1,6 +1,6 @@
 #include "report.hpp"
 
-#include "dispatch.hpp"
+#include "isa/dispatch.hpp"
 #include "pkafast/float_mode.hpp"
 
 namespace pkafast {

@@ -1,6 +1,6 @@
 // The states of MeanSquaredError, shaped (fields, residuals or targets, outputs).
-#include "dispatch.hpp"
 #include "gil.hpp"
+#include "isa/dispatch.hpp"
 #include "layout.hpp"
 #include "pkafast/float_mode.hpp"
 #include "shortcuts/arguments.hpp"

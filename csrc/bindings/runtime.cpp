@@ -1,8 +1,8 @@
 // Instruction sets, threads and the floating-point mode.
 #include "arrays.hpp"
-#include "cpu_quota.hpp"
-#include "dispatch.hpp"
-#include "threads.hpp"
+#include "isa/dispatch.hpp"
+#include "threads/cpu_quota.hpp"
+#include "threads/threads.hpp"
 
 namespace pkafast {
 

@@ -1,5 +1,5 @@
 // SciPy's compressed sparse matrices.
-#include "sparse.hpp"
+#include "sparse/sparse.hpp"
 
 #include "arrays.hpp"
 #include "gil.hpp"

@@ -4,9 +4,9 @@
 
 #include "algorithms.hpp"
 #include "arrays.hpp"
-#include "dispatch.hpp"
+#include "isa/dispatch.hpp"
 #include "pkafast/pkafast.hpp"
-#include "threads.hpp"
+#include "threads/threads.hpp"
 
 namespace pkafast {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <stdexcept>
 
-#include "dispatch.hpp"
+#include "isa/dispatch.hpp"
 
 namespace pkafast::classic {
 namespace {

@@ -8,10 +8,10 @@
 #include <thread>
 #include <vector>
 
-#include "dispatch.hpp"
 #include "groups/groups.hpp"
+#include "isa/dispatch.hpp"
 #include "pkafast/pkafast.hpp"
-#include "threads.hpp"
+#include "threads/threads.hpp"
 
 namespace pkafast {
 namespace {

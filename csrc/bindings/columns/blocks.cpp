@@ -4,7 +4,7 @@
 
 #include "arrays.hpp"
 #include "columns/columns.hpp"
-#include "dispatch.hpp"
+#include "isa/dispatch.hpp"
 #include "pkafast/float_mode.hpp"
 
 namespace pkafast {

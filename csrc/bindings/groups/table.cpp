@@ -4,9 +4,9 @@
 #include <cstring>
 #include <numeric>
 
-#include "dispatch.hpp"
 #include "gil.hpp"
 #include "groups/sums.hpp"
+#include "isa/dispatch.hpp"
 #include "pkafast/float_mode.hpp"
 #include "shortcuts/arguments.hpp"
 

@@ -1,8 +1,8 @@
 // Shortcuts for pkafast.cov and pkafast.corrcoef of a narrow table.
 #include <cmath>
 
-#include "dispatch.hpp"
 #include "gil.hpp"
+#include "isa/dispatch.hpp"
 #include "pkafast/moments.hpp"
 #include "shortcuts/shortcut.hpp"
 

@@ -2,12 +2,12 @@
 // held. Each returns false, having changed nothing, if the batch needs the general path.
 #include <vector>
 
-#include "dispatch.hpp"
 #include "gil.hpp"
+#include "isa/dispatch.hpp"
 #include "layout.hpp"
 #include "pkafast/float_mode.hpp"
-#include "pushes.hpp"
 #include "shortcuts/arguments.hpp"
+#include "tables/pushes.hpp"
 
 namespace pkafast {
 namespace {

@@ -26,7 +26,7 @@ PyObject* update_stats(const Call& call) {
   if (!input.set(request, kAllAxes)) return nullptr;
   Moments<> batch;
   request.output.data = &batch;
-  reduce_politely(request);
+  reduce_interruptibly(request);
   if (batch.count == 0) return nullptr;
 
   const Moments<> after = merge(from_stats(count, centre, spread, ddof), batch);

@@ -79,7 +79,7 @@ py::object compute(Request& request, const Shape& shape, int type) {
     result = new_array(shape.rank, shape.lengths, type);
     output.data = PyArray_DATA(as_array(result));
   }
-  return reduce_politely(request) & ~kSawNan ? py::object() : result;
+  return reduce_interruptibly(request) & ~kSawNan ? py::object() : result;
 }
 
 // The spread of complex numbers is that of their two parts together.

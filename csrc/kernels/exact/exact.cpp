@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <vector>
 
-#include "dispatch.hpp"
+#include "isa/dispatch.hpp"
 #include "pkafast/float_mode.hpp"
-#include "threads.hpp"
+#include "threads/threads.hpp"
 
 namespace pkafast {
 namespace {

@@ -1,7 +1,7 @@
 // The sum of values and of their squares, as integers that round nothing.
 #pragma once
 
-#include "table.hpp"
+#include "tables/table.hpp"
 
 namespace pkafast {
 

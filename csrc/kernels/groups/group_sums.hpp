@@ -10,7 +10,7 @@
 #include <vector>
 
 #include "pkafast/moments.hpp"
-#include "request.hpp"
+#include "plan/request.hpp"
 
 namespace pkafast {
 

@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
-#include "dispatch.hpp"
 #include "groups/group_sums.hpp"
-#include "orders.hpp"
+#include "isa/dispatch.hpp"
 #include "pkafast/extrema.hpp"
-#include "pushes.hpp"
+#include "states/orders.hpp"
+#include "tables/pushes.hpp"
 
 namespace pkafast {
 namespace {

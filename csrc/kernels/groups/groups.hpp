@@ -4,7 +4,7 @@
 #include <memory>
 
 #include "groups/integer_index.hpp"
-#include "table.hpp"
+#include "tables/table.hpp"
 
 namespace pkafast {
 

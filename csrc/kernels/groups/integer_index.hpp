@@ -5,7 +5,7 @@
 #include <stdexcept>
 #include <vector>
 
-#include "cells.hpp"
+#include "states/cells.hpp"
 
 namespace pkafast {
 

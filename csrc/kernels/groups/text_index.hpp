@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "cells.hpp"
+#include "states/cells.hpp"
 
 namespace pkafast {
 

@@ -2,15 +2,15 @@
 // namespaces, so each instruction set keeps its own copy.
 #pragma once
 
-#include "cell_arrays.hpp"
-#include "dispatch.hpp"
 #include "exact/limbs.hpp"
+#include "isa/dispatch.hpp"
 #include "pairs/fold.hpp"
 #include "reducers/extrema.hpp"
 #include "reducers/moments.hpp"
 #include "reducers/total.hpp"
 #include "simd/probes.hpp"
 #include "simd/summation.hpp"
+#include "states/cell_arrays.hpp"
 #include "tables/covariance.hpp"
 #include "tables/push_rows.hpp"
 #include "tables/residuals.hpp"

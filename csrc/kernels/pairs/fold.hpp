@@ -3,7 +3,7 @@
 #pragma once
 
 #include "pairs/lines.hpp"
-#include "threads.hpp"
+#include "threads/threads.hpp"
 
 namespace pkafast {
 namespace {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "pairs/pair.hpp"
-#include "table.hpp"
+#include "tables/table.hpp"
 
 namespace pkafast {
 

@@ -2,7 +2,7 @@
 // compiled with the kernels, once for each instruction set.
 #pragma once
 
-#include "dispatch.hpp"
+#include "isa/dispatch.hpp"
 #include "simd/vector.hpp"
 
 namespace pkafast {

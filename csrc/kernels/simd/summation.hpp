@@ -1,7 +1,7 @@
 // Plain pairwise SIMD summation.
 #pragma once
 
-#include "plan.hpp"
+#include "plan/plan.hpp"
 #include "simd/strips.hpp"
 
 namespace pkafast {

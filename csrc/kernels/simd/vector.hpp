@@ -4,7 +4,7 @@
 
 #include <utility>
 
-#include "cells.hpp"
+#include "states/cells.hpp"
 
 #if defined(__SSE2__)
 #include <immintrin.h>

@@ -1,7 +1,7 @@
 // Reads a stretch of a table's rows into buffers of doubles.
 #pragma once
 
-#include "table.hpp"
+#include "tables/table.hpp"
 #include "walk/weights.hpp"
 
 namespace pkafast {

@@ -3,7 +3,7 @@
 
 #include "pkafast/comoments.hpp"
 #include "simd/fields.hpp"
-#include "table.hpp"
+#include "tables/table.hpp"
 #include "walk/scratch.hpp"
 #include "walk/transpose.hpp"
 

@@ -2,9 +2,9 @@
 // means, for the reason that GroupSums gives.
 #pragma once
 
-#include "orders.hpp"
-#include "pushes.hpp"
 #include "simd/fields.hpp"
+#include "states/orders.hpp"
+#include "tables/pushes.hpp"
 
 namespace pkafast {
 namespace {

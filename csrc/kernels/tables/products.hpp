@@ -2,7 +2,7 @@
 #pragma once
 
 #include "simd/summation.hpp"
-#include "table.hpp"
+#include "tables/table.hpp"
 
 namespace pkafast {
 namespace {

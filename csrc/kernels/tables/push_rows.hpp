@@ -1,11 +1,11 @@
 // Merges rows into their cells, a vector of cells at a time.
 #pragma once
 
-#include "orders.hpp"
 #include "pkafast/extrema.hpp"
-#include "pushes.hpp"
+#include "states/orders.hpp"
 #include "tables/columns.hpp"
 #include "tables/pending.hpp"
+#include "tables/pushes.hpp"
 #include "tables/tile.hpp"
 
 namespace pkafast {

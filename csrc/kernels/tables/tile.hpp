@@ -1,7 +1,7 @@
 // A few rows and columns of a table as adjacent doubles, row after row.
 #pragma once
 
-#include "table.hpp"
+#include "tables/table.hpp"
 #include "walk/scratch.hpp"
 #include "walk/weights.hpp"
 

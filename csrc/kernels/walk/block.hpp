@@ -1,7 +1,7 @@
 // Finds a block in the inputs and presents it as a Source, through buffers if it must.
 #pragma once
 
-#include "plan.hpp"
+#include "plan/plan.hpp"
 #include "simd/source.hpp"
 #include "walk/scratch.hpp"
 #include "walk/weights.hpp"

@@ -1,7 +1,7 @@
 // One element of any type and byte order.
 #pragma once
 
-#include "cells.hpp"
+#include "states/cells.hpp"
 
 namespace pkafast {
 namespace {

@@ -2,7 +2,7 @@
 // that memory is read nearly in order.
 #pragma once
 
-#include "plan.hpp"
+#include "plan/plan.hpp"
 #include "simd/strips.hpp"
 #include "walk/scratch.hpp"
 

@@ -2,7 +2,7 @@
 // and with it every bit of the result, is the same for any number of them.
 #pragma once
 
-#include "threads.hpp"
+#include "threads/threads.hpp"
 #include "walk/output.hpp"
 #include "walk/panels.hpp"
 #include "walk/runs.hpp"

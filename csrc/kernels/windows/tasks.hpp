@@ -1,7 +1,7 @@
 // Shares rectangles of lines and rows among threads, and their stretches among lanes.
 #pragma once
 
-#include "threads.hpp"
+#include "threads/threads.hpp"
 #include "windows/lanes.hpp"
 
 namespace pkafast {

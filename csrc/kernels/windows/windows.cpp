@@ -5,7 +5,7 @@
 #include <cmath>
 #include <vector>
 
-#include "dispatch.hpp"
+#include "isa/dispatch.hpp"
 #include "pkafast/float_mode.hpp"
 #include "walk/elements.hpp"
 #include "windows/fading.hpp"

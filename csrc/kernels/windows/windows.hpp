@@ -1,7 +1,7 @@
 // A statistic of each row's window, along every line of an array.
 #pragma once
 
-#include "request.hpp"
+#include "plan/request.hpp"
 
 namespace pkafast {
 

@@ -1,4 +1,4 @@
-"""The state of a covariance. See `csrc/kernels/table.hpp`."""
+"""The state of a covariance. See `csrc/kernels/tables/table.hpp`."""
 
 from __future__ import annotations
 

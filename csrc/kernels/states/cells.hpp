@@ -3,7 +3,7 @@
 #pragma once
 
 #include "pkafast/twofold.hpp"
-#include "request.hpp"
+#include "plan/request.hpp"
 
 namespace pkafast {
 

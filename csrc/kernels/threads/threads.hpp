@@ -2,7 +2,7 @@
 // nothing to inherit.
 #pragma once
 
-#include "request.hpp"
+#include "plan/request.hpp"
 
 namespace pkafast {
 

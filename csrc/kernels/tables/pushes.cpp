@@ -1,9 +1,9 @@
-#include "pushes.hpp"
+#include "tables/pushes.hpp"
 
 #include <algorithm>
 
-#include "dispatch.hpp"
-#include "threads.hpp"
+#include "isa/dispatch.hpp"
+#include "threads/threads.hpp"
 
 namespace pkafast {
 namespace {

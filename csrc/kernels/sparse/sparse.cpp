@@ -1,13 +1,13 @@
-#include "sparse.hpp"
+#include "sparse/sparse.hpp"
 
 #include <algorithm>
 #include <cmath>
 #include <stdexcept>
 #include <vector>
 
-#include "dispatch.hpp"
-#include "orders.hpp"
+#include "isa/dispatch.hpp"
 #include "pkafast/extrema.hpp"
+#include "states/orders.hpp"
 
 namespace pkafast {
 namespace {

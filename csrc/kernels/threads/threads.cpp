@@ -1,4 +1,4 @@
-#include "threads.hpp"
+#include "threads/threads.hpp"
 
 #include <algorithm>
 #include <atomic>
@@ -11,8 +11,8 @@
 #include <thread>
 #include <vector>
 
-#include "cpu_quota.hpp"
 #include "pkafast/float_mode.hpp"
+#include "threads/cpu_quota.hpp"
 
 #if defined(__linux__)
 #include <sched.h>

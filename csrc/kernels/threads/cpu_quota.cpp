@@ -1,4 +1,4 @@
-#include "cpu_quota.hpp"
+#include "threads/cpu_quota.hpp"
 
 #include <algorithm>
 #include <climits>

@@ -1,11 +1,11 @@
-#include "table.hpp"
+#include "tables/table.hpp"
 
 #include <algorithm>
 #include <vector>
 
-#include "dispatch.hpp"
+#include "isa/dispatch.hpp"
 #include "pkafast/float_mode.hpp"
-#include "threads.hpp"
+#include "threads/threads.hpp"
 
 namespace pkafast {
 namespace {

@@ -2,7 +2,7 @@
 // batch with few observations for each cell, such as one video frame.
 #pragma once
 
-#include "table.hpp"
+#include "tables/table.hpp"
 
 namespace pkafast {
 

@@ -3,9 +3,9 @@
 
 #include <memory>
 
-#include "cells.hpp"
 #include "pkafast/moments.hpp"
-#include "request.hpp"
+#include "plan/request.hpp"
+#include "states/cells.hpp"
 
 namespace pkafast {
 

@@ -1,6 +1,6 @@
 #include "pkafast/pkafast.hpp"
 
-#include "dispatch.hpp"
+#include "isa/dispatch.hpp"
 
 namespace pkafast {
 

@@ -1,7 +1,7 @@
 // A compressed sparse matrix -> Moments, at a cost that follows its stored entries.
 #pragma once
 
-#include "table.hpp"
+#include "tables/table.hpp"
 
 namespace pkafast {
 

@@ -3,9 +3,9 @@
 
 #include "exact/exact.hpp"
 #include "pairs/pairs.hpp"
-#include "plan.hpp"
-#include "pushes.hpp"
-#include "table.hpp"
+#include "plan/plan.hpp"
+#include "tables/pushes.hpp"
+#include "tables/table.hpp"
 #include "windows/windows.hpp"
 
 namespace pkafast {

@@ -3,7 +3,7 @@
 // or threads, which is why the bits do not either.
 #pragma once
 
-#include "request.hpp"
+#include "plan/request.hpp"
 
 namespace pkafast {
 
