@@ -10,9 +10,9 @@ import pytest
 from pkafast import _core, costmodel
 from pkafast.algorithms._backends import NAMES
 from pkafast.costmodel import MachineModel, UnitCosts, _calibration, _operations, tau
+from pkafast.costmodel import _numba_timers as numba_timers
 from pkafast.costmodel._measure import ROUTINES
 from pkafast.costmodel._timers import timers_of
-from pkafast.jit import _timers as numba_timers
 
 PAPER = UnitCosts(2.2238e-7, 2.3384e-7)
 BACKENDS = ["native", "numba", "numpy"]

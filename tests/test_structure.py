@@ -9,10 +9,10 @@ LAYERS = [
     {"_core", "_extras", "_public"},
     {"_input"},
     {"_summaries", "_storage", "_runtime", "_shortcuts"},
+    {"_numba"},
     {"_functions", "_accumulators"},
     {"_prior"},
-    {"algorithms", "general", "dask", "cython_api"},
-    {"jit"},
+    {"algorithms", "general", "dask", "cython_api", "jit", "sklearn"},
     {"costmodel"},
     {"__init__"},
     {"_experiments"},
@@ -39,3 +39,12 @@ def test_each_part_imports_only_from_lower_layers():
                     assert other == own or LEVEL[other] < LEVEL[own] or other == "_core", (
                         f"{file}: {name}"
                     )
+
+
+def test_no_layer_is_reached_by_a_string():
+    package = Path(pk.__file__).parent
+    loaders = {
+        file.name for file in package.rglob("*.py") if "import_module" in file.read_text("utf-8")
+    }
+    # One loads other libraries, and the other the public submodules on first use.
+    assert loaders == {"_extras.py", "__init__.py"}

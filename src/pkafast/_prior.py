@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 from numpy.typing import ArrayLike
 
 from . import _core
+from ._accumulators.backends import Backend, numba_kernels
 from ._accumulators.moments import Moments
 from ._input.arguments import finite_number
 from ._input.priors import checked_prior
 from ._shortcuts import with_shortcut
-from ._summaries.summarize import Backend, numba_kernels
 
 
 class Stats(NamedTuple):

@@ -30,7 +30,8 @@ from .._input.streams import Stream, whole_batch
 from .._input.weights import is_blank, single_weight
 from .._shortcuts import add_method_shortcuts
 from .._summaries.moments import MAX_ORDER, Layout, Summary
-from .._summaries.summarize import Backend, kernels_of, numba_kernels, summarize
+from .._summaries.summarize import summarize
+from .backends import Backend, kernels_of, numba_kernels
 from .base import STATE_LOCK
 from .common import (
     is_weightless,

@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import functools
-import importlib
-from typing import Any, Literal, Protocol
+from typing import Protocol
 
 import numpy as np
 
@@ -14,8 +12,6 @@ from .._input.piece import Array, Piece, Region, extent, whole
 from .._input.reduction import Reduction
 from .moments import Layout, Summary
 from .sparse import summarize_sparse
-
-Backend = Literal["native", "numba"]
 
 
 class Kernels(Protocol):
@@ -28,17 +24,6 @@ class Kernels(Protocol):
 
     def merge_into(self, target: Array, source: Array, layout: Layout, /) -> None:
         """Merge states in place, or raise ValueError and leave them."""
-
-
-def kernels_of(backend: Backend) -> Kernels:
-    """Return a backend's kernels. Numba is imported on first use."""
-    return _core if backend == "native" else numba_kernels()
-
-
-@functools.cache
-def numba_kernels() -> Any:
-    """Return the Numba backend, which also has shortcuts for the plainest calls."""
-    return importlib.import_module("pkafast.jit._backend")
 
 
 def refuse_bad_input(findings: int, nan_policy: NanPolicy) -> None:

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import functools
-import importlib
 from collections.abc import Callable
+from types import ModuleType
 from typing import Any, Literal
 
 import numpy as np
@@ -26,7 +26,11 @@ def implementation(name: str, backend: Backend) -> Callable[..., tuple[float, fl
         return (
             _core.two_pass if name == "two_pass" else functools.partial(_core.classic_update, name)
         )
-    module = _published if backend == "numpy" else importlib.import_module("pkafast.jit._classic")
+    module: ModuleType = _published
+    if backend == "numba":
+        from . import _compiled  # here, because Numba is an extra
+
+        module = _compiled
     function: Callable[..., tuple[float, float]] = getattr(module, name)
     return function
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib
 import itertools
 import time
 from typing import Protocol
@@ -77,5 +76,7 @@ class _Interpreter:
 def timers_of(backend: Backend) -> Timers:
     """Return a backend's timers."""
     if one_of("backend", backend, BACKENDS) == "numba":
-        return importlib.import_module("pkafast.jit._timers")
+        from . import _numba_timers  # here, because Numba is an extra
+
+        return _numba_timers
     return _core if backend == "native" else _Interpreter()

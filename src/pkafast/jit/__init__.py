@@ -14,9 +14,9 @@ States are immutable values, so each function returns a new one.
 0.5
 """
 
+from .._numba.state import State, empty, mean, merge, var
 from .._public import settle_in as _settle_in
 from ._convert import from_moments, to_moments
-from ._state import State, empty, mean, merge, var
 from ._values import push, summarize, update
 
 _settle_in(__name__, State)

@@ -6,7 +6,7 @@ import struct
 
 from .._accumulators.cell import cell_of_moments, moments_from_cell
 from .._accumulators.moments import Moments
-from ._state import State
+from .._numba.state import State
 
 _CELL = struct.Struct("=q7d")
 

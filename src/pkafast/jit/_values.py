@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from .._input.piece import Array
-from ._blocks import BLOCK, fold
-from ._compile import STRICT, inlined, numba, overload, strict
-from ._float_mode import enter_default, is_default, pinned, write_mode
-from ._state import State, add, checked_count, empty, merge, observation, shifted
+from .._numba.blocks import BLOCK, fold
+from .._numba.compile import STRICT, inlined, numba, overload, strict
+from .._numba.float_mode import enter_default, is_default, pinned, write_mode
+from .._numba.state import State, add, checked_count, empty, merge, observation, shifted
 
 _types = numba.types
 _REAL = (_types.Integer, _types.Float, _types.Boolean)

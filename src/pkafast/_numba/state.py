@@ -9,7 +9,7 @@ import numpy as np
 
 from .._input.piece import Array
 from .._summaries import rounding
-from ._compile import strict
+from .compile import strict
 
 _negligible_divisor = strict(rounding.negligible_divisor)
 

@@ -6,7 +6,7 @@ import platform
 from typing import Any, TypeVar
 
 from .._extras import require
-from ._compile import STRICT, numba, overload, strict
+from .compile import STRICT, numba, overload, strict
 
 ir = require("llvmlite.ir", extra="numba")
 intrinsic = require("numba.extending", extra="numba").intrinsic

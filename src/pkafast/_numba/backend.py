@@ -14,10 +14,10 @@ from .._core import BAD_WEIGHT, SAW_NAN, in_default_float_mode
 from .._input.piece import Array, Piece, bounded_cuts, extent, split, whole
 from .._input.precision import exceeds_double, two_doubles
 from .._summaries.moments import COUNT, MEAN, Layout
-from . import _state
-from ._blocks import BLOCK, fold
-from ._compile import atomic, strict
-from ._state import State, checked_count, empty, load, merge, observation, shifted, store
+from . import state as _state
+from .blocks import BLOCK, fold
+from .compile import atomic, strict
+from .state import State, checked_count, empty, load, merge, observation, shifted, store
 
 # Values per compiled call: few enough to hold the GIL for, and to keep Ctrl-C prompt.
 _VALUES_IN_PLACE = 256 * BLOCK

@@ -1,4 +1,4 @@
-"""The cost model's timed loops, in Numba. `costmodel/_timers.py` says what each does."""
+"""The cost model's timed loops, in Numba. `_timers.py` says what each does."""
 
 from __future__ import annotations
 
@@ -9,8 +9,8 @@ from typing import Any
 from .._core import PROBE_CHAINS
 from .._extras import require
 from .._input.piece import Array
-from . import _classic
-from ._compile import STRICT, numba
+from .._numba.compile import STRICT, numba
+from ..algorithms import _compiled
 
 _ir = require("llvmlite.ir", extra="numba")
 _loops = require("numba.core.cgutils", extra="numba")
@@ -68,7 +68,7 @@ def probe(symbol: str, width: int, chains: int) -> Any:
 
 @functools.cache
 def _update_loop(name: str) -> Any:
-    update = getattr(_classic, name)
+    update = getattr(_compiled, name)
 
     def loop(count: float, batch: Array, repeats: int) -> float:
         mean, var = 0.0, 1.0
@@ -81,7 +81,7 @@ def _update_loop(name: str) -> Any:
 
 @functools.cache
 def _two_pass_loop() -> Any:
-    two_pass = _classic.two_pass
+    two_pass = _compiled.two_pass
 
     def loop(old: Array, batch: Array, repeats: int) -> float:
         var = 0.0

@@ -5,9 +5,9 @@ from __future__ import annotations
 from typing import Any
 
 from .._input.piece import Array
-from ..algorithms import _published
-from ._blocks import minus
-from ._compile import STRICT, overload, reordering, strict
+from .._numba.blocks import minus
+from .._numba.compile import STRICT, overload, reordering, strict
+from . import _published
 
 # Summed in SIMD lanes, and then block by block, like the native backend's sums.
 _BLOCK = 4096

@@ -7,8 +7,8 @@ import math
 import numpy as np
 
 from .._input.piece import Array
-from ._compile import reordering, strict
-from ._state import State, add, empty, is_lopsided, merge, observation, packed
+from .compile import reordering, strict
+from .state import State, add, empty, is_lopsided, merge, observation, packed
 
 BLOCK = 8192
 # Vector lanes split a chain of this length into ones short enough to stay accurate.
