@@ -32,11 +32,11 @@ from ._functions.pairwise import nancorrcoef, nancov
 from ._functions.skew_kurtosis import kurtosis, skew
 from ._functions.variance import mean, mean_var, nanmean, nanstd, nanvar, std, var
 from ._prior import Stats, update
-from ._public import settle_in as _settle_in
+from ._public import set_public_module as _set_public_module
 from ._runtime import info, set_num_threads
 from ._summaries.anova import Anova
 
-_settle_in(
+_set_public_module(
     __name__,
     Anova,
     Covariance,

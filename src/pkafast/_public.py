@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 
-def settle_in(module: str, *things: Any) -> None:
+def set_public_module(module: str, *things: Any) -> None:
     """Make classes or functions known by the public module that exports them."""
     for thing in things:
         thing.__module__ = module

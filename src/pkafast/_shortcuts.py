@@ -29,10 +29,10 @@ def read_plainly(data: Any) -> tuple[Piece | None, bool, Any]:
     if not isinstance(batch, Batch):
         return None, False, data
     is_array = isinstance(data, np.ndarray)
-    has_manners = is_array and (
+    has_own_conventions = is_array and (
         isinstance(data, np.matrix) or (is_masked_array(data) and not batch.may_be_missing)
     )
-    piece = None if has_manners or batch.dtype.kind not in "biufc" else batch.single_piece()
+    piece = None if has_own_conventions or batch.dtype.kind not in "biufc" else batch.single_piece()
     if piece is not None and piece.values.dtype != batch.dtype:
         piece = None
     return piece, batch.names is not None or batch.unit is not None, data if is_array else batch

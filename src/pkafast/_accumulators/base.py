@@ -50,7 +50,7 @@ class Accumulator(ABC):
             _KINDS[kind] = cls
 
     @abstractmethod
-    def _take(self, *inputs: Any, **by_role: Any) -> None:
+    def _update_with_batches(self, *inputs: Any, **by_role: Any) -> None:
         """Take in batches that have the same rows, or raise and change nothing."""
 
     @abstractmethod
@@ -62,30 +62,30 @@ class Accumulator(ABC):
         """Initialise from an export, taking over its arrays. Raise if it is impossible."""
 
     @abstractmethod
-    def _absorb(self, other: Self) -> None:
+    def _merge_accumulator(self, other: Self) -> None:
         """Merge another of this kind in, or raise and change nothing. The lock is held."""
 
     @abstractmethod
-    def _blank(self) -> Accumulator:
+    def _empty_twin(self) -> Accumulator:
         """Return an empty accumulator with the same settings."""
 
-    def _take_all(
+    def _update_with_inputs(
         self, weights: Any = None, prepare: Callable[[Batches], Batches] = dict, **inputs: Input
     ) -> Self:
-        """Give `_take` the inputs: at once, or a part at a time if any is a stream."""
+        """Give `_update_with_batches` the inputs: at once, or a part at a time if any is a stream."""
         if weights is not None:
             inputs["weights"] = open_values(weights)
         if not any(isinstance(source, Stream) for source in inputs.values()):
-            self._take(**prepare(cast(Batches, inputs)))
+            self._update_with_batches(**prepare(cast(Batches, inputs)))
             return self
         # A stream may fail halfway, so its parts gather elsewhere.
-        gathered = self._blank()
+        gathered = self._empty_twin()
         gathered._heading = self._heading
         for part in in_step(inputs):
-            gathered._take(**prepare(part))
+            gathered._update_with_batches(**prepare(part))
             part.clear()
         with STATE_LOCK:
-            self._absorb(cast("Self", gathered))
+            self._merge_accumulator(cast("Self", gathered))
         return self
 
     def _familiar_piece(self, source: Input, is_row: bool = False) -> Piece | None:
@@ -131,13 +131,13 @@ class Accumulator(ABC):
                 raise TypeError(f"cannot merge {type(other).__name__} into {type(self).__name__}")
         with STATE_LOCK:
             if len(others) == 1:
-                self._absorb(others[0])
+                self._merge_accumulator(others[0])
             elif others:
                 # A mismatch among the others must show before this state changes.
-                together = self._blank()
+                together = self._empty_twin()
                 for other in others:
-                    together._absorb(other)
-                self._absorb(cast("Self", together))
+                    together._merge_accumulator(other)
+                self._merge_accumulator(cast("Self", together))
         return self
 
     def copy(self) -> Self:

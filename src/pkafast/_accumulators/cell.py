@@ -12,7 +12,7 @@ from .moments import Moments
 def moments_from_cell(cell: bytes) -> Moments:
     """Return an accumulator that carries on from a state."""
     moments = Moments()
-    moments._hold(restored_summary(np.frombuffer(cell).copy(), Layout()))
+    moments._adopt_summary(restored_summary(np.frombuffer(cell).copy(), Layout()))
     return moments
 
 

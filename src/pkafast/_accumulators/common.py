@@ -12,7 +12,7 @@ from .._input.heading import Heading, Names, refuse_reordered_index
 from .._input.piece import Array, Shape
 from .._input.reduction import Reduction
 from .._input.units import units_of
-from .._summaries.moments import Layout, Summary
+from .._summaries.moments import Layout, MomentSummary
 
 
 def heading_of_rows(values: Batch, **others: Batch | None) -> Heading:
@@ -36,7 +36,7 @@ def _require_same_rows(values: Batch, other: Batch | None, role: str) -> None:
 
 
 @_core.in_default_float_mode
-def is_weightless(part: Summary, weights: object) -> bool:
+def is_weightless(part: MomentSummary, weights: object) -> bool:
     """Tell whether weights left nothing of a batch, which then must not even fix the shape."""
     return weights is not None and not part.weight().any()
 
@@ -93,10 +93,10 @@ def restored_heading(settings: dict[str, Any], columns: int | None) -> Heading:
     )
 
 
-def restored_summary(fields: Array, layout: Layout) -> Summary:
+def restored_summary(fields: Array, layout: Layout) -> MomentSummary:
     """Return saved moment states, after checking them."""
     if fields.dtype != np.float64 or fields.shape[:1] != (layout.fields,):
         raise ValueError("the moments have the wrong dtype or shape")
-    summary = Summary(fields, layout)
+    summary = MomentSummary(fields, layout)
     summary.check()
     return summary

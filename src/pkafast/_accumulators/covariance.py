@@ -25,9 +25,9 @@ from .._input.piece import Array, Piece
 from .._input.priors import checked_covariance_prior, heading_of_prior
 from .._input.sources import as_batch, as_real_batch, open_values
 from .._input.weights import is_blank, row_weights
-from .._summaries.covariance import CovarianceState
-from .._summaries.moments import Layout, Summary
-from .._summaries.pairs import Pairs, extent_of, summarize_pairs, summarize_unless_gappy
+from .._summaries.covariance import CovarianceSummary
+from .._summaries.moments import Layout, MomentSummary
+from .._summaries.pairs import PairSummary, extent_of, summarize_pairs, summarize_unless_gappy
 from .._summaries.rows import summarize_rows
 from .base import STATE_LOCK, Accumulator
 from .common import heading_of_rows, is_weightless, require_same, restored_heading, restored_summary
@@ -61,9 +61,9 @@ class Covariance(Accumulator, kind="Covariance"):
         self._nan_policy = one_of("nan_policy", nan_policy, choices)
         self._is_pairwise = nan_policy == "pairwise"
         # No columns means that no rows have fixed the width yet.
-        self._state = CovarianceState.empty(0)
+        self._state = CovarianceSummary.empty(0)
         # Batches with gaps are kept apart, so that the others cost no more than usual.
-        self._gappy: Pairs | None = None
+        self._gappy: PairSummary | None = None
 
     @classmethod
     def from_stats(
@@ -84,9 +84,9 @@ class Covariance(Accumulator, kind="Covariance"):
         ddof = finite_number("ddof", ddof)
         given = as_batch(count), as_batch(mean), as_batch(cov)
         counts, means, matrix = checked_covariance_prior(*given, ddof)
-        state = CovarianceState(
-            Summary.of_prior(counts, means, matrix.diagonal(), ddof),
-            CovarianceState.empty(len(means)).cross,
+        state = CovarianceSummary(
+            MomentSummary.of_prior(counts, means, matrix.diagonal(), ddof),
+            CovarianceSummary.empty(len(means)).cross,
         )
         state.cross[0] = matrix[~np.tri(len(means), dtype=bool)] * max(counts[0] - ddof, 0)
         covariance = cls(nan_policy)
@@ -100,14 +100,14 @@ class Covariance(Accumulator, kind="Covariance"):
         >>> pk.Covariance().update([[0, 4], [4, 0]], weights=[3, 1]).mean()
         array([1., 3.])
         """
-        if self._try_fold(X, weights):
+        if self._try_native_update(X, weights):
             return self
         values = open_values(X)
-        if self._try_fold(self._familiar_piece(values), weights):
+        if self._try_native_update(self._familiar_piece(values), weights):
             return self
-        return self._take_all(weights, values=values)
+        return self._update_with_inputs(weights, values=values)
 
-    def _try_fold(self, rows: Any, weights: Any) -> bool:
+    def _try_native_update(self, rows: Any, weights: Any) -> bool:
         policy = self._nan_policy
         if policy == "pairwise":
             # The shortcut is made to decline whatever has a gap.
@@ -118,7 +118,7 @@ class Covariance(Accumulator, kind="Covariance"):
         with STATE_LOCK:
             return _core.try_fold_rows(*self._state.arrays, rows, weights, policy)
 
-    def _take(self, values: Batch, weights: Batch | None = None) -> None:
+    def _update_with_batches(self, values: Batch, weights: Batch | None = None) -> None:
         batch = as_real_batch(values)
         if is_blank(batch, weights):
             return
@@ -135,11 +135,11 @@ class Covariance(Accumulator, kind="Covariance"):
             pairs = summarize_pairs([batch], weights)
             if weights is None or pairs.counts().any():
                 with STATE_LOCK:
-                    self._fold(CovarianceState.empty(batch.shape[1]), heading, pairs)
+                    self._merge_summary(CovarianceSummary.empty(batch.shape[1]), heading, pairs)
             return
         if batch.shape[0] and not is_weightless(part.columns, weights):
             with STATE_LOCK:
-                self._fold(part, heading)
+                self._merge_summary(part, heading)
 
     @property
     def _width(self) -> int:
@@ -153,7 +153,7 @@ class Covariance(Accumulator, kind="Covariance"):
             )
         return self._heading.agreed(heading)
 
-    def _fold(self, part: CovarianceState, heading: Heading, gappy: Pairs | None = None) -> None:
+    def _merge_summary(self, part: CovarianceSummary, heading: Heading, gappy: PairSummary | None = None) -> None:
         heading = self._check_fit(part.columns.shape[0], heading)
         if gappy or self._gappy:
             ours, theirs = extent_of(self._state, self._gappy), extent_of(part, gappy)
@@ -168,8 +168,8 @@ class Covariance(Accumulator, kind="Covariance"):
             _core.merge_pairs(self._gappy.fields, gappy.fields)
         self._gappy, self._heading = self._gappy or gappy, heading
 
-    def _pairs(self) -> Pairs:
-        return Pairs.of(self._state, self._gappy)
+    def _pairs(self) -> PairSummary:
+        return PairSummary.of(self._state, self._gappy)
 
     def decay(self, factor: float) -> Self:
         """Scale all weight so far by a factor from 0 to 1, and return this accumulator.
@@ -253,14 +253,14 @@ class Covariance(Accumulator, kind="Covariance"):
             matrix[...] = np.nan
         return matrix
 
-    def _blank(self) -> Covariance:
+    def _empty_twin(self) -> Covariance:
         return Covariance(self._nan_policy)
 
-    def _absorb(self, other: Self) -> None:
+    def _merge_accumulator(self, other: Self) -> None:
         require_same("being pairwise", self._is_pairwise, other._is_pairwise)
         if other._width:
             gappy = other._gappy if self._gappy else other._gappy and other._gappy.copy()
-            self._fold(other._state if self._width else other._state.copy(), other._heading, gappy)
+            self._merge_summary(other._state if self._width else other._state.copy(), other._heading, gappy)
 
     def _export(self) -> tuple[dict[str, Any], dict[str, Array]]:
         arrays = dict(zip(("moments", "comoments"), self._state.arrays, strict=True))
@@ -277,10 +277,10 @@ class Covariance(Accumulator, kind="Covariance"):
         if "pairs" in arrays:
             if not self._is_pairwise:
                 raise ValueError("there are pairs, although nan_policy is not 'pairwise'")
-            self._gappy = Pairs(arrays["pairs"])
+            self._gappy = PairSummary(arrays["pairs"])
             self._gappy.check(width)
         self._heading = restored_heading(settings, width)
-        self._state = CovarianceState(columns, cross)
+        self._state = CovarianceSummary(columns, cross)
 
     def __repr__(self) -> str:
         columns = list(self.names or ()) or self._width

@@ -23,7 +23,7 @@ from .._input.reduction import Reduction, reduces_rows
 from .._input.sources import as_real_batch, open_values
 from .._input.streams import Stream, whole_batch
 from .._input.weights import is_blank
-from .._summaries.exact import NANS, ExactSums, integers_of, words_of
+from .._summaries.exact import NANS, ExactSummary, integers_of, words_of
 from .._summaries.sum_exactly import in_units, sum_exactly
 from .._summaries.summarize import refuse_bad_input
 from .base import STATE_LOCK, Accumulator
@@ -57,7 +57,7 @@ class Exact(Accumulator, kind="Exact"):
 
     def _forget(self) -> None:
         # A state is replaced, never changed. None means no shape yet.
-        self._state = ExactSums.empty(()) if self._axis is None else None
+        self._state = ExactSummary.empty(()) if self._axis is None else None
         self._heading = BLANK
 
     def update(self, batch: ArrayLike) -> Self:
@@ -69,7 +69,7 @@ class Exact(Accumulator, kind="Exact"):
         values = open_values(batch)
         if isinstance(values, Stream) and not reduces_rows(values, self._axis):
             values = whole_batch(values)
-        return self._take_all(values=values)
+        return self._update_with_inputs(values=values)
 
     def push(self, x: ArrayLike) -> Self:
         """Take in one observation: a number, or an array of the kept shape.
@@ -84,7 +84,7 @@ class Exact(Accumulator, kind="Exact"):
         values = as_real_batch(x).with_whole_integers()
         if self._axis is None and values.shape:
             raise ValueError(f"push takes one number, not shape {values.shape}: use update")
-        self._reduce(Reduction(values, (), None, self._nan_policy))
+        self._update_with_reduction(Reduction(values, (), None, self._nan_policy))
         return self
 
     def remove(self, batch: ArrayLike) -> Self:
@@ -96,7 +96,7 @@ class Exact(Accumulator, kind="Exact"):
         >>> pk.Exact().update([1, np.inf, 2]).remove([np.inf]) == pk.Exact().update([2, 1])
         True
         """
-        part = self._blank()
+        part = self._empty_twin()
         part._heading = self._heading
         self._subtract(Exact.update(part, batch))
         return self
@@ -116,18 +116,18 @@ class Exact(Accumulator, kind="Exact"):
             if other._state is None:
                 return
             self._heading.agreed(other._heading)
-            state = self._state or ExactSums.empty(other._state.shape)
+            state = self._state or ExactSummary.empty(other._state.shape)
             require_same_shape(other._state.shape, state.shape)
             self._state = state.minus(other._state)
             if not self._state.tally.any():
                 self._forget()
 
-    def _take(self, values: Batch) -> None:
+    def _update_with_batches(self, values: Batch) -> None:
         values = as_real_batch(values).with_whole_integers()
         if not is_blank(values, None):
-            self._reduce(Reduction(values, self._axis, None, self._nan_policy))
+            self._update_with_reduction(Reduction(values, self._axis, None, self._nan_policy))
 
-    def _reduce(self, reduction: Reduction) -> None:
+    def _update_with_reduction(self, reduction: Reduction) -> None:
         heading = reduction.heading()
         self._heading.agreed(heading)  # before the work, as well as after it
         require_kept_dims(reduction, self._heading)
@@ -138,7 +138,7 @@ class Exact(Accumulator, kind="Exact"):
         elif self._state:
             require_same_shape(part.shape, self._state.shape)
 
-    def _add(self, part: ExactSums, heading: Heading) -> None:
+    def _add(self, part: ExactSummary, heading: Heading) -> None:
         with STATE_LOCK:
             heading = self._heading.agreed(heading)
             if self._state:
@@ -146,8 +146,8 @@ class Exact(Accumulator, kind="Exact"):
                 part = self._state.plus(part)
             self._state, self._heading = part, heading
 
-    def _read(self) -> ExactSums:
-        return self._state or ExactSums.empty(())
+    def _read(self) -> ExactSummary:
+        return self._state or ExactSummary.empty(())
 
     @property
     def count(self) -> Any:
@@ -183,10 +183,10 @@ class Exact(Accumulator, kind="Exact"):
         """
         return self._read().spread(finite_number("ddof", ddof), is_root=True)[()]
 
-    def _blank(self) -> Exact:
+    def _empty_twin(self) -> Exact:
         return Exact(self._axis, self._nan_policy)
 
-    def _absorb(self, other: Self) -> None:
+    def _merge_accumulator(self, other: Self) -> None:
         require_same("axis", self._axis, other._axis)
         if other._state:
             self._add(other._state, other._heading)
@@ -208,7 +208,7 @@ class Exact(Accumulator, kind="Exact"):
         tally = arrays["counts"]
         if tally.dtype != np.int64 or tally.shape[:1] != (4,) or not tally.size:
             raise ValueError("the counts have the wrong dtype or shape")
-        state = ExactSums.empty(tally.shape[1:])._replace(tally=tally)
+        state = ExactSummary.empty(tally.shape[1:])._replace(tally=tally)
         for index, name in enumerate(_SUMS):
             words, skipped = arrays[name], whole_number(name, settings[name], 0, _LONGEST_SUM)
             if words.dtype != np.uint64 or words.shape[:-1] != state.shape or not words.ndim:

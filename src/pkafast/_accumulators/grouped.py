@@ -19,8 +19,8 @@ from .._input.sources import as_real_batch, open_input, open_values
 from .._storage.format import Record
 from .._storage.labels import restored_labels, saved_labels
 from .._summaries.anova import Anova, analyse
-from .._summaries.groups import Groups, Part, summarize_groups
-from .._summaries.moments import MAX_ORDER, Layout, Summary
+from .._summaries.groups import Groups, GroupSummary, summarize_groups
+from .._summaries.moments import MAX_ORDER, Layout, MomentSummary
 from .base import STATE_LOCK
 from .common import heading_of_rows, require_same, restored_heading, restored_summary
 from .statistics import MomentsAndExtrema
@@ -89,7 +89,7 @@ class Grouped(MomentsAndExtrema, kind="Grouped"):
                 )
             ):
                 return self
-        return self._take_all(weights, values=open_values(values), labels=open_labels(labels))
+        return self._update_with_inputs(weights, values=open_values(values), labels=open_labels(labels))
 
     def _update_by(self, table: Any, by: list[str], weights: Any) -> Self:
         table = iter(table) if isinstance(table, list | tuple) else table
@@ -101,9 +101,9 @@ class Grouped(MomentsAndExtrema, kind="Grouped"):
         source = open_input(table)
         if isinstance(source, Batch) and source.shape == (0,):
             return self  # an iterator with no tables
-        return self._take_all(weights, split_up, values=source)
+        return self._update_with_inputs(weights, split_up, values=source)
 
-    def _take(self, values: Batch, labels: Batch, weights: Batch | None = None) -> None:
+    def _update_with_batches(self, values: Batch, labels: Batch, weights: Batch | None = None) -> None:
         batch = as_real_batch(values)
         if not batch.shape or (batch.shape[0] and 0 in batch.shape):
             raise ValueError(
@@ -122,9 +122,9 @@ class Grouped(MomentsAndExtrema, kind="Grouped"):
             units = dict(heading.units) | {"labels": ", ".join(part.labels.units)}
             heading = heading._replace(units=tuple(sorted(units.items())))
         with STATE_LOCK:
-            self._fold(part, heading)
+            self._merge_summary(part, heading)
 
-    def _fold(self, part: Part, heading: Heading) -> None:
+    def _merge_summary(self, part: GroupSummary, heading: Heading) -> None:
         heading = self._heading.agreed(heading)
         if self._groups is None:
             self._groups = Groups(self._layout, part)
@@ -132,17 +132,17 @@ class Grouped(MomentsAndExtrema, kind="Grouped"):
             self._groups.merge(part)
         self._heading = heading
 
-    def _read(self) -> Summary:
-        return self._groups.summary() if self._groups else Summary.empty(self._layout, (0,))
+    def _read(self) -> MomentSummary:
+        return self._groups.summary() if self._groups else MomentSummary.empty(self._layout, (0,))
 
     def _report(self, statistic: Callable[..., Array], *arguments: Any) -> Any:
         with STATE_LOCK:
             result = statistic(self._read(), *arguments)
             return result.take(self._groups.order(), axis=0) if self._groups else result
 
-    def _sorted(self) -> Summary:
+    def _sorted(self) -> MomentSummary:
         fields = self._read().fields
-        return Summary(
+        return MomentSummary(
             fields.take(self._groups.order(), 1) if self._groups else fields, self._layout
         )
 
@@ -175,16 +175,16 @@ class Grouped(MomentsAndExtrema, kind="Grouped"):
         >>> print(pk.Grouped().update([[0, 0], [2, 4], [9, 9]], [0, 0, 1]).wcss())
         10.0
         """
-        return np.float64(self._report(Summary.central_sum, 2).sum())
+        return np.float64(self._report(MomentSummary.central_sum, 2).sum())
 
-    def _blank(self) -> Grouped:
+    def _empty_twin(self) -> Grouped:
         return Grouped(self._layout.order, self._nan_policy, extrema=self._layout.extrema)
 
-    def _absorb(self, other: Self) -> None:
+    def _merge_accumulator(self, other: Self) -> None:
         require_same("order", self._layout.order, other._layout.order)
         require_same("extrema", self._layout.extrema, other._layout.extrema)
         if other._groups is not None:
-            self._fold(other._groups.as_part(), other._heading)
+            self._merge_summary(other._groups.as_part(), other._heading)
 
     def _export(self) -> tuple[dict[str, Any], dict[str, Array]]:
         groups = self._groups
@@ -218,7 +218,7 @@ class Grouped(MomentsAndExtrema, kind="Grouped"):
         if 0 in row_shape:
             raise ValueError("the rows are empty")
         states = np.ascontiguousarray(summary.fields.swapaxes(0, 1))
-        part = Part(restored_labels(settings, arrays, count), states, tuple(row_shape))
+        part = GroupSummary(restored_labels(settings, arrays, count), states, tuple(row_shape))
         self._groups = Groups(self._layout, part)
         if not np.array_equal(self._groups.order(), np.arange(count)):
             raise ValueError("the labels are not sorted")

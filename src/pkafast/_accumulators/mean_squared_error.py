@@ -16,7 +16,7 @@ from .._input.sources import as_real_batch, open_values
 from .._input.units import require_one_unit
 from .._input.views import as_table
 from .._input.weights import row_weights
-from .._summaries.moments import Layout, Summary
+from .._summaries.moments import Layout, MomentSummary
 from .._summaries.residuals import RESIDUALS, TARGETS, summarize_residuals
 from .base import STATE_LOCK, Accumulator
 from .common import heading_of_rows, is_weightless, restored_heading, restored_summary
@@ -50,7 +50,7 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
     def __init__(self, nan_policy: NanPolicy = "propagate") -> None:
         self._nan_policy = checked_nan_policy(nan_policy)
         # Cells are (residuals or targets, output). No outputs means that no data has come yet.
-        self._summary = Summary.empty(Layout(), (2, 0))
+        self._summary = MomentSummary.empty(Layout(), (2, 0))
 
     def update(
         self, y_true: ArrayLike, y_pred: ArrayLike, weights: ArrayLike | None = None
@@ -60,19 +60,19 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
         >>> print(pk.MeanSquaredError().update([0, 0], [2, 0], weights=[1, 3]).mse())
         1.0
         """
-        if self._try_fold(y_true, y_pred, weights):
+        if self._try_native_update(y_true, y_pred, weights):
             return self
         true, predicted = open_values(y_true), open_values(y_pred)
-        if self._try_fold(self._familiar_piece(true), self._familiar_piece(predicted), weights):
+        if self._try_native_update(self._familiar_piece(true), self._familiar_piece(predicted), weights):
             return self
-        return self._take_all(weights, y_true=true, y_pred=predicted)
+        return self._update_with_inputs(weights, y_true=true, y_pred=predicted)
 
-    def _try_fold(self, true: Any, predicted: Any, weights: Any) -> bool:
+    def _try_native_update(self, true: Any, predicted: Any, weights: Any) -> bool:
         with STATE_LOCK:
             fields = self._summary.fields
             return _core.try_fold_residuals(fields, true, predicted, weights, self._nan_policy)
 
-    def _take(self, y_true: Batch, y_pred: Batch, weights: Batch | None = None) -> None:
+    def _update_with_batches(self, y_true: Batch, y_pred: Batch, weights: Batch | None = None) -> None:
         true, predicted = as_real_batch(y_true, "y_true"), as_real_batch(y_pred, "y_pred")
         if (
             max(len(true.shape), len(predicted.shape)) > 2
@@ -89,9 +89,9 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
         )
         with STATE_LOCK:
             if true.shape[0] and (self._summary.shape[1] or not is_weightless(part, weights)):
-                self._fold(part, heading)
+                self._merge_summary(part, heading)
 
-    def _fold(self, part: Summary, heading: Heading) -> None:
+    def _merge_summary(self, part: MomentSummary, heading: Heading) -> None:
         heading = self._heading.agreed(heading)
         ours, theirs = self._summary.shape[1], part.shape[1]
         if ours == 0:
@@ -102,14 +102,14 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
             raise ValueError(f"the new data has {theirs} outputs, but the data so far had {ours}")
         self._heading = heading
 
-    def _read(self) -> Summary:
+    def _read(self) -> MomentSummary:
         with STATE_LOCK:
             return (
-                self._summary.copy() if self._summary.shape[1] else Summary.empty(Layout(), (2, 1))
+                self._summary.copy() if self._summary.shape[1] else MomentSummary.empty(Layout(), (2, 1))
             )
 
     @staticmethod
-    def _mean_squares(summary: Summary) -> Array:
+    def _mean_squares(summary: MomentSummary) -> Array:
         bias = summary.mean()[RESIDUALS]
         with np.errstate(over="ignore"):
             return np.where(np.isinf(bias), np.inf, summary.variance()[RESIDUALS] + bias * bias)
@@ -171,11 +171,11 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
             score = np.where(spread == 0, 1 - np.sign(error), 1 - error / spread)
         return np.float64(np.where(summary.count()[TARGETS] < 2, np.nan, score).mean())
 
-    def _blank(self) -> MeanSquaredError:
+    def _empty_twin(self) -> MeanSquaredError:
         return MeanSquaredError(self._nan_policy)
 
-    def _absorb(self, other: Self) -> None:
-        self._fold(other._summary, other._heading)
+    def _merge_accumulator(self, other: Self) -> None:
+        self._merge_summary(other._summary, other._heading)
 
     def _export(self) -> tuple[dict[str, Any], dict[str, Array]]:
         return {"nan_policy": self._nan_policy}, {"moments": self._summary.fields}

@@ -29,7 +29,7 @@ from .._input.sources import as_batch, as_real_batch, open_values
 from .._input.streams import Stream, whole_batch
 from .._input.weights import is_blank, single_weight
 from .._shortcuts import add_method_shortcuts
-from .._summaries.moments import MAX_ORDER, Layout, Summary
+from .._summaries.moments import MAX_ORDER, Layout, MomentSummary
 from .._summaries.summarize import summarize
 from .backends import Backend, kernels_of, numba_kernels
 from .base import STATE_LOCK
@@ -69,7 +69,7 @@ class Moments(MomentsAndExtrema, _core.MomentsBase, kind="Moments"):
     ) -> None:
         self._configure(axis, order, extrema, nan_policy, backend)
         kernels_of(backend)  # a missing extra shows now; a saved state still opens without it
-        self._hold(Summary.empty(self._layout, ()) if axis is None else None)
+        self._adopt_summary(MomentSummary.empty(self._layout, ()) if axis is None else None)
 
     def _configure(
         self, axis: Any, order: int, extrema: bool, nan_policy: NanPolicy, backend: Backend
@@ -82,7 +82,7 @@ class Moments(MomentsAndExtrema, _core.MomentsBase, kind="Moments"):
             raise ValueError("backend 'numba' mirrors order=2 without extrema: use 'native'")
         self._heading = BLANK
 
-    def _hold(self, summary: Summary | None) -> None:
+    def _adopt_summary(self, summary: MomentSummary | None) -> None:
         """Adopt a state, which from now on changes only in place. None means no shape yet."""
         self._summary = summary
         cell = summary.fields if summary and self._axis is None else None
@@ -109,10 +109,10 @@ class Moments(MomentsAndExtrema, _core.MomentsBase, kind="Moments"):
         """
         ddof = finite_number("ddof", ddof)
         counts, means, variances = map(as_batch, (count, mean, var))
-        summary = Summary.of_prior(*checked_priors(counts, means, variances, ddof), ddof)
+        summary = MomentSummary.of_prior(*checked_priors(counts, means, variances, ddof), ddof)
         moments = cls(0 if summary.shape else None, nan_policy=nan_policy, backend=backend)
         moments._heading = heading_of_prior(counts, means, variances)
-        moments._hold(summary)
+        moments._adopt_summary(summary)
         return moments
 
     def update(self, batch: ArrayLike, weights: ArrayLike | None = None) -> Self:
@@ -127,16 +127,16 @@ class Moments(MomentsAndExtrema, _core.MomentsBase, kind="Moments"):
             and numba_kernels().try_update(self._mirrored, batch)
         ):
             return self
-        if self._try_fold(batch, weights, self._axis):
+        if self._try_native_update(batch, weights, self._axis):
             return self
         values = open_values(batch)
-        if self._try_fold(self._familiar_piece(values, self._axis == ()), weights, self._axis):
+        if self._try_native_update(self._familiar_piece(values, self._axis == ()), weights, self._axis):
             return self
         given = None if weights is None else open_values(weights)
         is_streamed = isinstance(values, Stream) or isinstance(given, Stream)
         if is_streamed and not reduces_rows(values, self._axis):
             values, given = whole_batch(values), given and whole_batch(given)
-        return self._take_all(given, values=values)
+        return self._update_with_inputs(given, values=values)
 
     def push(self, x: ArrayLike, weight: float = 1.0) -> Self:
         """Take in one observation: a number, or an array of the kept shape.
@@ -147,19 +147,19 @@ class Moments(MomentsAndExtrema, _core.MomentsBase, kind="Moments"):
         if self._mirrored is not None and numba_kernels().try_push(self._mirrored, x, weight):
             return self
         is_plain = type(weight) is float or (type(weight) is int and abs(weight) < 2**53)
-        if is_plain and self._try_fold(x, float(weight), ()):
+        if is_plain and self._try_native_update(x, float(weight), ()):
             return self
         values = as_real_batch(x)
-        if is_plain and self._try_fold(
+        if is_plain and self._try_native_update(
             self._familiar_piece(values, is_row=True), float(weight), ()
         ):
             return self
         if self._axis is None and values.shape:
             raise ValueError(f"push takes one number, not shape {values.shape}: use update")
-        self._reduce(Reduction(values, (), single_weight(weight), self._nan_policy))
+        self._update_with_reduction(Reduction(values, (), single_weight(weight), self._nan_policy))
         return self
 
-    def _try_fold(self, batch: Any, weights: Any, axes: tuple[int | str, ...] | None) -> bool:
+    def _try_native_update(self, batch: Any, weights: Any, axes: tuple[int | str, ...] | None) -> bool:
         """Take a small array, list or piece into a shape that is already fixed, or return False."""
         if self._summary is None or self._backend != "native":
             return False
@@ -168,26 +168,26 @@ class Moments(MomentsAndExtrema, _core.MomentsBase, kind="Moments"):
                 self._summary.fields, self._layout, batch, weights, axes, self._nan_policy
             )
 
-    def _take(self, values: Batch, weights: Batch | None = None) -> None:
+    def _update_with_batches(self, values: Batch, weights: Batch | None = None) -> None:
         values = as_real_batch(values)
         if not is_blank(values, weights):
-            self._reduce(Reduction(values, self._axis, weights, self._nan_policy))
+            self._update_with_reduction(Reduction(values, self._axis, weights, self._nan_policy))
 
-    def _reduce(self, reduction: Reduction) -> None:
+    def _update_with_reduction(self, reduction: Reduction) -> None:
         heading = reduction.heading()
         self._heading.agreed(heading)  # before the work, as well as after it
         require_kept_dims(reduction, self._heading)
-        if self._try_fold_few(reduction, heading):
+        if self._try_update_in_place(reduction, heading):
             return
         summary, _ = summarize(reduction, self._layout, kernels=kernels_of(self._backend))
         with STATE_LOCK:
             # An empty batch changes nothing, so it does not fix the shape or the names either.
             if 0 not in reduction.batch.shape and not is_weightless(summary, reduction.weights):
-                self._fold(summary, heading)
+                self._merge_summary(summary, heading)
             else:
                 self._check_fit(summary, heading)
 
-    def _try_fold_few(self, reduction: Reduction, heading: Heading) -> bool:
+    def _try_update_in_place(self, reduction: Reduction, heading: Heading) -> bool:
         """Spare a frame or two the summary that would be many times their size."""
         batch = reduction.batch
         if reduction.weights or math.prod([batch.shape[axis] for axis in reduction.axes]) > 8:
@@ -195,28 +195,28 @@ class Moments(MomentsAndExtrema, _core.MomentsBase, kind="Moments"):
         piece = batch.gather() if batch.grain else batch.single_piece()
         with STATE_LOCK:
             heading = self._heading.agreed(heading)
-            if not self._try_fold(piece, None, reduction.axes):
+            if not self._try_native_update(piece, None, reduction.axes):
                 return False
             self._heading = heading
         return True
 
-    def _check_fit(self, summary: Summary, heading: Heading) -> Heading:
+    def _check_fit(self, summary: MomentSummary, heading: Heading) -> Heading:
         heading = self._heading.agreed(heading)
         if self._summary:
             require_same_shape(summary.shape, self._summary.shape)
         return heading
 
-    def _fold(self, summary: Summary, heading: Heading) -> None:
+    def _merge_summary(self, summary: MomentSummary, heading: Heading) -> None:
         heading = self._check_fit(summary, heading)
         if self._summary:
             kernels_of(self._backend).merge_into(self._summary.fields, summary.fields, self._layout)
         else:
-            self._hold(summary)
+            self._adopt_summary(summary)
         self._heading = heading
 
-    def _read(self) -> Summary:
+    def _read(self) -> MomentSummary:
         if self._summary is None:
-            return Summary.empty(self._layout, ())
+            return MomentSummary.empty(self._layout, ())
         # The shortcuts change a single cell under the GIL alone.
         return self._summary if self._summary.shape else self._summary.copy()
 
@@ -234,15 +234,15 @@ class Moments(MomentsAndExtrema, _core.MomentsBase, kind="Moments"):
                 _core.decay(self._summary.fields, self._layout, factor)
         return self
 
-    def _blank(self) -> Moments:
+    def _empty_twin(self) -> Moments:
         return Moments(self._axis, *self._layout, self._nan_policy, self._backend)
 
-    def _absorb(self, other: Self) -> None:
+    def _merge_accumulator(self, other: Self) -> None:
         require_same("axis", self._axis, other._axis)
         require_same("order", self._layout.order, other._layout.order)
         require_same("extrema", self._layout.extrema, other._layout.extrema)
         if other._summary:
-            self._fold(other._summary if self._summary else other._summary.copy(), other._heading)
+            self._merge_summary(other._summary if self._summary else other._summary.copy(), other._heading)
 
     def _joined(
         self, others: Iterable[Moments], axis: int, shapes: Iterable[tuple[int, ...]]
@@ -253,10 +253,10 @@ class Moments(MomentsAndExtrema, _core.MomentsBase, kind="Moments"):
         if joined._summary:
             # A part that took in no weight has no cells, but must keep its place.
             fields = [
-                (part._summary or Summary.empty(self._layout, shape)).fields
+                (part._summary or MomentSummary.empty(self._layout, shape)).fields
                 for part, shape in zip(parts, shapes, strict=True)
             ]
-            joined._hold(Summary(np.concatenate(fields, axis + 1), self._layout))
+            joined._adopt_summary(MomentSummary(np.concatenate(fields, axis + 1), self._layout))
         return joined
 
     def _export(self) -> tuple[dict[str, Any], dict[str, Array]]:
@@ -279,7 +279,7 @@ class Moments(MomentsAndExtrema, _core.MomentsBase, kind="Moments"):
             if self._axis is None and summary.shape:
                 raise ValueError("a shape is kept although axis is None")
         self._heading = restored_heading(settings, None)
-        self._hold(summary)
+        self._adopt_summary(summary)
 
     def __repr__(self) -> str:
         summary = self._read()

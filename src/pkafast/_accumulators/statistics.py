@@ -8,7 +8,7 @@ from typing import Any
 
 from .._input.arguments import finite_number, whole_number
 from .._input.piece import Array
-from .._summaries.moments import MAX_ORDER, Summary
+from .._summaries.moments import MAX_ORDER, MomentSummary
 from .base import STATE_LOCK, Accumulator
 
 
@@ -16,7 +16,7 @@ class MomentStatistics(Accumulator):
     """Each result is float64, with a value for each cell, and is never a view of the state."""
 
     @abstractmethod
-    def _read(self) -> Summary:
+    def _read(self) -> MomentSummary:
         """Return the state, which stays as it is only while the lock is held."""
 
     def _report(self, statistic: Callable[..., Array], *arguments: Any) -> Any:
@@ -30,7 +30,7 @@ class MomentStatistics(Accumulator):
         >>> pk.Moments(nan_policy="omit").update([1, np.nan, 3]).count
         2
         """
-        count = self._report(Summary.count)
+        count = self._report(MomentSummary.count)
         return count if count.ndim else int(count)
 
     @property
@@ -40,7 +40,7 @@ class MomentStatistics(Accumulator):
         >>> print(pk.Moments().update([1, 3], weights=[0.5, 2]).weight)
         2.5
         """
-        return self._report(Summary.weight)
+        return self._report(MomentSummary.weight)
 
     def mean(self) -> Any:
         """Return the mean, or NaN before any data.
@@ -48,7 +48,7 @@ class MomentStatistics(Accumulator):
         >>> print(pk.Moments().update([1, 2, 6]).mean())
         3.0
         """
-        return self._report(Summary.mean)
+        return self._report(MomentSummary.mean)
 
     def var(self, ddof: float = 0, *, reliability: bool = False) -> Any:
         """Return the variance, with divisor `weight - ddof`, or NaN if that is not positive.
@@ -58,7 +58,7 @@ class MomentStatistics(Accumulator):
         >>> print(pk.Moments().update([2, 4, 9]).var(ddof=1))
         13.0
         """
-        return self._report(Summary.variance, finite_number("ddof", ddof), reliability)
+        return self._report(MomentSummary.variance, finite_number("ddof", ddof), reliability)
 
     def std(self, ddof: float = 0, *, reliability: bool = False) -> Any:
         """Return the square root of `var`.
@@ -66,7 +66,7 @@ class MomentStatistics(Accumulator):
         >>> print(pk.Moments().update([1, 5]).std())
         2.0
         """
-        return self._report(Summary.deviation, finite_number("ddof", ddof), reliability)
+        return self._report(MomentSummary.deviation, finite_number("ddof", ddof), reliability)
 
     def sem(self, ddof: float = 1) -> Any:
         """Return the standard error of the mean, as `scipy.stats.sem` does.
@@ -74,7 +74,7 @@ class MomentStatistics(Accumulator):
         >>> print(pk.Moments().update([1, 5]).sem())
         2.0
         """
-        return self._report(Summary.standard_error, finite_number("ddof", ddof))
+        return self._report(MomentSummary.standard_error, finite_number("ddof", ddof))
 
     def moment(self, k: int) -> Any:
         """Return the mean of `(x - mean)**k`, for `k` up to the accumulator's order.
@@ -82,7 +82,7 @@ class MomentStatistics(Accumulator):
         >>> print(pk.Moments(order=6).update([-2, 2]).moment(6))
         64.0
         """
-        return self._report(Summary.moment, whole_number("the moment k", k, 0, MAX_ORDER))
+        return self._report(MomentSummary.moment, whole_number("the moment k", k, 0, MAX_ORDER))
 
     def skew(self, bias: bool = True) -> Any:
         """Return the skewness, as `scipy.stats.skew` does. This needs order 3 or more.
@@ -90,7 +90,7 @@ class MomentStatistics(Accumulator):
         >>> print(pk.Moments(order=3).update([0, 0, 0, 0, 5]).skew())
         1.5
         """
-        return self._report(Summary.skew, bias)
+        return self._report(MomentSummary.skew, bias)
 
     def kurtosis(self, fisher: bool = True, bias: bool = True) -> Any:
         """Return the kurtosis, as `scipy.stats.kurtosis` does. This needs order 4 or more.
@@ -98,7 +98,7 @@ class MomentStatistics(Accumulator):
         >>> print(pk.Moments(order=4).update([-1, 1]).kurtosis())
         -2.0
         """
-        return self._report(Summary.kurtosis, fisher, bias)
+        return self._report(MomentSummary.kurtosis, fisher, bias)
 
 
 class MomentsAndExtrema(MomentStatistics):
@@ -110,7 +110,7 @@ class MomentsAndExtrema(MomentStatistics):
         >>> print(pk.Moments(extrema=True).update([3, 1, 2]).min())
         1.0
         """
-        return self._report(Summary.minimum)
+        return self._report(MomentSummary.minimum)
 
     def max(self) -> Any:
         """Return the largest value, or NaN before any data. This needs `extrema=True`.
@@ -118,4 +118,4 @@ class MomentsAndExtrema(MomentStatistics):
         >>> print(pk.Moments(extrema=True).update([3, 1, 2]).max())
         3.0
         """
-        return self._report(Summary.maximum)
+        return self._report(MomentSummary.maximum)

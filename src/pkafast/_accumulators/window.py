@@ -24,7 +24,7 @@ from .._input.units import units_of
 from .._input.weights import is_blank
 from .._shortcuts import add_method_shortcuts
 from .._storage.format import Record
-from .._summaries.moments import MAX_ORDER, Layout, Summary
+from .._summaries.moments import MAX_ORDER, Layout, MomentSummary
 from .base import STATE_LOCK
 from .common import require_same, restored_heading
 from .statistics import MomentStatistics
@@ -87,9 +87,9 @@ class Window(MomentStatistics, _core.MomentsBase, kind="Window"):
         self._clock: str | None = None
         # A stream gathers in a blank, whose first rows may have left before it is merged.
         self._floor: tuple[float, ...] = ()
-        self._hold(None, Summary.empty(self._layout, ()))
+        self._adopt_summary(None, MomentSummary.empty(self._layout, ()))
 
-    def _hold(self, queue: _core.WindowQueue | None, summary: Summary) -> None:
+    def _adopt_summary(self, queue: _core.WindowQueue | None, summary: MomentSummary) -> None:
         """Adopt a queue, and the summary that it keeps up to date."""
         self._queue, self._summary = queue, summary
         self._handle = None if queue is None else queue.handle()
@@ -112,7 +112,7 @@ class Window(MomentStatistics, _core.MomentsBase, kind="Window"):
             inputs["times"] = open_labels(times)
         if self._axis not in (None, 0):
             inputs = {role: whole_batch(source) for role, source in inputs.items()}
-        return self._take_all(None, dict, **inputs)
+        return self._update_with_inputs(None, dict, **inputs)
 
     def push(self, x: ArrayLike, time: Any = None) -> Self:
         """Take in one observation: a number, or an array of the kept shape.
@@ -146,7 +146,7 @@ class Window(MomentStatistics, _core.MomentsBase, kind="Window"):
             raise TypeError("the window is not a whole number of rows, so times are needed")
         return _Rows(values, None, "rows")
 
-    def _take(self, values: Batch, times: Any = None) -> None:
+    def _update_with_batches(self, values: Batch, times: Any = None) -> None:
         batch = as_real_batch(values)
         if not batch.shape:
             raise ValueError("update takes a batch of observations, not one number: use push")
@@ -187,7 +187,7 @@ class Window(MomentStatistics, _core.MomentsBase, kind="Window"):
                     raise ValueError(
                         "times must not decrease, but these start before the latest in the window"
                     )
-                summary = Summary.empty(self._layout, rows.shape)
+                summary = MomentSummary.empty(self._layout, rows.shape)
                 size, is_timed = self._span.size, rows.clock != "rows"
                 span = float(size), float(size - Fraction(float(size)))
                 queue = _core.WindowQueue(
@@ -204,7 +204,7 @@ class Window(MomentStatistics, _core.MomentsBase, kind="Window"):
                 )
             queue.append(rows.values, rows.times)
             if self._queue is None:
-                self._hold(queue, summary)
+                self._adopt_summary(queue, summary)
             self._clock, self._heading = rows.clock, heading
 
     def _contents(self) -> tuple[_Rows, int] | None:
@@ -215,16 +215,16 @@ class Window(MomentStatistics, _core.MomentsBase, kind="Window"):
         values = values.reshape(rows, *self._summary.shape, 2)
         return _Rows(values, None if self._clock == "rows" else times, self._clock), older
 
-    def _read(self) -> Summary:
+    def _read(self) -> MomentSummary:
         return self._summary.copy()  # the shortcut changes it under the GIL alone
 
-    def _blank(self) -> Window:
+    def _empty_twin(self) -> Window:
         blank = Window.__new__(Window)
         blank._configure(self._span, self._axis, self._layout.order)
         blank._floor = () if self._queue is None else self._queue.latest()
         return blank
 
-    def _absorb(self, other: Self) -> None:
+    def _merge_accumulator(self, other: Self) -> None:
         require_same("window", self._described(), other._described())
         require_same("axis", self._axis, other._axis)
         require_same("order", self._layout.order, other._layout.order)

@@ -15,7 +15,7 @@ from .._input.sources import as_real_batch
 from .._input.views import ZippedBatch, as_table
 from .._input.weights import without_missing
 from .._shortcuts import with_shortcut
-from .numpy_manners import signal_division, warn_of_too_few
+from .numpy_conventions import signal_division, warn_of_too_few
 from .variables import Variables
 
 

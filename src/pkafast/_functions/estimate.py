@@ -13,7 +13,7 @@ from .._input.precision import two_doubles
 from .._input.readers.sparse import SparseBatch
 from .._input.reduction import Reduction
 from .._input.views import complex_parts
-from .._summaries.moments import MEAN, Layout, Summary
+from .._summaries.moments import MEAN, Layout, MomentSummary
 from .._summaries.rescale import summarize_in_range
 from .._summaries.summarize import refuse_bad_input
 
@@ -109,7 +109,7 @@ def estimate(
 
 
 def _about(
-    summary: Summary, exponents: Array | int, centre: Array, ddof: float
+    summary: MomentSummary, exponents: Array | int, centre: Array, ddof: float
 ) -> tuple[Array, Array]:
     """Return the mean square about `centre` in units of 4**exponents, and those exponents."""
     with np.errstate(all="ignore"):

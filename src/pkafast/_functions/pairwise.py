@@ -14,7 +14,7 @@ from .._input.batch import ArrayBatch, Batch
 from .._input.piece import Array, bounded_cuts, split, whole
 from .._input.reduction import Reduction
 from .._input.sources import as_real_batch
-from .._summaries.pairs import Pairs, summarize_pairs, summarize_unless_gappy
+from .._summaries.pairs import PairSummary, summarize_pairs, summarize_unless_gappy
 from .._summaries.rescale import exponents_for
 from .variables import Variables, scaled_down
 
@@ -27,10 +27,10 @@ _SMALL, _LARGE = 1e-120, 1e140
 class _Reading(NamedTuple):
     """A matrix to read from pairs, and whether it has the product of its columns' units."""
 
-    read: Callable[[Pairs], Array]
+    read: Callable[[PairSummary], Array]
     has_scale: bool
 
-    def of(self, pairs: Pairs, exponents: Array | None = None) -> tuple[Array, Array]:
+    def of(self, pairs: PairSummary, exponents: Array | None = None) -> tuple[Array, Array]:
         """Return the matrix, and where sums of squares were out of range, or zero."""
         matrix, squares = self.read(pairs), pairs.squares
         if exponents is not None and self.has_scale:
@@ -87,7 +87,7 @@ def _matrix(variables: Variables, reading: _Reading) -> Array:
     check_covariance_width(variables.width, is_pairwise=True)
     complete = summarize_unless_gappy(tables, None)
     matrix, is_lost = reading.of(
-        summarize_pairs(tables, None) if complete is None else Pairs.of(complete, None)
+        summarize_pairs(tables, None) if complete is None else PairSummary.of(complete, None)
     )
     if is_lost.any() and (wild := np.concatenate([*map(_wild_columns, tables)])).any():
         is_lost &= np.logical_or.outer(wild, wild)

@@ -17,14 +17,14 @@ from .._input.piece import Array, crop
 from .._input.reduction import reduction_of
 from .._input.sources import as_real_batch, open_values
 from .._input.streams import first_batch, whole_batch
-from .._summaries.moments import Layout, Summary
+from .._summaries.moments import Layout, MomentSummary
 from .._summaries.rescale import summarize_in_range
 from .estimate import slabs
-from .numpy_manners import result_dtype, result_shape, signal_infinity
+from .numpy_conventions import result_dtype, result_shape, signal_infinity
 
 
 def _like_scipy(
-    name: str, statistic: Callable[[Summary], Array], a: ArrayLike, **options: Any
+    name: str, statistic: Callable[[MomentSummary], Array], a: ArrayLike, **options: Any
 ) -> Any:
     source, axis, policy = open_values(a), options["axis"], options["nan_policy"]
     dtype = first_batch(source).dtype

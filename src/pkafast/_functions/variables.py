@@ -12,10 +12,10 @@ from .._input.precision import would_round
 from .._input.reduction import Reduction
 from .._input.sources import as_batch, as_numeric_batch, as_real_batch
 from .._input.views import ZippedBatch, as_table, complex_parts
-from .._summaries.covariance import CovarianceState
+from .._summaries.covariance import CovarianceSummary
 from .._summaries.rescale import exponents_for
 from .._summaries.rows import summarize_rows
-from .numpy_manners import has_kernel, signal_infinity
+from .numpy_conventions import has_kernel, signal_infinity
 
 
 class Variables:
@@ -57,7 +57,7 @@ class Variables:
     @_core.in_default_float_mode
     def summarize(
         self, weights: Batch | None, extra: list[Batch]
-    ) -> tuple[CovarianceState, Array | None]:
+    ) -> tuple[CovarianceSummary, Array | None]:
         """Return the state of each column over 2**exponent, and the exponents if any are needed.
 
         Imaginary parts follow all the real ones, and the `extra` columns come last.

@@ -18,7 +18,7 @@ from .._shortcuts import with_shortcut
 from .._summaries.moments import Layout
 from .._summaries.summarize import summarize
 from .estimate import estimate, estimate_directly, real_parts
-from .numpy_manners import (
+from .numpy_conventions import (
     NO_VALUE,
     for_kernels,
     has_kernel,

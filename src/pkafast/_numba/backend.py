@@ -131,7 +131,7 @@ def merge_into(target: Array, source: Array, layout: Layout, /) -> None:
 
 
 @strict
-def _absorb(cell: Array, part: State) -> bool:
+def _merge_accumulator(cell: Array, part: State) -> bool:
     """Merge into a single cell, unless there is NaN, whose policy is the caller's business."""
     if math.isnan(part.mean):
         return False
@@ -143,12 +143,12 @@ def _absorb(cell: Array, part: State) -> bool:
 
 @atomic
 def _update_cell(cell: Array, values: Array) -> bool:
-    return _absorb(cell, fold(empty(), values, None))
+    return _merge_accumulator(cell, fold(empty(), values, None))
 
 
 @atomic
 def _push_to_cell(cell: Array, value: float, weight: float) -> bool:
-    return _absorb(cell, observation(value, 0.0, weight))
+    return _merge_accumulator(cell, observation(value, 0.0, weight))
 
 
 @strict

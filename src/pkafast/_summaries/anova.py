@@ -9,7 +9,7 @@ import numpy as np
 
 from .._core import in_default_float_mode
 from .._extras import require
-from .moments import MEAN, SQUARES, WEIGHT, Summary
+from .moments import MEAN, SQUARES, WEIGHT, MomentSummary
 from .rounding import WEIGHT_ROUNDING
 
 
@@ -41,7 +41,7 @@ class Anova:
 
 
 @in_default_float_mode
-def analyse(groups: Summary) -> Anova:
+def analyse(groups: MomentSummary) -> Anova:
     """Return the table for a summary whose first axis runs over the groups."""
     # NumPy sums pairwise only along the last axis.
     weights, means, lows, squares = (

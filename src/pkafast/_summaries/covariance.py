@@ -9,31 +9,31 @@ import numpy as np
 from .. import _core
 from .._input.arguments import check_covariance_width
 from .._input.piece import Array
-from .moments import Layout, Summary
+from .moments import Layout, MomentSummary
 
 
-class CovarianceState(NamedTuple):
+class CovarianceSummary(NamedTuple):
     """Each column's moments, and for each pair of columns a comoment as a high and a low double."""
 
-    columns: Summary
+    columns: MomentSummary
     cross: Array
     # If so, `cross` is the upper triangle of a matrix, which the first result takes over.
     is_square: bool = False
 
     @classmethod
-    def empty(cls, width: int) -> CovarianceState:
+    def empty(cls, width: int) -> CovarianceSummary:
         """Return the state of no rows."""
         check_covariance_width(width)
-        return cls(Summary.empty(Layout(), (width,)), np.zeros((2, width * (width - 1) // 2)))
+        return cls(MomentSummary.empty(Layout(), (width,)), np.zeros((2, width * (width - 1) // 2)))
 
     @property
     def arrays(self) -> tuple[Array, Array]:
         """The state as the extension module takes it."""
         return self.columns.fields, self.cross
 
-    def copy(self) -> CovarianceState:
+    def copy(self) -> CovarianceSummary:
         """Return an independent copy."""
-        return CovarianceState(self.columns.copy(), self.cross.copy())
+        return CovarianceSummary(self.columns.copy(), self.cross.copy())
 
     def _matrix(self, scales: Array, divisor: float, limit: float, diagonal: Array) -> Array:
         matrix = self.cross if self.is_square else np.empty((len(scales), len(scales)))

@@ -62,14 +62,14 @@ def _is_possible(n: int, total: int, squares: int) -> bool:
     return n > 2 or spread == (math.isqrt(spread) ** 2 if n == 2 else 0)
 
 
-class ExactSums(NamedTuple):
+class ExactSummary(NamedTuple):
     """Counts shaped (4, *cells), and objects shaped (2, *cells): the sum and the sum of squares."""
 
     tally: Array
     sums: Array
 
     @classmethod
-    def empty(cls, shape: Shape) -> ExactSums:
+    def empty(cls, shape: Shape) -> ExactSummary:
         """Return the sums of no data."""
         return cls(np.zeros((4, *shape), np.int64), np.zeros((2, *shape), object))
 
@@ -82,23 +82,23 @@ class ExactSums(NamedTuple):
         """Return how many values each cell holds."""
         return self.tally.sum(0)
 
-    def plus(self, other: ExactSums) -> ExactSums:
+    def plus(self, other: ExactSummary) -> ExactSummary:
         """Return the sums of both."""
         if np.any(self.counts() > MAX_COUNT - other.counts()):
             raise ValueError("the count would pass 2**63 - 1")
-        return ExactSums(self.tally + other.tally, self.sums + other.sums)
+        return ExactSummary(self.tally + other.tally, self.sums + other.sums)
 
-    def with_value(self, kind: int, units: int) -> ExactSums:
+    def with_value(self, kind: int, units: int) -> ExactSummary:
         """Return the sums of a single cell with one more value. This is `plus`, only quicker."""
         tally, (total, squares) = self.tally.tolist(), self.sums.tolist()
         tally[kind] += 1
         checked_count(sum(tally))
         sums = np.array([total + units, squares + units * units], object)
-        return ExactSums(np.array(tally, np.int64), sums)
+        return ExactSummary(np.array(tally, np.int64), sums)
 
-    def minus(self, other: ExactSums) -> ExactSums:
+    def minus(self, other: ExactSummary) -> ExactSummary:
         """Return what is left without the other's values, unless no data has such sums."""
-        rest = ExactSums(self.tally - other.tally, self.sums - other.sums)
+        rest = ExactSummary(self.tally - other.tally, self.sums - other.sums)
         if (rest.tally < 0).any():
             raise ValueError("cannot remove more numbers, NaNs or infinities than were taken in")
         if not rest.is_possible():

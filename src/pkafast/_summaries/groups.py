@@ -25,14 +25,14 @@ from .._input.labels.kinds import (
 )
 from .._input.piece import Array, Shape, bounded_cuts, split, whole
 from .._input.reduction import Reduction
-from .moments import Layout, Summary
+from .moments import Layout, MomentSummary
 from .summarize import refuse_bad_input
 
 # The kernel gets at most this many values at a time, which keeps Ctrl-C prompt.
 _VALUES_AT_ONCE = 1 << 22
 
 
-class Part(NamedTuple):
+class GroupSummary(NamedTuple):
     """Groups to merge: at least one label, and states that `GroupTable.merge` takes."""
 
     labels: Labels
@@ -43,7 +43,7 @@ class Part(NamedTuple):
 @_core.in_default_float_mode
 def summarize_groups(
     batch: Batch, given: Batch, weights: Batch | None, layout: Layout, nan_policy: NanPolicy
-) -> Part | None:
+) -> GroupSummary | None:
     """Return the groups that have any data in a batch, or None if none has."""
     rows, row_shape = batch.shape[0], batch.shape[1:]
     labels = RowLabels(given, rows, nan_policy)
@@ -63,7 +63,7 @@ def summarize_groups(
     refuse_bad_input(groups.finish(), nan_policy)
     if not len(groups):
         return None
-    return Part(labels.decode([groups.key(k) for k in range(labels.key_count)]), groups, row_shape)
+    return GroupSummary(labels.decode([groups.key(k) for k in range(labels.key_count)]), groups, row_shape)
 
 
 def _described(nesting: Nesting) -> str:
@@ -77,7 +77,7 @@ def _raw(keys: Any) -> tuple[tuple[Any, None], ...]:
 class Groups:
     """Labels and their states in order of arrival. They are sorted only when they are read."""
 
-    def __init__(self, layout: Layout, first: Part) -> None:
+    def __init__(self, layout: Layout, first: GroupSummary) -> None:
         self.layout, self.row_shape, self.nesting = layout, first.row_shape, first.labels.nesting
         self._adopt(self._table_of(first.labels.keys, first.states), first.labels.keys)
 
@@ -98,7 +98,7 @@ class Groups:
                 f"the new rows have shape {row_shape}, but those so far had {self.row_shape}"
             )
 
-    def merge(self, part: Part) -> None:
+    def merge(self, part: GroupSummary) -> None:
         """Take groups in, or raise and change nothing. The cost follows the part alone."""
         self.check_fit(part.row_shape)
         if part.labels.nesting != self.nesting:
@@ -136,9 +136,9 @@ class Groups:
             for key, dtype in zip(found, self.dtypes, strict=True)
         )
 
-    def as_part(self) -> Part:
+    def as_part(self) -> GroupSummary:
         """Return a view that can be merged elsewhere."""
-        return Part(Labels(self._keys(), self.nesting), self.table.states(), self.row_shape)
+        return GroupSummary(Labels(self._keys(), self.nesting), self.table.states(), self.row_shape)
 
     def order(self) -> Array:
         """Return the groups in the order of their labels."""
@@ -166,9 +166,9 @@ class Groups:
         """Return the sorted labels."""
         return Labels(self._keys(), self.nesting).to_numpy()[self.order()]
 
-    def summary(self) -> Summary:
+    def summary(self) -> MomentSummary:
         """Return a view of the states, in order of arrival."""
         states = self.table.states()
-        return Summary(
+        return MomentSummary(
             states.reshape(*states.shape[:2], *self.row_shape).swapaxes(0, 1), self.layout
         )

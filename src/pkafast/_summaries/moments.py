@@ -28,7 +28,7 @@ class Layout(NamedTuple):
         return _MOMENT_FIELDS[self.order] + 2 * self.extrema
 
 
-class Summary:
+class MomentSummary:
     """A float64 array shaped (fields, *cells). No statistic is a view of it."""
 
     __slots__ = ("fields", "layout")
@@ -37,7 +37,7 @@ class Summary:
         self.fields, self.layout = fields, layout
 
     @classmethod
-    def empty(cls, layout: Layout, shape: Shape) -> Summary:
+    def empty(cls, layout: Layout, shape: Shape) -> MomentSummary:
         """Return the summary of no data."""
         fields = np.zeros((layout.fields, *shape))
         if layout.extrema:
@@ -46,7 +46,7 @@ class Summary:
 
     @classmethod
     @_core.in_default_float_mode
-    def of_prior(cls, count: Array, mean: Array, variance: Array, ddof: float) -> Summary:
+    def of_prior(cls, count: Array, mean: Array, variance: Array, ddof: float) -> MomentSummary:
         """Return the summary of unweighted data with these statistics."""
         summary = cls.empty(Layout(), count.shape)
         fields = summary.fields
@@ -55,9 +55,9 @@ class Summary:
             fields[MEAN], fields[SQUARES] = mean, variance * np.maximum(count - ddof, 0)
         return summary
 
-    def copy(self) -> Summary:
+    def copy(self) -> MomentSummary:
         """Return an independent copy."""
-        return Summary(self.fields.copy(), self.layout)
+        return MomentSummary(self.fields.copy(), self.layout)
 
     def check(self) -> None:
         """Raise ValueError unless data could have led to these fields."""

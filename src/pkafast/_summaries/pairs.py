@@ -13,8 +13,8 @@ from .._input.batch import Batch
 from .._input.piece import Array
 from .._input.reduction import Reduction
 from .._input.views import as_table
-from .covariance import CovarianceState
-from .moments import COUNT, SQUARES, WEIGHT, Layout, Summary
+from .covariance import CovarianceSummary
+from .moments import COUNT, SQUARES, WEIGHT, Layout, MomentSummary
 from .rows import row_blocks, summarize_rows
 from .summarize import refuse_bad_input
 
@@ -25,19 +25,19 @@ _PRODUCTS_AT_ONCE = 1 << 30
 _GLANCE = 2048
 
 
-class Pairs(NamedTuple):
+class PairSummary(NamedTuple):
     """A cell for each two columns, with their moments over the rows that have both."""
 
     fields: Array
 
     @classmethod
-    def empty(cls, width: int) -> Pairs:
+    def empty(cls, width: int) -> PairSummary:
         """Return the state of no rows."""
         check_covariance_width(width, is_pairwise=True)
         return cls(np.zeros((FIELDS, width * (width + 1) // 2)))
 
     @classmethod
-    def of(cls, complete: CovarianceState, others: Pairs | None) -> Pairs:
+    def of(cls, complete: CovarianceSummary, others: PairSummary | None) -> PairSummary:
         """Return the state of all the rows. It may be `others` itself."""
         if others is not None and not complete.columns.count().any():
             return others
@@ -45,9 +45,9 @@ class Pairs(NamedTuple):
         _core.merge_complete_rows(pairs.fields, *complete.arrays)
         return pairs
 
-    def copy(self) -> Pairs:
+    def copy(self) -> PairSummary:
         """Return an independent copy."""
-        return Pairs(self.fields.copy())
+        return PairSummary(self.fields.copy())
 
     def check(self, width: int) -> None:
         """Raise ValueError unless rows of this width could have led to these fields."""
@@ -60,8 +60,8 @@ class Pairs(NamedTuple):
             raise ValueError("a sum of squares is impossible")
 
     @property
-    def _x(self) -> Summary:
-        return Summary(self.fields[: Layout().fields], Layout())
+    def _x(self) -> MomentSummary:
+        return MomentSummary(self.fields[: Layout().fields], Layout())
 
     @property
     def squares(self) -> Array:
@@ -110,7 +110,7 @@ class Pairs(NamedTuple):
         return matrix
 
 
-def extent_of(complete: CovarianceState, gappy: Pairs | None) -> tuple[int, float]:
+def extent_of(complete: CovarianceSummary, gappy: PairSummary | None) -> tuple[int, float]:
     """Return the largest count and the largest weight that any pair has."""
     parts = [complete.columns.fields, *([gappy.fields] if gappy else [])]
     count = sum(int(fields.view(np.int64)[COUNT].max(initial=0)) for fields in parts)
@@ -126,10 +126,10 @@ def _starts_with_gaps(batch: Batch) -> bool:
 
 
 @_core.in_default_float_mode
-def summarize_pairs(batches: list[Batch], weights: Batch | None) -> Pairs:
+def summarize_pairs(batches: list[Batch], weights: Batch | None) -> PairSummary:
     """Return the state of tables that lie side by side, in which NaN is a gap."""
     width = sum(batch.shape[1] for batch in batches)
-    pairs = Pairs.empty(width)
+    pairs = PairSummary.empty(width)
     tables = [Reduction(batch, 0, None if i else weights) for i, batch in enumerate(batches)]
     if batches[0].shape[0] and width:
         for pieces in row_blocks(
@@ -141,7 +141,7 @@ def summarize_pairs(batches: list[Batch], weights: Batch | None) -> Pairs:
     return pairs
 
 
-def summarize_unless_gappy(batches: list[Batch], weights: Batch | None) -> CovarianceState | None:
+def summarize_unless_gappy(batches: list[Batch], weights: Batch | None) -> CovarianceSummary | None:
     """Return the cheaper state that rows without gaps have, or None if there is a gap."""
     rows = batches[0].shape[0]
     if rows and any(_starts_with_gaps(batch) for batch in batches if batch.shape[1]):

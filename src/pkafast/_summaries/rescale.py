@@ -9,7 +9,7 @@ import numpy as np
 from .. import _core
 from .._input.piece import Array, Region, extent
 from .._input.reduction import Reduction
-from .moments import MEAN, SQUARES, Layout, Summary
+from .moments import MEAN, SQUARES, Layout, MomentSummary
 from .summarize import summarize
 
 # Cells share a pass when their sizes round to the same multiple of this many binary digits. Fourth
@@ -31,7 +31,7 @@ def exponents_for(reduction: Reduction, cells: Region | None = None) -> Array:
 @_core.in_default_float_mode
 def summarize_in_range(
     reduction: Reduction, layout: Layout, cells: Region
-) -> tuple[Summary, Array | int, int]:
+) -> tuple[MomentSummary, Array | int, int]:
     """Return the summary of values / 2**exponents, those exponents, and the findings."""
     if reduction.parts is not None:
         return _summarize_parts(reduction.parts, layout, cells)
@@ -52,9 +52,9 @@ def summarize_in_range(
 
 def _summarize_parts(
     parts: Iterator[Reduction], layout: Layout, cells: Region
-) -> tuple[Summary, Array, int]:
+) -> tuple[MomentSummary, Array, int]:
     """A stream cannot be read again, so its summary is kept near 1 as it grows."""
-    total, findings = Summary.empty(layout, extent(cells)), 0
+    total, findings = MomentSummary.empty(layout, extent(cells)), 0
     exponents = np.full(total.shape, _NO_SIZE)
     for part in parts:
         summary, own, found = summarize_in_range(part, layout, cells)
@@ -67,14 +67,14 @@ def _summarize_parts(
     return total, np.where(exponents == _NO_SIZE, 0, exponents), findings
 
 
-def _exponent_of(summary: Summary, scale: Array | int) -> Array:
+def _exponent_of(summary: MomentSummary, scale: Array | int) -> Array:
     size = np.abs(summary.mean())
     if summary.layout.order > 1:
         size = np.maximum(size, np.sqrt(summary.variance()))
     return np.where((size > 0) & (size < np.inf), np.frexp(size)[1] + scale, _NO_SIZE)
 
 
-def _rescale(summary: Summary, exponents: Array) -> None:
+def _rescale(summary: MomentSummary, exponents: Array) -> None:
     """Make it the summary of the values times 2**exponents."""
     fields = summary.fields
     pairs = [1] if summary.layout.order == 1 else [MEAN, *range(SQUARES, len(fields), 2)]

@@ -7,7 +7,7 @@ from .._input.arguments import NanPolicy
 from .._input.batch import Batch
 from .._input.piece import bounded_cuts, split, whole
 from .._input.reduction import Reduction
-from .moments import Layout, Summary
+from .moments import Layout, MomentSummary
 from .summarize import refuse_bad_input
 
 RESIDUALS, TARGETS = 0, 1
@@ -17,13 +17,13 @@ _PAIRS_AT_ONCE = 1 << 23
 
 def summarize_residuals(
     true: Batch, predicted: Batch, weights: Batch | None, nan_policy: NanPolicy
-) -> Summary:
+) -> MomentSummary:
     """Return cells shaped (residuals or targets, output), for two tables of one shape."""
     targets, guesses = (
         Reduction(true, 0, weights, nan_policy),
         Reduction(predicted, 0, None, nan_policy),
     )
-    summary = Summary.empty(Layout(), (2, true.shape[1]))
+    summary = MomentSummary.empty(Layout(), (2, true.shape[1]))
     cuts = [*targets.cuts, *guesses.cuts, bounded_cuts(true.shape, _PAIRS_AT_ONCE)]
     for region in split(whole(true.shape), *cuts):
         findings = _core.fold_residuals(

@@ -1,4 +1,4 @@
-"""Rows -> CovarianceState: by the kernels if the columns are few, and else with BLAS."""
+"""Rows -> CovarianceSummary: by the kernels if the columns are few, and else with BLAS."""
 
 from __future__ import annotations
 
@@ -11,8 +11,8 @@ from .._input.arguments import NanPolicy, check_covariance_width
 from .._input.batch import Batch
 from .._input.piece import Array, Piece, split, whole
 from .._input.reduction import Reduction
-from .covariance import CovarianceState
-from .moments import WEIGHT, Layout, Summary
+from .covariance import CovarianceSummary
+from .moments import WEIGHT, Layout, MomentSummary
 from .summarize import refuse_bad_input
 
 # A narrow table goes to the kernel this many values at a time, which keeps Ctrl-C prompt.
@@ -25,7 +25,7 @@ _BAND = 256
 @_core.in_default_float_mode
 def summarize_rows(
     batches: list[Batch], weights: Batch | None, nan_policy: NanPolicy, read_once: bool = False
-) -> tuple[CovarianceState, int]:
+) -> tuple[CovarianceSummary, int]:
     """Return the state of tables that lie side by side, and the kernels' findings.
 
     A state that is to be `read_once`, and never merged, may come as a square.
@@ -33,7 +33,7 @@ def summarize_rows(
     rows, width = batches[0].shape[0], sum(batch.shape[1] for batch in batches)
     check_covariance_width(width)
     if rows == 0 or width == 0:
-        return CovarianceState.empty(width), 0
+        return CovarianceSummary.empty(width), 0
     tables = [
         Reduction(batch, 0, None if i else weights, nan_policy) for i, batch in enumerate(batches)
     ]
@@ -46,8 +46,8 @@ def summarize_rows(
     return state, findings
 
 
-def _summarize_narrow(tables: list[Reduction], width: int) -> tuple[CovarianceState, int]:
-    state, findings = CovarianceState.empty(width), 0
+def _summarize_narrow(tables: list[Reduction], width: int) -> tuple[CovarianceSummary, int]:
+    state, findings = CovarianceSummary.empty(width), 0
     for pieces in row_blocks(tables, _NARROW_VALUES // width):
         findings |= _core.fold_narrow_table(pieces, *state.arrays)
         refuse_bad_input(findings, tables[0].nan_policy)
@@ -56,20 +56,20 @@ def _summarize_narrow(tables: list[Reduction], width: int) -> tuple[CovarianceSt
 
 def _summarize_wide(
     tables: list[Reduction], width: int, read_once: bool
-) -> tuple[CovarianceState, int]:
+) -> tuple[CovarianceSummary, int]:
     rows = tables[0].batch.shape[0]
     step = min(rows, _WIDE_ROWS, _BLOCK_VALUES // width)
-    room, block = _aligned_lines(width, step), Summary.empty(Layout(), (width,))
+    room, block = _aligned_lines(width, step), MomentSummary.empty(Layout(), (width,))
     state, findings = None, 0
     for pieces in row_blocks(tables, step):
         findings |= _core.centre_table(pieces, room, block.fields)
         refuse_bad_input(findings, tables[0].nan_policy)
         lines = room[:, : len(pieces[0].values)]
         if read_once and lines.shape[1] == rows:
-            return CovarianceState(block, _upper_triangle(lines), is_square=True), findings
-        state = state or CovarianceState.empty(width)
+            return CovarianceSummary(block, _upper_triangle(lines), is_square=True), findings
+        state = state or CovarianceSummary.empty(width)
         _fold_centred(state, lines, block)
-    return state or CovarianceState.empty(width), findings
+    return state or CovarianceSummary.empty(width), findings
 
 
 def row_blocks(tables: list[Reduction], step: int) -> Iterator[list[Piece]]:
@@ -115,7 +115,7 @@ def _upper_triangle(lines: Array) -> Array:
     return square
 
 
-def _fold_centred(state: CovarianceState, lines: Array, block: Summary) -> None:
+def _fold_centred(state: CovarianceSummary, lines: Array, block: MomentSummary) -> None:
     width = len(lines)
     band = min(width, _BAND, _GRAM_VALUES // width)
     room = np.empty(band * width)

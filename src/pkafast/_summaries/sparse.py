@@ -1,4 +1,4 @@
-"""Sparse input -> Summary, at a cost that follows the stored entries."""
+"""Sparse input -> MomentSummary, at a cost that follows the stored entries."""
 
 from __future__ import annotations
 
@@ -8,12 +8,12 @@ from .. import _core
 from .._input.piece import Array, Piece, Region, extent, whole
 from .._input.readers.sparse import SparseBatch
 from .._input.reduction import Reduction
-from .moments import Layout, Summary
+from .moments import Layout, MomentSummary
 
 
 def summarize_sparse(
     reduction: Reduction, layout: Layout, cells: Region | None, scale: float
-) -> tuple[Summary, int] | None:
+) -> tuple[MomentSummary, int] | None:
     """Return the summary of all cells and the findings, or None if dense blocks must be read."""
     batch, kept = reduction.batch, tuple(reduction.kept_axes)
     if not isinstance(batch, SparseBatch) or reduction.where or layout.order == 1:
@@ -43,7 +43,7 @@ def summarize_sparse(
         scale,
         fields,
     )
-    return None if findings is None else (Summary(fields, layout), findings)
+    return None if findings is None else (MomentSummary(fields, layout), findings)
 
 
 def _line_of_weights(reduction: Reduction) -> tuple[Array, int | None] | None:

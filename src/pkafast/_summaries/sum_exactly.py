@@ -1,4 +1,4 @@
-"""Input -> ExactSums: by the kernel, or for numbers wider than its own, one at a time."""
+"""Input -> ExactSummary: by the kernel, or for numbers wider than its own, one at a time."""
 
 from __future__ import annotations
 
@@ -16,7 +16,7 @@ from .exact import (
     NEGATIVE_INFINITIES,
     POSITIVE_INFINITIES,
     UNIT,
-    ExactSums,
+    ExactSummary,
     integers_of,
 )
 
@@ -55,8 +55,8 @@ def _is_wide(piece: Piece) -> bool:
     return piece.values.dtype.kind == "O" or piece.values.itemsize > 8
 
 
-def _one_by_one(table: Piece) -> ExactSums:
-    found, missing = ExactSums.empty(table.values.shape[1:]), table.missing()
+def _one_by_one(table: Piece) -> ExactSummary:
+    found, missing = ExactSummary.empty(table.values.shape[1:]), table.missing()
     for (row, column), value in np.ndenumerate(table.values):
         if missing is None or not missing[row, column]:
             kind, units = in_units(value)
@@ -66,12 +66,12 @@ def _one_by_one(table: Piece) -> ExactSums:
     return found
 
 
-def _of_table(table: Piece) -> ExactSums:
+def _of_table(table: Piece) -> ExactSummary:
     if _is_wide(table):
         return _one_by_one(table)
     records = _core.exact_sums(table).view(_RECORD)
     sums = np.stack([integers_of(records["sum"]), integers_of(records["squares"])])
-    return ExactSums(records["tally"].T, sums)
+    return ExactSummary(records["tally"].T, sums)
 
 
 def _as_table(piece: Piece, reduction: Reduction) -> Piece:
@@ -105,10 +105,10 @@ def _parts(piece: Piece, reduction: Reduction, cells: int) -> Any:
 
 
 @_core.in_default_float_mode
-def sum_exactly(reduction: Reduction) -> ExactSums:
+def sum_exactly(reduction: Reduction) -> ExactSummary:
     """Return the sums of each cell."""
     shape, grain = reduction.kept_shape, reduction.batch.grain
-    total = ExactSums.empty(shape)
+    total = ExactSummary.empty(shape)
     if 0 in reduction.batch.shape:
         return total
     grain = grain and tuple(grain[axis] for axis in reduction.kept_axes)

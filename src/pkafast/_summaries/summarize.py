@@ -1,4 +1,4 @@
-"""Input -> Summary, on either backend."""
+"""Input -> MomentSummary, on either backend."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ from .. import _core
 from .._input.arguments import NanPolicy
 from .._input.piece import Array, Piece, Region, extent, whole
 from .._input.reduction import Reduction
-from .moments import Layout, Summary
+from .moments import Layout, MomentSummary
 from .sparse import summarize_sparse
 
 
@@ -41,7 +41,7 @@ def summarize(
     cells: Region | None = None,
     scale: float = 1.0,
     kernels: Kernels = _core,
-) -> tuple[Summary, int]:
+) -> tuple[MomentSummary, int]:
     """Return the summary of some cells, by default all, and the kernels' findings."""
 
     if found := summarize_sparse(reduction, layout, cells, scale):
@@ -58,10 +58,10 @@ def summarize(
         piece := reduction.single_piece()
     ):
         fields, findings = of_piece(piece, reduction.kept_shape)
-        return Summary(fields, layout), findings
+        return MomentSummary(fields, layout), findings
 
     cells = whole(reduction.kept_shape) if cells is None else cells
-    summary, findings = Summary.empty(layout, extent(cells)), 0
+    summary, findings = MomentSummary.empty(layout, extent(cells)), 0
     for place, piece in reduction.pieces(cells):
         fields, more = of_piece(piece, extent(place))
         del piece  # before the next is read

@@ -6,13 +6,13 @@
 1.208
 """
 
-from .._public import settle_in as _settle_in
+from .._public import set_public_module as _set_public_module
 from ._calibration import MachineModel, calibrate
 from ._formulas import UnitCosts, break_even, ross_crossover, tau, tau_limits
 from ._measure import measure
 from ._operations import OperationCost, measure_operations, measure_unit_costs
 
-_settle_in(__name__, MachineModel, OperationCost, UnitCosts)
+_set_public_module(__name__, MachineModel, OperationCost, UnitCosts)
 
 __all__ = [
     "MachineModel",

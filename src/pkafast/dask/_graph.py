@@ -57,5 +57,5 @@ def summarize(
 def _emptied(accumulator: Accumulator) -> Accumulator:
     """Return a copy that has seen nothing, but keeps a subclass's type and attributes."""
     emptied = accumulator.copy()
-    emptied._restore(*accumulator._blank()._snapshot()[1:])
+    emptied._restore(*accumulator._empty_twin()._snapshot()[1:])
     return emptied

@@ -1,4 +1,4 @@
-"""Pairs the rows of a partition with those of an argument's partition."""
+"""PairSummary the rows of a partition with those of an argument's partition."""
 
 from __future__ import annotations
 

@@ -5,9 +5,9 @@
 array([4. , 6.5])
 """
 
-from .._public import settle_in as _settle_in
+from .._public import set_public_module as _set_public_module
 from ._decomposition import Decomposition, covariance, mean, variance
 
-_settle_in(__name__, Decomposition)
+_set_public_module(__name__, Decomposition)
 
 __all__ = ["Decomposition", "covariance", "mean", "variance"]

@@ -113,7 +113,7 @@ class Decomposition(Accumulator, kind="Decomposition"):
             )
         return value
 
-    def _fold(self, n2: int, f2: Array, heading: Heading) -> None:
+    def _merge_summary(self, n2: int, f2: Array, heading: Heading) -> None:
         n1, f1 = self._state
         count = checked_count(n1 + n2)
         heading = self._heading.agreed(heading)
@@ -125,13 +125,13 @@ class Decomposition(Accumulator, kind="Decomposition"):
         >>> print(pk.general.mean().update([1, 2]).update([6]).value())
         3.0
         """
-        return self._take_all(values=open_values(batch))
+        return self._update_with_inputs(values=open_values(batch))
 
-    def _take(self, values: Batch) -> None:
+    def _update_with_batches(self, values: Batch) -> None:
         if len(rows := _rows(values)):
             value = self._apply(rows)
             with STATE_LOCK:
-                self._fold(len(rows), value, heading_of_rows(values))
+                self._merge_summary(len(rows), value, heading_of_rows(values))
 
     @property
     def count(self) -> int:
@@ -188,12 +188,12 @@ class Decomposition(Accumulator, kind="Decomposition"):
         recomputing, updating = np.min(times, axis=0)
         return float(recomputing / updating)
 
-    def _blank(self) -> Decomposition:
+    def _empty_twin(self) -> Decomposition:
         blank = self.copy()
         blank._state, blank._heading = _NOTHING, BLANK
         return blank
 
-    def _absorb(self, other: Self) -> None:
+    def _merge_accumulator(self, other: Self) -> None:
         require_same("name", self._name, other._name)
         if (
             self._parts
@@ -206,7 +206,7 @@ class Decomposition(Accumulator, kind="Decomposition"):
             raise ValueError("cannot merge decompositions made from different functions")
         merged = self.copy()
         merged._parts = self._parts or other._parts
-        merged._fold(*other._state, other._heading)
+        merged._merge_summary(*other._state, other._heading)
         self._parts, self._state, self._heading = merged._parts, merged._state, merged._heading
 
     def _export(self) -> tuple[dict[str, Any], dict[str, Array]]:

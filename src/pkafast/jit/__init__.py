@@ -15,11 +15,11 @@ States are immutable values, so each function returns a new one.
 """
 
 from .._numba.state import State, empty, mean, merge, var
-from .._public import settle_in as _settle_in
+from .._public import set_public_module as _set_public_module
 from ._convert import from_moments, to_moments
 from ._values import push, summarize, update
 
-_settle_in(__name__, State)
+_set_public_module(__name__, State)
 
 __all__ = [
     "State",

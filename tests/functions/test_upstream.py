@@ -13,7 +13,7 @@ from typing import NamedTuple
 import pytest
 import upstream_plugin
 
-DOC = (Path(__file__).parents[1] / "docs" / "differences.md").read_text(encoding="utf-8")
+DOC = (Path(__file__).parents[2] / "docs" / "differences.md").read_text(encoding="utf-8")
 ROWS = re.findall(r"^\| (.+?) \|", DOC, re.MULTILINE)
 FOLLOWED = dict(
     zip(

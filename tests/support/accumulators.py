@@ -101,7 +101,7 @@ KINDS = {
 }
 
 if __name__ == "__main__":
-    folder = Path(__file__).parent / "fixtures" / f"format-{VERSION}"
+    folder = Path(__file__).parents[1] / "fixtures" / f"format-{VERSION}"
     folder.mkdir(parents=True, exist_ok=True)
     for name, kind in KINDS.items():
         if not (folder / f"{name}.pka").exists():

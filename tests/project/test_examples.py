@@ -10,7 +10,7 @@ import pyarrow.parquet
 import pytest
 from processes import run_python
 
-EXAMPLES = Path(__file__).parents[1] / "examples"
+EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
 def run_example(name, *arguments):

@@ -43,7 +43,7 @@ def test_a_users_functions_are_pickled_but_never_saved():
 
 
 def test_a_released_pickle_keeps_its_functions():
-    fixture = Path(__file__).parent / "fixtures" / "sum-of-1-and-2.pickle"
+    fixture = Path(__file__).parents[1] / "fixtures" / "sum-of-1-and-2.pickle"
     assert pickle.loads(fixture.read_bytes()).update([4]).value() == 7
 
 

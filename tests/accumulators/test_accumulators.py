@@ -15,7 +15,7 @@ from accumulators import KINDS, ROWS
 import pkafast as pk
 from pkafast._storage.format import VERSION
 
-FIXTURES = Path(__file__).parent / "fixtures"
+FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 
 @pytest.fixture(params=KINDS)

@@ -16,7 +16,7 @@ from processes import run_python
 import pkafast as pk
 from pkafast import _core, jit
 
-EXAMPLES = Path(__file__).parents[1] / "examples"
+EXAMPLES = Path(__file__).parents[2] / "examples"
 
 
 @numba.njit(fastmath=True)
