@@ -108,7 +108,9 @@ class Accumulator(ABC):
         with STATE_LOCK:
             settings, arrays = self._export()
             settings |= saved_heading(self._heading)
-            return Record(self._kind, settings, {name: it.copy() for name, it in arrays.items()})
+            return Record(
+                self._kind, settings, {name: array.copy() for name, array in arrays.items()}
+            )
 
     @property
     def names(self) -> tuple[str, ...] | None:
@@ -194,7 +196,7 @@ class Accumulator(ABC):
         return (
             ours[:2] == theirs[:2]
             and ours.arrays.keys() == theirs.arrays.keys()
-            and all(_same(it, theirs.arrays[name]) for name, it in ours.arrays.items())
+            and all(_same(array, theirs.arrays[name]) for name, array in ours.arrays.items())
         )
 
     def __copy__(self) -> Self:

@@ -153,7 +153,9 @@ class Covariance(Accumulator, kind="Covariance"):
             )
         return self._heading.agreed(heading)
 
-    def _merge_summary(self, part: CovarianceSummary, heading: Heading, gappy: PairSummary | None = None) -> None:
+    def _merge_summary(
+        self, part: CovarianceSummary, heading: Heading, gappy: PairSummary | None = None
+    ) -> None:
         heading = self._check_fit(part.columns.shape[0], heading)
         if gappy or self._gappy:
             ours, theirs = extent_of(self._state, self._gappy), extent_of(part, gappy)
@@ -260,7 +262,9 @@ class Covariance(Accumulator, kind="Covariance"):
         require_same("being pairwise", self._is_pairwise, other._is_pairwise)
         if other._width:
             gappy = other._gappy if self._gappy else other._gappy and other._gappy.copy()
-            self._merge_summary(other._state if self._width else other._state.copy(), other._heading, gappy)
+            self._merge_summary(
+                other._state if self._width else other._state.copy(), other._heading, gappy
+            )
 
     def _export(self) -> tuple[dict[str, Any], dict[str, Array]]:
         arrays = dict(zip(("moments", "comoments"), self._state.arrays, strict=True))

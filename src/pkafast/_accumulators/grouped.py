@@ -89,7 +89,9 @@ class Grouped(MomentsAndExtrema, kind="Grouped"):
                 )
             ):
                 return self
-        return self._update_with_inputs(weights, values=open_values(values), labels=open_labels(labels))
+        return self._update_with_inputs(
+            weights, values=open_values(values), labels=open_labels(labels)
+        )
 
     def _update_by(self, table: Any, by: list[str], weights: Any) -> Self:
         table = iter(table) if isinstance(table, list | tuple) else table
@@ -103,7 +105,9 @@ class Grouped(MomentsAndExtrema, kind="Grouped"):
             return self  # an iterator with no tables
         return self._update_with_inputs(weights, split_up, values=source)
 
-    def _update_with_batches(self, values: Batch, labels: Batch, weights: Batch | None = None) -> None:
+    def _update_with_batches(
+        self, values: Batch, labels: Batch, weights: Batch | None = None
+    ) -> None:
         batch = as_real_batch(values)
         if not batch.shape or (batch.shape[0] and 0 in batch.shape):
             raise ValueError(
@@ -202,7 +206,7 @@ class Grouped(MomentsAndExtrema, kind="Grouped"):
                 times = record.arrays[f"key {k}"].view(dtype)
                 units = ["D", "s", "ms", "us", "ns", np.datetime_data(times.dtype)[0]]
                 fitted = (converted(times, f"{times.dtype.kind}8[{unit}]") for unit in units)
-                times = next(it for it in fitted if it is not None)
+                times = next(coarser for coarser in fitted if coarser is not None)
                 record.settings["keys"][k], record.arrays[f"key {k}"] = times.dtype.name, times
         return record
 

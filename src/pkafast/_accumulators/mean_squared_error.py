@@ -63,7 +63,9 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
         if self._try_native_update(y_true, y_pred, weights):
             return self
         true, predicted = open_values(y_true), open_values(y_pred)
-        if self._try_native_update(self._familiar_piece(true), self._familiar_piece(predicted), weights):
+        if self._try_native_update(
+            self._familiar_piece(true), self._familiar_piece(predicted), weights
+        ):
             return self
         return self._update_with_inputs(weights, y_true=true, y_pred=predicted)
 
@@ -72,7 +74,9 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
             fields = self._summary.fields
             return _core.try_fold_residuals(fields, true, predicted, weights, self._nan_policy)
 
-    def _update_with_batches(self, y_true: Batch, y_pred: Batch, weights: Batch | None = None) -> None:
+    def _update_with_batches(
+        self, y_true: Batch, y_pred: Batch, weights: Batch | None = None
+    ) -> None:
         true, predicted = as_real_batch(y_true, "y_true"), as_real_batch(y_pred, "y_pred")
         if (
             max(len(true.shape), len(predicted.shape)) > 2
@@ -105,7 +109,9 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
     def _read(self) -> MomentSummary:
         with STATE_LOCK:
             return (
-                self._summary.copy() if self._summary.shape[1] else MomentSummary.empty(Layout(), (2, 1))
+                self._summary.copy()
+                if self._summary.shape[1]
+                else MomentSummary.empty(Layout(), (2, 1))
             )
 
     @staticmethod

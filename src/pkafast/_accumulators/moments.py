@@ -130,7 +130,9 @@ class Moments(MomentsAndExtrema, _core.MomentsBase, kind="Moments"):
         if self._try_native_update(batch, weights, self._axis):
             return self
         values = open_values(batch)
-        if self._try_native_update(self._familiar_piece(values, self._axis == ()), weights, self._axis):
+        if self._try_native_update(
+            self._familiar_piece(values, self._axis == ()), weights, self._axis
+        ):
             return self
         given = None if weights is None else open_values(weights)
         is_streamed = isinstance(values, Stream) or isinstance(given, Stream)
@@ -159,7 +161,9 @@ class Moments(MomentsAndExtrema, _core.MomentsBase, kind="Moments"):
         self._update_with_reduction(Reduction(values, (), single_weight(weight), self._nan_policy))
         return self
 
-    def _try_native_update(self, batch: Any, weights: Any, axes: tuple[int | str, ...] | None) -> bool:
+    def _try_native_update(
+        self, batch: Any, weights: Any, axes: tuple[int | str, ...] | None
+    ) -> bool:
         """Take a small array, list or piece into a shape that is already fixed, or return False."""
         if self._summary is None or self._backend != "native":
             return False
@@ -242,7 +246,9 @@ class Moments(MomentsAndExtrema, _core.MomentsBase, kind="Moments"):
         require_same("order", self._layout.order, other._layout.order)
         require_same("extrema", self._layout.extrema, other._layout.extrema)
         if other._summary:
-            self._merge_summary(other._summary if self._summary else other._summary.copy(), other._heading)
+            self._merge_summary(
+                other._summary if self._summary else other._summary.copy(), other._heading
+            )
 
     def _joined(
         self, others: Iterable[Moments], axis: int, shapes: Iterable[tuple[int, ...]]

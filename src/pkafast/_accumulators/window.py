@@ -256,7 +256,10 @@ class Window(MomentStatistics, _core.MomentsBase, kind="Window"):
             clock = one_of("the clock", settings["clock"], _CLOCKS)
             rows = _Rows(arrays["values"], None if clock == "rows" else arrays["times"], clock)
             if (
-                any(it.dtype != np.float64 or it.shape[1:][-1:] != (2,) for it in arrays.values())
+                any(
+                    array.dtype != np.float64 or array.shape[1:][-1:] != (2,)
+                    for array in arrays.values()
+                )
                 or not rows.values.size
                 or (self._axis is None and rows.shape)
                 or is_duration != (clock in ("dates", "durations"))

@@ -44,7 +44,7 @@ def run(options: argparse.Namespace) -> None:
         [
             [
                 source.replace("_", " in "),
-                *(str(sizes.get(it, "-") or "never") for it in ("ross", "welford")),
+                *(str(sizes.get(rival, "-") or "never") for rival in ("ross", "welford")),
             ]
             for source, sizes in results["crossover"].items()
         ],
@@ -69,10 +69,10 @@ def _print_operations(results: Results) -> None:
         for first in range(0, len(costs), 3):
             three = costs[first : first + 3]
             times = [
-                f"{it['seconds'] * 1e9:.3f} +/- {(it['high'] - it['low']) / 2 * 1e9:.3f}"
-                for it in three
+                f"{cost['seconds'] * 1e9:.3f} +/- {(cost['high'] - cost['low']) / 2 * 1e9:.3f}"
+                for cost in three
             ]
-            doubling = min(it["doubling"] for it in three)
+            doubling = min(cost["doubling"] for cost in three)
             rows.append(
                 [
                     _BACKENDS[backend],

@@ -76,7 +76,7 @@ def run(options: argparse.Namespace) -> None:
             numbers[name] = {
                 "run": bool(results),
                 **results,
-                "claims": [it.as_json() for it in claims],
+                "claims": [claim.as_json() for claim in claims],
             }
             title, _, method = (experiment.__doc__ or name).partition("\n\n")
             sections.append(

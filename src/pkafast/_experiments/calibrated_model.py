@@ -43,10 +43,11 @@ def measure(
     def tau_row(slow: str, fast: str, n1: int, n2: int) -> Results:
         statistic: Statistic = "covariance" if "covariance" in fast else "variance"
         recompute, update = (
-            machine.predict(it.split()[0], n1, n2, statistic=statistic) for it in (slow, fast)
+            machine.predict(routine.split()[0], n1, n2, statistic=statistic)
+            for routine in (slow, fast)
         )
         measured, *repeats = (
-            it[_job(slow, n1, n2)] / it[_job(fast, n1, n2)] for it in (times, *halves)
+            run[_job(slow, n1, n2)] / run[_job(fast, n1, n2)] for run in (times, *halves)
         )
         return {
             "n1": n1,

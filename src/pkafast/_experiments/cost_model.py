@@ -47,7 +47,8 @@ def measure(settings: Settings) -> Results:
     if not importlib.util.find_spec("numba"):
         backends.remove("numba")
     operations = {
-        it: [cost._asdict() for cost in costmodel.measure_operations(backend=it)] for it in backends
+        backend: [cost._asdict() for cost in costmodel.measure_operations(backend=backend)]
+        for backend in backends
     }
     repeats = [costmodel.measure_unit_costs() for _ in range(REPEATS)]
     costs = costmodel.UnitCosts(*map(statistics.median, zip(*repeats, strict=True)))
@@ -59,7 +60,7 @@ def measure(settings: Settings) -> Results:
         **results,
         "repeats": {
             "unit_costs": repeats,
-            "ross": [it["ross"] or _SMALL[-1] for it in native],
+            "ross": [sizes["ross"] or _SMALL[-1] for sizes in native],
             **{
                 name: repeated_ratio(
                     (f"two_pass{suffix}", n1, n2),
@@ -73,8 +74,8 @@ def measure(settings: Settings) -> Results:
         "crossover": {
             "paper": {"ross": costmodel.ross_crossover(costs)},
             "corrected": {"ross": costmodel.ross_crossover(costs, model="corrected")},
-            "calibrated": {it: machine.crossover("pka", it) for it in ("ross", "welford")},
-            "measured": sorted(native, key=lambda it: it["ross"] or math.inf)[1],
+            "calibrated": {rival: machine.crossover("pka", rival) for rival in ("ross", "welford")},
+            "measured": sorted(native, key=lambda sizes: sizes["ross"] or math.inf)[1],
             "measured_numpy": _crossovers("numpy", settings.seconds(1)),
         },
     }
@@ -88,11 +89,11 @@ def worst_factor(results: Results, model: str) -> float:
 
 def claims(results: Results) -> list[Claim]:
     repeats, costs = results["repeats"], results["unit_costs"]
-    single = next(it for it in results["operations"]["numpy"] if it["kind"] == "single")
+    single = next(cost for cost in results["operations"]["numpy"] if cost["kind"] == "single")
     interpreted = [single[key] * 1e9 for key in ("low", "seconds", "high")]
     cap, largest = (
         costmodel.tau_limits(PAPER_COSTS)[0],
-        max(it["measured"] for it in results["tau"]),
+        max(row["measured"] for row in results["tau"]),
     )
     pairs = costmodel.tau(1e6, 500, PAPER_COSTS, statistic="covariance")
     printed, corrected, calibrated = (

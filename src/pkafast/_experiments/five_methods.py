@@ -46,7 +46,7 @@ def claims(results: Results) -> list[Claim]:
                 *judged(repeats[slow], claimed / 2, claimed * 2),
             )
         )
-    before, after = (results[it]["welford"] / results[it]["pka"] for it in SET_UPS)
+    before, after = (results[set_up]["welford"] / results[set_up]["pka"] for set_up in SET_UPS)
     return [
         *found,
         Claim(

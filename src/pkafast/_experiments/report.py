@@ -89,7 +89,9 @@ def render(
     """Return the page."""
     counts = Counter(claim.verdict for section in sections for claim in section.claims)
     tally = ", ".join(
-        f"{name.lower()}: {counts[it]}" for it, name in _VERDICTS.items() if counts[it]
+        f"{name.lower()}: {counts[verdict]}"
+        for verdict, name in _VERDICTS.items()
+        if counts[verdict]
     )
     facts = "; ".join(f"{name}: {value}" for name, value in machine.items())
     key_rows = "\n".join(

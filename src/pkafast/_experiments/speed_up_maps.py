@@ -32,7 +32,9 @@ def measure(settings: Settings) -> Results:
 
 
 def claims(results: Results) -> list[Claim]:
-    numpy, native = ([row[_NEW.index(500)] for row in results[it]["two_pass"]] for it in SET_UPS)
+    numpy, native = (
+        [row[_NEW.index(500)] for row in results[set_up]["two_pass"]] for set_up in SET_UPS
+    )
     first = next((n1 for n1, gain in zip(_OLD, numpy, strict=True) if gain > 1.1), None)
     return [
         Claim(

@@ -33,13 +33,17 @@ def _weights(name: str, weights: ArrayLike | None, rows: int) -> Batch | None:
         regions = split(whole(batch.shape), *batch.cuts, bounded_cuts(batch.shape))
         return any(np.any(fault(batch.read(region).values)) for region in regions)
 
-    if name == "fweights" and batch.dtype.kind == "f" and anywhere(lambda it: it != np.rint(it)):
+    if (
+        name == "fweights"
+        and batch.dtype.kind == "f"
+        and anywhere(lambda values: values != np.rint(values))
+    ):
         raise TypeError("fweights must be integer")
     if len(batch.shape) > 1:
         raise RuntimeError(f"cannot handle multidimensional {name}")
     if batch.shape[0] != rows:
         raise RuntimeError(f"incompatible numbers of samples and {name}")
-    if anywhere(lambda it: it < 0):
+    if anywhere(lambda values: values < 0):
         raise ValueError(f"{name} cannot be negative")
     return batch
 

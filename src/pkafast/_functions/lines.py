@@ -70,8 +70,8 @@ class Lines:
         """Return the times that were given, or those of the index if the span is a duration."""
         if times is not None or not is_duration(span):
             return None if times is None else read_times(times, self.rows)
-        indexed = [it for it in self._batches if holds_times(it.labels_along(self.axis))]
-        indexes = [times_along(name, it, self.axis) for it in indexed or self._batches]
+        indexed = [batch for batch in self._batches if holds_times(batch.labels_along(self.axis))]
+        indexes = [times_along(name, batch, self.axis) for batch in indexed or self._batches]
         if len(indexes) > 1 and not indexes[0].equals(indexes[1]):
             raise ValueError("x and y have different times: align them first, or pass times")
         return read_times(indexes[0], self.rows)
@@ -79,17 +79,19 @@ class Lines:
     def _regions(self) -> Iterator[Region]:
         shape, axis = self._batches[0].shape, self.axis
         cuts = [cuts for batch in self._batches for cuts in batch.cuts]
-        if grain := next((it.grain for it in self._batches if it.grain), None):
+        if grain := next((batch.grain for batch in self._batches if batch.grain), None):
             grain = (*grain[:axis], 1, *grain[axis + 1 :])
         if grain or any(along for each in cuts for along in each):
             across = (*shape[:axis], 1, *shape[axis + 1 :])
             cuts.append(bounded_cuts(across, _VALUES_AT_ONCE // self.rows, grain))
-        return split(whole(shape), *((*it[:axis], (), *it[axis + 1 :]) for it in cuts))
+        return split(whole(shape), *((*cut[:axis], (), *cut[axis + 1 :]) for cut in cuts))
 
     def compute(self, kernel: Callable[..., None], *arguments: Any) -> Any:
         """Return what the kernel writes, in the container of the input."""
         first = self._batches[0]
-        dtypes = [it.dtype if it.dtype.kind == "f" else np.dtype(float) for it in self._batches]
+        dtypes = [
+            batch.dtype if batch.dtype.kind == "f" else np.dtype(float) for batch in self._batches
+        ]
         # As in Bottleneck, one series keeps its byte order.
         dtype = dtypes[0] if len(dtypes) == 1 else np.result_type(*dtypes)
         written = np.float32 if dtype.type is np.float32 else np.float64

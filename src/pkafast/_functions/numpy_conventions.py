@@ -99,7 +99,9 @@ def reduce_like_numpy(
     statistic = _STATISTICS[name.removeprefix("nan")]
     # Code that wraps NumPy's functions passes their default on.
     keepdims = False if keepdims is NO_VALUE else keepdims
-    options = {"where": True} | {key: it for key, it in options.items() if it is not NO_VALUE}
+    options = {"where": True} | {
+        key: option for key, option in options.items() if option is not NO_VALUE
+    }
     if out is not None and not isinstance(out, np.ndarray):
         raise TypeError(f"out must be an array, not {type(out).__name__}")
     mean = options.get("mean")
@@ -120,7 +122,11 @@ def reduce_like_numpy(
     odd = (mean is not None and centre is None) or _truncates(batch.dtype, statistic, dtype, out)
     if weights is None and (odd or not has_kernel(batch.dtype)):
         defaults = {"where": True, "mean": None}
-        given = {key: it for key, it in options.items() if it is not defaults.get(key, NO_VALUE)}
+        given = {
+            key: option
+            for key, option in options.items()
+            if option is not defaults.get(key, NO_VALUE)
+        }
         if reduction.where and not isinstance(given["where"], np.ndarray | bool):
             given["where"] = reduction.where.to_numpy()
         array = a if isinstance(a, np.ndarray) and a.dtype == batch.dtype else batch.to_numpy()

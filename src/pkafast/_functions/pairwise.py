@@ -67,15 +67,15 @@ def _overlap(tables: list[Batch], places: tuple[int, int]) -> list[Batch]:
         columns.append(
             table.gather((slice(0, table.shape[0]), slice(own, own + 1)), keeps_digits=True)
         )
-    gaps = [it._replace(omit_nan=True).missing() for it in columns]
+    gaps = [column._replace(omit_nan=True).missing() for column in columns]
     kept = ~np.any(
         [
-            np.zeros_like(it.values, bool) if gap is None else gap
-            for it, gap in zip(columns, gaps, strict=True)
+            np.zeros_like(column.values, bool) if gap is None else gap
+            for column, gap in zip(columns, gaps, strict=True)
         ],
         0,
     )
-    return [ArrayBatch(it.values[kept][:, None]) for it in columns]
+    return [ArrayBatch(column.values[kept][:, None]) for column in columns]
 
 
 @_core.in_default_float_mode

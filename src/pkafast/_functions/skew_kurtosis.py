@@ -82,7 +82,7 @@ def skew(
     """
     return _like_scipy(
         "skew",
-        lambda it: it.skew(bias),
+        lambda piece: piece.skew(bias),
         a,
         axis=axis,
         bias=bias,
@@ -107,7 +107,7 @@ def kurtosis(
     """
     return _like_scipy(
         "kurtosis",
-        lambda it: it.kurtosis(fisher, bias),
+        lambda piece: piece.kurtosis(fisher, bias),
         a,
         axis=axis,
         fisher=fisher,

@@ -25,7 +25,7 @@ class Variables:
         self, m: ArrayLike, y: ArrayLike | None, rowvar: bool, dtype: DTypeLike | None
     ) -> None:
         given = map(as_batch, (m,) if y is None else (m, y))
-        self.given = [as_real_batch(it) if it.dtype.kind == "O" else it for it in given]
+        self.given = [as_real_batch(batch) if batch.dtype.kind == "O" else batch for batch in given]
         self.tables = []
         for name, batch in zip("my", self.given, strict=False):
             if len(batch.shape) > 2:
@@ -42,7 +42,10 @@ class Variables:
         if self.for_numpy and any(batch.may_be_missing for batch in self.given):
             # NumPy would ignore the masks.
             self.tables, self.for_numpy = list(map(as_numeric_batch, self.tables)), False
-        self.rows, self.width = self.tables[0].shape[0], sum(it.shape[1] for it in self.tables)
+        self.rows, self.width = (
+            self.tables[0].shape[0],
+            sum(table.shape[1] for table in self.tables),
+        )
         self.is_empty = self.tables[0].shape[1] == 0
         if self.tables[-1].shape[0] != self.rows and not self.is_empty:
             raise ValueError(

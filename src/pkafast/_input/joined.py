@@ -65,7 +65,9 @@ def end_to_end(parts: list[Batch]) -> Batch:
     whole = JoinedBatch(parts, 0).describe_like(parts[0])
     whole.index_of = whole.frame_axis = None
     if all(part.frame_axis for part in parts):
-        whole.frame_axis = lambda axis: _joined_index([it.labels_along(axis) for it in parts], axis)
+        whole.frame_axis = lambda axis: _joined_index(
+            [part.labels_along(axis) for part in parts], axis
+        )
     return whole
 
 

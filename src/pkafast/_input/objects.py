@@ -14,7 +14,7 @@ from .views import MappedBatch
 
 class _UnboxedBatch(MappedBatch):
     def __init__(self, source: Batch, role: str, keeps_integers: bool = False) -> None:
-        super().__init__(source, lambda it: _unboxed(it, role, keeps_integers), np.float64)
+        super().__init__(source, lambda piece: _unboxed(piece, role, keeps_integers), np.float64)
         self._role = role
 
     def with_whole_integers(self) -> Batch:

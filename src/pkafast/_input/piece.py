@@ -35,8 +35,8 @@ class Piece(NamedTuple):
     def part(self, region: Region) -> Piece:
         """Return views of a region of this piece."""
         weights, hidden, shown = (
-            None if it is None else crop(it, region)
-            for it in (self.weights, self.hidden, self.shown)
+            None if companion is None else crop(companion, region)
+            for companion in (self.weights, self.hidden, self.shown)
         )
         bitmap = self.bitmap and (self.bitmap[0], self.bitmap[1] + region[0].start)
         return Piece(crop(self.values, region), weights, hidden, shown, bitmap, self.omit_nan)

@@ -49,9 +49,11 @@ def widest_needed(items: Any, keeps_integers: bool = False) -> Array:
     values = np.asarray(items)
     if values.dtype.kind == "O" or (values.dtype == np.float64 and np.any(np.abs(values) >= 2**53)):
         exact = [*map(_for_long_double, np.array(items, object).flat)]
-        if any(isinstance(it, int) and abs(it) >= 2**1024 for it in exact):
+        if any(isinstance(number, int) and abs(number) >= 2**1024 for number in exact):
             raise ValueError("an integer is too large for float64")
         if keeps_integers:
-            exact = [it if isinstance(it, int) else np.longdouble(it) for it in exact]
+            exact = [
+                number if isinstance(number, int) else np.longdouble(number) for number in exact
+            ]
         return np.array(exact, object if keeps_integers else np.longdouble).reshape(values.shape)
     return values

@@ -37,7 +37,8 @@ def heading_of_prior(count: Batch, mean: Batch, spread: Batch) -> Heading:
     if None not in (mean.unit, spread.unit):
         # The variance of temperatures is in a unit of differences.
         ours, theirs = (
-            unit_name(it).replace("Δ", "").replace("°", "Δ°") for it in (mean.unit**2, spread.unit)
+            unit_name(unit).replace("Δ", "").replace("°", "Δ°")
+            for unit in (mean.unit**2, spread.unit)
         )
         if not are_one_unit(ours, theirs):
             raise ValueError(f"the prior's variance must be in {ours!r}, not in {theirs!r}")

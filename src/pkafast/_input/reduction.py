@@ -55,7 +55,9 @@ class Reduction:
     @property
     def cuts(self) -> list[Cuts]:
         """Where the values, the weights or the mask must be cut."""
-        return [cuts for it in (self.batch, self.weights, self.where) if it for cuts in it.cuts]
+        return [
+            cuts for batch in (self.batch, self.weights, self.where) if batch for cuts in batch.cuts
+        ]
 
     def read(self, region: Region) -> Piece:
         """Return a region that straddles none of the cuts."""

@@ -93,8 +93,10 @@ def in_step(inputs: dict[str, Input]) -> Iterator[dict[str, Batch]]:
             return False
         return not source.shape or (role in ("weights", "where") and source.shape[0] == 1)
 
-    shared = {role: first_batch(it) for role, it in inputs.items() if is_shared(role, it)}
-    cursors = {role: _Cursor(it) for role, it in inputs.items() if role not in shared}
+    shared = {
+        role: first_batch(source) for role, source in inputs.items() if is_shared(role, source)
+    }
+    cursors = {role: _Cursor(source) for role, source in inputs.items() if role not in shared}
     while True:
         at_hand = {role: cursor.rows_at_hand() for role, cursor in cursors.items()}
         counts = [rows for rows in at_hand.values() if rows is not None]

@@ -16,7 +16,9 @@ def unit_name(unit: Any) -> str:
 
 def units_of(**batches: Any) -> Units:
     """Return the units of those batches that have one, by role."""
-    found = [(role, it.unit) for role, it in batches.items() if it and it.unit is not None]
+    found = [
+        (role, batch.unit) for role, batch in batches.items() if batch and batch.unit is not None
+    ]
     return tuple(sorted((role, unit_name(unit)) for role, unit in found))
 
 

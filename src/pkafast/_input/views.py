@@ -152,7 +152,9 @@ class _Turned(Batch):
         lengths = dict(zip(axes, source.shape, strict=True))
         self.shape, self.dtype = (lengths.get(0, 1), lengths.get(1, 1)), source.dtype
         self.may_be_missing, self.unit = source.may_be_missing, source.unit
-        self.conflicts = tuple(it._replace(axis=axes[it.axis]) for it in source.conflicts)
+        self.conflicts = tuple(
+            conflict._replace(axis=axes[conflict.axis]) for conflict in source.conflicts
+        )
         self._source, self._axes = source, axes
 
     def with_whole_integers(self) -> Batch:

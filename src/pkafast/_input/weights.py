@@ -44,7 +44,7 @@ def aligned_where(where: Any, values: Batch) -> Batch | None:
         raise TypeError(f"where must be boolean, not {getattr(where, 'dtype', None)}")
     batch = without_missing(as_batch(where))
     if batch.dtype != bool:
-        batch = MappedBatch(batch, lambda it: Piece(it.values.astype(bool)), bool)
+        batch = MappedBatch(batch, lambda piece: Piece(piece.values.astype(bool)), bool)
     return broadcast_like_numpy(batch, values, "where")
 
 

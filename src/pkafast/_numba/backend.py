@@ -63,7 +63,7 @@ def summarize(piece: Piece, axes: int, layout: Layout, scale: float, out: Array,
     """Write the states of a piece. Accumulators never ask for another layout or a scale."""
     out[...] = 0
     plain = not piece.omit_nan and all(
-        it is None for it in (piece.weights, piece.hidden, piece.shown, piece.bitmap)
+        array is None for array in (piece.weights, piece.hidden, piece.shown, piece.bitmap)
     )
     if plain and out.ndim == 1 and piece.values.flags.forc:
         piece, axes = Piece(piece.values.ravel("K")), 1

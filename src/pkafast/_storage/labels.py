@@ -23,7 +23,7 @@ def saved_labels(keys: list[Array], nesting: Nesting) -> tuple[dict[str, Any], d
 def restored_labels(settings: dict[str, Any], arrays: dict[str, Array], count: int) -> Labels:
     """Return `count` saved labels, after checking all but their order."""
     nesting = _checked_nesting(settings["nesting"], depth=32)
-    keys = [_key(it, arrays.get(f"key {k}"), count) for k, it in enumerate(settings["keys"])]
+    keys = [_key(key, arrays.get(f"key {k}"), count) for k, key in enumerate(settings["keys"])]
     if len(keys) != key_count(nesting):
         raise ValueError("the labels have the wrong number of keys")
     return Labels(tuple(keys), nesting)

@@ -34,7 +34,7 @@ def words_of(integers: Array) -> tuple[Array, int]:
     skipped = max(0, (bits & -bits).bit_length() - 1) // 64
     width = bits.bit_length() // 64 + 1 - skipped
     data = b"".join(
-        [(it >> 64 * skipped).to_bytes(8 * width, "little", signed=True) for it in items]
+        [(item >> 64 * skipped).to_bytes(8 * width, "little", signed=True) for item in items]
     )
     return np.frombuffer(data, "<u8").astype(np.uint64).reshape(*integers.shape, width), skipped
 
@@ -106,7 +106,9 @@ class ExactSummary(NamedTuple):
         return rest
 
     def _each(self, function: Callable[[int, int, int], Any], dtype: type) -> Array:
-        columns = [it.ravel().tolist() for it in (self.tally[:1], self.sums[:1], self.sums[1:])]
+        columns = [
+            array.ravel().tolist() for array in (self.tally[:1], self.sums[:1], self.sums[1:])
+        ]
         return np.fromiter(map(function, *columns), dtype).reshape(self.shape)
 
     def is_possible(self) -> bool:

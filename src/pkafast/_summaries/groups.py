@@ -63,7 +63,9 @@ def summarize_groups(
     refuse_bad_input(groups.finish(), nan_policy)
     if not len(groups):
         return None
-    return GroupSummary(labels.decode([groups.key(k) for k in range(labels.key_count)]), groups, row_shape)
+    return GroupSummary(
+        labels.decode([groups.key(k) for k in range(labels.key_count)]), groups, row_shape
+    )
 
 
 def _described(nesting: Nesting) -> str:
@@ -71,7 +73,9 @@ def _described(nesting: Nesting) -> str:
 
 
 def _raw(keys: Any) -> tuple[tuple[Any, None], ...]:
-    return tuple([(it.source if isinstance(it, Text) else it.view(np.int64), None) for it in keys])
+    return tuple(
+        [(key.source if isinstance(key, Text) else key.view(np.int64), None) for key in keys]
+    )
 
 
 class Groups:
@@ -147,7 +151,7 @@ class Groups:
             order[self.table.key(0).ranks()] = np.arange(len(order))
             self._order = order
         elif (known := len(self._order)) < len(self.table):
-            keys = [it.source.ranks() if isinstance(it, Text) else it for it in self._keys()]
+            keys = [key.source.ranks() if isinstance(key, Text) else key for key in self._keys()]
             # Starting from the old order leaves a stable sort little to do.
             order = np.concatenate([self._order, np.arange(known, len(self.table))])
             keys = [key[order] for key in keys] if known else keys

@@ -103,7 +103,7 @@ class MachineModel:
 
 def settled_from(outcomes: list[bool]) -> int:
     """Return the index from which all outcomes equal the last."""
-    return max((i + 1 for i, it in enumerate(outcomes) if it != outcomes[-1]), default=0)
+    return max((i + 1 for i, outcome in enumerate(outcomes) if outcome != outcomes[-1]), default=0)
 
 
 def training_jobs() -> list[Job]:
@@ -139,8 +139,8 @@ def fit(times: Mapping[Job, float], lanes: int) -> MachineModel:
         marks = [np.array([job[0] == routine for job in jobs]) for routine in routines]
         return (
             marks,
-            np.array([values_read(*it) for it in jobs]),
-            np.array([times[it] for it in jobs]),
+            np.array([values_read(*job) for job in jobs]),
+            np.array([times[job] for job in jobs]),
         )
 
     fixed, latency = {}, {}

@@ -68,7 +68,9 @@ def measure_in_turns(
     # The values do not affect the time, so a short random stretch is repeated.
     data = np.resize(np.random.default_rng(SEED).normal(size=min(longest, 1 << 16)), longest)
 
-    others = np.negative(data[: max([values_read(*it) for it in jobs if " " in it[0]], default=0)])
+    others = np.negative(
+        data[: max([values_read(*job) for job in jobs if " " in job[0]], default=0)]
+    )
 
     def sampler(algorithm: str, n1: int, n2: int) -> Callable[[], float]:
         def run(repeats: int) -> float:

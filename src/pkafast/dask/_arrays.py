@@ -53,8 +53,10 @@ def reduce_array(collection: Any, blank: Accumulator, options: dict[str, Any], f
 
     def leaf(index: tuple[int, ...]) -> Any:
         own = [
-            it[tuple(0 if axis in fit.stretched else index[axis] for axis in fit.follows)]
-            for it, fit in zip(others, fits.values(), strict=True)
+            argument_blocks[
+                tuple(0 if axis in fit.stretched else index[axis] for axis in fit.follows)
+            ]
+            for argument_blocks, fit in zip(others, fits.values(), strict=True)
         ]
         return dask.delayed(_tasks.summarize_block)(job, blocks[index], *own)
 
@@ -67,20 +69,26 @@ def reduce_array(collection: Any, blank: Accumulator, options: dict[str, Any], f
         places = (
             [chosen[axis]] if axis in chosen else range(n) for axis, n in enumerate(blocks.shape)
         )
-        return tree(_tasks.merge_cells, [leaf(it) for it in itertools.product(*places)], fan_in)
+        return tree(
+            _tasks.merge_cells, [leaf(index) for index in itertools.product(*places)], fan_in
+        )
 
     return assemble({}).state
 
 
 def _joint_blocks(*collections: Any) -> list[Any]:
     """Return the blocks of each array. Optimised one by one, each would rerun the shared tasks."""
-    keys = [list(dask.core.flatten(it.__dask_keys__())) for it in collections]
-    merged = graphs.HighLevelGraph.merge(*(it.__dask_graph__() for it in collections))
-    layer = f"blocks-{dask.base.tokenize(*(it.name for it in collections))}"
+    keys = [list(dask.core.flatten(collection.__dask_keys__())) for collection in collections]
+    merged = graphs.HighLevelGraph.merge(
+        *(collection.__dask_graph__() for collection in collections)
+    )
+    layer = f"blocks-{dask.base.tokenize(*(collection.name for collection in collections))}"
     graph = graphs.HighLevelGraph.from_collections(layer, arrays.optimize(merged, keys))
     return [
-        np.fromiter((Delayed(key, graph, layer=layer) for key in own), object).reshape(it.numblocks)
-        for own, it in zip(keys, collections, strict=True)
+        np.fromiter((Delayed(key, graph, layer=layer) for key in own), object).reshape(
+            collection.numblocks
+        )
+        for own, collection in zip(keys, collections, strict=True)
     ]
 
 

@@ -26,13 +26,15 @@ def joint_partitions(frame: Any, others: dict[str, Any]) -> tuple[list[Any], dic
     A task gives a tuple: the frame's partition, then each argument's.
     """
     collections = [frame, *others.values()]
-    plans = [it.lower_completely() for it in _on_one_trunk(collections)]
+    plans = [collection.lower_completely() for collection in _on_one_trunk(collections)]
     pairings = {}
     for name, plan in zip(others, plans[1:], strict=True):
         if plan.npartitions != plans[0].npartitions:
             raise unmatched(name, "have different numbers of partitions")
         pairings[name] = _pairing(name, plan, plans[0])
-    first, *rest = (type(it)(plan) for it, plan in zip(collections, plans, strict=True))
+    first, *rest = (
+        type(collection)(plan) for collection, plan in zip(collections, plans, strict=True)
+    )
     joint = first.map_partitions(
         _together, *rest, meta=frame._meta, enforce_metadata=False, clear_divisions=True
     )
@@ -59,28 +61,36 @@ def _is(step: Any, *kinds: str) -> bool:
 
 def _on_one_trunk(collections: list[Any]) -> list[Any]:
     """Return the expressions, with the frame that they all come from optimised once."""
-    roots = [it.expr for it in collections]
-    tips = {it._name: it for it in roots}
+    roots = [collection.expr for collection in collections]
+    tips = {root._name: root for root in roots}
     branches: list[Any] = []
-    below = functools.cache(lambda name: {it._name for it in tips[name].walk()} - {name})
+    below = functools.cache(
+        lambda name: {expression._name for expression in tips[name].walk()} - {name}
+    )
     while len(tips) > 1:
         # Step back from a tip that no other one depends on, if it works row by row.
-        free = (it for name, it in tips.items() if not any(name in below(other) for other in tips))
-        step = next((it for it in free if _is(it, "Elemwise", "Filter")), None)
+        free = (
+            tip for name, tip in tips.items() if not any(name in below(other) for other in tips)
+        )
+        step = next((name for name in free if _is(name, "Elemwise", "Filter")), None)
         if step is None:
             return roots
         branches.append(tips.pop(step._name))
-        tips |= {it._name: it for it in step.dependencies()}
+        tips |= {dependency._name: dependency for dependency in step.dependencies()}
 
     ((name, trunk),) = tips.items()
-    users = [it for it in branches if any(each._name == name for each in it.dependencies())]
+    users = [
+        branch for branch in branches if any(each._name == name for each in branch.dependencies())
+    ]
     narrowed = trunk
-    needs_all = any(it._name == name for it in roots) or trunk.ndim != 2
-    if not needs_all and all(_is(it, "Projection", "Index") for it in users):
-        wanted = {column for it in users if _is(it, "Projection") for column in it.columns}
-        narrowed = trunk[[it for it in dict.fromkeys(trunk.columns) if it in wanted]]
+    needs_all = any(root._name == name for root in roots) or trunk.ndim != 2
+    if not needs_all and all(_is(user, "Projection", "Index") for user in users):
+        wanted = {column for user in users if _is(user, "Projection") for column in user.columns}
+        narrowed = trunk[[column for column in dict.fromkeys(trunk.columns) if column in wanted]]
     optimised = narrowed.optimize()
-    return [optimised if it._name == name else it.substitute(trunk, optimised) for it in roots]
+    return [
+        optimised if root._name == name else root.substitute(trunk, optimised) for root in roots
+    ]
 
 
 def _row_steps(plan: Any) -> Iterator[Any]:
@@ -96,8 +106,8 @@ def _row_steps(plan: Any) -> Iterator[Any]:
 
 
 def _unordered(steps: list[Any]) -> set[str]:
-    graphs = (it.__dask_graph__() for it in steps if _is(it, "FromGraph", "_DelayedExpr"))
-    return {it._name for it in steps if _is(it, *_UNORDERED)}.union(
+    graphs = (step.__dask_graph__() for step in steps if _is(step, "FromGraph", "_DelayedExpr"))
+    return {step._name for step in steps if _is(step, *_UNORDERED)}.union(
         *map(unordered_shuffles, graphs)
     )
 
@@ -111,12 +121,12 @@ def _renumbers(step: Any) -> bool:
 
 
 def _pairing(name: str, plan: Any, values: Any) -> Pairing:
-    sides = [list(_row_steps(it)) for it in (plan, values)]
+    sides = [list(_row_steps(expression)) for expression in (plan, values)]
     if _unordered(sides[0]) != _unordered(sides[1]):
         for root, steps in zip((plan, values), sides, strict=True):
             names = getattr(root._meta, "index", root._meta).names
-            if all(it is None for it in names) and any(map(_renumbers, steps)):
+            if all(name is None for name in names) and any(map(_renumbers, steps)):
                 raise unmatched(name, "were shuffled separately, and then lost their index")
         return Pairing.UNIQUE_INDEX
-    own, theirs = ({it._name for it in steps if _is(it, *_MOVING)} for steps in sides)
+    own, theirs = ({step._name for step in steps if _is(step, *_MOVING)} for steps in sides)
     return Pairing.POSITION if own == theirs else Pairing.SAME_INDEX

@@ -100,14 +100,14 @@ def merge_states(first: Any, *others: Any) -> Any:
 
 def merge_cells(*parts: Cells) -> Cells:
     """Return the state of blocks that share their cells."""
-    return Cells(merge_states(*(it.state for it in parts)), parts[0].shape)
+    return Cells(merge_states(*(part.state for part in parts)), parts[0].shape)
 
 
 def join_cells(axis: int, *parts: Cells) -> Cells:
     """Return one state with the cells of several, laid along a kept axis."""
     if len(parts) == 1:
         return parts[0]
-    first, *others = (it.state for it in parts)
+    first, *others = (part.state for part in parts)
     shape = list(parts[0].shape)
-    shape[axis] = sum(it.shape[axis] for it in parts)
-    return Cells(first._joined(others, axis, [it.shape for it in parts]), tuple(shape))
+    shape[axis] = sum(part.shape[axis] for part in parts)
+    return Cells(first._joined(others, axis, [part.shape for part in parts]), tuple(shape))

@@ -39,14 +39,18 @@ def _fingerprint(part: object) -> object:
     """Return what tells most functions apart, and survives a trip to another process."""
     if isinstance(part, functools.partial):
         keywords = itertools.chain.from_iterable(sorted(part.keywords.items()))
-        return [_fingerprint(it) for it in (part.func, *part.args, *keywords)]
+        return [_fingerprint(member) for member in (part.func, *part.args, *keywords)]
     if not callable(part):
         return np.asarray(part).tolist() if isinstance(part, _PLAIN_DATA) else type(part)
     if not (code := getattr(part, "__code__", None)):
         return type(part), getattr(part, "__name__", None)
     closed = [cell.cell_contents for cell in getattr(part, "__closure__", None) or ()]
     data = [*code.co_consts, *(getattr(part, "__defaults__", None) or ()), *closed]
-    return code.co_code, code.co_names, [repr(it) for it in data if isinstance(it, _PLAIN_DATA)]
+    return (
+        code.co_code,
+        code.co_names,
+        [repr(datum) for datum in data if isinstance(datum, _PLAIN_DATA)],
+    )
 
 
 class Decomposition(Accumulator, kind="Decomposition"):
@@ -104,7 +108,10 @@ class Decomposition(Accumulator, kind="Decomposition"):
         if f1.shape != f2.shape:
             raise ValueError(f"f gave shape {f2.shape}, but shape {f1.shape} before")
         _, *coefficients, g = self._functions()
-        a, b = (it(n1, n2) if callable(it) else it for it in coefficients)
+        a, b = (
+            coefficient(n1, n2) if callable(coefficient) else coefficient
+            for coefficient in coefficients
+        )
         rest = np.asarray(g(f1.copy(), f2.copy(), n1, n2)) if g else 0
         value = np.asarray(np.multiply(a, f1) + np.multiply(b, f2) + rest, np.float64)
         if value.shape != f1.shape:

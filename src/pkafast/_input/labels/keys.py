@@ -277,7 +277,7 @@ class RowLabels:
         """Where the rows must be cut."""
         return [
             (range(0, self._rows, _ROWS_AT_ONCE),),
-            *(it for key in self._keys for it in key.cuts),
+            *(cut for key in self._keys for cut in key.cuts),
         ]
 
     def raw(self, rows: slice) -> tuple[Raw, ...]:

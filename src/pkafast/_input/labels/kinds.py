@@ -43,7 +43,7 @@ class Labels(NamedTuple):
     @classmethod
     def of_members(cls, members: Sequence[Labels], unit: str | None = None) -> Labels:
         """Return the tuples of several members. One member alone stays as it is."""
-        units = (*([unit] if unit else []), *(name for it in members for name in it.units))
+        units = (*([unit] if unit else []), *(name for member in members for name in member.units))
         if len(members) == 1:
             return members[0]._replace(units=units)
         keys = tuple(key for member in members for key in member.keys)
@@ -59,7 +59,7 @@ def _assembled(nesting: Nesting, keys: Iterator[Key]) -> Array:
         key = next(keys)
         return key.source.as_objects() if isinstance(key, Text) else key
     members = [_assembled(member, keys) for member in nesting]
-    items = [list(it) if it.dtype.kind in "Mm" else it.tolist() for it in members]
+    items = [list(member) if member.dtype.kind in "Mm" else member.tolist() for member in members]
     return np.fromiter(zip(*items, strict=True), object, len(members[0]))
 
 

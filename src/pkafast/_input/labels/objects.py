@@ -84,7 +84,9 @@ def labels_of_objects(items: list[Any]) -> Labels:
             raise TypeError(
                 f"labels that are tuples must have one length, not {[length, *lengths]}"
             )
-        return Labels.of_members([labels_of_objects(list(it)) for it in zip(*items, strict=True)])
+        return Labels.of_members(
+            [labels_of_objects(list(member)) for member in zip(*items, strict=True)]
+        )
     if family == "bins":
         side, *sides = sorted({item.closed for item in items})
         if sides:

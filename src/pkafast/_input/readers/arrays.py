@@ -52,7 +52,9 @@ def _widened(narrow: Batch) -> Batch:
     """Every type of ml_dtypes fits in one of NumPy's."""
     name = narrow.dtype.name
     wider = np.int8 if "int" in name else np.complex64 if "complex" in name else np.float32
-    return MappedBatch(narrow, lambda it: it._replace(values=it.values.astype(wider)), wider)
+    return MappedBatch(
+        narrow, lambda piece: piece._replace(values=piece.values.astype(wider)), wider
+    )
 
 
 def is_scalar(kind: type) -> bool:

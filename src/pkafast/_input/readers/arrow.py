@@ -77,7 +77,9 @@ def from_columns(columns: _core.Columns, names: Any = None) -> Batch:
     if readable and row_shape and batch.dtype.kind != "O" and not code.startswith("t"):
         return _with_more_axes(batch, row_shape, metadata)
     if readable and not row_shape and code.startswith("t"):
-        batch.coding = Coding(ColumnsBatch(columns), None, lambda it: _times(it, code, metadata))
+        batch.coding = Coding(
+            ColumnsBatch(columns), None, lambda piece: _times(piece, code, metadata)
+        )
     elif columns.holds_plain_text():
         batch.arrow_text = columns
     if not readable or row_shape or batch.coding:

@@ -21,7 +21,7 @@ def from_xarray(data: Any, read: Callable[[Any], Batch]) -> Batch:
     if variable.chunks is None and not getattr(variable, "_in_memory", True):
         chunks = variable.encoding.get("preferred_chunks", {})
         grain = tuple(chunks.get(dim, 1) for dim in variable.dims)
-        batch: Batch = StoredBatch(variable.shape, grain, lambda it: read(variable[it].data))
+        batch: Batch = StoredBatch(variable.shape, grain, lambda piece: read(variable[piece].data))
     else:
         batch = read(variable.data)
     if batch.dtype.kind in "fcOm":
