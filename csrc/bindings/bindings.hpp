@@ -28,6 +28,7 @@ void register_group_table(py::module_& module);
 void register_report(py::module_& module);
 void register_residuals(py::module_& module);
 void register_exact(py::module_& module);
+void register_standardize(py::module_& module);
 void register_moving(py::module_& module);
 void register_window_queue(py::module_& module);
 void register_sparse(py::module_& module);

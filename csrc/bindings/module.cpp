@@ -15,6 +15,7 @@ PYBIND11_MODULE(_core, module) {
   pkafast::register_report(module);
   pkafast::register_residuals(module);
   pkafast::register_exact(module);
+  pkafast::register_standardize(module);
   pkafast::register_moving(module);
   pkafast::register_window_queue(module);
   pkafast::register_sparse(module);

@@ -4,6 +4,7 @@
 #include "exact/exact.hpp"
 #include "pairs/pairs.hpp"
 #include "plan/plan.hpp"
+#include "states/scaling.hpp"
 #include "tables/pushes.hpp"
 #include "tables/table.hpp"
 #include "windows/windows.hpp"
@@ -63,6 +64,8 @@ struct Kernels {
   void (*merge_pairs)(double* target, const double* source, Index cells);
   void (*add_exactly)(const ColumnGroup& group, Index first, Index last, Index column, Index width,
                       ExactSums* sums, Index spacing);
+  // See states/standardize.hpp.
+  void (*standardize)(const Scaling& job);
 };
 
 extern const Kernels baseline_kernels, avx2_kernels, avx512_kernels;

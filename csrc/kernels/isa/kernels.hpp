@@ -11,6 +11,7 @@
 #include "simd/probes.hpp"
 #include "simd/summation.hpp"
 #include "states/cell_arrays.hpp"
+#include "states/standardize.hpp"
 #include "tables/covariance.hpp"
 #include "tables/push_rows.hpp"
 #include "tables/residuals.hpp"
@@ -84,7 +85,8 @@ constexpr Kernels make_table(const char* isa) {
           fade_in_lanes,
           fold_gappy_rows,
           merge_states<Pair<Vec>>,
-          add_exactly};
+          add_exactly,
+          standardize};
 }
 
 }  // namespace
