@@ -16,8 +16,7 @@ for step in range(300):
     noise = rng.normal(size=(64, 3))
     batch, targets = offsets + scales * noise, noise @ true_slopes
 
-    features.update(batch)
-    normalised = (batch - features.mean()) / features.std()
+    normalised = features.update(batch).standardize(batch)
     predictions = normalised @ slopes
     slopes -= 0.1 * normalised.T @ (predictions - targets) / len(batch)
     if step >= 200:

@@ -1,4 +1,4 @@
-"""What all accumulators share: merging, copying, comparing, pickling and saving."""
+"""What all accumulators share: merging, copying, comparing, saving and showing."""
 
 from __future__ import annotations
 
@@ -11,11 +11,14 @@ from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
+from .._input.arguments import finite_number
 from .._input.batch import Batch
 from .._input.heading import BLANK, Heading
 from .._input.piece import Array, Piece
 from .._input.sources import open_values
 from .._input.streams import Input, Stream, in_step
+from .._results import display, export
+from .._results.table import Table
 from .._storage.files import Path, read_checked, write_atomically
 from .._storage.format import Record, decode, encode
 from .common import saved_heading
@@ -38,13 +41,15 @@ _KINDS: dict[str, type[Accumulator]] = {}
 
 
 class Accumulator(ABC):
-    """A subclass names its `kind`, and says how to take, export, restore and absorb."""
+    """A subclass names its `kind`, and says how to update, export, restore, merge and show."""
 
     _kind: str
     _heading: Heading = BLANK
+    _default_ddof = 0
     __hash__ = None  # type: ignore[assignment]
 
     def __init_subclass__(cls, kind: str | None = None) -> None:
+        super().__init_subclass__()
         if kind is not None:
             cls._kind = kind
             _KINDS[kind] = cls
@@ -69,10 +74,18 @@ class Accumulator(ABC):
     def _empty_twin(self) -> Accumulator:
         """Return an empty accumulator with the same settings."""
 
+    @abstractmethod
+    def _table(self, ddof: float) -> Table:
+        """Return every statistic that is kept. The lock is held."""
+
+    @abstractmethod
+    def _facts(self) -> str:
+        """Return what the first line of the repr says."""
+
     def _update_with_inputs(
         self, weights: Any = None, prepare: Callable[[Batches], Batches] = dict, **inputs: Input
     ) -> Self:
-        """Give `_update_with_batches` the inputs: at once, or a part at a time if any is a stream."""
+        """Take in the inputs: at once, or a part at a time if any is a stream."""
         if weights is not None:
             inputs["weights"] = open_values(weights)
         if not any(isinstance(source, Stream) for source in inputs.values()):
@@ -172,6 +185,44 @@ class Accumulator(ABC):
         2
         """
         write_atomically(path, self.to_bytes())
+
+    def _results(self, ddof: float | None) -> Table:
+        with STATE_LOCK:
+            return self._table(finite_number("ddof", self._default_ddof if ddof is None else ddof))
+
+    def to_dict(self, *, ddof: float | None = None) -> dict[str, list[Any]]:
+        """Return lists with a row for each cell, group or pair: its labels, count and statistics.
+
+        The values are fit for `json.dumps`, so times are ISO 8601 text. `ddof` defaults to that of
+        the accumulator's own methods.
+
+        >>> pk.Grouped().update([1, 5], ["a", "a"]).to_dict()
+        {'label': ['a'], 'count': [2], 'mean': [3.0], 'var': [4.0], 'std': [2.0]}
+        """
+        return export.to_dict(self._results(ddof))
+
+    def to_pandas(self, *, ddof: float | None = None) -> Any:
+        """Return the same as a DataFrame, indexed by the labels and the column names.
+
+        >>> print(pk.Grouped().update([1, 5], ["a", "a"]).to_pandas(ddof=1).loc["a", "var"])
+        8.0
+        """
+        return export.to_pandas(self._results(ddof))
+
+    def _preview(self) -> Table:
+        """Return the table to show. The lock is held."""
+        return self._table(float(self._default_ddof))
+
+    def _title(self) -> str:
+        return f"<{type(self).__name__}: {self._facts()}>"
+
+    def __repr__(self) -> str:
+        with STATE_LOCK:
+            return display.as_text(self._title(), self._preview())
+
+    def _repr_html_(self) -> str:
+        with STATE_LOCK:
+            return display.as_html(self._title(), self._preview())
 
     def __add__(self, other: Self) -> Self:
         return self.copy().merge(other) if isinstance(other, Accumulator) else NotImplemented

@@ -41,6 +41,20 @@ def is_weightless(part: MomentSummary, weights: object) -> bool:
     return weights is not None and not part.weight().any()
 
 
+def explain_data_as_setting(owner: object, first: Any, error: Exception) -> Exception:
+    """Return the error for a bad setting, which says what to do if data was given in its place."""
+    is_axes = isinstance(first, tuple) and all(isinstance(item, int | str) for item in first)
+    if (
+        isinstance(first, str | bytes)
+        or is_axes
+        or not hasattr(first, "__iter__")
+        or getattr(first, "ndim", 1) == 0
+    ):
+        return error
+    name, kind = type(owner).__name__, ValueError if isinstance(error, ValueError) else TypeError
+    return kind(f"{name} takes settings, and data goes to its update method: {str(error)[:120]}")
+
+
 def require_same(what: str, ours: object, theirs: object) -> None:
     """Refuse to merge accumulators that differ in `what`."""
     if ours != theirs:
@@ -50,7 +64,10 @@ def require_same(what: str, ours: object, theirs: object) -> None:
 def require_same_shape(new: Shape, so_far: Shape) -> None:
     """Refuse cells that are not those kept so far."""
     if new != so_far:
-        raise ValueError(f"the new data keeps shape {new}, but the data so far kept shape {so_far}")
+        advice = ": for one observation, use push" if len(new) < len(so_far) else ""
+        raise ValueError(
+            f"the new data keeps shape {new}, but the data so far kept shape {so_far}{advice}"
+        )
 
 
 def require_kept_dims(reduction: Reduction, heading: Heading) -> None:

@@ -21,20 +21,31 @@ from .._input.arguments import (
 )
 from .._input.batch import Batch
 from .._input.heading import Heading
+from .._input.joined import StackedBatch
 from .._input.piece import Array, Piece
 from .._input.priors import checked_covariance_prior, heading_of_prior
 from .._input.sources import as_batch, as_real_batch, open_values
 from .._input.weights import is_blank, row_weights
+from .._results.display import readable
+from .._results.table import Table, keys_of_cells
 from .._summaries.covariance import CovarianceSummary
 from .._summaries.moments import Layout, MomentSummary
 from .._summaries.pairs import PairSummary, extent_of, summarize_pairs, summarize_unless_gappy
 from .._summaries.rows import summarize_rows
 from .base import STATE_LOCK, Accumulator
-from .common import heading_of_rows, is_weightless, require_same, restored_heading, restored_summary
+from .common import (
+    explain_data_as_setting,
+    heading_of_rows,
+    is_weightless,
+    require_same,
+    restored_heading,
+    restored_summary,
+)
 
 if TYPE_CHECKING:
     from typing_extensions import Self
 
+_COLUMNS_SHOWN = 6
 RowPolicy = NanPolicy | Literal["pairwise"]
 
 
@@ -53,8 +64,13 @@ class Covariance(Accumulator, kind="Covariance"):
            [11., 19.]])
     """
 
+    _default_ddof = 1
+
     def __init__(self, nan_policy: RowPolicy = "propagate") -> None:
-        self._configure(nan_policy)
+        try:
+            self._configure(nan_policy)
+        except (TypeError, ValueError) as error:
+            raise explain_data_as_setting(self, nan_policy, error) from None
 
     def _configure(self, nan_policy: RowPolicy) -> None:
         choices = ("propagate", "omit", "raise", "pairwise")
@@ -107,6 +123,20 @@ class Covariance(Accumulator, kind="Covariance"):
             return self
         return self._update_with_inputs(weights, values=values)
 
+    def push(self, row: ArrayLike) -> Self:
+        """Take in one row, and return this accumulator.
+
+        >>> print(pk.Covariance().push([1, 2]).push([3, 6]).cov()[0, 1])
+        4.0
+        """
+        if type(row) is np.ndarray and row.ndim == 1 and self._try_native_update(row[None], None):
+            return self
+        values = as_real_batch(row)
+        if len(values.shape) != 1:
+            raise ValueError(f"push takes one row, not shape {values.shape}: use update")
+        self._update_with_batches(StackedBatch([values]))
+        return self
+
     def _try_native_update(self, rows: Any, weights: Any) -> bool:
         policy = self._nan_policy
         if policy == "pairwise":
@@ -123,7 +153,8 @@ class Covariance(Accumulator, kind="Covariance"):
         if is_blank(batch, weights):
             return
         if len(batch.shape) != 2 or batch.shape[1] == 0:
-            raise ValueError(f"X must have shape (rows, columns), not {batch.shape}")
+            advice = ": for one row, use push" if len(batch.shape) == 1 else ""
+            raise ValueError(f"X must have shape (rows, columns), not {batch.shape}{advice}")
         heading = heading_of_rows(batch, weights=weights)
         self._check_fit(batch.shape[1], heading)
         weights = row_weights(weights, batch.shape[0])
@@ -286,11 +317,29 @@ class Covariance(Accumulator, kind="Covariance"):
         self._heading = restored_heading(settings, width)
         self._state = CovarianceSummary(columns, cross)
 
-    def __repr__(self) -> str:
-        columns = list(self.names or ()) or self._width
-        count = (
-            f"count up to {self.count.max(initial=0)}"
-            if self._is_pairwise
-            else f"count={self.count}"
-        )
-        return f"<{type(self).__name__}: {count}, columns={columns}>"
+    def _table(self, ddof: float) -> Table:
+        ((name, labels),) = keys = keys_of_cells(self._heading, (self._width,))[0]
+        statistics = {
+            "count": self.count,
+            "mean": self.mean()[:, None],
+            "cov": self.cov(ddof),
+            "corr": self.corr(),
+        }
+        return Table([keys, [(f"other_{name}", labels)]], [*statistics.items()])
+
+    def _preview(self) -> Table:
+        """Return the corner of the matrix, since the whole may take gigabytes."""
+        corner, width = self._empty_twin(), min(self._width, _COLUMNS_SHOWN)
+        corner._state = self._state.first_columns(width)
+        corner._gappy = self._gappy and self._gappy.first_columns(width)
+        ((name, labels),) = keys_of_cells(self._heading, (self._width,))[0]
+        statistics: list[tuple[str, Any]] = [("mean", corner.mean())]
+        statistics += zip([f"cov({label})" for label in labels[:width]], corner.cov(), strict=True)
+        statistics += [("...", "...")] * (width < self._width)
+        return Table([[(name, labels[:width])]], statistics)
+
+    def _facts(self) -> str:
+        names = self.names if self.names and self._width <= _COLUMNS_SHOWN else None
+        most, _ = extent_of(self._state, self._gappy)
+        count = f"count up to {most}" if self._is_pairwise else f"count={most}"
+        return f"{count}, columns={[*map(readable, names)] if names else self._width}"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Generic, cast, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,11 +23,19 @@ from .._input.reduction import Reduction, reduces_rows
 from .._input.sources import as_real_batch, open_values
 from .._input.streams import Stream, whole_batch
 from .._input.weights import is_blank
+from .._results.table import Table, keys_of_cells
 from .._summaries.exact import NANS, ExactSummary, integers_of, words_of
 from .._summaries.sum_exactly import in_units, sum_exactly
 from .._summaries.summarize import refuse_bad_input
 from .base import STATE_LOCK, Accumulator
-from .common import require_kept_dims, require_same, require_same_shape, restored_heading
+from .common import (
+    explain_data_as_setting,
+    require_kept_dims,
+    require_same,
+    require_same_shape,
+    restored_heading,
+)
+from .results import Axes, Value, count_property
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -37,7 +45,7 @@ _SUMS = ("sum", "squares")
 _LONGEST_SUM = max(_core.EXACT_BYTES) // 8 + 1
 
 
-class Exact(Accumulator, kind="Exact"):
+class Exact(Accumulator, Generic[Value], kind="Exact"):
     """Keeps the sum of the values and of their squares exactly, and rounds only each result.
 
     The same values give the same saved bytes in any order and split, on any CPU, and `remove` takes
@@ -48,8 +56,19 @@ class Exact(Accumulator, kind="Exact"):
     0.0
     """
 
+    @overload
+    def __init__(
+        self: Exact[float], axis: None = None, nan_policy: NanPolicy = "propagate"
+    ) -> None: ...
+    @overload
+    def __init__(self: Exact[Array], axis: Axes, nan_policy: NanPolicy = "propagate") -> None: ...
+    @overload
+    def __init__(self: Exact[Any], axis: Axis, nan_policy: NanPolicy = "propagate") -> None: ...
     def __init__(self, axis: Axis = None, nan_policy: NanPolicy = "propagate") -> None:
-        self._configure(axis, nan_policy)
+        try:
+            self._configure(axis, nan_policy)
+        except (TypeError, ValueError) as error:
+            raise explain_data_as_setting(self, axis, error) from None
 
     def _configure(self, axis: Any, nan_policy: NanPolicy) -> None:
         self._axis, self._nan_policy = checked_axes(axis), checked_nan_policy(nan_policy)
@@ -110,7 +129,7 @@ class Exact(Accumulator, kind="Exact"):
     def __sub__(self, other: Self) -> Self:
         return self.copy().__isub__(other)
 
-    def _subtract(self, other: Exact) -> None:
+    def _subtract(self, other: Exact[Any]) -> None:
         require_same("axis", self._axis, other._axis)
         with STATE_LOCK:
             if other._state is None:
@@ -149,7 +168,7 @@ class Exact(Accumulator, kind="Exact"):
     def _read(self) -> ExactSummary:
         return self._state or ExactSummary.empty(())
 
-    @property
+    @count_property
     def count(self) -> Any:
         """How many observations there are: an int, or an array for the kept shape.
 
@@ -159,31 +178,31 @@ class Exact(Accumulator, kind="Exact"):
         counts = self._read().counts()
         return counts if counts.ndim else int(counts)
 
-    def mean(self) -> Any:
+    def mean(self) -> Value:
         """Return the mean, correctly rounded.
 
         >>> print(pk.Exact().update([0.1] * 10).mean())
         0.1
         """
-        return self._read().mean()[()]
+        return cast(Value, self._read().mean()[()])
 
-    def var(self, ddof: float = 0) -> Any:
+    def var(self, ddof: float = 0) -> Value:
         """Return the variance with divisor `count - ddof`, correctly rounded.
 
         >>> print(pk.Exact().update([1, 2, 6]).var(ddof=1))
         7.0
         """
-        return self._read().spread(finite_number("ddof", ddof), is_root=False)[()]
+        return cast(Value, self._read().spread(finite_number("ddof", ddof), is_root=False)[()])
 
-    def std(self, ddof: float = 0) -> Any:
+    def std(self, ddof: float = 0) -> Value:
         """Return the root of the exact variance, correctly rounded even if that overflows.
 
         >>> print(pk.Exact().update([-3e200, 3e200]).std())
         3e+200
         """
-        return self._read().spread(finite_number("ddof", ddof), is_root=True)[()]
+        return cast(Value, self._read().spread(finite_number("ddof", ddof), is_root=True)[()])
 
-    def _empty_twin(self) -> Exact:
+    def _empty_twin(self) -> Exact[Any]:
         return Exact(self._axis, self._nan_policy)
 
     def _merge_accumulator(self, other: Self) -> None:
@@ -220,10 +239,16 @@ class Exact(Accumulator, kind="Exact"):
             raise ValueError("no data has these sums")
         self._state = state
 
-    def __repr__(self) -> str:
+    def _table(self, ddof: float) -> Table:
+        state = self._read()
+        statistics = [("count", state.counts()), ("mean", state.mean())]
+        statistics += [(name, state.spread(ddof, is_root=name == "std")) for name in ("var", "std")]
+        return Table(keys_of_cells(self._heading, state.shape), statistics)
+
+    def _facts(self) -> str:
         state = self._read()
         if state.shape:
             facts = f"shape={state.shape}, count up to {state.counts().max()}"
         else:
             facts = f"count={state.counts()}, mean={state.mean()}, var={state.spread(0.0, False)}"
-        return f"<{type(self).__name__}: {facts}>"
+        return facts

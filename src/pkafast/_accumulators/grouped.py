@@ -14,15 +14,22 @@ from .._input.heading import BLANK, Heading
 from .._input.labels.keys import open_labels
 from .._input.labels.kinds import converted
 from .._input.labels.tables import key_names, split_table
-from .._input.piece import Array
+from .._input.piece import Array, Shape
 from .._input.sources import as_real_batch, open_input, open_values
+from .._results.table import Keys, keys_of_labels
 from .._storage.format import Record
 from .._storage.labels import restored_labels, saved_labels
 from .._summaries.anova import Anova, analyse
 from .._summaries.groups import Groups, GroupSummary, summarize_groups
 from .._summaries.moments import MAX_ORDER, Layout, MomentSummary
 from .base import STATE_LOCK
-from .common import heading_of_rows, require_same, restored_heading, restored_summary
+from .common import (
+    explain_data_as_setting,
+    heading_of_rows,
+    require_same,
+    restored_heading,
+    restored_summary,
+)
 from .statistics import MomentsAndExtrema
 
 if TYPE_CHECKING:
@@ -35,7 +42,7 @@ def require_labels(labels: Any, by: Any) -> None:
         raise TypeError("update needs either labels, or by to name a table's key columns")
 
 
-class Grouped(MomentsAndExtrema, kind="Grouped"):
+class Grouped(MomentsAndExtrema[Array], kind="Grouped"):
     """Keeps moments for each label. Every statistic has a row for each of `labels`, in that order.
 
     A label appears with its first observation, which may come in any batch. `order` and `extrema`
@@ -49,7 +56,10 @@ class Grouped(MomentsAndExtrema, kind="Grouped"):
     def __init__(
         self, order: int = 2, nan_policy: NanPolicy = "propagate", *, extrema: bool = False
     ) -> None:
-        self._layout = Layout(whole_number("order", order, 2, MAX_ORDER), bool(extrema))
+        try:
+            self._layout = Layout(whole_number("order", order, 2, MAX_ORDER), bool(extrema))
+        except (TypeError, ValueError) as error:
+            raise explain_data_as_setting(self, order, error) from None
         self._nan_policy = checked_nan_policy(nan_policy)
         self._heading = BLANK
         self._groups: Groups | None = None
@@ -144,6 +154,9 @@ class Grouped(MomentsAndExtrema, kind="Grouped"):
             result = statistic(self._read(), *arguments)
             return result.take(self._groups.order(), axis=0) if self._groups else result
 
+    def _keys(self, shape: Shape) -> list[Keys]:
+        return [keys_of_labels(self.labels, self._heading.key_names), *super()._keys(shape[1:])]
+
     def _sorted(self) -> MomentSummary:
         fields = self._read().fields
         return MomentSummary(
@@ -227,9 +240,9 @@ class Grouped(MomentsAndExtrema, kind="Grouped"):
         if not np.array_equal(self._groups.order(), np.arange(count)):
             raise ValueError("the labels are not sorted")
 
-    def __repr__(self) -> str:
+    def _facts(self) -> str:
         with STATE_LOCK:
             count, *row_shape = self._read().shape
         features = row_shape[0] if len(row_shape) == 1 else tuple(row_shape)
         facts = f"groups={count}{f', features={features}' if row_shape else ''}"
-        return f"<{type(self).__name__}: {facts}, order={self._layout.order}>"
+        return f"{facts}, order={self._layout.order}"

@@ -16,10 +16,17 @@ from .._input.sources import as_real_batch, open_values
 from .._input.units import require_one_unit
 from .._input.views import as_table
 from .._input.weights import row_weights
+from .._results.table import Table, keys_of_cells
 from .._summaries.moments import Layout, MomentSummary
 from .._summaries.residuals import RESIDUALS, TARGETS, summarize_residuals
 from .base import STATE_LOCK, Accumulator
-from .common import heading_of_rows, is_weightless, restored_heading, restored_summary
+from .common import (
+    explain_data_as_setting,
+    heading_of_rows,
+    is_weightless,
+    restored_heading,
+    restored_summary,
+)
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -48,7 +55,10 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
     """
 
     def __init__(self, nan_policy: NanPolicy = "propagate") -> None:
-        self._nan_policy = checked_nan_policy(nan_policy)
+        try:
+            self._nan_policy = checked_nan_policy(nan_policy)
+        except (TypeError, ValueError) as error:
+            raise explain_data_as_setting(self, nan_policy, error) from None
         # Cells are (residuals or targets, output). No outputs means that no data has come yet.
         self._summary = MomentSummary.empty(Layout(), (2, 0))
 
@@ -120,6 +130,16 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
         with np.errstate(over="ignore"):
             return np.where(np.isinf(bias), np.inf, summary.variance()[RESIDUALS] + bias * bias)
 
+    @staticmethod
+    def _root_mean_squares(summary: MomentSummary) -> Array:
+        return np.asarray(np.hypot(np.sqrt(summary.variance()), summary.mean())[RESIDUALS])
+
+    def _scores(self, summary: MomentSummary) -> Array:
+        error, spread = self._mean_squares(summary), summary.variance()[TARGETS]
+        with np.errstate(all="ignore"):
+            score = np.where(spread == 0, 1 - np.sign(error), 1 - error / spread)
+        return np.where(summary.count()[TARGETS] < 2, np.nan, score)
+
     @property
     def count(self) -> int:
         """How many pairs were taken in, for the output that has most.
@@ -152,8 +172,7 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
         >>> print(pk.MeanSquaredError().update([0, 0], [1, 7]).rmse())
         5.0
         """
-        summary = self._read()
-        return np.float64(np.hypot(np.sqrt(summary.variance()), summary.mean())[RESIDUALS].mean())
+        return np.float64(self._root_mean_squares(self._read()).mean())
 
     def bias(self) -> np.float64:
         """Return the mean of `y_pred - y_true`.
@@ -171,11 +190,7 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
         >>> print(pk.MeanSquaredError().update([0, 4], [1, 3]).r2())
         0.75
         """
-        summary = self._read()
-        error, spread = self._mean_squares(summary), summary.variance()[TARGETS]
-        with np.errstate(all="ignore"):
-            score = np.where(spread == 0, 1 - np.sign(error), 1 - error / spread)
-        return np.float64(np.where(summary.count()[TARGETS] < 2, np.nan, score).mean())
+        return np.float64(self._scores(self._read()).mean())
 
     def _empty_twin(self) -> MeanSquaredError:
         return MeanSquaredError(self._nan_policy)
@@ -193,5 +208,17 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
             raise ValueError("the moments have the wrong shape")
         self._heading = restored_heading(settings, self._summary.shape[1])
 
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__}: count={self.count}, mse={self.mse()}>"
+    def _table(self, ddof: float) -> Table:
+        summary = self._read()
+        outputs = summary.shape[1:] if summary.shape[1] > 1 or self.names else ()
+        statistics = {
+            "count": summary.count()[RESIDUALS],
+            "mse": self._mean_squares(summary),
+            "rmse": self._root_mean_squares(summary),
+            "bias": summary.mean()[RESIDUALS],
+            "r2": self._scores(summary),
+        }
+        return Table(keys_of_cells(self._heading, outputs), [*statistics.items()])
+
+    def _facts(self) -> str:
+        return f"count={self.count}, mse={self.mse()}"

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -22,18 +23,21 @@ from .._input.arguments import (
 )
 from .._input.batch import Batch
 from .._input.heading import BLANK, Heading
+from .._input.likeness import like
 from .._input.piece import Array
-from .._input.priors import checked_priors, heading_of_prior
+from .._input.priors import checked_priors, checked_total_weight, heading_of_prior
 from .._input.reduction import Reduction, reduces_rows
 from .._input.sources import as_batch, as_real_batch, open_values
 from .._input.streams import Stream, whole_batch
 from .._input.weights import is_blank, single_weight
 from .._shortcuts import add_method_shortcuts
-from .._summaries.moments import MAX_ORDER, Layout, MomentSummary
+from .._summaries.moments import COUNT, MAX_ORDER, Layout, MomentSummary
+from .._summaries.standardize import checked_out, standardize
 from .._summaries.summarize import summarize
 from .backends import Backend, kernels_of, numba_kernels
 from .base import STATE_LOCK
 from .common import (
+    explain_data_as_setting,
     is_weightless,
     require_kept_dims,
     require_same,
@@ -41,13 +45,14 @@ from .common import (
     restored_heading,
     restored_summary,
 )
+from .results import Axes, Value, overridable_property
 from .statistics import MomentsAndExtrema
 
 if TYPE_CHECKING:
     from typing_extensions import Self
 
 
-class Moments(MomentsAndExtrema, _core.MomentsBase, kind="Moments"):
+class Moments(MomentsAndExtrema[Value], _core.MomentsBase, kind="Moments"):
     """Keeps the mean and central moments of all data seen so far, without keeping the data.
 
     `axis=None` reduces each batch whole. An int or a tuple reduces those axes, which a DataArray
@@ -59,6 +64,33 @@ class Moments(MomentsAndExtrema, _core.MomentsBase, kind="Moments"):
     array([ 3., 20.])
     """
 
+    @overload
+    def __init__(
+        self: Moments[float],
+        axis: None = None,
+        order: int = 2,
+        extrema: bool = False,
+        nan_policy: NanPolicy = "propagate",
+        backend: Backend = "native",
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: Moments[Array],
+        axis: Axes,
+        order: int = 2,
+        extrema: bool = False,
+        nan_policy: NanPolicy = "propagate",
+        backend: Backend = "native",
+    ) -> None: ...
+    @overload
+    def __init__(
+        self: Moments[Any],
+        axis: Axis,
+        order: int = 2,
+        extrema: bool = False,
+        nan_policy: NanPolicy = "propagate",
+        backend: Backend = "native",
+    ) -> None: ...
     def __init__(
         self,
         axis: Axis = None,
@@ -67,7 +99,10 @@ class Moments(MomentsAndExtrema, _core.MomentsBase, kind="Moments"):
         nan_policy: NanPolicy = "propagate",
         backend: Backend = "native",
     ) -> None:
-        self._configure(axis, order, extrema, nan_policy, backend)
+        try:
+            self._configure(axis, order, extrema, nan_policy, backend)
+        except (TypeError, ValueError) as error:
+            raise explain_data_as_setting(self, axis, error) from None
         kernels_of(backend)  # a missing extra shows now; a saved state still opens without it
         self._adopt_summary(MomentSummary.empty(self._layout, ()) if axis is None else None)
 
@@ -91,6 +126,20 @@ class Moments(MomentsAndExtrema, _core.MomentsBase, kind="Moments"):
         fields = summary.fields if summary else None
         _core.attach(self, fields, self._layout, self._nan_policy, is_native)
 
+    @overload
+    @classmethod
+    def from_stats(
+        cls,
+        count: int,
+        mean: float,
+        var: float,
+        ddof: float = 0,
+        *,
+        nan_policy: NanPolicy = "propagate",
+        backend: Backend = "native",
+        weight: float | None = None,
+    ) -> Self: ...
+    @overload
     @classmethod
     def from_stats(
         cls,
@@ -101,19 +150,65 @@ class Moments(MomentsAndExtrema, _core.MomentsBase, kind="Moments"):
         *,
         nan_policy: NanPolicy = "propagate",
         backend: Backend = "native",
-    ) -> Self:
+        weight: ArrayLike | None = None,
+    ) -> Moments[Any]: ...
+    @classmethod
+    def from_stats(
+        cls,
+        count: ArrayLike,
+        mean: ArrayLike,
+        var: ArrayLike,
+        ddof: float = 0,
+        *,
+        nan_policy: NanPolicy = "propagate",
+        backend: Backend = "native",
+        weight: ArrayLike | None = None,
+    ) -> Moments[Any]:
         """Start from known statistics. Arrays describe columns, and make `axis` 0.
+
+        `weight` is a total weight other than the count, and `var` then has the divisor
+        `weight - ddof`. For `reliability=True`, the old weights count as equal.
 
         >>> print(pk.Moments.from_stats(count=2, mean=1.5, var=0.25).update([6, 7]).var())
         6.5
         """
         ddof = finite_number("ddof", ddof)
         counts, means, variances = map(as_batch, (count, mean, var))
-        summary = MomentSummary.of_prior(*checked_priors(counts, means, variances, ddof), ddof)
-        moments = cls(0 if summary.shape else None, nan_policy=nan_policy, backend=backend)
+        prior = checked_priors(counts, means, variances, ddof if weight is None else 0)
+        total = None if weight is None else checked_total_weight(weight, prior[0], ddof)
+        summary = MomentSummary.of_prior(*prior, ddof, total)
+        axis: Any = 0 if summary.shape else None
+        moments: Moments[Any] = cls(axis, nan_policy=nan_policy, backend=backend)
         moments._heading = heading_of_prior(counts, means, variances)
         moments._adopt_summary(summary)
         return moments
+
+    @overridable_property
+    def axis(self) -> int | str | tuple[int | str, ...] | None:
+        """The axis that is reduced, a tuple if there are several, or None for all.
+
+        >>> pk.Moments(axis=0).axis, pk.Moments(axis=(0, 2, 3)).axis
+        (0, (0, 2, 3))
+        """
+        return self._axis[0] if self._axis and len(self._axis) == 1 else self._axis
+
+    @overridable_property
+    def shape(self) -> tuple[int, ...] | None:
+        """The shape of each statistic, or None until a batch has fixed it.
+
+        >>> pk.Moments(axis=0).update(np.ones((5, 3))).shape
+        (3,)
+        """
+        return self._summary.shape if self._summary else None
+
+    @overridable_property
+    def order(self) -> int:
+        """The highest moment that is kept.
+
+        >>> pk.Moments(order=4).order
+        4
+        """
+        return self._layout.order
 
     def update(self, batch: ArrayLike, weights: ArrayLike | None = None) -> Self:
         """Take in a batch, and return this accumulator. Weights are frequencies.
@@ -238,8 +333,60 @@ class Moments(MomentsAndExtrema, _core.MomentsBase, kind="Moments"):
                 _core.decay(self._summary.fields, self._layout, factor)
         return self
 
-    def _empty_twin(self) -> Moments:
-        return Moments(self._axis, *self._layout, self._nan_policy, self._backend)
+    def standardize(
+        self, batch: ArrayLike, *, ddof: float = 0, eps: float = 0.0, out: Array | None = None
+    ) -> Any:
+        """Return `(batch - mean) / sqrt(var + eps)`, or only centre it where that divisor is 0.
+
+        The batch is shaped as for `update`, or is one observation as for `push`. float32 stays
+        float32, what is missing becomes NaN, and a pandas, Polars or xarray object keeps its
+        labels. `out` may be the batch itself. The accumulator does not change.
+
+        >>> pk.Moments(axis=0).update([[1, 7], [5, 7]]).standardize([[7, 8]])
+        array([[2., 1.]])
+        """
+        with STATE_LOCK:
+            summary = self._summary
+            if summary and out is None:
+                result = _core.try_standardize(summary.fields, batch, self._axis, ddof, eps)
+                if result is not None:
+                    return result
+            if summary is None or not summary.fields[COUNT, ...].view(np.int64).any():
+                raise ValueError("there is no data to standardize by: call update or push first")
+        ddof, values = finite_number("ddof", ddof), as_real_batch(batch)
+        if finite_number("eps", eps) < 0:
+            raise ValueError(f"eps must not be negative, not {eps}")
+        out = None if out is None else checked_out(out, values.shape)
+        reduction = self._lined_up(values, summary.shape)
+        with contextlib.ExitStack() as stack:
+            stack.enter_context(STATE_LOCK)
+            # A copy lets other threads go on, unless it would take much memory.
+            if summary.fields.nbytes < 1 << 20:
+                summary = summary.copy()
+                stack.close()
+            result = standardize(summary, reduction, ddof, float(eps), out)
+        return result if out is not None else like(result, batch) if result.ndim else result[()]
+
+    def _lined_up(self, values: Batch, shape: tuple[int, ...]) -> Reduction:
+        """Return a batch or one observation, after checking it against the data so far."""
+        rank = len(values.shape)
+        if self._axis is not None and rank not in (len(shape), len(shape) + len(self._axis)):
+            raise ValueError(
+                f"shape {values.shape} is neither a batch nor one observation of shape {shape}"
+            )
+        reduction = Reduction(values, () if rank == len(shape) else self._axis)
+        if reduction.kept_shape != shape:
+            raise ValueError(
+                f"the batch keeps shape {reduction.kept_shape}, but the statistics have {shape}"
+            )
+        self._heading.agreed(reduction.heading())
+        require_kept_dims(reduction, self._heading)
+        return reduction
+
+    def _empty_twin(self) -> Moments[Any]:
+        return Moments(
+            self._axis, self._layout.order, self._layout.extrema, self._nan_policy, self._backend
+        )
 
     def _merge_accumulator(self, other: Self) -> None:
         require_same("axis", self._axis, other._axis)
@@ -251,8 +398,8 @@ class Moments(MomentsAndExtrema, _core.MomentsBase, kind="Moments"):
             )
 
     def _joined(
-        self, others: Iterable[Moments], axis: int, shapes: Iterable[tuple[int, ...]]
-    ) -> Moments:
+        self, others: Iterable[Moments[Any]], axis: int, shapes: Iterable[tuple[int, ...]]
+    ) -> Moments[Any]:
         """Return these cells and then the others', along a kept axis. Each part has a shape."""
         parts = (self, *others)
         joined = next((part for part in parts if part._summary), self).copy()
@@ -287,7 +434,7 @@ class Moments(MomentsAndExtrema, _core.MomentsBase, kind="Moments"):
         self._heading = restored_heading(settings, None)
         self._adopt_summary(summary)
 
-    def __repr__(self) -> str:
+    def _facts(self) -> str:
         summary = self._read()
         if summary.shape:
             facts = f"shape={summary.shape}, count up to {summary.count().max(initial=0)}"
@@ -297,7 +444,7 @@ class Moments(MomentsAndExtrema, _core.MomentsBase, kind="Moments"):
             facts = f"axis={self._axis[0] if len(self._axis) == 1 else self._axis!r}, {facts}"
         if self._layout.order > 2:
             facts += f", order={self._layout.order}"
-        return f"<{type(self).__name__}: {facts}>"
+        return facts
 
 
 add_method_shortcuts(Moments, "update", "push", "decay", "mean", "var", "std")

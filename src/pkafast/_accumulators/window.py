@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,7 +26,8 @@ from .._shortcuts import add_method_shortcuts
 from .._storage.format import Record
 from .._summaries.moments import MAX_ORDER, Layout, MomentSummary
 from .base import STATE_LOCK
-from .common import require_same, restored_heading
+from .common import explain_data_as_setting, require_same, require_same_shape, restored_heading
+from .results import Value
 from .statistics import MomentStatistics
 
 if TYPE_CHECKING:
@@ -62,7 +63,7 @@ def _in_nanoseconds(times: Times) -> Array:
     return times.ticks * int(times.tick)
 
 
-class Window(MomentStatistics, _core.MomentsBase, kind="Window"):
+class Window(MomentStatistics[Value], _core.MomentsBase, kind="Window"):
     """Keeps the moments of the last `window` observations, or of those in a span of time.
 
     With `axis=None` every value is an observation. With an axis, each position along it is one, and
@@ -74,10 +75,17 @@ class Window(MomentStatistics, _core.MomentsBase, kind="Window"):
     3 3.0 7.0
     """
 
+    @overload
+    def __init__(self: Window[float], window: Any, axis: None = None, order: int = 2) -> None: ...
+    @overload
+    def __init__(self: Window[Array], window: Any, axis: int | str, order: int = 2) -> None: ...
     def __init__(self, window: Any, axis: int | str | None = None, order: int = 2) -> None:
         if window is None:
             raise TypeError("a Window needs a length: for all observations so far, use Moments")
-        self._configure(read_span("window", window), axis, order)
+        try:
+            self._configure(read_span("window", window), axis, order)
+        except (TypeError, ValueError) as error:
+            raise explain_data_as_setting(self, window, error) from None
 
     def _configure(self, span: Span, axis: Any, order: int) -> None:
         is_number = axis is not None and not isinstance(axis, str)
@@ -194,9 +202,7 @@ class Window(MomentStatistics, _core.MomentsBase, kind="Window"):
                     self._layout.order, summary.fields, span, is_timed, rows.clock == "numbers"
                 )
             elif rows.shape != summary.shape:
-                raise ValueError(
-                    f"the new rows have shape {rows.shape}, but those so far had {summary.shape}"
-                )
+                require_same_shape(rows.shape, summary.shape)
             elif rows.clock != self._clock:
                 raise ValueError(
                     f"the window has gone by {self._clock} so far, and cannot go by {rows.clock}: "
@@ -218,7 +224,7 @@ class Window(MomentStatistics, _core.MomentsBase, kind="Window"):
     def _read(self) -> MomentSummary:
         return self._summary.copy()  # the shortcut changes it under the GIL alone
 
-    def _empty_twin(self) -> Window:
+    def _empty_twin(self) -> Window[Any]:
         blank = Window.__new__(Window)
         blank._configure(self._span, self._axis, self._layout.order)
         blank._floor = () if self._queue is None else self._queue.latest()
@@ -281,13 +287,13 @@ class Window(MomentStatistics, _core.MomentsBase, kind="Window"):
         text = str(size if size.denominator == 1 else float(size))
         return f"'{text}s'" if self._span.is_duration else text
 
-    def __repr__(self) -> str:
+    def _facts(self) -> str:
         summary = self._read()
         if summary.shape:
             facts = f"shape={summary.shape}, count up to {summary.count().max()}"
         else:
             facts = f"count={summary.count()}, mean={summary.mean()}, var={summary.variance()}"
-        return f"<{type(self).__name__}: window={self._described()}, {facts}>"
+        return f"window={self._described()}, {facts}"
 
 
 add_method_shortcuts(Window, "mean", "var", "std")

@@ -27,6 +27,7 @@ from .numpy_conventions import (
     result_shape,
     warn_like_numpy,
 )
+from .signatures import typed_as_mean, typed_as_spread
 
 
 def _ddof(ddof: float, correction: float | None) -> float:
@@ -36,6 +37,7 @@ def _ddof(ddof: float, correction: float | None) -> float:
     return ddof if correction is None else correction
 
 
+@typed_as_mean
 @with_shortcut
 def mean(
     a: ArrayLike,
@@ -57,6 +59,7 @@ def mean(
     return reduce_like_numpy("mean", a, axis, dtype, out, keepdims, weights, where=where)
 
 
+@typed_as_spread
 @with_shortcut
 def var(
     a: ArrayLike,
@@ -86,6 +89,7 @@ def var(
     )
 
 
+@typed_as_spread
 @with_shortcut
 def std(
     a: ArrayLike,
@@ -111,6 +115,7 @@ def std(
     )
 
 
+@typed_as_mean
 @with_shortcut
 def nanmean(
     a: ArrayLike,
@@ -130,6 +135,7 @@ def nanmean(
     return reduce_like_numpy("nanmean", a, axis, dtype, out, keepdims, weights, where=where)
 
 
+@typed_as_spread
 @with_shortcut
 def nanvar(
     a: ArrayLike,
@@ -155,6 +161,7 @@ def nanvar(
     )
 
 
+@typed_as_spread
 @with_shortcut
 def nanstd(
     a: ArrayLike,

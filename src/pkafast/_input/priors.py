@@ -86,6 +86,21 @@ def checked_priors(count: Any, mean: Any, var: Any, ddof: float) -> tuple[Array,
     return counts, means, variances
 
 
+def checked_total_weight(weight: Any, counts: Array, ddof: float) -> Array:
+    """Return a possible total weight for each count."""
+    weights = as_numbers(weight, "the prior's weight").astype(np.float64)
+    if weights.shape not in ((), counts.shape):
+        raise ValueError(f"the prior's weight has shape {weights.shape}, not {counts.shape}")
+    weights = np.broadcast_to(weights, counts.shape)
+    if not np.where(counts > 0, (weights > 0) & (weights < np.inf), weights == 0).all():
+        raise ValueError(
+            "impossible prior: the weight must be finite and positive, or 0 for no data"
+        )
+    if np.any((counts > 1) & (weights <= ddof)):
+        raise ValueError(f"impossible prior: the weight must exceed ddof={ddof:g}")
+    return weights
+
+
 def _broadcast(count: Any, mean: Any, var: Any, scalar: bool) -> tuple[Array, ...]:
     counts = as_numbers(count, "the prior's count")
     means = as_numbers(mean, "the prior's mean").astype(np.float64)

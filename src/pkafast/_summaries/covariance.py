@@ -35,6 +35,12 @@ class CovarianceSummary(NamedTuple):
         """Return an independent copy."""
         return CovarianceSummary(self.columns.copy(), self.cross.copy())
 
+    def first_columns(self, count: int) -> CovarianceSummary:
+        """Return the summary of the first few columns alone."""
+        (width,), (i, j) = self.columns.shape, np.triu_indices(count, 1)
+        columns = MomentSummary(self.columns.fields[:, :count].copy(), Layout())
+        return CovarianceSummary(columns, self.cross.take(i * width - i * (i + 3) // 2 + j - 1, 1))
+
     def _matrix(self, scales: Array, divisor: float, limit: float, diagonal: Array) -> Array:
         matrix = self.cross if self.is_square else np.empty((len(scales), len(scales)))
         _core.unpack_comoments(self.cross, scales, divisor, limit, matrix)

@@ -46,13 +46,20 @@ class MomentSummary:
 
     @classmethod
     @_core.in_default_float_mode
-    def of_prior(cls, count: Array, mean: Array, variance: Array, ddof: float) -> MomentSummary:
-        """Return the summary of unweighted data with these statistics."""
+    def of_prior(
+        cls, count: Array, mean: Array, variance: Array, ddof: float, weight: Array | None = None
+    ) -> MomentSummary:
+        """Return the summary of equally weighted data with these statistics."""
         summary = cls.empty(Layout(), count.shape)
         fields = summary.fields
         fields.view(np.int64)[COUNT] = fields[WEIGHT] = fields[WEIGHT_SQUARES] = count
         with np.errstate(over="ignore"):
-            fields[MEAN], fields[SQUARES] = mean, variance * np.maximum(count - ddof, 0)
+            if weight is not None:
+                fields[WEIGHT], fields[WEIGHT_SQUARES] = (
+                    weight,
+                    weight * weight / np.maximum(count, 1),
+                )
+            fields[MEAN], fields[SQUARES] = mean, variance * np.maximum(fields[WEIGHT] - ddof, 0)
         return summary
 
     def copy(self) -> MomentSummary:

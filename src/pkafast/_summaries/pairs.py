@@ -49,6 +49,11 @@ class PairSummary(NamedTuple):
         """Return an independent copy."""
         return PairSummary(self.fields.copy())
 
+    def first_columns(self, count: int) -> PairSummary:
+        """Return the summary of the first few columns alone."""
+        width, (i, j) = math.isqrt(2 * self.fields.shape[1]), np.triu_indices(count)
+        return PairSummary(self.fields.take(i * width - i * (i + 1) // 2 + j, 1))
+
     def check(self, width: int) -> None:
         """Raise ValueError unless rows of this width could have led to these fields."""
         check_covariance_width(width, is_pairwise=True)

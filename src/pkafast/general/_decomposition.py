@@ -17,6 +17,7 @@ from .._input.batch import Batch
 from .._input.heading import BLANK, Heading
 from .._input.piece import Array
 from .._input.sources import as_real_batch, open_values
+from .._results.table import Table, keys_of_cells
 from ._examples import EXAMPLES
 
 if TYPE_CHECKING:
@@ -234,8 +235,15 @@ class Decomposition(Accumulator, kind="Decomposition"):
         own = {} if self._parts == EXAMPLES.get(self._name) else {"_parts": self._parts}
         return super()._unsaved() | own
 
-    def __repr__(self) -> str:
-        return f"<{type(self).__name__} {self._name!r}: count={self.count}, value={self.value()}>"
+    def _table(self, ddof: float) -> Table:
+        count, value = self._state
+        return Table(keys_of_cells(BLANK, value.shape), [("count", count), ("value", value)])
+
+    def _facts(self) -> str:
+        return f"count={self.count}, value={self.value()}"
+
+    def _title(self) -> str:
+        return f"<{type(self).__name__} {self._name!r}: {self._facts()}>"
 
 
 def _example(name: str) -> Decomposition:
