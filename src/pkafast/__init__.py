@@ -94,7 +94,7 @@ __all__ = [
 
 def __getattr__(name: str) -> _ModuleType:
     """Import a submodule on first use, so that `import pkafast` stays light."""
-    if name in ("algorithms", "costmodel", "cython_api", "dask", "jit"):
+    if name in ("algorithms", "costmodel", "cython_api", "dask", "jit", "sklearn"):
         return _import_module(f"{__name__}.{name}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 

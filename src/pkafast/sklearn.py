@@ -1,0 +1,126 @@
+"""A `StandardScaler` that fits with pkafast. It needs the `sklearn` extra.
+
+>>> from pkafast.sklearn import StandardScaler
+>>> StandardScaler().fit_transform([[1.0], [5.0]]).tolist()
+[[-1.0], [1.0]]
+"""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ._accumulators.moments import Moments
+from ._extras import require
+from ._input.piece import Array
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+_Scaler: Any = require("sklearn.preprocessing", extra="sklearn").StandardScaler
+_fit_context = require("sklearn.base", extra="sklearn")._fit_context
+_validation = require("sklearn.utils.validation", extra="sklearn")
+_EPSILON = np.finfo(np.float64).eps
+
+__all__ = ["StandardScaler"]
+
+
+class StandardScaler(_Scaler):  # type: ignore[misc]
+    """scikit-learn's scaler, with a faster fit whose accuracy does not depend on the offset.
+
+    The parameters, the attributes and the transforms are scikit-learn's own. Weights must not be
+    negative, and arrays of other array libraries are read through NumPy.
+
+    >>> from pkafast.sklearn import StandardScaler
+    >>> StandardScaler().fit([[1e15 + 1], [1e15 + 5]]).var_
+    array([4.])
+    """
+
+    n_samples_seen_: Any
+    mean_: Array | None
+    var_: Array | None
+    scale_: Array | None
+
+    def partial_fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+        """Take in more rows, in which NaN is missing, and return this scaler.
+
+        >>> from pkafast.sklearn import StandardScaler
+        >>> StandardScaler().partial_fit([[1], [2]]).partial_fit([[6], [7]]).var_
+        array([6.5])
+        """
+        # Callbacks are new in scikit-learn 1.9, and their context takes longer than a small update.
+        if getattr(self, "_skl_callbacks", None):
+            self._update_with_callbacks(X, y, sample_weight)
+        else:
+            self._update(X, sample_weight)
+        return self
+
+    @_fit_context(prefer_skip_nested_validation=True)  # type: ignore[untyped-decorator]
+    def _update_with_callbacks(self, X: Any, y: Any, sample_weight: Any) -> None:
+        task, metadata = self._init_callback_context(), {"sample_weight": sample_weight}
+        task.call_on_fit_task_begin(estimator=self, X=X, y=y, metadata=metadata)
+        self._update(X, sample_weight)
+        task.call_on_fit_task_end(
+            estimator=self, X=X, y=y, metadata=metadata, reconstruction_attributes={}
+        )
+
+    def _update(self, X: Any, sample_weight: Any) -> None:
+        is_first = not hasattr(self, "n_samples_seen_")
+        if is_first or not self._is_plain(X):
+            X = self._validated(X, is_first)
+        if sample_weight is not None:
+            sample_weight = _validation._check_sample_weight(sample_weight, X, dtype=np.float64)
+        moments = Moments(0, nan_policy="omit") if is_first else self._moments_so_far()
+        # Rows of no weight would leave the number of columns open.
+        if moments.update(X, sample_weight).shape is None:
+            moments.update(np.full((1, X.shape[1]), np.nan))
+        self._publish(moments)
+
+    def _is_plain(self, X: Any) -> bool:
+        """Tell whether validation, which takes longer than a small update, would change nothing."""
+        return (
+            type(X) is np.ndarray
+            and X.dtype.kind == "f"
+            and X.shape[1:] == (self.n_features_in_,)
+            and not hasattr(self, "feature_names_in_")
+            and math.isfinite(Moments(nan_policy="omit").update(X).mean())
+        )
+
+    def _validated(self, X: Any, is_first: bool) -> Any:
+        self._validate_params()
+        X = _validation.validate_data(
+            self, X, accept_sparse=("csr", "csc"), ensure_all_finite="allow-nan", reset=is_first
+        )
+        if self.with_mean and not isinstance(X, np.ndarray):
+            raise ValueError("Cannot center sparse matrices: pass `with_mean=False` instead.")
+        return X
+
+    def _moments_so_far(self) -> Moments[Array]:
+        """Return the accumulator, or rebuild it if the attributes were set from outside."""
+        moments, *published = getattr(self, "_fitted", [None] * 4)
+        attributes = self.n_samples_seen_, self.mean_, self.var_
+        if all(ours is theirs for ours, theirs in zip(published, attributes, strict=True)):
+            return moments  # type: ignore[no-any-return]
+        weight = np.broadcast_to(self.n_samples_seen_, self.n_features_in_)
+        mean, var = (np.where(weight > 0, 0 if own is None else own, 0) for own in attributes[1:])
+        return Moments.from_stats(2 * (weight > 0), mean, var, nan_policy="omit", weight=weight)
+
+    def _publish(self, moments: Moments[Array]) -> None:
+        weight, mean, var = moments.weight, moments.mean(), moments.var()
+        self.n_samples_seen_ = weight[0] if (weight == weight[0]).all() else weight
+        if (weight == moments.count).all():
+            self.n_samples_seen_ = self.n_samples_seen_.astype(np.int64)
+        self.mean_ = mean if self.with_mean or self.with_std else None
+        self.var_, self.scale_ = (var, np.sqrt(var)) if self.with_std else (None, None)
+        if self.scale_ is not None:
+            # scikit-learn does not scale a column that its own sums could not tell from flat.
+            rounding = weight * _EPSILON
+            self.scale_[var <= rounding * var + (rounding * mean) ** 2] = 1
+        self._fitted = moments, self.n_samples_seen_, self.mean_, self.var_
+
+    def __sklearn_tags__(self) -> Any:
+        tags = super().__sklearn_tags__()
+        tags.array_api_support = False
+        return tags

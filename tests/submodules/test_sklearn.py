@@ -1,0 +1,76 @@
+"""The scaler, under scikit-learn's own checks and tests."""
+
+import pickle
+import subprocess
+import sys
+
+import numpy as np
+import pandas as pd
+import pytest
+import scipy.sparse
+from numpy.testing import assert_allclose
+from oracle import Exact, assert_close
+from sklearn import preprocessing
+from sklearn.utils import estimator_checks
+
+from pkafast.sklearn import StandardScaler
+
+# Their tests import the class by name, and so get ours. Array API dispatch is not supported.
+THEIR_TESTS = """
+import sys, pytest, sklearn.preprocessing as module, pkafast.sklearn
+module.StandardScaler = ours = pkafast.sklearn.StandardScaler
+calls, fit = [], ours._publish
+ours._publish = lambda *arguments: calls.append(fit(*arguments))
+files = [f"sklearn.preprocessing.tests.test_{name}" for name in ("data", "common")]
+chosen = "(scale or missing_value) and not (array_api or robust or min_max or maxabs)"
+options = ["-q", "-p", "no:cacheprovider", "-c", sys.argv[1]]
+status = pytest.main([*options, "--pyargs", *files, "-k", chosen])
+sys.exit(status or len(calls) < 500)
+"""
+
+
+@pytest.mark.filterwarnings("ignore::sklearn.exceptions.SkipTestWarning")
+@pytest.mark.parametrize("with_mean", [True, False])
+def test_check_estimator(with_mean):
+    results = estimator_checks.check_estimator(StandardScaler(with_mean=with_mean))
+    assert sum(result["status"] == "passed" for result in results) > 40
+
+
+def test_scikit_learns_own_scaler_tests(tmp_path):
+    (tmp_path / "pytest.ini").write_text("[pytest]")
+    command = [sys.executable, "-B", "-c", THEIR_TESTS, tmp_path / "pytest.ini"]
+    done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, timeout=600)
+    assert done.returncode == 0, done.stdout[-5000:] + done.stderr
+
+
+def test_set_output_and_sparse_input(rng):
+    frame = pd.DataFrame(rng.poisson(1, (30, 3)), range(5, 35), ["a", "b", "c"])
+    ours, theirs = (
+        kind().set_output(transform="pandas")
+        for kind in (StandardScaler, preprocessing.StandardScaler)
+    )
+    pd.testing.assert_frame_equal(ours.fit_transform(frame), theirs.fit_transform(frame))
+    assert_allclose(
+        StandardScaler(with_mean=False).fit(scipy.sparse.csr_array(frame)).var_, theirs.var_
+    )
+
+
+def test_the_offset_costs_nothing_even_across_a_pickle(rng):
+    x, scaler = rng.normal(1e13, 1, (900, 1)), StandardScaler()
+    for part in np.split(x, 30):
+        scaler = pickle.loads(pickle.dumps(scaler.partial_fit(part)))
+    assert_close(scaler.var_[0], Exact(x).var())
+
+
+def test_it_carries_on_from_scikit_learns_attributes(rng):
+    x, weights = rng.normal(size=(20, 2)), rng.random(20)
+    theirs, ours = preprocessing.StandardScaler().fit(x, sample_weight=weights), StandardScaler()
+    vars(ours).update(vars(theirs))
+    assert_allclose(*(it.partial_fit(2 * x, None, weights).var_ for it in (ours, theirs)))
+
+
+def test_infinity_is_refused_and_changes_nothing():
+    scaler = StandardScaler().fit(np.eye(2))
+    with pytest.raises(ValueError, match="infinity"):
+        scaler.partial_fit(np.array([[1, np.inf]]))
+    assert scaler.partial_fit(np.eye(2)).n_samples_seen_ == 4
