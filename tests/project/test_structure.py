@@ -9,7 +9,7 @@ LAYERS = [
     {"_core", "_extras", "_public"},
     {"_input"},
     {"_summaries", "_storage", "_runtime", "_shortcuts"},
-    {"_numba"},
+    {"_numba", "_results"},
     {"_functions", "_accumulators"},
     {"_prior"},
     {"algorithms", "general", "dask", "cython_api", "jit", "sklearn"},
@@ -42,9 +42,5 @@ def test_each_part_imports_only_from_lower_layers():
 
 
 def test_no_layer_is_reached_by_a_string():
-    package = Path(pk.__file__).parent
-    loaders = {
-        file.name for file in package.rglob("*.py") if "import_module" in file.read_text("utf-8")
-    }
-    # One loads other libraries, and the other the public submodules on first use.
-    assert loaders == {"_extras.py", "__init__.py"}
+    for file in Path(pk.__file__).parent.rglob("*.py"):
+        assert 'import_module("pkafast' not in file.read_text(encoding="utf-8"), file

@@ -1,0 +1,43 @@
+"""A user's script passes `mypy --strict`, and gets the types that it should."""
+
+from mypy import api
+
+SCRIPT = """
+import numpy as np
+from numpy.typing import NDArray
+from typing_extensions import assert_type
+
+import pkafast as pk
+
+x = np.ones((4, 2))
+
+
+def deviation(m: pk.Moments) -> float:
+    return m.std()
+
+
+def deviations(m: pk.Moments[np.ndarray]) -> NDArray[np.float64]:
+    return m.std()
+
+
+assert_type(deviation(pk.Moments().update(x) + pk.Moments.from_stats(2, 1.0, 0.5)), float)
+assert_type(pk.Moments().push(1).count, int)
+assert_type(pk.Window(3).push(1).var(), float)
+assert_type(pk.Exact().update(x).mean(), float)
+assert_type(pk.var(x, ddof=1), float)
+assert_type(pk.Moments(order=4).order, int)
+deviations(pk.Moments(axis=0).update(x))
+print(pk.Moments(axis=0).count[0], pk.Exact(0).mean()[0], pk.Grouped().var()[0], pk.mean(x, 0)[0])
+
+# Strict mode reports an ignore that is not needed, so each of these must be an error.
+deviation(pk.Moments(axis=0))  # type: ignore[arg-type]
+pk.Moments().mean()[0]  # type: ignore[index]
+pk.Moments(nan_policy="skip")  # type: ignore[call-overload]
+"""
+
+
+def test_a_users_script(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "script.py").write_text(SCRIPT)
+    report, errors, status = api.run(["--strict", "script.py"])
+    assert status == 0, report + errors
