@@ -1,4 +1,6 @@
 // The shortcut for pkafast.update.
+#include <array>
+
 #include "gil.hpp"
 #include "pkafast/moments.hpp"
 #include "shortcuts/shortcut.hpp"
@@ -7,6 +9,19 @@ namespace pkafast {
 namespace {
 
 PyTypeObject* stats_type;
+
+PyObject* new_stats(const std::array<py::object, 3>& fields) {
+#if PY_VERSION_HEX < 0x030e0000
+  PyObject* stats = stats_type->tp_alloc(stats_type, 3);
+  for (int i = 0; stats && i < 3; ++i) PyTuple_SET_ITEM(stats, i, Py_NewRef(fields[i].ptr()));
+#else
+  // Only tuple.__new__ knows what else a tuple holds, such as the hash that Python 3.14 caches.
+  const py::tuple arguments = py::make_tuple(py::make_tuple(fields[0], fields[1], fields[2]));
+  PyObject* stats = PyTuple_Type.tp_new(stats_type, arguments.ptr(), nullptr);
+#endif
+  if (!stats) throw py::error_already_set();
+  return stats;
+}
 
 PyObject* update_stats(const Call& call) {
   PyObject* given[3] = {};
@@ -30,13 +45,8 @@ PyObject* update_stats(const Call& call) {
   if (batch.count == 0) return nullptr;
 
   const Moments<> after = merge(from_stats(count, centre, spread, ddof), batch);
-  // This is tuple.__new__(Stats, fields). Only it knows what else a tuple holds, such as the hash
-  // that Python 3.14 caches.
-  const py::tuple arguments =
-      py::make_tuple(py::make_tuple(after.count, mean(after), variance(after, ddof)));
-  PyObject* stats = PyTuple_Type.tp_new(stats_type, arguments.ptr(), nullptr);
-  if (!stats) throw py::error_already_set();
-  return stats;
+  return new_stats(
+      {py::int_(after.count), py::float_(mean(after)), py::float_(variance(after, ddof))});
 }
 
 }  // namespace

@@ -8,7 +8,7 @@ namespace pkafast {
 namespace {
 
 template <class Reducer, class Source>
-PKAFAST_OUTLINE void summarize_runs(const Runs<Source> strip, typename Reducer::State& state,
+PKAFAST_OUTLINE void summarize_runs(const Runs<Source>& strip, typename Reducer::State& state,
                                     Findings& findings) {
   const Vec pivot = Reducer::pivot(strip);
   const auto sums = strip.template sum<typename Reducer::template Sums<Source::kMode>>(pivot);

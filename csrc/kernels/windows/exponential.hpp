@@ -41,10 +41,10 @@ class FadingWindows {
     for (Index i = 0; i < task.lines; ++i) carries_[i] = {};
     first_line_ = task.line, timed_piece_ = -1;
     unsigned found = 0;
-    dealer_.deal(request_, task, (task.rows + kSteps - 1) / kSteps,
-                 [&](const Job* jobs, Index used) {
-                   found |= run_jobs(jobs, used, smaller(task.rows, kSteps));
-                 });
+    dealer_.deal<false>(request_, task, (task.rows + kSteps - 1) / kSteps,
+                        [&](const Job* jobs, Index used) {
+                          found |= run_jobs(jobs, used, smaller(task.rows, kSteps));
+                        });
     return found;
   }
 

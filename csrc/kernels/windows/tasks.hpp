@@ -56,8 +56,8 @@ struct Job {
 class JobDealer {
  public:
   // Calls work(jobs, used) with kLanes jobs, of which those past `used` repeat the last. A line's
-  // pieces come in order.
-  template <class Work>
+  // pieces come in order. Where a job `MayRepeat`, the last few lines step back to fill a vector.
+  template <bool MayRepeat = true, class Work>
   void deal(const WindowRequest& request, const Task& task, Index pieces, Work work) {
     Offsets* offsets = offsets_.room_for(task.lines);
     for (Index i = 0; i < task.lines; ++i) offsets[i] = line_at(request, task.line + i);
@@ -72,9 +72,13 @@ class JobDealer {
       jobs[used++] = {offsets + i, task.line + i, piece};
       if (used == kLanes) flush();
     };
-    const Index abreast = lies_across(request) ? task.lines / kLanes * kLanes : 0;
+    const Index filled = task.lines / kLanes * kLanes;
+    const Index abreast = !lies_across(request) ? 0 : MayRepeat && filled ? task.lines : filled;
     for (Index piece = 0; abreast > 0 && piece < pieces; ++piece) {
-      for (Index i = 0; i < abreast; ++i) take(i, piece);
+      for (Index next = 0; next < abreast; next += kLanes) {
+        for (Index lane = 0; lane < kLanes; ++lane)
+          take(smaller(next, abreast - kLanes) + lane, piece);
+      }
     }
     for (Index i = abreast; i < task.lines; ++i) {
       for (Index piece = 0; piece < pieces; ++piece) take(i, piece);
