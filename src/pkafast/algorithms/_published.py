@@ -1,7 +1,8 @@
-"""The published updates in Python. The NumPy backend runs them as they are; Numba compiles them.
+"""The published updates in Python. The NumPy backend runs them, and `_compiled` compiles them.
 
 Each takes a prior and a batch that is not empty, and returns the mean and the variance.
-`csrc/classic/algorithms.cpp` has the same loops, with their formulas.
+`csrc/classic/algorithms.cpp` has the same loops, with their formulas. Numba keys its cache on this
+file alone, so a change to `_compiled` needs one here too.
 """
 
 from __future__ import annotations
