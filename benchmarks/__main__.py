@@ -6,13 +6,8 @@ import os
 import re
 from pathlib import Path
 
-THREAD_SETTINGS = (
-    "PKAFAST_NUM_THREADS",
-    "POLARS_MAX_THREADS",
-    "NUMBA_NUM_THREADS",
-    "OMP_NUM_THREADS",
-    "OPENBLAS_NUM_THREADS",
-)
+from .timing import THREAD_SETTINGS
+
 TABLES = (
     "speed",
     "accuracy",
@@ -41,7 +36,9 @@ def main():
     parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
     parser.add_argument("tables", nargs="*", metavar="table", help=f"any of {', '.join(TABLES)}")
     parser.add_argument("--rows", type=int, nargs="+", help="only these rows of the speed table")
-    parser.add_argument("--default-threads", action="store_true", help="limit nobody to one thread")
+    parser.add_argument(
+        "--every-setting", action="store_true", help="speed with AVX2 and with all threads too"
+    )
     parser.add_argument("--publish", action="store_true")
     options = parser.parse_args()
     if options.rows and options.publish:
@@ -52,16 +49,17 @@ def main():
     # The libraries read these as they are imported. A forced core type would slow NumPy's BLAS.
     for name in ("OPENBLAS_CORETYPE", "OPENBLAS_L2_SIZE"):
         os.environ.pop(name, None)
-    if not options.default_threads:
-        os.environ.update(dict.fromkeys(THREAD_SETTINGS, "1"))
+    os.environ.update(dict.fromkeys(THREAD_SETTINGS, "1"))
 
     for name in options.tables or TABLES:
         module = importlib.import_module(f"benchmarks.{name}")
-        text = module.report(options.rows) if name == "speed" else module.report()
+        arguments = (
+            (options.rows, options.every_setting or options.publish) if name == "speed" else ()
+        )
+        text = module.report(*arguments)
         print(text, end="\n\n", flush=True)
         if options.publish:
-            variant = [os.environ.get("PKAFAST_ISA"), options.default_threads and "default-threads"]
-            publish(" ".join([name, *filter(None, variant)]), text)
+            publish(f"{name} {os.environ.get('PKAFAST_ISA', '')}".strip(), text)
             if name == "drift":
                 module.draw()
     if options.publish:

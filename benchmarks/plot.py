@@ -7,16 +7,17 @@ from matplotlib.figure import Figure
 
 DOCS = Path(__file__).parents[1] / "docs"
 SHOWN = (
-    "`var`, 500 float64",
-    "`var`, 1e6 float64",
-    "`var`, 3e7 float64",
-    "`nanvar`, 1e6, 6% NaN",
-    "Weighted `var`, 1e6",
-    "`var(axis=0)`, 1000 x 1000",
-    "`update` with 500 values, then `var()`",
-    "`push`",
-    "`kurtosis`, 1e6",
-    "`cov`, 1000 rows of 1000",
+    "Variance of 500 values",
+    "Variance of 1e6 values",
+    "Variance of 3e7 values",
+    "Variance of each column of 1000 x 1000",
+    "Update with 500 values, then read the variance",
+    "Push one value",
+    "Covariance of 1000 columns of 1000 rows",
+    "Group 1e6 values by 1000 text labels, in Polars",
+    "Moving variance of 1e6 values, window 20",
+    "Pairwise correlation of 10000 rows of 100, 10% NaN",
+    "Exact variance of 1e6 normal values",
 )
 
 
@@ -30,13 +31,17 @@ def published(page, marker):
 
 
 def draw():
-    figure = Figure((11, 4), dpi=100, layout="constrained")
+    figure = Figure((12, 4), dpi=100, layout="constrained")
     speed, accuracy = figure.subplots(1, 2)
 
     rows = [row for row in reversed(published("performance.md", "speed")[1]) if row[1] in SHOWN]
-    ratios = [float(row[4].strip("*x")) for row in rows]
-    bars = speed.barh([row[1].replace("`", "") for row in rows], ratios, color="C2")
-    speed.bar_label(bars, [f" {row[4].strip('*')} {row[3].split(',')[0]}" for row in rows], size=9)
+    ratios = [float(row[6].strip("*").partition("x")[0]) for row in rows]
+    bars = speed.barh([row[1] for row in rows], ratios, color="C2")
+    speed.bar_label(
+        bars,
+        [f" {ratio:.2g}x {row[4].split(',')[0]}" for ratio, row in zip(ratios, rows, strict=True)],
+        size=9,
+    )
     speed.axvline(1, color="k", lw=0.6)
     speed.set(title="Times as fast as the fastest peer", xlim=(0, 1.35 * max(ratios)))
 

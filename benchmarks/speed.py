@@ -1,10 +1,20 @@
 """pkafast against the fastest peer, and against merely reading the input."""
 
+import json
+import os
+import subprocess
+import sys
+
 import numpy as np
 
-from .cases import GROUPS
-from .cases.case import LIBRARIES
-from .timing import duration, race, table
+from .timing import THREAD_SETTINGS, duration, race, table
+
+# Libraries read these as they are imported, so each setting has a process of its own.
+SETTINGS = {
+    "Ratio": {},
+    "With AVX2": {"PKAFAST_ISA": "avx2"},
+    "With all threads": dict.fromkeys(THREAD_SETTINGS),
+}
 
 
 def check_agreement(case, names):
@@ -25,8 +35,8 @@ def check_agreement(case, names):
         )
 
 
-def measure(case):
-    names = {**LIBRARIES, **case.names}
+def measure(case, libraries):
+    names = {**libraries, **case.names}
     statements = {"ours": case.ours, **case.peers}
     if case.numbers:
         check_agreement(case, names)
@@ -42,19 +52,39 @@ def measure(case):
     times = {peer: seconds * case.peer_scale for peer, seconds in times.items()}
     peer = min(times, key=times.get)
     ratio = times[peer] / ours
-    return [
-        case.row,
-        case.work,
-        duration(ours),
-        f"{peer}, {duration(times[peer])}",
-        f"**{ratio:,.{0 if ratio >= 100 else 1 if ratio >= 10 else 2}f}x**",
-        f"{case.target:,}x" + ("" if ratio >= case.target else ", missed"),
-        f"{ours / read:.2f}" if read else "",
-    ]
+    text = f"{ratio:,.{0 if ratio >= 100 else 1 if ratio >= 10 else 2}f}x"
+    return {
+        "described": [case.row, case.work, duration(ours), f"{ours / read:.1f}" if read else ""],
+        "peer": [f"{peer}, {duration(times[peer])}", f"{case.target:,}x"],
+        "ratio": text if ratio >= case.target else f"*{text}, missed*",
+    }
 
 
-def report(rows):
+def measure_here(rows):
+    from .cases import GROUPS
+    from .cases.case import LIBRARIES
+
     groups = [group for group, own in GROUPS.items() if not rows or set(rows) & set(own)]
     cases = (case for group in groups for case in group() if not rows or case.row in rows)
-    header = ["#", "Work", "pkafast", "Fastest peer", "Ratio", "Target", "Time / bare read"]
-    return table(header, map(measure, cases))
+    return [measure(case, LIBRARIES) for case in cases]
+
+
+def measure_under(setting, rows):
+    environment = {name: value for name, value in (os.environ | setting).items() if value}
+    command = [sys.executable, "-m", __name__, *map(str, rows or ())]
+    return json.loads(subprocess.check_output(command, env=environment))
+
+
+def report(rows, every_setting):
+    settings = SETTINGS if every_setting else {"Ratio": {}}
+    runs = [measure_under(setting, rows) for setting in settings.values()]
+    header = ["#", "Work", "pkafast", "Bare reads", "Fastest peer", "Target", *settings]
+    lines = (
+        [*each[0]["described"], *each[0]["peer"], *(run["ratio"] for run in each)]
+        for each in zip(*runs, strict=True)
+    )
+    return table(header, lines)
+
+
+if __name__ == "__main__":
+    json.dump(measure_here([*map(int, sys.argv[1:])]), sys.stdout)

@@ -3,6 +3,14 @@
 import math
 import timeit
 
+THREAD_SETTINGS = (
+    "PKAFAST_NUM_THREADS",
+    "POLARS_MAX_THREADS",
+    "NUMBA_NUM_THREADS",
+    "OMP_NUM_THREADS",
+    "OPENBLAS_NUM_THREADS",
+)
+
 
 def race(statements, names, rounds=9, sample_seconds=0.01):
     """Return the best seconds per run of each. They take turns, so drift hits all alike."""

@@ -1,6 +1,6 @@
 """The work that is timed. Each peer gets the data in its own format, made beforehand."""
 
-from . import arrays, containers, exact, groups, pairs, updates, windows
+from . import arrays, containers, exact, features, groups, pairs, updates, windows
 
 # Each makes the data for a few rows, and is listed with their numbers.
 GROUPS = {
@@ -18,6 +18,7 @@ GROUPS = {
     updates.images: (29,),
     updates.frames: (30,),
     updates.reading: (31,),
+    features.normalising: (32, 33),
     windows.by_count: (34, 35, 36),
     windows.other_statistics: (37, 38, 39),
     windows.live: (40,),

@@ -45,7 +45,7 @@ def integer_labels():
             "polars": pl.DataFrame(table),
             "pandas": pd.DataFrame(table),
         }
-        work = f"Grouped, 1e6 values, {count} labels" + (" 1e12 apart" if step > 1 else "")
+        work = f"Group 1e6 values by {count} labels" + (" 1e12 apart" if step > 1 else "")
         yield Case(16, work, 4, ours, frames, names, by_label)
         if step == 1:
             yield Case(16, "The same, against unstable sums", 0.5, ours, raw_sums, names, by_label)
@@ -64,16 +64,16 @@ def in_own_frames(row, work, columns, as_categories=False):
     ):
         names = {"x": x, "frame": frame, "by": by}
         ours = "pk.Grouped().update(frame, by=by).var(1)"
-        yield Case(row, f"{work}, {library}", 1.5, ours, {library: peer}, names, by_label)
+        yield Case(row, f"{work}, in {library}", 1.5, ours, {library: peer}, names, by_label)
 
 
 def text_labels():
     for row, kind in ((22, "text labels"), (23, "categories")):
         for count in (10, 1000, 100_000):
-            work = f"Grouped, 1e6 values, {count} {kind}"
+            work = f"Group 1e6 values by {count} {kind}"
             yield from in_own_frames(row, work, {"label": texts(count)}, as_categories=row == 23)
     days = np.datetime64("2026-01-01") + np.random.default_rng(5).integers(0, 365, 10**6)
-    work = "Grouped, 1e6 values, 365 dates x 20 texts"
+    work = "Group 1e6 values by 365 dates and 20 texts"
     yield from in_own_frames(24, work, {"day": days, "label": texts(20)})
 
 
@@ -82,7 +82,7 @@ def growing_groups():
     names = {"x": x, "labels": labels, "frame": pd.DataFrame(x)}
     peers = {"pandas": "frame.groupby(labels, sort=False).var()"}
     ours = "pk.Grouped().update(x, labels).var(1)"
-    yield Case(25, "Grouped, 1e5 rows x 16 features, 100 labels", 3, ours, peers, names, by_label)
+    yield Case(25, "Group 1e5 rows of 16 features by 100 labels", 3, ours, peers, names, by_label)
 
     def arrive(count):
         groups = pk.Grouped()
@@ -97,7 +97,7 @@ def growing_groups():
     peers, names = {"pkafast, 1e5 labels, x 10": "arrive(10**5)"}, {"arrive": arrive}
     yield Case(
         26,
-        "1e6 new labels, 500 at a time",
+        "Take in 1e6 new labels, 500 at a time",
         0.4,
         "arrive(10**6)",
         peers,
@@ -112,7 +112,7 @@ def growing_groups():
     peers = {"pkafast, 500 of 1e6 rows": "other.update(many, their_labels)"}
     yield Case(
         27,
-        "`update` with 500 rows of 10 known labels",
+        "Update with 500 rows of 10 known labels",
         0.25,
         "ours.update(x, labels)",
         peers,

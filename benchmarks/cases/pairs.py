@@ -14,7 +14,7 @@ def correlations():
         x[np.random.default_rng(6).random(x.shape) < 0.1] = np.nan
         yield Case(
             41,
-            f"`nancorrcoef`, {len(x)} rows of {columns}, 10% NaN",
+            f"Pairwise correlation of {len(x)} rows of {columns}, 10% NaN",
             target,
             "pk.nancorrcoef(x, rowvar=False)",
             {"numbagg": "numbagg.nancorrmatrix(across)", "pandas": "pandas.corr()"},
@@ -23,7 +23,7 @@ def correlations():
     x = normal((10_000, 100))
     yield Case(
         41,
-        "Pairwise `update`, 10000 rows of 100, no gaps",
+        "Pairwise update with 10000 rows of 100, no gaps",
         0.8,
         "pairwise.update(x)",
         {"pkafast, not pairwise": "usual.update(x)"},

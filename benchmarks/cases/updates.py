@@ -14,7 +14,7 @@ def errors():
             {"x": x, "w": w, "ours": pk.MeanSquaredError()},
             {"NumPy": "np.mean((x - w) ** 2)"},
         )
-        work = f"`MeanSquaredError.update`, {size} pairs"
+        work = f"Mean squared error of {size} pairs"
         yield Case(
             28,
             work,
@@ -34,7 +34,7 @@ def images():
         names = {"pixels": x, "x": normal(x.nbytes // 8)}
         yield Case(
             29,
-            f"`mean_var` by channel, {count} {dtype} images of 224 x 224 x 3",
+            f"Channel means and variances of {count} {dtype} images of 224 x 224 x 3",
             0.25,
             "pk.mean_var(pixels, (0, 1, 2))",
             {"pkafast, as many bytes of float64": "pk.var(x)"},
@@ -67,14 +67,14 @@ def frames():
     names = {"x": x, "ours": pk.Moments(0).push(first), "welford": Welford(x.shape).push(first)}
     peers = {"Welford in NumPy": "welford.push(x)"}
     yield Case(
-        30, "`push` of a 1080 x 1920 frame", 0.8, "ours.push(x)", peers, names, lambda it: it.var()
+        30, "Push a 1080 x 1920 frame", 0.8, "ours.push(x)", peers, names, lambda it: it.var()
     )
 
 
 def reading():
     for work, accumulator, columns, call, expected in (
-        ("`std()` of 17 cells", pk.Moments(0), 17, "ours.std()", "rows.std(0)"),
-        ("`cov()` of 8 columns", pk.Covariance(), 8, "ours.cov()", "np.cov(rows.T)"),
+        ("Read the deviations of 17 cells", pk.Moments(0), 17, "ours.std()", "rows.std(0)"),
+        ("Read the covariance of 8 columns", pk.Covariance(), 8, "ours.cov()", "np.cov(rows.T)"),
     ):
         rows = normal((32, columns))
         names = {"rows": rows, "ours": accumulator.update(rows)}

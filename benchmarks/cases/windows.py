@@ -26,7 +26,7 @@ def by_count():
     x = normal(SIZE)
     names = {"x": x, "talib": talib}
     for window in (20, 1000):
-        work, peer = f"`move_var`, 1e6 values, window {window}", f"talib.VAR(x, {window})"
+        work, peer = f"Moving variance of 1e6 values, window {window}", f"talib.VAR(x, {window})"
         yield Case(34, work, 1.5, f"pk.move_var(x, {window})", {"TA-Lib": peer}, names)
         ours = f"pk.move_var(x, {window}, ddof=1)"
         yield Case(34, "The same, against unstable sums", 2, ours, variance_peers(window), names)
@@ -40,7 +40,7 @@ def by_count():
     ]:
         yield Case(
             34,
-            f"`move_var`, {work}",
+            f"Moving variance, {work}",
             0.33,
             f"pk.move_var(x, {window})",
             {"pkafast, window 20": "pk.move_var(usual, 20)"},
@@ -50,10 +50,15 @@ def by_count():
         )
     gappy = {"x": np.where(rng.random(SIZE) < 0.06, np.nan, x)}
     ours, peers = "pk.move_var(x, 100, 50, ddof=1)", variance_peers(100, "min_count=50,")
-    yield Case(35, "`move_var`, window 100, 6% NaN", 1.5, ours, peers, gappy)
+    yield Case(35, "Moving variance, window 100, 6% NaN", 1.5, ours, peers, gappy)
     ours, peers = "pk.move_var(x, 100, axis=0, ddof=1)", variance_peers(100, axis=0)
     yield Case(
-        36, "`move_var` down 10000 x 100, window 100", 3, ours, peers, {"x": x.reshape(-1, 100)}
+        36,
+        "Moving variance down 10000 x 100, window 100",
+        3,
+        ours,
+        peers,
+        {"x": x.reshape(-1, 100)},
     )
 
 
@@ -65,14 +70,17 @@ def other_statistics():
         ("kurtosis", "x, 100, bias=False", 5, "pandas", "pandas.rolling(100).kurt()"),
     ]:
         names = {"x": x, "pandas": pd.Series(x)} | ({"w": w} if name == "corr" else {})
-        work, ours = f"`move_{name}`, window 100", f"pk.move_{name}({series})"
+        work, ours = (
+            f"Moving {name.replace('corr', 'correlation')}, window 100",
+            f"pk.move_{name}({series})",
+        )
         yield Case(37, work, target, ours, {peer: code}, names)
 
     times = np.cumsum(np.random.default_rng(4).integers(1, 2000, SIZE)).astype("M8[ms]")
     frame = pl.DataFrame({"x": x, "t": times}).set_sorted("t")
     yield Case(
         38,
-        "`move_var` by uneven times, about 100 values",
+        "Moving variance by uneven times, about 100 values",
         3,
         "pk.move_var(x, '100s', ddof=1, times=times)",
         {
@@ -82,7 +90,14 @@ def other_statistics():
         {"x": x, "times": times, "frame": frame, "pandas": pd.Series(x, times)},
     )
     peers = {"numbagg": "numbagg.move_exp_nanvar(x, alpha=0.02)"}
-    yield Case(39, "`ewm_var`, 1e6 values", 1, "pk.ewm_var(x, alpha=0.02)", peers, {"x": x})
+    yield Case(
+        39,
+        "Exponentially weighted variance of 1e6 values",
+        1,
+        "pk.ewm_var(x, alpha=0.02)",
+        peers,
+        {"x": x},
+    )
 
 
 def live():
@@ -94,4 +109,4 @@ def live():
     names["following"] = itertools.cycle(values).__next__
     peers = {"River": "river.update(following()); river.get()"}
     ours = "ours.push(following()); ours.var()"
-    yield Case(40, "`Window.push`, then `var()`", 5, ours, peers, names, None)
+    yield Case(40, "Push to a window, then read the variance", 5, ours, peers, names, None)
