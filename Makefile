@@ -60,17 +60,20 @@ compare: $(VENV)/extra-dashboard
 clean:
 	rm -rf $(VENV) build
 
-# The build tools live in the environment, so that a rebuild compiles only what changed.
+# The build tools live in the environment, so that a rebuild compiles only what changed. Of a
+# build that works, only the progress is shown.
 $(VENV)/tools:
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/python -m pip install --quiet scikit-build-core pybind11 numpy cmake ninja packaging
 	@touch $@
 
 $(VENV)/installed: $(VENV)/tools $(SOURCES)
-	@echo "Building pkafast. The first time, this takes a minute or two."
-	@PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m pip install --quiet --no-build-isolation \
-		--config-settings=build-dir=$(VENV)/build .
-	@touch $@
+	@echo "Building pkafast. The first time, this takes two or three minutes on two cores."
+	@rm -f $@
+	@{ PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m pip install --verbose --no-build-isolation \
+		--config-settings=build-dir=$(VENV)/build . 2>&1 && touch $@; } \
+		| tee $(VENV)/build.log | grep --line-buffered -E '^ *\[[0-9]+/[0-9]+\]' || true
+	@test -f $@ || { cat $(VENV)/build.log; exit 1; }
 
 # Asking pip for "pkafast[extra]" could replace this build with a namesake from an index, so the
 # requirements come from the installed metadata. That is current: `installed` depends on

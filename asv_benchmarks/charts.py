@@ -81,7 +81,7 @@ GAPPY = {"x": "with_gaps(normal((10_000, 100)))"}
 
 COST_MODEL = [
     Chart(
-        "u_a and u_m: one addition and one multiplication",
+        "u_a and u_m: to add and to multiply",
         "seconds",
         "lower",
         [
@@ -122,7 +122,7 @@ COST_MODEL = [
         "0.11",
     ),
     Chart(
-        "The published algorithms in C++, N1 = N2 = 100,000",
+        "The algorithms in C++, N1 = N2 = 1e5",
         "seconds",
         "lower",
         [
@@ -219,7 +219,7 @@ LIBRARY = [
         ("ewm_var", "ewm_var", "pk.ewm_var(x, alpha=0.02)", "0.9", MILLION),
     ),
     Chart(
-        "Peak memory of a process that takes var of 80 MB",
+        "A process's peak memory, var of 80 MB",
         "bytes",
         "lower",
         [
@@ -228,7 +228,7 @@ LIBRARY = [
         ],
     ),
     Chart(
-        "The error of the variance, against exact arithmetic",
+        "The error of the variance",
         "relative error",
         "lower",
         [

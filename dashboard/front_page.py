@@ -25,6 +25,7 @@ body { font: 15px/1.45 system-ui, sans-serif; max-width: 80rem; margin: auto; pa
 figure { margin: 0; padding: .6rem; border: 1px solid #ddd; border-radius: 6px; }
 h3 { margin: 0; font-size: .95rem; } img { width: 100%; } small, .note { color: #555; }
 ul { list-style: none; margin: 0; padding: 0; columns: 2; font-size: .82rem; } a { color: inherit; }
+li b { white-space: nowrap; }
 .headline { display: flex; flex-wrap: wrap; gap: .5rem 2.5rem; }
 .headline b { display: block; font-size: 1.6rem; }
 """
@@ -43,7 +44,8 @@ def plot(chart, history):
     """Return an SVG image."""
     figure = Figure((4.6, 2.5), layout="constrained")
     axes, floor, shown = figure.subplots(), LEAST_ERROR * (chart.unit == "relative error"), []
-    for line, colour in zip(chart.lines, COLOURS, strict=False):
+    # The first line, which is the measured one, goes on top.
+    for line, colour in reversed([*zip(chart.lines, COLOURS, strict=False)]):
         rows = [point.values.get(line.name, [np.nan] * 3)[:3] for point in history]
         value, low, high = np.maximum(rows, floor).T
         errors = np.abs([value - low, high - value])

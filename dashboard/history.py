@@ -41,6 +41,8 @@ def every_line(charts=None):
 def in_words(value, unit):
     if unit == "relative error":
         return f"{value:.0e}" if value else "0"
+    if unit == "ratio" and value < 100:
+        return f"{value:.2f}"
     prefixes = PREFIXES.get(unit, [(1, "")])
     size, symbol = next((it for it in prefixes if value >= 0.9995 * it[0]), prefixes[-1])
     scaled = value / size
