@@ -98,10 +98,14 @@ class StandardScaler(_Scaler):  # type: ignore[misc]
         return X
 
     def _moments_so_far(self) -> Moments[Array]:
-        """Return the accumulator, or rebuild it if the attributes were set from outside."""
-        moments, *published = getattr(self, "_fitted", [None] * 4)
+        """Return the accumulator, or rebuild it if the attributes no longer come from it."""
         attributes = self.n_samples_seen_, self.mean_, self.var_
-        if all(ours is theirs for ours, theirs in zip(published, attributes, strict=True)):
+        if (moments := getattr(self, "_moments", None)) and all(
+            own is None or ((own == kept) | (kept != kept)).all()
+            for own, kept in zip(
+                attributes, (moments.weight, moments.mean(), moments.var()), strict=True
+            )
+        ):
             return moments  # type: ignore[no-any-return]
         weight = np.broadcast_to(self.n_samples_seen_, self.n_features_in_)
         mean, var = (np.where(weight > 0, 0 if own is None else own, 0) for own in attributes[1:])
@@ -118,7 +122,7 @@ class StandardScaler(_Scaler):  # type: ignore[misc]
             # scikit-learn does not scale a column that its own sums could not tell from flat.
             rounding = weight * _EPSILON
             self.scale_[var <= rounding * var + (rounding * mean) ** 2] = 1
-        self._fitted = moments, self.n_samples_seen_, self.mean_, self.var_
+        self._moments = moments
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()

@@ -66,7 +66,17 @@ def test_dimensions_and_coordinates_name_the_cells():
     grid = xr.DataArray(ROWS[:6].reshape(3, 2, 3), {"y": [10, 20]}, ("time", "y", "x"))
     found = pk.Moments("time").update(grid).to_pandas()
     assert found.index.names == ["y", "x"]
-    assert found.loc[("20", 2), "mean"] == pytest.approx(grid[:, 1, 2].mean())
+    assert found.loc[(20, 2), "mean"] == pytest.approx(grid[:, 1, 2].mean())
+
+
+def test_labels_keep_their_type_and_their_digits():
+    for labels in (np.float32([2.1, -10]), pd.date_range("2026", periods=2), ["007", "8"]):
+        grid = xr.DataArray(ROWS[:, :2], {"x": labels}, ("time", "x"))
+        assert_array_equal(pk.Moments("time").update(grid).to_pandas().index, labels)
+    assert pk.Moments(0).update(pd.DataFrame(ROWS)).to_dict()["column"] == [0, 1, 2]
+    assert "1700000002.5" in repr(pk.Grouped().update([1, 2], [1700000001.5, 1700000002.5]))
+    for kind in ("M8[ps]", "m8[ps]"):
+        assert pk.Grouped().update([1, 2], np.array([1, 2], kind)).to_pandas().index.is_unique
 
 
 @pytest.mark.parametrize("policy", ["omit", "pairwise"])
@@ -136,6 +146,11 @@ def test_a_prior_with_its_own_weight():
     for weight in (0, -1, np.inf, 0.9, [3, 3]):
         with pytest.raises(ValueError, match="weight"):
             pk.Moments.from_stats(7, 1.0, 2.0, 1, weight=weight)
+
+
+def test_a_priors_weights_have_their_names_checked():
+    with pytest.raises(ValueError, match="one order"):
+        pk.Moments.from_stats(7, FRAME.mean(), FRAME.var(), weight=FRAME.sum()[::-1])
 
 
 def test_covariance_takes_one_row_at_a_time():

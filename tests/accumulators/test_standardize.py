@@ -96,6 +96,15 @@ def test_bad_arguments(arguments, error, words):
         pk.Moments(0).update([[1, 2], [3, 4]]).standardize(**{"batch": np.ones(2), **arguments})
 
 
+def test_a_column_is_not_taken_for_an_observation():
+    frame = pd.DataFrame({"a": [1, 3], "b": [100, 300]})
+    grid = xr.DataArray(frame.to_numpy(), dims=("time", "x"))
+    for table, column in [(frame, frame["a"]), (frame, pl.Series("a", [1, 3])), (grid, grid[:, 0])]:
+        with pytest.raises(ValueError, match="whole rows"):
+            pk.Moments(0).update(table).standardize(column)
+    assert pk.Moments(0).update(frame).standardize(frame.iloc[0].rename("a")).tolist() == [-1, -1]
+
+
 def test_there_must_be_data():
     for moments in (pk.Moments(), pk.Moments(0)):
         with pytest.raises(ValueError, match="call update or push first"):

@@ -1,5 +1,6 @@
 """The scaler, under scikit-learn's own checks and tests."""
 
+import copy
 import pickle
 import subprocess
 import sys
@@ -67,6 +68,14 @@ def test_it_carries_on_from_scikit_learns_attributes(rng):
     theirs, ours = preprocessing.StandardScaler().fit(x, sample_weight=weights), StandardScaler()
     vars(ours).update(vars(theirs))
     assert_allclose(*(it.partial_fit(2 * x, None, weights).var_ for it in (ours, theirs)))
+
+
+def test_the_attributes_are_the_state():
+    scaler = StandardScaler().fit([[0], [2]])
+    copy.copy(scaler).partial_fit([[100]])
+    assert scaler.partial_fit([[1]]).mean_ == 1
+    scaler.mean_[0] = 9
+    assert scaler.partial_fit([[1]]).mean_ == 7
 
 
 def test_infinity_is_refused_and_changes_nothing():

@@ -133,7 +133,8 @@ class Covariance(Accumulator, kind="Covariance"):
             return self
         values = as_real_batch(row)
         if len(values.shape) != 1:
-            raise ValueError(f"push takes one row, not shape {values.shape}: use update")
+            advice = "use update" if values.shape else "give a value for each column"
+            raise ValueError(f"push takes one row, not shape {values.shape}: {advice}")
         self._update_with_batches(StackedBatch([values]))
         return self
 

@@ -179,7 +179,9 @@ class Moments(MomentsAndExtrema[Value], _core.MomentsBase, kind="Moments"):
         summary = MomentSummary.of_prior(*prior, ddof, total)
         axis: Any = 0 if summary.shape else None
         moments: Moments[Any] = cls(axis, nan_policy=nan_policy, backend=backend)
-        moments._heading = heading_of_prior(counts, means, variances)
+        moments._heading = heading_of_prior(
+            counts, means, variances, as_batch(1 if weight is None else weight)
+        )
         moments._adopt_summary(summary)
         return moments
 
@@ -357,7 +359,7 @@ class Moments(MomentsAndExtrema[Value], _core.MomentsBase, kind="Moments"):
         if finite_number("eps", eps) < 0:
             raise ValueError(f"eps must not be negative, not {eps}")
         out = None if out is None else checked_out(out, values.shape)
-        reduction = self._lined_up(values, summary.shape)
+        reduction = self._lined_up(values, summary.shape, getattr(batch, "name", None))
         with contextlib.ExitStack() as stack:
             stack.enter_context(STATE_LOCK)
             # A copy lets other threads go on, unless it would take much memory.
@@ -367,12 +369,20 @@ class Moments(MomentsAndExtrema[Value], _core.MomentsBase, kind="Moments"):
             result = standardize(summary, reduction, ddof, float(eps), out)
         return result if out is not None else like(result, batch) if result.ndim else result[()]
 
-    def _lined_up(self, values: Batch, shape: tuple[int, ...]) -> Reduction:
+    def _lined_up(self, values: Batch, shape: tuple[int, ...], name: object) -> Reduction:
         """Return a batch or one observation, after checking it against the data so far."""
         rank = len(values.shape)
         if self._axis is not None and rank not in (len(shape), len(shape) + len(self._axis)):
             raise ValueError(
-                f"shape {values.shape} is neither a batch nor one observation of shape {shape}"
+                f"shape {values.shape} is neither a batch nor one observation of shape {shape}: "
+                "give a batch of one its axis, as in `image[None]`"
+            )
+        names, dims = self._heading.names or (), self._heading.dims
+        is_column = str(name) in names and values.indexes([0]) != (names,)
+        is_across = dims and values.dims and set(dims) != set(values.dims)
+        if shape and rank == len(shape) and (is_column or is_across):
+            raise ValueError(
+                "this lies along the observations, not across the cells: pass whole rows"
             )
         reduction = Reduction(values, () if rank == len(shape) else self._axis)
         if reduction.kept_shape != shape:

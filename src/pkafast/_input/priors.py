@@ -24,10 +24,10 @@ def as_numbers(data: Any, role: str) -> Array:
     return piece.values
 
 
-def heading_of_prior(count: Batch, mean: Batch, spread: Batch) -> Heading:
+def heading_of_prior(count: Batch, mean: Batch, spread: Batch, *others: Batch) -> Heading:
     """Return what a prior's parts say of their columns and their unit, on which they must agree."""
     heading = Heading(units=units_of(values=mean))
-    for part in (count, mean, spread):
+    for part in (count, mean, spread, *others):
         # The means are a row, and a covariance has their names along both of its axes.
         rank = len(part.shape)
         for axes in ([0], [1]) if rank > len(mean.shape) == 1 else [range(rank)]:
@@ -94,7 +94,7 @@ def checked_total_weight(weight: Any, counts: Array, ddof: float) -> Array:
     weights = np.broadcast_to(weights, counts.shape)
     if not np.where(counts > 0, (weights > 0) & (weights < np.inf), weights == 0).all():
         raise ValueError(
-            "impossible prior: the weight must be finite and positive, or 0 for no data"
+            "impossible prior: the weight must be finite, and positive just if the count is"
         )
     if np.any((counts > 1) & (weights <= ddof)):
         raise ValueError(f"impossible prior: the weight must exceed ddof={ddof:g}")

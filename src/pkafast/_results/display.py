@@ -28,7 +28,9 @@ def _grid(table: Table) -> tuple[list[list[str]], int]:
     size, end = math.prod(table.shape), _ROWS_AT_EACH_END
     is_cut = size > 2 * end + 1
     keys, statistics = table.columns(np.r_[:end, size - end : size] if is_cut else None)
-    columns = keys | statistics
+    # Labels keep all their digits, or two groups might look alike.
+    columns = {name: np.array([*map(str, plain_values(key))], object) for name, key in keys.items()}
+    columns |= statistics
     rows = [[*map(readable, row)] for row in zip(*map(plain_values, columns.values()), strict=True)]
     if is_cut:
         rows.insert(end, ["..."] * len(columns))

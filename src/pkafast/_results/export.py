@@ -30,7 +30,8 @@ def plain_values(column: Array) -> list[Any]:
     """Return numbers, text and tuples."""
     if column.dtype.kind == "M":
         # One unit for the column, so that every entry parses alike.
-        units = (f"M8[{unit}]" for unit in ("D", "s", "ms", "us"))
+        is_fine = np.datetime_data(column.dtype)[0] in ("ps", "fs", "as")
+        units = (f"M8[{unit}]" for unit in ("D", "s", "ms", "us") if not is_fine)
         column = column.astype(
             next((u for u in units if (column.astype(u) == column).all()), column.dtype)
         )
@@ -48,6 +49,10 @@ def to_pandas(table: Table) -> Any:
     """Return a frame that is indexed by the keys."""
     pandas = require("pandas", extra="pandas")
     keys, statistics = table.columns()
+    for name, labels in keys.items():
+        # pandas has nothing below a nanosecond, and would make such labels equal.
+        if labels.dtype.kind in "Mm" and np.datetime_data(labels.dtype)[0] in ("ps", "fs", "as"):
+            keys[name] = np.array(plain_values(labels), object)
     levels = [
         pandas.Index(labels, name=name, tupleize_cols=False).infer_objects()
         for name, labels in keys.items()

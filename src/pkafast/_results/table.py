@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
+import re
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
@@ -13,11 +15,26 @@ from .._input.piece import Array, Shape
 
 # The keys of one axis: each has a name, and a label for every position.
 Keys = list[tuple[str, Array]]
+_TIMESTAMP = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d(\.\d+)?")
 
 
 def as_objects(items: Iterable[Any]) -> Array:
     """Return a vector of the items, even if they are tuples."""
     return np.fromiter(items, object)
+
+
+def _labels_of(texts: Sequence[str] | None, length: int, are_coordinates: bool) -> Array:
+    """A heading keeps only text. Positions, and numbers or times in coordinates, get their type."""
+    positions = np.arange(length)
+    if not texts or len(texts) != length or all(map(str.__eq__, texts, map(str, range(length)))):
+        return positions
+    for kind in (int, float) if are_coordinates else ():
+        with contextlib.suppress(ValueError):
+            if all(str(kind(text)) == text for text in texts):
+                return np.array([*map(kind, texts)])
+    if are_coordinates and all(map(_TIMESTAMP.fullmatch, texts)):
+        return np.array(texts, "M8")
+    return as_objects(texts)
 
 
 def keys_of_cells(heading: Heading, shape: Shape) -> list[Keys]:
@@ -29,7 +46,7 @@ def keys_of_cells(heading: Heading, shape: Shape) -> list[Keys]:
     if heading.dims and len(heading.dims) == len(shape):
         names = [*heading.dims]
     return [
-        [(name, as_objects(own) if own and len(own) == length else np.arange(length))]
+        [(name, _labels_of(own, length, bool(heading.dims)))]
         for name, own, length in zip(names, labels, shape, strict=False)
     ]
 

@@ -16,8 +16,10 @@ def checked_out(out: Any, shape: tuple[int, ...]) -> Array:
     """Return `out`, if results of this shape can be written to it."""
     if type(out) not in (np.ndarray, np.memmap) or out.dtype not in (np.float32, np.float64):
         raise TypeError("out must be a NumPy array of float32 or float64")
-    if out.shape != shape or not (out.flags.writeable and out.flags.aligned):
-        raise ValueError(f"out must be writeable, aligned and of shape {shape}, not {out.shape}")
+    if out.shape != shape:
+        raise ValueError(f"out must have shape {shape}, not {out.shape}")
+    if not (out.flags.writeable and out.flags.aligned):
+        raise ValueError("out must be writeable and aligned")
     return out  # type: ignore[no-any-return]
 
 
