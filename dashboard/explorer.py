@@ -26,5 +26,10 @@ def make_readable(site, history):
                 row["prev_value"] = row["change_rev"] = None
 
     rewrite(site / "index.json", name_releases)
+    # The page of one series is the only one that ignores its pretty name.
+    script, title = site / "graphdisplay.js", '$("#title").text({})'
+    pretty = "$.asv.main_json.benchmarks[bm_name].pretty_name"
+    code = script.read_text(encoding="utf-8").replace(title.format("bm_name"), title.format(pretty))
+    script.write_text(code, encoding="utf-8")
     for summary in site.glob("graphs/**/summary.json"):
         rewrite(summary, forget_changes)

@@ -67,7 +67,9 @@ def test_the_explorer_names_releases_and_colours_no_fall_in_tau(tmp_path):
     rows = [{"name": f"series.track_{name}", "prev_value": 2} for name in ("tau_measured", "var")]
     summary.write_text(json.dumps(rows))
     (tmp_path / "index.json").write_text(json.dumps({"revision_to_hash": {"7": point().commit}}))
+    (tmp_path / "graphdisplay.js").write_text('$("#title").text(bm_name);')
     explorer.make_readable(tmp_path, [point()])
+    assert "pretty_name" in (tmp_path / "graphdisplay.js").read_text()
     assert json.loads((tmp_path / "index.json").read_text())["tags"] == {"0.2.0": 7}
     assert [row["prev_value"] for row in json.loads(summary.read_text())] == [None, 2]
 
