@@ -171,7 +171,8 @@ def test_bottlenecks_own_tests(name, monkeypatch):
     move_test.test_arg_parsing(ours)
     move_test.test_arg_parse_raises(ours)
     move_test.test_move_std_sqrt()
-    move_test.test_move_mean_window_1()
+    if hasattr(move_test, "test_move_mean_window_1"):  # not in its last release for Python 3.10
+        move_test.test_move_mean_window_1()
 
 
 @pytest.mark.parametrize("window", [30, 700, None])
