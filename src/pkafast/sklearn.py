@@ -20,7 +20,6 @@ if TYPE_CHECKING:
     from typing_extensions import Self
 
 _Scaler: Any = require("sklearn.preprocessing", extra="sklearn").StandardScaler
-_fit_context = require("sklearn.base", extra="sklearn")._fit_context
 _validation = require("sklearn.utils.validation", extra="sklearn")
 _EPSILON = np.finfo(np.float64).eps
 
@@ -31,7 +30,8 @@ class StandardScaler(_Scaler):  # type: ignore[misc]
     """scikit-learn's scaler, with a faster fit whose accuracy does not depend on the offset.
 
     The parameters, the attributes and the transforms are scikit-learn's own. Weights must not be
-    negative, and arrays of other array libraries are read through NumPy.
+    negative, and arrays of other array libraries are read through NumPy. A scaler that has
+    callbacks fits as scikit-learn does.
 
     >>> from pkafast.sklearn import StandardScaler
     >>> StandardScaler().fit([[1e15 + 1], [1e15 + 5]]).var_
@@ -43,28 +43,36 @@ class StandardScaler(_Scaler):  # type: ignore[misc]
     var_: Array | None
     scale_: Array | None
 
-    def partial_fit(self, X: Any, y: Any = None, sample_weight: Any = None) -> Self:
+    def fit(self, X: Any, y: Any = None, sample_weight: Any = None, **params: Any) -> Self:
+        """Forget all rows so far, take in these, and return this scaler.
+
+        >>> from pkafast.sklearn import StandardScaler
+        >>> StandardScaler().fit([[9]]).fit([[1], [5]]).mean_
+        array([3.])
+        """
+        if params or self._has_callbacks():
+            super().fit(X, y, sample_weight, **params)
+        else:
+            self._reset()
+            self._update(X, sample_weight)
+        return self
+
+    def partial_fit(self, X: Any, y: Any = None, sample_weight: Any = None, **params: Any) -> Self:
         """Take in more rows, in which NaN is missing, and return this scaler.
 
         >>> from pkafast.sklearn import StandardScaler
         >>> StandardScaler().partial_fit([[1], [2]]).partial_fit([[6], [7]]).var_
         array([6.5])
         """
-        # Callbacks are new in scikit-learn 1.9, and their context takes longer than a small update.
-        if getattr(self, "_skl_callbacks", None):
-            self._update_with_callbacks(X, y, sample_weight)
+        if params or self._has_callbacks():
+            super().partial_fit(X, y, sample_weight, **params)
         else:
             self._update(X, sample_weight)
         return self
 
-    @_fit_context(prefer_skip_nested_validation=True)  # type: ignore[untyped-decorator]
-    def _update_with_callbacks(self, X: Any, y: Any, sample_weight: Any) -> None:
-        task, metadata = self._init_callback_context(), {"sample_weight": sample_weight}
-        task.call_on_fit_task_begin(estimator=self, X=X, y=y, metadata=metadata)
-        self._update(X, sample_weight)
-        task.call_on_fit_task_end(
-            estimator=self, X=X, y=y, metadata=metadata, reconstruction_attributes={}
-        )
+    def _has_callbacks(self) -> bool:
+        """Their protocol, which `params` are for, changes with each version of scikit-learn."""
+        return bool(getattr(self, "_skl_callbacks", None))
 
     def _update(self, X: Any, sample_weight: Any) -> None:
         is_first = not hasattr(self, "n_samples_seen_")
@@ -100,10 +108,15 @@ class StandardScaler(_Scaler):  # type: ignore[misc]
     def _moments_so_far(self) -> Moments[Array]:
         """Return the accumulator, or rebuild it if the attributes no longer come from it."""
         attributes = self.n_samples_seen_, self.mean_, self.var_
-        if (moments := getattr(self, "_moments", None)) and all(
-            own is None or ((own == kept) | (kept != kept)).all()
-            for own, kept in zip(
-                attributes, (moments.weight, moments.mean(), moments.var()), strict=True
+        moments = getattr(self, "_moments", None)
+        if (
+            moments
+            and moments.shape == (self.n_features_in_,)
+            and all(
+                own is None or ((own == kept) | (kept != kept)).all()
+                for own, kept in zip(
+                    attributes, (moments.weight, moments.mean(), moments.var()), strict=True
+                )
             )
         ):
             return moments  # type: ignore[no-any-return]

@@ -250,7 +250,7 @@ def test_by_names_its_faults(make):
     table = make({"k": ["a"], "text": ["b"], "x": [1]})
     for arguments, error, cause in (
         ({"by": "kk"}, ValueError, r"column 'kk', but has \['k'"),
-        ({"by": "k"}, TypeError, "column 'text' must hold numbers"),
+        ({"by": "k"}, TypeError, "column 'text' must (hold|be real) numbers"),
         ({"by": ["k", "k"]}, ValueError, "once"),
         ({"by": ["k", "text", "x"]}, ValueError, "no column of values"),
         ({"by": "k", "labels": [1]}, TypeError, "either labels"),

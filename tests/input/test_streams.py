@@ -89,8 +89,8 @@ def test_each_chunk_on_disk_is_read_once(rng):
 
     values = rng.normal(size=(6, 100_000))
     for chunks in ((1, 100_000), (6, 30_000)):
-        stored = zarr.array(values, chunks=chunks)
-        counted = Counted(stored._async_array)
+        counted = zarr.array(values, chunks=chunks)
+        object.__setattr__(counted, "__class__", Counted)
         for call in (
             lambda it: pk.mean_var(it, 0)[1],
             lambda it: pk.var(it, 1),
@@ -106,7 +106,7 @@ def test_each_chunk_on_disk_is_read_once(rng):
 def test_memory_does_not_grow_with_the_input(tmp_path):
     with h5py.File(tmp_path / "file.h5", "w") as file:
         file.create_dataset("x", (20_000, 1000), float, chunks=(100, 1000), fillvalue=1)
-    zarr.create_array(tmp_path / "z", shape=(20_000, 1000), chunks=(100, 1000), dtype=float)
+    zarr.open(str(tmp_path / "z"), mode="w", shape=(20_000, 1000), chunks=(100, 1000), dtype=float)
     code = """
         import h5py, pyarrow as pa, zarr
         def kilobytes(name):

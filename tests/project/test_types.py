@@ -16,7 +16,7 @@ def deviation(m: pk.Moments) -> float:
     return m.std()
 
 
-def deviations(m: pk.Moments[np.ndarray]) -> NDArray[np.float64]:
+def deviations(m: pk.Moments[NDArray[np.float64]]) -> NDArray[np.float64]:
     return m.std()
 
 

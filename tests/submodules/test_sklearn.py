@@ -60,7 +60,8 @@ def test_the_offset_costs_nothing_even_across_a_pickle(rng):
     x, scaler = rng.normal(1e13, 1, (900, 1)), StandardScaler()
     for part in np.split(x, 30):
         scaler = pickle.loads(pickle.dumps(scaler.partial_fit(part)))
-    assert_close(scaler.var_[0], Exact(x).var())
+    for fitted in (scaler, StandardScaler().fit(x)):
+        assert_close(fitted.var_[0], Exact(x).var())
 
 
 def test_it_carries_on_from_scikit_learns_attributes(rng):

@@ -83,7 +83,8 @@ def _values_and_mask(array: Any) -> tuple[Array, Array | None] | None:
     if type(array) is np.ndarray:
         return (array, None) if _is_plain(array.dtype) else None
     # A nullable array offers no public view of its values and its mask.
-    values, mask = getattr(array, "_data", None), getattr(array, "_mask", None)
+    mask = getattr(array, "_mask", None)
+    values = None if mask is None else getattr(array, "_data", None)
     return (values, mask) if type(values) is type(mask) is np.ndarray else None
 
 
