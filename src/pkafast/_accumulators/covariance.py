@@ -10,14 +10,13 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._input.arguments import (
-    MAX_COUNT,
     NanPolicy,
     check_covariance_width,
     checked_count,
+    checked_min_count,
     decay_factor,
     finite_number,
     one_of,
-    whole_number,
 )
 from .._input.batch import Batch
 from .._input.heading import Heading
@@ -49,10 +48,6 @@ _COLUMNS_SHOWN = 6
 RowPolicy = NanPolicy | Literal["pairwise"]
 
 
-def _checked(min_count: int) -> int:
-    return whole_number("min_count", min_count, 0, MAX_COUNT)
-
-
 class Covariance(Accumulator, kind="Covariance"):
     """Keeps the means and covariances of columns. A row with a missing value is skipped whole.
 
@@ -75,7 +70,6 @@ class Covariance(Accumulator, kind="Covariance"):
     def _configure(self, nan_policy: RowPolicy) -> None:
         choices = ("propagate", "omit", "raise", "pairwise")
         self._nan_policy = one_of("nan_policy", nan_policy, choices)
-        self._is_pairwise = nan_policy == "pairwise"
         # No columns means that no rows have fixed the width yet.
         self._state = CovarianceSummary.empty(0)
         # Batches with gaps are kept apart, so that the others cost no more than usual.
@@ -174,6 +168,10 @@ class Covariance(Accumulator, kind="Covariance"):
                 self._merge_summary(part, heading)
 
     @property
+    def _is_pairwise(self) -> bool:
+        return self._nan_policy == "pairwise"
+
+    @property
     def _width(self) -> int:
         return self._state.columns.shape[0]
 
@@ -263,7 +261,7 @@ class Covariance(Accumulator, kind="Covariance"):
         ddof = finite_number("ddof", ddof)
         with STATE_LOCK:
             if self._gappy:
-                return self._pairs().covariance(ddof, reliability, _checked(min_count))
+                return self._pairs().covariance(ddof, reliability, checked_min_count(min_count))
             matrix = _core.covariance_matrix(*self._state.arrays, ddof, bool(reliability))
             return (
                 matrix
@@ -279,11 +277,11 @@ class Covariance(Accumulator, kind="Covariance"):
         """
         with STATE_LOCK:
             if self._gappy:
-                return self._pairs().correlation(_checked(min_count))
+                return self._pairs().correlation(checked_min_count(min_count))
             return self._unless_few(self._state.correlation(), min_count)
 
     def _unless_few(self, matrix: Array, min_count: int) -> Array:
-        if self._state.columns.count().max(initial=0) < _checked(min_count):
+        if self._state.columns.count().max(initial=0) < checked_min_count(min_count):
             matrix[...] = np.nan
         return matrix
 

@@ -174,14 +174,13 @@ class Moments(MomentsAndExtrema[Value], _core.MomentsBase, kind="Moments"):
         """
         ddof = finite_number("ddof", ddof)
         counts, means, variances = map(as_batch, (count, mean, var))
-        prior = checked_priors(counts, means, variances, ddof if weight is None else 0)
-        total = None if weight is None else checked_total_weight(weight, prior[0], ddof)
+        weights = [] if weight is None else [as_batch(weight)]
+        prior = checked_priors(counts, means, variances, 0 if weights else ddof)
+        total = checked_total_weight(weights[0], prior[0], ddof) if weights else None
         summary = MomentSummary.of_prior(*prior, ddof, total)
         axis: Any = 0 if summary.shape else None
         moments: Moments[Any] = cls(axis, nan_policy=nan_policy, backend=backend)
-        moments._heading = heading_of_prior(
-            counts, means, variances, as_batch(1 if weight is None else weight)
-        )
+        moments._heading = heading_of_prior(counts, means, variances, *weights)
         moments._adopt_summary(summary)
         return moments
 

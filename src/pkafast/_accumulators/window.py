@@ -13,13 +13,12 @@ from .. import _core
 from .._input.arguments import MAX_COUNT, one_of, reduced_axes, whole_number
 from .._input.batch import Batch
 from .._input.heading import BLANK, Heading
-from .._input.labels.keys import open_labels
 from .._input.piece import Array, Shape, whole
 from .._input.precision import two_doubles
 from .._input.reduction import Reduction
 from .._input.sources import as_real_batch, open_values
 from .._input.streams import whole_batch
-from .._input.times import Span, Times, read_span, read_times, times_along
+from .._input.times import Span, Times, open_times, read_span, read_times, times_along
 from .._input.units import units_of
 from .._input.weights import is_blank
 from .._shortcuts import add_method_shortcuts
@@ -114,10 +113,8 @@ class Window(MomentStatistics[Value], _core.MomentsBase, kind="Window"):
         3.0
         """
         inputs = {"values": open_values(batch)}
-        if isinstance(times, str):
-            raise TypeError("times must be the times themselves, not the name of a column")
         if times is not None:
-            inputs["times"] = open_labels(times)
+            inputs["times"] = open_times(times)
         if self._axis not in (None, 0):
             inputs = {role: whole_batch(source) for role, source in inputs.items()}
         return self._update_with_inputs(None, dict, **inputs)

@@ -9,7 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._input.arguments import MAX_COUNT, check_covariance_width, finite_number, whole_number
+from .._input.arguments import (
+    check_covariance_width,
+    checked_min_count,
+    finite_number,
+)
 from .._input.batch import ArrayBatch, Batch
 from .._input.piece import Array, bounded_cuts, split, whole
 from .._input.reduction import Reduction
@@ -116,7 +120,7 @@ def nancov(
     >>> print(pk.nancov([1, np.nan, 2, 6, 100], [2, 50, 1, 9, np.nan])[0, 1].round(12))
     11.0
     """
-    ddof, least = finite_number("ddof", ddof), whole_number("min_count", min_count, 0, MAX_COUNT)
+    ddof, least = finite_number("ddof", ddof), checked_min_count(min_count)
     variables = Variables(m, y, rowvar, None)
     return _matrix(variables, _Reading(lambda pairs: pairs.covariance(ddof, False, least), True))
 
@@ -131,6 +135,6 @@ def nancorrcoef(
     >>> print(pk.nancorrcoef([0, 2, 0, 2, np.nan], [4, 0, 4, 0, 7])[0, 1])
     -1.0
     """
-    least = whole_number("min_count", min_count, 0, MAX_COUNT)
+    least = checked_min_count(min_count)
     variables = Variables(x, y, rowvar, None)
     return _matrix(variables, _Reading(lambda pairs: pairs.correlation(least), False))[()]

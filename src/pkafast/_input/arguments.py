@@ -92,6 +92,11 @@ def checked_count(count: Any) -> int:
     return whole_number("the count", count, 0, MAX_COUNT)
 
 
+def checked_min_count(min_count: Any) -> int:
+    """Return the fewest rows that a pair of columns needs."""
+    return whole_number("min_count", min_count, 0, MAX_COUNT)
+
+
 def check_covariance_width(columns: int, is_pairwise: bool = False) -> None:
     """Refuse more columns than a covariance may have."""
     what, most = ("pairwise ", MAX_PAIRWISE_COLUMNS) if is_pairwise else ("", MAX_COLUMNS)

@@ -15,7 +15,7 @@ from .batch import Batch
 from .labels.keys import all_labels, open_labels
 from .labels.objects import is_missing, is_nan, labels_of_objects
 from .piece import COPY_LIMIT, Array
-from .streams import whole_batch
+from .streams import Input, whole_batch
 
 Clock = Literal["numbers", "dates", "durations"]
 
@@ -140,11 +140,16 @@ def _as_array(batch: Batch) -> Array:
     return keys[0]
 
 
-def read_times(times: Any, rows: int) -> Times:
-    """Return one time for each row, after checking their order."""
+def open_times(times: Any) -> Input:
+    """Return a view of the times, or a stream of them."""
     if isinstance(times, str):
         raise TypeError("times must be the times themselves, not the name of a column")
-    batch = whole_batch(open_labels(times))
+    return open_labels(times)
+
+
+def read_times(times: Any, rows: int) -> Times:
+    """Return one time for each row, after checking their order."""
+    batch = whole_batch(open_times(times))
     if batch.shape != (rows,):
         raise ValueError(f"there are {rows} rows of values, but times has shape {batch.shape}")
     array = _as_array(batch)

@@ -78,7 +78,7 @@ def from_columns(columns: _core.Columns, names: Any = None) -> Batch:
         return _with_more_axes(batch, row_shape, metadata)
     if readable and not row_shape and code.startswith("t"):
         batch.coding = Coding(
-            ColumnsBatch(columns), None, lambda piece: _times(piece, code, metadata)
+            ColumnsBatch(columns), None, lambda ticks: _times(ticks, code, metadata)
         )
     elif columns.holds_plain_text():
         batch.arrow_text = columns

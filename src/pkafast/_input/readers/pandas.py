@@ -61,7 +61,7 @@ def _column_by_column(series: list[Any], rows: int) -> Batch:
     """Return a table of numbers, of which some columns need pandas to decode them."""
     tables: list[Batch] = []
     columns = [(_native_part(_array_of(column)), column) for column in series]
-    for is_native, run in itertools.groupby(columns, lambda piece: piece[0] is not None):
+    for is_native, run in itertools.groupby(columns, lambda column: column[0] is not None):
         parts, members = zip(*run, strict=True)
         if is_native:
             native = _core.side_by_side(parts, rows, None)

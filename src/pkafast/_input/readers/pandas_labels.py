@@ -19,10 +19,10 @@ def coding_of(array: Any) -> Coding | None:
     if isinstance(dtype, pandas.CategoricalDtype):
         return Coding(ArrayBatch(array.codes), -1, dtype.categories.take)
     if isinstance(dtype, pandas.PeriodDtype):
-        return _of_times(array, lambda piece: type(array)(piece, dtype=dtype).start_time)
+        return _of_times(array, lambda ticks: type(array)(ticks, dtype=dtype).start_time)
     if isinstance(array, pandas.arrays.DatetimeArray | pandas.arrays.TimedeltaArray):
         # The integers of a zoned array count in UTC.
-        return _of_times(array, lambda piece: piece.view(f"{dtype.kind}8[{array.unit}]"))
+        return _of_times(array, lambda ticks: ticks.view(f"{dtype.kind}8[{array.unit}]"))
     return None
 
 

@@ -21,7 +21,9 @@ def from_xarray(data: Any, read: Callable[[Any], Batch]) -> Batch:
     if variable.chunks is None and not getattr(variable, "_in_memory", True):
         chunks = variable.encoding.get("preferred_chunks", {})
         grain = tuple(chunks.get(dim, 1) for dim in variable.dims)
-        batch: Batch = StoredBatch(variable.shape, grain, lambda piece: read(variable[piece].data))
+        batch: Batch = StoredBatch(
+            variable.shape, grain, lambda region: read(variable[region].data)
+        )
     else:
         batch = read(variable.data)
     if batch.dtype.kind in "fcOm":
