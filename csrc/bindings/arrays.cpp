@@ -56,8 +56,23 @@ bool kernel_type(int number, Index size, Type& type) {
   return true;
 }
 
+py::handle twofold_dtype() {
+  // No record of a user's is taken for one, because only this very object counts.
+  static const py::handle dtype = [] {
+    py::list fields;
+    for (const char* name : {"high", "low"}) fields.append(py::make_tuple(name, "f8"));
+    PyArray_Descr* made;
+    if (!PyArray_DescrConverter(fields.ptr(), &made)) throw py::error_already_set();
+    return reinterpret_cast<PyObject*>(made);
+  }();
+  return dtype;
+}
+
 bool describe(PyArrayObject* array, Operand& operand) {
-  if (!kernel_type(PyArray_TYPE(array), PyArray_ITEMSIZE(array), operand.type)) return false;
+  if (!kernel_type(PyArray_TYPE(array), PyArray_ITEMSIZE(array), operand.type)) {
+    if (reinterpret_cast<PyObject*>(PyArray_DESCR(array)) != twofold_dtype().ptr()) return false;
+    operand.type = Type::twofold;
+  }
   operand.data = PyArray_BYTES(array);
   operand.byte_swapped = PyArray_ISBYTESWAPPED(array);
   return true;

@@ -25,6 +25,15 @@ inline void require_size(Index size, Index expected) {
   if (size != expected) throw py::value_error("an array has the wrong size");
 }
 
+// A tuple of a high and a low double.
+inline Twofold<> as_twofold(py::handle pair) {
+  const auto [high, low] = pair.cast<std::pair<double, double>>();
+  return {high, low};
+}
+
+// The record dtype of Type::twofold.
+py::handle twofold_dtype();
+
 // Both return false for a dtype that the kernels cannot read.
 bool kernel_type(int numpy_type, Index size, Type& type);
 bool describe(PyArrayObject* array, Operand& operand);

@@ -9,7 +9,8 @@ namespace {
 
 py::object exact_sums(py::handle piece) {
   const ColumnGroup group = column_group(piece);
-  if (group.inputs[kValues].type == Type::long_double || group.inputs[kWeights].data ||
+  if (group.inputs[kValues].type == Type::long_double ||
+      group.inputs[kValues].type == Type::twofold || group.inputs[kWeights].data ||
       group.rows.length > kMostExactRows)
     throw py::value_error("the piece does not fit");
   const npy_intp size = group.columns.length * sizeof(ExactBytes) / 8;

@@ -124,6 +124,7 @@ py::object array_from_list(PyObject* list, Index most) {
 }
 
 void register_lists(py::module_& module) {
+  module.attr("TWOFOLD") = twofold_dtype();
   module.def("array_from_list", [](py::handle list) -> py::object {
     py::object array = array_from_list(list.ptr(), INT64_MAX / 2);
     return array ? array : py::none();

@@ -7,11 +7,20 @@ namespace pkafast {
 
 using Index = std::int64_t;
 
+// NumPy's longdouble, even where a compiler's flag gives `long double` another size. It is only
+// read.
+#if defined(__SIZEOF_FLOAT80__)
+using LongDouble = __float80;
+#else
+using LongDouble = long double;
+#endif
+
 enum class Type {
   float64,
   float32,
   float16,
   long_double,
+  twofold,  // two doubles to be added, the first of which is their rounded sum
   int64,
   int32,
   int16,
@@ -23,6 +32,12 @@ enum class Type {
   boolean,
   bit,  // offsets and strides count bits, as in an Arrow validity bitmap
 };
+
+// Whether a double may be unable to hold a value of this type.
+static inline bool exceeds_double(Type type) {
+  return type == Type::int64 || type == Type::uint64 || type == Type::long_double ||
+         type == Type::twofold;
+}
 
 // An array of any alignment. It is absent when `data` is null.
 struct Operand {

@@ -67,6 +67,14 @@ PKAFAST_INLINE Vec truncated(Vec x) {
   return from_bits(bits_of(x) & -(std::int64_t{1} << (52 - Bits)));
 }
 
+template <int Bits>
+PKAFAST_INLINE double truncated(double x) {
+  return truncated<Bits>(splat(x))[0];
+}
+
+// Adding this leaves only the nearest whole number, in the lowest bits.
+constexpr double kRounder = 0x1.8p52;
+
 // Whole numbers below 2^52 as integers. Before AVX-512 there is no instruction for it.
 PKAFAST_INLINE Mask to_integers(Vec x) { return bits_of(x + 0x1p52) - bits_of(splat(0x1p52)); }
 
@@ -133,6 +141,25 @@ PKAFAST_INLINE Vec multiply_add(Vec a, Vec b, Vec c) {
 #else
   return a * b + c;
 #endif
+}
+
+#if defined(__FMA__) || defined(__aarch64__)
+constexpr bool kFuses = true;
+#else
+constexpr bool kFuses = false;
+#endif
+
+PKAFAST_INLINE double multiply_add(double a, double b, double c) {
+  return kFuses ? __builtin_fma(a, b, c) : a * b + c;
+}
+
+// a * b with its rounding error, which without a fused multiply-add takes Dekker's halves.
+template <class T>
+PKAFAST_INLINE Twofold<T> exact_product(T a, T b) {
+  const T product = a * b;
+  if constexpr (kFuses) return {product, multiply_add(a, b, -product)};
+  const T a1 = truncated<25>(a), a2 = a - a1, b1 = truncated<25>(b), b2 = b - b1;
+  return {product, (((a1 * b1 - product) + a1 * b2) + a2 * b1) + a2 * b2};
 }
 
 // a + sign * b on the multiplier's ports, for loops that keep the adders full.

@@ -94,7 +94,7 @@ class TableBlock {
 
   void take_origins(const ColumnGroup& group, Index first, Index row) {
     const Type type = group.inputs[kValues].type;
-    const bool wide = type == Type::int64 || type == Type::uint64 || type == Type::long_double;
+    const bool wide = exceeds_double(type);
     for (Index c = 0; c < group.columns.length; ++c) {
       double& origin = origins_[first + c] =
           wide ? choose_origin(line(first + c), weights, count_, 1) : 0;

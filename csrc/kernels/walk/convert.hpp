@@ -10,27 +10,6 @@ namespace pkafast {
 namespace {
 
 template <class T>
-constexpr bool kIsLongInteger = std::is_integral_v<T> && sizeof(T) == 8;
-
-// x - origin, rounded only after the subtraction. For integers the origin is a whole number.
-template <class T>
-PKAFAST_INLINE double centred(T x, double origin) {
-  if constexpr (kIsLongInteger<T>) {
-    // Each half goes into the fraction of a double, which vectorises on every instruction set.
-    constexpr std::uint64_t kSign = std::is_signed_v<T> ? std::uint64_t{1} << 63 : 0;
-    const std::uint64_t biased = static_cast<std::uint64_t>(x) ^ kSign;
-    const std::uint64_t high = biased >> 32 | 0x4530000000000000u;
-    const std::uint64_t low = (biased & 0xffffffffu) | 0x4330000000000000u;
-    return ((read_as<double>(&high) - (0x1p84 + static_cast<double>(kSign))) - origin) +
-           (read_as<double>(&low) - 0x1p52);
-  } else if constexpr (std::is_same_v<T, long double>) {
-    return static_cast<double>(x - origin);
-  } else {
-    return to_double(x) - origin;
-  }
-}
-
-template <class T>
 PKAFAST_INLINE double rounded(T x) {
 #if defined(__AVX512DQ__) || defined(__aarch64__)
   return to_double(x);
@@ -46,7 +25,7 @@ PKAFAST_INLINE std::uint64_t excess_bits(T x) {
     return (static_cast<std::uint64_t>(x) + (std::is_signed_v<T> ? std::uint64_t{1} << 53 : 0)) >>
            (std::is_signed_v<T> ? 54 : 53);
   } else {
-    return std::is_same_v<T, long double>;
+    return kExceedsDouble<T>;
   }
 }
 
@@ -123,7 +102,7 @@ void convert_centred(const Operand& input, const Rectangle& area, const double* 
                      Index origin_step, double* buffer) {
   with_type(input.type, [&](auto type) {
     using T = decltype(type);
-    if constexpr (kIsLongInteger<T> || std::is_same_v<T, long double>) {
+    if constexpr (kExceedsDouble<T>) {
       if (origin_step == 0) {
         transform<T>(input, flattened(area), buffer,
                      [origin = *origins](T x, double, Index) { return centred(x, origin); });

@@ -9,14 +9,16 @@ from typing import Any
 import numpy as np
 
 from .. import _core
+from .._input.alignment import Placed, require_aligned
 from .._input.arguments import Axis, NanPolicy, finite_number
 from .._input.batch import is_masked_array
 from .._input.piece import Array, Shape, whole
+from .._input.precision import two_doubles, twofold, would_round
 from .._input.reduction import Reduction, reduction_of
 from .._input.sources import as_batch, as_numeric_batch, open_values
 from .._input.streams import Input, Stream, first_batch, whole_batch
 from .._input.units import require_one_unit
-from .._input.weights import broadcast_like_numpy
+from .._input.weights import placed_like_numpy, spread
 from .estimate import estimate
 
 _STATISTICS = {"mean": _core.MEAN, "var": _core.VARIANCE, "std": _core.DEVIATION}
@@ -212,13 +214,19 @@ def _mean_of_each_cell(mean: Any, reduction: Reduction) -> Array | None:
     if batch.dtype.kind not in ("biufc" if values.dtype.kind == "c" else "biuf"):
         return None
     if batch.dims or batch.index_of or batch.names:
-        batch = broadcast_like_numpy(batch, values, "mean")
+        given = placed_like_numpy(batch, values, "mean")
+        require_aligned({"values": Placed.as_it_is(values), "mean": given}, reduction.kept_axes)
+        batch = spread(given, values.shape)
         if set(batch.varying_axes()) & set(reduction.axes):
             return None
         piece = batch.gather(whole(result_shape(reduction, True)))
     else:
         piece = batch.gather()
-    centre = piece.values if piece.hidden is None else np.where(piece.hidden, np.nan, piece.values)
+    centre = piece.values
+    if piece.hidden is not None:
+        high, low = two_doubles(centre) if would_round(centre) else (centre, None)
+        centre = np.where(piece.hidden, np.nan, high)
+        centre = centre if low is None else twofold(centre, low)
     try:
         return np.broadcast_to(centre, result_shape(reduction, True)).squeeze(reduction.axes)
     except ValueError:

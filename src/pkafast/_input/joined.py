@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from .alignment import unlike_items
 from .batch import Batch
-from .heading import BLANK, Conflict, Heading, refuse_reordered_index, refuse_reordering
-from .piece import COPY_LIMIT, CostlyCuts, Cuts, Piece, Region, bounded_cuts, extent
-from .precision import exceeds_double
+from .heading import BLANK, Conflict, Heading
+from .piece import COPY_LIMIT, CostlyCuts, Cuts, Piece, Region, Shape, bounded_cuts, extent
+from .precision import assigned, stated_dtype
 from .units import are_one_unit, unit_name, units_of
 
 
@@ -92,16 +93,12 @@ def take_units(whole: Batch, parts: list[Batch], axis: int) -> None:
     whole.conflicts += (Conflict(axis, message),)
 
 
-def _disorder(items: list[Batch]) -> tuple[Conflict, ...]:
-    named = [item for item in items if item.index_of or item.names or item.dims]
-    try:
-        for item in named[1:]:
-            refuse_reordering(named[0].dims, item.dims, "dimensions")
-            for axis in range(len(item.shape)):
-                refuse_reordered_index(named[0].index_along(axis), item.index_along(axis))
-    except ValueError as error:
-        return (Conflict(0, str(error), is_about_order=True),)
-    return ()
+def uneven_rows(shapes: list[Shape]) -> ValueError:
+    """Return the error for the items of a list or an iterator, which are read as rows."""
+    return ValueError(
+        "the items of a list or an iterator are rows, and must be equally long and of one shape, "
+        f"not {shapes}: if they are batches, call an accumulator's update for each"
+    )
 
 
 class StackedBatch(Batch):
@@ -109,13 +106,12 @@ class StackedBatch(Batch):
 
     def __init__(self, items: list[Batch]) -> None:
         if len(shapes := {item.shape for item in items}) > 1:
-            raise ValueError(f"the rows of a list must have one shape, not {sorted(shapes)[:5]}")
+            raise uneven_rows(sorted(shapes)[:5])
         self._items = items
         self.shape = (len(items), *items[0].shape)
         self.dtype = np.result_type(*{item.dtype for item in items})
         self.may_be_missing = any(item.may_be_missing for item in items)
-        self.has_wider_pieces = len({item.dtype for item in items}) > 1
-        self.conflicts = _disorder(items)
+        self.unlike_items = unlike_items(items)
         take_units(self, items, 0)
         if named := next((item for item in items if item.index_of or item.names), None):
             self.index_of = lambda axis: named.index_along(axis - 1) if axis else None
@@ -124,6 +120,9 @@ class StackedBatch(Batch):
         self._last_read = items[0]
         if self._are_large and items[0].grain:
             self.grain = (1, *items[0].grain)
+
+    def unrounded(self) -> Batch | None:
+        return self if len({item.dtype for item in self._items}) > 1 else None
 
     @property
     def cuts(self) -> list[Cuts]:
@@ -146,12 +145,9 @@ class StackedBatch(Batch):
             values, _, hidden, *_ = item.gather(region[1:])
             return Piece(values[None], hidden=None if hidden is None else hidden[None])
         pieces = [item.gather(region[1:]) for item in self._items[region[0]]]
-        dtypes = {piece.values.dtype for piece in pieces}
-        dtype = np.result_type(*dtypes)
-        if len(dtypes) > 1 and dtype == np.float64 and any(map(exceeds_double, dtypes)):
-            dtype = np.dtype(np.longdouble)
-        values, hidden = np.empty(extent(region), dtype), np.zeros(extent(region), bool)
+        dtype = np.result_type(*{stated_dtype(piece.values) for piece in pieces})
+        values, hidden = np.zeros(extent(region), dtype), np.zeros(extent(region), bool)
         for row, piece in enumerate(pieces):
-            values[row, ...] = piece.values
+            values = assigned(values, (row, ...), piece.values)
             hidden[row, ...] = False if piece.hidden is None else piece.hidden
         return Piece(values, hidden=hidden if hidden.any() else None)

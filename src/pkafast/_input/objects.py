@@ -50,16 +50,17 @@ def numeric(column: Batch) -> Batch:
 
 
 def means_missing(kind: type) -> bool:
-    """Tell whether a type is that of `pandas.NA` or `numpy.ma.masked`, without importing them."""
-    return kind.__name__ in ("NAType", "MaskedConstant")
+    """Tell whether a type is that of None, `pandas.NA` or `numpy.ma.masked`, with no import."""
+    return kind.__name__ in ("NoneType", "NAType", "MaskedConstant")
 
 
 def without_markers(batch: Batch) -> Batch:
     """Return a view of objects, in which those that stand for a missing value are hidden."""
 
     def hide(piece: Piece) -> Piece:
-        markers = np.fromiter(map(means_missing, map(type, piece.values.flat)), bool)
-        markers = markers.reshape(piece.values.shape)
+        kinds = [*map(type, piece.values.flat)]
+        absent = set(filter(means_missing, set(kinds)))
+        markers = np.fromiter(map(absent.__contains__, kinds), bool).reshape(piece.values.shape)
         hidden = markers if piece.hidden is None else markers | piece.hidden
         return Piece(np.where(markers, np.array(None), piece.values), hidden=hidden)
 

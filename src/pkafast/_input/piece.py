@@ -56,7 +56,7 @@ class Piece(NamedTuple):
         if self.bitmap is not None:
             valid = unpack_bits(*self.bitmap, len(self.values))
             reasons.append(~valid.reshape(self.values.shape))
-        if self.omit_nan and self.values.dtype.kind in "fcO":
+        if self.omit_nan and self.values.dtype.kind in "fcOV":
             reasons.append(self.values != self.values)
         if not reasons:
             return None

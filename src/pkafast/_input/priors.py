@@ -12,6 +12,7 @@ from .arguments import MAX_COUNT, check_covariance_width
 from .batch import Batch
 from .heading import Heading, names_of
 from .piece import Array
+from .precision import rounded
 from .sources import as_real_batch
 from .units import are_one_unit, unit_name, units_of
 
@@ -21,7 +22,7 @@ def as_numbers(data: Any, role: str) -> Array:
     piece = as_real_batch(data, role).gather()
     if piece.hidden is not None:
         raise ValueError(f"{role} has missing entries")
-    return piece.values
+    return rounded(piece.values)
 
 
 def heading_of_prior(count: Batch, mean: Batch, spread: Batch, *others: Batch) -> Heading:
@@ -55,7 +56,7 @@ def checked_prior(count: Any, mean: Any, var: Any, ddof: float) -> tuple[int, fl
     elif count > MAX_COUNT:
         fault = "the count is past 2**63 - 1"
     elif count % 1 != 0:
-        fault = "the count is not a whole number"
+        fault = "the count is not a whole number: give a fractional total to from_stats as weight="
     elif var < 0:
         fault = "the variance is negative"
     elif count == 0:

@@ -7,18 +7,22 @@ from typing import Any
 
 import numpy as np
 
+from .alignment import Placed, require_aligned, require_aligned_items
 from .arguments import Axis, NanPolicy, reduced_axes
 from .batch import ArrayBatch, Batch
-from .heading import Heading
+from .heading import Heading, Names, names_of
 from .piece import Cuts, Piece, Region, split, whole
 from .sources import as_real_batch, open_values
 from .streams import Input, Stream, first_batch, in_step, whole_batch
 from .units import units_of
-from .weights import aligned_weights, aligned_where
+from .weights import placed_weights, placed_where, spread
 
 
 class Reduction:
-    """Checked and aligned input. A cell is one position along the kept axes."""
+    """Checked and aligned input. A cell is one position along the kept axes.
+
+    `others` are further arguments, by role, whose labels must not contradict these.
+    """
 
     # For a stream: the reductions of its parts, which can be taken once. `batch` then only shows
     # their dtype and their cells.
@@ -31,6 +35,7 @@ class Reduction:
         weights: Any = None,
         nan_policy: NanPolicy = "propagate",
         where: Any = True,
+        **others: Placed | None,
     ) -> None:
         self.batch = batch
         self.axes = reduced_axes(axis, len(batch.shape), batch.dims)
@@ -38,19 +43,36 @@ class Reduction:
         self.kept_shape = tuple([batch.shape[i] for i in self.kept_axes])
         self.axis_bits = sum([1 << i for i in self.axes])
         for conflict in batch.conflicts:
-            if conflict.axis in self.axes and (self.kept_axes or not conflict.is_about_order):
+            if conflict.axis in self.axes:
                 raise ValueError(conflict.message)
-        self.weights = aligned_weights(weights, batch, self.axes)
-        self.where = aligned_where(where, batch)
+        if 0 in self.axes and self.kept_axes:
+            require_aligned_items(batch, self.kept_axes)
+        self._weights, shown = placed_weights(weights, batch, self.axes), placed_where(where, batch)
+        if self._weights or shown or others:
+            given = {"values": Placed.as_it_is(batch), "weights": self._weights, "where": shown}
+            require_aligned(given | others, self.kept_axes)
+        self.weights = self._weights and spread(self._weights, batch.shape)
+        self.where = shown and spread(shown, batch.shape)
         self.nan_policy, self._is_whole = nan_policy, axis is None
 
     def heading(self) -> Heading:
         """Return what an accumulator must remember of the input."""
         batch, kept = self.batch, self.kept_axes
         names = batch.names if 1 in kept or self._is_whole else None
-        indexes = batch.indexes(kept) if names is None else ()
+        indexes = (batch.indexes(kept) or self._indexes_of_weights()) if names is None else ()
         dims = tuple([batch.dims[axis] for axis in kept]) if batch.dims and kept else None
         return Heading(names, indexes, dims, units_of(values=batch, weights=self.weights))
+
+    def _indexes_of_weights(self) -> tuple[Names, ...]:
+        if not self._weights:
+            return ()
+        weights, places = self._weights
+        found = {
+            axis: names_of(weights.index_along(own))
+            for own, axis in enumerate(places)
+            if axis in self.kept_axes and weights.shape[own] == self.batch.shape[axis]
+        }
+        return tuple(map(found.get, self.kept_axes)) if any(found.values()) else ()
 
     @property
     def cuts(self) -> list[Cuts]:
@@ -64,7 +86,7 @@ class Reduction:
         values, _, hidden, _, bitmap, omit_nan = self.batch.read(region)
         weights = self.weights.read(region).values if self.weights else None
         shown = self.where.read(region).values if self.where else None
-        omit_nan = omit_nan or (self.nan_policy == "omit" and values.dtype.kind in "fcO")
+        omit_nan = omit_nan or (self.nan_policy == "omit" and values.dtype.kind in "fcOV")
         return Piece(values, weights, hidden, shown, bitmap, omit_nan)
 
     def single_piece(self) -> Piece | None:

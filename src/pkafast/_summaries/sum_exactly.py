@@ -9,6 +9,7 @@ import numpy as np
 
 from .. import _core
 from .._input.piece import COPY_LIMIT, Piece, bounded_cuts, extent, split, whole
+from .._input.precision import as_objects
 from .._input.reduction import Reduction
 from .exact import (
     FINITE,
@@ -57,7 +58,7 @@ def _is_wide(piece: Piece) -> bool:
 
 def _one_by_one(table: Piece) -> ExactSummary:
     found, missing = ExactSummary.empty(table.values.shape[1:]), table.missing()
-    for (row, column), value in np.ndenumerate(table.values):
+    for (row, column), value in np.ndenumerate(as_objects(table.values)):
         if missing is None or not missing[row, column]:
             kind, units = in_units(value)
             found.tally[kind, column] += 1

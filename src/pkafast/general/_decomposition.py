@@ -16,6 +16,7 @@ from .._input.arguments import checked_count
 from .._input.batch import Batch
 from .._input.heading import BLANK, Heading
 from .._input.piece import Array
+from .._input.precision import rounded
 from .._input.sources import as_real_batch, open_values
 from .._results.table import Table, keys_of_cells
 from ._examples import EXAMPLES
@@ -32,7 +33,7 @@ _NOTHING: tuple[int, Array] = (0, np.array(np.nan))
 def _rows(batch: Any) -> Array:
     """Return the rows that have nothing missing, as float64."""
     piece = as_real_batch(batch).gather()
-    rows = np.atleast_1d(piece.values).astype(np.float64, copy=False)
+    rows = np.atleast_1d(rounded(piece.values)).astype(np.float64, copy=False)
     return rows if piece.hidden is None else rows[~piece.hidden.reshape(len(rows), -1).any(axis=1)]
 
 

@@ -59,11 +59,13 @@ def _widened(narrow: Batch) -> Batch:
 
 def is_scalar(kind: type) -> bool:
     """Tell whether NumPy takes such an object as one element."""
-    return issubclass(kind, numbers.Number | np.generic | str | bytes | None) or means_missing(kind)
+    return issubclass(kind, numbers.Number | np.generic | str | bytes) or means_missing(kind)
 
 
 def from_scalar(data: Any) -> Batch:
     """Return a batch with no axes."""
+    if data is None:  # by itself it is more likely a slip than a missing value
+        return ArrayBatch(np.array(None))
     if means_missing(type(data)):
         return ArrayBatch(np.array(0.0), np.array(True))
     return from_ndarray(np.asarray(data))

@@ -14,7 +14,7 @@ import numpy as np
 
 from ... import _core
 from ..batch import ArrayBatch, Batch, DecodedColumn
-from ..joined import StackedBatch
+from ..joined import StackedBatch, uneven_rows
 from ..objects import means_missing, without_markers
 from ..piece import COPY_LIMIT, Cuts, Piece, Region, Shape, bounded_cuts, extent
 from ..precision import widest_needed
@@ -37,6 +37,10 @@ class ListBatch(Batch):
         view = copy.copy(self)
         view._keeps_integers = True
         return view
+
+    def unrounded(self) -> Batch | None:
+        is_mixed = self.dtype in (np.float64, np.int64) and not _core.survey_list(self._data)
+        return self.with_whole_integers() if is_mixed else None
 
     @property
     def cuts(self) -> list[Cuts]:
@@ -74,10 +78,10 @@ class _RangeBatch(DecodedColumn):
 
     def __init__(self, steps: range, keeps_integers: bool = False) -> None:
         self._steps = steps
-        self.has_wider_pieces = max(map(abs, (steps.start, steps.stop, steps.step))) >= 2**62
+        self._is_long = max(map(abs, (steps.start, steps.stop, steps.step))) >= 2**62
 
         def count_out(start: int, stop: int) -> Piece:
-            if self.has_wider_pieces:
+            if self._is_long:
                 return Piece(widest_needed(list(steps[start:stop]), keeps_integers))
             return Piece(np.arange(start, stop, dtype=np.int64) * steps.step + steps.start)
 
@@ -85,6 +89,9 @@ class _RangeBatch(DecodedColumn):
 
     def with_whole_integers(self) -> Batch:
         return _RangeBatch(self._steps, keeps_integers=True)
+
+    def unrounded(self) -> Batch | None:
+        return self.with_whole_integers() if self._is_long else None
 
 
 def from_range(steps: range) -> Batch:
@@ -107,14 +114,16 @@ def from_list(data: Sequence[Any], read: Callable[[Any], Batch]) -> Batch:
     dtypes: set[Any] = set()
     if all(kind in (bool, int, float, complex) or issubclass(kind, np.number) for kind in types):
         dtypes = types
-    elif types == {np.ndarray} and len(shapes := {row.shape for row in _items(data, depth)}) == 1:
+    elif types == {np.ndarray}:
+        if len(shapes := {row.shape for row in _items(data, depth)}) > 1:
+            raise uneven_rows(sorted(shapes)[:5])
         dtypes = {row.dtype for row in _items(data, depth)}
         shape += shapes.pop()
     elif depth == len(types) == 1 and (fields := getattr(next(iter(types)), "_fields", None)):
         batch = from_list([*map(tuple, data)], read)
         batch.index_of = lambda axis: fields if axis == depth else None
         return batch
-    elif depth == 1 and all(map(_is_small_masked_array, data)):
+    elif depth == 1 and all(map(_is_small_masked_array, data)) and _are_alike(data):
         return read(np.ma.stack(data))
     elif not all(map(is_atom, types)) and not _holds_plain_numbers(data):
         return StackedBatch([read(item) for item in data])
@@ -128,6 +137,10 @@ def from_list(data: Sequence[Any], read: Callable[[Any], Batch]) -> Batch:
     if values.dtype == np.float64 and not types <= {float} and np.any(np.abs(values) >= 2**53):
         return ListBatch(data, values.shape, values.dtype)  # NumPy may have rounded integers
     return read(values)
+
+
+def _are_alike(arrays: Sequence[Any]) -> bool:
+    return len({(array.shape, array.dtype) for array in arrays}) == 1
 
 
 def _is_small_masked_array(item: Any) -> bool:
@@ -150,7 +163,7 @@ def _nesting(data: Sequence[Any]) -> tuple[Shape, set[type]]:
     while (types := set(map(type, _items(data, len(shape))))) and types <= {list, tuple}:
         lengths = set(map(len, _items(data, len(shape))))
         if len(lengths) > 1:
-            raise ValueError(f"the rows of a list must be equally long, not {sorted(lengths)[:5]}")
+            raise uneven_rows([(*shape[1:], length) for length in sorted(lengths)[:5]])
         if len(shape) == 64:
             raise ValueError("a list may be nested at most 64 deep")
         shape += (lengths.pop(),)
