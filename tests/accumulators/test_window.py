@@ -13,6 +13,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from window_oracle import ExactWindows, assert_right, by_count, by_time, hard_series
 
 import pkafast as pk
+from pkafast._storage.format import encode
 from pkafast.dask import summarize
 
 HARD = hard_series(np.random.default_rng(5), 400)
@@ -162,3 +163,12 @@ def test_bad_settings():
     with pytest.raises(TypeError, match="times are needed"):
         pk.Window("1s").push(1)
     assert_array_equal([pk.Window(3).count, pk.Window(3).var()], [0, np.nan])
+
+
+@pytest.mark.parametrize("name", ["values", "times"])
+@pytest.mark.parametrize("pair", [(1, np.nan), (1, np.inf), (1, 1), (np.inf, -np.inf), (0, 1e-300)])
+def test_a_saved_pair_must_be_one_number(name, pair):
+    record = pk.Window(3).push(1, 1)._snapshot()
+    record.arrays[name][0] = pair
+    with pytest.raises(ValueError, match="damaged"):
+        pk.from_bytes(encode(record))

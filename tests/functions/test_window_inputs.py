@@ -160,7 +160,6 @@ def test_empty_input():
     ("call", "error", "words"),
     [
         (lambda: pk.move_mean(X, 0), ValueError, "window must be from 1"),
-        (lambda: pk.move_mean(X, 8), ValueError, "only 7 values"),
         (lambda: pk.move_mean(X, 2.5), TypeError, "window must be an integer"),
         (lambda: pk.move_mean(X, 3, 4), ValueError, "min_count must be from 1 to 3"),
         (lambda: pk.move_mean(X, 3, 0), ValueError, "min_count"),

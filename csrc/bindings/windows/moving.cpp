@@ -80,7 +80,7 @@ void move_arrays(const py::tuple& tracks, int axis, py::handle statistic, py::ha
   set_times(reach, times, request.rows);
   reach.is_centred = is_centred;
   if (reach.real_times) {
-    reach.real_behind = behind.cast<double>(), reach.real_ahead = ahead.cast<double>();
+    reach.real_behind = as_twofold(behind), reach.real_ahead = as_twofold(ahead);
   } else {
     reach.behind = behind.cast<std::uint64_t>(), reach.ahead = ahead.cast<std::uint64_t>();
   }

@@ -7,16 +7,13 @@
 #include "layout.hpp"
 #include "shortcuts/native_method.hpp"
 #include "shortcuts/shortcut.hpp"
+#include "windows/edges.hpp"
 
 namespace pkafast {
 namespace {
 
 // Two doubles hold any value or time, 64-bit integers included.
 using Number = Twofold<>;
-
-bool is_before(Number a, Number b) {
-  return a.high < b.high || (a.high == b.high && a.low < b.low);
-}
 
 template <int Order>
 PKAFAST_INLINE Moments<Order> with_number(const Moments<Order>& state, Number value) {
@@ -31,15 +28,14 @@ PKAFAST_INLINE Moments<Order> with_number(const Moments<Order>& state, Number va
 class WindowQueue {
  public:
   // `whole` is kept up to date with the moments of the window, shaped (fields, ...).
-  WindowQueue(int order, py::object whole, std::pair<double, double> span, bool is_timed,
-              bool takes_numbers)
+  WindowQueue(int order, py::object whole, py::handle span, bool is_timed, bool takes_numbers)
       : is_timed(is_timed),
         takes_numbers(takes_numbers),
         order_(order),
         owner_(whole),
         whole_(whole),
         cells_(whole_.size / Layout{order, false}.fields()),
-        span_{span.first, span.second},
+        span_(as_twofold(span)),
         newer_(whole_.size) {}
 
   const bool is_timed, takes_numbers;
@@ -126,12 +122,7 @@ class WindowQueue {
     if (!is_timed) {
       gone = rows_ > span_.high ? rows_ - static_cast<Index>(span_.high) : 0;
     } else if (rows_ > 0) {
-      const Number latest = times_.back();
-      Number edge = plus(latest, Number{-span_.high, -span_.low});
-      // Real times are compared with a rounded edge, as the moving functions do.
-      if (takes_numbers && std::fabs(edge.high) < 0x1p52) edge.low = 0;
-      for (; !is_before(edge, times_.front()) && is_before(times_.front(), latest); ++gone)
-        times_.pop_front();
+      for (; has_left(times_.front(), times_.back(), span_); ++gone) times_.pop_front();
     }
     for (Index i = 0; i < gone * cells_; ++i) values_.pop_front();
     rows_ -= gone;
@@ -214,7 +205,7 @@ PyObject* push_to_window(const Call& call) {
 
 void register_window_queue(py::module_& module) {
   py::class_<WindowQueue>(module, "WindowQueue")
-      .def(py::init<int, py::object, std::pair<double, double>, bool, bool>())
+      .def(py::init<int, py::object, py::handle, bool, bool>())
       .def("append", &WindowQueue::append_arrays)
       .def("restack", &WindowQueue::restack)
       .def("latest", &WindowQueue::latest)

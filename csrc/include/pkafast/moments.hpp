@@ -217,11 +217,16 @@ static PKAFAST_INLINE double negligible_divisor(double ddof) {
   return rounding > 0.5 && ddof <= 0x1p63 ? 0.5 : rounding;
 }
 
+// weight - ddof, or NaN if that leaves no freedom.
+template <class T>
+static PKAFAST_INLINE T checked_divisor(T divisor, double ddof) {
+  return divisor > negligible_divisor(ddof) ? divisor : filled<T>(kNan);
+}
+
 template <int Order, class T>
 static PKAFAST_INLINE T variance(const Moments<Order, T>& state, double ddof = 0) {
-  const T divisor = degrees_of_freedom(state, ddof);
   const T sum = state.weight.high > 0 ? state.central_sums[0].high : filled<T>(kNan);
-  return sum / (divisor > negligible_divisor(ddof) ? divisor : filled<T>(kNan));
+  return sum / checked_divisor(degrees_of_freedom(state, ddof), ddof);
 }
 
 }  // namespace pkafast

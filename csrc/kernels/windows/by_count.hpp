@@ -48,16 +48,17 @@ class CountedWindows {
 
   Findings run(const Task& task) {
     const Index rows = smaller(task.rows, blocks_.job_rows());
-    unsigned found = 0;
-    dealer_.deal(request_, task, (task.rows + rows - 1) / rows, [&](const Job* jobs, Index used) {
-      found |= run_jobs(jobs, used, task.row, (rows + blocks_.size - 1) / blocks_.size);
-    });
+    const Index blocks = (rows + blocks_.size - 1) / blocks_.size;
+    const unsigned found = dealer_.deal(
+        request_, task, (task.rows + rows - 1) / rows,
+        [&](const Job* jobs, Index used) { return run_jobs(jobs, used, task.row, blocks); });
     return found | cores_.oddities;
   }
 
  private:
   using Sums = typename Part::Sums;
-  using View = typename Tiles<Part::kSeries>::View;
+  using Value = typename Part::Value;
+  using View = typename TilesFor<Part>::View;
 
   // The tile holds the rows that leave during the first block, and then all that enter.
   unsigned run_jobs(const Job* jobs, Index used, Index first_row, Index blocks) {
@@ -79,17 +80,18 @@ class CountedWindows {
       is_plain = leaving[lane].origin >= tree_.origin &&
                  entering[lane].origin + size <= tree_.origin + tree_.leaves * size;
     }
-    unsigned odd =
-        mover_.load<Sums>(leaving, size - 1 + (blocks_.core ? 0 : steps), tiles_.each, is_plain);
+    unsigned odd = mover_.load<Sums, Value>(leaving, size - 1 + (blocks_.core ? 0 : steps),
+                                            tiles_.each, is_plain);
     if (blocks_.core) {
-      odd |= mover_.load<Sums>(entering, size, tiles_.from(size - 1).each, is_plain);
+      odd |= mover_.load<Sums, Value>(entering, size, tiles_.from(size - 1).each, is_plain);
       core = cores_.cores(jobs, core_first, core_last);
       if (any(core.count < static_cast<double>(blocks_.core)) || cores_.oddities & ~kGaps)
         odd |= kGaps;
     }
     if (request_.min_count > static_cast<double>(blocks_.window)) odd |= kGaps;
     const auto ahead = mover_.look_ahead<Part::kSeries>(entering, results, steps);
-    odd ? run_blocks<true>(core, blocks, ahead) : run_blocks<false>(core, blocks, ahead);
+    // Long numbers are too rare to repay the time that compiling both forms would take.
+    odd ? run_blocks<true>(core, blocks, ahead) : run_blocks<Part::kIsLong>(core, blocks, ahead);
     mover_.store(results, steps, tiles_.each[0]);
     return odd;
   }
@@ -135,7 +137,7 @@ class CountedWindows {
       if (!Gaps && !has_core) tiles.read(larger(0, size - 2), end.pivot);
       if (!Gaps) tiles.read(size - 1, start.pivot);
       const auto grow = [&](Part& part, Index step, double share) __attribute__((always_inline)) {
-        Vec values[Part::kSeries];
+        Value values[Part::kSeries];
         if constexpr (Gaps) part = with_row(part, tiles, step);
         if constexpr (!Gaps) tiles.read(step, values), part.add(values, splat(share));
       };
@@ -161,7 +163,7 @@ class CountedWindows {
   LaneMover mover_;
   CoreReader<Part> cores_;
   JobDealer dealer_;
-  Tiles<Part::kSeries> tiles_;
+  TilesFor<Part> tiles_;
   Scratch<Part, 1> halves_room_;
   Scratch<double, 8> shares_room_;
   Scratch<Sizes<double>, 1> sizes_room_;
@@ -177,6 +179,7 @@ Findings move_by_count(const WindowRequest& request) {
   Scratch<double, 8> nodes;
   Tree tree{request.reach.ahead % blocks.size, blocks.core ? blocks.size : 0, 0, nullptr};
   const Findings found = blocks.core ? grow_tree<Part>(request, tree, nodes) : 0;
+  if (found & kLong) return found;
   const Index group = kLanes * blocks.job_rows();
   return found | run_in_tasks<CountedWindows<Part>>(request, request.rows,
                                                     kRowsPerTask / group * group, tree);

@@ -25,14 +25,15 @@ class TimedWindows {
 
   Findings run(const Task& task) {
     if (task.row != first_row_) cut_up(task);
-    unsigned found = 0;
-    dealer_.deal(request_, task, cut_count_,
-                 [&](const Job* jobs, Index used) { found |= run_jobs(jobs, used); });
+    const unsigned found =
+        dealer_.deal(request_, task, cut_count_,
+                     [&](const Job* jobs, Index used) { return run_jobs(jobs, used); });
     return found | cores_.oddities;
   }
 
  private:
   using Sums = typename Part::Sums;
+  using Value = typename Part::Value;
 
   void cut_up(const Task& task) {
     first_row_ = task.row, cut_count_ = 0;
@@ -80,13 +81,13 @@ class TimedWindows {
     }
 
     const auto tiles = tiles_.from(0);
-    unsigned odd = mover_.load<Sums>(leaving, back, tiles_.each);
+    unsigned odd = mover_.load<Sums, Value>(leaving, back, tiles_.each);
     Part end = has_core ? cores_.cores(jobs, core_first, joint) : Part{}, start{};
     assign_fields(suffixes_[0], end);
     for (Index k = 1; k <= back; ++k)
       assign_fields(suffixes_[k], end = with_row(end, tiles, back - k));
 
-    odd |= mover_.load<Sums>(entering, forth, tiles_.each);
+    odd |= mover_.load<Sums, Value>(entering, forth, tiles_.each);
     const bool is_centred = request_.reach.is_centred;
     const Readout readout = request_;
     for (Index k = 0; is_centred && k < forth; ++k)
@@ -117,7 +118,7 @@ class TimedWindows {
   LaneMover mover_;
   CoreReader<Part> cores_;
   JobDealer dealer_;
-  Tiles<Part::kSeries> tiles_;
+  TilesFor<Part> tiles_;
   Scratch<Index, 8> edges_;
   Scratch<Cut, 8> cuts_room_;
   Scratch<Part, 1> parts_;
@@ -132,15 +133,18 @@ Findings move_by_time(const WindowRequest& request) {
   const bool has_cores = may_exceed(request.reach, request.rows, kLongestChain);
   Tree tree{0, has_cores ? kLongestChain : 0, 0, nullptr};
   const Findings found = has_cores ? grow_tree<Part>(request, tree, nodes) : 0;
+  if (found & kLong) return found;
   return found | run_in_tasks<TimedWindows<Part>>(request, request.rows, kRowsPerTask, tree);
 }
 
 // Returns whether any value was too wild for doubles.
 bool move_in_lanes(const WindowRequest& request) {
   return kWild & with_kind(request.statistic, [&](auto kind) {
-           using Part = typename decltype(kind)::template Of<Vec>;
-           return has_times(request.reach) ? move_by_time<Part>(request)
-                                           : move_by_count<Part>(request);
+           return in_narrowest_values([&](auto value) {
+             using Part = typename decltype(kind)::template Of<Vec, decltype(value)>;
+             return has_times(request.reach) ? move_by_time<Part>(request)
+                                             : move_by_count<Part>(request);
+           });
          });
 }
 

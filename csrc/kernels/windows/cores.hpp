@@ -58,7 +58,7 @@ class CoreReader {
 
   // Makes the leaves, which stand for the task's rows.
   Findings run(const Task& task) {
-    dealer_.deal(request_, task, task.rows, [&](const Job* jobs, Index used) {
+    return dealer_.deal(request_, task, task.rows, [&](const Job* jobs, Index used) {
       Stretch lanes[kLanes];
       for (Index lane = 0; lane < kLanes; ++lane) {
         const Index row = tree_.origin + (task.row + jobs[lane].piece) * tree_.size;
@@ -67,8 +67,8 @@ class CoreReader {
       const Part parts = Part{}.joined(summary(lanes, tree_.size));
       for (Index lane = 0; lane < used; ++lane)
         put(parts, lane, tree_.node<Part>(jobs[lane].line, 0, task.row + jobs[lane].piece));
+      return oddities;
     });
-    return oddities;
   }
 
   static void grow_branches(const Tree& tree, Index line) {
@@ -90,6 +90,8 @@ class CoreReader {
   unsigned oddities = 0;
 
  private:
+  using Value = typename Part::Value;
+
   static void put(const Part& parts, Index lane, double* node) {
     for (int f = 0; f < kFields<Part>; ++f) node[f] = field(parts, f)[lane];
   }
@@ -113,14 +115,14 @@ class CoreReader {
 
   // Alternate rows go to two parts, so that one update need not wait for the last.
   PKAFAST_OUTLINE Part summary(const Stretch* lanes, Index steps) {
-    const unsigned odd = mover_.load<typename Part::Sums>(lanes, steps, tiles_.each);
+    const unsigned odd = mover_.load<typename Part::Sums, Value>(lanes, steps, tiles_.each);
     oddities |= odd;
     const auto tiles = tiles_.from(0);
     Part even{}, uneven{};
     Index k = 0;
     if (!odd && steps > 1) {
       tiles.read(0, even.pivot), tiles.read(1, uneven.pivot);
-      for (Vec values[Part::kSeries]; k + 1 < steps; k += 2) {
+      for (Value values[Part::kSeries]; k + 1 < steps; k += 2) {
         const Vec share = splat(1 / static_cast<double>(k / 2 + 1));
         tiles.read(k, values), even.add(values, share);
         tiles.read(k + 1, values), uneven.add(values, share);
@@ -135,7 +137,7 @@ class CoreReader {
   const WindowRequest& request_;
   const Tree tree_;
   LaneMover mover_;
-  Tiles<Part::kSeries> tiles_;
+  TilesFor<Part> tiles_;
   JobDealer dealer_;
 };
 
@@ -147,6 +149,7 @@ Findings grow_tree(const WindowRequest& request, Tree& tree, Scratch<double, 8>&
   tree.nodes = room.room_for(2 * tree.leaves * request.lines * kFields<Part>);
   const Findings found =
       run_in_tasks<CoreReader<Part>>(request, tree.leaves, kRowsPerTask / kLongestChain, tree);
+  if (found & kLong) return found;
   for (Index line = 0; line < request.lines; ++line) CoreReader<Part>::grow_branches(tree, line);
   tree.is_plain = !found;
   return found;

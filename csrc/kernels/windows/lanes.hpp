@@ -3,7 +3,7 @@
 
 #include "walk/convert.hpp"
 #include "walk/scratch.hpp"
-#include "windows/windows.hpp"
+#include "windows/tiles.hpp"
 
 namespace pkafast {
 namespace {
@@ -20,9 +20,18 @@ struct Stretch {
 
 enum Oddity : unsigned {
   kGaps = 1,  // something is missing, or not an ordinary number
-  kWild = 2,  // a finite value is too large, too small or too long for the sums
+  kWild = 2,  // a finite value is too large or too small for the sums
   kInfinite = 4,
+  kLong = 8,  // a value has more digits than a double, so all must be redone with two
 };
+
+// Calls run with a Value: one vector, and if that finds a long number, two. They give the same bits
+// for numbers that one can hold.
+template <class Run>
+Findings in_narrowest_values(Run run) {
+  const Findings found = run(Vec{});
+  return found & kLong ? run(Twofold<Vec>{}) : found;
+}
 
 // Fetches what the next stretches will read and write, while the arithmetic leaves the bus idle.
 template <int Series>
@@ -63,12 +72,16 @@ class LaneMover {
 
   // Missing values become NaN. The tile has room for whole vectors of steps. Returns Oddity bits,
   // unless it is known that the stretch `is_plain`.
-  template <class Sums>
+  template <class Sums, class Value>
   unsigned load(const Stretch* lanes, Index steps, Vec* const* tiles, bool is_plain = false) {
     unsigned odd = 0;
     for (int s = 0; s < Sums::kSeries; ++s) {
-      odd |= load_series(s ? kSecond : kFirst, lanes, steps, tiles[s]);
-      if (!is_plain) odd |= oddities(tiles[s], steps, Sums::kLeast, Sums::kMost);
+      const int track = s ? kSecond : kFirst;
+      Vec* const* halves = tiles + s * kFields<Value>;
+      const bool is_long = load_series(track, lanes, steps, halves[0]);
+      if constexpr (kFields<Value> == 2) load_low_halves(track, lanes, steps, halves[1], is_long);
+      if (kFields<Value> == 1 && is_long) odd |= kLong;
+      if (!is_plain) odd |= oddities(halves[0], steps, Sums::kLeast, Sums::kMost);
     }
     return odd;
   }
@@ -120,6 +133,25 @@ class LaneMover {
   static constexpr Index kPitch = kMostSteps + 2 * kLanes;
 
   double* staged(Index lane) { return staging_.room_for(kLanes * kPitch) + lane * kPitch; }
+
+  // The steps of a stretch that are rows of its line.
+  struct Existing {
+    Index from, count;
+  };
+  static Existing existing(const Stretch& lane, Index steps) {
+    const Index from = smaller(steps, larger(0, lane.first - lane.origin));
+    return {from, larger(0, smaller(steps, lane.last - lane.origin) - from)};
+  }
+
+  Rectangle area_of(int track, const Stretch& lane, Existing rows) const {
+    const Index step = request_.step.in[track];
+    return {lane.line->in[track] + (lane.origin + rows.from) * step,
+            1,
+            0,
+            rows.count,
+            step,
+            rows.count};
+  }
 
   static bool covers(const Stretch& lane, Index steps) {
     return lane.first <= lane.origin && lane.origin + steps <= lane.last;
@@ -177,20 +209,15 @@ class LaneMover {
 
   // Returns whether digits were lost.
   bool stage(int track, const Stretch& lane, Index steps, double* line) const {
-    const Index from = smaller(steps, larger(0, lane.first - lane.origin));
-    const Index count = larger(0, smaller(steps, lane.last - lane.origin) - from);
+    const auto [from, count] = existing(lane, steps);
     for (Index k = 0; k < from; k += kLanes) store_first(splat(kNan), line + k, 1, kLanes);
     for (Index k = from + count; k < steps; k += kLanes)
       store_first(splat(kNan), line + k, 1, kLanes);
     if (count == 0) return false;
-    const auto at = [&](int k) {
-      return lane.line->in[k] + (lane.origin + from) * request_.step.in[k];
-    };
     const bool inexact =
-        convert(request_.inputs[track], {at(track), 1, 0, count, request_.step.in[track], count},
-                line + from);
+        convert(request_.inputs[track], area_of(track, lane, {from, count}), line + from);
     if (const char* hidden = request_.inputs[track + 1].data) {
-      const Rectangle area{at(track + 1), 1, 0, count, request_.step.in[track + 1], count};
+      const Rectangle area = area_of(track + 1, lane, {from, count});
       transform<Boolean, false>(hidden, area, line + from, [](Boolean x, double value, Index) {
         const std::int64_t bits = read_as<std::int64_t>(&value) | -std::int64_t{x.byte != 0};
         return read_as<double>(&bits);  // all ones is a NaN
@@ -199,7 +226,8 @@ class LaneMover {
     return inexact;
   }
 
-  PKAFAST_OUTLINE unsigned load_series(int track, const Stretch* lanes, Index steps, Vec* tile) {
+  // Returns whether digits were lost, in which case every lane has been staged.
+  PKAFAST_OUTLINE bool load_series(int track, const Stretch* lanes, Index steps, Vec* tile) {
     const bool prefetches = prefetches_;
     const Operand& input = request_.inputs[track];
     const Index step = request_.step.in[track], size = input.type == Type::float32 ? 4 : 8;
@@ -214,7 +242,7 @@ class LaneMover {
         if (prefetches) prefetch(row, 128);
         tile[k] = size == 4 ? pkafast::load<float>(row) : pkafast::load(row);
       }
-      return 0;
+      return false;
     }
     const Index padded = vectors_for(steps) * kLanes;
     const char* from[kLanes];
@@ -227,68 +255,33 @@ class LaneMover {
         from[lane] = reinterpret_cast<const char*>(staged(lane));
       }
     }
-    const Index next = kLanes * 8 * (lanes[1].origin - lanes[0].origin);
-    for (Index k = 0; k < padded; k += kLanes) {
-      Vec square[kLanes];
-#pragma GCC unroll 8
-      for (Index i = 0; i < kLanes; ++i) {
-        if (prefetches) prefetch(from[i] + 8 * k, next);
-        square[i] = pkafast::load(from[i] + 8 * k);
-      }
-      transpose_square(square);
-#pragma GCC unroll 8
-      for (Index i = 0; i < kLanes; ++i) tile[k + i] = square[i];
+    transpose_in(from, padded, tile,
+                 prefetches ? kLanes * 8 * (lanes[1].origin - lanes[0].origin) : 0);
+    return inexact;
+  }
+
+  // What the doubles that load_series has just staged lack.
+  PKAFAST_OUTLINE void load_low_halves(int track, const Stretch* lanes, Index steps, Vec* tile,
+                                       bool is_long) {
+    const Index padded = vectors_for(steps) * kLanes;
+    if (!is_long) return void(__builtin_memset(tile, 0, padded * sizeof(Vec)));
+    const char* from[kLanes];
+    for (Index lane = 0; lane < kLanes; ++lane) {
+      double* lows = low_staging_.room_for(kLanes * kPitch) + lane * kPitch;
+      const Existing rows = existing(lanes[lane], padded);
+      if (rows.count < padded) __builtin_memset(lows, 0, padded * sizeof(double));
+      if (rows.count > 0)
+        convert_centred(request_.inputs[track], area_of(track, lanes[lane], rows),
+                        staged(lane) + rows.from, 1, lows + rows.from);
+      from[lane] = reinterpret_cast<const char*>(lows);
     }
-    return inexact ? +kWild : 0;
+    transpose_in(from, padded, tile, 0);
   }
 
   const WindowRequest& request_;
   const bool prefetches_;
-  Scratch<double, 8> staging_;
+  Scratch<double, 8> staging_, low_staging_;
 };
-
-// Room for a tile of each series.
-template <int Series>
-class Tiles {
- public:
-  explicit Tiles(Index steps) {
-    const Index pitch = steps + 2 * kLanes;
-    for (int s = 0; s < Series; ++s) each[s] = room_.room_for(Series * pitch) + s * pitch;
-    // What lies past the last step is transposed with the rest, though never used.
-    for (Index k = 0; k < Series * pitch; ++k) each[0][k] = Vec{};
-  }
-
-  // The tiles from a step on.
-  struct View {
-    Vec* each[Series];
-    PKAFAST_INLINE void read(Index step, Vec* values) const {
-      for (int s = 0; s < Series; ++s) values[s] = each[s][step];
-    }
-  };
-  View from(Index step) const {
-    View view;
-    for (int s = 0; s < Series; ++s) view.each[s] = each[s] + step;
-    return view;
-  }
-
-  Vec* each[Series];
-
- private:
-  Scratch<Vec, 1> room_;
-};
-
-template <int Series>
-PKAFAST_INLINE Mask are_present(const Vec* values) {
-  return (values[0] == values[0]) & (values[Series - 1] == values[Series - 1]);
-}
-
-// A part with one more row, where that is not missing.
-template <class Part, class View>
-PKAFAST_INLINE Part with_row(const Part& part, const View& tiles, Index step) {
-  Vec values[Part::kSeries];
-  tiles.read(step, values);
-  return select_fields(are_present<Part::kSeries>(values), part.with(values), part);
-}
 
 }  // namespace
 }  // namespace pkafast

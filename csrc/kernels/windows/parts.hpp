@@ -1,4 +1,5 @@
-// What is kept of part of a window, and how two parts join. T is a vector or a long double.
+// What is kept of part of a window, and how two parts join. T is a vector or Wide. A Value is what
+// holds one of the data: a T, or two vectors for numbers that are too long for doubles.
 //
 // Values are taken relative to a pivot, which is one of them, so an offset costs nothing. Welford's
 // update then avoids the cancellation that sums of powers would suffer if the pivot were an
@@ -7,22 +8,47 @@
 
 #include <type_traits>
 
-#include "simd/vector.hpp"
+#include "pkafast/moments.hpp"
+#include "simd/fields.hpp"
+#include "windows/wide.hpp"
 #include "windows/windows.hpp"
 
 namespace pkafast {
 namespace {
 
-PKAFAST_INLINE long double square_root(long double x) { return __builtin_sqrtl(x); }
-PKAFAST_INLINE long double multiply_add(long double a, long double b, long double c) {
-  return a * b + c;
+PKAFAST_INLINE Vec high_of(Vec x) { return x; }
+PKAFAST_INLINE Vec high_of(Twofold<Vec> x) { return x.high; }
+
+template <class T>
+PKAFAST_INLINE T apart(const T& a, const T& b) {
+  return a - b;
+}
+PKAFAST_INLINE Vec apart(Twofold<Vec> a, Twofold<Vec> b) { return difference(a, b); }
+
+// `a` where the count is positive, and else `b`.
+template <class T>
+PKAFAST_INLINE T if_any(const T& count, const T& a, const T& b) {
+  return count > 0 ? a : b;
+}
+PKAFAST_INLINE Twofold<Vec> if_any(Vec count, Twofold<Vec> a, Twofold<Vec> b) {
+  return {if_any(count, a.high, b.high), if_any(count, a.low, b.low)};
 }
 
-PKAFAST_INLINE long double subtract_by_multiplier(long double a, long double b) { return a - b; }
-PKAFAST_INLINE long double rounding_error(long double a, long double b, long double) {
+// Moves into the pivot what a value could hold of the mean's distance from it.
+PKAFAST_INLINE void recentre(Vec& pivot, Vec& mean) {
+  const Twofold<Vec> sum = exact_sum(pivot, mean);
+  pivot = sum.high, mean = sum.low;
+}
+PKAFAST_INLINE void recentre(Twofold<Vec>& pivot, Vec& mean) {
+  recentre(pivot.high, mean);
+  const Vec whole = (mean + kRounder) - kRounder;
+  pivot.low += whole, mean -= whole;
+}
+
+inline Wide rounding_error(const Wide& a, const Wide& b, const Wide&) {
   return exact_sum(a, b).low;
 }
-PKAFAST_INLINE long double per(long double count) { return 1 / count; }
+inline Wide per(const Wide& count) { return 1 / count; }
 
 // 1 / count, to the bit below 2^29. With gaps the divider is the bottleneck, and this spares it.
 PKAFAST_INLINE Vec per(Vec count) {
@@ -40,9 +66,8 @@ struct Count {
   PKAFAST_INLINE Count(T count, const Readout& readout)
       : values(count),
         per_value(1 / count),
-        per_freedom(readout.ddof == 0
-                        ? per_value
-                        : 1 / (count > readout.ddof ? count - readout.ddof : filled<T>(kNan))) {}
+        per_freedom(readout.ddof == 0 ? per_value
+                                      : 1 / checked_divisor(count - readout.ddof, readout.ddof)) {}
 };
 
 // The sizes of two parts that join.
@@ -154,8 +179,7 @@ struct ShapeSums {
 };
 
 template <class T>
-PKAFAST_INLINE T correlation(T products, T squares_of_x, T squares_of_y) {
-  const T r = products / square_root(squares_of_x * squares_of_y);
+PKAFAST_INLINE T within_one(T r) {
   return r > 1 ? filled<T>(1) : r < -1 ? filled<T>(-1) : r;
 }
 
@@ -185,32 +209,39 @@ struct PairSums {
 
   PKAFAST_INLINE T result(const Count<T>& count, const Readout& readout) const {
     if (readout.statistic == Moving::correlation)
-      return correlation(products, squares[0], squares[1]);
+      return within_one(products / square_root(squares[0] * squares[1]));
     return squares[0] + squares[1] >= 0 ? products * count.per_freedom : filled<T>(kNan);
   }
 };
 
 // All zeros is a part with no values.
-template <template <class> class SumsOf, class T>
+template <template <class> class SumsOf, class T, class ValueType>
 struct Part {
   using Sums = SumsOf<T>;
+  using Value = ValueType;
   static constexpr int kSeries = Sums::kSeries;
+  static constexpr bool kIsLong = !std::is_same_v<Value, T>;
   T count;
-  T pivot[kSeries];
+  Value pivot[kSeries];
   Sums sums;
 
   // For a value that is not missing, when the pivots are set. `share` is 1 / (count + 1).
-  PKAFAST_INLINE void add(const T* value, T share) {
-    T deviation[kSeries];
-    for (int s = 0; s < kSeries; ++s)
-      deviation[s] = Sums::kHasPivot ? value[s] - pivot[s] : value[s];
-    sums.add(deviation, count, share);
+  PKAFAST_INLINE void add(const Value* value, T share) {
+    if constexpr (Sums::kHasPivot) {
+      T deviation[kSeries];
+      for (int s = 0; s < kSeries; ++s) deviation[s] = apart(value[s], pivot[s]);
+      sums.add(deviation, count, share);
+    } else if constexpr (kIsLong) {
+      sums.add(&value->high, count, share), sums.low += value->low;
+    } else {
+      sums.add(value, count, share);
+    }
     count += 1;
   }
 
-  PKAFAST_INLINE Part with(const T* value) const {
+  PKAFAST_INLINE Part with(const Value* value) const {
     Part part = *this;
-    for (int s = 0; s < kSeries; ++s) part.pivot[s] = count > 0 ? pivot[s] : value[s];
+    for (int s = 0; s < kSeries; ++s) part.pivot[s] = if_any(count, pivot[s], value[s]);
     part.add(value, per(count + 1));
     return part;
   }
@@ -219,10 +250,10 @@ struct Part {
   template <bool MayBeEmpty = true>
   PKAFAST_INLINE Sums joined_sums(const Part& b, const Sizes<T>& sizes) const {
     T gap[kSeries];
-    for (int s = 0; s < kSeries; ++s)
-      gap[s] = !MayBeEmpty           ? b.pivot[s] - pivot[s]
-               : count * b.count > 0 ? b.pivot[s] - pivot[s]
-                                     : T{};
+    for (int s = 0; s < kSeries; ++s) {
+      gap[s] = apart(b.pivot[s], pivot[s]);
+      if (MayBeEmpty) gap[s] = if_any(count * b.count, gap[s], T{});
+    }
     return sums.joined(b.sums, gap, sizes);
   }
 
@@ -238,10 +269,8 @@ struct Part {
     const T both = count + b.count, per_value = 1 / (both > 0 ? both : filled<T>(1));
     Part whole{both, {}, joined_sums(b, Sizes<T>::of(count, b.count, per_value))};
     if constexpr (Sums::kHasPivot) {
-      for (int s = 0; s < kSeries; ++s) {
-        const Twofold<T> mean = exact_sum(count > 0 ? pivot[s] : b.pivot[s], whole.sums.mean[s]);
-        whole.pivot[s] = mean.high, whole.sums.mean[s] = mean.low;
-      }
+      for (int s = 0; s < kSeries; ++s)
+        recentre(whole.pivot[s] = if_any(count, pivot[s], b.pivot[s]), whole.sums.mean[s]);
     }
     return whole;
   }
@@ -249,8 +278,8 @@ struct Part {
 
 template <template <class> class SumsOf>
 struct Kind {
-  template <class T>
-  using Of = Part<SumsOf, T>;
+  template <class T, class Value = T>
+  using Of = Part<SumsOf, T, Value>;
 };
 
 template <class Action>

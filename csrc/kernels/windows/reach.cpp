@@ -1,7 +1,7 @@
 // Finds the rows that each window holds.
 #include <algorithm>
 
-#include "pkafast/twofold.hpp"
+#include "windows/edges.hpp"
 #include "windows/windows.hpp"
 
 namespace pkafast {
@@ -21,13 +21,14 @@ struct WholeTimes {
 
 struct RealTimes {
   const double* times;
-  double behind, ahead;
+  Twofold<> behind, ahead;
 
-  // A span too short to change a large time still holds that time.
   bool has_left(Index j, Index row) const {
-    return (times[j] < times[row]) & (times[j] <= times[row] - behind);
+    return pkafast::has_left({times[j], 0}, {times[row], 0}, behind);
   }
-  bool has_come(Index j, Index row) const { return times[j] <= times[row] + ahead; }
+  bool has_come(Index j, Index row) const {
+    return is_up_to({times[j], 0}, {times[row], 0}, ahead);
+  }
 };
 
 template <class Action>

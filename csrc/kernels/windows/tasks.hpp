@@ -42,6 +42,7 @@ Findings run_in_tasks(const WindowRequest& request, Index rows, Index rows_per_t
       const Index line = task / down * lines_per_task, row = task % down * rows_per_task;
       findings |= worker.run({line, smaller(lines_per_task, request.lines - line), row,
                               smaller(rows_per_task, rows - row)});
+      if (findings & kLong) break;
     }
     return findings;
   });
@@ -57,15 +58,17 @@ class JobDealer {
  public:
   // Calls work(jobs, used) with kLanes jobs, of which those past `used` repeat the last. A line's
   // pieces come in order. Where a job `MayRepeat`, the last few lines step back to fill a vector.
+  // Returns the oddities that work does.
   template <bool MayRepeat = true, class Work>
-  void deal(const WindowRequest& request, const Task& task, Index pieces, Work work) {
+  unsigned deal(const WindowRequest& request, const Task& task, Index pieces, Work work) {
     Offsets* offsets = offsets_.room_for(task.lines);
     for (Index i = 0; i < task.lines; ++i) offsets[i] = line_at(request, task.line + i);
     Job jobs[kLanes];
     Index used = 0;
+    unsigned found = 0;
     const auto flush = [&] {
       for (Index lane = used; used > 0 && lane < kLanes; ++lane) jobs[lane] = jobs[used - 1];
-      if (used > 0) work(jobs, used);
+      if (used > 0 && !(found & kLong)) found |= work(jobs, used);
       used = 0;
     };
     const auto take = [&](Index i, Index piece) {
@@ -84,6 +87,7 @@ class JobDealer {
       for (Index piece = 0; piece < pieces; ++piece) take(i, piece);
     }
     flush();
+    return found;
   }
 
  private:

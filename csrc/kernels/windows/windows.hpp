@@ -1,6 +1,7 @@
 // A statistic of each row's window, along every line of an array.
 #pragma once
 
+#include "pkafast/twofold.hpp"
 #include "plan/request.hpp"
 
 namespace pkafast {
@@ -12,7 +13,7 @@ struct Reach {
   Index behind = 0, ahead = 0;
   const std::int64_t* whole_times = nullptr;
   const double* real_times = nullptr;
-  double real_behind = 0, real_ahead = 0;
+  Twofold<> real_behind{}, real_ahead{};
   bool is_centred = false;
 };
 

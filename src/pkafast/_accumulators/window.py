@@ -10,13 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
+from .._input.alignment import Placed, require_aligned
 from .._input.arguments import MAX_COUNT, one_of, reduced_axes, whole_number
 from .._input.batch import Batch
 from .._input.heading import BLANK, Heading
 from .._input.piece import Array, Shape, whole
-from .._input.precision import two_doubles
+from .._input.precision import halves, two_doubles
 from .._input.reduction import Reduction
-from .._input.sources import as_real_batch, open_values
+from .._input.sources import as_observation, as_real_batch, open_values
 from .._input.streams import whole_batch
 from .._input.times import Span, Times, open_times, read_span, read_times, times_along
 from .._input.units import units_of
@@ -51,6 +52,15 @@ class _Rows(NamedTuple):
 def _pairs_of(values: Array) -> Array:
     with np.errstate(all="ignore"):
         return np.stack(two_doubles(values), -1)
+
+
+def _holds_pairs(array: Array) -> bool:
+    """Tell whether each low half is what rounding to its high half could have dropped."""
+    if array.dtype != np.float64 or array.shape[1:][-1:] != (2,):
+        return False
+    high, low = np.abs(np.moveaxis(array, -1, 0))
+    with np.errstate(all="ignore"):
+        return bool(((low == 0) | ((low <= high / 2**52) & np.isfinite(high))).all())
 
 
 def _in_nanoseconds(times: Times) -> Array:
@@ -125,7 +135,7 @@ class Window(MomentStatistics[Value], _core.MomentsBase, kind="Window"):
         >>> print(pk.Window(2.5).push(9, time=0).push(1, time=2).push(5, time=3).var())
         4.0
         """
-        row = as_real_batch(x)
+        row = as_observation(x)
         if self._axis is None and row.shape:
             raise ValueError(f"push takes one number, not shape {row.shape}: use update")
         times = None if time is None else read_times([time], 1)
@@ -135,7 +145,7 @@ class Window(MomentStatistics[Value], _core.MomentsBase, kind="Window"):
 
     @staticmethod
     def _pairs(batch: Batch, region: tuple[slice, ...]) -> Array:
-        values, _, hidden, *_ = batch.gather(region, keeps_digits=True)
+        values, _, hidden, *_ = batch.gather(region)
         pairs = _pairs_of(values)
         if hidden is not None:
             pairs[hidden] = np.nan, 0
@@ -160,6 +170,7 @@ class Window(MomentStatistics[Value], _core.MomentsBase, kind="Window"):
         axes = reduced_axes(self._axis, len(batch.shape), batch.dims)
         heading, axis = Reduction(batch, axes).heading(), axes[0]
         if times is not None:
+            require_aligned({"values": Placed.as_it_is(batch), "times": Placed.along(axis, times)})
             heading = heading._replace(units=units_of(values=batch, times=times))
         elif self._span.is_duration:
             times = times_along("window", batch, axis)
@@ -174,8 +185,8 @@ class Window(MomentStatistics[Value], _core.MomentsBase, kind="Window"):
         if clock is not None:
             span, ticks = math.ceil(clock.in_ticks("window", self._span)), clock.ticks
             # The first time is kept, so that it is checked against the window's latest.
-            first = int(np.searchsorted(ticks, max(ticks[0].item(), ticks[-1].item() - span)))
-            first = max(0, first - 1)
+            edge = max(ticks[0].item(), math.floor(ticks[-1].item()) - span)
+            first = max(0, int(np.searchsorted(ticks, ticks.dtype.type(edge))) - 1)
             clock = clock._replace(ticks=np.r_[ticks[0], ticks[first + 1 :]])
         region = list(whole(batch.shape))
         region[axis] = slice(first, rows)
@@ -193,8 +204,7 @@ class Window(MomentStatistics[Value], _core.MomentsBase, kind="Window"):
                         "times must not decrease, but these start before the latest in the window"
                     )
                 summary = MomentSummary.empty(self._layout, rows.shape)
-                size, is_timed = self._span.size, rows.clock != "rows"
-                span = float(size), float(size - Fraction(float(size)))
+                span, is_timed = halves(self._span.size), rows.clock != "rows"
                 queue = _core.WindowQueue(
                     self._layout.order, summary.fields, span, is_timed, rows.clock == "numbers"
                 )
@@ -259,10 +269,7 @@ class Window(MomentStatistics[Value], _core.MomentsBase, kind="Window"):
             clock = one_of("the clock", settings["clock"], _CLOCKS)
             rows = _Rows(arrays["values"], None if clock == "rows" else arrays["times"], clock)
             if (
-                any(
-                    array.dtype != np.float64 or array.shape[1:][-1:] != (2,)
-                    for array in arrays.values()
-                )
+                not all(map(_holds_pairs, arrays.values()))
                 or not rows.values.size
                 or (self._axis is None and rows.shape)
                 or is_duration != (clock in ("dates", "durations"))

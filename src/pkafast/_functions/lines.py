@@ -8,13 +8,14 @@ from typing import Any, NamedTuple, SupportsIndex
 import numpy as np
 
 from .. import _core
+from .._input.alignment import Placed, require_aligned, require_aligned_items
 from .._input.arguments import reduced_axes
 from .._input.batch import Batch
-from .._input.heading import refuse_reordered_index, refuse_reordering
 from .._input.likeness import is_column, like
 from .._input.piece import Array, Region, bounded_cuts, split, whole
 from .._input.sources import as_real_batch
-from .._input.times import Times, holds_times, is_duration, read_times, times_along
+from .._input.streams import whole_batch
+from .._input.times import Times, holds_times, is_duration, open_times, read_times, times_along
 
 OneAxis = SupportsIndex | str | None
 # Input that is not one array is copied this many values at a time, or else a line at a time.
@@ -36,7 +37,7 @@ def _tracks(batch: Batch, region: Region) -> tuple[Array, Array | None]:
     if len(list(split(region, *batch.cuts))) == 1:
         piece = batch.read(region)._replace(omit_nan=False)
     else:
-        piece = batch.gather(region, keeps_digits=True)
+        piece = batch.gather(region)
     return piece.values, piece.missing()
 
 
@@ -60,16 +61,22 @@ class Lines:
         for conflict in (*first.conflicts, *last.conflicts):
             if conflict.axis == self.axis:
                 raise ValueError(conflict.message)
-        if first is not last:
-            refuse_reordering(first.dims, last.dims, "dimensions")
-            for each in range(len(first.shape)):
-                labels = first.labels_along(each), last.labels_along(each)
-                refuse_reordered_index(*labels, "columns" if each else "rows")
+        kept = [each for each in range(len(first.shape)) if each != self.axis]
+        for batch in self._batches if self.axis == 0 and kept else ():
+            require_aligned_items(batch, kept)
+        self._placed = dict(zip("xy", map(Placed.as_it_is, self._batches), strict=False))
+        require_aligned(self._placed, kept, is_strict=True)
 
     def times(self, times: Any, name: str, span: Any) -> Times | None:
         """Return the times that were given, or those of the index if the span is a duration."""
-        if times is not None or not is_duration(span):
-            return None if times is None else read_times(times, self.rows)
+        if times is not None:
+            given = whole_batch(open_times(times))
+            found = read_times(given, self.rows)
+            series = self._placed if len(self._placed) > 1 else {"values": self._placed["x"]}
+            require_aligned(series | {"times": Placed.along(self.axis, given)})
+            return found
+        if not is_duration(span):
+            return None
         indexed = [batch for batch in self._batches if holds_times(batch.labels_along(self.axis))]
         indexes = [times_along(name, batch, self.axis) for batch in indexed or self._batches]
         if len(indexes) > 1 and not indexes[0].equals(indexes[1]):

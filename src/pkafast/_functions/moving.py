@@ -11,22 +11,28 @@ from numpy.typing import ArrayLike
 from .. import _core
 from .._core import Moving
 from .._input.arguments import MAX_COUNT, finite_number, whole_number
+from .._input.precision import halves
 from .._input.times import Times, read_span
 from .lines import Lines, OneAxis, Statistic
 
 # The times or None, how far a window reaches behind and ahead, and whether it is centred.
-Reach = tuple[Any, float, float, bool]
+Reach = tuple[Any, Any, Any, bool]
+# The most rows in one of the kernel's blocks.
+_BLOCK = 512
 
 
 def _reach_in_rows(rows: int, behind: int, ahead: int) -> Reach:
-    # One length for every window that reaches back to the start, so that more rows change nothing.
-    return None, behind if behind < rows or behind < 512 else 2**40 - 1, min(ahead, rows), False
+    if behind >= rows:
+        # The first block is summed alike under any window, and a longer line has whole blocks. So
+        # more rows change no earlier result.
+        behind = max(0, rows - 1) if rows <= _BLOCK else 2**40 - 1
+    return None, behind, min(ahead, rows), False
 
 
 def _reach_in_time(times: Times, span: Fraction, center: bool) -> Reach:
     behind, ahead = (span / 2, span / 2) if center else (span, Fraction(0))
     if times.ticks.dtype.kind == "f":
-        return times.ticks, float(behind), float(ahead), center
+        return times.ticks, halves(behind), halves(ahead), center
     if step := times.even_step():
         return _reach_in_rows(len(times.ticks), math.ceil(behind / step) - 1, ahead // step)
     return times.ticks, min(math.ceil(behind), 2**64 - 1), min(int(ahead), 2**64 - 1), center
@@ -39,14 +45,12 @@ def _moved(
     if window is None:
         if center:
             raise ValueError("an expanding window has no centre: give window a length")
-        reach = _reach_in_rows(0, MAX_COUNT, 0)
+        reach = _reach_in_rows(lines.rows, MAX_COUNT, 0)
     elif clock is not None:
         span = clock.in_ticks("window", read_span("window", window))
         reach = _reach_in_time(clock, span, bool(center))
     else:
         most = default = whole_number("window", window, 1, MAX_COUNT)
-        if most > lines.rows:
-            raise ValueError(f"window is {most}, but the axis has only {lines.rows} values")
         ahead = (most - 1) // 2 if center else 0
         reach = _reach_in_rows(lines.rows, most - 1 - ahead, ahead)
     least = default if min_count is None else whole_number("min_count", min_count, 1, most)

@@ -15,6 +15,7 @@ from .batch import Batch
 from .labels.keys import all_labels, open_labels
 from .labels.objects import is_missing, is_nan, labels_of_objects
 from .piece import COPY_LIMIT, Array
+from .precision import two_doubles, widest_needed, would_round
 from .streams import Input, whole_batch
 
 Clock = Literal["numbers", "dates", "durations"]
@@ -90,8 +91,15 @@ def _duration(name: str, value: Any) -> Fraction | None:
         return Fraction(value // datetime.timedelta(microseconds=1) * 1000)
     if isinstance(value, np.timedelta64):
         return int(value.astype(np.int64)) * _tick_of(value.dtype, name)
-    # A pandas offset, whose property raises a ValueError unless its length is fixed.
-    return Fraction(value.nanos) if hasattr(type(value), "nanos") else None
+    if not hasattr(type(value), "nanos"):
+        return None
+    try:
+        return Fraction(value.nanos)
+    except ValueError:
+        raise ValueError(
+            f"{name} is {value!r}, a step in the calendar whose length pandas does not fix: "
+            "give a pandas.Timedelta, or text such as '48h'"
+        ) from None
 
 
 def is_duration(value: Any) -> bool:
@@ -117,8 +125,32 @@ def _missing_time(row: Any) -> ValueError:
     return ValueError(f"the time of row {row} is missing or not finite: drop that row")
 
 
+def _refuse_other_calendars(time: Any) -> None:
+    if hasattr(time, "calendar") and hasattr(time, "has_year_zero"):
+        raise TypeError(
+            f"the times are cftime dates, in the {time.calendar!r} calendar: pass their distances "
+            "from the first, as in times=index - index[0]"
+        )
+
+
+def _narrowed(times: Array) -> Array:
+    """Return numbers that float64 may not hold as int64, or else rounded if that does no harm."""
+    high, low = two_doubles(times)
+    if not low.any():
+        return high
+    if (high % 1 == 0).all() and (low % 1 == 0).all() and np.abs(high).max() < 2**63:
+        return high.astype(np.int64) + low.astype(np.int64)
+    are_merged = (high[1:] == high[:-1]) & (low[1:] != low[:-1])
+    if are_merged.any() or np.abs(high[low != 0]).max() >= 2**53:
+        raise ValueError(
+            "the times have more digits than float64 or int64 holds: subtract the first from them"
+        )
+    return high
+
+
 def _as_array(batch: Batch) -> Array:
-    codes, absent, look_up = batch.coding or (batch, None, None)
+    exact = None if batch.coding else batch.unrounded()
+    codes, absent, look_up = batch.coding or (exact or batch, None, None)
     values, _, hidden, *_ = codes.gather()
     if hidden is not None:
         raise _missing_time(hidden.argmax())
@@ -128,7 +160,12 @@ def _as_array(batch: Batch) -> Array:
         found = look_up(values)
         is_plain = type(found) is np.ndarray and found.dtype.kind != "O"
         keys = (found,) if is_plain else all_labels(found).keys
+    elif exact and values.dtype.kind == "O":
+        return _narrowed(widest_needed(values.tolist()))
+    elif values.dtype.kind not in "iu" and would_round(values):
+        return _narrowed(values)
     elif values.dtype.kind == "O" and len(values):
+        _refuse_other_calendars(values[0])
         for row, item in enumerate(values):
             if is_missing(item) or is_nan(item):
                 raise _missing_time(row)
@@ -185,6 +222,8 @@ def holds_times(index: Any) -> bool:
 def times_along(name: str, batch: Batch, axis: int) -> Any:
     """Return the index that serves as the times of a span that is a duration."""
     if not holds_times(index := batch.labels_along(axis)):
+        if index is not None and len(index):
+            _refuse_other_calendars(index[0])
         along = repr(batch.dims[axis]) if batch.dims else f"axis {axis}"
         raise TypeError(
             f"{name} is a duration, but there is no index of times with a datetime or timedelta "

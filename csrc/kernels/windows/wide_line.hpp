@@ -1,0 +1,83 @@
+// One line, read and written a row at a time in Wide numbers.
+#pragma once
+
+#include "walk/elements.hpp"
+#include "windows/wide.hpp"
+#include "windows/windows.hpp"
+
+namespace pkafast {
+namespace {
+
+template <class T>
+Wide as_wide(T x) {
+  if constexpr (std::is_same_v<T, LongDouble>) {
+    Index exponent = 0;
+    for (; is_finite(x) && (x > 0x1p512 || x < -0x1p512); x *= 0x1p-512) exponent += 512;
+    for (; x != 0 && x < 0x1p-512 && x > -0x1p-512; x *= 0x1p512) exponent -= 512;
+    return Wide({to_double(x), centred(x, to_double(x))}, exponent);
+  } else if constexpr (kExceedsDouble<T>) {
+    return Wide({to_double(x), centred(x, to_double(x))});
+  } else {
+    return to_double(x);
+  }
+}
+
+// Whether doubles would misread some values, which the vector kernels then cannot notice.
+inline bool may_pass_doubles(const WindowRequest& request) {
+  return request.inputs[kFirst].type == Type::long_double ||
+         request.inputs[kSecond].type == Type::long_double;
+}
+
+// `Sums` says how many series there are, and which sizes are tame.
+template <class Sums>
+class WideLine {
+ public:
+  WideLine(const WindowRequest& request, const Offsets& offsets)
+      : request_(request), offsets_(offsets) {}
+
+  // Returns false if the row is missing.
+  bool read(Index row, Wide* values) const {
+    for (int s = 0; s < Sums::kSeries; ++s) {
+      const int track = s ? kSecond : kFirst;
+      const Operand &input = request_.inputs[track], &hidden = request_.inputs[track + 1];
+      if (hidden.data && hidden.data[at(track + 1, row)]) return false;
+      values[s] = with_type(input.type, [&](auto type) {
+        using T = decltype(type);
+        const char* address = input.data + at(track, row);
+        return as_wide(input.byte_swapped ? read_element<T, true>(address)
+                                          : read_element<T, false>(address));
+      });
+      if (!(values[s] == values[s])) return false;
+    }
+    return true;
+  }
+
+  bool is_wild(Index row, bool or_infinite = false) const {
+    Wide values[Sums::kSeries];
+    if (!read(row, values)) return false;
+    for (const Wide& x : values) {
+      if (is_finite(x) ? !is_tame<Sums>(x) : or_infinite) return true;
+    }
+    return false;
+  }
+
+  void write(Index row, const Wide& result) const {
+    char* address = request_.result + at(kResult, row);
+    if (request_.float32) {
+      *reinterpret_cast<float*>(address) = static_cast<float>(result.rounded().high);
+    } else {
+      *reinterpret_cast<double*>(address) = result.rounded().high;
+    }
+  }
+
+ private:
+  Index at(int track, Index row) const {
+    return offsets_.in[track] + row * request_.step.in[track];
+  }
+
+  const WindowRequest& request_;
+  const Offsets offsets_;
+};
+
+}  // namespace
+}  // namespace pkafast
