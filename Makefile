@@ -24,7 +24,7 @@ sanitize: $(VENV)/extra-test
 	VENV=$(VENV) .ci/sanitize
 
 # Other Pythons, compilers, CPUs and ways to install. It takes about a quarter of an hour.
-portability: $(VENV)/tools
+portability: $(VENV)/extra-test
 	VENV=$(VENV) .ci/portability
 
 lint: $(VENV)/extra-lint $(VENV)/extra-test

@@ -24,4 +24,5 @@ GROUPS = {
     windows.live: (40,),
     pairs.correlations: (41,),
     exact.sums: (42,),
+    windows.cliffs: (53, 55),
 }

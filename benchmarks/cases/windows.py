@@ -100,6 +100,30 @@ def other_statistics():
     )
 
 
+def cliffs():
+    x = normal(SIZE)
+    work, peers = "Exponentially weighted mean of 1e6 values", {"TA-Lib": "talib.EMA(x, 20)"}
+    # TA-Lib starts from a plain mean, which has faded by the end.
+    names = {"x": x, "talib": talib}
+    yield Case(53, work, 1, "pk.ewm_mean(x, span=20)", peers, names, lambda it: it[-1000:])
+
+    steps = np.random.default_rng(5).integers(1, 10**11, SIZE)
+    names = {"x": 1_700_000_000 * 10**9 + np.cumsum(steps), "floats": x}
+    yield Case(
+        55,
+        "Moving variance of 1e6 int64 timestamps, window 20",
+        0.3,
+        "pk.move_var(x, 20)",
+        {"pkafast, on floats": "pk.move_var(floats, 20)"},
+        names,
+        lambda it: it[-1],
+        expected="np.var(x[-20:] - x[-1])",
+    )
+    peers = {"pkafast, window 4": "pk.move_var(x, 4, 1)"}
+    work, names = "Expanding variance of 1e6 lines of 4", {"x": normal((SIZE, 4))}
+    yield Case(55, work, 0.5, "pk.move_var(x, None)", peers, names)
+
+
 def live():
     values = normal(1000).tolist()
     names = {"ours": pk.Window(100), "river": utils.Rolling(stats.Var, window_size=100, ddof=0)}

@@ -1,6 +1,7 @@
 """Dependencies point one way."""
 
 import ast
+import re
 from pathlib import Path
 
 import pkafast as pk
@@ -44,3 +45,12 @@ def test_each_part_imports_only_from_lower_layers():
 def test_no_layer_is_reached_by_a_string():
     for file in Path(pk.__file__).parent.rglob("*.py"):
         assert 'import_module("pkafast' not in file.read_text(encoding="utf-8"), file
+
+
+def test_no_kernel_computes_in_long_doubles():
+    """They have 64, 80 or 128 bits by platform. One alias names the dtype, so that it can be read."""
+    kernels = Path(__file__).parents[2] / "csrc" / "kernels"
+    code = {it.name: re.sub("//.*", "", it.read_text("utf-8")) for it in kernels.rglob("*.?pp")}
+    assert [name for name in code if "long double" in code[name]] == ["request.hpp"]
+    users = {name for name in code if "LongDouble" in code[name]}
+    assert users == {"request.hpp", "elements.hpp", "wide_line.hpp"}

@@ -35,7 +35,7 @@ def by_count(n, window, center=False):
 
 
 def by_time(times, span, center=False):
-    times = np.asarray(times).tolist()
+    times, span = np.asarray(times).tolist(), span if isinstance(span, int) else Fraction(span)
     if not center:
         return [(bisect.bisect_right(times, t - span), i + 1) for i, t in enumerate(times)]
     half = Fraction(span) / 2
@@ -138,3 +138,37 @@ def worst_error(found, expected):
 
 def assert_right(found, expected, what=""):
     assert worst_error(found, expected) <= GENERAL_TOLERANCE, what
+
+
+def quotient(numerator, denominator):
+    """Return that of two integers, which may be too long to convert whole."""
+    shifts = [max(0, it.bit_length() - 200) for it in (numerator, denominator)]
+    leading = WIDE.divide(numerator >> shifts[0], denominator >> shifts[1])
+    return WIDE.multiply(leading, WIDE.power(2, shifts[0] - shifts[1]))
+
+
+def exact_halving(x, y, times):
+    """Return every statistic for a half-life of 1 and whole times, whose weights are integers."""
+    present = (x == x) & (y == y)
+    (xs, x_unit), (ys, y_unit) = (integers(np.where(present, it, 0)) for it in (x, y))
+    found = {name: [None] * len(x) for name in ("mean", "var", "std", "cov", "corr")}
+    sums, squares = [0] * 7, 0
+    for row in np.flatnonzero(present).tolist():
+        a, b, age = xs[row], ys[row], int(times[row] - times[0])
+        terms = (1, a, b, a * a, b * b, a * b, abs(a))
+        sums = [it + (term << age) for it, term in zip(sums, terms, strict=True)]
+        squares += 1 << 2 * age
+        w, sx, sy, sxx, syy, sxy, size = sums
+        xx, yy, xy, pairs = w * sxx - sx * sx, w * syy - sy * sy, w * sxy - sx * sy, w * w - squares
+        results = {
+            "mean": (quotient(sx, w * x_unit), quotient(size, w * x_unit)),
+            "std": (WIDE.sqrt(quotient(xx, w * w * x_unit**2)),) * 2,
+        }
+        if pairs:
+            var, other = quotient(xx, pairs * x_unit**2), quotient(yy, pairs * y_unit**2)
+            cov, scale = quotient(xy, pairs * x_unit * y_unit), WIDE.sqrt(WIDE.multiply(var, other))
+            results |= {"var": (var, var), "cov": (cov, scale)}
+            results["corr"] = (WIDE.divide(cov, scale), 1) if scale else None
+        for name, result in results.items():
+            found[name][row:] = [result] * (len(x) - row)
+    return found

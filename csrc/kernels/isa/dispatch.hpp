@@ -55,9 +55,9 @@ struct Kernels {
   void (*report_cells)(const double* states, Index field_stride, const Output& output);
   Findings (*fold_residuals)(const ColumnGroup& targets, const ColumnGroup& guesses, double* states,
                              Index outputs);
-  // See windows/. Both return whether some results need long doubles.
+  // See windows/. `move` returns whether some windows must be redone in Wide numbers.
   bool (*move)(const WindowRequest& request);
-  bool (*fade)(const WindowRequest& request);
+  void (*fade)(const WindowRequest& request);
   // See pairs/fold.hpp and exact/limbs.hpp.
   Findings (*fold_pairs)(const Table& table, Index first, Index last, const Pairs& target,
                          bool in_threads);

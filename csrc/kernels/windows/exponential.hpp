@@ -1,178 +1,243 @@
-// Exponentially weighted statistics. Each lane sums a short stretch from nothing. What came before
-// is carried from stretch to stretch in long doubles, so slow decay piles up no rounding errors.
+// Exponentially weighted statistics. Each lane sums a short stretch from nothing. Those sums carry
+// the state from stretch to stretch in Wide numbers, so slow decay piles up no rounding errors.
+// Each lane then walks its stretch again, from the state before it, and gives the results. A
+// stretch that doubles cannot serve is walked in Wide numbers instead.
 #pragma once
 
+#include "windows/fader.hpp"
 #include "windows/fading.hpp"
 #include "windows/tasks.hpp"
+#include "windows/wide_line.hpp"
 
 namespace pkafast {
 namespace {
 
-// 2 ** -x for x >= 0, within about two units in the last place. It is 0 from x = 1000.
-PKAFAST_INLINE Vec halved(Vec x) {
-  const Vec bounded = select(x < 1000, x, Vec{}), shifted = bounded + 0x1.8p52;
-  const Vec rest = ((shifted - 0x1.8p52) - bounded) * 0.6931471805599453;
-  Vec series = splat(1);
-#pragma GCC unroll 16
-  for (int k = 13; k > 0; --k) series = multiply_add(series, rest * (1.0 / k), splat(1));
-  const Mask whole = bits_of(shifted) - bits_of(splat(0x1.8p52));
-  return select(x < 1000, from_bits(bits_of(series) - (whole << 52)), Vec{});
+// All that came before a stretch.
+template <class Sums>
+struct Carry {
+  Sums sums;
+  Index row;  // of the latest value
+  // The sum of the infinities, which keep some weight for ever unless that falls to nothing at
+  // once.
+  double infinite;
+
+  // Takes in the stretch a row at a time, and writes its results.
+  PKAFAST_OUTLINE void walk(const WindowRequest& request, const Stretch& stretch) {
+    const WideLine<Sums> line(request, *stretch.line);
+    Fader fader(request);
+    Wide values[Sums::kSeries];
+    for (Index next = stretch.first; next < stretch.last; ++next) {
+      if (line.read(next, values)) {
+        if (request.decay.alpha == 1) infinite = 0;
+        for (const Wide& x : values) infinite += is_finite(x) ? 0 : x.rounded().high;
+        if (infinite == 0) sums = sums.with(values, fader.between(row, next)), row = next;
+        if (infinite != 0) sums.count += 1;
+      }
+      const bool is_mean = request.statistic == Moving::mean;
+      line.write(next, sums.count < request.min_count ? kNan
+                       : infinite == 0                ? sums.result(request)
+                                                      : Wide(is_mean ? infinite : kNan));
+    }
+  }
+};
+
+inline void put_lane(Vec& x, Index lane, const Wide& value) { x[lane] = value.rounded().high; }
+inline void put_lane(Twofold<Vec>& x, Index lane, const Wide& value) {
+  x.high[lane] = value.rounded().high, x.low[lane] = value.rounded().low;
+}
+inline Wide lane_of(const Vec& x, Index lane) { return x[lane]; }
+inline Wide lane_of(const Twofold<Vec>& x, Index lane) {
+  return Wide(exact_sum(x.high[lane], x.low[lane]));
 }
 
-template <int Series>
+template <template <class, class> class SumsOf, class Value>
 class FadingWindows {
  public:
   explicit FadingWindows(const WindowRequest& request)
       : request_(request),
-        mover_(request),
+        steps_(smaller(request.rows, kSteps)),
+        mover_(request, false),
         gap_(request),
         stride_(request),
-        tiles_(kSteps),
-        factors_(kSteps) {
-    steps_ = steps_room_.room_for(kSteps);
+        tiles_(steps_),
+        factors_(steps_) {
     if (has_times(request.reach)) return;
-    const double factor = static_cast<double>(gap_.between(0, 1));
-    for (Index k = 0; k < kSteps; ++k) factors_.each[0][k] = splat(factor);
+    const double factor = gap_.between(0, 1).rounded().high;
+    for (Index k = 0; k < steps_; ++k) factors_.each[0][k] = splat(factor);
+    fall_ = splat(stride_.between(0, steps_).rounded().high);
   }
 
   // A task has whole lines.
   Findings run(const Task& task) {
     carries_ = carries_room_.room_for(task.lines);
-    for (Index i = 0; i < task.lines; ++i) carries_[i] = {};
     first_line_ = task.line, timed_piece_ = -1;
-    unsigned found = 0;
-    dealer_.deal<false>(request_, task, (task.rows + kSteps - 1) / kSteps,
-                        [&](const Job* jobs, Index used) {
-                          found |= run_jobs(jobs, used, smaller(task.rows, kSteps));
-                        });
-    return found;
+    return dealer_.deal<false>(request_, task, (task.rows + kSteps - 1) / kSteps,
+                               [&](const Job* jobs, Index used) { return run_jobs(jobs, used); });
   }
 
  private:
-  static constexpr Index kSteps = 104;
-  using Sums = Fading<Vec, Series>;
-  using Wide = Fading<long double, Series>;
+  // Each of a stretch's factors and additions may be off by 2^-53.
+  static constexpr Index kSteps = 328;
+  using Sums = SumsOf<Vec, Value>;
+  using WideSums = SumsOf<Wide, Wide>;
+  static constexpr int kSeries = Sums::kSeries;
 
-  struct Step {
+  struct Walk {
     Sums sums;
-    Vec faded;  // from the start of the stretch to its latest value
-  };
-  struct Carry {
-    Wide sums;
-    Index row;  // of the latest value
+    Vec waiting;  // what is left of their weights at the next step
+    Vec latest;   // the step of the latest value, or -1
+    Mask faded;   // where underflow may have taken digits
   };
 
-  void find_factors(const Job* jobs, Index steps) {
+  // Factor k leads from step k to the next.
+  void find_factors(const Job* jobs) {
     bool is_known = true;
     for (Index lane = 0; lane < kLanes; ++lane) is_known &= jobs[lane].piece == timed_piece_;
     if (is_known) return;
     timed_piece_ = jobs[0].piece;
+    Vec* const factors = factors_.each[0];
+    const char* lines[kLanes];
     for (Index lane = 0; lane < kLanes; ++lane) {
       if (jobs[lane].piece != jobs[0].piece) timed_piece_ = -1;
-      const Index row = jobs[lane].piece * kSteps, count = smaller(steps, request_.rows - row);
-      for (Index k = 0; k < steps; ++k)
-        factors_.each[0][k][lane] = k > 0 && k < count ? gap_.elapsed(row + k - 1, row + k) : 0;
+      const Index row = jobs[lane].piece * kSteps, count = smaller(kSteps, request_.rows - row - 1);
+      double* line = times_room_.room_for(kLanes * kSteps) + lane * kSteps;
+      gap_.write_steps(row, count, line);
+      for (Index k = count; k < vectors_for(steps_) * kLanes; ++k) line[k] = 0;
+      lines[lane] = reinterpret_cast<const char*>(line);
     }
-    const double rate = gap_.halvings_per_time();
-    for (Index k = 0; k < steps; ++k) factors_.each[0][k] = halved(factors_.each[0][k] * rate);
+    transpose_in(lines, steps_, factors, 0);
+    Vec fall = splat(1);
+    for (Index k = 0; k < steps_; ++k)
+      fall *= factors[k] = halved(factors[k], request_.decay.halflife);
+    fall_ = fall;
   }
 
-  // Returns the step of each lane's latest value, or -1.
-  template <bool Gaps>
-  PKAFAST_OUTLINE Vec sum_stretches(Index steps) {
+  // One that `Reports` puts the results in place of the values. Without `Gaps`, no row is missing,
+  // nothing fades far and no count is too small.
+  template <bool Gaps, bool Reports>
+  PKAFAST_OUTLINE void walk_lanes(Walk& walk, Lookahead<kSeries> ahead) {
     const auto tiles = tiles_.from(0);
     const Vec* const factors = factors_.each[0];
-    Step* const kept = steps_;
-    Step step{{}, splat(1)};
-    Vec waiting = splat(1), latest = splat(Gaps ? -1 : static_cast<double>(steps - 1));
-    for (Index k = 0; k < steps; ++k) {
-      Vec values[Series];
-      tiles.read(k, values);
-      if (k > 0) waiting = Gaps ? waiting * factors[k] : factors[k];
-      const Step next{step.sums.with(values, waiting), step.faded * waiting};
-      if constexpr (Gaps) {
-        const Mask present = are_present<Series>(values);
-        step = select_fields(present, next, step), waiting = select(present, splat(1), waiting);
-        latest = select(present, splat(static_cast<double>(k)), latest);
-      } else {
-        step = next;
-      }
-      assign_fields(kept[k], step);
-    }
-    return latest;
-  }
-
-  // Returns whether some result has faded too far.
-  template <bool Gaps>
-  PKAFAST_OUTLINE bool report(const Sums& carried, Vec factor, Index steps) {
-    const Sums before = carried;
     const Readout readout = request_;
-    const Step* const kept = steps_;
-    Vec* const results = tiles_.each[0];
+    const Index steps = steps_;
+    Sums sums = walk.sums;
     Mask faded{};
+    Vec waiting = walk.waiting;
+    Vec latest = splat(Gaps ? -1 : static_cast<double>(steps - 1));
     for (Index k = 0; k < steps; ++k) {
-      Sums whole = before.followed_by(kept[k].sums, factor * kept[k].faded);
-      if (Gaps) whole = select_fields(kept[k].sums.count > 0, whole, before);
-      results[k] = whole.result(readout), faded |= whole.has_faded(readout);
+      Value values[kSeries];
+      tiles.read(k, values);
+      if (Reports) ahead.step();
+      const Sums next = sums.with(values, waiting);
+      if constexpr (Gaps) {
+        const Mask present = are_present<kSeries>(values);
+        faded |= present & sums.fades_too_far(next, values, waiting);
+        sums = select_fields(present, next, sums);
+        waiting = select(present, factors[k], waiting * factors[k]);
+        if (!Reports) latest = select(present, splat(static_cast<double>(k)), latest);
+      } else {
+        sums = next, waiting = factors[k];
+      }
+      if constexpr (Reports) {
+        const Vec result = sums.result(readout);
+        tiles.each[0][k] = !Gaps ? result : sums.count >= readout.min_count ? result : splat(kNan);
+      }
     }
-    const bool is_ratio = readout.statistic == Moving::correlation || !readout.bias;
-    return is_ratio && request_.decay.alpha != 1 && any(faded);
+    if (!Reports) assign_fields(walk.sums, sums), walk.latest = latest;
+    // With an alpha of 1, the zeros are exact.
+    walk.faded = request_.decay.alpha == 1 ? Mask{} : faded;
   }
 
-  unsigned run_jobs(const Job* jobs, Index used, Index steps) {
+  bool is_wild(const Stretch& stretch) const {
+    const WideLine<Sums> line(request_, *stretch.line);
+    for (Index row = stretch.first; row < stretch.last; ++row) {
+      if (line.is_wild(row, true)) return true;
+    }
+    return false;
+  }
+
+  void carry_past(Carry<WideSums>& carry, Walk& own, Index lane, Index first_row) {
+    if (own.latest[lane] < 0) return;
+    const Index last = first_row + static_cast<Index>(own.latest[lane]);
+    WideSums later;
+    own.sums.pair_fields(later, [&](auto& ours, Wide& wide) { wide = lane_of(ours, lane); });
+    carry.sums = carry.sums.followed_by(later, stride_.between(carry.row, last)), carry.row = last;
+  }
+
+  unsigned run_jobs(const Job* jobs, Index used) {
     Stretch lanes[kLanes];
     for (Index lane = 0; lane < kLanes; ++lane) {
       const Index row = jobs[lane].piece * kSteps;
-      lanes[lane] = {jobs[lane].offsets, row, row, smaller(row + steps, request_.rows)};
+      lanes[lane] = {jobs[lane].offsets, row, row, smaller(row + kSteps, request_.rows)};
     }
-    const unsigned odd = mover_.load<Sums>(lanes, steps, tiles_.each);
-    if (has_times(request_.reach)) find_factors(jobs, steps);
-    const Vec latest = odd ? sum_stretches<true>(steps) : sum_stretches<false>(steps);
+    const unsigned odd = mover_.load<Sums, Value>(lanes, steps_, tiles_.each);
+    if (odd & kLong) return kLong;
+    if (has_times(request_.reach)) find_factors(jobs);
+    const bool may_be_wild = odd & (kWild | kInfinite) || may_pass_doubles(request_);
+    const bool has_carries = request_.rows > kSteps;
+    const auto ahead = mover_.look_ahead<kSeries>(lanes, lanes, steps_);
+    Walk own{{}, splat(1), {}, {}}, whole = own;
+    bool has_gaps = odd || any(fall_ < kSafeFall);
+    if (has_carries)
+      has_gaps ? walk_lanes<true, false>(own, ahead) : walk_lanes<false, false>(own, ahead);
 
-    constexpr int kCount = kFields<Sums>;
-    alignas(64) double before[kCount + 1][kLanes] = {};
-    for (Index lane = 0; lane < used; ++lane) {
-      Carry& carry = carries_[jobs[lane].line - first_line_];
-      const Index row = lanes[lane].origin, last = row + static_cast<Index>(latest[lane]);
-      const bool has_any = carry.sums.count > 0;
-      Wide own;
-      for (int f = 0; f < kCount; ++f) {
-        before[f][lane] = static_cast<double>(reinterpret_cast<const long double*>(&carry.sums)[f]);
-        reinterpret_cast<long double*>(&own)[f] = field(steps_[steps - 1].sums, f)[lane];
+    Stretch results[kLanes];
+    Carry<WideSums> before[kLanes];
+    for (Index lane = 0; lane < kLanes; ++lane) {
+      const Stretch& stretch = results[lane] = lanes[lane];
+      results[lane].last = stretch.first;  // no results, unless doubles serve
+      if (lane >= used) continue;
+      Carry<WideSums>& carry = carries_[jobs[lane].line - first_line_];
+      const bool is_first = stretch.first == 0;
+      if (is_first) carry = {};
+      if ((may_be_wild && is_wild(lanes[lane])) || own.faded[lane] ||
+          (!is_first && (carry.infinite != 0 || !carry.sums.suits_doubles(request_)))) {
+        carry.walk(request_, lanes[lane]);
+        continue;
       }
-      if (has_any) before[kCount][lane] = static_cast<double>(gap_.between(carry.row, row));
-      if (last < row) continue;
-      carry = {has_any ? carry.sums.followed_by(own, stride_.between(carry.row, last)) : own, last};
+      results[lane] = lanes[lane], before[lane] = carry;
+      if (!is_first) {
+        whole.sums.pair_fields(carry.sums, [&](auto& x, Wide& wide) { put_lane(x, lane, wide); });
+        put_lane(whole.waiting, lane, gap_.between(carry.row, stretch.first));
+      }
+      if (stretch.last < request_.rows) carry_past(carry, own, lane, stretch.first);
     }
-    const Sums carried = load_fields<Sums>(before[0], kLanes, kLanes);
-    const Vec factor = load(before[kCount]);
-    const bool has_faded =
-        odd ? report<true>(carried, factor, steps) : report<false>(carried, factor, steps);
-    for (Index lane = used; lane < kLanes; ++lane) lanes[lane].last = lanes[lane].origin;
-    mover_.store(lanes, steps, tiles_.each[0]);
-    return odd | (has_faded ? +kWild : 0);
+    has_gaps |=
+        any((whole.waiting * fall_ < kSafeFall) | (whole.sums.count + 1 < request_.min_count));
+    has_gaps ? walk_lanes<true, true>(whole, ahead) : walk_lanes<false, true>(whole, ahead);
+    mover_.store(results, steps_, tiles_.each[0]);
+    for (Index lane = 0; lane < used; ++lane) {
+      if (whole.faded[lane] && results[lane].last > results[lane].first)
+        before[lane].walk(request_, lanes[lane]);
+    }
+    return 0;
   }
 
   const WindowRequest& request_;
+  const Index steps_;
   LaneMover mover_;
-  // Each remembers its last answer, which with regular times is also the next.
   Fader gap_, stride_;
   JobDealer dealer_;
-  Tiles<Series> tiles_;
+  Tiles<kSeries * kFields<Value>> tiles_;
   Tiles<1> factors_;
-  Scratch<Step, 1> steps_room_;
-  Scratch<Carry, 1> carries_room_;
-  Step* steps_;
-  Carry* carries_;
+  Scratch<double, 8> times_room_;
+  Scratch<Carry<WideSums>, 1> carries_room_;
+  Carry<WideSums>* carries_;
   Index first_line_, timed_piece_;
+  Vec fall_;  // the product of the factors
 };
 
-// Returns whether any value was too wild for doubles or infinite, or any weight too faint.
-bool fade_in_lanes(const WindowRequest& request) {
-  const Findings found = request.inputs[kSecond].data
-                             ? run_in_tasks<FadingWindows<2>>(request, request.rows, request.rows)
-                             : run_in_tasks<FadingWindows<1>>(request, request.rows, request.rows);
-  return found & (kWild | kInfinite);
+template <template <class, class> class SumsOf>
+void fade_with(const WindowRequest& request) {
+  in_narrowest_values([&](auto value) {
+    using Worker = FadingWindows<SumsOf, decltype(value)>;
+    return run_in_tasks<Worker>(request, request.rows, request.rows);
+  });
+}
+
+void fade_in_lanes(const WindowRequest& request) {
+  if (request.statistic == Moving::mean) return fade_with<FadingMean>(request);
+  request.inputs[kSecond].data ? fade_with<FadingPair>(request) : fade_with<FadingSpread>(request);
 }
 
 }  // namespace

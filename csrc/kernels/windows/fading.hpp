@@ -1,7 +1,7 @@
-// Exponentially weighted sums. T is a vector or a long double.
+// Exponentially weighted sums. T is a vector or Wide, and a Value is what holds one of the data.
 //
-// The mean is held as its distance from the latest value. That value always has the largest weight,
-// so neither an offset nor an outlier that has faded costs any digits.
+// All zeros holds no values. Weights are as they were when the latest value came, so that one has
+// the weight 1. `followed_by` appends later values, once these have faded by `factor`.
 #pragma once
 
 #include "windows/parts.hpp"
@@ -9,33 +9,106 @@
 namespace pkafast {
 namespace {
 
-constexpr bool kHasRange = __LDBL_MAX_EXP__ > __DBL_MAX_EXP__;
-// About 1e-2100: a weight so small that no product of doubles makes it show.
-constexpr long double kUnseen =
-    kHasRange ? 1e-300L * 1e-300L * 1e-300L * 1e-300L * 1e-300L * 1e-300L * 1e-300L : 0;
+// Underflow may have taken digits from a smaller sum, and from whatever a smaller factor scales.
+constexpr double kFaintestSum = 1e-280, kFaintestFactor = 1e-150;
+// A stretch that fades by less than this needs no watching: its sums start from at least
+// kFaintestCarry, and values that are 0 or from kLeast to kMost in size add no smaller terms.
+constexpr double kSafeFall = 1e-100, kFaintestCarry = kFaintestSum / kSafeFall;
 
-// All zeros holds no values. Weights are as they were when the latest value came.
-template <class T, int Series>
-struct Fading {
+inline bool is_below_power_of_two(const Wide& x, Index exponent) {
+  return magnitude(x) < Wide::power_of_two(exponent);
+}
+
+// The mean with one more value, of weight 1. It steps from the heavier side, so that the rounded
+// step is the short one. The low half only gathers the high half's rounding errors, which keeps it
+// out of the chain from one row to the next.
+template <class Value>
+PKAFAST_INLINE Twofold<Vec> blended(Twofold<Vec> mean, Vec weight, Value value, Vec whole) {
+  const Vec x = high_of(value), gap = x - mean.high, share = 1 / whole;
+  const Vec start = weight < 1 ? x : mean.high, part = (weight < 1 ? -weight : splat(1)) * share;
+  const Vec high = multiply_add(gap, part, start);
+  Vec low = multiply_add(gap, part, start - high);
+  if constexpr (!std::is_same_v<Value, Vec>) low = multiply_add(value.low, share, low);
+  return {high, multiply_add(mean.low, weight * share, low)};
+}
+
+inline Wide blended(const Wide& mean, const Wide& weight, const Wide& value, const Wide& whole) {
+  return (mean * weight + value) / whole;
+}
+
+template <class T, class Value>
+struct FadingMean {
+  static constexpr double kLeast = 1e-120, kMost = 1e140;
+  static constexpr int kSeries = 1;
+  using Mean = std::conditional_t<std::is_same_v<T, Vec>, Twofold<Vec>, T>;
+  T count, weight;
+  Mean mean;
+
+  template <class Other, class Visit>
+  PKAFAST_INLINE void pair_fields(Other& other, Visit visit) {
+    visit(count, other.count), visit(weight, other.weight), visit(mean, other.mean);
+  }
+
+  PKAFAST_INLINE FadingMean with(const Value* values, T factor) const {
+    const T whole = multiply_add(weight, factor, filled<T>(1));
+    return {count + 1, whole, blended(mean, weight * factor, *values, whole)};
+  }
+
+  FadingMean followed_by(const FadingMean& later, T factor) const {
+    const T ours = weight * factor, whole = ours + later.weight;
+    return {count + later.count, whole, blended(mean, ours, later.mean * later.weight, whole)};
+  }
+
+  PKAFAST_INLINE T result(const Readout&) const {
+    if constexpr (std::is_same_v<T, Vec>) return mean.high + mean.low;
+    if constexpr (!std::is_same_v<T, Vec>) return mean;
+  }
+
+  // Where underflow may have taken digits from `next`, which `with` has made. Any value but 0
+  // hides such a loss.
+  PKAFAST_INLINE Mask fades_too_far(const FadingMean& next, const Value* values, Vec factor) const {
+    return (high_of(*values) == 0) & (mean.high != 0) &
+           ((factor < kFaintestFactor) | (magnitude(next.mean.high) < kFaintestSum));
+  }
+
+  // Whether doubles can carry on from here, with what is too small for any result taken for 0.
+  bool suits_doubles(const Readout&) const {
+    const double size = __builtin_fabs(mean.rounded().high);
+    return size <= kMost && (size >= kFaintestCarry || is_below_power_of_two(mean, -1100));
+  }
+};
+
+// The mean is held as its distance from the latest value. That value always has the largest weight,
+// so neither an offset nor an outlier that has faded costs any digits.
+template <class T, class Value, int Series>
+struct FadingProducts {
+  static constexpr double kLeast = 1e-70, kMost = 1e140;
   static constexpr int kSeries = Series, kProducts = Series == 1 ? 1 : 3;
-  static constexpr double kLeast = Series == 1 ? 1e-120 : 1e-55, kMost = Series == 1 ? 1e140 : 1e65;
   T count, weight;
   T pairs;  // the square of the weight, less the sum of squared weights
-  T latest[Series], lag[Series];
+  Value latest[Series];
+  T lag[Series];
   T products[kProducts];  // xx, then yy and xy
 
-  // With `later`, once this has faded by `factor`.
+  template <class Other, class Visit>
+  PKAFAST_INLINE void pair_fields(Other& other, Visit visit) {
+    visit(count, other.count), visit(weight, other.weight), visit(pairs, other.pairs);
+    for (int s = 0; s < Series; ++s) visit(latest[s], other.latest[s]), visit(lag[s], other.lag[s]);
+    for (int p = 0; p < kProducts; ++p) visit(products[p], other.products[p]);
+  }
+
   template <bool Single = false>
-  PKAFAST_INLINE Fading followed_by(const Fading& later, T factor) const {
+  PKAFAST_INLINE FadingProducts followed_by(const FadingProducts& later, T factor) const {
     const T ours = weight * factor, theirs = Single ? filled<T>(1) : later.weight;
-    Fading whole = later;
-    whole.count = count + (Single ? filled<T>(1) : later.count), whole.weight = ours + theirs;
-    whole.pairs = multiply_add(pairs * factor, factor,
+    FadingProducts whole = later;
+    whole.count = count + (Single ? filled<T>(1) : later.count);
+    whole.weight = multiply_add(weight, factor, theirs);
+    whole.pairs = multiply_add(pairs, factor * factor,
                                Single ? 2 * ours : multiply_add(2 * ours, theirs, later.pairs));
     const T share = ours / whole.weight, pair_weight = Single ? share : share * theirs;
     T delta[Series];
     for (int s = 0; s < Series; ++s) {
-      delta[s] = (latest[s] - later.latest[s]) + (Single ? lag[s] : lag[s] - later.lag[s]);
+      delta[s] = apart(latest[s], later.latest[s]) + (Single ? lag[s] : lag[s] - later.lag[s]);
       whole.lag[s] = Single ? delta[s] * share : multiply_add(delta[s], share, later.lag[s]);
     }
     for (int p = 0; p < kProducts; ++p) {
@@ -46,87 +119,53 @@ struct Fading {
     return whole;
   }
 
-  PKAFAST_INLINE Fading with(const T* values, T factor) const {
-    Fading one{};
+  PKAFAST_INLINE FadingProducts with(const Value* values, T factor) const {
+    FadingProducts one{};
     for (int s = 0; s < Series; ++s) one.latest[s] = values[s];
     return followed_by<true>(one, factor);
   }
 
   PKAFAST_INLINE T result(const Readout& readout) const {
-    T result = latest[0] + lag[0];
-    if (readout.statistic == Moving::correlation) {
-      // Two roots, since the product of sums that have faded might underflow.
-      const T x = square_root(products[0]), y = square_root(products[kProducts / 2]);
-      const T r = products[kProducts - 1] / (x * y);
-      const auto is_defined = (x > kFaintest) & (y > kFaintest);
-      result = is_defined ? (r > 1 ? filled<T>(1) : r < -1 ? filled<T>(-1) : r) : filled<T>(kNan);
-    } else if (readout.statistic != Moving::mean) {
-      const T sum = products[kProducts - 1];
-      result = readout.bias ? sum / weight
-                            : sum * weight / (pairs > kFaintest ? pairs : filled<T>(kNan));
-      if (readout.statistic == Moving::deviation) result = square_root(result);
+    const T sum = products[kProducts - 1];
+    // Two roots, since the product of sums that have faded might underflow.
+    if (Series == 2 && readout.statistic == Moving::correlation)
+      return within_one(sum / (square_root(products[0]) * square_root(products[kProducts / 2])));
+    const T spread = readout.bias ? sum / weight : sum * (weight / pairs);
+    return readout.statistic == Moving::deviation ? square_root(spread) : spread;
+  }
+
+  // Only data that has always been flat has squares of 0.
+  PKAFAST_INLINE Mask fades_too_far(const FadingProducts& next, const Value* values,
+                                    Vec factor) const {
+    Mask faded = (count > 0) & (factor < kFaintestFactor);
+    for (int s = 0; s < Series; ++s) {
+      const Vec step = apart(latest[s], values[s]);
+      const Vec unfaded = multiply_add(step * weight, step, products[s]);
+      faded |= (unfaded > 0) & (next.products[s] < kFaintestSum);
     }
-    return count >= readout.min_count ? result : filled<T>(kNan);
+    return faded;
   }
 
-  // Whether a ratio of sums that have all but faded, as after a long gap, needs long doubles.
-  PKAFAST_INLINE auto has_faded(const Readout& readout) const {
-    const auto is_faint = [](T squares) { return (squares > 0) & (squares < 1e-280); };
-    const auto is_lone = (count > 1) & (pairs <= kFaintest);
-    if (Series == 1 || readout.statistic != Moving::correlation) return is_lone;
-    return is_lone | is_faint(products[0]) | is_faint(products[kProducts / 2]);
-  }
-
-  // Keeps the sums of a flat series from underflowing, where no double can see the difference.
-  void lift_faint_sums() {
-    for (int s = 0; Series == 2 && kHasRange && s < Series; ++s) {
-      if (products[s] > 0 && products[s] < kUnseen)
-        products[s] *= 0x1p600, products[kProducts - 1] *= 0x1p300;
+  // Whether doubles can carry on from here, with what is too small for any result taken for 0. A
+  // correlation is a ratio of sums, however small they are.
+  bool suits_doubles(const Readout& readout) const {
+    bool suits = pairs.rounded().high >= kFaintestFactor || pairs == 0;
+    for (int s = 0; s < Series; ++s) {
+      const double size = products[s].rounded().high;
+      const bool is_nothing = readout.statistic == Moving::correlation
+                                  ? products[s] == 0
+                                  : size == 0 && is_below_power_of_two(products[s], -3000);
+      suits &= is_tame<FadingProducts>(latest[s]) && size <= 1e300 &&
+               (size >= kFaintestCarry || is_nothing);
     }
+    return suits;
   }
-
- private:
-  // Below this, underflow may have taken digits.
-  static constexpr long double kFaintestOfAll = kHasRange ? kUnseen * 1e-300L : 1e-150L;
-  static constexpr std::conditional_t<std::is_same_v<T, Vec>, double, long double> kFaintest =
-      std::is_same_v<T, Vec> ? 1e-150 : kFaintestOfAll;
 };
 
-// What is left of a weight from one row to a later one.
-class Fader {
- public:
-  explicit Fader(const WindowRequest& request)
-      : reach_(request.reach),
-        halvings_(request.decay.alpha == 0
-                      ? 1.0L / request.decay.halflife
-                      : -__builtin_log1pl(-static_cast<long double>(request.decay.alpha)) /
-                            kLogOfTwo) {}
-
-  PKAFAST_INLINE double elapsed(Index from, Index to) const {
-    if (reach_.real_times) return reach_.real_times[to] - reach_.real_times[from];
-    if (!reach_.whole_times) return static_cast<double>(to - from);
-    return static_cast<double>(static_cast<std::uint64_t>(reach_.whole_times[to]) -
-                               static_cast<std::uint64_t>(reach_.whole_times[from]));
-  }
-
-  double halvings_per_time() const {
-    return halvings_ < 1e308 ? static_cast<double>(halvings_) : 1e308;
-  }
-
-  long double between(Index from, Index to) {
-    const double time = elapsed(from, to);
-    if (time != last_time_)
-      last_time_ = time, last_ = time > 0 ? __builtin_exp2l(-time * halvings_) : 1;
-    return last_;
-  }
-
- private:
-  static constexpr long double kLogOfTwo = 0.693147180559945309417232121458176568L;
-  const Reach reach_;
-  const long double halvings_;
-  double last_time_ = 0;
-  long double last_ = 1;
-};
+template <class T, class Value>
+using FadingSpread = FadingProducts<T, Value, 1>;
+template <class T, class Value>
+using FadingPair = FadingProducts<T, Value, 2>;
 
 }  // namespace
 }  // namespace pkafast

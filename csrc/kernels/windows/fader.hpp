@@ -1,0 +1,96 @@
+// What is left of a weight from one row to a later one.
+#pragma once
+
+#include "walk/convert.hpp"
+#include "windows/wide.hpp"
+#include "windows/windows.hpp"
+
+namespace pkafast {
+namespace {
+
+constexpr Twofold<> kLogOfTwo{0x1.62e42fefa39efp-1, 0x1.abc9e3b39803fp-56};
+
+// The series of e^y from its term of degree `From`, over that term, for |y| <= log(2) / 2.
+template <int From, class T>
+PKAFAST_INLINE T exponential_tail(T y) {
+  T series = filled<T>(1);
+#pragma GCC unroll 16
+  for (int k = 14; k > From; --k) series = multiply_add(series, y * (1.0 / k), filled<T>(1));
+  return series;
+}
+
+// 2^(-time / halflife), within about a unit in the last place. It is 0 from 1000 half-lives.
+PKAFAST_INLINE Vec halved(Vec time, double halflife) {
+  const Vec x = time / halflife, bounded = select(x < 1000, x, Vec{}), shifted = bounded + kRounder;
+  // Each half-life would multiply the rounding error of x.
+  const Vec lost = difference({time, Vec{}}, exact_product(bounded, splat(halflife))) / halflife;
+  const Vec series =
+      exponential_tail<0>((((shifted - kRounder) - bounded) - lost) * kLogOfTwo.high);
+  const Mask whole = bits_of(shifted) - bits_of(splat(kRounder));
+  return select(x < 1000, from_bits(bits_of(series) - (whole << 52)), Vec{});
+}
+
+// 2^-x, with an error so small a part of x that no number of factors adds up to a visible one.
+Wide halved(const Wide& x) {
+  // Beyond this, no value of any dtype could make the weight show.
+  constexpr double kMostHalvings = 1 << 20;
+  if (x > kMostHalvings) return Wide::power_of_two(-static_cast<Index>(kMostHalvings));
+  const double whole = (x.rounded().high + kRounder) - kRounder;
+  const Wide y = (whole - x) * Wide(kLogOfTwo);
+  const double rough = y.rounded().high;
+  const Wide series =
+      1 + y * (1 + y * Wide(exact_sum(0.5, rough / 6 * exponential_tail<3>(rough))));
+  return series * Wide::power_of_two(-static_cast<Index>(whole));
+}
+
+// It remembers its last answer, which with regular times is also the next.
+class Fader {
+ public:
+  explicit Fader(const WindowRequest& request) : reach_(request.reach), decay_(request.decay) {}
+
+  // The time from each of `count` rows to the next, rounded.
+  void write_steps(Index first, Index count, double* steps) const {
+    if (const double* times = reach_.real_times) {
+      for (Index k = 0; k < count; ++k) steps[k] = times[first + k + 1] - times[first + k];
+    } else {
+      const auto* ticks = reinterpret_cast<const std::uint64_t*>(reach_.whole_times) + first;
+      for (Index k = 0; k < count; ++k) steps[k] = rounded(ticks[k + 1] - ticks[k]);
+    }
+  }
+
+  Wide between(Index from, Index to) {
+    const Wide time = exact_time(from, to);
+    if (time == last_time_) return last_;
+    last_time_ = time;
+    return last_ = decay_.alpha == 0 ? halved(time / decay_.halflife) : kept_for(to - from);
+  }
+
+ private:
+  std::uint64_t ticks(Index from, Index to) const {
+    const std::int64_t* times = reach_.whole_times;
+    return times ? static_cast<std::uint64_t>(times[to]) - static_cast<std::uint64_t>(times[from])
+                 : to - from;
+  }
+
+  Wide exact_time(Index from, Index to) const {
+    if (reach_.real_times) return Wide(reach_.real_times[to]) - reach_.real_times[from];
+    const std::uint64_t whole = ticks(from, to), low_bits = whole % 2048;
+    return Wide(exact_sum(static_cast<double>(whole - low_bits), static_cast<double>(low_bits)));
+  }
+
+  // (1 - alpha)^rows. Two doubles hold 1 - alpha exactly.
+  Wide kept_for(Index rows) const {
+    Wide kept = 1;
+    for (Wide power(exact_sum(1.0, -decay_.alpha)); rows > 0; rows /= 2, power = power * power) {
+      if (rows % 2) kept = kept * power;
+    }
+    return kept;
+  }
+
+  const Reach reach_;
+  const Decay decay_;
+  Wide last_time_ = 0, last_ = 1;
+};
+
+}  // namespace
+}  // namespace pkafast
