@@ -124,6 +124,16 @@ Columns one_column(py::handle self, std::size_t index) {
       {source.columns.at(index)}, source.rows, false, {}, py::reinterpret_borrow<py::object>(self)};
 }
 
+// None, unless it is a column of long integers: then one of Python's, and their decimal places.
+py::object unrounded_column(py::handle self) {
+  Columns column = one_column(self, 0);
+  Encoding& encoding = column.columns[0].encoding;
+  if (stated_type(encoding) == encoding.type) return py::none();
+  encoding = encoding.unrounded();
+  const int places = encoding.decimal_places;
+  return py::make_tuple(std::move(column), places);
+}
+
 Columns select_columns(py::handle self, const py::iterable& chosen) {
   const Columns& source = self.cast<const Columns&>();
   Columns table;
@@ -142,6 +152,7 @@ void register_columns(py::module_& module) {
       .def("describe", describe_column)
       .def("select", select_columns)
       .def("column", one_column)
+      .def("unrounded", unrounded_column)
       .def("holds_plain_text",
            [](const Columns& own) { return own.columns.at(0).encoding.holds_plain_text(); })
       .def("cuts", block_cuts)

@@ -35,6 +35,20 @@ void decode_long_integers(const Encoding& encoding, const char* integers, Index 
   }
 }
 
+void decode_as_integer_objects(const Encoding& encoding, const char* integers, Index first,
+                               Index count, PyObject** values) {
+  for (Index i = 0; i < count; ++i) {
+    const char* words = integers + (first + i) * encoding.width;
+    Index at = std::max<Index>(0, encoding.width - 8);
+    py::object whole = encoding.width <= 8  ? py::int_(integer_at(encoding, words, 0))
+                       : encoding.is_signed ? py::int_(read_as<std::int64_t>(words + at))
+                                            : py::int_(read_as<std::uint64_t>(words + at));
+    while ((at -= 8) >= 0)
+      whole = (whole << py::int_(64)) + py::int_(read_as<std::uint64_t>(words + at));
+    Py_XSETREF(values[i], whole.release().ptr());
+  }
+}
+
 void decode_text(const Encoding& encoding, const arrow::Array& array, Index first, Index count,
                  PyObject** values, const bool* hidden) {
   for (Index i = 0; i < count; ++i) {
@@ -169,6 +183,9 @@ void decode(const Encoding& encoding, const arrow::Array& array, Index first, In
       for (Index i = 0; i < count; ++i) values[i] = bit_at(array.buffer(1), at + i);
       return;
     case Encoding::long_integers:
+      if (encoding.type == NPY_OBJECT)
+        return decode_as_integer_objects(encoding, array.buffer(1), at, count,
+                                         reinterpret_cast<PyObject**>(values));
       return decode_long_integers(encoding, array.buffer(1), at, count,
                                   reinterpret_cast<long double*>(values));
     case Encoding::text:

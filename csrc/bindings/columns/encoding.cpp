@@ -124,6 +124,13 @@ void interpret_extension(Encoding& encoding) {
 
 Encoding Encoding::of_numpy(int type, Index size) { return decoded_as(plain, type, size); }
 
+Encoding Encoding::unrounded() const {
+  Encoding exact = *this;
+  exact.type = NPY_OBJECT, exact.size = sizeof(PyObject*);
+  if (inner) exact.inner = std::make_shared<const Encoding>(inner->unrounded());
+  return exact;
+}
+
 Encoding Encoding::of(const arrow::Schema& schema) {
   Encoding encoding = of_storage(schema);
   std::string name = metadata_entry(schema.metadata, "ARROW:extension:name");

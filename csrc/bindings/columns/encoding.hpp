@@ -34,6 +34,9 @@ struct Encoding {
   static Encoding of(const arrow::Schema& schema);
   static Encoding of_numpy(int type, Index size);
 
+  // The same, with long integers decoded as Python's, and not divided by their decimal places.
+  Encoding unrounded() const;
+
   bool is_time() const { return format[0] == 't'; }
   bool holds_plain_text() const {
     return kind == text || (kind == dictionary && inner->kind == text);

@@ -60,6 +60,12 @@ void find_texts(const arrow::Array array, Index first, Index count, std::string_
   }
 }
 
+// Arrays may share any of their buffers, as text and its upper case share their offsets.
+bool are_one_array(const arrow::Array& a, const arrow::Array& b) {
+  return a.offset == b.offset && a.length == b.length && a.validity() == b.validity() &&
+         std::equal(a.buffers, a.buffers + a.buffer_count, b.buffers, b.buffers + b.buffer_count);
+}
+
 // Looks each entry up when it is first used.
 void encode_dictionary(TextIndex& index, DictionaryCodes& known, const Encoding& encoding,
                        const arrow::Array& array, Index first, Index count, Index rows_in_all,
@@ -67,10 +73,9 @@ void encode_dictionary(TextIndex& index, DictionaryCodes& known, const Encoding&
   const arrow::Array& entries = *array.dictionary;
   // A table of codes for far more entries than rows would cost more than it saves.
   const bool remembers = entries.length <= 4 * rows_in_all + 1024;
-  if (remembers && (known.entries != entries.buffer(1) || known.offset != entries.offset ||
-                    static_cast<Index>(known.codes.size()) != entries.length)) {
+  if (remembers && !(known.entries && are_one_array(*known.entries, entries))) {
     known.codes.assign(entries.length, kNotLookedUp);
-    known.entries = entries.buffer(1), known.offset = entries.offset;
+    known.entries = &entries;
   }
   std::string_view texts[kTextsAtOnce];
   std::int32_t found[kTextsAtOnce];
@@ -175,7 +180,7 @@ void KeySource::suggest_span(IntegerIndex& index, Index rows_to_come) const {
 }
 
 void KeySource::prepare(DictionaryCodes& dictionary) const {
-  // A dictionary is known by its address, which must not be given to another.
+  // A dictionary is known by its addresses, which must not be given to another.
   if (kind_ != arrow_text || dictionary.owner.is(source_)) return;
   dictionary = {};
   dictionary.owner = py::reinterpret_borrow<py::object>(source_);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "arrays.hpp"
+#include "columns/arrow_structs.hpp"
 #include "groups/groups.hpp"
 #include "groups/label_index.hpp"
 
@@ -19,8 +20,7 @@ struct Texts {
 
 // The codes that the entries of the latest Arrow dictionary have had so far.
 struct DictionaryCodes {
-  const void* entries = nullptr;
-  Index offset = 0;
+  const arrow::Array* entries = nullptr;  // which `owner` keeps alive
   std::vector<std::int32_t> codes;
   py::object owner;
 };

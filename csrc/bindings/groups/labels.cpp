@@ -11,12 +11,19 @@ py::object decoded_text(std::string_view text) {
   return py::reinterpret_steal<py::object>(decoded);
 }
 
-// Bytes that are not UTF-8 could be neither shown nor saved.
-void check_encoding(const Texts& texts) {
-  for (std::int32_t code : texts.codes) {
-    const std::string_view text = texts.index->text(code);
+// Bytes that are not UTF-8 could be neither shown nor saved. The source is Texts, or an array.
+void check_encoding(py::handle source) {
+  const auto check = [](std::string_view text) {
     if (std::any_of(text.begin(), text.end(), [](char byte) { return byte & 0x80; }))
       decoded_text(text);
+  };
+  if (py::isinstance<Texts>(source)) {
+    const Texts& texts = source.cast<const Texts&>();
+    for (std::int32_t code : texts.codes) check(texts.index->text(code));
+  } else if (PyArray_Check(source.ptr()) && PyArray_TYPE(as_array(source)) == NPY_OBJECT) {
+    for (py::handle item : source) {
+      if (PyBytes_Check(item.ptr())) check(item.cast<std::string_view>());
+    }
   }
 }
 
@@ -130,9 +137,9 @@ py::object Labels::key(py::handle self, std::size_t k, const std::int32_t* codes
 void register_labels(py::module_& module) {
   py::class_<Texts>(module, "Texts")
       .def("__len__", [](const Texts& texts) { return texts.codes.size(); })
-      .def("check_encoding", check_encoding)
       .def("as_objects", as_objects)
       .def("ranks", ranks_of);
+  module.def("check_encoding", check_encoding);
   module.def("find_text", find_text);
 }
 

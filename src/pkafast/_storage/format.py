@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import re
 import struct
 import zlib
 from typing import Any, NamedTuple
@@ -27,22 +28,30 @@ class Record(NamedTuple):
     arrays: dict[str, Array]
 
 
-def encode(record: Record) -> bytes:
-    """Return the bytes of a record."""
+def _as_json(description: dict[str, Any]) -> bytes:
     import json  # here, to keep `import pkafast` light
 
+    text = json.dumps(description, separators=(",", ":"))
+    if "\\ud" in text:
+        # Escaped, two lone surrogates in a row would be read back as the character that they spell.
+        unescaped = json.dumps(description, separators=(",", ":"), ensure_ascii=False)
+        text = unescaped if re.search("[\ud800-\udbff][\udc00-\udfff]", unescaped) else text
+    return text.encode("utf-8", "surrogatepass")
+
+
+def encode(record: Record) -> bytes:
+    """Return the bytes of a record."""
     arrays = {
         name: np.asarray(array, array.dtype.newbyteorder("<"), order="C")
         for name, array in record.arrays.items()
     }
-    description = json.dumps(
+    description = _as_json(
         {
             "kind": record.kind,
             "settings": record.settings,
             "arrays": [[name, array.dtype.str, array.shape] for name, array in arrays.items()],
-        },
-        separators=(",", ":"),
-    ).encode()
+        }
+    )
     body: list[Any] = [
         description,
         *(array.reshape(-1).view(np.uint8).data for array in arrays.values()),
@@ -103,7 +112,7 @@ def _migrated(record: Record, version: int) -> Record:
 def _parse(body: memoryview, described: int) -> Record:
     import json
 
-    description = json.loads(str(body[:described], "utf-8"))
+    description = json.loads(str(body[:described], "utf-8", "surrogatepass"))
     arrays, position = {}, described
     for name, dtype, shape in description["arrays"]:
         if (

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._input.labels.kinds import Key, Labels, Nesting, Text, key_count
+from .._input.labels.kinds import MAX_NESTING, Key, Labels, Nesting, Text, key_count
 from .._input.piece import Array
 
 _DTYPE = re.compile(r"u?int64|float64|(datetime|timedelta)64\[(D|[munpfa]?s)\]")
@@ -22,7 +22,7 @@ def saved_labels(keys: list[Array], nesting: Nesting) -> tuple[dict[str, Any], d
 
 def restored_labels(settings: dict[str, Any], arrays: dict[str, Array], count: int) -> Labels:
     """Return `count` saved labels, after checking all but their order."""
-    nesting = _checked_nesting(settings["nesting"], depth=32)
+    nesting = _checked_nesting(settings["nesting"], MAX_NESTING)
     keys = [_key(key, arrays.get(f"key {k}"), count) for k, key in enumerate(settings["keys"])]
     if len(keys) != key_count(nesting):
         raise ValueError("the labels have the wrong number of keys")

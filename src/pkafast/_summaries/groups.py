@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _core
+from .._input.alignment import Placed
 from .._input.arguments import NanPolicy
 from .._input.batch import Batch
 from .._input.labels.keys import RowLabels
@@ -48,7 +49,7 @@ def summarize_groups(
     rows, row_shape = batch.shape[0], batch.shape[1:]
     labels = RowLabels(given, rows, nan_policy)
     batch = batch.in_wide_pieces() if math.prod(row_shape) > _core.FEW_FEATURES else batch
-    values = Reduction(batch, 0, weights, nan_policy)
+    values = Reduction(batch, 0, weights, nan_policy, labels=Placed.along(0, given))
     groups = _core.GroupedBatch(layout, weights is not None, row_shape, rows)
 
     cuts = [*values.cuts, *((*each, *[()] * len(row_shape)) for each in labels.cuts)]

@@ -10,8 +10,9 @@ import numpy as np
 
 from ... import _core
 from ..arguments import NanPolicy
-from ..batch import Batch
+from ..batch import NOT_A_TIME, Batch
 from ..piece import Array, Cuts, Piece, split, whole
+from ..precision import as_objects
 from ..readers.lists import ListBatch, is_atom
 from ..sources import open_input
 from ..streams import Input, whole_batch
@@ -22,7 +23,6 @@ from .objects import family_of, holds_datetime, is_missing, is_nan, labels_of_ob
 
 # The codes of this many rows are held at once.
 _ROWS_AT_ONCE = 1 << 17
-_NOT_A_TIME = -(2**63)
 
 # A key as the extension module takes it: its data, and where it is missing.
 Raw = tuple[Any, Array | None]
@@ -35,13 +35,15 @@ def open_labels(labels: Any) -> Input:
         survey = _core.survey_list(labels)
         if survey is None or len(survey[0]) > 1:
             kinds = set(map(type, labels))
+            if any(hasattr(kind, "as_py") for kind in kinds):  # Arrow's scalars
+                return open_labels([it.as_py() if hasattr(it, "as_py") else it for it in labels])
             if all(is_atom(kind) or not _is_container(kind) for kind in kinds):
                 return ListBatch(labels, (len(labels),), np.dtype(object))
     return open_input(labels, open_labels)
 
 
 def _is_container(kind: type) -> bool:
-    return issubclass(kind, list) or hasattr(kind, "__array__") or hasattr(kind, "as_py")
+    return issubclass(kind, list) or hasattr(kind, "__array__")
 
 
 def _missing_or(missing: Array | None, more: Array) -> Array | None:
@@ -137,14 +139,7 @@ class _TextKey(_Key):
         return values, _missing_or(missing, others)
 
     def decode(self, found: Any) -> Labels:
-        if isinstance(found, _core.Texts):
-            try:
-                found.check_encoding()
-            except UnicodeDecodeError as error:
-                raise ValueError(
-                    "labels that are bytes must be UTF-8: decode them, or convert them with hex()"
-                ) from error
-        return Labels((Text(found),))
+        return Labels((Text.checked(found),))
 
 
 class _ArrowTextKey(_TextKey):
@@ -181,7 +176,7 @@ class _ObjectKey(_Key):
 
     def raw(self, rows: slice) -> Raw:
         piece = self.batch.read((rows,))
-        items = piece.values.astype(object)
+        items = as_objects(piece.values)
         if (missing := piece.missing()) is not None:
             items[missing] = None
         if holds_datetime(next((item for item in items if not is_missing(item)), None)):
@@ -234,13 +229,15 @@ def _key_for(batch: Batch, nan_policy: NanPolicy) -> _Key:
             "labels must be numbers, text, dates, times or bins, or a table of those, "
             f"not {batch.type_name or dtype}"
         )
-    if dtype.kind == "O" or source.has_wider_pieces or dtype.itemsize > 8:
+    if exact := source.unrounded():
+        return _ObjectKey(RowsBatch(exact, rows) if rows else exact, nan_policy)
+    if dtype.kind == "O" or dtype.itemsize > 8:
         return _ObjectKey(batch, nan_policy)
     if dtype.kind == "f":
         return _FloatKey(batch, nan_policy)
     if dtype.kind in "bi":
         return _CodedKey(batch, None, lambda found: Labels((found.astype(np.int64, copy=False),)))
-    absent = _NOT_A_TIME if dtype.kind in "Mm" else None
+    absent = NOT_A_TIME if dtype.kind in "Mm" else None
     return _CodedKey(batch, absent, lambda found: Labels((canonical(found.astype(dtype)),)))
 
 

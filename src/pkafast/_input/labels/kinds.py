@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ... import _core
 from ..piece import Array
 
 TOO_WIDE = "integer labels must all fit in int64, or all in uint64"
@@ -14,6 +15,8 @@ TEXT = np.dtype(object)
 _FAMILIES = dict.fromkeys("iuf", "numbers") | {"M": "dates", "m": "times or durations", "O": "text"}
 # The units that are stored as a finer one.
 _COARSE_UNITS = dict.fromkeys(["Y", "M", "W", "generic"], "D") | dict.fromkeys(["h", "m"], "s")
+_UNITS = ["as", "fs", "ps", "ns", "us", "ms", "s", "D"]
+MAX_NESTING = 32
 
 # None for one key, or a tuple with an entry for each member of a label that is a tuple.
 Nesting = tuple[Any, ...] | None
@@ -23,6 +26,17 @@ class Text(NamedTuple):
     """Text in any form that the extension module reads."""
 
     source: Any
+
+    @classmethod
+    def checked(cls, source: Any) -> Text:
+        """Return text that can be shown and saved."""
+        try:
+            _core.check_encoding(source)
+        except UnicodeDecodeError as error:
+            raise ValueError(
+                "labels that are bytes must be UTF-8: decode them, or convert them with hex()"
+            ) from error
+        return cls(source)
 
     @property
     def dtype(self) -> np.dtype[Any]:
@@ -47,7 +61,10 @@ class Labels(NamedTuple):
         if len(members) == 1:
             return members[0]._replace(units=units)
         keys = tuple(key for member in members for key in member.keys)
-        return cls(keys, tuple(member.nesting for member in members), units)
+        nesting = tuple(member.nesting for member in members)
+        if _depth(nesting) > MAX_NESTING:
+            raise ValueError(f"labels may be tuples nested at most {MAX_NESTING} deep")
+        return cls(keys, nesting, units)
 
     def to_numpy(self) -> Array:
         """Return an array of numbers or times, or of objects that are strings or tuples."""
@@ -61,6 +78,10 @@ def _assembled(nesting: Nesting, keys: Iterator[Key]) -> Array:
     members = [_assembled(member, keys) for member in nesting]
     items = [list(member) if member.dtype.kind in "Mm" else member.tolist() for member in members]
     return np.fromiter(zip(*items, strict=True), object, len(members[0]))
+
+
+def _depth(nesting: Nesting) -> int:
+    return 0 if nesting is None else 1 + max(map(_depth, nesting))
 
 
 def key_count(nesting: Nesting) -> int:
@@ -84,8 +105,10 @@ def converted(values: Array, dtype: Any) -> Array | None:
         with np.errstate(all="ignore"):
             result = values.astype(dtype)
             is_exact = result.astype(values.dtype) == values
-    except OverflowError:
-        return None
+    except OverflowError:  # NumPy has no factor between units of time that lie far apart
+        halfway = np.dtype(f"{values.dtype.kind}8[ms]")
+        passing = None if halfway in (values.dtype, dtype) else converted(values, halfway)
+        return None if passing is None else converted(passing, dtype)
     if values.dtype.kind in "iuf":
         # A cast may wrap round or saturate, and still find its way back.
         is_exact &= (result < 0) == (values < 0)
@@ -116,8 +139,8 @@ def wider_dtypes(ours: np.dtype[Any], theirs: np.dtype[Any]) -> list[np.dtype[An
     if _FAMILIES[ours.kind] != _FAMILIES[theirs.kind]:
         raise mixed_kinds(_FAMILIES[ours.kind], _FAMILIES[theirs.kind])
     if ours.kind in "Mm":
-        finer = np.promote_types(ours, theirs)
-        return [finer, ours if finer == theirs else theirs]
+        # NumPy cannot compare units as far apart as days and picoseconds.
+        return sorted([ours, theirs], key=lambda dtype: _UNITS.index(np.datetime_data(dtype)[0]))
     return [np.dtype(np.float64 if "f" in (ours.kind, theirs.kind) else np.uint64)]
 
 

@@ -27,7 +27,7 @@ def is_missing(item: Any) -> bool:
     if isinstance(item, tuple):
         return any(map(is_missing, item))
     is_time = isinstance(item, np.datetime64 | np.timedelta64 | datetime.datetime)
-    return item is None or means_missing(type(item)) or (is_time and bool(item != item))
+    return means_missing(type(item)) or (is_time and bool(item != item))
 
 
 def holds_datetime(item: Any) -> bool:
@@ -77,7 +77,7 @@ def labels_of_objects(items: list[Any]) -> Labels:
     if others:
         raise mixed_kinds(family, others[0])
     if family == "text":
-        return Labels((Text(np.array(items, object)),))
+        return Labels((Text.checked(np.array(items, object)),))
     if family == "tuples":
         length, *lengths = sorted(set(map(len, items)))
         if lengths or not length:

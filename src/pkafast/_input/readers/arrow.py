@@ -12,10 +12,10 @@ from typing import Any
 import numpy as np
 
 from ... import _core
-from ..batch import OPAQUE, ArrayBatch, Batch, Coding
+from ..batch import NOT_A_TIME, OPAQUE, ArrayBatch, Batch, Coding
 from ..objects import numeric
-from ..piece import Array, Cuts, Piece, Region, whole
-from ..views import UnflattenedBatch
+from ..piece import Array, Cuts, Piece, Region
+from ..views import MappedBatch, UnflattenedBatch
 
 # A stream's batches are taken together until they have this many values.
 _PART_VALUES = 1 << 17
@@ -35,9 +35,20 @@ class ColumnsBatch(Batch):
         view.cuts = [self.columns.cuts(True)]
         return view
 
-    @property
-    def has_wider_pieces(self) -> bool:  # type: ignore[override]
-        return self.read(whole((0,))).values.dtype != self.dtype
+    def unrounded(self) -> Batch | None:
+        if (found := self.columns.unrounded()) is None:
+            return None
+        integers, places = ColumnsBatch(found[0]), found[1]
+        from decimal import Decimal  # here, to keep `import pkafast` light
+
+        def number(whole: int | None) -> object:
+            is_plain = whole is None or (not places and whole.bit_length() < 64)
+            return whole if is_plain else Decimal(f"{whole}e{-places}")
+
+        def as_numbers(piece: Piece) -> Piece:
+            return piece._replace(values=np.fromiter(map(number, piece.values.tolist()), object))
+
+        return MappedBatch(integers, as_numbers, object)
 
     @functools.cached_property
     def cuts(self) -> list[Cuts]:
@@ -78,7 +89,7 @@ def from_columns(columns: _core.Columns, names: Any = None) -> Batch:
         return _with_more_axes(batch, row_shape, metadata)
     if readable and not row_shape and code.startswith("t"):
         batch.coding = Coding(
-            ColumnsBatch(columns), None, lambda ticks: _times(ticks, code, metadata)
+            ColumnsBatch(columns), NOT_A_TIME, lambda ticks: _times(ticks, code, metadata)
         )
     elif columns.holds_plain_text():
         batch.arrow_text = columns

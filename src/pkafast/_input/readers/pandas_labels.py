@@ -8,16 +8,18 @@ from typing import Any
 
 import numpy as np
 
-from ..batch import ArrayBatch, Batch, Coding
-from ..labels.objects import bins_unit
+from ..batch import NOT_A_TIME, ArrayBatch, Batch, Coding
+from ..labels.objects import bins_unit, is_missing, is_nan
 from ..labels.tables import KeyColumns
+from ..piece import Array, Piece
+from ..views import MappedBatch
 
 
 def coding_of(array: Any) -> Coding | None:
     """Return how an extension array's values are coded, if they are."""
     pandas, dtype = sys.modules["pandas"], array.dtype
     if isinstance(dtype, pandas.CategoricalDtype):
-        return Coding(ArrayBatch(array.codes), -1, dtype.categories.take)
+        return _of_levels(array.codes, dtype.categories)
     if isinstance(dtype, pandas.PeriodDtype):
         return _of_times(array, lambda ticks: type(array)(ticks, dtype=dtype).start_time)
     if isinstance(array, pandas.arrays.DatetimeArray | pandas.arrays.TimedeltaArray):
@@ -26,8 +28,33 @@ def coding_of(array: Any) -> Coding | None:
     return None
 
 
+def _of_levels(codes: Array, levels: Any) -> Coding:
+    """A missing key may have the code -1, or a level of its own."""
+    # pandas remembers both answers, so that most levels are never looked at.
+    has_tuples = levels.inferred_type == "mixed"
+    if not (has_tuples or levels.hasnans or levels.dtype.kind == "f"):
+        return Coding(ArrayBatch(codes), -1, levels.take)
+
+    def are_missing(entries: Any) -> Array:
+        if entries.dtype.kind == "f":
+            return np.isnan(entries.to_numpy(float, na_value=np.nan))  # type: ignore[no-any-return]
+        if has_tuples:
+            return np.array([is_missing(entry) or is_nan(entry) for entry in entries], bool)
+        return np.asarray(entries.isna())
+
+    def hide(piece: Piece) -> Piece:
+        used = piece.values
+        gaps = (
+            are_missing(levels.take(used)) if len(used) < len(levels) else are_missing(levels)[used]
+        )
+        return Piece(np.where(gaps, -1, used))
+
+    whole = ArrayBatch(codes)
+    return Coding(MappedBatch(whole, hide, codes.dtype) if len(levels) else whole, -1, levels.take)
+
+
 def _of_times(array: Any, look_up: Callable[[Any], Any]) -> Coding:
-    return Coding(ArrayBatch(array.asi8), np.iinfo(np.int64).min, look_up)
+    return Coding(ArrayBatch(array.asi8), NOT_A_TIME, look_up)
 
 
 def from_intervals(array: Any, read: Callable[[Any], Batch]) -> Batch:
@@ -42,7 +69,7 @@ def from_multi_index(index: Any) -> Batch:
 
     def level(place: int) -> Batch:
         column = ArrayBatch(index.codes[place])
-        column.coding = Coding(ArrayBatch(index.codes[place]), -1, index.levels[place].take)
+        column.coding = _of_levels(index.codes[place], index.levels[place])
         return column
 
     names = None if None in index.names else tuple(map(str, index.names))
