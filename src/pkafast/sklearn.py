@@ -7,6 +7,7 @@
 
 from __future__ import annotations
 
+import functools
 import math
 from typing import TYPE_CHECKING, Any
 
@@ -29,9 +30,8 @@ __all__ = ["StandardScaler"]
 class StandardScaler(_Scaler):  # type: ignore[misc]
     """scikit-learn's scaler, with a faster fit whose accuracy does not depend on the offset.
 
-    The parameters, the attributes and the transforms are scikit-learn's own. Weights must not be
-    negative, and arrays of other array libraries are read through NumPy. A scaler that has
-    callbacks fits as scikit-learn does.
+    The parameters, the attributes and the transforms are scikit-learn's own. Arrays of other array
+    libraries are read through NumPy. With callbacks or negative weights, scikit-learn does the fit.
 
     >>> from pkafast.sklearn import StandardScaler
     >>> StandardScaler().fit([[1e15 + 1], [1e15 + 5]]).var_
@@ -75,12 +75,17 @@ class StandardScaler(_Scaler):  # type: ignore[misc]
         return bool(getattr(self, "_skl_callbacks", None))
 
     def _update(self, X: Any, sample_weight: Any) -> None:
-        is_first = not hasattr(self, "n_samples_seen_")
+        given, is_first = X, not hasattr(self, "n_samples_seen_")
         if is_first or not self._is_plain(X):
             X = self._validated(X, is_first)
         if sample_weight is not None:
             sample_weight = _validation._check_sample_weight(sample_weight, X, dtype=np.float64)
-        moments = Moments(0, nan_policy="omit") if is_first else self._moments_so_far()
+        moments = None
+        if sample_weight is None or (sample_weight >= 0).all():
+            moments = self._moments_so_far(X.shape[1])
+        if moments is None:
+            super().partial_fit(given, sample_weight=sample_weight)
+            return
         # Rows of no weight would leave the number of columns open.
         if moments.update(X, sample_weight).shape is None:
             moments.update(np.full((1, X.shape[1]), np.nan))
@@ -91,38 +96,51 @@ class StandardScaler(_Scaler):  # type: ignore[misc]
         return (
             type(X) is np.ndarray
             and X.dtype.kind == "f"
-            and X.shape[1:] == (self.n_features_in_,)
+            and X.shape[1:] == (getattr(self, "n_features_in_", None),)
             and not hasattr(self, "feature_names_in_")
             and math.isfinite(Moments(nan_policy="omit").update(X).mean())
         )
 
     def _validated(self, X: Any, is_first: bool) -> Any:
         self._validate_params()
-        X = _validation.validate_data(
-            self, X, accept_sparse=("csr", "csc"), ensure_all_finite="allow-nan", reset=is_first
-        )
+        options = {"accept_sparse": ("csr", "csc"), "ensure_all_finite": "allow-nan"}
+        validate = functools.partial(_validation.validate_data, self, X, reset=is_first, **options)
+        # Numbers stay in their own dtype, which spares a copy and keeps the digits of integers.
+        try:
+            X = validate()
+        except (TypeError, ValueError):
+            X = None
+        if X is None or X.dtype.kind not in "biuf":
+            X = validate(dtype=_validation.FLOAT_DTYPES)
         if self.with_mean and not isinstance(X, np.ndarray):
             raise ValueError("Cannot center sparse matrices: pass `with_mean=False` instead.")
         return X
 
-    def _moments_so_far(self) -> Moments[Array]:
-        """Return the accumulator, or rebuild it if the attributes no longer come from it."""
-        attributes = self.n_samples_seen_, self.mean_, self.var_
+    def _moments_so_far(self, columns: int) -> Moments[Array] | None:
+        """Return the accumulator, or rebuild it if the attributes no longer come from it.
+
+        Attributes that no data could have, as negative weights can leave, give None.
+        """
+        if not hasattr(self, "n_samples_seen_"):
+            return Moments(0, nan_policy="omit")
+        attributes = [getattr(self, name, None) for name in ("n_samples_seen_", "mean_", "var_")]
         moments = getattr(self, "_moments", None)
-        if (
-            moments
-            and moments.shape == (self.n_features_in_,)
-            and all(
-                own is None or ((own == kept) | (kept != kept)).all()
-                for own, kept in zip(
-                    attributes, (moments.weight, moments.mean(), moments.var()), strict=True
-                )
+        try:
+            if moments and moments.shape == (columns,):
+                kept = moments.weight, moments.mean(), moments.var()
+                pairs = zip(attributes, kept, strict=True)
+                if all(
+                    own is None or ((own == ours) | (ours != ours)).all() for own, ours in pairs
+                ):
+                    return moments  # type: ignore[no-any-return]
+            weight, mean, var = (
+                np.broadcast_to(np.asarray(0 if own is None else own, float), columns)
+                for own in attributes
             )
-        ):
-            return moments  # type: ignore[no-any-return]
-        weight = np.broadcast_to(self.n_samples_seen_, self.n_features_in_)
-        mean, var = (np.where(weight > 0, 0 if own is None else own, 0) for own in attributes[1:])
-        return Moments.from_stats(2 * (weight > 0), mean, var, nan_policy="omit", weight=weight)
+            mean, var = (np.where(weight > 0, own, 0) for own in (mean, var))
+            return Moments.from_stats(2 * (weight > 0), mean, var, nan_policy="omit", weight=weight)
+        except ValueError:
+            return None
 
     def _publish(self, moments: Moments[Array]) -> None:
         weight, mean, var = moments.weight, moments.mean(), moments.var()

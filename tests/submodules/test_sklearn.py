@@ -4,9 +4,12 @@ import copy
 import pickle
 import subprocess
 import sys
+from decimal import Decimal
+from fractions import Fraction
 
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 import scipy.sparse
 from numpy.testing import assert_allclose
@@ -84,3 +87,41 @@ def test_infinity_is_refused_and_changes_nothing():
     with pytest.raises(ValueError, match="infinity"):
         scaler.partial_fit(np.array([[1, np.inf]]))
     assert scaler.partial_fit(np.eye(2)).n_samples_seen_ == 4
+
+
+def assert_fitted_alike(ours, theirs):
+    for name in ("mean_", "var_", "scale_", "n_samples_seen_"):
+        assert_allclose(getattr(ours, name), getattr(theirs, name), 1e-13, err_msg=name)
+
+
+@pytest.mark.parametrize(
+    "rows",
+    [
+        [[1, None], [2, 3], [4, 7]],
+        [["1", "2.5"], ["3", "nan"], ["8", "1e2"]],
+        np.array([[b"1"], [b"5"]]),
+        [[Decimal("1.5"), Fraction(1, 3)], [2**70, True]],
+        np.array([[1, 2], [3, 9]], "m8[s]"),
+        pd.DataFrame({"a": ["1", "4"], "b": [None, 2], "c": [True, False]}),
+        pd.DataFrame({"a": pd.array([1, None, 3]), "b": pd.Categorical([1, 5, 5])}),
+        pl.DataFrame({"a": [1, None, 3], "b": [True, None, False]}),
+    ],
+)
+def test_it_takes_what_scikit_learn_converts(rows):
+    scalers = StandardScaler(), preprocessing.StandardScaler()
+    assert_fitted_alike(*(scaler.fit(rows).partial_fit(rows) for scaler in scalers))
+
+
+@pytest.mark.parametrize("mean", [1.5, [1.5], np.array([1.5])])
+@pytest.mark.parametrize("rows", [[[6], [7]], np.array([[6.0], [7]])])
+def test_it_carries_on_from_attributes_set_by_hand(mean, rows):
+    scaler = StandardScaler()
+    scaler.mean_, scaler.var_, scaler.scale_, scaler.n_samples_seen_ = mean, 0.25, 0.5, 2
+    assert scaler.partial_fit(rows).var_.tolist() == [6.5]
+    assert scaler.partial_fit(rows).n_samples_seen_ == 6
+
+
+def test_negative_weights_take_rows_back_out():
+    scalers = StandardScaler(), preprocessing.StandardScaler()
+    for rows, weights in [([[1], [2], [9]], [1, 1, 1]), ([[9], [3]], [-1, 2]), ([[4]], [1])]:
+        assert_fitted_alike(*(scaler.partial_fit(rows, None, weights) for scaler in scalers))
