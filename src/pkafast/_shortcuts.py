@@ -13,6 +13,7 @@ from typing import Any, TypeVar, cast
 import numpy as np
 
 from . import _core
+from ._input.alignment import are_alike
 from ._input.batch import Batch, is_masked_array
 from ._input.piece import Piece
 from ._input.readers import read
@@ -38,7 +39,7 @@ def read_plainly(data: Any) -> tuple[Piece | None, bool, Any]:
     return piece, batch.names is not None or batch.unit is not None, data if is_array else batch
 
 
-_core.set_plain_reader(read_plainly, Piece)
+_core.set_plain_reader(read_plainly, are_alike, Piece)
 
 
 def _bare_signature(function: Callable[..., Any]) -> inspect.Signature:

@@ -247,3 +247,11 @@ def test_household_power_shuffled_over_a_cluster(household_file, rng):
     assert found.to_bytes() == pk.Exact(0, "omit").update(x).to_bytes()
     voltage = x[:, 2][~np.isnan(x[:, 2])]
     assert_nearest(found.var()[2], Rational(*np.unique(voltage, return_counts=True)).var())
+
+
+def test_a_row_leaves_no_trace_among_missing_values():
+    before = pk.Exact(0, "omit").update([[np.nan]])
+    after = before.copy().update([[1]]).remove([[1]])
+    assert after.to_bytes() == before.to_bytes()
+    assert pk.from_bytes(before.copy().update([[1]]).to_bytes()).remove([[1]]) == before
+    assert after.remove([[np.nan]]).to_bytes() == pk.Exact(0, "omit").to_bytes()

@@ -91,7 +91,7 @@ def test_long_and_nested_lists(rng):
 BAD_CALLS = [
     (lambda m: m.update(["a", "b"]), TypeError, "strings"),
     (lambda m: m.update("12"), TypeError, "strings"),
-    (lambda m: m.update([1, None]), TypeError, "NoneType"),
+    (lambda m: m.update(None), TypeError, "NoneType"),
     (lambda m: m.update([1j]), TypeError, "complex"),
     (lambda m: m.update(np.array(["2020"], "M8[Y]")), TypeError, "datetime"),
     (lambda m: m.update(object()), TypeError, "type object"),

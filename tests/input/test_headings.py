@@ -82,7 +82,7 @@ def test_unrelated_names_match_by_position():
     )
     assert prior.update(FRAME, renamed * 0 + 1).push(renamed.mean()).mean().tolist() == [3, 40]
     assert pk.MeanSquaredError().update(FRAME, renamed).mse() == 0
-    assert pk.mean(FRAME["a"], weights=pd.Series([1, 0, 0], index=[2, 1, 0])) == 1
+    assert pk.mean(FRAME["a"], weights=pd.Series([1, 0, 0], index=[3, 1, 0])) == 1
 
 
 def test_dimensions_in_another_order_are_refused():

@@ -69,8 +69,8 @@ inline bool is_acceptable(Findings findings, bool refuse_nan) {
   return !(findings & (kBadWeight | (refuse_nan ? +kSawNan : 0)));
 }
 
-// pkafast._shortcuts.read_plainly
-inline PyObject* plain_reader;
+// pkafast._shortcuts.read_plainly, and pkafast._input.alignment.are_alike.
+inline PyObject *plain_reader, *label_comparer;
 inline PyTypeObject* piece_type;
 
 // Opening a wide frame takes as long as summarising it, so that is not done twice.
@@ -94,6 +94,7 @@ class PlainInput {
       if (found[0].is_none()) return;
       piece_ = found[0], array_ = piece_.cast<py::tuple>()[0];
       has_heading_ = found[1].cast<bool>();
+      if (!PyArray_Check(object)) batch_ = found[2];
     }
   }
 
@@ -114,6 +115,10 @@ class PlainInput {
   bool is_piece() const { return piece_.ptr(); }
   // Whether it has column names or a unit, which accumulators must check.
   bool has_heading() const { return has_heading_; }
+  bool is_labelled_like(const PlainInput& other) const {
+    return !batch_ || !other.batch_ ||
+           py::handle(label_comparer)(batch_, other.batch_).cast<bool>();
+  }
 
   // Like set_values, with what is missing.
   bool set(Request& request, AxisSet reduced) const {
@@ -125,7 +130,7 @@ class PlainInput {
 
  private:
   static constexpr Index kLongestList = 1 << 17;
-  py::object array_, piece_;
+  py::object array_, piece_, batch_;
   bool has_heading_ = false;
 };
 

@@ -57,6 +57,7 @@ PyObject* matrix(const Call& call) {
   if (!read_finite(given_ddof, ddof) || ddof != std::floor(ddof)) return nullptr;
 
   const PlainInput inputs[] = {PlainInput(m, call.opened), PlainInput(y)};
+  if (!inputs[0].is_labelled_like(inputs[1])) return nullptr;
   ColumnGroup groups[2];
   Table table{groups, y ? 2 : 1, 0};
   for (Index i = 0; i < table.group_count; ++i) {

@@ -8,8 +8,8 @@ void register_function_shortcuts(py::module_& module) {
   add_reduction_shortcuts(definers);
   add_covariance_shortcuts(definers);
   add_prior_shortcut(definers, module);
-  module.def("set_plain_reader", [](py::object read, py::type piece) {
-    plain_reader = read.release().ptr();
+  module.def("set_plain_reader", [](py::object read, py::object compare, py::type piece) {
+    plain_reader = read.release().ptr(), label_comparer = compare.release().ptr();
     piece_type = reinterpret_cast<PyTypeObject*>(piece.release().ptr());
   });
   module.def("function_shortcut",

@@ -8,7 +8,7 @@ import numpy as np
 
 from .. import _core
 from .._input.batch import Batch
-from .._input.heading import Heading, Names, refuse_reordered_index
+from .._input.heading import Heading, Names
 from .._input.piece import Array, Shape
 from .._input.reduction import Reduction
 from .._input.units import units_of
@@ -17,22 +17,9 @@ from .._summaries.moments import Layout, MomentSummary
 
 def heading_of_rows(values: Batch, **others: Batch | None) -> Heading:
     """Return the heading of a batch whose rows are observations, with its companions' units."""
-    for role, other in others.items():
-        _require_same_rows(values, other, role)
     indexes = values.indexes(range(1, len(values.shape))) if values.names is None else ()
     dims = values.dims[1:] or None if values.dims else None
     return Heading(values.names, indexes, dims, units_of(values=values, **others))
-
-
-def _require_same_rows(values: Batch, other: Batch | None, role: str) -> None:
-    if other is None or not (values.dims and other.dims):
-        return
-    if other.dims[0] in values.dims[1:]:
-        raise ValueError(
-            f"the {role} lie along {other.dims[0]!r}, but the rows along {values.dims[0]!r}: "
-            "transpose the values"
-        )
-    refuse_reordered_index(values.index_along(0), other.index_along(0))
 
 
 @_core.in_default_float_mode
@@ -61,10 +48,10 @@ def require_same(what: str, ours: object, theirs: object) -> None:
         raise ValueError(f"cannot merge accumulators that differ in {what}: {ours} and {theirs}")
 
 
-def require_same_shape(new: Shape, so_far: Shape) -> None:
-    """Refuse cells that are not those kept so far."""
+def require_same_shape(new: Shape, so_far: Shape, for_one: str | None = "use push") -> None:
+    """Refuse cells that are not those kept so far. `for_one` is what to do with one observation."""
     if new != so_far:
-        advice = ": for one observation, use push" if len(new) < len(so_far) else ""
+        advice = f": for one observation, {for_one}" if for_one and len(new) < len(so_far) else ""
         raise ValueError(
             f"the new data keeps shape {new}, but the data so far kept shape {so_far}{advice}"
         )

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
+from .._input.alignment import Placed, require_aligned
 from .._input.arguments import (
     NanPolicy,
     check_covariance_width,
@@ -45,6 +46,7 @@ if TYPE_CHECKING:
     from typing_extensions import Self
 
 _COLUMNS_SHOWN = 6
+_ADVICE_BY_RANK = {1: ": for one row, use push", 3: ": for several batches, call update for each"}
 RowPolicy = NanPolicy | Literal["pairwise"]
 
 
@@ -148,10 +150,11 @@ class Covariance(Accumulator, kind="Covariance"):
         if is_blank(batch, weights):
             return
         if len(batch.shape) != 2 or batch.shape[1] == 0:
-            advice = ": for one row, use push" if len(batch.shape) == 1 else ""
+            advice = _ADVICE_BY_RANK.get(len(batch.shape), "")
             raise ValueError(f"X must have shape (rows, columns), not {batch.shape}{advice}")
         heading = heading_of_rows(batch, weights=weights)
         self._check_fit(batch.shape[1], heading)
+        require_aligned({"X": Placed.as_it_is(batch), "weights": Placed.along(0, weights)})
         weights = row_weights(weights, batch.shape[0])
         if self._nan_policy != "pairwise":
             part, _ = summarize_rows([batch], weights, self._nan_policy)

@@ -20,10 +20,11 @@ from .._input.batch import Batch
 from .._input.heading import BLANK, Heading
 from .._input.piece import Array
 from .._input.reduction import Reduction, reduces_rows
-from .._input.sources import as_real_batch, open_values
+from .._input.sources import as_observation, as_real_batch, open_values
 from .._input.streams import Stream, whole_batch
 from .._input.weights import is_blank
 from .._results.table import Table, keys_of_cells
+from .._storage.format import Record
 from .._summaries.exact import NANS, ExactSummary, integers_of, words_of
 from .._summaries.sum_exactly import in_units, sum_exactly
 from .._summaries.summarize import refuse_bad_input
@@ -78,6 +79,8 @@ class Exact(Accumulator, Generic[Value], kind="Exact"):
         # A state is replaced, never changed. None means no shape yet.
         self._state = ExactSummary.empty(()) if self._axis is None else None
         self._heading = BLANK
+        # What batches with every value missing left, before any value came.
+        self._valueless: tuple[ExactSummary, Heading] | None = None
 
     def update(self, batch: ArrayLike) -> Self:
         """Take in a batch, and return this accumulator.
@@ -100,7 +103,7 @@ class Exact(Accumulator, Generic[Value], kind="Exact"):
             with STATE_LOCK:
                 self._state = self._read().with_value(*in_units(x))
             return self
-        values = as_real_batch(x).with_whole_integers()
+        values = as_observation(x).with_whole_integers()
         if self._axis is None and values.shape:
             raise ValueError(f"push takes one number, not shape {values.shape}: use update")
         self._update_with_reduction(Reduction(values, (), None, self._nan_policy))
@@ -117,7 +120,7 @@ class Exact(Accumulator, Generic[Value], kind="Exact"):
         """
         part = self._empty_twin()
         part._heading = self._heading
-        self._subtract(Exact.update(part, batch))
+        self._subtract(Exact.update(part, batch), "pass it as a batch of one, as in [row]")
         return self
 
     def __isub__(self, other: Self) -> Self:
@@ -129,16 +132,20 @@ class Exact(Accumulator, Generic[Value], kind="Exact"):
     def __sub__(self, other: Self) -> Self:
         return self.copy().__isub__(other)
 
-    def _subtract(self, other: Exact[Any]) -> None:
+    def _subtract(self, other: Exact[Any], advice: str | None = None) -> None:
         require_same("axis", self._axis, other._axis)
         with STATE_LOCK:
             if other._state is None:
                 return
             self._heading.agreed(other._heading)
             state = self._state or ExactSummary.empty(other._state.shape)
-            require_same_shape(other._state.shape, state.shape)
+            require_same_shape(other._state.shape, state.shape, advice)
             self._state = state.minus(other._state)
-            if not self._state.tally.any():
+            if self._state.tally.any():
+                return
+            if self._valueless and state.tally.any():
+                self._state, self._heading = self._valueless
+            else:
                 self._forget()
 
     def _update_with_batches(self, values: Batch) -> None:
@@ -163,6 +170,8 @@ class Exact(Accumulator, Generic[Value], kind="Exact"):
             if self._state:
                 require_same_shape(part.shape, self._state.shape)
                 part = self._state.plus(part)
+                if not self._state.tally.any() and self._axis is not None:
+                    self._valueless = self._state, self._heading
             self._state, self._heading = part, heading
 
     def _read(self) -> ExactSummary:
@@ -218,6 +227,11 @@ class Exact(Accumulator, Generic[Value], kind="Exact"):
         for index, name in enumerate(_SUMS):
             arrays[name], settings[name] = words_of(self._state.sums[index, ...])
         return settings, arrays
+
+    def _comparable(self) -> Record:
+        """No values are no values, in any shape."""
+        with STATE_LOCK:
+            return Accumulator._comparable(self if self._read().tally.any() else self._empty_twin())
 
     def _restore(self, settings: dict[str, Any], arrays: dict[str, Array]) -> None:
         self._configure(settings["axis"], settings["nan_policy"])

@@ -8,11 +8,13 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
+from .._input.alignment import Placed, are_alike, require_aligned
 from .._input.arguments import NanPolicy, checked_nan_policy
 from .._input.batch import Batch
-from .._input.heading import Heading, refuse_reordered_index, refuse_reordering
+from .._input.heading import Heading
 from .._input.piece import Array
 from .._input.sources import as_real_batch, open_values
+from .._input.streams import first_batch
 from .._input.units import require_one_unit
 from .._input.views import as_table
 from .._input.weights import row_weights
@@ -33,12 +35,11 @@ if TYPE_CHECKING:
 
 
 def _heading_of_pairs(true: Batch, predicted: Batch, weights: Batch | None) -> Heading:
-    """The predictions may have names of their own, but not the targets' in another order."""
+    """The predictions may have names of their own, but none of the targets' in another place."""
     require_one_unit(true.unit, predicted.unit, "y_true and y_pred")
-    refuse_reordering(true.dims, predicted.dims, "dimensions")
+    pair = {"y_true": Placed.as_it_is(true), "y_pred": Placed.as_it_is(predicted)}
+    require_aligned(pair | {"weights": Placed.along(0, weights)}, kept=[1])
     targets, guesses = heading_of_rows(true, weights=weights), heading_of_rows(predicted)
-    if true.dims and predicted.dims:
-        refuse_reordered_index(true.index_along(0), predicted.index_along(0))
     if targets.names is not None and guesses.names is not None:
         guesses = guesses._replace(names=None, indexes=(guesses.names,))
     return targets.agreed(guesses)
@@ -73,8 +74,11 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
         if self._try_native_update(y_true, y_pred, weights):
             return self
         true, predicted = open_values(y_true), open_values(y_pred)
-        if self._try_native_update(
-            self._familiar_piece(true), self._familiar_piece(predicted), weights
+        pieces = self._familiar_piece(true), self._familiar_piece(predicted)
+        if (
+            all(pieces)
+            and are_alike(first_batch(true), first_batch(predicted))
+            and self._try_native_update(*pieces, weights)
         ):
             return self
         return self._update_with_inputs(weights, y_true=true, y_pred=predicted)

@@ -27,7 +27,7 @@ from .._input.likeness import like
 from .._input.piece import Array
 from .._input.priors import checked_priors, checked_total_weight, heading_of_prior
 from .._input.reduction import Reduction, reduces_rows
-from .._input.sources import as_batch, as_real_batch, open_values
+from .._input.sources import as_batch, as_observation, as_real_batch, open_values
 from .._input.streams import Stream, whole_batch
 from .._input.weights import is_blank, single_weight
 from .._shortcuts import add_method_shortcuts
@@ -247,7 +247,7 @@ class Moments(MomentsAndExtrema[Value], _core.MomentsBase, kind="Moments"):
         is_plain = type(weight) is float or (type(weight) is int and abs(weight) < 2**53)
         if is_plain and self._try_native_update(x, float(weight), ()):
             return self
-        values = as_real_batch(x)
+        values = as_observation(x)
         if is_plain and self._try_native_update(
             self._familiar_piece(values, is_row=True), float(weight), ()
         ):

@@ -13,7 +13,7 @@ from .._input.batch import Batch
 from .._input.piece import Array, Piece, bounded_cuts, split, whole
 from .._input.sources import as_real_batch
 from .._input.views import ZippedBatch, as_table
-from .._input.weights import without_missing
+from .._input.weights import row_weights, without_missing
 from .._shortcuts import with_shortcut
 from .numpy_conventions import signal_division, warn_of_too_few
 from .variables import Variables
@@ -79,6 +79,7 @@ def cov(
         raise ValueError("ddof must be integer")
     data = Variables(m, y, rowvar, dtype)
     if data.for_numpy:
+        data.require_aligned()
         given: list[Any] = [*data.arrays(), rowvar, bias, ddof, fweights, aweights]
         return np.asarray(np.cov(*given, dtype=dtype))
     if data.is_empty:
@@ -88,7 +89,8 @@ def cov(
         _weights("fweights", fweights, data.rows),
         _weights("aweights", aweights, data.rows),
     )
-    weights, extra = frequencies or reliabilities, []
+    data.require_aligned(fweights=frequencies, aweights=reliabilities)
+    weights, extra = row_weights(frequencies or reliabilities, data.rows), []
     if frequencies and reliabilities:
         weights = ZippedBatch(
             frequencies,
@@ -127,6 +129,7 @@ def corrcoef(
     -1.0
     """
     data = Variables(x, y, rowvar, dtype)
+    data.require_aligned()
     if data.for_numpy:
         return np.corrcoef(*data.arrays(), rowvar, dtype=dtype)
     if data.is_empty:

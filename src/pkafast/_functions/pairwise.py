@@ -16,6 +16,7 @@ from .._input.arguments import (
 )
 from .._input.batch import ArrayBatch, Batch
 from .._input.piece import Array, bounded_cuts, split, whole
+from .._input.precision import rounded
 from .._input.reduction import Reduction
 from .._input.sources import as_real_batch
 from .._summaries.pairs import PairSummary, summarize_pairs, summarize_unless_gappy
@@ -53,7 +54,8 @@ def _wild_columns(table: Batch) -> Array:
     wild = np.zeros(table.shape[1], bool)
     for region in split(whole(table.shape), *table.cuts, bounded_cuts(table.shape)):
         piece = table.gather(region)
-        sizes = np.abs(piece.values, dtype=np.promote_types(piece.values.dtype, np.float64))
+        values = rounded(piece.values)
+        sizes = np.abs(values, dtype=np.promote_types(values.dtype, np.float64))
         is_wild = ((sizes > _LARGE) & (sizes < np.inf)) | ((sizes < _SMALL) & (sizes > 0))
         wild[region[1]] |= (is_wild if piece.hidden is None else is_wild & ~piece.hidden).any(0)
     return wild
@@ -68,13 +70,11 @@ def _overlap(tables: list[Batch], places: tuple[int, int]) -> list[Batch]:
             if place < tables[0].shape[1]
             else (tables[1], place - tables[0].shape[1])
         )
-        columns.append(
-            table.gather((slice(0, table.shape[0]), slice(own, own + 1)), keeps_digits=True)
-        )
+        columns.append(table.gather((slice(0, table.shape[0]), slice(own, own + 1))))
     gaps = [column._replace(omit_nan=True).missing() for column in columns]
     kept = ~np.any(
         [
-            np.zeros_like(column.values, bool) if gap is None else gap
+            np.zeros(column.values.shape, bool) if gap is None else gap
             for column, gap in zip(columns, gaps, strict=True)
         ],
         0,
@@ -86,6 +86,7 @@ def _overlap(tables: list[Batch], places: tuple[int, int]) -> list[Batch]:
 def _matrix(variables: Variables, reading: _Reading) -> Array:
     """Pairs that were out of range are redone with a scale for each column, and then their own."""
     tables = [*map(as_real_batch, variables.tables)]
+    variables.require_aligned()
     if variables.is_empty:
         return np.empty((0, 0))
     check_covariance_width(variables.width, is_pairwise=True)

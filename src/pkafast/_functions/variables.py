@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from .. import _core
+from .._input.alignment import Placed, require_aligned, require_aligned_items
 from .._input.batch import Batch
 from .._input.piece import Array, Piece
-from .._input.precision import would_round
+from .._input.precision import two_doubles, twofold, would_round
 from .._input.reduction import Reduction
 from .._input.sources import as_batch, as_numeric_batch, as_real_batch
 from .._input.views import ZippedBatch, as_table, complex_parts
@@ -27,12 +28,16 @@ class Variables:
         given = map(as_batch, (m,) if y is None else (m, y))
         self.given = [as_real_batch(batch) if batch.dtype.kind == "O" else batch for batch in given]
         self.tables = []
+        self._placed: dict[str, Placed | None] = {}
         for name, batch in zip("my", self.given, strict=False):
             if len(batch.shape) > 2:
                 raise ValueError(f"{name} has more than 2 dimensions")
             # NumPy takes a y of one row as one variable, whatever rowvar says.
             across = len(batch.shape) == 2 and (rowvar or (name == "y" and batch.shape[0] == 1))
             self.tables.append(as_table(batch, transposed=across))
+            self._placed[name] = Placed(batch, (None, 0)) if across else Placed.along(0, batch)
+            if len(batch.shape) == 2:
+                require_aligned_items(batch, () if across else (1,))
         dtypes = [batch.dtype for batch in self.given]
         self.dtype = np.result_type(*dtypes, np.float64) if dtype is None else np.dtype(dtype)
         self.is_complex = any(each.kind == "c" for each in dtypes)
@@ -52,6 +57,10 @@ class Variables:
                 f"the first argument has {self.rows} observations, "
                 f"but y has {self.tables[-1].shape[0]}"
             )
+
+    def require_aligned(self, **weights: Batch | None) -> None:
+        """Check the labels of the observations, in the variables and in any weights."""
+        require_aligned(self._placed | {role: Placed.along(0, it) for role, it in weights.items()})
 
     def arrays(self) -> tuple[Array, Array | None]:
         """Return `m` and `y` for NumPy."""
@@ -93,8 +102,10 @@ class Variables:
 def _times_power(values: Piece, powers: Piece) -> Piece:
     if not powers.values.any():
         return values
-    wide = np.longdouble if would_round(values.values) else np.float64
-    return values._replace(values=np.ldexp(values.values, powers.values, dtype=wide))
+    if not would_round(values.values):
+        return values._replace(values=np.ldexp(values.values, powers.values, dtype=np.float64))
+    scaled = (np.ldexp(half, powers.values) for half in two_doubles(values.values))
+    return values._replace(values=twofold(*scaled))
 
 
 def scaled_down(table: Batch, exponents: Array) -> Batch:

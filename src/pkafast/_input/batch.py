@@ -11,10 +11,12 @@ import numpy as np
 
 from .heading import Conflict, Names, names_of
 from .piece import Array, Cuts, Piece, Region, Shape, bounded_cuts, extent, split, whole
-from .precision import would_round
+from .precision import assigned, rounded, stated_dtype
 
 # The dtype of a column that holds neither numbers nor text.
 OPAQUE = np.dtype("V1")
+# The integer that NumPy reads as NaT.
+NOT_A_TIME = -(2**63)
 
 
 class Coding(NamedTuple):
@@ -39,17 +41,17 @@ class Batch(ABC):
     unit: Any = None
     # Gives the labels along an axis, or None.
     index_of: Callable[[int], Any] | None = None
-    # Gives a data frame's index or columns as they are. Only windows look at them.
+    # Gives a data frame's index or columns as they are.
     frame_axis: Callable[[int], Any] | None = None
     conflicts: tuple[Conflict, ...] = ()
+    # For a list whose items differ in their labels: the first item, and those that are unlike it.
+    unlike_items: Sequence[Batch] = ()
     # A table gives any one of its columns, and some of them as numbers or else a TypeError.
     column_at: Callable[[int], Batch] | None = None
     columns_at: Callable[[Sequence[int]], Batch] | None = None
     # For labels: the column's text where it lies, or the integers that stand for its values.
     arrow_text: object = None
     coding: Coding | None = None
-    # Whether pieces may have more digits than the dtype, as those of decimals do.
-    has_wider_pieces = False
     # For the errors about a column: its name, and its type in its own library's words.
     name = ""
     type_name = ""
@@ -59,6 +61,7 @@ class Batch(ABC):
         self.names, self.dims, self.unit = source.names, source.dims, source.unit
         self.index_of, self.name, self.type_name = source.index_of, source.name, source.type_name
         self.conflicts, self.frame_axis = source.conflicts, source.frame_axis
+        self.unlike_items = source.unlike_items
         return self
 
     def forget(self) -> None:  # noqa: B027
@@ -71,6 +74,10 @@ class Batch(ABC):
     def with_whole_integers(self) -> Batch:
         """Return a view that gives Python's largest integers as objects, and not rounded."""
         return self
+
+    def unrounded(self) -> Batch | None:
+        """Return a view that holds each number exactly, if the dtype may not. Keys need that."""
+        return None
 
     def varying_axes(self) -> tuple[int, ...]:
         """Return the axes along which the values may differ."""
@@ -106,27 +113,24 @@ class Batch(ABC):
             return None
         return self.read(whole(self.shape))
 
-    def gather(self, region: Region | None = None, keeps_digits: bool = False) -> Piece:
+    def gather(self, region: Region | None = None) -> Piece:
         """Return any region as one piece, with at most a `hidden` mask, copying if it must.
 
-        One that `keeps_digits` has long doubles where the batch's dtype would round its parts.
+        Its values are TWOFOLD where the batch's dtype would round its parts.
         """
         region = whole(self.shape) if region is None else region
         parts = list(split(region, *self.cuts))
         if len(parts) == 1:
             piece = self.read(region)
             return Piece(piece.values, hidden=piece.missing())
-        values, hidden = np.empty(extent(region), self.dtype), np.zeros(extent(region), bool)
+        values, hidden = np.zeros(extent(region), self.dtype), np.zeros(extent(region), bool)
         for part in parts:
             piece = self.read(part)
             place = tuple(
                 slice(inner.start - outer.start, inner.stop - outer.start)
                 for inner, outer in zip(part, region, strict=True)
             )
-            if keeps_digits and values.dtype == np.float64 and would_round(piece.values):
-                with np.errstate(invalid="ignore"):  # the rest is not yet set
-                    values = values.astype(np.longdouble)
-            values[place] = piece.values
+            values = assigned(values, place, piece.values)
             if (missing := piece.missing()) is not None:
                 hidden[place] = missing
         return Piece(values, hidden=hidden if hidden.any() else None)
@@ -134,7 +138,7 @@ class Batch(ABC):
     def to_numpy(self) -> Array:
         """Return all the values as one array, which is masked if any are missing."""
         values, _, hidden, *_ = self.gather()
-        return values if hidden is None else np.ma.array(values, mask=hidden)
+        return rounded(values) if hidden is None else np.ma.array(rounded(values), mask=hidden)
 
 
 class ArrayBatch(Batch):
@@ -146,7 +150,7 @@ class ArrayBatch(Batch):
         hidden: Array | None = None,
         omit_nan: bool = False,
     ) -> None:
-        self.shape, self.dtype = values.shape, values.dtype
+        self.shape, self.dtype = values.shape, stated_dtype(values)
         self.may_be_missing = hidden is not None or omit_nan
         self._piece = Piece(values, None, hidden, None, None, omit_nan)
 

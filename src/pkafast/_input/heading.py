@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import collections
+import itertools
 from typing import Any, NamedTuple
 
 from .units import Units, agreed_units
@@ -16,7 +17,7 @@ class Heading(NamedTuple):
     # A table's column names, which every other table must repeat.
     names: Names = None
     # For each kept axis, the names that a row, a prior or coordinates gave its positions; and the
-    # names of those axes. Others may follow these, but not the same ones in another order.
+    # names of those axes. Others may follow these, but none of the same at another position.
     indexes: tuple[Names, ...] = ()
     dims: Names = None
     # Pairs of a role, such as "values" or "weights", and its unit.
@@ -32,14 +33,16 @@ class Heading(NamedTuple):
             raise ValueError(
                 f"the columns are {list(new.names)}, but they were {list(self.names)} before"
             )
-        refuse_reordering(self.dims, new.dims, "dimensions")
-        refuse_reordering(self.key_names, new.key_names, "keys")
+        refuse_contradiction(self.dims, new.dims, "dimensions")
+        refuse_contradiction(self.key_names, new.key_names, "keys")
         for before in (self.indexes, (self.names,)):
             for now in (new.indexes, (new.names,)):
                 for ours, theirs in zip(reversed(before), reversed(now), strict=False):
-                    refuse_reordering(ours, theirs)
+                    refuse_contradiction(ours, theirs)
         names = new.names if self.names is None else self.names
         indexes = self.indexes or new.indexes
+        if len(indexes) == len(new.indexes):
+            indexes = tuple([a or b for a, b in zip(indexes, new.indexes, strict=True)])
         return Heading(
             names,
             () if indexes == (names,) else indexes,
@@ -57,38 +60,33 @@ class Conflict(NamedTuple):
 
     axis: int
     message: str
-    # If so, it matters only while another axis is kept.
-    is_about_order: bool = False
 
 
 def _listed(names: tuple[str, ...]) -> str:
     return str(list(names)) if len(names) <= 20 else f"{list(names[:20])} and more"
 
 
-def refuse_reordering(before: Names, now: Names, what: str = "columns") -> None:
-    """Raise a ValueError for the same names in another order. Unrelated ones match by position."""
-    if before and now and before != now and set(before) == set(now):
-        raise ValueError(
-            f"the {what} are {_listed(now)} here, but {_listed(before)} elsewhere: "
-            "put them in one order"
-        )
+def contradiction(before: Names, now: Names, what: str) -> ValueError:
+    """Return the error for names that do not stand where they did."""
+    advice = "transpose them to one order" if what == "dimensions" else "put them in one order"
+    return ValueError(
+        f"the {what} are {_listed(now or ())} here, but {_listed(before or ())} elsewhere: {advice}"
+    )
 
 
-def _is_pandas_index(index: Any) -> bool:
+def refuse_contradiction(before: Names, now: Names, what: str = "columns") -> None:
+    """Raise a ValueError if a name is in both, at different positions. See `alignment`."""
+    if before and now and before != now:
+        shared = set(before) & set(now)
+        if any(
+            a != b and (a in shared or b in shared) for a, b in itertools.zip_longest(before, now)
+        ):
+            raise contradiction(before, now, what)
+
+
+def is_pandas_index(index: Any) -> bool:
+    """Tell without importing pandas."""
     return hasattr(index, "get_indexer")
-
-
-def refuse_reordered_index(before: Any, now: Any, what: str = "columns") -> None:
-    """Do the same for any sequences of labels, or None."""
-    if before is None or now is None or before is now:
-        return
-    # pandas can tell without making text of every label.
-    are_indexes = _is_pandas_index(before) and _is_pandas_index(now)
-    if are_indexes and (
-        len(before) != len(now) or before.equals(now) or not before.isin(now).all()
-    ):
-        return
-    refuse_reordering(names_of(before), names_of(now), what)
 
 
 # Row after row has the same index, and making text of it would cost far more than the update.
@@ -97,7 +95,7 @@ _RECENT: collections.deque[tuple[Any, tuple[str, ...]]] = collections.deque(maxl
 
 def names_of(index: Any) -> Names:
     """Return a sequence of labels as text."""
-    if not _is_pandas_index(index):
+    if not is_pandas_index(index):
         return None if index is None else tuple(map(str, index))
     for known, names in tuple(_RECENT):
         if known is index or (known.dtype == index.dtype and known.equals(index)):

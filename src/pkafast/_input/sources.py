@@ -5,7 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any
 
-from .batch import Batch
+import numpy as np
+
+from .batch import ArrayBatch, Batch
 from .objects import numeric, unboxed
 from .readers import read
 from .streams import Input, Stream, stream_of, whole_batch
@@ -46,6 +48,11 @@ def as_real_batch(data: Any, role: str = "values") -> Batch:
     if not batch.shape:
         unboxed(batch, role).read(())  # so that an object of the wrong kind is named, not its shape
     return unboxed(batch, role)
+
+
+def as_observation(data: Any) -> Batch:
+    """Like `as_real_batch`, for one observation, which may be None for a missing one."""
+    return ArrayBatch(np.array(0.0), np.array(True)) if data is None else as_real_batch(data)
 
 
 def as_numeric_batch(data: Any) -> Batch:

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator
 
 from .batch import Batch
-from .joined import end_to_end
+from .joined import end_to_end, uneven_rows
 from .piece import COPY_LIMIT
 from .views import RowsBatch
 
@@ -28,10 +28,7 @@ class Stream:
         row_shape = self.first.shape[1:]
         while self._parts or self._fetch():
             if self.first.shape[1:] != row_shape:
-                raise ValueError(
-                    f"a stream's rows must have one shape, not {row_shape} and "
-                    f"{self.first.shape[1:]}: give separate batches to `update` one by one"
-                )
+                raise uneven_rows([row_shape, self.first.shape[1:]])
             yield self._parts.pop(0)
 
     def _fetch(self) -> bool:

@@ -14,6 +14,7 @@ from .._accumulators.moments import Moments
 from .._extras import require
 from .._input.batch import Batch
 from .._input.labels.keys import open_labels
+from .._input.precision import as_objects
 from .._input.sources import as_real_batch
 from .._input.streams import whole_batch
 from . import _tasks
@@ -136,7 +137,7 @@ def _argument(name: str, value: Any, collection: Any, axes: Axes) -> tuple[Any, 
 def _sliceable(labels: Any) -> Any:
     """Return labels that are in memory as one array, whose parts are still the same labels."""
     batch = whole_batch(open_labels(labels))
-    if not (batch.coding or batch.column_at):
+    if not (batch.coding or batch.column_at or batch.unrounded()):
         return batch.to_numpy()
     return np.fromiter(_boxed(batch), object, batch.shape[0])
 
@@ -145,8 +146,9 @@ def _boxed(batch: Batch) -> Iterable[Any]:
     if batch.column_at:
         return zip(*(_boxed(batch.column_at(i)) for i in range(batch.shape[1])), strict=True)
     if batch.coding is None:
-        values = batch.to_numpy()
-        return values if values.dtype.kind in "Mm" else values.tolist()
+        values, _, hidden, *_ = (batch.unrounded() or batch).gather()
+        items = np.fromiter(values, object) if values.dtype.kind in "Mm" else as_objects(values)
+        return items if hidden is None else np.where(hidden, np.array(None), items)
     codes, absent, look_up = batch.coding
     piece = codes.gather()
     present = piece.values != absent

@@ -1,9 +1,11 @@
-"""PairSummary the rows of a partition with those of an argument's partition."""
+"""Pairs the rows of a partition with those of an argument's partition."""
 
 from __future__ import annotations
 
 import enum
 from typing import Any
+
+from .._input.alignment import is_reordered
 
 
 class Pairing(enum.Enum):
@@ -33,13 +35,9 @@ def paired(name: str, part: Any, values: Any, pairing: Pairing) -> Any:
         return part
     if pairing is Pairing.POSITION:
         # Unrelated indexes say nothing, and neither does an Index that is itself the data.
-        if own is part or theirs is values or not _same_entries(own, theirs):
+        if own is part or theirs is values or not is_reordered(own, theirs):
             return part
         raise unmatched(name, "have the same index in different orders")
     if own.is_unique and theirs.is_unique and (places := own.get_indexer(theirs)).min() >= 0:
         return part.take(places)
     raise unmatched(name, "were moved or filtered separately, and their indexes differ")
-
-
-def _same_entries(a: Any, b: Any) -> bool:
-    return bool(a.nlevels == b.nlevels and a.isin(b).all() and b.isin(a).all())

@@ -1,0 +1,151 @@
+"""The one rule for labels that contradict positions. Data is always matched by position.
+
+| What two arguments, or a batch and a state, have in common | Result |
+|---|---|
+| A column name, a dimension or a kept coordinate, at different positions | ValueError |
+| All the row coordinates of two DataArrays, in another order | ValueError |
+| All of a pandas row index, in another order | UserWarning |
+| Anything else, such as a series and its own lag | nothing |
+"""
+
+from __future__ import annotations
+
+import collections
+import itertools
+import sys
+import warnings
+from collections.abc import Collection, Sequence
+from typing import Any, NamedTuple
+
+from .batch import Batch
+from .heading import contradiction, is_pandas_index, names_of, refuse_contradiction
+
+
+class Placed(NamedTuple):
+    """An argument, and for each of its axes the shared one that it lies along, or None."""
+
+    batch: Batch
+    places: Sequence[int | None]
+
+    @classmethod
+    def as_it_is(cls, batch: Batch | None) -> Placed | None:
+        """Return a batch whose axes are the shared ones."""
+        return None if batch is None else cls(batch, range(len(batch.shape)))
+
+    @classmethod
+    def along(cls, axis: int, batch: Batch | None) -> Placed | None:
+        """Return a batch that shares only its rows, which lie along `axis`."""
+        if batch is None:
+            return None
+        return cls(batch, [None if own else axis for own in range(len(batch.shape))])
+
+
+def _is_labelled(batch: Batch) -> bool:
+    return bool(batch.index_of or batch.frame_axis or batch.names or batch.dims)
+
+
+def _are_equal(ours: Any, theirs: Any) -> bool:
+    if is_pandas_index(ours) and is_pandas_index(theirs):
+        return bool(ours.equals(theirs))
+    return names_of(ours) == names_of(theirs)
+
+
+def are_alike(first: Batch, second: Batch) -> bool:
+    """Tell whether two batches, axis for axis, have no labels that differ."""
+    if not (_is_labelled(first) and _is_labelled(second)):
+        return True
+    return (first.dims, len(first.shape)) == (second.dims, len(second.shape)) and all(
+        _are_equal(first.labels_along(axis), second.labels_along(axis))
+        for axis in range(len(first.shape))
+    )
+
+
+def is_reordered(ours: Any, theirs: Any) -> bool:
+    """Tell whether two pandas indexes have the same entries, equally often, in different orders."""
+    if len(ours) != len(theirs) or ours.nlevels != theirs.nlevels or ours.equals(theirs):
+        return False
+    if ours.is_monotonic_increasing and theirs.is_monotonic_increasing:
+        return False
+    try:
+        return bool(ours.sort_values().equals(theirs.sort_values()))
+    except TypeError:  # entries of several kinds have no order
+        return collections.Counter(ours) == collections.Counter(theirs)
+
+
+def _names_cells(batch: Batch, axis: int, labels: Any, is_kept: bool) -> bool:
+    """Tell whether the labels along an axis are those of columns or cells, and not of rows."""
+    if batch.dims:
+        return is_kept
+    if axis > 0 or not is_pandas_index(labels):
+        return True
+    return is_kept and len(batch.shape) == 1 and labels.inferred_type == "string"
+
+
+def _are_rows_reordered(first: Placed, second: Placed, kept: Collection[int]) -> bool:
+    """Raise a ValueError for any contradiction that is never allowed."""
+    (a, a_places), (b, b_places) = first, second
+    if a.dims and b.dims:
+        where = dict(zip(a.dims, a_places, strict=True))
+        if any(where.get(dim, at) != at for dim, at in zip(b.dims, b_places, strict=True)):
+            raise contradiction(a.dims, b.dims, "dimensions")
+    found = False
+    for (i, place), (j, other) in itertools.product(enumerate(a_places), enumerate(b_places)):
+        if place is None or place != other:
+            continue
+        ours, theirs = a.labels_along(i), b.labels_along(j)
+        if ours is None or theirs is None or _are_equal(ours, theirs):
+            continue
+        if _names_cells(a, i, ours, place in kept) or _names_cells(b, j, theirs, place in kept):
+            refuse_contradiction(names_of(ours), names_of(theirs))
+        elif is_reordered(ours, theirs):
+            if (a.dims and b.dims) or (i != j and place > 0):
+                raise contradiction(names_of(ours[:21]), names_of(theirs[:21]), "coordinates")
+            found = True
+    return found
+
+
+def require_aligned(
+    arguments: dict[str, Placed | None], kept: Collection[int] = (), is_strict: bool = False
+) -> None:
+    """Apply the rule to every two arguments. One that `is_strict` refuses where it would warn."""
+    labelled = [(role, it) for role, it in arguments.items() if it and _is_labelled(it.batch)]
+    reordered = [
+        f"the rows of {later} have the index of {earlier} in another order"
+        for (earlier, first), (later, second) in itertools.combinations(labelled, 2)
+        if _are_rows_reordered(first, second, kept)
+    ]
+    if reordered and is_strict:
+        raise ValueError(f"{reordered[0]}: put them in one order, for example with reindex")
+    if reordered:
+        _warn(
+            f"{reordered[0]}, but are matched by position: align them with reindex, "
+            "or pass to_numpy() to silence this"
+        )
+
+
+def unlike_items(items: list[Batch]) -> list[Batch]:
+    """Return the first item of a list that has labels, and all whose labels differ, if any do."""
+    first, *others = [*filter(_is_labelled, items)] or items[:1]
+    unlike = [item for item in others if not are_alike(first, item)]
+    return [first, *unlike] if unlike else []
+
+
+def require_aligned_items(batch: Batch, kept: Collection[int]) -> None:
+    """Apply the rule to the items of a list that are taken together. `kept` are the list's axes."""
+    for item in batch.unlike_items[1:]:
+        pair = {"the first item": batch.unlike_items[0], "a later item": item}
+        require_aligned(
+            {role: Placed.as_it_is(each) for role, each in pair.items()},
+            [axis - 1 for axis in kept],
+            # Such a Series is a row of the list, and its index names the columns.
+            is_strict=bool(kept) and len(item.shape) == 1,
+        )
+
+
+def _warn(message: str) -> None:
+    """Point at the caller's own line, however deep the call has gone."""
+    frame: Any = sys._getframe()
+    level = 1
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "pkafast":
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, UserWarning, stacklevel=level)
