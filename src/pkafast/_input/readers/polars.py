@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import sys
 from collections.abc import Sequence
 from typing import Any
@@ -13,6 +14,20 @@ from ..objects import numeric
 from ..piece import COPY_LIMIT
 from .arrow import from_arrow, from_columns
 
+# The first release whose `__arrow_c_stream__` follows Arrow's specification.
+_OLDEST = (1, 4)
+
+
+@functools.cache
+def _check_version(version: str) -> None:
+    # A build from source may have no version.
+    found = tuple(int(part) for part in version.split(".")[:2] if part.isdigit())
+    if found and found < _OLDEST:
+        raise TypeError(
+            f"pkafast reads Polars {_OLDEST[0]}.{_OLDEST[1]} or newer, not {version}: "
+            "upgrade Polars, or pass `.to_numpy()`"
+        )
+
 
 def _has_categories(dtypes: Sequence[Any]) -> bool:
     polars = sys.modules["polars"]
@@ -21,12 +36,20 @@ def _has_categories(dtypes: Sequence[Any]) -> bool:
 
 def from_series(series: Any) -> Batch:
     """Return a view of a column. Categories stay codes, which an export would renumber."""
+    polars = sys.modules["polars"]
+    _check_version(polars.__version__)
     if not _has_categories([series.dtype]):
         return from_arrow(series)
+    # Before 1.32 the categories belonged to a column, and not to its dtype.
+    owns_categories = not hasattr(polars, "Categories")
+    if owns_categories:
+        series = series.cat.to_local()
     codes = series.to_physical()
 
     def look_up(found: Any) -> Any:
-        used = sys.modules["polars"].Series(found, dtype=codes.dtype)
+        used = polars.Series(found, dtype=codes.dtype)
+        if owns_categories:
+            return series.cat.get_categories().gather(used)
         return (used.cat.to if hasattr(used.cat, "to") else used.cast)(series.dtype).cast(str)
 
     column = from_arrow(codes)
@@ -37,6 +60,7 @@ def from_series(series: Any) -> Batch:
 
 def from_frame(frame: Any) -> Batch:
     """Return a view of a frame, which is left as it is."""
+    _check_version(sys.modules["polars"].__version__)
     rows, columns = frame.shape
     if _has_categories(frame.dtypes):
         return _with_categories(frame)

@@ -1,0 +1,46 @@
+"""Polars has kept categories in several ways. `make portability` runs these on old releases."""
+
+import contextlib
+
+import polars as pl
+import pytest
+
+import pkafast as pk
+
+KEYS = ["b", "a", "b", None, "c"]
+VALUES = [1.0, 2.0, 3.0, 10.0, 20.0]
+
+
+def among_others():
+    with contextlib.nullcontext() if hasattr(pl, "Categories") else pl.StringCache():
+        others = pl.Series(["z", "c"], dtype=pl.Categorical)
+        keys = pl.Series(KEYS, dtype=others.dtype)
+    return keys
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda: pl.Series(KEYS),
+        lambda: pl.Series(KEYS, dtype=pl.Categorical),
+        lambda: pl.Series(["unused", *KEYS], dtype=pl.Categorical)[1:],
+        lambda: pl.Series(KEYS, dtype=pl.Enum(["a", "unused", "b", "c"])),
+        among_others,
+    ],
+)
+def test_text_and_categories_give_their_groups(make):
+    frame = pl.DataFrame({"value": VALUES, "key": make()})
+    for groups in (
+        pk.Grouped().update(frame["value"], frame["key"]),
+        pk.Grouped().update(frame, by="key"),
+    ):
+        assert groups.labels.tolist() == ["a", "b", "c"]
+        assert groups.mean().ravel().tolist() == [2, 2, 20]
+
+
+@pytest.mark.parametrize("make", [pl.Series, lambda values: pl.DataFrame({"a": values})])
+@pytest.mark.parametrize("version", ["0.20.31", "1.3.0"])
+def test_a_release_that_cannot_be_read_is_named(make, version, monkeypatch):
+    monkeypatch.setattr(pl, "__version__", version)
+    with pytest.raises(TypeError, match=rf"Polars 1\.4 or newer, not {version}"):
+        pk.var(make(VALUES))
