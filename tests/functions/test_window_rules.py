@@ -125,3 +125,16 @@ def test_times_that_no_dtype_holds_are_refused(times):
 
 def test_decimal_times_that_floats_tell_apart_are_rounded():
     assert pk.move_mean([1, 3, 5], 0.15, times=decimals(1, 1)).tolist() == [1, 2, 4]
+
+
+@pytest.mark.parametrize("container", [list, pd.Series, pa.array])
+def test_decimal_times_keep_their_steps(container):
+    times = container([Decimal("1700000000.000000"), Decimal("1700000000.000001")])
+    assert pk.ewm_mean([0, 3], halflife=1e-6, times=times)[-1] == pytest.approx(2, 1e-13, 0)
+    top = container([Decimal(2**63 - k) for k in (3, 2, 1)])
+    assert pk.move_mean([1, 3, 5], 2, times=top).tolist() == [1, 2, 4]
+
+
+def test_a_step_in_time_may_exceed_float64():
+    found = pk.ewm_mean([1, 3], halflife=1e308, times=[-1e308, 1e308])[-1]
+    assert found == pytest.approx(2.6, 1e-13, 0)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -35,7 +36,9 @@ def _weighed(
         return lines.compute(_core.weigh_exponentially, statistic, None, _alpha_of(alpha, span), 0)
     clock, length = lines.times(times, "halflife", halflife), read_span("halflife", halflife)
     size = length.size if clock is None else clock.in_ticks("halflife", length)
-    ticks = None if clock is None else clock.ticks
+    ticks = None if clock is None else clock.for_steps()
+    if ticks is not None and len(ticks) and math.isinf(float(ticks[-1]) - float(ticks[0])):
+        ticks, size = ticks / 2, size / 2
     return lines.compute(_core.weigh_exponentially, statistic, ticks, 0, float(size))
 
 

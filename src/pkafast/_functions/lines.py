@@ -11,11 +11,12 @@ from .. import _core
 from .._input.alignment import Placed, require_aligned, require_aligned_items
 from .._input.arguments import reduced_axes
 from .._input.batch import Batch
+from .._input.indexes import holds_times
 from .._input.likeness import is_column, like
 from .._input.piece import Array, Region, bounded_cuts, split, whole
 from .._input.sources import as_real_batch
 from .._input.streams import whole_batch
-from .._input.times import Times, holds_times, is_duration, open_times, read_times, times_along
+from .._input.times import Times, is_duration, open_times, read_times, times_along
 
 OneAxis = SupportsIndex | str | None
 # Input that is not one array is copied this many values at a time, or else a line at a time.

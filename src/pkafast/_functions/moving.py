@@ -24,7 +24,7 @@ _BLOCK = 512
 def _reach_in_rows(rows: int, behind: int, ahead: int) -> Reach:
     if behind >= rows:
         # The first block is summed alike under any window, and a longer line has whole blocks. So
-        # more rows change no earlier result.
+        # more rows change no earlier result of an expanding window.
         behind = max(0, rows - 1) if rows <= _BLOCK else 2**40 - 1
     return None, behind, min(ahead, rows), False
 

@@ -64,7 +64,14 @@ class Variables:
 
     def arrays(self) -> tuple[Array, Array | None]:
         """Return `m` and `y` for NumPy."""
-        return self.given[0].to_numpy(), self.given[1].to_numpy() if self.given[1:] else None
+        m, *y = (self._for_numpy(batch) for batch in self.given)
+        return m, y[0] if y else None
+
+    def _for_numpy(self, batch: Batch) -> Array:
+        values = batch.gather().values
+        if values.dtype is _core.TWOFOLD and self.dtype.char in "gG":
+            return np.add(*two_doubles(values), dtype=np.longdouble)
+        return batch.to_numpy()
 
     @_core.in_default_float_mode
     def summarize(

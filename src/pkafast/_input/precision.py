@@ -82,6 +82,8 @@ def as_objects(values: Array) -> Array:
 def halves(number: Any) -> tuple[float, float]:
     """Return one number rounded to float64, and what the rounding dropped."""
     high = float(number)
+    if math.isinf(high) and high != number:
+        raise ValueError("a number is too large for float64")
     number = int(number) if isinstance(number, numbers.Integral) else number
     if not (high and math.isfinite(high) and hasattr(number, "as_integer_ratio")) or high == number:
         return high, 0.0

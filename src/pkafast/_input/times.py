@@ -10,12 +10,14 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from .._core import TWOFOLD
 from .arguments import finite_number
 from .batch import Batch
+from .indexes import holds_times
 from .labels.keys import all_labels, open_labels
 from .labels.objects import is_missing, is_nan, labels_of_objects
 from .piece import COPY_LIMIT, Array
-from .precision import two_doubles, widest_needed, would_round
+from .precision import two_doubles, twofold, widest_needed, would_round
 from .streams import Input, whole_batch
 
 Clock = Literal["numbers", "dates", "durations"]
@@ -47,6 +49,14 @@ class Times(NamedTuple):
     ticks: Array
     clock: Clock
     tick: Fraction = Fraction(1)
+    # What rounding to float64 took from each, if anything.
+    dropped: Array | None = None
+
+    def for_steps(self) -> Array:
+        """Return ticks whose differences have as many of their digits as can be kept."""
+        if self.dropped is None:
+            return self.ticks
+        return np.asarray((self.ticks - self.ticks[0]) + (self.dropped - self.dropped[0]))
 
     def in_ticks(self, name: str, span: Span) -> Fraction:
         """Return a span in the unit of these times."""
@@ -134,18 +144,22 @@ def _refuse_other_calendars(time: Any) -> None:
 
 
 def _narrowed(times: Array) -> Array:
-    """Return numbers that float64 may not hold as int64, or else rounded if that does no harm."""
+    """Return numbers that float64 may not hold as int64, or else as TWOFOLD."""
     high, low = two_doubles(times)
-    if not low.any():
+    if not low.any() or not np.isfinite(high).all():
         return high
-    if (high % 1 == 0).all() and (low % 1 == 0).all() and np.abs(high).max() < 2**63:
-        return high.astype(np.int64) + low.astype(np.int64)
+    base = np.clip(high, -(2**63), 2**63 - 1024)
+    rest = (high - base) + low
+    if (high % 1 == 0).all() and (low % 1 == 0).all() and np.abs(rest).max() < 1024:
+        whole: Array = base.astype(np.int64) + rest.astype(np.int64)
+        if ((whole < 0) == (high < 0)).all():
+            return whole
     are_merged = (high[1:] == high[:-1]) & (low[1:] != low[:-1])
     if are_merged.any() or np.abs(high[low != 0]).max() >= 2**53:
         raise ValueError(
             "the times have more digits than float64 or int64 holds: subtract the first from them"
         )
-    return high
+    return twofold(high, low)
 
 
 def _as_array(batch: Batch) -> Array:
@@ -169,6 +183,8 @@ def _as_array(batch: Batch) -> Array:
         for row, item in enumerate(values):
             if is_missing(item) or is_nan(item):
                 raise _missing_time(row)
+        if {type(item).__name__ for item in values} - {"int"} in ({"Decimal"}, {"Fraction"}):
+            return _narrowed(widest_needed(values.tolist()))
         keys = labels_of_objects(list(values)).keys
     else:
         keys = (values if len(values) or values.dtype.kind in "Mm" else np.zeros(0),)
@@ -190,6 +206,7 @@ def read_times(times: Any, rows: int) -> Times:
     if batch.shape != (rows,):
         raise ValueError(f"there are {rows} rows of values, but times has shape {batch.shape}")
     array = _as_array(batch)
+    array, dropped = two_doubles(array) if array.dtype is TWOFOLD else (array, None)
     kind = array.dtype.kind
     if kind in "Mm":
         is_calendar = kind == "M" and np.datetime_data(array.dtype)[0] in ("Y", "M", "generic")
@@ -210,13 +227,7 @@ def read_times(times: Any, rows: int) -> Times:
             f"times must not decrease, but row {row} has {array[row]} after {array[row - 1]}: "
             "sort the rows by time"
         )
-    return found._replace(ticks=ticks)
-
-
-def holds_times(index: Any) -> bool:
-    """Tell whether an index has dates, durations or periods."""
-    dtype = getattr(index, "dtype", None)
-    return getattr(dtype, "kind", None) in ("M", "m") or hasattr(dtype, "freq")
+    return found._replace(ticks=ticks, dropped=dropped)
 
 
 def times_along(name: str, batch: Batch, axis: int) -> Any:
