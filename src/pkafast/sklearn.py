@@ -8,6 +8,7 @@
 from __future__ import annotations
 
 import functools
+import itertools
 import math
 from typing import TYPE_CHECKING, Any
 
@@ -133,6 +134,9 @@ class StandardScaler(_Scaler):  # type: ignore[misc]
                     own is None or ((own == ours) | (ours != ours)).all() for own, ours in pairs
                 ):
                     return moments  # type: ignore[no-any-return]
+            is_needed = True, self.with_mean or self.with_std, self.with_std
+            if any(own is None for own in itertools.compress(attributes, is_needed)):
+                raise AttributeError("to carry on, a scaler needs n_samples_seen_, mean_ and var_")
             weight, mean, var = (
                 np.broadcast_to(np.asarray(0 if own is None else own, float), columns)
                 for own in attributes

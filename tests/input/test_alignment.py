@@ -1,5 +1,7 @@
 """Labels that contradict positions, in every pair of arguments."""
 
+import tracemalloc
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -150,3 +152,64 @@ def test_dimensions_that_overlap_in_part_are_refused():
     ):
         with pytest.raises(ValueError, match="the dimensions are"):
             call()
+
+
+def test_categories_in_another_order_do_not_hide_a_reordering():
+    index = pd.CategoricalIndex(list("dcba"), list("dcba"))
+    with pytest.warns(UserWarning, match="another order"):
+        pk.corrcoef(pd.Series(X, index), pd.Series(Y, list("abcd")))
+
+
+@pytest.mark.measures_memory
+def test_a_lag_of_an_unsorted_index_needs_no_table_of_its_entries(rng):
+    series = pd.Series(rng.normal(size=2_000_000), rng.permutation(2_000_000))
+    tracemalloc.start()
+    pk.corrcoef(series.iloc[1:], series.iloc[:-1])
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 4e6
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda a, b: pk.Moments(1).update(a).update(b),
+        lambda a, b: pk.Moments(1).update(a).copy().push(b["x"]),
+        lambda a, b: pk.Moments(1).update(a) + pk.Moments(1).update(b),
+        lambda a, b: pk.Moments(0).push(a).push(b),
+        lambda a, b: pk.Exact(1).update(a).update(b),
+        lambda a, b: pk.Window(4, 1).update(a).update(b),
+    ],
+)
+def test_kept_rows_in_another_order_warn(call):
+    genes = pd.DataFrame({"x": [1.0, 100], "y": [1.0, 100]}, ["g1", "g2"])
+    call(genes, genes.copy())
+    with pytest.warns(UserWarning, match="data so far in another order") as caught:
+        assert (call(genes, genes[::-1]).mean() != 1).all()
+    assert len(caught) == 1
+
+
+def test_a_prior_covariance_has_one_order_along_both_axes():
+    with pytest.raises(ValueError, match="one order"):
+        pk.Covariance.from_stats(3, [1, 2], pd.DataFrame(np.eye(2), ["b", "a"], ["a", "b"]))
+
+
+def test_the_names_of_weights_do_not_become_those_of_the_data():
+    moments = pk.Moments(0).update(np.ones((4, 2)), frame(["w", "v"]))
+    moments.push(pd.Series({"a": 1, "b": 100}))
+    with pytest.raises(ValueError, match="one order"):
+        moments.push(pd.Series({"b": 100, "a": 1}))
+
+
+def test_times_that_stand_for_columns_may_be_lagged_but_not_reordered():
+    series = pd.Series(X, pd.date_range("2026", periods=4))
+    lags = pk.Covariance().push(series[:3]).push(series[1:])
+    assert_array_equal(lags.cov(), np.cov([X[:3], X[1:]], rowvar=False))
+    with pytest.raises(ValueError, match="one order"):
+        lags.push(series[2::-1])
+    wide = pd.DataFrame([X, Y], columns=series.index)
+    assert_array_equal(
+        pk.cov(wide.iloc[:, 1:], wide.iloc[:, :3]), pk.cov([X[1:], Y[1:], X[:3], Y[:3]])
+    )
+    with pytest.raises(ValueError, match="one order"):
+        pk.Moments("t").update(stations(series.index[:2])).update(stations(series.index[1:3]))

@@ -182,3 +182,15 @@ def test_labels_made_from_a_dask_index():
         assert_array_equal(found.mean(), rows.groupby(rows.index.month).mean())
     with pytest.raises(ValueError, match="cannot pair"):
         summarize(lazy[lazy > 40], pk.Grouped(), labels=lazy.index.month).compute()
+
+
+def test_dask_labels_without_divisions_must_come_from_the_values():
+    table = pd.DataFrame({"v": [1.0, 2, 3, 4], "k": list("aabb")})
+    reversed_keys = dd.from_pandas(table.k[::-1], 2, sort=False)
+    with pytest.raises(ValueError, match="partitioned like"):
+        summarize(dd.from_pandas(table.v, 2), pk.Grouped(), labels=reversed_keys)
+
+
+def test_arrow_scalars_keep_their_nanoseconds():
+    times = pa.array([1, 1, 2, None], pa.time64("ns"))
+    assert pk.Grouped().update([1, 3, 5, 7], list(times)).mean().tolist() == [2, 5]

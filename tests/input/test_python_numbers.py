@@ -92,3 +92,21 @@ def test_none_in_one_observation(policy):
     assert pk.mean([1, 5, 9], weights=[1, None, 1]) == 5
     with pytest.raises(TypeError, match="NoneType"):
         pk.Moments().update(None)
+
+
+def test_decimals_beyond_float64_are_refused():
+    with pytest.raises(ValueError, match="too large for float64"):
+        pk.move_var([Decimal("1e400")] * 2, 2)
+
+
+@pytest.mark.skipif(np.finfo(np.longdouble).nmant < 63, reason="longdouble is a double")
+def test_numpy_gets_all_digits_where_it_is_asked_for_long_doubles():
+    assert pk.cov([2**60, 2**60 + 2, 2**60 + 6, 2.0**60], dtype=np.longdouble) == 8
+
+
+def test_none_may_stand_for_a_whole_row():
+    for blank in (pk.Moments(0), pk.Exact(0), pk.Covariance()):
+        assert blank.copy().push(None).push([1, 2]).push(None) == blank.copy().push([1, 2])
+    assert pk.Window(2, 0).push([1, 2]).push([3, 4]).push(None).mean().tolist() == [3, 4]
+    with pytest.raises(ValueError, match="first row"):
+        pk.Window(2, 0).push(None)

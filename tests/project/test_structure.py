@@ -48,7 +48,7 @@ def test_no_layer_is_reached_by_a_string():
 
 
 def test_no_kernel_computes_in_long_doubles():
-    """They have 64, 80 or 128 bits by platform. One alias names the dtype, so that it can be read."""
+    """They have 64, 80 or 128 bits by platform. One alias names the dtype, to read it."""
     kernels = Path(__file__).parents[2] / "csrc" / "kernels"
     code = {it.name: re.sub("//.*", "", it.read_text("utf-8")) for it in kernels.rglob("*.?pp")}
     assert [name for name in code if "long double" in code[name]] == ["request.hpp"]

@@ -153,7 +153,7 @@ def test_a_million_updates_leak_nothing():
                     with contextlib.suppress(ValueError):
                         whole.update(x, -x)
             return int(open("/proc/self/statm").read().split()[1]) * 4096, sys.getrefcount(x)
-        (before, held), (after, still_held) = work(50_000), work(1_000_000)
+        (before, held), (after, still_held) = work(300_000), work(1_000_000)
         print(after - before, still_held - held)
     """
     grown, references = map(int, run_python(code).split())

@@ -125,3 +125,10 @@ def test_negative_weights_take_rows_back_out():
     scalers = StandardScaler(), preprocessing.StandardScaler()
     for rows, weights in [([[1], [2], [9]], [1, 1, 1]), ([[9], [3]], [-1, 2]), ([[4]], [1])]:
         assert_fitted_alike(*(scaler.partial_fit(rows, None, weights) for scaler in scalers))
+
+
+def test_a_missing_attribute_is_not_taken_for_zero():
+    scaler = StandardScaler()
+    scaler.mean_, scaler.scale_, scaler.n_samples_seen_ = np.array([1.5]), np.array([0.5]), 2
+    with pytest.raises(AttributeError, match="var_"):
+        scaler.partial_fit([[6], [7]])

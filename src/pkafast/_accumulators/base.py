@@ -110,6 +110,8 @@ class Accumulator(ABC):
     def _is_familiar(self, batch: Batch, is_row: bool) -> bool:
         if batch.unit is not None or batch.dims is not None:
             return False
+        if batch.frame_axis and self._heading.rows:
+            return False
         if batch.index_of is None:
             return batch.names is None or batch.names == self._heading.names
         if len(batch.shape) != 1 or not is_row:
@@ -166,6 +168,7 @@ class Accumulator(ABC):
         twin = type(self).__new__(type(self))
         vars(twin).update(vars(self))
         twin._restore(settings, arrays)
+        twin._heading = twin._heading._replace(rows=self._heading.rows)
         return twin
 
     def to_bytes(self) -> bytes:

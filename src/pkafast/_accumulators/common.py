@@ -57,8 +57,10 @@ def require_same_shape(new: Shape, so_far: Shape, for_one: str | None = "use pus
         )
 
 
-def require_kept_dims(reduction: Reduction, heading: Heading) -> None:
-    """Refuse to reduce a dimension that earlier batches kept."""
+def require_fit(reduction: Reduction, new: Heading, heading: Heading) -> None:
+    """Refuse, before the work, labels that contradict those of the data so far."""
+    heading.agreed(new._replace(rows=None))  # the warning comes once, after the work
+    heading.agreed(Heading(indexes=reduction.indexes_of_weights()))
     dims, kept_before = reduction.batch.dims, heading.dims or ()
     if dims and any(dims[axis] in kept_before for axis in reduction.axes):
         raise ValueError(
@@ -80,7 +82,9 @@ def restored_names(names: Any, columns: int | None) -> Names:
 
 def saved_heading(heading: Heading) -> dict[str, Any]:
     """Return the settings that hold a heading."""
-    return heading._asdict() | {"units": dict(heading.units)}
+    settings = heading._asdict() | {"units": dict(heading.units)}
+    del settings["rows"]
+    return settings
 
 
 def restored_heading(settings: dict[str, Any], columns: int | None) -> Heading:

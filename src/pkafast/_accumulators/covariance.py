@@ -127,6 +127,8 @@ class Covariance(Accumulator, kind="Covariance"):
         """
         if type(row) is np.ndarray and row.ndim == 1 and self._try_native_update(row[None], None):
             return self
+        if row is None:
+            return self
         values = as_real_batch(row)
         if len(values.shape) != 1:
             advice = "use update" if values.shape else "give a value for each column"

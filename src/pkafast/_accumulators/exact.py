@@ -31,7 +31,7 @@ from .._summaries.summarize import refuse_bad_input
 from .base import STATE_LOCK, Accumulator
 from .common import (
     explain_data_as_setting,
-    require_kept_dims,
+    require_fit,
     require_same,
     require_same_shape,
     restored_heading,
@@ -103,6 +103,8 @@ class Exact(Accumulator, Generic[Value], kind="Exact"):
             with STATE_LOCK:
                 self._state = self._read().with_value(*in_units(x))
             return self
+        if x is None:
+            return self
         values = as_observation(x).with_whole_integers()
         if self._axis is None and values.shape:
             raise ValueError(f"push takes one number, not shape {values.shape}: use update")
@@ -113,7 +115,7 @@ class Exact(Accumulator, Generic[Value], kind="Exact"):
         """Take out a batch of values that were taken in, and return this accumulator.
 
         Values that never were are refused if no data could have the sums that they would leave.
-        With its last value, an accumulator forgets its shape and names too.
+        With its last value, an accumulator forgets the shape and the names that values gave it.
 
         >>> pk.Exact().update([1, np.inf, 2]).remove([np.inf]) == pk.Exact().update([2, 1])
         True
@@ -155,8 +157,7 @@ class Exact(Accumulator, Generic[Value], kind="Exact"):
 
     def _update_with_reduction(self, reduction: Reduction) -> None:
         heading = reduction.heading()
-        self._heading.agreed(heading)  # before the work, as well as after it
-        require_kept_dims(reduction, self._heading)
+        require_fit(reduction, heading, self._heading)
         part = sum_exactly(reduction)
         refuse_bad_input(_core.SAW_NAN * bool(part.tally[NANS].any()), self._nan_policy)
         if 0 not in reduction.batch.shape:

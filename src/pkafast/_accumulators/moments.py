@@ -39,7 +39,7 @@ from .base import STATE_LOCK
 from .common import (
     explain_data_as_setting,
     is_weightless,
-    require_kept_dims,
+    require_fit,
     require_same,
     require_same_shape,
     restored_heading,
@@ -247,6 +247,9 @@ class Moments(MomentsAndExtrema[Value], _core.MomentsBase, kind="Moments"):
         is_plain = type(weight) is float or (type(weight) is int and abs(weight) < 2**53)
         if is_plain and self._try_native_update(x, float(weight), ()):
             return self
+        if x is None and self._axis is not None:
+            single_weight(weight)
+            return self
         values = as_observation(x)
         if is_plain and self._try_native_update(
             self._familiar_piece(values, is_row=True), float(weight), ()
@@ -275,8 +278,7 @@ class Moments(MomentsAndExtrema[Value], _core.MomentsBase, kind="Moments"):
 
     def _update_with_reduction(self, reduction: Reduction) -> None:
         heading = reduction.heading()
-        self._heading.agreed(heading)  # before the work, as well as after it
-        require_kept_dims(reduction, self._heading)
+        require_fit(reduction, heading, self._heading)
         if self._try_update_in_place(reduction, heading):
             return
         summary, _ = summarize(reduction, self._layout, kernels=kernels_of(self._backend))
@@ -290,7 +292,11 @@ class Moments(MomentsAndExtrema[Value], _core.MomentsBase, kind="Moments"):
     def _try_update_in_place(self, reduction: Reduction, heading: Heading) -> bool:
         """Spare a frame or two the summary that would be many times their size."""
         batch = reduction.batch
-        if reduction.weights or math.prod([batch.shape[axis] for axis in reduction.axes]) > 8:
+        if (
+            reduction.weights
+            or heading.rows
+            or math.prod([batch.shape[axis] for axis in reduction.axes]) > 8
+        ):
             return False
         piece = batch.gather() if batch.grain else batch.single_piece()
         with STATE_LOCK:
@@ -388,8 +394,8 @@ class Moments(MomentsAndExtrema[Value], _core.MomentsBase, kind="Moments"):
             raise ValueError(
                 f"the batch keeps shape {reduction.kept_shape}, but the statistics have {shape}"
             )
-        self._heading.agreed(reduction.heading())
-        require_kept_dims(reduction, self._heading)
+        require_fit(reduction, heading := reduction.heading(), self._heading)
+        self._heading.agreed(heading)
         return reduction
 
     def _empty_twin(self) -> Moments[Any]:

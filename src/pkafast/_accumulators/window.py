@@ -135,7 +135,9 @@ class Window(MomentStatistics[Value], _core.MomentsBase, kind="Window"):
         >>> print(pk.Window(2.5).push(9, time=0).push(1, time=2).push(5, time=3).var())
         4.0
         """
-        row = as_observation(x)
+        if x is None and self._axis is not None and self._queue is None:
+            raise ValueError("None cannot be the first row, which fixes the shape: push NaNs")
+        row = as_observation(x, self._summary.shape)
         if self._axis is None and row.shape:
             raise ValueError(f"push takes one number, not shape {row.shape}: use update")
         times = None if time is None else read_times([time], 1)

@@ -10,15 +10,13 @@
 
 from __future__ import annotations
 
-import collections
 import itertools
-import sys
-import warnings
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 from .batch import Batch
-from .heading import contradiction, is_pandas_index, names_of, refuse_contradiction
+from .heading import contradiction, names_of, refuse_contradiction
+from .indexes import is_pandas_index, is_reordered, warn_of_order
 
 
 class Placed(NamedTuple):
@@ -60,18 +58,6 @@ def are_alike(first: Batch, second: Batch) -> bool:
     )
 
 
-def is_reordered(ours: Any, theirs: Any) -> bool:
-    """Tell whether two pandas indexes have the same entries, equally often, in different orders."""
-    if len(ours) != len(theirs) or ours.nlevels != theirs.nlevels or ours.equals(theirs):
-        return False
-    if ours.is_monotonic_increasing and theirs.is_monotonic_increasing:
-        return False
-    try:
-        return bool(ours.sort_values().equals(theirs.sort_values()))
-    except TypeError:  # entries of several kinds have no order
-        return collections.Counter(ours) == collections.Counter(theirs)
-
-
 def _names_cells(batch: Batch, axis: int, labels: Any, is_kept: bool) -> bool:
     """Tell whether the labels along an axis are those of columns or cells, and not of rows."""
     if batch.dims:
@@ -96,7 +82,7 @@ def _are_rows_reordered(first: Placed, second: Placed, kept: Collection[int]) ->
         if ours is None or theirs is None or _are_equal(ours, theirs):
             continue
         if _names_cells(a, i, ours, place in kept) or _names_cells(b, j, theirs, place in kept):
-            refuse_contradiction(names_of(ours), names_of(theirs))
+            refuse_contradiction(a.as_names(ours), b.as_names(theirs))
         elif is_reordered(ours, theirs):
             if (a.dims and b.dims) or (i != j and place > 0):
                 raise contradiction(names_of(ours[:21]), names_of(theirs[:21]), "coordinates")
@@ -117,10 +103,7 @@ def require_aligned(
     if reordered and is_strict:
         raise ValueError(f"{reordered[0]}: put them in one order, for example with reindex")
     if reordered:
-        _warn(
-            f"{reordered[0]}, but are matched by position: align them with reindex, "
-            "or pass to_numpy() to silence this"
-        )
+        warn_of_order(reordered[0])
 
 
 def unlike_items(items: list[Batch]) -> list[Batch]:
@@ -140,12 +123,3 @@ def require_aligned_items(batch: Batch, kept: Collection[int]) -> None:
             # Such a Series is a row of the list, and its index names the columns.
             is_strict=bool(kept) and len(item.shape) == 1,
         )
-
-
-def _warn(message: str) -> None:
-    """Point at the caller's own line, however deep the call has gone."""
-    frame: Any = sys._getframe()
-    level = 1
-    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "pkafast":
-        frame, level = frame.f_back, level + 1
-    warnings.warn(message, UserWarning, stacklevel=level)

@@ -93,9 +93,16 @@ class Batch(ABC):
         """Like `index_along`, but the rows of a data frame have labels too."""
         return self.frame_axis(axis) if self.frame_axis else self.index_along(axis)
 
+    def as_names(self, labels: Any) -> Names:
+        """Return some of its labels as text. Coordinates stay in place even if they are times."""
+        names = names_of(labels)
+        return tuple(names) if names and self.dims else names
+
     def indexes(self, axes: Iterable[int]) -> tuple[Names, ...]:
         """Return the labels along some axes as text, for a heading."""
-        found = tuple([names_of(self.index_along(axis)) for axis in axes] if self.index_of else ())
+        if self.index_of is None:
+            return ()
+        found = tuple([self.as_names(self.index_along(axis)) for axis in axes])
         return found if any(found) else ()
 
     @property

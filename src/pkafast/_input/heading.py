@@ -6,9 +6,24 @@ import collections
 import itertools
 from typing import Any, NamedTuple
 
+from .indexes import holds_times, is_pandas_index, is_reordered, warn_of_order
 from .units import Units, agreed_units
 
 Names = tuple[str, ...] | None
+
+
+class TimeNames(tuple[str, ...]):
+    """The text of a pandas index of times. A lag may shift those, so they may move."""
+
+
+class RowIndex:
+    """The pandas index of rows that are kept as cells."""
+
+    def __init__(self, index: Any) -> None:
+        self.index = index
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, RowIndex) and bool(self.index.equals(other.index))
 
 
 class Heading(NamedTuple):
@@ -24,6 +39,8 @@ class Heading(NamedTuple):
     units: Units = ()
     # The names of the key columns of groups, which are checked like those of the axes.
     key_names: Names = None
+    # This only leads to a warning, and is not saved.
+    rows: RowIndex | None = None
 
     def agreed(self, new: Heading) -> Heading:
         """Return the heading of both sets of data, or raise a ValueError."""
@@ -39,6 +56,8 @@ class Heading(NamedTuple):
             for now in (new.indexes, (new.names,)):
                 for ours, theirs in zip(reversed(before), reversed(now), strict=False):
                     refuse_contradiction(ours, theirs)
+        if self.rows and new.rows and is_reordered(self.rows.index, new.rows.index):
+            warn_of_order("the new rows have the index of the data so far in another order")
         names = new.names if self.names is None else self.names
         indexes = self.indexes or new.indexes
         if len(indexes) == len(new.indexes):
@@ -49,6 +68,7 @@ class Heading(NamedTuple):
             self.dims or new.dims,
             agreed_units(self.units, new.units),
             self.key_names or new.key_names,
+            self.rows or new.rows,
         )
 
 
@@ -70,7 +90,8 @@ def contradiction(before: Names, now: Names, what: str) -> ValueError:
     """Return the error for names that do not stand where they did."""
     advice = "transpose them to one order" if what == "dimensions" else "put them in one order"
     return ValueError(
-        f"the {what} are {_listed(now or ())} here, but {_listed(before or ())} elsewhere: {advice}"
+        f"the {what} are {_listed(now or ())} here, but {_listed(before or ())} elsewhere: "
+        f"{advice}, or pass to_numpy() to match them by position"
     )
 
 
@@ -78,15 +99,12 @@ def refuse_contradiction(before: Names, now: Names, what: str = "columns") -> No
     """Raise a ValueError if a name is in both, at different positions. See `alignment`."""
     if before and now and before != now:
         shared = set(before) & set(now)
+        if TimeNames in (type(before), type(now)) and set(before) != set(now):
+            return
         if any(
             a != b and (a in shared or b in shared) for a, b in itertools.zip_longest(before, now)
         ):
             raise contradiction(before, now, what)
-
-
-def is_pandas_index(index: Any) -> bool:
-    """Tell without importing pandas."""
-    return hasattr(index, "get_indexer")
 
 
 # Row after row has the same index, and making text of it would cost far more than the update.
@@ -100,6 +118,6 @@ def names_of(index: Any) -> Names:
     for known, names in tuple(_RECENT):
         if known is index or (known.dtype == index.dtype and known.equals(index)):
             return names
-    names = tuple(map(str, index.tolist()))
+    names = (TimeNames if holds_times(index) else tuple)(map(str, index.tolist()))
     _RECENT.appendleft((index, names))
     return names

@@ -10,7 +10,8 @@ import numpy as np
 
 from .arguments import MAX_COUNT, check_covariance_width
 from .batch import Batch
-from .heading import Heading, names_of
+from .heading import Heading, contradiction, names_of
+from .indexes import is_reordered
 from .piece import Array
 from .precision import rounded
 from .sources import as_real_batch
@@ -32,9 +33,11 @@ def heading_of_prior(count: Batch, mean: Batch, spread: Batch, *others: Batch) -
         # The means are a row, and a covariance has their names along both of its axes.
         rank = len(part.shape)
         for axes in ([0], [1]) if rank > len(mean.shape) == 1 else [range(rank)]:
-            indexes = tuple(names_of(part.index_along(axis)) for axis in axes)
+            indexes = tuple(part.as_names(part.index_along(axis)) for axis in axes)
             heading = heading.agreed(Heading(indexes=indexes if any(indexes) else ()))
         heading = heading.agreed(Heading(dims=part.dims if rank == len(mean.shape) else None))
+    if spread.frame_axis and len(mean.shape) == 1 and is_reordered(*map(spread.frame_axis, (0, 1))):
+        raise contradiction(spread.names, names_of(spread.frame_axis(0)), "columns")
     if None not in (mean.unit, spread.unit):
         # The variance of temperatures is in a unit of differences.
         ours, theirs = (

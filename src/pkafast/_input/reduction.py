@@ -10,7 +10,8 @@ import numpy as np
 from .alignment import Placed, require_aligned, require_aligned_items
 from .arguments import Axis, NanPolicy, reduced_axes
 from .batch import ArrayBatch, Batch
-from .heading import Heading, Names, names_of
+from .heading import Heading, Names, RowIndex
+from .indexes import is_pandas_index
 from .piece import Cuts, Piece, Region, split, whole
 from .sources import as_real_batch, open_values
 from .streams import Input, Stream, first_batch, in_step, whole_batch
@@ -59,16 +60,20 @@ class Reduction:
         """Return what an accumulator must remember of the input."""
         batch, kept = self.batch, self.kept_axes
         names = batch.names if 1 in kept or self._is_whole else None
-        indexes = (batch.indexes(kept) or self._indexes_of_weights()) if names is None else ()
+        indexes = batch.indexes(kept) if names is None else ()
         dims = tuple([batch.dims[axis] for axis in kept]) if batch.dims and kept else None
-        return Heading(names, indexes, dims, units_of(values=batch, weights=self.weights))
+        index = batch.labels_along(0) if 0 in kept and not batch.dims else None
+        rows = RowIndex(index) if is_pandas_index(index) else None
+        units = units_of(values=batch, weights=self.weights)
+        return Heading(names, indexes, dims, units, rows=rows)
 
-    def _indexes_of_weights(self) -> tuple[Names, ...]:
+    def indexes_of_weights(self) -> tuple[Names, ...]:
+        """Return the labels that the weights have along the kept axes."""
         if not self._weights:
             return ()
         weights, places = self._weights
         found = {
-            axis: names_of(weights.index_along(own))
+            axis: weights.as_names(weights.index_along(own))
             for own, axis in enumerate(places)
             if axis in self.kept_axes and weights.shape[own] == self.batch.shape[axis]
         }

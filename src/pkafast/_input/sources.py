@@ -9,6 +9,7 @@ import numpy as np
 
 from .batch import ArrayBatch, Batch
 from .objects import numeric, unboxed
+from .piece import Shape
 from .readers import read
 from .streams import Input, Stream, stream_of, whole_batch
 
@@ -50,9 +51,11 @@ def as_real_batch(data: Any, role: str = "values") -> Batch:
     return unboxed(batch, role)
 
 
-def as_observation(data: Any) -> Batch:
-    """Like `as_real_batch`, for one observation, which may be None for a missing one."""
-    return ArrayBatch(np.array(0.0), np.array(True)) if data is None else as_real_batch(data)
+def as_observation(data: Any, shape: Shape = ()) -> Batch:
+    """Like `as_real_batch`, for one observation, which is None if all of it is missing."""
+    if data is None:
+        return ArrayBatch(np.zeros(shape), np.ones(shape, bool))
+    return as_real_batch(data)
 
 
 def as_numeric_batch(data: Any) -> Batch:

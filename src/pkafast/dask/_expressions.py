@@ -43,6 +43,19 @@ def joint_partitions(frame: Any, others: dict[str, Any]) -> tuple[list[Any], dic
     return fused.to_delayed(optimize_graph=False), pairings
 
 
+def is_partitioned_like(value: Any, frame: Any) -> bool:
+    """Tell whether an argument has the frame's divisions, or comes row by row from what has them.
+
+    The months of an index, for one, have no divisions of their own.
+    """
+    step = getattr(value, "expr", value)
+    while getattr(step, "divisions", None) != frame.divisions:
+        if not _is(step, "Elemwise") or step.known_divisions:
+            return False
+        step = step.dependencies()[0]
+    return True
+
+
 def _fused(plan: Any) -> Any:
     if hasattr(type(plan), "fuse"):
         return plan.fuse()

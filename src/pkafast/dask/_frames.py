@@ -10,17 +10,10 @@ from .._accumulators.base import Accumulator
 from .._extras import require
 from .._input.labels.tables import key_names
 from . import _tasks
-from ._expressions import joint_partitions
+from ._expressions import is_partitioned_like, joint_partitions
 from ._plan import DATA_OPTIONS, axes_of, tree
 
 dask = require("dask", extra="dask")
-
-
-def _is_partitioned_like(value: Any, frame: Any) -> bool:
-    """What is derived from an index, as its months are, has its partitions but no divisions."""
-    if not hasattr(value, "divisions") or len(value.divisions) != len(frame.divisions):
-        return False
-    return bool(value.divisions == frame.divisions or not value.known_divisions)
 
 
 def reduce_frame(frame: Any, blank: Accumulator, options: dict[str, Any], fan_in: int) -> Any:
@@ -39,7 +32,7 @@ def reduce_frame(frame: Any, blank: Accumulator, options: dict[str, Any], fan_in
             raise ValueError(f"{name}={value!r} is not a column of the data frame")
         elif np.isscalar(value):
             constants[name] = value
-        elif _is_partitioned_like(value, frame):
+        elif is_partitioned_like(value, frame):
             others[name] = value
         else:
             raise ValueError(

@@ -5,7 +5,7 @@ from __future__ import annotations
 import enum
 from typing import Any
 
-from .._input.alignment import is_reordered
+from .._input.indexes import is_reordered
 
 
 class Pairing(enum.Enum):

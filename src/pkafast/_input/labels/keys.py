@@ -36,10 +36,17 @@ def open_labels(labels: Any) -> Input:
         if survey is None or len(survey[0]) > 1:
             kinds = set(map(type, labels))
             if any(hasattr(kind, "as_py") for kind in kinds):  # Arrow's scalars
-                return open_labels([it.as_py() if hasattr(it, "as_py") else it for it in labels])
+                return open_labels([*map(_from_arrow_scalar, labels)])
             if all(is_atom(kind) or not _is_container(kind) for kind in kinds):
                 return ListBatch(labels, (len(labels),), np.dtype(object))
     return open_input(labels, open_labels)
+
+
+def _from_arrow_scalar(item: Any) -> Any:
+    # Python's times of day would drop the nanoseconds.
+    if type(item).__name__ == "Time64Scalar" and item.is_valid:
+        return np.timedelta64(item.value, item.type.unit)
+    return item.as_py() if hasattr(item, "as_py") else item
 
 
 def _is_container(kind: type) -> bool:
