@@ -13,6 +13,8 @@ from typing import NamedTuple
 import pytest
 import upstream_plugin
 
+import pkafast as pk
+
 DOC = (Path(__file__).parents[2] / "docs" / "differences.md").read_text(encoding="utf-8")
 ROWS = re.findall(r"^\| (.+?) \|", DOC, re.MULTILINE)
 FOLLOWED = dict(
@@ -32,6 +34,7 @@ class Exemption(NamedTuple):
     symptom: str  # found in the failure, so that a failure of another kind is not excused
     cases: str = ""  # found in the parameters of the cases that fail
     older: bool = False  # only versions before the followed one fail
+    passes_on: tuple[str, ...] = ()  # instruction sets
 
     def covers(self, nodeid):
         name, _, case = nodeid.rpartition("/tests/")[2].partition("[")
@@ -112,6 +115,15 @@ EXEMPT = {
             "absolute difference.*e-1[67]",
             cases="-omit-skew-",
         ),
+        # The same on an excess of 0.036. Without AVX-512, two of our results for the kurtosis of
+        # 3.036 are three units in the last place apart.
+        Exemption(
+            "test_axis_nan_policy.py::test_axis_nan_policy_fast",
+            DIGITS,
+            r"absolute difference.* 1\.\d+e-15",
+            cases="-omit-kurtosis-",
+            passes_on=("avx512",),
+        ),
         Exemption(
             "test_stats.py::TestSkew::test_skew_constant_value",
             "`skew` and `kurtosis` of data that varies only in its last digits",
@@ -161,7 +173,8 @@ def test_every_exemption_is_needed(namespace, results):
         pytest.skip(f"the exemptions are exact only for version {FOLLOWED[namespace]}")
     for exemption in EXEMPT[namespace]:
         outcomes = {it["outcome"] for nodeid, it in results.items() if exemption.covers(nodeid)}
-        assert exemption.older or outcomes == {"failed"}, exemption
+        expected = "passed" if pk.info()["isa"] in exemption.passes_on else "failed"
+        assert exemption.older or outcomes == {expected}, exemption
 
 
 def test_every_exemption_has_its_row(namespace):
