@@ -1,7 +1,7 @@
 // The published algorithms.
 #include "algorithms.hpp"
-#include "arrays.hpp"
-#include "gil.hpp"
+#include "calls/gil.hpp"
+#include "input/arrays.hpp"
 
 namespace pkafast {
 namespace {

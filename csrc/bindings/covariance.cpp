@@ -3,8 +3,8 @@
 #include <cmath>
 #include <vector>
 
-#include "arrays.hpp"
-#include "gil.hpp"
+#include "calls/gil.hpp"
+#include "input/arrays.hpp"
 #include "isa/dispatch.hpp"
 #include "layout.hpp"
 #include "pkafast/comoments.hpp"

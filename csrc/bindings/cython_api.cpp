@@ -2,7 +2,7 @@
 // signature, so a compiled caller refuses to load rather than call with the wrong arguments.
 #include <cstring>
 
-#include "arrays.hpp"
+#include "input/arrays.hpp"
 #include "pkafast/pkafast.hpp"
 
 namespace pkafast {

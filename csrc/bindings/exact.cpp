@@ -1,8 +1,8 @@
 // Exact sums of a piece's columns, as records that Python turns into its own integers.
 #include "exact/exact.hpp"
 
-#include "arrays.hpp"
-#include "gil.hpp"
+#include "calls/gil.hpp"
+#include "input/arrays.hpp"
 
 namespace pkafast {
 namespace {

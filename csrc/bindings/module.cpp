@@ -1,29 +1,50 @@
 #define PKAFAST_IMPORTS_NUMPY
 #include "bindings.hpp"
 
+namespace pkafast {
+
+// Each is at the end of the file of its name.
+using Registration = void(py::module_&);
+Registration register_faces, register_arguments, register_data, register_spans, register_times,
+    register_lists, register_runtime, register_float_mode, register_classic, register_cython_api,
+    register_timing, register_covariance, register_labels, register_grouped_batch,
+    register_group_table, register_report, register_residuals, register_exact, register_standardize,
+    register_windows, register_window_queue, register_sparse, register_columns, register_arrow,
+    register_moments, register_function_shortcuts, register_method_shortcuts,
+    register_fold_shortcuts;
+
 PYBIND11_MODULE(_core, module) {
-  if (_import_array() < 0) throw pybind11::error_already_set();
+  if (_import_array() < 0) throw py::error_already_set();
   module.attr("__version__") = PKAFAST_VERSION;
-  pkafast::register_runtime(module);
-  pkafast::register_classic(module);
-  pkafast::register_cython_api(module);
-  pkafast::register_timing(module);
-  pkafast::register_covariance(module);
-  pkafast::register_labels(module);
-  pkafast::register_grouped_batch(module);
-  pkafast::register_group_table(module);
-  pkafast::register_report(module);
-  pkafast::register_residuals(module);
-  pkafast::register_exact(module);
-  pkafast::register_standardize(module);
-  pkafast::register_moving(module);
-  pkafast::register_window_queue(module);
-  pkafast::register_sparse(module);
-  pkafast::register_columns(module);
-  pkafast::register_arrow(module);
-  pkafast::register_lists(module);
-  pkafast::register_moments(module);
-  pkafast::register_function_shortcuts(module);
-  pkafast::register_method_shortcuts(module);
-  pkafast::register_fold_shortcuts(module);
+  for (Registration* add : {register_faces,
+                            register_arguments,
+                            register_data,
+                            register_spans,
+                            register_times,
+                            register_lists,
+                            register_runtime,
+                            register_float_mode,
+                            register_classic,
+                            register_cython_api,
+                            register_timing,
+                            register_covariance,
+                            register_labels,
+                            register_grouped_batch,
+                            register_group_table,
+                            register_report,
+                            register_residuals,
+                            register_exact,
+                            register_standardize,
+                            register_windows,
+                            register_window_queue,
+                            register_sparse,
+                            register_columns,
+                            register_arrow,
+                            register_moments,
+                            register_function_shortcuts,
+                            register_method_shortcuts,
+                            register_fold_shortcuts})
+    add(module);
 }
+
+}  // namespace pkafast

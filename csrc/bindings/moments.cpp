@@ -1,6 +1,6 @@
 // Arrays of Moments: making, merging and ageing them. Each is float64, shaped (fields, *cells).
-#include "arrays.hpp"
-#include "gil.hpp"
+#include "calls/gil.hpp"
+#include "input/arrays.hpp"
 #include "isa/dispatch.hpp"
 #include "layout.hpp"
 #include "pkafast/float_mode.hpp"

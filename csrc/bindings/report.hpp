@@ -1,7 +1,7 @@
 // Statistics read from arrays of states.
 #pragma once
 
-#include "arrays.hpp"
+#include "input/arrays.hpp"
 
 namespace pkafast {
 

@@ -1,5 +1,5 @@
 // The states of MeanSquaredError, shaped (fields, residuals or targets, outputs).
-#include "gil.hpp"
+#include "calls/gil.hpp"
 #include "isa/dispatch.hpp"
 #include "layout.hpp"
 #include "pkafast/float_mode.hpp"

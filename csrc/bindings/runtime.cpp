@@ -1,5 +1,5 @@
 // Instruction sets, threads and the floating-point mode.
-#include "arrays.hpp"
+#include "input/arrays.hpp"
 #include "isa/dispatch.hpp"
 #include "threads/cpu_quota.hpp"
 #include "threads/threads.hpp"
@@ -11,7 +11,6 @@ void register_runtime(py::module_& module) {
   kernels();
   thread_limit();
 
-  register_float_mode(module);
   module.attr("MAX_THREADS") = kMaxThreads;
   module.def("cpu_quota", cpu_quota);
   module.def("usable_cpus", usable_cpus);

@@ -1,8 +1,8 @@
 // SciPy's compressed sparse matrices.
 #include "sparse/sparse.hpp"
 
-#include "arrays.hpp"
-#include "gil.hpp"
+#include "calls/gil.hpp"
+#include "input/arrays.hpp"
 #include "layout.hpp"
 
 namespace pkafast {

@@ -2,7 +2,7 @@
 #include <algorithm>
 #include <cstdlib>
 
-#include "gil.hpp"
+#include "calls/gil.hpp"
 #include "isa/dispatch.hpp"
 #include "pkafast/float_mode.hpp"
 #include "shortcuts/arguments.hpp"

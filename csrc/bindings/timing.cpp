@@ -3,7 +3,7 @@
 #include <chrono>
 
 #include "algorithms.hpp"
-#include "arrays.hpp"
+#include "input/arrays.hpp"
 #include "isa/dispatch.hpp"
 #include "pkafast/pkafast.hpp"
 #include "threads/threads.hpp"

@@ -1,7 +1,7 @@
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
 
-from numpy import dtype
+from numpy import dtype, generic
 
 from ._input.piece import Array, Piece
 
@@ -219,36 +219,22 @@ EXACT_BYTES: tuple[int, int]
 def exact_sums(piece: Piece, /) -> Array: ...
 
 # windows/
-class Moving:
-    mean: Moving
-    variance: Moving
-    deviation: Moving
-    skew: Moving
-    kurtosis: Moving
-    covariance: Moving
-    correlation: Moving
+# functions/windows.cpp. Each takes two series, and then the arguments of its public namesake.
+_Entry = Callable[..., Any]
+move_mean: _Entry
+move_var: _Entry
+move_std: _Entry
+move_skew: _Entry
+move_kurtosis: _Entry
+move_cov: _Entry
+move_corr: _Entry
+ewm_mean: _Entry
+ewm_var: _Entry
+ewm_std: _Entry
+ewm_cov: _Entry
+ewm_corr: _Entry
 
-_Tracks = tuple[Array | None, ...]
-
-def move(
-    tracks: _Tracks,
-    axis: int,
-    statistic: object,
-    times: Array | None,
-    behind: int | tuple[float, float],
-    ahead: int | tuple[float, float],
-    is_centred: bool,
-    /,
-) -> None: ...
-def weigh_exponentially(
-    tracks: _Tracks,
-    axis: int,
-    statistic: object,
-    times: Array | None,
-    alpha: float,
-    halflife: float,
-    /,
-) -> None: ...
+def numpy_time(time: object, /) -> generic: ...
 def window_push_shortcut(owner: type, name: str, general: Callable[..., Any], /) -> Any: ...
 
 class WindowQueue:

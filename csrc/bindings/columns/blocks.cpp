@@ -2,8 +2,8 @@
 #include <cstring>
 #include <set>
 
-#include "arrays.hpp"
 #include "columns/columns.hpp"
+#include "input/arrays.hpp"
 #include "isa/dispatch.hpp"
 #include "pkafast/float_mode.hpp"
 

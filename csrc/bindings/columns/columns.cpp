@@ -1,7 +1,7 @@
 // Columns as Python sees them, and tables made of NumPy's arrays.
 #include "columns/columns.hpp"
 
-#include "arrays.hpp"
+#include "input/arrays.hpp"
 
 namespace pkafast {
 namespace {

@@ -1,10 +1,10 @@
 // Keys as Python hands them over, and the index that turns them into codes.
 #pragma once
 
-#include "arrays.hpp"
 #include "columns/arrow_structs.hpp"
 #include "groups/groups.hpp"
 #include "groups/label_index.hpp"
+#include "input/arrays.hpp"
 
 namespace pkafast {
 

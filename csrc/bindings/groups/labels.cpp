@@ -1,5 +1,5 @@
 // Keys -> codes, and codes -> keys.
-#include "gil.hpp"
+#include "calls/gil.hpp"
 #include "groups/keys.hpp"
 
 namespace pkafast {

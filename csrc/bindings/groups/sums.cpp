@@ -1,6 +1,6 @@
 #include "groups/sums.hpp"
 
-#include "gil.hpp"
+#include "calls/gil.hpp"
 #include "pkafast/float_mode.hpp"
 
 namespace pkafast {

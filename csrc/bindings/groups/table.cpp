@@ -4,7 +4,7 @@
 #include <cstring>
 #include <numeric>
 
-#include "gil.hpp"
+#include "calls/gil.hpp"
 #include "groups/sums.hpp"
 #include "isa/dispatch.hpp"
 #include "pkafast/float_mode.hpp"

@@ -4,8 +4,8 @@
 
 #include <algorithm>
 
-#include "arrays.hpp"
-#include "lists.hpp"
+#include "input/arrays.hpp"
+#include "input/lists.hpp"
 #include "pkafast/twofold.hpp"
 
 namespace pkafast {

@@ -1,7 +1,7 @@
 // Shortcuts for pkafast.cov and pkafast.corrcoef of a narrow table.
 #include <cmath>
 
-#include "gil.hpp"
+#include "calls/gil.hpp"
 #include "isa/dispatch.hpp"
 #include "pkafast/moments.hpp"
 #include "shortcuts/shortcut.hpp"

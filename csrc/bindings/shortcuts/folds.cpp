@@ -2,7 +2,7 @@
 // held. Each returns false, having changed nothing, if the batch needs the general path.
 #include <vector>
 
-#include "gil.hpp"
+#include "calls/gil.hpp"
 #include "isa/dispatch.hpp"
 #include "layout.hpp"
 #include "pkafast/float_mode.hpp"

@@ -1,7 +1,7 @@
 // The shortcut for pkafast.update.
 #include <array>
 
-#include "gil.hpp"
+#include "calls/gil.hpp"
 #include "pkafast/moments.hpp"
 #include "shortcuts/shortcut.hpp"
 

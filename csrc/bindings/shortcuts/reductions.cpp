@@ -1,7 +1,7 @@
 // Shortcuts for pkafast.mean, var and std, and their nan- forms.
 #include <cmath>
 
-#include "gil.hpp"
+#include "calls/gil.hpp"
 #include "layout.hpp"
 #include "shortcuts/shortcut.hpp"
 

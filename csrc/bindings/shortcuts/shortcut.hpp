@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "arrays.hpp"
+#include "input/arrays.hpp"
 #include "pkafast/float_mode.hpp"
 #include "shortcuts/arguments.hpp"
 

@@ -70,7 +70,6 @@ Findings push(const Request& request, const PushTarget& target) {
     return kernels().push_rows(values, own);
   };
   const Index tasks = slabs.count() * bands;
-  if (tasks == 1) return push_band(0);
   return for_each_task(
       tasks, threads_for(slabs.count() * width * shape.rows.length * kWorkPerValue), push_band);
 }

@@ -22,13 +22,14 @@ void set_thread_limit(int threads);
 // How many threads are worth starting for this many values.
 int threads_for(Index values);
 
-// Calls work(context, task) for every task in [0, tasks), in the default floating-point mode, and
-// joins the findings.
+// Calls work(context, task) for every task in [0, tasks), and joins the findings. The caller is in
+// the default floating-point mode, and so are the threads.
 Findings run_tasks(Index tasks, int threads, Findings (*work)(void* context, Index task),
                    void* context);
 
 template <class Work>
 static Findings for_each_task(Index tasks, int threads, Work work) {
+  if (tasks == 1) return work(0);
   const auto call = [](void* context, Index task) { return (*static_cast<Work*>(context))(task); };
   return run_tasks(tasks, threads, call, &work);
 }

@@ -32,25 +32,29 @@ class CountedWindows {
       : request_(request),
         tree_(tree),
         blocks_(request.reach),
-        mover_(request, false),
+        needs_all_(!blocks_.core && request.min_count >= static_cast<double>(blocks_.window)),
+        mover_(request, false, needs_all_ ? 0 : kNan),
         cores_(request, tree),
-        tiles_(blocks_.size + blocks_.job_rows()) {
+        tiles_(blocks_.size + smaller(blocks_.job_rows(), request.rows + blocks_.size)) {
     halves_ = halves_room_.room_for(blocks_.size + 2);
     shares_ = shares_room_.room_for(2 * blocks_.size);
     sizes_ = sizes_room_.room_for(blocks_.size);
     const double window = static_cast<double>(blocks_.window);
     for (Index k = 0; k < blocks_.size; ++k) {
       shares_[2 * k] = 1 / static_cast<double>(k + 1);
-      shares_[2 * k + 1] = 1 / static_cast<double>(blocks_.core + k + 1);
+      shares_[2 * k + 1] =
+          !blocks_.core ? shares_[2 * k] : 1 / static_cast<double>(blocks_.core + k + 1);
       sizes_[k] = Sizes<double>::of(window - (k + 1), k + 1, 1 / window);
     }
   }
 
   Findings run(const Task& task) {
-    const Index rows = smaller(task.rows, blocks_.job_rows());
-    const Index blocks = (rows + blocks_.size - 1) / blocks_.size;
+    const auto over = [](Index a, Index b) { return (a + b - 1) / b; };
+    // Equally long jobs, and enough of them to fill the lanes. The bits do not depend on them.
+    const Index all = over(task.rows, blocks_.size), fewest = over(all, blocks_.per_job);
+    const Index blocks = over(all, vectors_for(fewest * task.lines) * kLanes / task.lines);
     const unsigned found = dealer_.deal(
-        request_, task, (task.rows + rows - 1) / rows,
+        request_, task, over(all, blocks),
         [&](const Job* jobs, Index used) { return run_jobs(jobs, used, task.row, blocks); });
     return found | cores_.oddities;
   }
@@ -92,8 +96,17 @@ class CountedWindows {
     const auto ahead = mover_.look_ahead<Part::kSeries>(entering, results, steps);
     // Long numbers are too rare to repay the time that compiling both forms would take.
     odd ? run_blocks<true>(core, blocks, ahead) : run_blocks<Part::kIsLong>(core, blocks, ahead);
+    for (Index lane = 0; needs_all_ && lane < used; ++lane) blank_ends(results[lane], lane);
     mover_.store(results, steps, tiles_.each[0]);
     return odd;
+  }
+
+  void blank_ends(const Stretch& results, Index lane) {
+    const Index late = larger(results.first, request_.rows - request_.reach.ahead);
+    Vec* const tile = tiles_.each[0];
+    for (Index row = results.first; row < smaller(results.last, request_.reach.behind); ++row)
+      tile[row - results.first][lane] = kNan;
+    for (Index row = late; row < results.last; ++row) tile[row - results.first][lane] = kNan;
   }
 
   // The end of one block grows backwards as the start of the next grows forwards. Their first
@@ -160,13 +173,16 @@ class CountedWindows {
   const WindowRequest& request_;
   const Tree& tree_;
   const Blocks blocks_;
+  // If so, a window that passes an end of the line gives NaN. The rows beyond are then taken for
+  // zeros, because gaps are slower.
+  const bool needs_all_;
   LaneMover mover_;
   CoreReader<Part> cores_;
   JobDealer dealer_;
   TilesFor<Part> tiles_;
-  Scratch<Part, 1> halves_room_;
-  Scratch<double, 8> shares_room_;
-  Scratch<Sizes<double>, 1> sizes_room_;
+  Scratch<Part, fitting_in<Part>(6)> halves_room_;
+  Scratch<double, 128> shares_room_;
+  Scratch<Sizes<double>, 64> sizes_room_;
   Part* halves_;
   double* shares_;
   // Of the parts of each window in a block with no gaps.
@@ -179,7 +195,7 @@ Findings move_by_count(const WindowRequest& request) {
   Scratch<double, 8> nodes;
   Tree tree{request.reach.ahead % blocks.size, blocks.core ? blocks.size : 0, 0, nullptr};
   const Findings found = blocks.core ? grow_tree<Part>(request, tree, nodes) : 0;
-  if (found & kLong) return found;
+  if (found & kStop) return found;
   const Index group = kLanes * blocks.job_rows();
   return found | run_in_tasks<CountedWindows<Part>>(request, request.rows,
                                                     kRowsPerTask / group * group, tree);

@@ -133,7 +133,7 @@ Findings move_by_time(const WindowRequest& request) {
   const bool has_cores = may_exceed(request.reach, request.rows, kLongestChain);
   Tree tree{0, has_cores ? kLongestChain : 0, 0, nullptr};
   const Findings found = has_cores ? grow_tree<Part>(request, tree, nodes) : 0;
-  if (found & kLong) return found;
+  if (found & kStop) return found;
   return found | run_in_tasks<TimedWindows<Part>>(request, request.rows, kRowsPerTask, tree);
 }
 

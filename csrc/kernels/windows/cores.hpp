@@ -149,7 +149,7 @@ Findings grow_tree(const WindowRequest& request, Tree& tree, Scratch<double, 8>&
   tree.nodes = room.room_for(2 * tree.leaves * request.lines * kFields<Part>);
   const Findings found =
       run_in_tasks<CoreReader<Part>>(request, tree.leaves, kRowsPerTask / kLongestChain, tree);
-  if (found & kLong) return found;
+  if (found & kStop) return found;
   for (Index line = 0; line < request.lines; ++line) CoreReader<Part>::grow_branches(tree, line);
   tree.is_plain = !found;
   return found;

@@ -64,7 +64,10 @@ class FadingWindows {
     if (has_times(request.reach)) return;
     const double factor = gap_.between(0, 1).rounded().high;
     for (Index k = 0; k < steps_; ++k) factors_.each[0][k] = splat(factor);
-    fall_ = splat(stride_.between(0, steps_).rounded().high);
+    fall_ = splat(1);
+    Vec power = splat(factor);
+    for (Index left = steps_; left > 0; left /= 2, power *= power)
+      fall_ *= left % 2 ? power : splat(1);
   }
 
   // A task has whole lines.

@@ -50,12 +50,15 @@ class Fader {
 
   // The time from each of `count` rows to the next, rounded.
   void write_steps(Index first, Index count, double* steps) const {
-    if (const double* times = reach_.real_times) {
-      for (Index k = 0; k < count; ++k) steps[k] = times[first + k + 1] - times[first + k];
-    } else {
-      const auto* ticks = reinterpret_cast<const std::uint64_t*>(reach_.whole_times) + first;
-      for (Index k = 0; k < count; ++k) steps[k] = rounded(ticks[k + 1] - ticks[k]);
+    if (are_real(reach_.times)) {
+      return with_ticks<double>(reach_.times, [&](auto at) {
+        for (Index k = 0; k < count; ++k) steps[k] = at(first + k + 1) - at(first + k);
+      });
     }
+    with_ticks<Index>(reach_.times, [&](auto at) {
+      for (Index k = 0; k < count; ++k)
+        steps[k] = rounded(static_cast<std::uint64_t>(at(first + k + 1)) - at(first + k));
+    });
   }
 
   Wide between(Index from, Index to) {
@@ -66,15 +69,13 @@ class Fader {
   }
 
  private:
-  std::uint64_t ticks(Index from, Index to) const {
-    const std::int64_t* times = reach_.whole_times;
-    return times ? static_cast<std::uint64_t>(times[to]) - static_cast<std::uint64_t>(times[from])
-                 : to - from;
-  }
-
   Wide exact_time(Index from, Index to) const {
-    if (reach_.real_times) return Wide(reach_.real_times[to]) - reach_.real_times[from];
-    const std::uint64_t whole = ticks(from, to), low_bits = whole % 2048;
+    const Ticks& times = reach_.times;
+    if (!has_times(reach_)) return static_cast<double>(to - from);
+    if (are_real(times)) return Wide(tick_at<double>(times, to)) - tick_at<double>(times, from);
+    const auto whole =
+        static_cast<std::uint64_t>(tick_at<Index>(times, to)) - tick_at<Index>(times, from);
+    const std::uint64_t low_bits = whole % 2048;
     return Wide(exact_sum(static_cast<double>(whole - low_bits), static_cast<double>(low_bits)));
   }
 

@@ -4,6 +4,7 @@
 #include "walk/convert.hpp"
 #include "walk/scratch.hpp"
 #include "windows/tiles.hpp"
+#include "windows/wide_line.hpp"
 
 namespace pkafast {
 namespace {
@@ -16,6 +17,10 @@ constexpr Index kLongestChain = 512;
 struct Stretch {
   const Offsets* line;
   Index origin, first, last;
+
+  bool operator==(const Stretch& b) const {
+    return line == b.line && origin == b.origin && first == b.first && last == b.last;
+  }
 };
 
 enum Oddity : unsigned {
@@ -24,6 +29,7 @@ enum Oddity : unsigned {
   kInfinite = 4,
   kLong = 8,  // a value has more digits than a double, so all must be redone with two
 };
+constexpr unsigned kStop = kLong | +kInterrupted;
 
 // Calls run with a Value: one vector, and if that finds a long number, two. They give the same bits
 // for numbers that one can hold.
@@ -46,11 +52,10 @@ struct Lookahead {
 
 class LaneMover {
  public:
-  static constexpr Index kMostSteps = 2 * kLongestChain;
-
-  // A caller that uses `look_ahead` needs no other prefetching.
-  explicit LaneMover(const WindowRequest& request, bool prefetches = true)
-      : request_(request), prefetches_(prefetches) {}
+  // A caller that uses `look_ahead` needs no other prefetching. Rows beyond the ends of a line are
+  // read as `padding`.
+  explicit LaneMover(const WindowRequest& request, bool prefetches = true, double padding = kNan)
+      : request_(request), prefetches_(prefetches), padding_(padding) {}
 
   template <int Series>
   Lookahead<Series> look_ahead(const Stretch* inputs, const Stretch* results, Index steps) const {
@@ -88,16 +93,18 @@ class LaneMover {
 
   PKAFAST_OUTLINE void store(const Stretch* lanes, Index steps, const Vec* tile) {
     const bool prefetches = prefetches_;
-    const Index step = request_.step.in[kResult], size = request_.float32 ? 4 : 8;
+    const Type type = request_.result_type;
+    const Index step = request_.step.in[kResult];
+    const Index size = type == Type::float64 ? 8 : type == Type::float32 ? 4 : 0;
     const auto address = [&](Index lane, Index row) {
       return request_.result + lanes[lane].line->in[kResult] + row * step;
     };
-    if (are_adjacent(lanes, steps, kResult, size)) {
+    if (size && are_adjacent(lanes, kResult, size)) {
       char* row = address(0, lanes[0].origin);
-      for (Index k = 0; k < steps; ++k, row += step) {
+      for (Index k = 0, count = existing(lanes[0], steps).count; k < count; ++k, row += step) {
         if (prefetches) prefetch(row, 128);
-        request_.float32 ? store_first(tile[k], reinterpret_cast<float*>(row), 1, kLanes)
-                         : store_first(tile[k], reinterpret_cast<double*>(row), 1, kLanes);
+        size == 4 ? store_first(tile[k], reinterpret_cast<float*>(row), 1, kLanes)
+                  : store_first(tile[k], reinterpret_cast<double*>(row), 1, kLanes);
       }
       return;
     }
@@ -105,8 +112,8 @@ class LaneMover {
     double* to[kLanes];
     for (Index lane = 0; lane < kLanes; ++lane) {
       const bool in_place = step == 8 && size == 8 && covers(lanes[lane], padded);
-      to[lane] =
-          in_place ? reinterpret_cast<double*>(address(lane, lanes[lane].origin)) : staged(lane);
+      to[lane] = in_place ? reinterpret_cast<double*>(address(lane, lanes[lane].origin))
+                          : staged(lane, padded);
     }
     for (Index next = 0; next < padded; next += kLanes) {
       const Index k = smaller(next, padded - kLanes);  // the last square steps back to fit
@@ -122,17 +129,21 @@ class LaneMover {
     }
     for (Index lane = 0; lane < kLanes; ++lane) {
       const Index count = smaller(steps, lanes[lane].last - lanes[lane].origin);
-      if (to[lane] != staged(lane) || count <= 0) continue;
+      if (to[lane] != staged(lane, padded) || count <= 0) continue;
       char* first = address(lane, lanes[lane].origin);
-      request_.float32 ? scatter(to[lane], count, reinterpret_cast<float*>(first), step / 4)
-                       : scatter(to[lane], count, reinterpret_cast<double*>(first), step / 8);
+      if (size == 8) scatter(to[lane], count, reinterpret_cast<double*>(first), step / 8);
+      if (size == 4) scatter(to[lane], count, reinterpret_cast<float*>(first), step / 4);
+      for (Index k = 0; size == 0 && k < count; ++k)
+        write_result(to[lane][k], type, first + k * step);
     }
   }
 
  private:
-  static constexpr Index kPitch = kMostSteps + 2 * kLanes;
+  static Index pitch_for(Index steps) { return (vectors_for(steps) + 1) * kLanes; }
 
-  double* staged(Index lane) { return staging_.room_for(kLanes * kPitch) + lane * kPitch; }
+  double* staged(Index lane, Index steps) {
+    return staging_.room_for(kLanes * pitch_for(steps)) + lane * pitch_for(steps);
+  }
 
   // The steps of a stretch that are rows of its line.
   struct Existing {
@@ -157,10 +168,11 @@ class LaneMover {
     return lane.first <= lane.origin && lane.origin + steps <= lane.last;
   }
 
-  static bool are_adjacent(const Stretch* lanes, Index steps, int track, Index size) {
-    for (Index lane = 0; lane < kLanes; ++lane) {
+  static bool are_adjacent(const Stretch* lanes, int track, Index size) {
+    for (Index lane = 1; lane < kLanes; ++lane) {
       if (lanes[lane].line->in[track] != lanes[0].line->in[track] + lane * size ||
-          lanes[lane].origin != lanes[0].origin || !covers(lanes[lane], steps))
+          lanes[lane].origin != lanes[0].origin || lanes[lane].first != lanes[0].first ||
+          lanes[lane].last != lanes[0].last)
         return false;
     }
     return true;
@@ -210,9 +222,9 @@ class LaneMover {
   // Returns whether digits were lost.
   bool stage(int track, const Stretch& lane, Index steps, double* line) const {
     const auto [from, count] = existing(lane, steps);
-    for (Index k = 0; k < from; k += kLanes) store_first(splat(kNan), line + k, 1, kLanes);
+    for (Index k = 0; k < from; k += kLanes) store_first(splat(padding_), line + k, 1, kLanes);
     for (Index k = from + count; k < steps; k += kLanes)
-      store_first(splat(kNan), line + k, 1, kLanes);
+      store_first(splat(padding_), line + k, 1, kLanes);
     if (count == 0) return false;
     const bool inexact =
         convert(request_.inputs[track], area_of(track, lane, {from, count}), line + from);
@@ -236,9 +248,15 @@ class LaneMover {
     const auto address = [&](Index lane) {
       return input.data + lanes[lane].line->in[track] + lanes[lane].origin * step;
     };
-    if (is_plain && are_adjacent(lanes, steps, track, size)) {
-      const char* row = address(0);
-      for (Index k = 0; k < steps; ++k, row += step) {
+    if (is_plain && are_adjacent(lanes, track, size)) {
+      // Copies, which the stores below cannot alias.
+      const char* const data = input.data;
+      const Index start = lanes[0].line->in[track] + lanes[0].origin * step;
+      const auto [from, count] = existing(lanes[0], steps);
+      for (Index k = 0; k < from; ++k) tile[k] = splat(padding_);
+      for (Index k = from + count; k < steps; ++k) tile[k] = splat(padding_);
+      for (Index k = from, last = from + count; k < last; ++k) {
+        const char* row = data + (start + k * step);
         if (prefetches) prefetch(row, 128);
         tile[k] = size == 4 ? pkafast::load<float>(row) : pkafast::load(row);
       }
@@ -250,9 +268,11 @@ class LaneMover {
     for (Index lane = 0; lane < kLanes; ++lane) {
       if (is_plain && step == 8 && size == 8 && covers(lanes[lane], padded)) {
         from[lane] = address(lane);
+      } else if (is_plain && lane > 0 && lanes[lane] == lanes[lane - 1]) {
+        from[lane] = from[lane - 1];
       } else {
-        inexact |= stage(track, lanes[lane], padded, staged(lane));
-        from[lane] = reinterpret_cast<const char*>(staged(lane));
+        inexact |= stage(track, lanes[lane], padded, staged(lane, padded));
+        from[lane] = reinterpret_cast<const char*>(staged(lane, padded));
       }
     }
     transpose_in(from, padded, tile,
@@ -267,12 +287,12 @@ class LaneMover {
     if (!is_long) return void(__builtin_memset(tile, 0, padded * sizeof(Vec)));
     const char* from[kLanes];
     for (Index lane = 0; lane < kLanes; ++lane) {
-      double* lows = low_staging_.room_for(kLanes * kPitch) + lane * kPitch;
+      double* lows = low_staging_.room_for(kLanes * padded) + lane * padded;
       const Existing rows = existing(lanes[lane], padded);
       if (rows.count < padded) __builtin_memset(lows, 0, padded * sizeof(double));
       if (rows.count > 0)
         convert_centred(request_.inputs[track], area_of(track, lanes[lane], rows),
-                        staged(lane) + rows.from, 1, lows + rows.from);
+                        staged(lane, padded) + rows.from, 1, lows + rows.from);
       from[lane] = reinterpret_cast<const char*>(lows);
     }
     transpose_in(from, padded, tile, 0);
@@ -280,7 +300,9 @@ class LaneMover {
 
   const WindowRequest& request_;
   const bool prefetches_;
-  Scratch<double, 8> staging_, low_staging_;
+  const double padding_;
+  Scratch<double, fitting_in<double>(12)> staging_;
+  Scratch<double, 8> low_staging_;
 };
 
 }  // namespace

@@ -8,35 +8,39 @@ namespace pkafast {
 namespace {
 
 // Both tests hold for a first run of the rows j, and that run only grows with `row`.
+template <class At>
 struct WholeTimes {
-  const std::int64_t* times;
+  At at;
   std::uint64_t behind, ahead;
 
   std::uint64_t gap(Index from, Index to) const {
-    return static_cast<std::uint64_t>(times[to]) - static_cast<std::uint64_t>(times[from]);
+    return static_cast<std::uint64_t>(at(to)) - static_cast<std::uint64_t>(at(from));
   }
   bool has_left(Index j, Index row) const { return (j < row) & (gap(j, row) >= behind); }
   bool has_come(Index j, Index row) const { return (j <= row) | (gap(row, j) <= ahead); }
 };
 
+template <class At>
 struct RealTimes {
-  const double* times;
+  At at;
   Twofold<> behind, ahead;
 
   bool has_left(Index j, Index row) const {
-    return pkafast::has_left({times[j], 0}, {times[row], 0}, behind);
+    return pkafast::has_left({at(j), 0}, {at(row), 0}, behind);
   }
-  bool has_come(Index j, Index row) const {
-    return is_up_to({times[j], 0}, {times[row], 0}, ahead);
-  }
+  bool has_come(Index j, Index row) const { return is_up_to({at(j), 0}, {at(row), 0}, ahead); }
 };
 
 template <class Action>
 auto with_times(const Reach& reach, Action action) {
-  if (reach.real_times)
-    return action(RealTimes{reach.real_times, reach.real_behind, reach.real_ahead});
-  return action(WholeTimes{reach.whole_times, static_cast<std::uint64_t>(reach.behind),
-                           static_cast<std::uint64_t>(reach.ahead)});
+  if (are_real(reach.times)) {
+    return with_ticks<double>(reach.times, [&](auto at) {
+      return action(RealTimes<decltype(at)>{at, reach.real_behind, reach.real_ahead});
+    });
+  }
+  const std::uint64_t behind = reach.behind, ahead = reach.ahead;
+  return with_ticks<Index>(
+      reach.times, [&](auto at) { return action(WholeTimes<decltype(at)>{at, behind, ahead}); });
 }
 
 // For each row, the first j that fails the test. Every step waits for the one before, and a branch

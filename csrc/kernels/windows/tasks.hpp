@@ -42,7 +42,7 @@ Findings run_in_tasks(const WindowRequest& request, Index rows, Index rows_per_t
       const Index line = task / down * lines_per_task, row = task % down * rows_per_task;
       findings |= worker.run({line, smaller(lines_per_task, request.lines - line), row,
                               smaller(rows_per_task, rows - row)});
-      if (findings & kLong) break;
+      if (findings & kStop) break;
     }
     return findings;
   });
@@ -68,7 +68,8 @@ class JobDealer {
     unsigned found = 0;
     const auto flush = [&] {
       for (Index lane = used; used > 0 && lane < kLanes; ++lane) jobs[lane] = jobs[used - 1];
-      if (used > 0 && !(found & kLong)) found |= work(jobs, used);
+      if (has_ended(patience_, request.interrupt)) found |= kInterrupted;
+      if (used > 0 && !(found & kStop)) found |= work(jobs, used);
       used = 0;
     };
     const auto take = [&](Index i, Index piece) {
@@ -77,14 +78,14 @@ class JobDealer {
     };
     const Index filled = task.lines / kLanes * kLanes;
     const Index abreast = !lies_across(request) ? 0 : MayRepeat && filled ? task.lines : filled;
-    for (Index piece = 0; abreast > 0 && piece < pieces; ++piece) {
+    for (Index piece = 0; abreast > 0 && piece < pieces && !(found & kStop); ++piece) {
       for (Index next = 0; next < abreast; next += kLanes) {
         for (Index lane = 0; lane < kLanes; ++lane)
           take(smaller(next, abreast - kLanes) + lane, piece);
       }
     }
     for (Index i = abreast; i < task.lines; ++i) {
-      for (Index piece = 0; piece < pieces; ++piece) take(i, piece);
+      for (Index piece = 0; piece < pieces && !(found & kStop); ++piece) take(i, piece);
     }
     flush();
     return found;
@@ -92,6 +93,7 @@ class JobDealer {
 
  private:
   Scratch<Offsets, 8> offsets_;
+  Patience patience_;
 };
 
 }  // namespace

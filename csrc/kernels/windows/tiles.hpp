@@ -15,8 +15,8 @@ class Tiles {
   explicit Tiles(Index steps) {
     const Index pitch = steps + 2 * kLanes;
     for (int s = 0; s < Count; ++s) each[s] = room_.room_for(Count * pitch) + s * pitch;
-    // What lies past the last step is transposed with the rest, though never used.
-    for (Index k = 0; k < Count * pitch; ++k) each[0][k] = Vec{};
+    // A whole square of results is transposed, even if there are fewer steps.
+    for (Index k = 0; k < kLanes; ++k) each[0][k] = Vec{};
   }
 
   // The tiles from a step on.
@@ -38,7 +38,7 @@ class Tiles {
   Vec* each[Count];
 
  private:
-  Scratch<Vec, 1> room_;
+  Scratch<Vec, fitting_in<Vec>(12)> room_;
 };
 
 // Lays a line of doubles into each lane, in whole vectors of steps. Prefetches `ahead` bytes

@@ -28,6 +28,23 @@ inline bool may_pass_doubles(const WindowRequest& request) {
          request.inputs[kSecond].type == Type::long_double;
 }
 
+inline Half nearest_half(double x) {
+  const double size = __builtin_fabs(x);
+  const int exponent = size < 0x1p-14 ? -14 : int(read_as<std::int64_t>(&size) >> 52) - 1023;
+  const int bits = !(size < 65520)
+                       ? (x == x ? 0x7c00 : 0x7e00)
+                       : ((exponent + 14) << 10) +
+                             int(size * 0x1p24 / (1 << (exponent + 14)) + kRounder - kRounder);
+  return {static_cast<std::uint16_t>(bits | (__builtin_signbit(x) ? 0x8000 : 0))};
+}
+
+inline void write_result(double x, Type type, char* address) {
+  if (type == Type::float64) *reinterpret_cast<double*>(address) = x;
+  if (type == Type::float32) *reinterpret_cast<float*>(address) = static_cast<float>(x);
+  if (type == Type::float16) *reinterpret_cast<Half*>(address) = nearest_half(x);
+  if (type == Type::long_double) *reinterpret_cast<LongDouble*>(address) = x;
+}
+
 // `Sums` says how many series there are, and which sizes are tame.
 template <class Sums>
 class WideLine {
@@ -62,12 +79,7 @@ class WideLine {
   }
 
   void write(Index row, const Wide& result) const {
-    char* address = request_.result + at(kResult, row);
-    if (request_.float32) {
-      *reinterpret_cast<float*>(address) = static_cast<float>(result.rounded().high);
-    } else {
-      *reinterpret_cast<double*>(address) = result.rounded().high;
-    }
+    write_result(result.rounded().high, request_.result_type, request_.result + at(kResult, row));
   }
 
  private:

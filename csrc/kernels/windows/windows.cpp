@@ -14,12 +14,13 @@ namespace {
 
 // Two stacks: the parts from each row up to a joint, and one part from there on.
 template <class Part>
-void move_wild_windows(const WindowRequest& request, Index number) {
+void move_wild_windows(const WindowRequest& request, Index number, Patience& patience) {
   constexpr Index kRows = 1024;
   const WideLine<typename Part::Sums> line(request, line_at(request, number));
   const auto with_row = [&](const Part& part, Index row) {
     Wide values[Part::kSeries];
-    return line.read(row, values) ? part.with(values) : part;
+    return !has_ended(patience, request.interrupt) && line.read(row, values) ? part.with(values)
+                                                                             : part;
   };
   std::vector<Part> suffixes;
   Part prefix{};
@@ -29,6 +30,7 @@ void move_wild_windows(const WindowRequest& request, Index number) {
     find_windows(request.reach, request.rows, first, count, starts, ends);
     for (Index i = 0; i < count; ++i) {
       for (; looked < ends[i]; ++looked) last_wild = line.is_wild(looked) ? looked : last_wild;
+      if (has_ended(patience, request.interrupt)) return;
       if (last_wild < starts[i]) continue;
       if (starts[i] > joint) {
         joint = taken = starts[i] == 0 ? 0 : ends[i], prefix = {};
@@ -49,8 +51,9 @@ void move(const WindowRequest& request) {
   if (request.rows == 0 || request.lines == 0) return;
   if (!kernels().move(request) && !may_pass_doubles(request)) return;
   with_kind(request.statistic, [&](auto kind) {
-    for (Index line = 0; line < request.lines; ++line)
-      move_wild_windows<typename decltype(kind)::template Of<Wide>>(request, line);
+    Patience patience;
+    for (Index line = 0; line < request.lines && !patience.has_ended; ++line)
+      move_wild_windows<typename decltype(kind)::template Of<Wide>>(request, line, patience);
   });
 }
 

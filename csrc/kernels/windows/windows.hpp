@@ -1,8 +1,7 @@
 // A statistic of each row's window, along every line of an array.
 #pragma once
 
-#include "pkafast/twofold.hpp"
-#include "plan/request.hpp"
+#include "windows/ticks.hpp"
 
 namespace pkafast {
 
@@ -11,13 +10,12 @@ namespace pkafast {
 // count only if it `is_centred`.
 struct Reach {
   Index behind = 0, ahead = 0;
-  const std::int64_t* whole_times = nullptr;
-  const double* real_times = nullptr;
+  Ticks times{};
   Twofold<> real_behind{}, real_ahead{};
   bool is_centred = false;
 };
 
-static inline bool has_times(const Reach& reach) { return reach.whole_times || reach.real_times; }
+static inline bool has_times(const Reach& reach) { return reach.times.values.data; }
 
 // Writes the first row of each window, and the row after its last, for `count` rows from `first`.
 void find_windows(const Reach& reach, Index rows, Index first, Index count, Index* starts,
@@ -53,7 +51,8 @@ struct WindowRequest : Readout {
 
   Operand inputs[kResult];
   char* result;
-  bool float32;
+  Type result_type;  // any float
+  Interrupt interrupt;
   Index rows, lines;
   Offsets step;
   // The other axes, the one with the shortest stride first.
@@ -72,6 +71,19 @@ static inline Offsets line_at(const WindowRequest& request, Index line) {
   return offsets;
 }
 
+// Counts short steps of work, and asks at every so many whether to give up.
+struct Patience {
+  unsigned steps = 0;
+  bool has_ended = false;
+};
+
+static inline bool has_ended(Patience& patience, const Interrupt& interrupt) {
+  if (++patience.steps % 256 == 0 && interrupt.requested)
+    patience.has_ended = interrupt.requested(interrupt.context);
+  return patience.has_ended;
+}
+
+// Both leave the results unfinished if they are interrupted.
 void move(const WindowRequest& request);
 void weigh_exponentially(const WindowRequest& request);
 

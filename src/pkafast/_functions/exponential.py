@@ -2,44 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from typing import Any
 
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._core import Moving
-from .._input.arguments import MAX_COUNT, finite_number, whole_number
-from .._input.times import read_span
-from .lines import Lines, OneAxis, Statistic
-
-
-def _alpha_of(alpha: Any, span: Any) -> float:
-    if alpha is None:
-        if (rows := finite_number("span", span)) < 1:
-            raise ValueError(f"span must be at least 1, not {span}")
-        return 2 / (rows + 1)
-    if not 0 < (number := finite_number("alpha", alpha)) <= 1:
-        raise ValueError(f"alpha must be above 0 and at most 1, not {alpha}")
-    return number
-
-
-def _weighed(
-    lines: Lines, statistic: Statistic, alpha: Any, span: Any, halflife: Any, times: Any
-) -> Any:
-    if sum(each is not None for each in (alpha, span, halflife)) != 1:
-        raise ValueError("give exactly one of alpha, span and halflife")
-    whole_number("min_count", statistic.min_count, 1, MAX_COUNT)
-    if halflife is None:
-        if times is not None:
-            raise ValueError("alpha and span count rows: with times, give halflife")
-        return lines.compute(_core.weigh_exponentially, statistic, None, _alpha_of(alpha, span), 0)
-    clock, length = lines.times(times, "halflife", halflife), read_span("halflife", halflife)
-    size = length.size if clock is None else clock.in_ticks("halflife", length)
-    ticks = None if clock is None else clock.for_steps()
-    if ticks is not None and len(ticks) and math.isinf(float(ticks[-1]) - float(ticks[0])):
-        ticks, size = ticks / 2, size / 2
-    return lines.compute(_core.weigh_exponentially, statistic, ticks, 0, float(size))
+from .._input.arguments import OneAxis
 
 
 def ewm_mean(
@@ -62,8 +30,7 @@ def ewm_mean(
     >>> pk.ewm_mean([3, 6, np.nan], alpha=0.5)
     array([3., 5., 5.])
     """
-    statistic = Statistic(Moving.mean, min_count)
-    return _weighed(Lines((a,), axis), statistic, alpha, span, halflife, times)
+    return _core.ewm_mean(a, None, alpha, span, halflife, times, min_count, axis)
 
 
 def ewm_var(
@@ -82,8 +49,7 @@ def ewm_var(
     >>> pk.ewm_var(1e9 + np.array([2, 6]), alpha=0.5)
     array([nan,  8.])
     """
-    statistic = Statistic(Moving.variance, min_count, bias=bool(bias))
-    return _weighed(Lines((a,), axis), statistic, alpha, span, halflife, times)
+    return _core.ewm_var(a, None, alpha, span, halflife, times, min_count, axis, bias)
 
 
 def ewm_std(
@@ -102,8 +68,7 @@ def ewm_std(
     >>> pk.ewm_std([1, 5], halflife=1, times=[7, 7], bias=True)
     array([0., 2.])
     """
-    statistic = Statistic(Moving.deviation, min_count, bias=bool(bias))
-    return _weighed(Lines((a,), axis), statistic, alpha, span, halflife, times)
+    return _core.ewm_std(a, None, alpha, span, halflife, times, min_count, axis, bias)
 
 
 def ewm_cov(
@@ -123,8 +88,7 @@ def ewm_cov(
     >>> pk.ewm_cov([2, 6], [1, 0], span=3)
     array([nan, -2.])
     """
-    statistic = Statistic(Moving.covariance, min_count, bias=bool(bias))
-    return _weighed(Lines((x, y), axis), statistic, alpha, span, halflife, times)
+    return _core.ewm_cov(x, y, alpha, span, halflife, times, min_count, axis, bias)
 
 
 def ewm_corr(
@@ -143,5 +107,4 @@ def ewm_corr(
     >>> pk.ewm_corr([2, 6], [1, 0], span=3)
     array([nan, -1.])
     """
-    statistic = Statistic(Moving.correlation, min_count)
-    return _weighed(Lines((x, y), axis), statistic, alpha, span, halflife, times)
+    return _core.ewm_corr(x, y, alpha, span, halflife, times, min_count, axis)

@@ -123,3 +123,12 @@ def require_aligned_items(batch: Batch, kept: Collection[int]) -> None:
             # Such a Series is a row of the list, and its index names the columns.
             is_strict=bool(kept) and len(item.shape) == 1,
         )
+
+
+def require_reducible(batch: Batch, axes: Collection[int]) -> None:
+    """Check the parts of a batch that a statistic along these axes takes together."""
+    for conflict in batch.conflicts:
+        if conflict.axis in axes:
+            raise ValueError(conflict.message)
+    if batch.unlike_items and 0 in axes and len(axes) < len(batch.shape):
+        require_aligned_items(batch, [axis for axis in range(len(batch.shape)) if axis not in axes])

@@ -10,6 +10,7 @@ from typing import Any, Literal, SupportsIndex, TypeVar
 from numpy.lib.array_utils import normalize_axis_tuple
 
 Axis = SupportsIndex | str | tuple[SupportsIndex | str, ...] | None
+OneAxis = SupportsIndex | str | None
 NanPolicy = Literal["propagate", "omit", "raise"]
 
 MAX_COLUMNS, MAX_PAIRWISE_COLUMNS = 20_000, 4_000

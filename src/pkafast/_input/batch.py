@@ -172,6 +172,11 @@ class ArrayBatch(Batch):
         return self._piece
 
 
+def as_batch_of(opened: Batch | Array) -> Batch:
+    """Return what the core has opened, or an array that it read by itself, as a batch."""
+    return ArrayBatch(opened) if isinstance(opened, np.ndarray) else opened
+
+
 class DecodedColumn(Batch):
     """A column whose rows `decode(start, stop)` copies out, a few at a time."""
 

@@ -2,39 +2,62 @@
 
 from __future__ import annotations
 
+import functools
 import sys
+from collections.abc import Callable
 from typing import Any
 
 from .piece import Array
 from .readers.kinds import is_a
 
+_COLUMNS = (
+    is_a("pandas", "Series"),
+    is_a("polars", "Series"),
+    is_a("pyarrow", "Array", "ChunkedArray"),
+)
+
 
 def is_column(data: Any) -> bool:
     """Tell whether it is a column, whose rows come first even if each holds an array."""
-    kinds = (
-        is_a("pandas", "Series"),
-        is_a("polars", "Series"),
-        is_a("pyarrow", "Array", "ChunkedArray"),
-    )
-    return any(knows(type(data)) for knows in kinds)
+    return any(knows(type(data)) for knows in _COLUMNS)
 
 
-def like(result: Array, *inputs: Any) -> Any:
-    """Return the result as the first pandas, Polars or xarray object among the inputs, if any."""
-    for data in inputs:
-        if is_a("pandas", "Series")(type(data)) and result.ndim == 1:
-            return sys.modules["pandas"].Series(result, data.index, name=data.name, copy=False)
-        if is_a("pandas", "DataFrame")(type(data)):
-            return sys.modules["pandas"].DataFrame(result, data.index, data.columns, copy=False)
-        if is_a("polars", "Series")(type(data)) and hasattr(data.dtype, "fields"):
-            return like(result, data.struct.unnest()).to_struct(data.name)
-        if is_a("polars", "Series")(type(data)):
-            return sys.modules["polars"].Series(data.name, result)
-        if is_a("polars", "DataFrame")(type(data)):
-            return sys.modules["polars"].DataFrame(dict(zip(data.columns, result.T, strict=True)))
-        # Attributes stay behind, since units or a valid range need not fit the statistic.
-        if is_a("xarray", "DataArray")(type(data)):
-            return sys.modules["xarray"].DataArray(result, data.coords, data.dims, data.name)
-        if is_a("xarray", "Variable")(type(data)):
-            return sys.modules["xarray"].Variable(data.dims, result)
-    return result
+def _polars_frame(polars: Any, data: Any, result: Array) -> Any:
+    return polars.DataFrame(dict(zip(data.columns, result.T, strict=True)))
+
+
+def _polars_series(polars: Any, data: Any, result: Array) -> Any:
+    if result.ndim > 1 and hasattr(data.dtype, "fields"):
+        return _polars_frame(polars, data.struct.unnest(), result).to_struct(data.name)
+    return polars.Series(data.name, result)
+
+
+# Each takes its library, the input and the result. xarray's attributes stay behind, since units or
+# a valid range need not fit the statistic.
+_DRESSERS: dict[tuple[str, str], Callable[[Any, Any, Array], Any]] = {
+    ("pandas", "Series"): lambda pd, it, new: pd.Series(new, it.index, name=it.name, copy=False),
+    ("pandas", "DataFrame"): lambda pd, it, new: pd.DataFrame(new, *it.axes, copy=False),
+    ("polars", "Series"): _polars_series,
+    ("polars", "DataFrame"): _polars_frame,
+    ("xarray", "DataArray"): lambda xr, it, new: xr.DataArray(new, it.coords, it.dims, it.name),
+    ("xarray", "Variable"): lambda xr, it, new: xr.Variable(it.dims, new),
+}
+
+
+@functools.lru_cache(256)
+def _labelled_class(kind: type) -> tuple[str, str] | None:
+    return next((known for known in _DRESSERS if is_a(*known)(kind)), None)
+
+
+def dresser_of(data: Any, rank: int) -> Callable[[Array], Any] | None:
+    """Return what makes a result like a pandas, Polars or xarray object, or None for any other."""
+    known = _labelled_class(type(data))  # type: ignore[arg-type]
+    if known is None or (known == ("pandas", "Series") and rank != 1):
+        return None
+    return functools.partial(_DRESSERS[known], sys.modules[known[0]], data)
+
+
+def like(result: Array, data: Any) -> Any:
+    """Return the result in the container of the data, if that has labels."""
+    dress = dresser_of(data, result.ndim)
+    return dress(result) if dress else result

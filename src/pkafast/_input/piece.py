@@ -46,7 +46,7 @@ class Piece(NamedTuple):
         hidden = None if self.hidden is None else self.hidden[:, None]
         return Piece(self.values[:, None], None, hidden, None, self.bitmap, self.omit_nan)
 
-    def missing(self) -> Array | None:
+    def missing(self, counts_nan: bool = True) -> Array | None:
         """Where values are to be skipped, as a new array, or None if that is nowhere."""
         reasons = []
         if self.hidden is not None:
@@ -56,7 +56,7 @@ class Piece(NamedTuple):
         if self.bitmap is not None:
             valid = unpack_bits(*self.bitmap, len(self.values))
             reasons.append(~valid.reshape(self.values.shape))
-        if self.omit_nan and self.values.dtype.kind in "fcOV":
+        if counts_nan and self.omit_nan and self.values.dtype.kind in "fcOV":
             reasons.append(self.values != self.values)
         if not reasons:
             return None

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .alignment import Placed, require_aligned, require_aligned_items
+from .alignment import Placed, require_aligned, require_reducible
 from .arguments import Axis, NanPolicy, reduced_axes
 from .batch import ArrayBatch, Batch
 from .heading import Heading, Names, RowIndex
@@ -43,11 +43,7 @@ class Reduction:
         self.kept_axes = [i for i in range(len(batch.shape)) if i not in self.axes]
         self.kept_shape = tuple([batch.shape[i] for i in self.kept_axes])
         self.axis_bits = sum([1 << i for i in self.axes])
-        for conflict in batch.conflicts:
-            if conflict.axis in self.axes:
-                raise ValueError(conflict.message)
-        if 0 in self.axes and self.kept_axes:
-            require_aligned_items(batch, self.kept_axes)
+        require_reducible(batch, self.axes)
         self._weights, shown = placed_weights(weights, batch, self.axes), placed_where(where, batch)
         if self._weights or shown or others:
             given = {"values": Placed.as_it_is(batch), "weights": self._weights, "where": shown}

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from .batch import ArrayBatch, Batch
+from .heading import Names
 from .objects import numeric, unboxed
 from .piece import Shape
 from .readers import read
@@ -49,6 +50,24 @@ def as_real_batch(data: Any, role: str = "values") -> Batch:
     if not batch.shape:
         unboxed(batch, role).read(())  # so that an object of the wrong kind is named, not its shape
     return unboxed(batch, role)
+
+
+# What the core reads of a container: itself, its shape, dtype and dims, and whether it is a stream.
+Opened = tuple[Input, Shape, np.dtype[Any], Names, bool]
+
+
+def described(source: Input) -> Opened:
+    """Return what the core reads of a batch or a stream."""
+    if isinstance(source, Stream):
+        return source, source.first.shape, source.dtype, source.first.dims, True
+    return source, source.shape, source.dtype, source.dims, False
+
+
+def open_reals(data: Any, role: str) -> Opened:
+    """Open real numbers for the core. A stream's parts are checked as they come."""
+    source = open_values(data)
+    is_ready = isinstance(source, Stream) or source.dtype.kind in "biuf"
+    return described(source if is_ready else as_real_batch(source, role))
 
 
 def as_observation(data: Any, shape: Shape = ()) -> Batch:

@@ -4,6 +4,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
 
 from .batch import Batch
 from .joined import end_to_end, uneven_rows
@@ -22,6 +25,12 @@ class Stream:
     def first(self) -> Batch:
         """The first part."""
         return self._parts[0]
+
+    @property
+    def dtype(self) -> np.dtype[Any]:
+        """The dtype that decides that of a result. The parts after integers may be floats."""
+        own = self.first.dtype
+        return own if self.has_one_dtype or own.char not in "?bBhHiIlLqQef" else np.dtype(float)
 
     def __iter__(self) -> Iterator[Batch]:
         # No part is named here, so that each is freed before the next is made.

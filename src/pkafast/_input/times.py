@@ -16,7 +16,7 @@ from .batch import Batch
 from .indexes import holds_times
 from .labels.keys import all_labels, open_labels
 from .labels.objects import is_missing, is_nan, labels_of_objects
-from .piece import COPY_LIMIT, Array
+from .piece import Array
 from .precision import two_doubles, twofold, widest_needed, would_round
 from .streams import Input, whole_batch
 
@@ -52,12 +52,6 @@ class Times(NamedTuple):
     # What rounding to float64 took from each, if anything.
     dropped: Array | None = None
 
-    def for_steps(self) -> Array:
-        """Return ticks whose differences have as many of their digits as can be kept."""
-        if self.dropped is None:
-            return self.ticks
-        return np.asarray((self.ticks - self.ticks[0]) + (self.dropped - self.dropped[0]))
-
     def in_ticks(self, name: str, span: Span) -> Fraction:
         """Return a span in the unit of these times."""
         if not len(self.ticks):
@@ -67,17 +61,6 @@ class Times(NamedTuple):
         if not span.is_duration and self.clock != "numbers":
             raise TypeError(f"the times are {self.clock}, so {name} must be a duration, like '1h'")
         return span.size / self.tick
-
-    def even_step(self) -> int | None:
-        """Return the step between whole ticks, if it is always the same and not 0."""
-        ticks = self.ticks
-        if ticks.dtype.kind == "f" or len(ticks) < 2:
-            return None
-        step = int(ticks[1]) - int(ticks[0])
-        if not 0 < step < 2**63 or int(ticks[-1]) - int(ticks[0]) != step * (len(ticks) - 1):
-            return None
-        parts = (ticks[at : at + COPY_LIMIT + 1] for at in range(0, len(ticks), COPY_LIMIT))
-        return step if all((np.diff(part) == step).all() for part in parts) else None
 
 
 def _tick_of(dtype: np.dtype[Any], name: str) -> Fraction:
@@ -191,6 +174,12 @@ def _as_array(batch: Batch) -> Array:
     if len(keys) > 1 or not isinstance(keys[0], np.ndarray) or keys[0].dtype.kind not in "iufMm":
         raise TypeError("times must be numbers, dates or durations: parse any that are text")
     return keys[0]
+
+
+def times_in(batch: Batch) -> tuple[Array, Array | None]:
+    """Return a vector of times as an array, and what rounding to float64 took from each, if any."""
+    array = _as_array(batch)
+    return two_doubles(array) if array.dtype is TWOFOLD else (array, None)
 
 
 def open_times(times: Any) -> Input:

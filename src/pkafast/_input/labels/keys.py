@@ -14,7 +14,7 @@ from ..batch import NOT_A_TIME, Batch
 from ..piece import Array, Cuts, Piece, split, whole
 from ..precision import as_objects
 from ..readers.lists import ListBatch, is_atom
-from ..sources import open_input
+from ..sources import Opened, described, open_input
 from ..streams import Input, whole_batch
 from ..units import unit_name
 from ..views import RowsBatch
@@ -40,6 +40,11 @@ def open_labels(labels: Any) -> Input:
             if all(is_atom(kind) or not _is_container(kind) for kind in kinds):
                 return ListBatch(labels, (len(labels),), np.dtype(object))
     return open_input(labels, open_labels)
+
+
+def open_keys(keys: Any, role: str) -> Opened:
+    """Open labels or times for the core."""
+    return described(open_labels(keys))
 
 
 def _from_arrow_scalar(item: Any) -> Any:

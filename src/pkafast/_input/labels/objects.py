@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ... import _core
 from ..objects import means_missing
 from ..piece import Array
 from .kinds import TOO_WIDE, Labels, Text, canonical, joined, mixed_kinds
@@ -108,16 +109,11 @@ def _as_number(item: Any) -> np.generic:
 
 def _as_time(item: Any) -> np.generic:
     item = getattr(item, "start_time", item)
-    if hasattr(item, "asm8"):
-        item = item.asm8  # pandas' own, in UTC and with its nanoseconds
-    elif isinstance(item, datetime.datetime) and (offset := item.utcoffset()) is not None:
-        item = item.replace(tzinfo=None) - offset
-    elif isinstance(item, datetime.time):
+    if isinstance(item, datetime.time):
         if item.tzinfo is not None:
             raise TypeError("times of day with a zone cannot be sorted: convert them to datetimes")
         item = datetime.datetime.combine(datetime.date.min, item) - datetime.datetime.min
-    is_date = isinstance(item, datetime.date | np.datetime64)
-    return np.datetime64(item) if is_date else np.timedelta64(item)
+    return _core.numpy_time(item)
 
 
 def _as_array(scalars: list[np.generic]) -> Array:

@@ -36,7 +36,7 @@ class SignalWatch {
 
  private:
   using Clock = std::chrono::steady_clock;
-  static constexpr std::chrono::milliseconds kPeriod{100};
+  static constexpr std::chrono::milliseconds kPeriod{50};
 
   static bool requested(void* context) {
     SignalWatch& watch = *static_cast<SignalWatch*>(context);
@@ -54,20 +54,25 @@ class SignalWatch {
   std::atomic<bool> signalled_{false};
 };
 
+// Runs work, which asks `interrupt` now and then whether to give up, and throws if it should have.
+template <class Work>
+void interruptibly(Index values, Interrupt& interrupt, Work work) {
+  if (values < kValuesWorthReleasing) return work();
+  SignalWatch watch;
+  interrupt = watch.interrupt();
+  {
+    const py::gil_scoped_release released;
+    work();
+  }
+  interrupt = {};
+  watch.raise_if_signalled();
+}
+
 inline Findings reduce_interruptibly(Request& request) {
   Index values = 1;
   for (int i = 0; i < request.rank; ++i) values *= request.axes[i].length;
-  if (values < kValuesWorthReleasing) return reduce(request);
-
-  SignalWatch watch;
-  request.interrupt = watch.interrupt();
   Findings findings;
-  {
-    const py::gil_scoped_release released;
-    findings = reduce(request);
-  }
-  request.interrupt = {};
-  watch.raise_if_signalled();
+  interruptibly(values, request.interrupt, [&] { findings = reduce(request); });
   return findings;
 }
 

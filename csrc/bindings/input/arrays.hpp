@@ -1,18 +1,32 @@
 // NumPy arrays as the kernels see them.
 #pragma once
 
-#include "bindings.hpp"
+#include "calls/python.hpp"
 #include "tables/table.hpp"
 
 namespace pkafast {
 
-PyArrayObject* as_array(py::handle object);
+inline PyArrayObject* as_array(py::handle object) {
+  if (!PyArray_Check(object.ptr())) bad_type("expected a NumPy array");
+  return reinterpret_cast<PyArrayObject*>(object.ptr());
+}
 
 inline py::object new_array(int rank, const npy_intp* shape, int type) {
-  PyObject* array = PyArray_SimpleNew(rank, shape, type);
-  if (!array) throw py::error_already_set();
-  return py::reinterpret_steal<py::object>(array);
+  return checked(PyArray_SimpleNew(rank, shape, type));
 }
+
+inline py::object new_array(int rank, const npy_intp* shape, py::object dtype) {
+  return checked(PyArray_SimpleNewFromDescr(
+      rank, shape, reinterpret_cast<PyArray_Descr*>(dtype.release().ptr())));
+}
+
+// In the same order in memory.
+inline py::object new_array_like(py::handle other, py::object dtype) {
+  auto* descr = reinterpret_cast<PyArray_Descr*>(dtype.release().ptr());
+  return checked(PyArray_NewLikeArray(as_array(other), NPY_KEEPORDER, descr, 0));
+}
+
+inline py::object dtype_of(int type) { return checked(PyArray_DescrFromType(type)); }
 
 // A C-contiguous, aligned float64 array.
 struct Doubles {

@@ -1,4 +1,4 @@
-#include "arrays.hpp"
+#include "input/arrays.hpp"
 
 #include <algorithm>
 
@@ -23,11 +23,6 @@ void set_bitmap(Request& request, py::handle object) {
 }
 
 }  // namespace
-
-PyArrayObject* as_array(py::handle object) {
-  if (!PyArray_Check(object.ptr())) throw py::type_error("expected a NumPy array");
-  return reinterpret_cast<PyArrayObject*>(object.ptr());
-}
 
 Doubles::Doubles(py::handle object) {
   PyArrayObject* array = as_array(object);

@@ -1,8 +1,8 @@
-#include "lists.hpp"
+#include "input/lists.hpp"
 
 #include <cstring>
 
-#include "arrays.hpp"
+#include "input/arrays.hpp"
 
 namespace pkafast {
 namespace {

@@ -1,0 +1,75 @@
+// Raising Python's errors, and asking Python for what only it knows.
+#pragma once
+
+#include <vector>
+
+#include "bindings.hpp"
+
+namespace pkafast {
+
+// Takes over the result of a function of CPython or NumPy, or throws its error.
+template <class Object>
+py::object checked(Object* made) {
+  if (!made) throw py::error_already_set();
+  return py::reinterpret_steal<py::object>(reinterpret_cast<PyObject*>(made));
+}
+
+inline py::object held(py::handle object) { return py::reinterpret_borrow<py::object>(object); }
+
+// The message is a format for Python's str.format.
+template <class... Fields>
+[[noreturn]] __attribute__((cold, noinline)) void refuse(PyObject* kind, const char* message,
+                                                         const Fields&... fields) {
+  PyErr_SetObject(kind, py::str(message).format(fields...).ptr());
+  throw py::error_already_set();
+}
+
+template <class... Fields>
+[[noreturn]] void bad_value(const char* message, const Fields&... fields) {
+  refuse(PyExc_ValueError, message, fields...);
+}
+
+template <class... Fields>
+[[noreturn]] void bad_type(const char* message, const Fields&... fields) {
+  refuse(PyExc_TypeError, message, fields...);
+}
+
+inline py::object type_name(py::handle object) {
+  return py::type::handle_of(object).attr("__name__");
+}
+
+inline bool is_given(py::handle argument) { return argument && !argument.is_none(); }
+inline py::handle or_none(py::handle object) { return object ? object : Py_None; }
+
+inline bool is_true(py::handle object) {
+  const int truth = object.ptr() == Py_False ? 0 : PyObject_IsTrue(object.ptr());
+  if (truth < 0) throw py::error_already_set();
+  return truth;
+}
+
+// The next item, or null at the end. Unlike a range-for, it keeps no earlier item alive.
+inline py::object next_of(py::handle iterator) {
+  PyObject* item = PyIter_Next(iterator.ptr());
+  if (!item && PyErr_Occurred()) throw py::error_already_set();
+  return py::reinterpret_steal<py::object>(item);
+}
+
+inline py::object numpy(const char* name) {
+  static const py::handle module = py::module_::import("numpy").release();
+  return module.attr(name);
+}
+
+// A name in pkafast/_helpers.py, which lists all that the core asks of Python.
+inline py::object helper(const char* name) {
+  static PyObject* module;
+  if (!module) module = py::module_::import("pkafast._helpers").release().ptr();
+  return py::handle(module).attr(name);
+}
+
+using Shape = std::vector<npy_intp>;
+
+inline py::object as_tuple(const Shape& shape) {
+  return checked(PyArray_IntTupleFromIntp(shape.size(), shape.data()));
+}
+
+}  // namespace pkafast

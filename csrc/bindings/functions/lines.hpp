@@ -1,0 +1,36 @@
+// One or two series, as lines along an axis that each give a line of results.
+#pragma once
+
+#include <optional>
+
+#include "input/times.hpp"
+#include "windows/windows.hpp"
+
+namespace pkafast {
+
+class Lines {
+ public:
+  // `y` may be null.
+  Lines(py::handle x, py::handle y, py::handle axis);
+
+  // The times that were given, or those of the index if the span is a duration, or null.
+  Times* times(py::handle given, const char* name, py::handle span);
+  // Returns what the kernel writes, in the container of the input.
+  py::object compute(void (*kernel)(const WindowRequest&), WindowRequest& request);
+
+  Index rows;
+
+ private:
+  // The Series of pkafast._input, which is made for containers.
+  py::handle opened();
+  py::object result_dtype() const;
+  void set_tracks(WindowRequest& request, const py::handle* tracks) const;
+
+  const py::handle given_x_, given_y_;
+  const Data x_, y_;
+  int axis_;
+  py::object opened_;
+  std::optional<Times> times_;
+};
+
+}  // namespace pkafast

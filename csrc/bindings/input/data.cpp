@@ -1,0 +1,61 @@
+#include "input/data.hpp"
+
+#include "input/lists.hpp"
+
+namespace pkafast {
+
+py::object plain_array(py::handle given) {
+  PyObject* object = given.ptr();
+  if (PyArray_CheckExact(object)) return held(given);
+  if (is_short_list(given)) {
+    const npy_intp length = PySequence_Fast_GET_SIZE(object);
+    return length ? array_from_list(object, kLongestList) : new_array(1, &length, NPY_DOUBLE);
+  }
+  return PyFloat_CheckExact(object) || PyLong_CheckExact(object) || PyBool_Check(object) ||
+                 PyArray_CheckAnyScalarExact(object)
+             ? checked(PyArray_FROM_O(object))
+             : py::object();
+}
+
+py::object plain_reals(py::handle given) {
+  py::object array = plain_array(given);
+  const int type = array ? PyArray_TYPE(as_array(array)) : NPY_VOID;
+  return PyTypeNum_ISNUMBER(type) && !PyTypeNum_ISCOMPLEX(type) ? std::move(array) : py::object();
+}
+
+void Data::open(py::handle given) {
+  std::tie(object_, shape_, dtype_, dims_, is_stream_) =
+      helper(kind_->opener)(given, name)
+          .cast<std::tuple<py::object, py::tuple, py::object, py::object, bool>>();
+  if (rank() > kMaxAxes) bad_value("{} may have at most {} axes", name, kMaxAxes);
+}
+
+Shape Data::shape() const {
+  Shape lengths(rank());
+  for (int axis = 0; axis < rank(); ++axis) lengths[axis] = length(axis);
+  return lengths;
+}
+
+bool Data::is_empty() const {
+  int axis = 0;
+  while (axis < rank() && length(axis) > 0) ++axis;
+  return axis < rank();
+}
+
+Data Data::as_table(bool transposed) const {
+  if (rank() == 2 && !transposed) return *this;
+  if (shape_) return with(helper("as_table")(object_, transposed));
+  if (transposed) return with(checked(PyArray_Transpose(array(), nullptr)));
+  npy_intp lengths[] = {PyArray_SIZE(array()), 1};
+  PyArray_Dims column{lengths, 2};
+  return with(checked(PyArray_Newshape(array(), &column, NPY_CORDER)));
+}
+
+void register_data(py::module_& module) {
+  module.def("present_numbers", [](py::handle given) {
+    const Data data = Data(given).whole();
+    return data.is_container() ? helper("present_numbers")(data.object()) : held(data.object());
+  });
+}
+
+}  // namespace pkafast

@@ -1,0 +1,107 @@
+// An argument that holds data. Its type decides how it is read: an ndarray, a number or a short
+// list is an array here, and Python opens anything else, into a Batch or a Stream.
+#pragma once
+
+#include <tuple>
+
+#include "input/arguments.hpp"
+#include "windows/ticks.hpp"
+
+namespace pkafast {
+
+// What an argument may hold.
+struct Kind {
+  // Gives the array that an object plainly is, or null.
+  py::object (*plain)(py::handle);
+  // The helper that opens any other, given the object and the name for errors.
+  const char* opener;
+};
+
+// Python converts a longer list a part at a time.
+constexpr Index kLongestList = 1 << 17;
+
+inline bool is_short_list(py::handle given) {
+  return (PyList_CheckExact(given.ptr()) || PyTuple_CheckExact(given.ptr())) &&
+         PySequence_Fast_GET_SIZE(given.ptr()) <= kLongestList;
+}
+
+// An ndarray of any dtype, a number, or a short list of numbers. Null for anything else.
+py::object plain_array(py::handle given);
+py::object plain_reals(py::handle given);
+constexpr Kind kReals{plain_reals, "open_reals"};
+
+// A Python or NumPy number that two doubles hold exactly, read without making an array of it.
+inline bool read_number(PyObject* object, Twofold<>& value) {
+  if (PyFloat_Check(object)) return value = {PyFloat_AS_DOUBLE(object), 0}, true;
+  if (PyArray_IsScalar(object, Float)) return value = {PyArrayScalar_VAL(object, Float), 0}, true;
+  if (!PyLong_Check(object) && !PyArray_IsScalar(object, Int64)) return false;
+  int overflow;
+  return value = two_doubles(PyLong_AsLongLongAndOverflow(object, &overflow)), !overflow;
+}
+
+class Data {
+ public:
+  Data() = default;
+  explicit Data(py::handle given, const char* name = "values", const Kind& kind = kReals)
+      : name(name), kind_(&kind), object_(kind.plain(given)) {
+    if (!object_) open(given);
+  }
+
+  // None is an argument that was not given.
+  static Data optional(py::handle given, const char* name, const Kind& kind = kReals) {
+    return is_given(given) ? Data(given, name, kind) : Data();
+  }
+  // The same argument as other data, such as a part of it.
+  Data with(py::handle other) const { return *this ? Data(other, name, *kind_) : Data(); }
+
+  explicit operator bool() const { return object_.ptr(); }
+  bool is_container() const { return shape_.ptr(); }
+  bool is_stream() const { return is_stream_; }
+  // The array, the Batch, the Stream, or None.
+  py::handle object() const { return or_none(object_); }
+  PyArrayObject* array() const { return reinterpret_cast<PyArrayObject*>(object_.ptr()); }
+
+  // A stream has the shape of its first part.
+  int rank() const { return shape_ ? PyTuple_GET_SIZE(shape_.ptr()) : PyArray_NDIM(array()); }
+  Index length(int axis) const {
+    return shape_ ? PyLong_AsSsize_t(PyTuple_GET_ITEM(shape_.ptr(), axis))
+                  : PyArray_DIM(array(), axis);
+  }
+  Shape shape() const;
+  bool is_empty() const;
+  py::object dtype() const { return shape_ ? dtype_ : held(reinterpret_cast<PyObject*>(descr())); }
+  PyArray_Descr* descr() const {
+    return shape_ ? reinterpret_cast<PyArray_Descr*>(dtype_.ptr()) : PyArray_DESCR(array());
+  }
+  py::handle dims() const { return or_none(dims_); }
+  Axes axes(py::handle axis) const { return reduced_axes(axis, rank(), dims()); }
+
+  // All the rows at once, which holds a stream in memory.
+  Data whole() && { return is_stream_ ? with(helper("whole_batch")(object_)) : std::move(*this); }
+  // All the values as one ndarray, of which none may be missing.
+  py::object numbers() const { return shape_ ? helper("as_numbers")(object_, name) : object_; }
+  // A view with two axes. A number or a vector becomes a column.
+  Data as_table(bool transposed = false) const;
+
+  const char* name = "";
+
+ private:
+  void open(py::handle given);
+
+  const Kind* kind_ = nullptr;
+  py::object object_, shape_, dtype_, dims_;
+  bool is_stream_ = false;
+};
+
+// Calls visit with the same rows of each argument, a part of any streams at a time.
+template <class Visit, class... Arguments>
+void each_part(Visit visit, const Arguments&... arguments) {
+  if (!(arguments.is_stream() || ...)) return visit(arguments...);
+  py::dict by_name;
+  ((arguments ? void(by_name[arguments.name] = arguments.object()) : void()), ...);
+  const py::object parts = helper("in_step")(by_name);
+  while (const py::object part = next_of(parts))
+    visit((arguments ? arguments.with(part[arguments.name]) : Data())...);
+}
+
+}  // namespace pkafast

@@ -1,0 +1,111 @@
+#include "input/spans.hpp"
+
+#include "input/times.hpp"
+
+namespace pkafast {
+namespace {
+
+Ratio duration_of_text(const char* name, py::handle text) {
+  // "m" is left out, since it is minutes to some libraries and months to others.
+  static const std::pair<std::string_view, NPY_DATETIMEUNIT> kWords[] = {
+      {"ns", NPY_FR_ns}, {"us", NPY_FR_us}, {"ms", NPY_FR_ms}, {"s", NPY_FR_s}, {"min", NPY_FR_m},
+      {"h", NPY_FR_h},   {"d", NPY_FR_D},   {"D", NPY_FR_D},   {"w", NPY_FR_W}, {"W", NPY_FR_W}};
+  static PyObject* match;
+  if (!match) {
+    const char* pattern = R"(\s*(?:(\d{1,30})(?:\.(\d{1,30}))?)?\s*([a-zA-Z]+)\s*)";
+    match = Py_NewRef(py::module_::import("re").attr("compile")(pattern).attr("fullmatch").ptr());
+  }
+  if (const py::object found = py::handle(match)(text); !found.is_none()) {
+    const py::tuple groups = found.attr("groups")("");
+    for (const auto& [word, unit] : kWords) {
+      if (word != groups[2].cast<std::string_view>()) continue;
+      const py::object digits = groups[0] + groups[1];
+      Ratio size{nanoseconds_in({unit, 1}, name).top *
+                 (is_true(digits) ? py::int_(digits) : py::int_(1))};
+      for (std::size_t place = py::len(groups[1]); place > 0; --place) size.bottom *= py::int_(10);
+      return size;
+    }
+  }
+  bad_value("{} as text must be a number and one of ns, us, ms, s, min, h, D and W, not {!r}", name,
+            text[py::slice(0, 40, 1)]);
+}
+
+Ratio duration_of(const char* name, py::handle value) {
+  if (PyUnicode_Check(value.ptr())) return duration_of_text(name, value);
+  if (Instant length; read_instant(value, length)) {
+    const Ratio unit = nanoseconds_in(length.unit, name);
+    return {unit.top * py::int_(length.ticks), unit.bottom};
+  }
+  try {
+    // One of pandas' offsets, or a timedelta past 290,000 years, whose days are enough.
+    return {py::hasattr(py::type::handle_of(value), "nanos")
+                ? py::object(value.attr("nanos"))
+                : py::object(value.attr("days")) * nanoseconds_in({NPY_FR_D, 1}, name).top};
+  } catch (const py::error_already_set& error) {
+    if (!error.matches(PyExc_ValueError)) throw;
+    bad_value(
+        "{} is {!r}, a step in the calendar whose length pandas does not fix: give a "
+        "pandas.Timedelta, or text such as '48h'",
+        name, value);
+  }
+}
+
+}  // namespace
+
+Ratio Ratio::of(py::handle number) {
+  const py::tuple both = number.attr("as_integer_ratio")();
+  return {both[0], both[1]};
+}
+
+Twofold<> Ratio::halves() const {
+  const py::object high = top / bottom;
+  const Ratio taken = of(high);
+  const py::object low = (top * taken.bottom - taken.top * bottom) / (bottom * taken.bottom);
+  return {high.cast<double>(), low.cast<double>()};
+}
+
+std::uint64_t Ratio::floor() const {
+  const py::object whole = checked(PyNumber_FloorDivide(top.ptr(), bottom.ptr()));
+  return whole > py::int_(UINT64_MAX) ? UINT64_MAX : whole.cast<std::uint64_t>();
+}
+
+Ratio nanoseconds_in(PyArray_DatetimeMetaData unit, const char* name) {
+  if (unit.base < NPY_FR_W || unit.base == NPY_FR_GENERIC) {
+    bad_value("{} must be in a unit of fixed length, such as days, not {!r}", name,
+              unit.base == NPY_FR_Y   ? "Y"
+              : unit.base == NPY_FR_M ? "M"
+                                      : "generic");
+  }
+  const bool is_finer = unit.base > NPY_FR_ns;
+  const py::int_ factor(kNanosecondFactors[unit.base]), count(unit.num);
+  return is_finer ? Ratio{count, factor} : Ratio{count * factor};
+}
+
+bool is_duration(py::handle value) {
+  if (PyLong_Check(value.ptr()) || PyFloat_Check(value.ptr())) return false;
+  return PyUnicode_Check(value.ptr()) || is_timedelta(value) ||
+         py::hasattr(py::type::handle_of(value), "nanos");
+}
+
+Span read_span(const char* name, py::handle value) {
+  if (PyBool_Check(value.ptr())) bad_type("{} must be a number or a duration, not bool", name);
+  Span span{{}, is_duration(value)};
+  if (span.is_duration) {
+    span.size = duration_of(name, value);
+  } else {
+    const py::float_ number(finite_number(name, value));
+    const bool is_integer = PyLong_Check(value.ptr()) || PyArray_IsScalar(value.ptr(), Integer);
+    span.size = is_integer ? Ratio{py::int_(held(value))} : Ratio::of(number);
+  }
+  if (span.size.top <= py::int_(0)) bad_value("{} must be positive, not {}", name, value);
+  return span;
+}
+
+void register_spans(py::module_& module) {
+  module.def("read_span", [](const char* name, py::handle value) {
+    const Span span = read_span(name, value);
+    return py::make_tuple(span.size.top, span.size.bottom, span.is_duration);
+  });
+}
+
+}  // namespace pkafast

@@ -1,0 +1,226 @@
+#include "input/times.hpp"
+
+#include <datetime.h>
+
+namespace pkafast {
+namespace {
+
+constexpr Index kMicrosecondsPerDay = 86'400'000'000;
+
+Index days_since_1970(PyObject* date) {
+  // With the year starting in March, the leap day comes last.
+  const Index month = (PyDateTime_GET_MONTH(date) + 9) % 12;
+  const Index year = PyDateTime_GET_YEAR(date) - month / 10;
+  return 365 * year + year / 4 - year / 100 + year / 400 + (306 * month + 5) / 10 +
+         PyDateTime_GET_DAY(date) - 719469;
+}
+
+Index microseconds_in(PyObject* delta) {
+  return PyDateTime_DELTA_GET_DAYS(delta) * kMicrosecondsPerDay +
+         PyDateTime_DELTA_GET_SECONDS(delta) * Index{1'000'000} +
+         PyDateTime_DELTA_GET_MICROSECONDS(delta);
+}
+
+py::object array_of(Instant first, npy_intp length) {
+  const py::object scalar = checked(first.type == NPY_DATETIME ? PyArrayScalar_New(Datetime)
+                                                               : PyArrayScalar_New(Timedelta));
+  reinterpret_cast<PyDatetimeScalarObject*>(scalar.ptr())->obmeta = first.unit;
+  return new_array(1, &length, checked(PyArray_DescrFromScalar(scalar.ptr())));
+}
+
+PyArray_DatetimeMetaData unit_of(PyArrayObject* times) {
+  return reinterpret_cast<PyArray_DatetimeDTypeMetaData*>(
+             PyDataType_C_METADATA(PyArray_DESCR(times)))
+      ->meta;
+}
+
+py::object plain_times(py::handle given) {
+  if (PyUnicode_Check(given.ptr()))
+    bad_type("times must be the times themselves, not the name of a column");
+  py::object array = plain_numbers_or_times(given);
+  const int type = array ? PyArray_TYPE(as_array(array)) : NPY_VOID;
+  const bool is_plain = PyTypeNum_ISINTEGER(type) || PyTypeNum_ISDATETIME(type) ||
+                        (PyTypeNum_ISFLOAT(type) && type != NPY_LONGDOUBLE);
+  return is_plain ? array : py::object();
+}
+
+[[noreturn]] void refuse_missing_time(Index row) {
+  bad_value("the time of row {} is missing or not finite: drop that row", row);
+}
+
+}  // namespace
+
+const Kind kTimes{plain_times, "open_keys"};
+
+bool is_timedelta(py::handle object) {
+  return PyDelta_Check(object.ptr()) || PyArray_IsScalar(object.ptr(), Timedelta);
+}
+
+bool read_instant(py::handle given, Instant& instant) {
+  PyObject* object = given.ptr();
+  const int type = is_timedelta(given) ? NPY_TIMEDELTA : NPY_DATETIME;
+  if (PyArray_IsScalar(object, Datetime) || PyArray_IsScalar(object, Timedelta)) {
+    const auto& scalar = *reinterpret_cast<PyDatetimeScalarObject*>(object);
+    return instant = {scalar.obval, type, scalar.obmeta}, true;
+  }
+  if (!PyDate_Check(object) && !PyDelta_Check(object)) return false;
+  // pandas' own have nanoseconds.
+  const bool is_pythons =
+      PyDateTime_CheckExact(object) || PyDate_CheckExact(object) || PyDelta_CheckExact(object);
+  if (!is_pythons && py::hasattr(given, "asm8")) return read_instant(given.attr("asm8"), instant);
+  instant = {0, type, {NPY_FR_us, 1}};
+  if (type == NPY_TIMEDELTA) {
+    if (std::abs(PyDateTime_DELTA_GET_DAYS(object)) >= INT64_MAX / kMicrosecondsPerDay)
+      return false;
+    return instant.ticks = microseconds_in(object), true;
+  }
+  if (!PyDateTime_Check(object))
+    return instant = {days_since_1970(object), type, {NPY_FR_D, 1}}, true;
+  const Index minutes = PyDateTime_DATE_GET_HOUR(object) * 60 + PyDateTime_DATE_GET_MINUTE(object);
+  instant.ticks = days_since_1970(object) * kMicrosecondsPerDay +
+                  (minutes * 60 + PyDateTime_DATE_GET_SECOND(object)) * 1'000'000 +
+                  PyDateTime_DATE_GET_MICROSECOND(object);
+  if (PyDateTime_DATE_GET_TZINFO(object) == Py_None) return true;
+  const py::object offset = given.attr("utcoffset")();
+  return instant.ticks -= PyDelta_Check(offset.ptr()) ? microseconds_in(offset.ptr()) : 0, true;
+}
+
+py::object plain_numbers_or_times(py::handle given) {
+  py::object array = plain_array(given);
+  if (array || !is_short_list(given)) return array;
+  // A zone is Python code, which could change a list.
+  const py::tuple items = held(given);
+  Instant first, next;
+  if (!read_instant(items[0], first)) return {};
+  array = array_of(first, items.size());
+  auto* ticks = static_cast<std::int64_t*>(PyArray_DATA(as_array(array)));
+  for (py::handle item : items) {
+    if (!read_instant(item, next) || next.type != first.type || next.unit.base != first.unit.base ||
+        next.unit.num != first.unit.num)
+      return {};
+    *ticks++ = next.ticks;
+  }
+  return array;
+}
+
+Times::Times(const Data& times, Index rows) : rows(rows) { read(times); }
+
+Times::Times(py::handle time) {
+  ticks = {{reinterpret_cast<const char*>(&only_.ticks), Type::int64}, 8};
+  int needs_array = 0;
+  if (PyFloat_Check(time.ptr())) {
+    std::memcpy(&only_.ticks, &reinterpret_cast<PyFloatObject*>(time.ptr())->ob_fval, 8);
+    ticks.values.type = Type::float64;
+  } else if (PyLong_CheckExact(time.ptr())) {
+    only_.ticks = PyLong_AsLongLongAndOverflow(time.ptr(), &needs_array);
+  } else if (read_instant(time, only_) && kNanosecondFactors[only_.unit.base]) {
+    clock = only_.type == NPY_DATETIME ? Clock::dates : Clock::durations;
+  } else {
+    needs_array = 1;
+  }
+  needs_array ? read(Data(py::make_tuple(time), "times", kTimes)) : check_order();
+}
+
+void Times::read(const Data& times) {
+  if (times.rank() != 1 || times.length(0) != rows)
+    bad_value("there are {} rows of values, but times has shape {}", rows, as_tuple(times.shape()));
+  py::object array = held(times.object());
+  if (times.is_container())
+    std::tie(array, dropped_) = helper("times_in")(array).cast<std::pair<py::object, py::object>>();
+  if (const int type = PyArray_TYPE(as_array(array)); PyTypeNum_ISDATETIME(type)) {
+    only_.unit = unit_of(as_array(array));
+    if (type == NPY_DATETIME && !kNanosecondFactors[only_.unit.base])
+      array = array.attr("astype")("M8[D]"), only_.unit = {NPY_FR_D, 1};
+    if (!kNanosecondFactors[only_.unit.base]) nanoseconds_in(only_.unit, "the times");
+    clock = type == NPY_DATETIME ? Clock::dates : Clock::durations;
+  }
+  point_at(array);
+  check_order();
+}
+
+void Times::point_at(py::object array) {
+  PyArrayObject* own = as_array(array_ = array);
+  ticks = {{PyArray_BYTES(own), Type::int64, PyArray_ISBYTESWAPPED(own)}, PyArray_STRIDE(own, 0)};
+  if (clock == Clock::numbers) describe(own, ticks.values);
+}
+
+void Times::check_order() const {
+  const auto check = [&](auto at, auto is_missing) {
+    bool is_ordered = rows == 0 || !(is_missing(at(0)) || is_missing(at(rows - 1)));
+    for (Index row = 1; row < rows; ++row) is_ordered &= at(row) >= at(row - 1);
+    for (Index row = 0; !is_ordered && row < rows; ++row) {
+      if (!is_missing(at(row))) continue;
+      if (ticks.values.type != Type::uint64) refuse_missing_time(row);
+      bad_value("whole times must be below 2**63: subtract the first from them");
+    }
+    for (Index row = 1; !is_ordered; ++row) {
+      if (at(row) >= at(row - 1)) continue;
+      bad_value("times must not decrease, but row {} has {!s} after {!s}: sort the rows by time",
+                row, array_[py::int_(row)], array_[py::int_(row - 1)]);
+    }
+  };
+  if (are_real(ticks))
+    return with_ticks<double>(ticks,
+                              [&](auto at) { check(at, [](double x) { return !is_finite(x); }); });
+  const bool is_unsigned = ticks.values.type == Type::uint64;
+  with_ticks<Index>(ticks, [&](auto at) {
+    check(at,
+          [&](Index x) { return is_unsigned ? x < 0 : clock != Clock::numbers && x == INT64_MIN; });
+  });
+}
+
+void Times::require_like(const char* name, bool is_duration) const {
+  if (rows == 0 || is_duration == (clock != Clock::numbers)) return;
+  if (is_duration) bad_type("{} is a duration, but the times are numbers: make both alike", name);
+  bad_type("the times are {}, so {} must be a duration, like '1h'", kClockNames[int(clock)], name);
+}
+
+Ratio Times::in_ticks(const char* name, const Span& span) const {
+  require_like(name, span.is_duration);
+  return clock == Clock::numbers ? span.size : span.size.over(nanoseconds_in(only_.unit, name));
+}
+
+Index Times::even_step() const {
+  Index step, next;
+  if (are_real(ticks) || rows < 2) return 0;
+  return with_ticks<Index>(ticks, [&](auto at) -> Index {
+    if (__builtin_sub_overflow(at(1), at(0), &step)) return 0;
+    for (Index row = 2; row < rows; ++row) {
+      if (__builtin_sub_overflow(at(row), at(row - 1), &next) || next != step) return 0;
+    }
+    return step;
+  });
+}
+
+double Times::fit_for_steps() {
+  const py::int_ first(0);
+  if (is_given(dropped_)) point_at((array_ - array_[first]) + (dropped_ - dropped_[first]));
+  if (rows == 0 || !are_real(ticks) ||
+      is_finite(tick_at<double>(ticks, rows - 1) - tick_at<double>(ticks, 0)))
+    return 1;
+  point_at(array_ / py::int_(2));
+  return 0.5;
+}
+
+Twofold<> Times::instant(Index row) const {
+  if (are_real(ticks)) return {tick_at<double>(ticks, row), 0};
+  Index time = tick_at<Index>(ticks, row), tick;
+  if (clock != Clock::numbers &&
+      (only_.unit.base > NPY_FR_ns ||
+       __builtin_mul_overflow(kNanosecondFactors[only_.unit.base], only_.unit.num, &tick) ||
+       __builtin_mul_overflow(time, tick, &time)))
+    bad_value("a Window keeps whole nanoseconds within 292 years of 1970: use numbers");
+  return two_doubles(time);
+}
+
+void register_times(py::module_& module) {
+  if (!(PyDateTime_IMPORT)) throw py::error_already_set();
+  module.def("refuse_missing_time", refuse_missing_time);
+  module.def("numpy_time", [](py::handle time) -> py::object {
+    const py::object array = plain_numbers_or_times(py::make_tuple(time));
+    if (!array) bad_value("{!r} does not fit in 64 bits of microseconds", time);
+    return array[py::int_(0)];
+  });
+}
+
+}  // namespace pkafast

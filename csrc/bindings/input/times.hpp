@@ -1,0 +1,61 @@
+// The times of observations.
+#pragma once
+
+#include "input/data.hpp"
+#include "input/spans.hpp"
+#include "windows/ticks.hpp"
+
+namespace pkafast {
+
+// A date or a duration as NumPy would store it. One with a zone counts in UTC.
+struct Instant {
+  std::int64_t ticks;
+  int type;
+  PyArray_DatetimeMetaData unit;
+};
+
+// Returns false unless it is a date, a datetime or a timedelta of Python, NumPy or pandas.
+bool read_instant(py::handle object, Instant& instant);
+bool is_timedelta(py::handle object);
+
+// Like plain_array, but a short list may hold dates, or durations, of one type.
+py::object plain_numbers_or_times(py::handle given);
+
+extern const Kind kTimes;
+
+enum class Clock { rows, numbers, dates, durations };
+constexpr const char* kClockNames[] = {"rows", "numbers", "dates", "durations"};
+
+// One time for each row, read where they lie. They are finite and never decrease.
+class Times {
+ public:
+  Times(const Data& times, Index rows);
+  // The time of a single row.
+  explicit Times(py::handle time);
+  Times(const Times&) = delete;
+
+  // Throws unless a span and these times are both numbers, or neither.
+  void require_like(const char* name, bool is_duration) const;
+  Ratio in_ticks(const char* name, const Span& span) const;
+  // The step between whole ticks if it is always the same, and else 0.
+  Index even_step() const;
+  // Makes the differences between ticks finite, and as exact as they can be. Returns the factor by
+  // which that has scaled them.
+  double fit_for_steps();
+  // A number, or else nanoseconds.
+  Twofold<> instant(Index row) const;
+
+  Ticks ticks;
+  Index rows = 1;
+  Clock clock = Clock::numbers;
+
+ private:
+  void read(const Data& times);
+  void point_at(py::object array);
+  void check_order() const;
+
+  py::object array_, dropped_;
+  Instant only_;
+};
+
+}  // namespace pkafast
