@@ -9,9 +9,9 @@ Registration register_faces, register_arguments, register_data, register_spans, 
     register_lists, register_runtime, register_float_mode, register_classic, register_cython_api,
     register_timing, register_covariance, register_labels, register_grouped_batch,
     register_group_table, register_report, register_residuals, register_exact, register_standardize,
-    register_windows, register_window_queue, register_sparse, register_columns, register_arrow,
-    register_moments, register_function_shortcuts, register_method_shortcuts,
-    register_fold_shortcuts;
+    register_windows, register_variance, register_skew_kurtosis, register_covariance_functions,
+    register_window_queue, register_sparse, register_columns, register_arrow, register_moments,
+    register_function_shortcuts, register_method_shortcuts, register_fold_shortcuts;
 
 PYBIND11_MODULE(_core, module) {
   if (_import_array() < 0) throw py::error_already_set();
@@ -36,6 +36,9 @@ PYBIND11_MODULE(_core, module) {
                             register_exact,
                             register_standardize,
                             register_windows,
+                            register_variance,
+                            register_skew_kurtosis,
+                            register_covariance_functions,
                             register_window_queue,
                             register_sparse,
                             register_columns,

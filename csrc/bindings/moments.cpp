@@ -19,13 +19,6 @@ Findings summarize(Request& request, Layout layout, double* states) {
   return findings;
 }
 
-void check_capacity(const double* a, const double* b, Index cells) {
-  for (Index i = 0; i < cells; ++i) {
-    const auto part = load_cell<Moments<>>(b, cells, i);
-    check_capacity(load_cell<Moments<>>(a, cells, i), part.count, part.weight.high);
-  }
-}
-
 void merge_cells(double* target, const double* source, Layout layout, Index cells) {
   const DefaultFloatMode mode;
   if (layout.order > 1) check_capacity(target, source, cells);
@@ -48,60 +41,32 @@ Findings summarize_piece(py::handle piece, AxisSet axes, py::handle layout, doub
   Request request;
   set_piece(request, piece, axes);
   request.scale = scale;
-  const Layout fields = Layout::of(layout);
+  const Layout fields = layout_of(layout);
   const Doubles states(out);
   require_size(states.size, fields.fields() * request.output.cells);
   return summarize(request, fields, states.data);
 }
 
-Findings evaluate(py::handle piece, AxisSet axes, int statistic, double ddof, py::handle out) {
-  Request request;
-  set_piece(request, piece, axes);
-  PyArrayObject* result = as_array(out);
-  Output& output = request.output;
-  output.statistic = static_cast<Statistic>(statistic);
-  output.ddof = ddof;
-  output.float32 = PyArray_TYPE(result) == NPY_FLOAT && PyArray_ISCARRAY(result);
-  output.data = output.float32 ? PyArray_DATA(result) : Doubles(out).data;
-  const Index per_cell = output.statistic == Statistic::mean_and_variance ? 2 : 1;
-  require_size(PyArray_SIZE(result), per_cell * output.cells);
-  request.kind = kind_for(output.statistic, request);
-  return reduce_interruptibly(request);
-}
-
 void merge_into(py::handle target_array, py::handle source_array, py::handle fields) {
-  const Layout layout = Layout::of(fields);
+  const Layout layout = layout_of(fields);
   const Doubles target(target_array), source(source_array);
   require_size(source.size, target.size);
   merge_cells(target.data, source.data, layout, target.size / layout.fields());
 }
 
 void decay(py::handle array, py::handle fields, double factor) {
-  const Layout layout = Layout::of(fields);
+  const Layout layout = layout_of(fields);
   const Doubles states(array);
   decay_cells(states.data, states.size / layout.fields(), layout.order, factor);
-}
-
-void means_of_totals(py::handle array, py::handle out) {
-  const Doubles totals(array), means(out);
-  if (totals.size < kDoublesIn<Total<>> * means.size)
-    throw py::value_error("there are more means than totals");
-  const DefaultFloatMode mode;
-  for (Index i = 0; i < means.size; ++i) {
-    const auto total = load_cell<Total<>>(totals.data, means.size, i);
-    means.data[i] = mean(total, 1 / total.count);
-  }
 }
 
 }  // namespace
 
 void register_moments(py::module_& module) {
   module.def("summarize", summarize_piece);
-  module.def("evaluate", evaluate);
   module.def("merge_into", merge_into);
   module.def("decay", decay);
   module.def("moment_fields", [](int order) { return Layout{order, false}.fields(); });
-  module.def("means_of_totals", means_of_totals);
 
   module.attr("SAW_NAN") = +kSawNan;
   module.attr("SAW_INFINITY") = +kSawInfinity;

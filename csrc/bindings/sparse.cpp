@@ -3,7 +3,7 @@
 
 #include "calls/gil.hpp"
 #include "input/arrays.hpp"
-#include "layout.hpp"
+#include "summaries/cells.hpp"
 
 namespace pkafast {
 namespace {
@@ -20,18 +20,17 @@ Follows follows(py::handle axis) {
   return axis.is_none() ? Follows::nothing : axis.cast<int>() ? Follows::place : Follows::line;
 }
 
+// Gives the fields and the findings, or None if the kernel gave up.
 py::object summarize_sparse(py::handle entries, py::handle starts, py::handle places,
                             Index line_length, py::handle kept_axis, py::handle weights,
-                            py::handle weight_axis, py::handle fields, double scale,
-                            py::handle out) {
-  const Layout layout = Layout::of(fields);
+                            py::handle weight_axis, int order, bool extrema, double scale) {
+  const Layout layout{order, extrema};
   SparseMatrix matrix{column_group(entries), positions_of(starts), positions_of(places),
                       PyArray_SIZE(as_array(starts)) - 1, line_length};
   require_size(PyArray_SIZE(as_array(places)), matrix.entries.rows.length);
   Index values;
   if (matrix.lines < 0 || layout.order < 2) throw py::value_error("no such matrix or order");
-  if (__builtin_mul_overflow(matrix.lines, line_length, &values))
-    throw py::value_error("the count would pass 2**63 - 1");
+  if (__builtin_mul_overflow(matrix.lines, line_length, &values)) refuse_count();
   SparseRequest request{
       matrix, follows(kept_axis), follows(weight_axis), nullptr, layout.order, scale, nullptr,
       nullptr};
@@ -40,7 +39,8 @@ py::object summarize_sparse(py::handle entries, py::handle starts, py::handle pl
     require_size(Doubles(weights).size, choices(matrix, request.weight));
   }
   const Index cells = choices(matrix, request.cell);
-  require_size(Doubles(out).size, cells * layout.fields());
+  const npy_intp shape[] = {layout.fields(), cells};
+  const py::object out = new_array(2, shape, NPY_DOUBLE);
   request.moments = Doubles(out).data;
   if (layout.extrema) request.extrema = request.moments + cells * layout.moment_fields();
   Findings findings;
@@ -48,7 +48,7 @@ py::object summarize_sparse(py::handle entries, py::handle starts, py::handle pl
     const ReleasedIfLarge released(matrix.entries.rows.length);
     findings = reduce_sparse(request);
   }
-  return findings & kInterrupted ? py::object(py::none()) : py::int_(findings);
+  return findings & kInterrupted ? py::object(py::none()) : py::make_tuple(out, findings);
 }
 
 }  // namespace

@@ -37,11 +37,9 @@ MEAN_AND_VARIANCE: int
 _Layout = tuple[int, bool]
 
 def summarize(piece: Piece, axes: int, layout: _Layout, scale: float, out: Array, /) -> int: ...
-def evaluate(piece: Piece, axes: int, statistic: int, ddof: float, out: Array, /) -> int: ...
 def merge_into(target: Array, source: Array, layout: _Layout, /) -> None: ...
 def moment_fields(order: int, /) -> int: ...
 def decay(states: Array, layout: _Layout, factor: float, /) -> None: ...
-def means_of_totals(totals: Array, out: Array, /) -> None: ...
 
 # lists.cpp
 def array_from_list(data: object, /) -> Array | None: ...
@@ -171,11 +169,11 @@ def summarize_sparse(
     kept_axis: int | None,
     weights: Array | None,
     weight_axis: int | None,
-    layout: _Layout,
+    order: int,
+    extrema: bool,
     scale: float,
-    out: Array,
     /,
-) -> int | None: ...
+) -> tuple[Array, int] | None: ...
 
 # columns/
 class Columns:
@@ -234,6 +232,20 @@ ewm_std: _Entry
 ewm_cov: _Entry
 ewm_corr: _Entry
 
+mean: _Entry
+var: _Entry
+std: _Entry
+nanmean: _Entry
+nanvar: _Entry
+nanstd: _Entry
+mean_var: Callable[..., tuple[Any, Any]]
+skew_or_kurtosis: _Entry
+cov: Callable[..., Array]
+corrcoef: _Entry
+pairwise: Callable[..., Array]
+face_of: _Entry
+
+def reduced_axes(axis: object, rank: int, dims: tuple[str, ...] | None, /) -> tuple[int, ...]: ...
 def numpy_time(time: object, /) -> generic: ...
 def window_push_shortcut(owner: type, name: str, general: Callable[..., Any], /) -> Any: ...
 

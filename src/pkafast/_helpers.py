@@ -3,10 +3,44 @@
 An ordinary call on arrays, numbers, text and times needs none of these.
 """
 
+from ._functions.blas import aligned_lines, multiply_band, upper_triangle
+from ._functions.numpy_conventions import (
+    by_numpy,
+    centres_of,
+    for_kernels,
+    halves_of_centres,
+    is_matrix,
+    like_subclass,
+    widened,
+)
+from ._functions.pairwise import mend_pairs
+from ._functions.skew_kurtosis import by_scipy
+from ._functions.variables import (
+    Variables,
+    complex_correlation,
+    of_variables,
+    open_variables,
+    require_whole,
+    scaled_down,
+    weights_and_repeats,
+)
+from ._functions.warnings import (
+    signal_division,
+    signal_infinity,
+    warn_like_numpy,
+    warn_like_scipy,
+    warn_of_too_few_rows,
+)
+from ._input.alignment import is_labelled
+from ._input.batch import is_masked_array
+from ._input.heading import BLANK
 from ._input.labels.keys import open_keys
+from ._input.pieces import Pieces, row_blocks
 from ._input.priors import as_numbers
 from ._input.series import Series
-from ._input.sources import open_reals
+from ._input.sources import as_numeric_batch, open_anything, open_reals
+from ._input.sparse_sums import summarize_sparse
 from ._input.streams import in_step, whole_batch
 from ._input.times import times_in
-from ._input.views import as_table
+from ._input.views import as_table, complex_parts
+from ._input.weights import open_mask

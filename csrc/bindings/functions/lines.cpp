@@ -45,9 +45,8 @@ py::object Lines::result_dtype() const {
   const auto of = [](const Data& data) {
     return PyTypeNum_ISFLOAT(data.descr()->type_num) ? data.dtype() : dtype_of(NPY_DOUBLE);
   };
-  const auto descr = [](py::handle dtype) { return reinterpret_cast<PyArray_Descr*>(dtype.ptr()); };
   const py::object dtype =
-      y_ ? checked(PyArray_PromoteTypes(descr(of(x_)), descr(of(y_)))) : of(x_);
+      y_ ? checked(PyArray_PromoteTypes(as_descr(of(x_)), as_descr(of(y_)))) : of(x_);
   return opened_ ? opened_.attr("fit_dtype")(dtype) : dtype;
 }
 

@@ -61,7 +61,7 @@ namespace {
 // Holds the keys that are in use, and places a piece among the features.
 struct PythonBatch : GroupedBatch {
   PythonBatch(py::handle layout, bool weighted, const py::tuple& row_shape, Index rows)
-      : GroupedBatch(Layout::of(layout), weighted, product_of(row_shape), rows),
+      : GroupedBatch(layout_of(layout), weighted, product_of(row_shape), rows),
         row_shape(row_shape) {}
 
   static Index product_of(const py::tuple& lengths) {

@@ -32,7 +32,7 @@ struct Storage {
 class GroupTable {
  public:
   GroupTable(py::handle layout, Index features)
-      : layout_(Layout::of(layout)), features_(features), block_(layout_.fields() * features) {}
+      : layout_(layout_of(layout)), features_(features), block_(layout_.fields() * features) {}
 
   Index size() const { return labels_.size(); }
   const Labels& labels() const { return labels_; }

@@ -73,17 +73,21 @@ bool describe(PyArrayObject* array, Operand& operand) {
   return true;
 }
 
-bool set_values(Request& request, PyArrayObject* values, AxisSet reduced) {
-  request.rank = PyArray_NDIM(values);
+Index lay_out_cells(Request& request) {
   Index cells = 1;
   for (int i = request.rank - 1; i >= 0; --i) {
     Axis& axis = request.axes[i];
-    axis = {PyArray_DIM(values, i), {PyArray_STRIDE(values, i)}, (reduced >> i & 1) != 0};
-    if (axis.reduced) continue;
-    axis.stride[kOutput] = cells;
-    cells *= axis.length;
+    if (!axis.reduced) axis.stride[kOutput] = cells, cells *= axis.length;
   }
-  request.output.cells = cells;
+  return request.output.cells = cells;
+}
+
+bool set_values(Request& request, PyArrayObject* values, AxisSet reduced) {
+  request.rank = PyArray_NDIM(values);
+  for (int i = 0; i < request.rank; ++i)
+    request.axes[i] = {
+        PyArray_DIM(values, i), {PyArray_STRIDE(values, i)}, (reduced >> i & 1) != 0};
+  lay_out_cells(request);
   return describe(values, request.inputs[kValues]);
 }
 

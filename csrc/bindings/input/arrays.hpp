@@ -1,6 +1,8 @@
 // NumPy arrays as the kernels see them.
 #pragma once
 
+#include <algorithm>
+
 #include "calls/python.hpp"
 #include "tables/table.hpp"
 
@@ -26,7 +28,36 @@ inline py::object new_array_like(py::handle other, py::object dtype) {
   return checked(PyArray_NewLikeArray(as_array(other), NPY_KEEPORDER, descr, 0));
 }
 
+inline py::object float64_scalar(double value) {
+  py::object scalar = checked(PyArrayScalar_New(Double));
+  return PyArrayScalar_ASSIGN(scalar.ptr(), Double, value), scalar;
+}
+
+inline py::object as_array_of(const std::vector<int>& numbers, const Shape& shape) {
+  py::object array = new_array(shape.size(), shape.data(), NPY_INT);
+  return std::copy(numbers.begin(), numbers.end(),
+                   static_cast<int*>(PyArray_DATA(as_array(array)))),
+         array;
+}
+
+inline Shape shape_of(PyArrayObject* array) {
+  return Shape(PyArray_DIMS(array), PyArray_DIMS(array) + PyArray_NDIM(array));
+}
+
+inline py::object with_shape(py::handle array, const Shape& shape) {
+  PyArray_Dims lengths{const_cast<npy_intp*>(shape.data()), static_cast<int>(shape.size())};
+  return checked(PyArray_Newshape(as_array(array), &lengths, NPY_CORDER));
+}
+
 inline py::object dtype_of(int type) { return checked(PyArray_DescrFromType(type)); }
+inline PyArray_Descr* as_descr(py::handle dtype) {
+  return reinterpret_cast<PyArray_Descr*>(dtype.ptr());
+}
+
+inline py::object as_dtype(py::handle wanted) {
+  PyArray_Descr* found = nullptr;
+  return PyArray_DescrConverter(wanted.ptr(), &found), checked(found);
+}
 
 // A C-contiguous, aligned float64 array.
 struct Doubles {
@@ -55,6 +86,9 @@ bool describe(PyArrayObject* array, Operand& operand);
 // A bit for each axis that is reduced.
 using AxisSet = std::uint64_t;
 constexpr AxisSet kAllAxes = ~AxisSet{0};
+
+// Puts a request's output in C order, and returns how many cells it has.
+Index lay_out_cells(Request& request);
 
 // Points a request at its values, with the output in C order. Returns what describe does.
 bool set_values(Request& request, PyArrayObject* values, AxisSet reduced);

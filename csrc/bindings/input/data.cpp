@@ -46,9 +46,7 @@ Data Data::as_table(bool transposed) const {
   if (rank() == 2 && !transposed) return *this;
   if (shape_) return with(helper("as_table")(object_, transposed));
   if (transposed) return with(checked(PyArray_Transpose(array(), nullptr)));
-  npy_intp lengths[] = {PyArray_SIZE(array()), 1};
-  PyArray_Dims column{lengths, 2};
-  return with(checked(PyArray_Newshape(array(), &column, NPY_CORDER)));
+  return with(with_shape(object_, {PyArray_SIZE(array()), 1}));
 }
 
 void register_data(py::module_& module) {

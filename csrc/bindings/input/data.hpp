@@ -53,6 +53,8 @@ class Data {
   }
   // The same argument as other data, such as a part of it.
   Data with(py::handle other) const { return *this ? Data(other, name, *kind_) : Data(); }
+  // The same stream, whose parts must then be real numbers.
+  Data of_reals() && { return kind_ = &kReals, std::move(*this); }
 
   explicit operator bool() const { return object_.ptr(); }
   bool is_container() const { return shape_.ptr(); }

@@ -52,7 +52,7 @@ bool try_push_cells(py::handle state, py::handle fields, const PlainInput& input
       !(weight > 0 && weight < 1e200) || !Slabs(request, false).is_possible())
     return false;
   request.omit_nan |= nan_policy == "omit";
-  const Layout layout = Layout::of(fields);
+  const Layout layout = layout_of(fields);
   const Doubles target(state);
   require_size(target.size, layout.fields() * cells);
 
@@ -84,7 +84,7 @@ bool try_fold_cells(py::handle state, py::handle fields, py::handle batch, py::h
   if (!read_small_batch(input, axes, weights, nan_policy, request) ||
       !keeps_the_shape_of(request, as_array(state)))
     return false;
-  const Layout layout = Layout::of(fields);
+  const Layout layout = layout_of(fields);
   const Doubles target(state);
   require_size(target.size, layout.fields() * request.output.cells);
   std::vector<double> part(target.size);

@@ -5,8 +5,6 @@ namespace pkafast {
 
 void register_function_shortcuts(py::module_& module) {
   Definers definers;
-  add_reduction_shortcuts(definers);
-  add_covariance_shortcuts(definers);
   add_prior_shortcut(definers, module);
   module.def("set_plain_reader", [](py::object read, py::object compare, py::type piece) {
     plain_reader = read.release().ptr(), label_comparer = compare.release().ptr();

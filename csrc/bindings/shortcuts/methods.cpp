@@ -110,7 +110,7 @@ PyObject* report(const Call& call) {
       return nullptr;
   }
   if (base.has_shape) return report_cells(as_array(base.owner), S, divisor).release().ptr();
-  return float64_scalar(statistic_of<S>(load_cell<Moments<>>(base.cell), divisor));
+  return float64_scalar(statistic_of<S>(load_cell<Moments<>>(base.cell), divisor)).release().ptr();
 }
 
 PyObject* decay(const Call& call) {
@@ -165,7 +165,7 @@ void register_method_shortcuts(py::module_& module) {
     base.native = false;
     Py_XSETREF(base.owner, Py_NewRef(state.ptr()));
     if (state.is_none()) return;
-    base.layout = Layout::of(fields);
+    base.layout = layout_of(fields);
     const Doubles cell(state);
     base.has_shape = PyArray_NDIM(as_array(state)) > 1;
     if (base.has_shape ? native : cell.size != base.layout.fields())

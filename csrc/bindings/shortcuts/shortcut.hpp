@@ -53,13 +53,6 @@ inline const Keywords& keywords() {
   return interned;
 }
 
-inline PyObject* float64_scalar(double value) {
-  PyObject* scalar = PyArrayScalar_New(Double);
-  if (!scalar) throw py::error_already_set();
-  PyArrayScalar_ASSIGN(scalar, Double, value);
-  return scalar;
-}
-
 // Calls the Python function, with the input that was opened in place of the object given.
 __attribute__((noinline)) inline PyObject* hand_on(PyObject* general, const Call& call) {
   const Py_ssize_t count = call.positional + (call.keywords ? PyTuple_GET_SIZE(call.keywords) : 0);
@@ -117,8 +110,6 @@ using Definers =
     std::map<std::string,
              PyMethodDef* (*)(const std::string& name, const std::string& doc, py::object general)>;
 
-void add_reduction_shortcuts(Definers& definers);
-void add_covariance_shortcuts(Definers& definers);
 void add_prior_shortcut(Definers& definers, py::module_& module);
 
 }  // namespace pkafast

@@ -60,6 +60,15 @@ struct Axis {
   bool reduced;
 };
 
+// Moves the inputs some positions along an axis.
+static inline void advance(Operand* inputs, const Axis& axis, Index positions) {
+  for (int role = 0; role < kInputs; ++role) {
+    Operand& input = inputs[role];
+    if (input.type == Type::bit) input.start += positions * axis.stride[role];
+    if (input.type != Type::bit && input.data) input.data += positions * axis.stride[role];
+  }
+}
+
 // Whether two axes make one longer one.
 static inline bool continues(const Axis& inner, const Axis& outer) {
   for (int role = 0; role < kRoles; ++role) {

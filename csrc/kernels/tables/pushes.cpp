@@ -12,11 +12,6 @@ constexpr Index kCellsPerTask = Index{1} << 16;
 // A value that is merged takes about as long as this many that are summed.
 constexpr Index kWorkPerValue = 8;
 
-void advance(ColumnGroup& group, const Axis& axis, Index positions) {
-  for (int role = 0; role < kInputs; ++role)
-    group.inputs[role].start += positions * axis.stride[role];
-}
-
 }  // namespace
 
 Slabs::Slabs(const Request& request, bool by_row) {
@@ -49,7 +44,7 @@ Slabs::Slabs(const Request& request, bool by_row) {
 Slabs::Slab Slabs::at(Index index) const {
   Slab slab{first_, 0};
   for (int i = 0; i < outer_rank_; index /= outer_[i++].length) {
-    advance(slab.values, outer_[i], index % outer_[i].length);
+    advance(slab.values.inputs, outer_[i], index % outer_[i].length);
     slab.first_cell += index % outer_[i].length * outer_[i].stride[kOutput];
   }
   return slab;
@@ -63,7 +58,7 @@ Findings push(const Request& request, const PushTarget& target) {
   const auto push_band = [&](Index task) {
     auto [values, first_cell] = slabs.at(task / bands);
     const Index left = task % bands * kCellsPerTask;
-    advance(values, values.columns, left);
+    advance(values.inputs, values.columns, left);
     values.columns.length = std::min(kCellsPerTask, width - left);
     PushTarget own = target;
     if (own.states) own.states += first_cell + left;

@@ -4,41 +4,17 @@ from __future__ import annotations
 
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
 
 from .. import _core
-from .._input.arguments import Axis, NanPolicy, checked_nan_policy, finite_number
-from .._input.batch import is_masked_array
+from .._input.arguments import Axis, NanPolicy
 from .._input.piece import Array
-from .._input.reduction import Reduction, reduction_of
-from .._input.sources import as_numeric_batch, open_values
-from .._input.streams import first_batch
-from .._shortcuts import with_shortcut
-from .._summaries.moments import Layout
-from .._summaries.summarize import summarize
-from .estimate import estimate, estimate_directly, real_parts
-from .numpy_conventions import (
-    NO_VALUE,
-    for_kernels,
-    has_kernel,
-    reduce_like_numpy,
-    result_dtype,
-    result_shape,
-    warn_like_numpy,
-)
+from .._native import native
 from .signatures import typed_as_mean, typed_as_spread
 
 
-def _ddof(ddof: float, correction: float | None) -> float:
-    correction = None if correction is NO_VALUE else correction
-    if correction is not None and ddof != 0:
-        raise ValueError("ddof and correction can't be provided simultaneously.")
-    return ddof if correction is None else correction
-
-
 @typed_as_mean
-@with_shortcut
+@native
 def mean(
     a: ArrayLike,
     axis: Axis = None,
@@ -56,11 +32,11 @@ def mean(
     >>> print(pk.mean([1e308, 1e308]), pk.mean([1, 5], weights=[3, 1]))
     1e+308 2.0
     """
-    return reduce_like_numpy("mean", a, axis, dtype, out, keepdims, weights, where=where)
+    return _core.mean(a, axis, dtype, out, keepdims, where, weights)
 
 
 @typed_as_spread
-@with_shortcut
+@native
 def var(
     a: ArrayLike,
     axis: Axis = None,
@@ -83,14 +59,11 @@ def var(
     >>> pk.var([[1, 2], [3, 6]], axis=0, ddof=1)
     array([2., 8.])
     """
-    ddof = _ddof(ddof, correction)
-    return reduce_like_numpy(
-        "var", a, axis, dtype, out, keepdims, weights, where=where, ddof=ddof, mean=mean
-    )
+    return _core.var(a, axis, dtype, out, ddof, keepdims, where, mean, correction, weights)
 
 
 @typed_as_spread
-@with_shortcut
+@native
 def std(
     a: ArrayLike,
     axis: Axis = None,
@@ -109,14 +82,11 @@ def std(
     >>> print(pk.std([-3e200, 3e200]))
     3e+200
     """
-    ddof = _ddof(ddof, correction)
-    return reduce_like_numpy(
-        "std", a, axis, dtype, out, keepdims, weights, where=where, ddof=ddof, mean=mean
-    )
+    return _core.std(a, axis, dtype, out, ddof, keepdims, where, mean, correction, weights)
 
 
 @typed_as_mean
-@with_shortcut
+@native
 def nanmean(
     a: ArrayLike,
     axis: Axis = None,
@@ -132,11 +102,11 @@ def nanmean(
     >>> print(pk.nanmean([1, np.nan, 3]))
     2.0
     """
-    return reduce_like_numpy("nanmean", a, axis, dtype, out, keepdims, weights, where=where)
+    return _core.nanmean(a, axis, dtype, out, keepdims, where, weights)
 
 
 @typed_as_spread
-@with_shortcut
+@native
 def nanvar(
     a: ArrayLike,
     axis: Axis = None,
@@ -155,14 +125,11 @@ def nanvar(
     >>> print(pk.nanvar([1, np.nan, 5]))
     4.0
     """
-    ddof = _ddof(ddof, correction)
-    return reduce_like_numpy(
-        "nanvar", a, axis, dtype, out, keepdims, weights, where=where, ddof=ddof, mean=mean
-    )
+    return _core.nanvar(a, axis, dtype, out, ddof, keepdims, where, mean, correction, weights)
 
 
 @typed_as_spread
-@with_shortcut
+@native
 def nanstd(
     a: ArrayLike,
     axis: Axis = None,
@@ -181,10 +148,7 @@ def nanstd(
     >>> print(pk.nanstd([1, np.nan, 5]))
     2.0
     """
-    ddof = _ddof(ddof, correction)
-    return reduce_like_numpy(
-        "nanstd", a, axis, dtype, out, keepdims, weights, where=where, ddof=ddof, mean=mean
-    )
+    return _core.nanstd(a, axis, dtype, out, ddof, keepdims, where, mean, correction, weights)
 
 
 def mean_var(
@@ -202,30 +166,4 @@ def mean_var(
     >>> print(mean, var)
     3.0 4.0
     """
-    omit_nan, ddof = checked_nan_policy(nan_policy) == "omit", finite_number("ddof", ddof)
-    source = for_kernels(open_values(a), a, weights)
-    given = first_batch(source).dtype
-    if (weights is None and not has_kernel(given)) or is_masked_array(a):
-        whole: Any = a if isinstance(a, np.ndarray) else source
-        for part in (
-            real_parts(Reduction(as_numeric_batch(source), None, nan_policy=nan_policy))
-            if nan_policy == "raise"
-            else ()
-        ):
-            summarize(part, Layout())
-        first, second = (nanmean, nanvar) if omit_nan else (mean, var)
-        return (
-            first(whole, axis, keepdims=keepdims, weights=weights),
-            second(whole, axis, ddof=ddof, keepdims=keepdims, weights=weights),
-        )
-
-    reduction = reduction_of(source, axis, weights, nan_policy)
-    both = np.empty((2, *reduction.kept_shape), result_dtype(reduction.batch.dtype, _core.MEAN))
-    means, variances = both[0, ...], both[1, ...]
-    findings = estimate_directly(reduction, _core.MEAN_AND_VARIANCE, ddof, both)
-    if findings is None:
-        variances = np.empty_like(means, result_dtype(reduction.batch.dtype, _core.VARIANCE))
-        findings = estimate(reduction, _core.VARIANCE, ddof, variances, means=means)
-    warn_like_numpy(findings, _core.VARIANCE, variances, omit_nan, depth=2)
-    shape = result_shape(reduction, keepdims)
-    return means.reshape(shape)[()], variances.reshape(shape)[()]
+    return _core.mean_var(a, axis, ddof, keepdims, weights, nan_policy)

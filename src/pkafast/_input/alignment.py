@@ -38,7 +38,8 @@ class Placed(NamedTuple):
         return cls(batch, [None if own else axis for own in range(len(batch.shape))])
 
 
-def _is_labelled(batch: Batch) -> bool:
+def is_labelled(batch: Batch) -> bool:
+    """Tell whether any of its axes has labels or a name."""
     return bool(batch.index_of or batch.frame_axis or batch.names or batch.dims)
 
 
@@ -50,7 +51,7 @@ def _are_equal(ours: Any, theirs: Any) -> bool:
 
 def are_alike(first: Batch, second: Batch) -> bool:
     """Tell whether two batches, axis for axis, have no labels that differ."""
-    if not (_is_labelled(first) and _is_labelled(second)):
+    if not (is_labelled(first) and is_labelled(second)):
         return True
     return (first.dims, len(first.shape)) == (second.dims, len(second.shape)) and all(
         _are_equal(first.labels_along(axis), second.labels_along(axis))
@@ -94,7 +95,7 @@ def require_aligned(
     arguments: dict[str, Placed | None], kept: Collection[int] = (), is_strict: bool = False
 ) -> None:
     """Apply the rule to every two arguments. One that `is_strict` refuses where it would warn."""
-    labelled = [(role, it) for role, it in arguments.items() if it and _is_labelled(it.batch)]
+    labelled = [(role, it) for role, it in arguments.items() if it and is_labelled(it.batch)]
     reordered = [
         f"the rows of {later} have the index of {earlier} in another order"
         for (earlier, first), (later, second) in itertools.combinations(labelled, 2)
@@ -108,7 +109,7 @@ def require_aligned(
 
 def unlike_items(items: list[Batch]) -> list[Batch]:
     """Return the first item of a list that has labels, and all whose labels differ, if any do."""
-    first, *others = [*filter(_is_labelled, items)] or items[:1]
+    first, *others = [*filter(is_labelled, items)] or items[:1]
     unlike = [item for item in others if not are_alike(first, item)]
     return [first, *unlike] if unlike else []
 

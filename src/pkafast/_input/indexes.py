@@ -46,11 +46,16 @@ def is_reordered(ours: Any, theirs: Any) -> bool:
     return not np.array_equal(own, other) and np.array_equal(np.sort(own), np.sort(other))
 
 
-def warn_of_order(finding: str) -> None:
+def warn_the_caller(message: str, category: type[Warning]) -> None:
     """Point at the caller's own line, however deep the call has gone."""
     frame: Any = sys._getframe()
     level = 1
     while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == "pkafast":
         frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)
+
+
+def warn_of_order(finding: str) -> None:
+    """Warn that rows are matched by position, although their labels say otherwise."""
     advice = "align them with reindex, or pass to_numpy() to silence this"
-    warnings.warn(f"{finding}, but are matched by position: {advice}", stacklevel=level)
+    warn_the_caller(f"{finding}, but are matched by position: {advice}", UserWarning)

@@ -5,16 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-import numpy as np
-
 from .alignment import Placed, require_aligned, require_reducible
 from .arguments import Axis, NanPolicy, reduced_axes
-from .batch import ArrayBatch, Batch
+from .batch import Batch
 from .heading import Heading, Names, RowIndex
 from .indexes import is_pandas_index
 from .piece import Cuts, Piece, Region, split, whole
-from .sources import as_real_batch, open_values
-from .streams import Input, Stream, first_batch, in_step, whole_batch
+from .streams import Input, first_batch
 from .units import units_of
 from .weights import placed_weights, placed_where, spread
 
@@ -115,32 +112,3 @@ def reduces_rows(source: Input, axis: Axis) -> bool:
     """Tell whether the rows come first among the reduced axes, so that parts of them merge."""
     batch = first_batch(source)
     return reduced_axes(axis, len(batch.shape), batch.dims)[:1] == (0,)
-
-
-def reduction_of(
-    source: Input,
-    axis: Axis,
-    weights: Any = None,
-    nan_policy: NanPolicy = "propagate",
-    where: Any = True,
-) -> Reduction:
-    """Return a reduction that takes a stream of real numbers a part at a time, if it can."""
-    if not isinstance(source, Stream):
-        return Reduction(source, axis, weights, nan_policy, where)
-    if where is not True or source.first.dtype.kind not in "biuf" or not reduces_rows(source, axis):
-        return Reduction(whole_batch(source), axis, weights, nan_policy, where)
-    dtype = source.first.dtype if source.has_one_dtype else np.float64
-    outline = ArrayBatch(np.broadcast_to(np.zeros((), dtype), source.first.shape))
-    reduction = Reduction(outline, axis, None if weights is None else 1, nan_policy)
-    inputs = {"values": source} | ({} if weights is None else {"weights": open_values(weights)})
-    seen = Heading()
-
-    def reduce_part(part: dict[str, Batch]) -> Reduction:
-        nonlocal seen
-        values = as_real_batch(part.pop("values"))
-        own = Reduction(values, axis, part.pop("weights", None), nan_policy)
-        seen = seen.agreed(own.heading())
-        return own
-
-    reduction.parts = map(reduce_part, in_step(inputs))
-    return reduction

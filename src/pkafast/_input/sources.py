@@ -70,6 +70,11 @@ def open_reals(data: Any, role: str) -> Opened:
     return described(source if is_ready else as_real_batch(source, role))
 
 
+def open_anything(data: Any, role: str) -> Opened:
+    """Open an array of any dtype, or columns of numbers, for the core."""
+    return described(open_values(data))
+
+
 def as_observation(data: Any, shape: Shape = ()) -> Batch:
     """Like `as_real_batch`, for one observation, which is None if all of it is missing."""
     if data is None:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .batch import Batch
+from .batch import Batch, as_batch_of
 from .joined import end_to_end, uneven_rows
 from .piece import COPY_LIMIT
 from .views import RowsBatch
@@ -91,8 +91,12 @@ class _Cursor:
         return part if rows == part.shape[0] else RowsBatch(part, slice(start, start + rows))
 
 
-def in_step(inputs: dict[str, Input]) -> Iterator[dict[str, Batch]]:
+def in_step(inputs: dict[str, Any]) -> Iterator[dict[str, Batch]]:
     """Yield the same rows of each input. One weight for all rows goes with every part."""
+
+    inputs = {
+        role: as_batch_of(it) if isinstance(it, np.ndarray) else it for role, it in inputs.items()
+    }
 
     def is_shared(role: str, source: Input) -> bool:
         if isinstance(source, Stream):

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .batch import Batch
+from .batch import Batch, as_batch_of
 from .piece import Array, Cuts, Piece, Region, Shape, between, bounded_cuts, extent
 
 
@@ -169,7 +169,7 @@ class _Turned(Batch):
         if self._axes == (0,):
             return piece.as_column()
         # A bitmap can only run along the first axis.
-        hidden = piece._replace(omit_nan=False).missing() if piece.bitmap else piece.hidden
+        hidden = piece.missing(counts_nan=False) if piece.bitmap else piece.hidden
         hidden = None if hidden is None else hidden.T.reshape(extent(region))
         return Piece(piece.values.T.reshape(extent(region)), hidden=hidden, omit_nan=piece.omit_nan)
 
@@ -181,22 +181,18 @@ def as_table(batch: Batch, transposed: bool = False) -> Batch:
     return _Turned(batch, ((1, 0) if transposed else (0, 1))[: len(batch.shape)])
 
 
-def complex_parts(batch: Batch, omit_nan: bool = False) -> tuple[Batch, Batch]:
-    """Return the real and imaginary parts. An omitted NaN in either removes the value from both."""
+def complex_parts(opened: Batch | Array) -> tuple[Batch, Batch]:
+    """Return the real and imaginary parts. A NaN that is missing in either is so in both."""
+    batch = as_batch_of(opened)
 
     def part(take: Callable[[Any], Any]) -> Batch:
         def convert(piece: Piece) -> Piece:
-            if omit_nan or piece.omit_nan:
-                piece = Piece(piece.values, hidden=piece._replace(omit_nan=True).missing())
+            if piece.omit_nan:
+                piece = Piece(piece.values, hidden=piece.missing())
             return piece._replace(values=take(piece.values))
 
         dtype = np.finfo(batch.dtype).dtype if batch.dtype.kind == "c" else batch.dtype
-        return MappedBatch(
-            batch,
-            convert,
-            dtype,
-            copies=omit_nan or batch.may_be_missing or batch.dtype.kind != "c",
-        )
+        return MappedBatch(batch, convert, dtype, batch.may_be_missing or batch.dtype.kind != "c")
 
     return part(np.real), part(np.imag)
 

@@ -11,7 +11,7 @@ from .arguments import finite_number
 from .batch import ArrayBatch, Batch
 from .piece import Piece
 from .precision import rounded
-from .sources import as_batch, as_real_batch
+from .sources import Opened, as_batch, as_real_batch, described
 from .views import BroadcastBatch, MappedBatch
 
 
@@ -47,6 +47,14 @@ def placed_where(where: Any, values: Batch) -> Placed | None:
     if batch.dtype != bool:
         batch = MappedBatch(batch, lambda piece: Piece(piece.values.astype(bool)), bool)
     return placed_like_numpy(batch, values, "where")
+
+
+def open_mask(where: Any, role: str) -> Opened:
+    """Open NumPy's `where` argument for the core. It is false where missing."""
+    batch = without_missing(as_batch(where))
+    if batch.dtype != bool:
+        batch = MappedBatch(batch, lambda piece: Piece(piece.values.astype(bool)), bool)
+    return described(batch)
 
 
 def placed_like_numpy(batch: Batch, values: Batch, role: str) -> Placed:

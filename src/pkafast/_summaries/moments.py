@@ -89,10 +89,6 @@ class MomentSummary:
 
     def mean(self) -> Array:
         """Return the mean, which is NaN for an empty cell."""
-        if self.layout.order == 1:
-            means = np.empty(self.shape)
-            _core.means_of_totals(self.fields, means)
-            return means
         return _core.report(self.fields, _core.MEAN, 0, False, 0)
 
     def central_sum(self, k: int) -> Array:

@@ -30,8 +30,8 @@ def summarize_sparse(
     # cell, the weights run down.
     matrix = batch.compressed(kept or (weight_axis or 0,))
     down, across = (0, 1) if matrix.format == "csr" else (1, 0)
-    fields, count = np.empty((layout.fields, *reduction.kept_shape)), matrix.indptr[-1]
-    findings = _core.summarize_sparse(
+    count = matrix.indptr[-1]
+    found = _core.summarize_sparse(
         Piece(matrix.data[:count], omit_nan=reduction.nan_policy == "omit"),
         np.ascontiguousarray(matrix.indptr),
         np.ascontiguousarray(matrix.indices[:count]),
@@ -39,11 +39,13 @@ def summarize_sparse(
         down if kept else None,
         weights,
         None if weight_axis is None else across if kept else down,
-        layout,
+        *layout,
         scale,
-        fields,
     )
-    return None if findings is None else (MomentSummary(fields, layout), findings)
+    return found and (
+        MomentSummary(found[0].reshape(layout.fields, *reduction.kept_shape), layout),
+        found[1],
+    )
 
 
 def _line_of_weights(reduction: Reduction) -> tuple[Array, int | None] | None:

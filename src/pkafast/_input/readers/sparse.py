@@ -41,13 +41,6 @@ class SparseBatch(Batch):
         matrix.sum_duplicates()
         return matrix
 
-    def complex_parts(self, omit_nan: bool) -> tuple[Batch, Batch]:
-        """Return the real and imaginary parts. An omitted NaN in either is one in both."""
-        matrix = self.matrix.tocoo(copy=True)
-        if omit_nan:
-            matrix.data[np.isnan(matrix.data)] = complex(np.nan, np.nan)
-        return SparseBatch(matrix.real), SparseBatch(matrix.imag)
-
     @functools.cached_property
     def _is_canonical(self) -> bool:
         return bool(self.matrix.has_canonical_format)

@@ -1,0 +1,27 @@
+// Lines weights, masks and means up with the values that they go with.
+#pragma once
+
+#include "input/data.hpp"
+
+namespace pkafast {
+
+// An argument, and for each of its axes that of the values along which it lies.
+struct Placed {
+  Data data;
+  Axes places;
+  // If so, the caller checks its labels.
+  bool is_bare = false;
+};
+
+// Weights may be one number, have the shape of the reduced axes, or have as many axes as the values
+// and broadcast to them. Named dimensions go where their names say.
+Placed placed_weights(const Data& weights, const Data& values, const Axes& axes);
+// A weight for each row, or one for all.
+Placed placed_on_rows(const Data& weights, Index rows);
+// By name, or else along the last axes.
+Placed placed_like_numpy(const Data& argument, const Data& values);
+
+// Whether the values are like an empty list or frame, which says nothing about its shape.
+bool is_blank(const Data& values, const Data& weights);
+
+}  // namespace pkafast

@@ -1,0 +1,174 @@
+#include "input/reduction.hpp"
+
+#include "isa/dispatch.hpp"
+
+namespace pkafast {
+namespace {
+
+void set_companion(Request& request, Role role, const Placed& placed) {
+  if (!placed.data) return;
+  PyArrayObject* array = placed.data.array();
+  describe(array, request.inputs[role]);
+  for (int own = 0; own < placed.places.count; ++own) {
+    if (PyArray_DIM(array, own) != 1)
+      request.axes[placed.places.order[own]].stride[role] = PyArray_STRIDE(array, own);
+  }
+}
+
+py::object for_python(const Placed& placed) {
+  if (!placed.data) return py::none();
+  return py::make_tuple(placed.data.object(), placed.places.tuple(), placed.is_bare);
+}
+
+Index start_of(py::handle region, int axis) {
+  return py::handle(reinterpret_cast<PySliceObject*>(PyTuple_GET_ITEM(region.ptr(), axis))->start)
+      .cast<Index>();
+}
+
+void copy_numbers(const Request& piece, int axis, ColumnGroup line, Twofold<>* numbers) {
+  constexpr Index kAtOnce = 256;
+  line.rows = axis < piece.rank ? piece.axes[axis] : Axis{1, {}, false};
+  const Index length = line.rows.length, stride = line.rows.stride[kOutput];
+  for (Index i = 0; axis + 1 < piece.rank && i < length; ++i) {
+    copy_numbers(piece, axis + 1, line, numbers + i * stride);
+    advance(line.inputs, line.rows, 1);
+  }
+  for (Index first = 0; axis + 1 >= piece.rank && first < length; first += kAtOnce) {
+    double high[kAtOnce], low[kAtOnce], shown[kAtOnce];
+    const Index count = std::min(kAtOnce, length - first);
+    const bool is_long = kernels().read_values(line, 0, first, count, high, low);
+    const bool is_masked = kernels().read_weights(line, 0, first, count, shown);
+    for (Index i = 0; i < count; ++i) {
+      const double value = is_masked && !(shown[i] > 0) ? kNan : high[i];
+      numbers[(first + i) * stride] = {value, is_long && is_finite(value) ? low[i] : 0};
+    }
+  }
+}
+
+}  // namespace
+
+Reduction::Reduction(const Data& values, const Axes& axes, NanPolicy policy, Placed weights_given,
+                     Placed where_given)
+    : values(values),
+      axes(axes),
+      policy(policy),
+      weights(std::move(weights_given)),
+      where(std::move(where_given)),
+      is_complex(PyTypeNum_ISCOMPLEX(values.descr()->type_num)) {
+  if (has_containers()) {
+    for (int axis = 0; axis < values.rank(); ++axis)
+      request.axes[request.rank++] = {values.length(axis), {}, axes.has(axis)};
+    adapt(nullptr, request);
+  } else {
+    is_loaded_ = is_whole_ = true;
+    set_values(request, values.array(), axes.bits);
+    set_companion(request, kWeights, weights), set_companion(request, kShown, where);
+    adapt(values.array(), request);
+  }
+  find_cells();
+}
+
+// Applies the policy for NaN, and reads complex numbers as their parts.
+void Reduction::adapt(PyArrayObject* array, Request& piece) const {
+  piece.omit_nan |= policy == NanPolicy::omit && !(array && PyArray_ISINTEGER(array));
+  if (!is_complex) return;
+  if (piece.rank == kMaxAxes) bad_value("complex values may have at most {} axes", kMaxAxes - 1);
+  const Index part = array ? PyArray_ITEMSIZE(array) / 2 : 0;
+  if (array) {
+    piece.inputs[kValues] = {PyArray_BYTES(array)};
+    kernel_type(NPY_DOUBLE, part, piece.inputs[kValues].type);
+  }
+  piece.axes[piece.rank++] = {2, {part}, false};
+  // NaN in one part hides the other. Python has made a mask of that for its own pieces.
+  if (!piece.omit_nan || !is_whole_ || opened_) return;
+  piece.inputs[kHidden] = piece.inputs[kValues];
+  for (int i = 0; i < piece.rank; ++i)
+    piece.axes[i].stride[kHidden] = piece.axes[i].stride[kValues];
+}
+
+void Reduction::find_cells() {
+  lay_out_cells(request);
+  kept.clear();
+  for (int axis = 0; axis < request.rank; ++axis) {
+    if (!request.axes[axis].reduced) kept.push_back(request.axes[axis].length);
+  }
+}
+
+py::handle Reduction::opened(py::handle labels) {
+  if (!opened_) {
+    opened_ = helper("Pieces")(values.object(), axes.tuple(), policy == NanPolicy::omit,
+                               for_python(weights), for_python(where), labels);
+  }
+  return opened_;
+}
+
+void Reduction::load() {
+  py::object views = opened().attr("single_piece")();
+  is_loaded_ = true;
+  if (views.is_none()) return;
+  request.omit_nan = false;
+  point_at(views_ = std::move(views), request);
+  is_whole_ = true;
+}
+
+void Reduction::point_at(py::handle views, Request& piece) const {
+  PyArrayObject* array = as_array(PyTuple_GET_ITEM(views.ptr(), 0));
+  if (set_values(piece, array, axes.bits) ? is_complex : !is_complex || !PyArray_ISCOMPLEX(array))
+    bad_type("values must be real numbers");
+  set_companions(piece, views);
+  adapt(array, piece);
+  lay_out_cells(piece);
+}
+
+Index Reduction::size() const {
+  Index product = 1;
+  for (int axis = 0; axis < request.rank; ++axis) product *= request.axes[axis].length;
+  return product;
+}
+
+Shape Reduction::result_shape(bool keepdims) const {
+  Shape shape;
+  for (int axis = 0; axis < request.rank - is_complex; ++axis) {
+    if (keepdims || !axes.has(axis))
+      shape.push_back(axes.has(axis) ? 1 : request.axes[axis].length);
+  }
+  return shape;
+}
+
+void Reduction::narrow(int axis, Index start, Index length) {
+  if (is_whole()) advance(request.inputs, request.axes[axis], start);
+  origin_.resize(request.rank);
+  origin_[axis] += start, request.axes[axis].length = length;
+  find_cells();
+}
+
+py::object Reduction::region() const {
+  py::tuple slices(values.rank());
+  for (int axis = 0; axis < values.rank(); ++axis) {
+    const Index start = origin_.empty() ? 0 : origin_[axis];
+    slices[axis] =
+        py::slice(py::int_(start), py::int_(start + request.axes[axis].length), py::none());
+  }
+  return std::move(slices);
+}
+
+Index Reduction::place(py::handle region, Request& piece) const {
+  Index first_cell = 0;
+  for (int axis = 0; axis < values.rank(); ++axis) {
+    const Index start = start_of(region, axis) - (origin_.empty() ? 0 : origin_[axis]);
+    if (piece.rank != request.rank || start + piece.axes[axis].length > request.axes[axis].length)
+      bad_value("a piece lies outside its batch");
+    first_cell += start * (piece.axes[axis].stride[kOutput] = request.axes[axis].stride[kOutput]);
+  }
+  return first_cell;
+}
+
+void read_numbers(Reduction& input, Twofold<>* numbers) {
+  input.each_piece([&](const Piece& piece) {
+    ColumnGroup line{{}, {}, {1, {}, false}, false};
+    std::copy_n(piece.request.inputs, kInputs, line.inputs);
+    copy_numbers(piece.request, 0, line, numbers + piece.first_cell);
+  });
+}
+
+}  // namespace pkafast

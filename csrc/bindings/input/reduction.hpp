@@ -1,0 +1,80 @@
+// Values, with the axes that go and all that says which of them count. Arrays make one request for
+// the kernels. Python cuts a container into pieces, each of which makes one.
+#pragma once
+
+#include "input/placed.hpp"
+
+namespace pkafast {
+
+struct Piece {
+  // Its output's strides are those of all the cells, among which it starts at `first_cell`.
+  Request& request;
+  Index first_cell;
+  // For a piece that Python cut: its slices, its own Piece, and what any other readers gave.
+  py::handle region, views, others;
+};
+
+class Reduction {
+ public:
+  Reduction(const Data& values, const Axes& axes, NanPolicy policy = NanPolicy::propagate,
+            Placed weights = {}, Placed where = {});
+
+  // Whether `request` points at all the input. It always has the lengths.
+  bool is_whole() {
+    if (!is_loaded_) load();
+    return is_whole_;
+  }
+  bool has_containers() const {
+    return values.is_container() || weights.data.is_container() || where.data.is_container();
+  }
+  // The Pieces of pkafast._input. Making them checks the labels of all the arguments.
+  py::handle opened(py::handle labels = Py_None);
+
+  Index size() const;
+  // Complex numbers have one more kept axis, of their two parts. This leaves it out.
+  Shape result_shape(bool keepdims) const;
+  // Leaves only part of an axis.
+  void narrow(int axis, Index start, Index length);
+  // What is left, as slices.
+  py::object region() const;
+  // Points a request at one of Python's pieces of this input.
+  void point_at(py::handle views, Request& piece) const;
+
+  // No piece has more than `limit` values. Each of the `others` has cuts too, and reads each
+  // region.
+  template <class Visit>
+  void each_piece(Visit visit, Index limit = INT64_MAX, py::handle others = {}) {
+    if (!others && is_whole() && size() <= limit) return visit(Piece{request, 0, {}, views_, {}});
+    const py::object pieces =
+        opened().attr("pieces")(region(), limit, others ? others : py::tuple());
+    while (const py::object found = next_of(pieces)) {
+      PyObject** parts = PySequence_Fast_ITEMS(found.ptr());
+      Request piece;
+      point_at(parts[1], piece);
+      visit(Piece{piece, place(parts[0], piece), parts[0], parts[1], parts[2]});
+    }
+  }
+
+  const Data values;
+  const Axes axes;
+  const NanPolicy policy;
+  const Placed weights, where;
+  const bool is_complex;
+  Request request;
+  Shape kept;
+
+ private:
+  void load();
+  void find_cells();
+  void adapt(PyArrayObject* array, Request& piece) const;
+  Index place(py::handle region, Request& piece) const;
+
+  bool is_loaded_ = false, is_whole_ = false;
+  Shape origin_;
+  py::object opened_, views_;
+};
+
+// Writes each value as two doubles, where the output's strides say. One that is missing is NaN.
+void read_numbers(Reduction& input, Twofold<>* numbers);
+
+}  // namespace pkafast

@@ -1,0 +1,91 @@
+#include "summaries/cells.hpp"
+
+#include "isa/dispatch.hpp"
+
+namespace pkafast {
+
+Buffer Buffer::zeros(npy_intp size) {
+  if (size > kLocal) return of(checked(PyArray_ZEROS(1, &size, NPY_DOUBLE, 0)));
+  Buffer buffer(size);
+  return std::fill_n(buffer.local_, kLocal, 0), buffer;
+}
+
+Buffer Buffer::of(py::handle array) {
+  Buffer buffer;
+  buffer.size_ = Doubles(array).size, buffer.array_ = held(array);
+  return buffer;
+}
+
+py::object Buffer::copied(const Shape& shape) const {
+  py::object array = new_array(shape.size(), shape.data(), NPY_DOUBLE);
+  return std::copy_n(data(), size_, Doubles(array).data), array;
+}
+
+py::object CellView::fields() const {
+  Shape whole = shape;
+  whole.insert(whole.begin(), layout.fields());
+  py::object array = new_array(whole.size(), whole.data(), NPY_DOUBLE);
+  double* to = Doubles(array).data;
+  for (Index field = 0; field < layout.fields(); ++field) {
+    for (Index i = 0; i < outer; ++i) to = std::copy_n(run(i) + field * field_stride, inner, to);
+  }
+  return array;
+}
+
+Cells::Cells(Layout layout, py::handle saved) : layout(layout) {
+  PyArrayObject* array = as_array(saved);
+  if (PyArray_TYPE(array) != NPY_DOUBLE || !PyArray_NDIM(array) ||
+      PyArray_DIM(array, 0) != layout.fields())
+    bad_value("the moments have the wrong dtype or shape");
+  shape = shape_of(array), shape.erase(shape.begin());
+  count = product_of(shape), fields = Buffer::of(saved);
+  check_saved(data(), count);
+}
+
+Cells Cells::empty(Layout layout, Shape shape) {
+  Cells cells(layout, std::move(shape));
+  double* rest = std::fill_n(cells.data(), layout.moment_fields() * cells.count, 0);
+  if (layout.extrema)
+    std::fill_n(std::fill_n(rest, cells.count, kInfinity), cells.count, -kInfinity);
+  return cells;
+}
+
+bool Cells::has_weight() const {
+  return std::any_of(data() + count, data() + 2 * count, [](double weight) { return weight != 0; });
+}
+
+void Cells::merge(const Cells& other) {
+  if (layout.order > 1) check_capacity(data(), other.data(), count);
+  merge_fields(data(), other.data(), layout, count);
+}
+
+void check_capacity(const double* a, const double* b, Index cells) {
+  for (Index i = 0; i < cells; ++i) {
+    const auto part = load_cell<Moments<>>(b, cells, i);
+    check_capacity(load_cell<Moments<>>(a, cells, i), part.count, part.weight.high);
+  }
+}
+
+void check_saved(const double* fields, Index cells) {
+  for (Index i = 0; i < cells; ++i) {
+    const auto state = load_cell<Moments<>>(fields, cells, i);
+    if (state.count < 0 || !is_finite(state.weight.high) || state.weight.high < 0 ||
+        state.central_sums[0].high < 0)
+      bad_value("a count, weight or sum of squares is impossible");
+  }
+}
+
+void merge_fields(double* target, const double* source, Layout layout, Index cells) {
+  if (cells == 1 && layout.order > 1) {
+    with_moments(layout.order, [&](auto empty) {
+      using State = decltype(empty);
+      store_cell(merge(load_cell<State>(target), load_cell<State>(source)), target);
+    });
+  } else {
+    kernels().merge_cells(layout.kind(), target, source, cells);
+  }
+  if (const Index at = layout.moment_fields() * cells; layout.extrema)
+    kernels().merge_cells(StateKind::extrema, target + at, source + at, cells);
+}
+
+}  // namespace pkafast

@@ -1,0 +1,77 @@
+// The summary of a table's rows, for covariance.
+#pragma once
+
+#include "input/reduction.hpp"
+#include "pairs/pairs.hpp"
+#include "summaries/readings.hpp"
+
+namespace pkafast {
+
+// Refuses more columns than a covariance may have.
+void check_width(Index columns, bool is_pairwise);
+
+// Rows that had no gaps, as Covariance describes, and any others as Pairs. They are kept apart, so
+// that batches without gaps cost no more than usual.
+struct Comoments {
+  // Of no rows.
+  explicit Comoments(Index width)
+      : columns(Cells::empty({}, {width})), cross(Buffer::zeros(2 * pair_count(width))) {}
+
+  Index width() const { return columns.count; }
+  Index cells() const { return cells_for_pairs(width()); }
+  Covariance complete() const { return {width(), columns.data(), cross.data()}; }
+  // The most rows that any pair has, and the most weight.
+  std::pair<Index, double> extent() const;
+
+  // The other is as wide. This throws, and changes nothing, if the result would not fit.
+  void merge(const Comoments& other);
+  void decay(double factor);
+
+  // These two read only the rows that had no gaps.
+  py::object covariance(double divisor) const;
+  py::object correlation() const;
+
+  // Two columns, the first no later than the second, over the rows that have both.
+  Pair<> pair(Index i, Index j) const;
+  py::object pairwise_covariance(const Divisor& divisor, Index min_count) const;
+  py::object pairwise_correlation(Index min_count) const;
+
+  // A symmetric matrix of read(pair, whether that is a column with itself).
+  template <class Read>
+  py::object of_each_pair(int type, Read read) const {
+    const npy_intp p = width(), shape[] = {p, p};
+    py::object matrix = new_array(2, shape, type);
+    auto* out = static_cast<decltype(read(Pair<>{}, true))*>(PyArray_DATA(as_array(matrix)));
+    for (Index i = 0; i < p; ++i) {
+      for (Index j = i; j < p; ++j) out[i * p + j] = out[j * p + i] = read(pair(i, j), i == j);
+    }
+    return matrix;
+  }
+
+  Cells columns;
+  Buffer cross, gappy;
+  // If given, it has the comoments in place of `cross`, as its upper triangle, and becomes the
+  // first matrix that is read.
+  py::object square;
+
+ private:
+  template <class ScaleOf, class DiagonalOf>
+  py::object unpacked(double divisor, double limit, ScaleOf scale_of, DiagonalOf diagonal_of) const;
+};
+
+// Tables that lie side by side, with a weight for each row.
+struct Tables {
+  std::vector<Data> each;
+  Data weights;
+
+  Index rows() const { return each[0].length(0); }
+  Index width() const;
+};
+
+// A summary that is to be `read_once`, and never merged, may come as a square.
+Comoments summarize_rows(const Tables& tables, NanPolicy policy, Findings& findings,
+                         bool read_once = false);
+// NaN and missing values are gaps.
+Comoments summarize_pairs(const Tables& tables);
+
+}  // namespace pkafast

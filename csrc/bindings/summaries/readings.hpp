@@ -1,0 +1,85 @@
+// The statistics that are read from moments.
+#pragma once
+
+#include "summaries/cells.hpp"
+
+namespace pkafast {
+
+struct Divisor {
+  double ddof = 0;
+  // If so, each degree of freedom takes the typical weight, less `regained`.
+  bool reliability = false;
+  double regained = 0;
+
+  // What a sum of squares is divided by, or NaN unless that exceeds rounding.
+  PKAFAST_INLINE double of(const Moments<>& state) const {
+    const double weight = state.weight.high, negligible = negligible_divisor(ddof);
+    if (!(weight > 0)) return kNan;
+    if (!reliability || ddof == 0) return checked_divisor(degrees_of_freedom(state, ddof), ddof);
+    // weights.hpp explains what a negative field holds.
+    const double kept = state.sum_of_weights_squared, typical = kept / weight;
+    const double whole = kept < 0 ? (1 - ddof) * weight : weight + state.weight.low;
+    const double divisor = (whole - ddof * typical) + ddof * regained;
+    return divisor > negligible * __builtin_fabs(typical) ? divisor : kNan;
+  }
+};
+
+enum class Reading {
+  mean,
+  variance,
+  deviation,
+  count,
+  weight,
+  divisor,
+  squares,
+  error,
+  moment,
+  skew,
+  kurtosis,
+  minimum,
+  maximum
+};
+
+// Of the first three, which the kernels can write.
+inline Statistic statistic_of(Reading reading) {
+  return reading == Reading::mean       ? Statistic::mean
+         : reading == Reading::variance ? Statistic::variance
+                                        : Statistic::deviation;
+}
+
+struct Query {
+  Reading reading;
+  Divisor divisor = {};
+  // The highest moment that is needed.
+  int order = 0;
+  bool bias = true, fisher = true;
+};
+
+double read_rarely(const double* cell, Index stride, Layout layout, const Query& query);
+
+// Every order begins with the fields of order 2.
+PKAFAST_INLINE double read_cell(const double* cell, Index stride, Layout layout,
+                                const Query& query) {
+  if (layout.order == 1 || query.reading > Reading::deviation)
+    return read_rarely(cell, stride, layout, query);
+  const auto state = load_cell<Moments<>>(cell, stride);
+  if (query.reading == Reading::mean) return mean(state);
+  const double spread = state.central_sums[0].high / query.divisor.of(state);
+  return query.reading == Reading::variance ? spread : __builtin_sqrt(spread);
+}
+
+py::object report_array(const CellView& cells, const Query& query);
+
+// A new array in the shape of the cells, or a number if they have none.
+PKAFAST_INLINE py::object report(const CellView& cells, const Query& query) {
+  if (query.order > cells.layout.order)
+    bad_value("moment {} is not kept: this accumulator has order={}", query.order,
+              cells.layout.order);
+  if (query.reading >= Reading::minimum && !cells.layout.extrema)
+    bad_value("the minimum and maximum are kept only with extrema=True");
+  if (!cells.shape.empty()) return report_array(cells, query);
+  if (query.reading == Reading::count) return py::int_(read_as<Index>(cells.first));
+  return float64_scalar(read_cell(cells.first, 1, cells.layout, query));
+}
+
+}  // namespace pkafast

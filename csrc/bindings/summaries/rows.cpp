@@ -1,0 +1,161 @@
+// Rows -> Comoments: by the kernels if the columns are few, and else with NumPy's BLAS.
+#include <list>
+
+#include "calls/gil.hpp"
+#include "isa/dispatch.hpp"
+#include "summaries/comoments.hpp"
+#include "summaries/summarize.hpp"
+
+namespace pkafast {
+namespace {
+
+// The kernels get this many values, or products of two, at a time, which keeps Ctrl-C prompt.
+constexpr Index kNarrowValues = 1 << 24, kProductsAtOnce = 1 << 30;
+// BLAS gets centred blocks of at most 16 MB, and gives back at most 8 MB at a time.
+constexpr Index kWideRows = 4096, kBlockValues = 1 << 21, kGramValues = 1 << 20, kGramRows = 256;
+
+// Calls visit with at most `step` rows at a time, and joins the findings that it returns.
+template <class Visit>
+Findings each_block(const Tables& tables, NanPolicy policy, Index step, Visit visit) {
+  std::list<Reduction> inputs;
+  std::vector<ColumnGroup> groups;
+  for (const Data& table : tables.each) {
+    Reduction& input = inputs.emplace_back(
+        table, Axes::range(0, 1), policy,
+        placed_on_rows(inputs.empty() ? tables.weights : Data(), tables.rows()));
+    if (input.is_whole()) groups.push_back(column_group(input.request));
+  }
+  const auto take = [&] {
+    return accepted(visit(Table{groups.data(), static_cast<Index>(groups.size()), tables.width()}),
+                    policy);
+  };
+  if (groups.size() == inputs.size() && tables.rows() <= step) return take();
+
+  py::list opened;
+  for (Reduction& input : inputs) opened.append(input.opened());
+  Findings findings = 0;
+  const py::object blocks = helper("row_blocks")(opened, step);
+  while (const py::object pieces = next_of(blocks)) {
+    Index columns = 0;
+    groups.clear();
+    for (py::handle views : pieces) {
+      Request piece;
+      inputs.front().point_at(views, piece);
+      columns += groups.emplace_back(column_group(piece)).columns.length;
+      require_size(groups.back().rows.length, groups[0].rows.length);
+    }
+    require_size(columns, tables.width());
+    findings |= take();
+  }
+  return findings;
+}
+
+Index size_of(const Table& table) { return table.groups[0].rows.length * table.columns; }
+
+// The products of some lines with all from the first of them on.
+void multiply_band(py::handle lines, Index first, py::handle out) {
+  helper("multiply_band")(lines[py::slice(py::int_(first), py::none(), py::none())], out);
+}
+
+Comoments summarize_wide(const Tables& tables, NanPolicy policy, Findings& findings,
+                         bool read_once) {
+  const npy_intp p = tables.width(), step = std::min({tables.rows(), kWideRows, kBlockValues / p});
+  const py::object room = helper("aligned_lines")(p, step);
+  Comoments whole(p);
+  Cells block = Cells::empty({}, {p});
+  findings |= each_block(tables, policy, step, [&](const Table& table) {
+    const Index rows = table.groups[0].rows.length;
+    const Doubles centred(room);
+    Findings found;
+    {
+      const ReleasedIfLarge released(size_of(table));
+      found = kernels().centre_table(table, centred.data, centred.size / p, block.data());
+    }
+    accepted(found, policy);
+    const py::object lines = room[py::make_tuple(py::ellipsis(), py::slice(0, rows, 1))];
+    if (read_once && rows == tables.rows()) {
+      whole.square = helper("upper_triangle")(lines, kGramRows), std::swap(whole.columns, block);
+      return found;
+    }
+    const Index band = std::min({p, kGramRows, kGramValues / p});
+    for (Index first = 0; first < p; first += band) {
+      const npy_intp shape[] = {std::min(band, p - first), p - first};
+      const py::object gram = new_array(2, shape, NPY_DOUBLE);
+      multiply_band(lines, first, gram);
+      kernels().merge_cross(whole.complete(), {p, block.data(), nullptr},
+                            {Doubles(gram).data, first, first + shape[0]});
+    }
+    return whole.columns.merge(block), found;
+  });
+  return whole;
+}
+
+Index values_in(Reduction&& input) {
+  Findings findings = 0;
+  return summarize(input, {}, findings)[0].count;
+}
+
+bool starts_with_gaps(const Data& table) {
+  Reduction head(table, Axes::range(0, 2), NanPolicy::omit);
+  head.narrow(0, 0, std::min(table.length(0), 1 + 2048 / std::max<Index>(1, table.length(1))));
+  return head.size() > values_in(std::move(head));
+}
+
+// Rows of no weight are not counted.
+Index weighed_rows(const Tables& tables) {
+  const Data& weights = tables.weights;
+  if (!weights) return tables.rows();
+  const Axes all = Axes::range(0, weights.rank());
+  const Index positive = values_in(Reduction(weights, all, NanPolicy::omit, {weights, all, true}));
+  return product_of(weights.shape()) == 1 ? positive * tables.rows() : positive;
+}
+
+}  // namespace
+
+Index Tables::width() const {
+  Index columns = 0;
+  for (const Data& table : each) columns += table.length(1);
+  return columns;
+}
+
+Comoments summarize_rows(const Tables& tables, NanPolicy policy, Findings& findings,
+                         bool read_once) {
+  const Index p = tables.width();
+  check_width(p, false);
+  if (tables.rows() == 0 || p == 0) return Comoments(p);
+  const bool is_wide = p > kernels().narrow_table;
+  Comoments whole = is_wide ? summarize_wide(tables, policy, findings, read_once) : Comoments(p);
+  if (!is_wide) {
+    findings |= each_block(tables, policy, kNarrowValues / p, [&](const Table& table) {
+      const ReleasedIfLarge released(size_of(table));
+      return fold_table(table, whole.complete());
+    });
+  }
+  if (!is_finite(whole.columns[0].weight.high)) accepted(kBadWeight, policy);
+  return whole;
+}
+
+// Rows without gaps have a far cheaper summary, so a batch that starts without any gets that first.
+Comoments summarize_pairs(const Tables& tables) {
+  const Index p = tables.width();
+  check_width(p, true);
+  if (std::none_of(tables.each.begin(), tables.each.end(), starts_with_gaps)) {
+    Findings findings = 0;
+    Comoments complete = summarize_rows(tables, NanPolicy::omit, findings);
+    if (p == 0 || complete.columns[0].count == weighed_rows(tables)) return complete;
+  }
+  Comoments whole(p);
+  whole.gappy = Buffer::zeros(whole.cells() * kDoublesIn<Pair<>>);
+  const Index step =
+      std::min<Index>(1 << 20, std::max<Index>(1, kProductsAtOnce / (p * p) >> 9) << 9);
+  each_block(tables, NanPolicy::propagate, step, [&](const Table& table) {
+    const ReleasedIfLarge released(size_of(table));
+    return fold_pairs(table, {p, whole.gappy.data()});
+  });
+  for (Index i = 0; i < p; ++i) {
+    if (!is_finite(whole.pair(i, i).x.weight.high)) accepted(kBadWeight, NanPolicy::omit);
+  }
+  return whole;
+}
+
+}  // namespace pkafast

@@ -1,0 +1,85 @@
+#include "summaries/summarize.hpp"
+
+#include "calls/gil.hpp"
+
+namespace pkafast {
+namespace {
+
+// A helper's summary: its fields, and its findings.
+Findings take_summary(py::handle found, const Cells& cells) {
+  const Doubles fields(found[py::int_(0)]);
+  require_size(fields.size, cells.fields.size());
+  std::copy_n(fields.data, fields.size, cells.data());
+  return found[py::int_(1)].cast<Findings>();
+}
+
+Findings summarize_piece(Reduction& input, const Piece& piece, double scale, Backend backend,
+                         const Cells& cells) {
+  Request& request = piece.request;
+  if (backend == Backend::numba) {
+    const py::object views = piece.views          ? held(piece.views)
+                             : input.weights.data ? input.opened().attr("single_piece")()
+                                                  : py::make_tuple(input.values.object());
+    return take_summary(helper("summarize_in_numba")(views, input.axes.bits, request.omit_nan),
+                        cells);
+  }
+  request.kind = cells.layout.kind(), request.scale = scale,
+  request.output = {cells.data(), cells.count};
+  const Findings findings = reduce_interruptibly(request);
+  if (cells.layout.extrema) {
+    request.kind = StateKind::extrema;
+    request.output.data = cells.data() + cells.layout.moment_fields() * cells.count;
+    reduce_interruptibly(request);
+  }
+  return findings;
+}
+
+// Where each cell of a piece lies among all the cells.
+std::vector<Index> places_of(const Piece& piece) {
+  std::vector<Index> places{piece.first_cell};
+  for (int i = piece.request.rank - 1; i >= 0; --i) {
+    const Axis& axis = piece.request.axes[i];
+    const Index inner = places.size();
+    if (!axis.reduced) places.resize(inner * axis.length);
+    for (std::size_t k = inner; k < places.size(); ++k)
+      places[k] = places[k - inner] + axis.stride[kOutput];
+  }
+  return places;
+}
+
+}  // namespace
+
+Cells summarize(Reduction& input, Layout layout, Findings& findings, double scale,
+                Backend backend) {
+  Cells cells(layout, input.kept);
+  if (input.is_whole()) {
+    input.each_piece([&](const Piece& piece) {
+      findings |= accepted(summarize_piece(input, piece, scale, backend, cells), input.policy);
+    });
+    return cells;
+  }
+  const py::object sparse = helper("summarize_sparse")(input.opened(), input.region(), layout.order,
+                                                       layout.extrema, scale);
+  if (!sparse.is_none())
+    return findings |= accepted(take_summary(sparse, cells), input.policy), cells;
+
+  cells = Cells::empty(layout, input.kept);
+  input.each_piece([&](const Piece& piece) {
+    const std::vector<Index> places = places_of(piece);
+    const Index count = lay_out_cells(piece.request);
+    Cells part(layout, {count}), before(layout, {count});
+    findings |= accepted(summarize_piece(input, piece, scale, backend, part), input.policy);
+    const auto each_field = [&](auto copy) {
+      for (Index field = 0; field < layout.fields(); ++field) {
+        for (Index i = 0; i < count; ++i)
+          copy(cells.data()[field * cells.count + places[i]], field * count + i);
+      }
+    };
+    each_field([to = before.data()](double& field, Index i) { to[i] = field; });
+    part.merge(before);
+    each_field([from = part.data()](double& field, Index i) { field = from[i]; });
+  });
+  return cells;
+}
+
+}  // namespace pkafast

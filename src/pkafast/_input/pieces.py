@@ -1,0 +1,166 @@
+"""Containers, with their weights and their mask, cut into the pieces that the core reads."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, Protocol
+
+import numpy as np
+
+from .alignment import Placed, is_labelled, require_aligned, require_reducible
+from .batch import as_batch_of
+from .heading import BLANK, Heading, Names, RowIndex
+from .indexes import is_pandas_index
+from .piece import Cuts, Piece, Region, bounded_cuts, split, whole
+from .units import units_of
+from .views import MappedBatch
+from .weights import spread, without_missing
+
+# An argument as the core has placed it: its data, its axes' places, and whether to skip its labels.
+Companion = tuple[Any, tuple[int, ...], bool] | None
+
+
+class Reader(Protocol):
+    """Anything that is read in step with the values."""
+
+    @property
+    def cuts(self) -> list[Cuts]:
+        """Where it must be cut."""
+
+    def read(self, region: Region) -> Any:
+        """Return its part of a region of the values."""
+
+
+class Pieces:
+    """Making one checks the labels of the arguments. A cell is a position along the kept axes."""
+
+    weights = where = None
+    _weights: Placed | None = None
+
+    def __init__(
+        self,
+        values: Any,
+        axes: tuple[int, ...],
+        omit_nan: bool,
+        weights: Companion,
+        where: Companion,
+        labels: Any,
+    ) -> None:
+        self.source = self.batch = batch = as_batch_of(values)
+        self.axes, self.omit_nan = axes, omit_nan
+        require_reducible(batch, axes)
+        if batch.dtype.kind == "c":
+            self.batch = MappedBatch(batch, self._in_one_complex_type, batch.dtype)
+        if not (weights or where) and labels is None:
+            return
+        placed = {"values": Placed.as_it_is(batch)}
+        if weights:
+            self._weights = Placed(without_missing(as_batch_of(weights[0])), weights[1])
+            self.weights = spread(self._weights, batch.shape)
+            placed["weights"] = None if weights[2] else self._weights
+        if where:
+            placed["where"] = shown = Placed(as_batch_of(where[0]), where[1])
+            self.where = spread(shown, batch.shape)
+        if labels is not None:
+            placed["labels"] = Placed.along(0, as_batch_of(labels))
+        require_aligned(placed, self.kept_axes)
+
+    def _in_one_complex_type(self, piece: Piece) -> Piece:
+        """NaN in either part of a number hides both."""
+        hidden = piece._replace(omit_nan=piece.omit_nan or self.omit_nan).missing()
+        return Piece(np.asarray(piece.values, self.source.dtype.newbyteorder("=")), hidden=hidden)
+
+    @property
+    def kept_axes(self) -> list[int]:
+        """The axes that are not reduced."""
+        return [axis for axis in range(len(self.batch.shape)) if axis not in self.axes]
+
+    @property
+    def cuts(self) -> list[Cuts]:
+        """Where the values, the weights or the mask must be cut."""
+        return [cuts for it in (self.batch, self.weights, self.where) if it for cuts in it.cuts]
+
+    def read(self, region: Region) -> Piece:
+        """Return a region that straddles none of the cuts."""
+        values, _, hidden, _, bitmap, omit_nan = self.batch.read(region)
+        weights = self.weights.read(region).values if self.weights else None
+        shown = self.where.read(region).values if self.where else None
+        return Piece(values, weights, hidden, shown, bitmap, omit_nan)
+
+    def single_piece(self) -> Piece | None:
+        """Return all the input, if it can be read at once and at little cost."""
+        if not (self.weights or self.where):
+            return self.batch.single_piece()
+        if self.batch.grain is not None or any(along for cuts in self.cuts for along in cuts):
+            return None
+        return self.read(whole(self.batch.shape))
+
+    def pieces(self, region: Region, limit: int, others: Sequence[Reader]) -> Iterator[Any]:
+        """Yield parts of at most `limit` values: their slices, their piece, and the others'."""
+        cuts = [each for reader in (self, *others) for each in reader.cuts]
+        if math.prod(self.batch.shape) > limit:
+            cuts.append(bounded_cuts(self.batch.shape, limit))
+        for part in split(region, *cuts):
+            yield part, self.read(part), [other.read(part) for other in others]
+
+    def slabs(self, limit: int) -> Iterator[Region]:
+        """Yield about `limit` cells at a time, or more if that would read some input again."""
+        kept, grain = self.kept_axes, self.batch.grain
+        shape = tuple([self.batch.shape[axis] for axis in kept])
+        grain = grain and tuple([grain[axis] for axis in kept])
+        return split(whole(shape), bounded_cuts(shape, limit, grain))
+
+    def heading(self, is_whole: bool) -> Heading:
+        """Return what an accumulator must remember. One that reduces all axes keeps the names."""
+        batch = self.source
+        if batch.unit is None and not (self.weights or is_labelled(batch)):
+            return BLANK
+        kept = self.kept_axes
+        names = batch.names if 1 in kept or is_whole else None
+        indexes = batch.indexes(kept) if names is None and kept else ()
+        dims = tuple([batch.dims[axis] for axis in kept]) if batch.dims and kept else None
+        index = batch.labels_along(0) if 0 in kept and not batch.dims else None
+        rows = RowIndex(index) if is_pandas_index(index) else None
+        has_units = batch.unit is not None or self.weights
+        units = units_of(values=batch, weights=self.weights) if has_units else ()
+        return Heading(names, indexes, dims, units, None, rows)
+
+    def heading_after(self, before: Heading, is_whole: bool) -> Heading:
+        """The same, after refusing labels that contradict those of the data so far."""
+        new = self.heading(is_whole)
+        if new != before:
+            before.agreed(new._replace(rows=None))  # the warning comes once, after the work
+        if self._weights:
+            before.agreed(Heading(indexes=self._indexes_of_weights(*self._weights)))
+        dims = self.source.dims
+        if dims and before.dims and any(dims[axis] in before.dims for axis in self.axes):
+            raise ValueError(
+                f"the dimensions are {list(dims)}, but {list(before.dims)} were kept before: "
+                "transpose the batch, or give axis a name"
+            )
+        return new
+
+    def _indexes_of_weights(self, weights: Any, places: Any) -> tuple[Names, ...]:
+        found = {
+            axis: weights.as_names(weights.index_along(own))
+            for own, axis in enumerate(places)
+            if axis not in self.axes and weights.shape[own] == self.batch.shape[axis]
+        }
+        return tuple(map(found.get, self.kept_axes)) if any(found.values()) else ()
+
+
+def row_blocks(tables: list[Pieces], step: int) -> Iterator[list[Piece]]:
+    """Yield at most `step` rows at a time, as pieces that lie side by side."""
+    rows, cuts = tables[0].batch.shape[0], [table.cuts for table in tables]
+    row_cuts = [each[:1] for own in cuts for each in own]
+    spans = [
+        list(split((slice(0, table.batch.shape[1]),), *(each[1:] for each in own)))
+        for table, own in zip(tables, cuts, strict=True)
+    ]
+    for stretch in split((slice(0, rows),), (range(0, rows, step),), *row_cuts):
+        yield [
+            table.read(stretch + span)
+            for table, own in zip(tables, spans, strict=True)
+            for span in own
+        ]
