@@ -37,8 +37,8 @@ add_library(pkafast STATIC
   csrc/kernels/pairs/pairs.cpp
   csrc/kernels/plan/plan.cpp
   csrc/kernels/sparse/sparse.cpp
-  csrc/kernels/tables/pushes.cpp
-  csrc/kernels/tables/table.cpp
+  csrc/kernels/pushes/pushes.cpp
+  csrc/kernels/covariance/covariance.cpp
   csrc/kernels/threads/cpu_quota.cpp
   csrc/kernels/threads/threads.cpp
   csrc/kernels/windows/reach.cpp
@@ -54,9 +54,7 @@ target_link_libraries(pkafast PUBLIC Threads::Threads)
 
 # Packing scalar sums into vectors only adds shuffles to the critical path of a loop over values.
 gcc_flags(scalar_flags -fno-tree-slp-vectorize)
-set_source_files_properties(csrc/kernels/groups/groups.cpp csrc/bindings/shortcuts/methods.cpp
-                            csrc/bindings/windows/queue.cpp
-                            PROPERTIES COMPILE_OPTIONS "${scalar_flags}")
+set_source_files_properties(csrc/kernels/groups/groups.cpp PROPERTIES COMPILE_OPTIONS "${scalar_flags}")
 
 include(CheckCXXSymbolExists)
 check_cxx_symbol_exists(__x86_64__ "" PKAFAST_X86)
@@ -78,7 +76,7 @@ if(SKBUILD)
   set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
   set_source_files_properties(csrc/bindings/module.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
   target_compile_definitions(_core PRIVATE PKAFAST_VERSION="${SKBUILD_PROJECT_VERSION}")
-  target_compile_options(_core PRIVATE ${own_flags})
+  target_compile_options(_core PRIVATE ${own_flags} ${scalar_flags})
   target_include_directories(_core PRIVATE csrc/bindings csrc/classic csrc/kernels)
   target_link_libraries(_core PRIVATE pkafast Python::NumPy)
   install(TARGETS _core DESTINATION pkafast)

@@ -10,6 +10,7 @@ from .timing import THREAD_SETTINGS
 
 TABLES = (
     "speed",
+    "calls",
     "accuracy",
     "drift",
     "memory",

@@ -23,7 +23,7 @@ def check_agreement(case, names):
         np.testing.assert_allclose(expected, eval(case.expected, names), rtol=1e-9)
         return
     # The peers' float32 sums are loose, and so are numbagg's raw sums of squares.
-    single = getattr(names["x"], "dtype", None) == np.float32
+    single = getattr(names.get("x"), "dtype", None) == np.float32
     for peer, code in case.peers.items():
         found = case.numbers(eval(code, names))
         np.testing.assert_allclose(

@@ -1,6 +1,6 @@
 """The work that is timed. Each peer gets the data in its own format, made beforehand."""
 
-from . import arrays, containers, exact, features, groups, pairs, updates, windows
+from . import arrays, containers, exact, features, groups, pairs, small, updates, windows
 
 # Each makes the data for a few rows, and is listed with their numbers.
 GROUPS = {
@@ -24,5 +24,9 @@ GROUPS = {
     windows.live: (40,),
     pairs.correlations: (41,),
     exact.sums: (42,),
-    windows.cliffs: (53, 55),
+    small.windows: (43, 44, 45),
+    small.functions: (46, 47),
+    small.accumulators: range(48, 53),
+    windows.cliffs: (53, 54, 55),
+    groups.sorted_labels: (56,),
 }

@@ -121,3 +121,13 @@ def growing_groups():
         500 / 10**6,
         "[x[labels == k].var() for k in range(10)]",
     )
+
+
+def sorted_labels():
+    for count in (10, 1000, 100_000):
+        x, shuffled = normal(10**6), codes(count)
+        order = np.argsort(shuffled, kind="stable")
+        names = {"x": x[order], "labels": shuffled[order], "mixed": x, "shuffled": shuffled}
+        peers = {"pkafast, shuffled": "pk.Grouped().update(mixed, shuffled).var(1)"}
+        work = f"Group 1e6 values by {count} sorted labels"
+        yield Case(56, work, 1, "pk.Grouped().update(x, labels).var(1)", peers, names)

@@ -107,6 +107,13 @@ def cliffs():
     names = {"x": x, "talib": talib}
     yield Case(53, work, 1, "pk.ewm_mean(x, span=20)", peers, names, lambda it: it[-1000:])
 
+    work, names = (
+        "Moving mean along time of 365 x 90 x 180 float32",
+        {"x": normal((365, 90, 180)).astype("f4")},
+    )
+    peers = {"Bottleneck": "bn.move_mean(x, 30, axis=0)"}
+    yield Case(54, work, 1, "pk.move_mean(x, 30, axis=0)", peers, names)
+
     steps = np.random.default_rng(5).integers(1, 10**11, SIZE)
     names = {"x": 1_700_000_000 * 10**9 + np.cumsum(steps), "floats": x}
     yield Case(

@@ -154,8 +154,8 @@ void check_wider_table(Index columns) {
   const std::vector<double> values = offset_by(small, 1e12);
   const ColumnGroup group{
       {operand(values, Type::float64)}, {kRows, {8 * columns}, true}, {columns, {8}, false}, false};
-  const OwnCovariance own(columns);
-  const Covariance& state = own;
+  std::vector<double> moments(kDoublesIn<Moments<>> * columns), cross(2 * pair_count(columns));
+  const Covariance state{columns, moments.data(), cross.data()};
   set_thread_limit(4);
   fold_table({&group, 1, columns}, state);
   for (Index i = 0, pair = 0; i < columns; ++i) {

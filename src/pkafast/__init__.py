@@ -8,7 +8,9 @@
 from importlib import import_module as _import_module
 from types import ModuleType as _ModuleType
 
+from . import _helpers as _helpers  # the core calls these
 from . import general as general  # not lazily, because `load` must know its kind
+from ._accumulators.anova import Anova
 from ._accumulators.base import from_bytes, load
 from ._accumulators.covariance import Covariance
 from ._accumulators.exact import Exact
@@ -34,7 +36,6 @@ from ._functions.variance import mean, mean_var, nanmean, nanstd, nanvar, std, v
 from ._prior import Stats, update
 from ._public import set_public_module as _set_public_module
 from ._runtime import info, set_num_threads
-from ._summaries.anova import Anova
 
 _set_public_module(
     __name__,

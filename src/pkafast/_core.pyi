@@ -1,11 +1,180 @@
+"""The extension module. An entry takes its arguments by position: see its file for them."""
+
 from collections.abc import Callable, Iterable, Sequence
-from typing import Any, TypeVar
+from typing import Any, NoReturn, Protocol, TypeVar
 
-from numpy import dtype, generic
+from numpy import dtype, float64, generic
 
-from ._input.piece import Array, Piece
+from ._input.heading import Heading
+from ._input.piece import Array
+from ._prior import Stats
 
 __version__: str
+_T = TypeVar("_T")
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+_Entry = Callable[..., Any]
+
+class State: ...
+class Holder: ...
+
+class _Change(Protocol):
+    def __call__(self, accumulator: _T, /, *arguments: Any) -> _T: ...
+
+class _Read(Protocol):
+    # The type is that of the accumulator's results.
+    def __call__(self, accumulator: _Results[_T], /, *arguments: Any) -> _T: ...
+
+class _Results(Protocol[_Value]):
+    def mean(self) -> _Value: ...
+
+_Value = TypeVar("_Value", covariant=True)
+
+# calls/
+face_of: _Entry
+
+def in_default_float_mode(function: _Function, /) -> _Function: ...
+
+# input/
+WEIGHT_ROUNDING: float
+# The dtype of a high and a low double. See `_input/precision.py`.
+TWOFOLD: Any
+
+def finite_number(name: str, value: object, /) -> float: ...
+def whole_number(name: str, value: object, lowest: int, highest: int, /) -> int: ...
+def checked_count(count: object, /) -> int: ...
+def one_of(name: str, value: _T, choices: tuple[str, ...], /) -> _T: ...
+def negligible_divisor(ddof: float, /) -> float: ...
+def reduced_axes(axis: object, rank: int, dims: tuple[str, ...] | None, /) -> tuple[int, ...]: ...
+def checked_prior(prior: object, ddof: float, /) -> tuple[int, float, float]: ...
+def read_span(name: str, value: object, /) -> tuple[int, int, bool]: ...
+def numpy_time(time: object, /) -> generic: ...
+def refuse_missing_time(row: Any, /) -> NoReturn: ...
+def open_reals(data: object, /) -> Any: ...
+def array_from_list(data: object, /) -> Array | None: ...
+def survey_list(data: object, /) -> tuple[tuple[int, ...], dtype[Any]] | None: ...
+
+# groups/
+def check_encoding(source: object, /) -> None: ...
+def find_text(objects: Array, /) -> Array: ...
+def refuse_nan_label() -> NoReturn: ...
+
+# columns/
+class Columns:
+    def survey(self) -> tuple[int, tuple[str, ...] | None, dtype[Any], bool, int | None]: ...
+    def describe(self, column: int, /) -> tuple[str, bool, str, str, str, tuple[int, ...]]: ...
+    def select(self, columns: Iterable[int], /) -> Columns: ...
+    def column(self, index: int, /) -> Columns: ...
+    def unrounded(self) -> tuple[Columns, int] | None: ...
+    def holds_plain_text(self) -> bool: ...
+    def cuts(self, several_columns: bool, /) -> tuple[Sequence[int], Sequence[int]]: ...
+    def read(
+        self, first: int, last: int, left: int, right: int, /
+    ) -> tuple[Array, Array | None, tuple[Array, int] | None, bool]: ...
+
+class ArrowStream:
+    def __init__(self, capsule: object, /) -> None: ...
+    def has_ended(self) -> bool: ...
+    def take(self, values: int, /) -> Columns: ...
+
+def import_arrow(data: object, /) -> Columns: ...
+def side_by_side(parts: tuple[object, ...], rows: int, places: list[int] | None, /) -> Columns: ...
+
+# functions/ and summaries/
+SAW_NAN: int
+SAW_INFINITY: int
+BAD_WEIGHT: int
+TOO_FEW: int
+mean: _Entry
+var: _Entry
+std: _Entry
+nanmean: _Entry
+nanvar: _Entry
+nanstd: _Entry
+skew_or_kurtosis: _Entry
+corrcoef: _Entry
+move_mean: _Entry
+move_var: _Entry
+move_std: _Entry
+move_skew: _Entry
+move_kurtosis: _Entry
+move_cov: _Entry
+move_corr: _Entry
+ewm_mean: _Entry
+ewm_var: _Entry
+ewm_std: _Entry
+ewm_cov: _Entry
+ewm_corr: _Entry
+mean_var: Callable[..., tuple[Any, Any]]
+cov: Callable[..., Array]
+pairwise: Callable[..., Array]
+summarize_sparse: Callable[..., tuple[Array, int] | None]
+
+# accumulators/
+LONGEST_EXACT_SUM: int
+heading: Callable[..., Heading]
+contents: Callable[..., tuple[Any, ...]]
+shape_of_moments: Callable[..., tuple[int, ...] | None]
+update_prior: Callable[..., Stats]
+copy: Callable[..., State]
+blank: Callable[..., State]
+snapshot: Callable[..., State]
+new_moments: Callable[..., State]
+new_covariance: Callable[..., State]
+new_errors: Callable[..., State]
+new_exact: Callable[..., State]
+new_window: Callable[..., State]
+new_groups: Callable[..., State]
+new_value: Callable[..., State]
+merge: _Change
+restore: _Change
+update_moments: _Change
+push_to_moments: _Change
+decay_moments: _Change
+update_covariance: _Change
+push_to_covariance: _Change
+decay_covariance: _Change
+update_errors: _Change
+update_exact: _Change
+push_to_exact: _Change
+remove_from_exact: _Change
+subtract_exact: _Change
+update_window: _Change
+push_to_window: _Change
+update_groups: _Change
+update_groups_by: _Change
+update_value: _Change
+read_weight: _Read
+read_mean: _Read
+read_var: _Read
+read_std: _Read
+read_sem: _Read
+read_squares: _Read
+read_moment: _Read
+read_skew: _Read
+read_kurtosis: _Read
+read_min: _Read
+read_max: _Read
+exact_mean: _Read
+exact_var: _Read
+exact_std: _Read
+mean_of_rows: Callable[..., Array]
+matrix_of_rows: Callable[..., Array]
+fields_of_groups: Callable[..., Array]
+weight_of_errors: Callable[..., float64]
+read_mse: Callable[..., float64]
+read_rmse: Callable[..., float64]
+read_bias: Callable[..., float64]
+read_r2: Callable[..., float64]
+read_count: _Entry
+standardize: _Entry
+moments_from_stats: _Entry
+covariance_from_stats: _Entry
+count_of_rows: _Entry
+weight_of_rows: _Entry
+corner_of_rows: _Entry
+count_of_errors: _Entry
+exact_count: _Entry
+labels_of_groups: _Entry
 
 # runtime.cpp
 MAX_THREADS: int
@@ -18,60 +187,6 @@ def isa() -> str: ...
 def use_isa(name: str, /) -> None: ...
 def available_isas() -> list[str]: ...
 def bare_read(values: Array, /) -> float: ...
-
-# float_mode.cpp
-_Function = TypeVar("_Function", bound=Callable[..., Any])
-
-def in_default_float_mode(function: _Function, /) -> _Function: ...
-
-# moments.cpp
-SAW_NAN: int
-SAW_INFINITY: int
-BAD_WEIGHT: int
-OUT_OF_RANGE: int
-TOO_FEW: int
-MEAN: int
-VARIANCE: int
-DEVIATION: int
-MEAN_AND_VARIANCE: int
-_Layout = tuple[int, bool]
-
-def summarize(piece: Piece, axes: int, layout: _Layout, scale: float, out: Array, /) -> int: ...
-def merge_into(target: Array, source: Array, layout: _Layout, /) -> None: ...
-def moment_fields(order: int, /) -> int: ...
-def decay(states: Array, layout: _Layout, factor: float, /) -> None: ...
-
-# lists.cpp
-def array_from_list(data: object, /) -> Array | None: ...
-def survey_list(data: object, /) -> tuple[tuple[int, ...], dtype[Any]] | None: ...
-
-# shortcuts/
-class MomentsBase: ...
-
-def set_plain_reader(
-    read: Callable[[Any], tuple[Piece | None, bool, Any]],
-    are_alike: Callable[[Any, Any], bool],
-    piece: type,
-    /,
-) -> None: ...
-def function_shortcut(name: str, doc: str, general: Callable[..., Any], /) -> object: ...
-def method_shortcut(owner: type, name: str, general: Callable[..., Any], /) -> Any: ...
-def set_stats_type(stats: type, /) -> None: ...
-def try_fold_cells(
-    state: Array,
-    layout: _Layout,
-    batch: Any,
-    weights: Any,
-    axes: tuple[int | str, ...] | None,
-    nan_policy: str,
-    /,
-) -> bool: ...
-def try_fold_rows(
-    moments: Array, cross: Array, batch: Any, weights: Any, nan_policy: str, /
-) -> bool: ...
-def attach(
-    owner: MomentsBase, state: Array | None, layout: _Layout, nan_policy: str, native: bool, /
-) -> None: ...
 
 # classic.cpp
 def classic_update(
@@ -96,171 +211,3 @@ def time_operation(
 def time_update(name: str, count: float, batch: Array, repeats: int, /) -> tuple[float, float]: ...
 def time_two_pass(old: Array, batch: Array, repeats: int, /) -> tuple[float, float]: ...
 def time_covariance(count: float, x: Array, y: Array, repeats: int, /) -> tuple[float, float]: ...
-
-# covariance.cpp
-
-def narrow_table() -> int: ...
-def fold_narrow_table(pieces: list[Piece], moments: Array, cross: Array, /) -> int: ...
-def centre_table(pieces: list[Piece], lines: Array, moments: Array, /) -> int: ...
-def merge_gram(
-    moments: Array, cross: Array, part: Array, gram: Array, first: int, last: int, /
-) -> None: ...
-def merge_covariance(moments: Array, cross: Array, part: Array, part_cross: Array, /) -> None: ...
-def decay_covariance(moments: Array, cross: Array, factor: float, /) -> None: ...
-def unpack_comoments(
-    cross: Array, scales: Array, divisor: float, limit: float, out: Array, /
-) -> None: ...
-
-# report.cpp
-DIVISOR: int
-
-def report(
-    states: Array, statistic: int, ddof: float, reliability: bool, regained: float, /
-) -> Array: ...
-def covariance_matrix(moments: Array, cross: Array, ddof: float, reliability: bool, /) -> Array: ...
-
-# residuals.cpp
-def fold_residuals(targets: Piece, guesses: Piece, states: Array, first_output: int, /) -> int: ...
-def try_fold_residuals(
-    states: Array, y_true: Any, y_pred: Any, weights: Any, nan_policy: str, /
-) -> bool: ...
-
-# The dtype of a high and a low double. See `_input/precision.py`.
-TWOFOLD: Any
-
-# groups/. A key is its data and where it is missing; one that is given back is int64 or Texts.
-FEW_FEATURES: int
-_Keys = tuple[tuple[Any, Array | None], ...]
-
-class Texts:
-    def __len__(self) -> int: ...
-    def as_objects(self) -> Array: ...
-    def ranks(self) -> Array: ...
-
-def check_encoding(source: object, /) -> None: ...
-def find_text(objects: Array, /) -> Array: ...
-
-class GroupedBatch:
-    def __init__(
-        self, layout: _Layout, weighted: bool, row_shape: tuple[int, ...], rows: int, /
-    ) -> None: ...
-    def label(self, keys: _Keys, /) -> None: ...
-    def add(self, piece: Piece, corner: tuple[int, ...], /) -> int: ...
-    def finish(self) -> int: ...
-    def __len__(self) -> int: ...
-    def key(self, k: int, /) -> Any: ...
-
-class GroupTable:
-    def __init__(self, layout: _Layout, features: int, /) -> None: ...
-    def __len__(self) -> int: ...
-    def states(self) -> Array: ...
-    def merge(self, keys: _Keys, states: GroupedBatch | Array, /) -> None: ...
-    def try_fold(
-        self, values: Any, labels: Any, weights: Any, row_shape: tuple[int, ...], nan_policy: str, /
-    ) -> bool: ...
-    def key(self, k: int, /) -> Any: ...
-
-# sparse.cpp
-def summarize_sparse(
-    entries: Piece,
-    starts: Array,
-    places: Array,
-    line_length: int,
-    kept_axis: int | None,
-    weights: Array | None,
-    weight_axis: int | None,
-    order: int,
-    extrema: bool,
-    scale: float,
-    /,
-) -> tuple[Array, int] | None: ...
-
-# columns/
-class Columns:
-    def survey(self) -> tuple[int, tuple[str, ...] | None, dtype[Any], bool, int | None]: ...
-    def describe(self, column: int, /) -> tuple[str, bool, str, str, str, tuple[int, ...]]: ...
-    def select(self, columns: Iterable[int], /) -> Columns: ...
-    def column(self, index: int, /) -> Columns: ...
-    def unrounded(self) -> tuple[Columns, int] | None: ...
-    def holds_plain_text(self) -> bool: ...
-    def cuts(self, several_columns: bool, /) -> tuple[Sequence[int], Sequence[int]]: ...
-    def read(
-        self, first: int, last: int, left: int, right: int, /
-    ) -> tuple[Array, Array | None, tuple[Array, int] | None, bool]: ...
-
-class ArrowStream:
-    def __init__(self, capsule: object, /) -> None: ...
-    def has_ended(self) -> bool: ...
-    def take(self, values: int, /) -> Columns: ...
-
-def import_arrow(data: object, /) -> Columns: ...
-def side_by_side(parts: tuple[object, ...], rows: int, places: list[int] | None, /) -> Columns: ...
-
-# covariance.cpp, for pairs
-def fold_pairs(pieces: list[Piece], pairs: Array, /) -> int: ...
-def merge_pairs(target: Array, source: Array, /) -> None: ...
-def merge_complete_rows(pairs: Array, moments: Array, cross: Array, /) -> None: ...
-def decay_pairs(pairs: Array, factor: float, /) -> None: ...
-
-# standardize.cpp
-def standardize(
-    states: Array, values: Array, axes: int, ddof: float, eps: float, out: Array, /
-) -> None: ...
-def try_standardize(
-    states: Array, batch: object, axes: object, ddof: object, eps: object, /
-) -> Array | None: ...
-
-# exact.cpp
-EXACT_UNIT: int
-EXACT_BYTES: tuple[int, int]
-
-def exact_sums(piece: Piece, /) -> Array: ...
-
-# windows/
-# functions/windows.cpp. Each takes two series, and then the arguments of its public namesake.
-_Entry = Callable[..., Any]
-move_mean: _Entry
-move_var: _Entry
-move_std: _Entry
-move_skew: _Entry
-move_kurtosis: _Entry
-move_cov: _Entry
-move_corr: _Entry
-ewm_mean: _Entry
-ewm_var: _Entry
-ewm_std: _Entry
-ewm_cov: _Entry
-ewm_corr: _Entry
-
-mean: _Entry
-var: _Entry
-std: _Entry
-nanmean: _Entry
-nanvar: _Entry
-nanstd: _Entry
-mean_var: Callable[..., tuple[Any, Any]]
-skew_or_kurtosis: _Entry
-cov: Callable[..., Array]
-corrcoef: _Entry
-pairwise: Callable[..., Array]
-face_of: _Entry
-
-def reduced_axes(axis: object, rank: int, dims: tuple[str, ...] | None, /) -> tuple[int, ...]: ...
-def numpy_time(time: object, /) -> generic: ...
-def window_push_shortcut(owner: type, name: str, general: Callable[..., Any], /) -> Any: ...
-
-class WindowQueue:
-    def __init__(
-        self,
-        order: int,
-        whole: Array,
-        span: tuple[float, float],
-        is_timed: bool,
-        takes_numbers: bool,
-        /,
-    ) -> None: ...
-    def handle(self) -> object: ...
-    def append(self, values: Array, times: Array | None, /) -> None: ...
-    def latest(self) -> tuple[float, ...]: ...
-    def restack(self, older: int, /) -> None: ...
-    def contents(self) -> tuple[Array, Array, int, int]: ...

@@ -34,13 +34,32 @@ from ._functions.warnings import (
 from ._input.alignment import is_labelled
 from ._input.batch import is_masked_array
 from ._input.heading import BLANK
-from ._input.labels.keys import open_keys
-from ._input.pieces import Pieces, row_blocks
-from ._input.priors import as_numbers
+from ._input.headings import (
+    heading_and_times,
+    heading_of_groups,
+    heading_of_pairs,
+    heading_of_prior,
+    heading_of_table,
+    require_across,
+)
+from ._input.joined import as_row
+from ._input.labels.keys import RowLabels, is_table, open_keys
+from ._input.labels.kinds import canonical, fitted, refuse_nesting
+from ._input.likeness import empty_like, like
+from ._input.pieces import Pieces, blank_missing, numbers_in, row_blocks
 from ._input.series import Series
-from ._input.sources import as_numeric_batch, open_anything, open_reals
+from ._input.sources import (
+    all_missing,
+    as_numbers,
+    as_numeric_batch,
+    open_anything,
+    open_reals,
+    open_tables,
+)
 from ._input.sparse_sums import summarize_sparse
 from ._input.streams import in_step, whole_batch
 from ._input.times import times_in
 from ._input.views import as_table, complex_parts
 from ._input.weights import open_mask
+from ._numba import summarize_in_numba
+from ._prior import Stats

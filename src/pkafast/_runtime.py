@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 from . import _core
-from ._input.arguments import whole_number
+from ._core import whole_number
 
 
 def info() -> dict[str, Any]:

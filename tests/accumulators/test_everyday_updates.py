@@ -127,9 +127,10 @@ def test_residuals_of_any_layout(isa, shape, layout, rng):
     guess = np.ma.array(LAYOUTS[layout](true + residuals), mask=hidden)
     errors = pk.MeanSquaredError().update(LAYOUTS[layout](true), guess, weights)
     kept = ~last(hidden)
+    _, weight, _, _, mean, _, squares, _ = errors._snapshot().arrays["moments"][..., -1]
     for row, values in enumerate((residuals, true)):
         exact = Exact(last(values)[kept], weights[kept])
-        found = errors._summary.mean()[row, -1], errors._summary.variance()[row, -1]
+        found = mean[row], squares[row] / weight[row]
         assert_mean_and_var(*found, exact, GENERAL_TOLERANCE)
 
 

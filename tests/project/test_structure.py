@@ -9,10 +9,11 @@ import pkafast as pk
 LAYERS = [
     {"_core", "_extras", "_public"},
     {"_input"},
-    {"_summaries", "_storage", "_runtime", "_shortcuts", "_native"},
+    {"_storage", "_runtime", "_native"},
     {"_numba", "_results"},
     {"_functions", "_accumulators"},
-    {"_prior", "_helpers"},
+    {"_prior"},
+    {"_helpers"},
     {"algorithms", "general", "dask", "cython_api", "jit", "sklearn"},
     {"costmodel"},
     {"__init__"},

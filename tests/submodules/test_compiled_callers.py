@@ -14,7 +14,8 @@ from patterns import PATTERNS, make, spaced
 from processes import run_python
 
 import pkafast as pk
-from pkafast import _core, jit
+from pkafast import jit
+from pkafast._numba import backend as numba_backend
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 
@@ -67,12 +68,17 @@ def test_states_convert_without_losing_a_bit(rng):
             jit.from_moments(richer)
 
 
-def test_the_numba_backend_stands_alone(monkeypatch):
-    native = pk.Moments(0).update([[6, 0], [7, 0]])
-    for kernel in ("summarize", "merge_into", "evaluate"):
-        monkeypatch.delattr(_core, kernel)
-    mirror = pk.Moments(0, backend="numba").update([[1, 0], [2, 0]], [1, 1])
-    assert mirror.merge(native).var().tolist() == [6.5, 0]
+def test_the_numba_backend_summarises_in_numba(monkeypatch):
+    """With its arithmetic made to see twice the values, so does the accumulator."""
+    summarize = numba_backend.summarize
+    monkeypatch.setattr(
+        numba_backend,
+        "summarize",
+        lambda views, *rest: summarize((2 * views[0], *views[1:]), *rest),
+    )
+    mirror = pk.Moments(0, backend="numba").update([[0.5, 0], [1, 0]], [1, 1])
+    assert mirror.merge(pk.Moments(0).update([[6, 0], [7, 0]])).var().tolist() == [6.5, 0]
+    assert pk.update((1, 1, 0), np.array([2.5]), backend="numba") == (2, 3, 4)
 
 
 @pytest.mark.parametrize("options", [{"order": 3}, {"extrema": True}])

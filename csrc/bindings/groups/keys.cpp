@@ -4,6 +4,7 @@
 #include <deque>
 
 #include "columns/columns.hpp"
+#include "walk/elements.hpp"
 
 namespace pkafast {
 namespace {
@@ -98,14 +99,10 @@ void encode_dictionary(TextIndex& index, DictionaryCodes& known, const Encoding&
   }
 }
 
-template <class T>
-void widen_integers(const char* data, Index stride, Index count, std::int64_t* values) {
-  for (Index i = 0; i < count; ++i) values[i] = read_as<T>(data + i * stride);
-}
-
 }  // namespace
 
-KeySource::KeySource(py::handle data, py::handle missing) : source_(data) {
+KeySource::KeySource(py::handle data, py::handle missing)
+    : source_(held(data)), mask_(held(missing)) {
   if (PyArray_Check(data.ptr())) {
     array_ = as_array(data);
     const int type = PyArray_TYPE(array_);
@@ -113,10 +110,10 @@ KeySource::KeySource(py::handle data, py::handle missing) : source_(data) {
             : type == NPY_STRING  ? bytes
             : type == NPY_UNICODE ? code_points
             : type == NPY_VSTRING ? numpy_strings
-                                  : integers;
-    if (PyArray_NDIM(array_) != 1 || PyArray_ISBYTESWAPPED(array_) ||
-        (kind_ == integers && !PyArray_ISINTEGER(array_)))
-      throw py::type_error("expected a vector of native integers or text");
+                                  : numbers;
+    if (PyArray_NDIM(array_) != 1 ||
+        (kind_ == numbers ? !holds_keys(array_) : PyArray_ISBYTESWAPPED(array_)))
+      throw py::type_error("expected a vector of numbers, times or native text");
     rows_ = PyArray_DIM(array_, 0);
   } else if (PyTuple_Check(data.ptr())) {
     const auto parts = py::reinterpret_borrow<py::tuple>(data);
@@ -127,7 +124,7 @@ KeySource::KeySource(py::handle data, py::handle missing) : source_(data) {
         first_row_ + rows_ > columns.rows)
       throw py::value_error("no such text");
   } else {
-    kind_ = texts, texts_ = &data.cast<const Texts&>(), rows_ = texts_->codes.size();
+    kind_ = texts, texts_ = data.cast<std::shared_ptr<Texts>>(), rows_ = texts_->codes.size();
   }
   if (missing.is_none()) return;
   PyArrayObject* mask = as_array(missing);
@@ -138,8 +135,8 @@ KeySource::KeySource(py::handle data, py::handle missing) : source_(data) {
 }
 
 const std::int64_t* KeySource::plain_integers() const {
-  const bool is_plain = kind_ == integers && !missing_ && PyArray_ITEMSIZE(array_) == 8 &&
-                        PyArray_ISCARRAY_RO(array_);
+  const bool is_plain = kind_ == numbers && PyArray_ISINTEGER(array_) && !missing_ &&
+                        PyArray_ITEMSIZE(array_) == 8 && PyArray_ISCARRAY_RO(array_);
   return is_plain ? static_cast<const std::int64_t*>(PyArray_DATA(array_)) : nullptr;
 }
 
@@ -148,30 +145,53 @@ const TextIndex* KeySource::whole_index() const {
   for (Index i = 0; i < rows_; ++i) {
     if (texts_->codes[i] != i) return nullptr;
   }
-  return texts_->index;
+  return texts_->index.get();
 }
 
-void KeySource::read_integers(Index first, Index step, Index count, std::int64_t* values) const {
-  const bool sign = PyArray_ISSIGNED(array_);
-  const Index size = PyArray_ITEMSIZE(array_), stride = PyArray_STRIDE(array_, 0);
-  const auto widen =
-      size == 8   ? widen_integers<std::int64_t>
-      : size == 4 ? (sign ? widen_integers<std::int32_t> : widen_integers<std::uint32_t>)
-      : size == 2 ? (sign ? widen_integers<std::int16_t> : widen_integers<std::uint16_t>)
-                  : (sign ? widen_integers<std::int8_t> : widen_integers<std::uint8_t>);
-  widen(PyArray_BYTES(array_) + first * stride, step * stride, count, values);
+void KeySource::read_numbers(Index first, Index step, Index count, std::int64_t* values,
+                             bool* missing) const {
+  const bool are_times = PyArray_ISDATETIME(array_), is_swapped = PyArray_ISBYTESWAPPED(array_);
+  const Index stride = PyArray_STRIDE(array_, 0);
+  const char* const data = PyArray_BYTES(array_) + first * stride;
+  Type type = Type::int64;
+  kernel_type(PyArray_TYPE(array_), PyArray_ITEMSIZE(array_), type);
+  for (Index i = 0; i < count; ++i) missing[i] = missing_ && missing_[first + i * step];
+  with_type(type, [&](auto element) {
+    using T = decltype(element);
+    for (Index i = 0; i < count; ++i) {
+      const T x = is_swapped ? read_element<T, true>(data + i * step * stride)
+                             : read_as<T>(data + i * step * stride);
+      if constexpr (std::is_integral_v<T>) {
+        values[i] = x;
+      } else if (const double real = to_double(x); std::is_same_v<T, Boolean>) {
+        values[i] = real;
+      } else {
+        values[i] = read_as<std::int64_t>(&real);
+        if (real != real) saw_nan |= !missing[i], missing[i] = true;
+      }
+    }
+  });
+  for (Index i = 0; are_times && i < count; ++i) missing[i] |= values[i] == INT64_MIN;
+}
+
+py::object KeySource::dtype() const {
+  if (is_text()) return dtype_of(NPY_OBJECT);
+  if (PyArray_ISDATETIME(array_))
+    return checked(PyArray_DescrNewByteorder(PyArray_DESCR(array_), NPY_NATIVE));
+  const bool is_large = PyArray_ISUNSIGNED(array_) && PyArray_ITEMSIZE(array_) == 8;
+  return dtype_of(PyArray_ISFLOAT(array_) ? NPY_DOUBLE : is_large ? NPY_UINT64 : NPY_INT64);
 }
 
 void KeySource::suggest_span(IntegerIndex& index, Index rows_to_come) const {
   constexpr Index kSamples = 512;
-  if (kind_ != integers || rows_ == 0) return;
+  if (kind_ != numbers || rows_ == 0) return;
   std::int64_t sample[kSamples], low = INT64_MAX, high = INT64_MIN;
   const Index step = rows_ <= 64 ? 1 : rows_ / std::clamp<Index>(rows_ / 8, 64, kSamples) | 1;
   const Index count = std::min(kSamples, (rows_ + step - 1) / step);
-  read_integers(0, step, count, sample);
+  bool missing[kSamples];
+  read_numbers(0, step, count, sample, missing);
   for (Index i = 0; i < count; ++i) {
-    if (!missing_ || !missing_[i * step])
-      low = std::min(low, sample[i]), high = std::max(high, sample[i]);
+    if (!missing[i]) low = std::min(low, sample[i]), high = std::max(high, sample[i]);
   }
   constexpr std::int64_t kFar = std::int64_t{1} << 61;
   if (low > high || low < -kFar || high > kFar || high - low > kWidestSpan) return;
@@ -183,17 +203,19 @@ void KeySource::prepare(DictionaryCodes& dictionary) const {
   // A dictionary is known by its addresses, which must not be given to another.
   if (kind_ != arrow_text || dictionary.owner.is(source_)) return;
   dictionary = {};
-  dictionary.owner = py::reinterpret_borrow<py::object>(source_);
+  dictionary.owner = source_;
 }
 
 void KeySource::encode(KeyIndex& index, DictionaryCodes& dictionary, Index first, Index count,
                        std::int32_t* codes) const {
-  if (kind_ == integers) {
+  if (const std::int64_t* plain = plain_integers())
+    return index.integers.encode(plain + first, nullptr, count, codes);
+  if (kind_ == numbers) {
     std::int64_t copy[IntegerIndex::kMostRows];
-    const std::int64_t* plain = plain_integers();
-    if (!plain) read_integers(first, 1, count, copy);
-    return index.integers.encode(plain ? plain + first : copy,
-                                 missing_ ? missing_ + first : nullptr, count, codes);
+    bool missing[IntegerIndex::kMostRows];
+    read_numbers(first, 1, count, copy, missing);
+    return index.integers.encode(copy, std::memchr(missing, true, count) ? missing : nullptr, count,
+                                 codes);
   }
   for (Index done = 0; done < count; done += kTextsAtOnce) {
     const Index some = std::min(kTextsAtOnce, count - done);

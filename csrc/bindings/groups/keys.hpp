@@ -11,10 +11,9 @@ namespace pkafast {
 // A labelled row takes about as long as this many plain values.
 constexpr Index kWorkPerRow = 8;
 
-// Some of the texts of an index, which `owner` keeps alive.
+// Some of the texts of an index.
 struct Texts {
-  py::object owner;
-  TextIndex* index;
+  std::shared_ptr<TextIndex> index;
   std::vector<std::int32_t> codes;
 };
 
@@ -25,13 +24,30 @@ struct DictionaryCodes {
   py::object owner;
 };
 
-// One key of some rows: an array of integers, of text or of objects that are text; Texts; or Arrow
-// text, as its Columns, its first row and its length.
+// Whether 64 bits hold each of its numbers or times.
+inline bool holds_keys(PyArrayObject* array) {
+  return PyArray_ISDATETIME(array) || (PyArray_ISNUMBER(array) && !PyArray_ISCOMPLEX(array) &&
+                                       PyArray_TYPE(array) != NPY_LONGDOUBLE);
+}
+
+// One key of some rows: an array of numbers, of times, of text or of objects that are text; Texts;
+// or Arrow text, as its Columns, its first row and its length. NaN and NaT are missing.
 class KeySource {
  public:
-  KeySource(py::handle data, py::handle missing);
+  explicit KeySource(py::handle data, py::handle missing = Py_None);
+  explicit KeySource(std::shared_ptr<Texts> own)
+      : kind_(texts), rows_(own->codes.size()), texts_(std::move(own)) {}
 
-  bool is_text() const { return kind_ != integers; }
+  // The array or the Texts.
+  py::object object() const { return source_ ? source_ : py::cast(texts_); }
+  // What holds such keys in 64 bits: int64, uint64, float64 or a time. For text, it is object.
+  py::object dtype() const;
+  // Throws unless all the text is UTF-8, since other bytes could be neither shown nor saved.
+  void check_encoding() const;
+  // The same keys as an ndarray.
+  py::object as_array_of_keys() const;
+
+  bool is_text() const { return kind_ != numbers; }
   bool needs_gil() const { return kind_ == objects || kind_ == numpy_strings; }
   Index rows() const { return rows_; }
   // Null unless they are adjacent 64-bit integers, none of them missing.
@@ -49,20 +65,25 @@ class KeySource {
   void encode(KeyIndex& index, DictionaryCodes& dictionary, Index first, Index count,
               std::int32_t* codes) const;
 
- private:
-  enum Kind { integers, objects, bytes, code_points, numpy_strings, texts, arrow_text };
+  // Whether encoding has met a NaN that was not hidden.
+  mutable bool saw_nan = false;
 
-  void read_integers(Index first, Index step, Index count, std::int64_t* values) const;
+ private:
+  enum Form { numbers, objects, bytes, code_points, numpy_strings, texts, arrow_text };
+
+  // Writes their bits, and whether each is missing.
+  void read_numbers(Index first, Index step, Index count, std::int64_t* values,
+                    bool* missing) const;
   void encode_array(TextIndex& index, Index first, Index count, std::int32_t* codes) const;
   void encode_arrow(TextIndex& index, DictionaryCodes& dictionary, Index first, Index count,
                     std::int32_t* codes) const;
 
-  Kind kind_;
+  Form kind_;
   Index rows_, first_row_ = 0;
-  py::handle source_;
+  py::object source_, mask_;
   PyArrayObject* array_ = nullptr;
   const bool* missing_ = nullptr;
-  const Texts* texts_ = nullptr;
+  std::shared_ptr<Texts> texts_;
   const struct Column* column_ = nullptr;
 };
 
@@ -70,6 +91,8 @@ class Labels {
  public:
   // If there are `rows_to_come`, integers may get codes that no label has.
   explicit Labels(Index rows_to_come = 0) : rows_to_come_(rows_to_come) {}
+
+  Labels copy() const;
 
   Index size() const { return index_ ? index_->size() : 0; }
   LabelIndex* index() const { return index_.get(); }
@@ -82,16 +105,18 @@ class Labels {
   std::vector<std::int32_t> encode(const std::vector<KeySource>& keys, Index first,
                                    bool is_of_batch);
 
-  // One key of the labels with these codes: an array of int64, or Texts.
-  py::object key(py::handle self, std::size_t k, const std::int32_t* codes, Index count) const;
+  // The keys of the labels with these codes, or with the first codes if they are null.
+  std::vector<KeySource> keys(const std::int32_t* codes, Index count) const;
+  // For each code, an integer that sorts as its key k does.
+  std::vector<Index> ranks(std::size_t k) const;
+
+  // Of each key.
+  std::vector<py::object> dtypes;
 
  private:
   Index rows_to_come_;
-  std::unique_ptr<LabelIndex> index_;
+  std::shared_ptr<LabelIndex> index_;
   std::vector<DictionaryCodes> dictionaries_;
 };
-
-// Each key is a pair of its data and a mask of where it is missing, or None.
-std::vector<KeySource> key_sources(const py::sequence& keys);
 
 }  // namespace pkafast

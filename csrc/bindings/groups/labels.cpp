@@ -7,57 +7,24 @@ namespace {
 
 py::object decoded_text(std::string_view text) {
   PyObject* decoded = PyUnicode_DecodeUTF8(text.data(), text.size(), "surrogatepass");
-  if (!decoded) throw py::error_already_set();
-  return py::reinterpret_steal<py::object>(decoded);
-}
-
-// Bytes that are not UTF-8 could be neither shown nor saved. The source is Texts, or an array.
-void check_encoding(py::handle source) {
-  const auto check = [](std::string_view text) {
-    if (std::any_of(text.begin(), text.end(), [](char byte) { return byte & 0x80; }))
-      decoded_text(text);
-  };
-  if (py::isinstance<Texts>(source)) {
-    const Texts& texts = source.cast<const Texts&>();
-    for (std::int32_t code : texts.codes) check(texts.index->text(code));
-  } else if (PyArray_Check(source.ptr()) && PyArray_TYPE(as_array(source)) == NPY_OBJECT) {
-    for (py::handle item : source) {
-      if (PyBytes_Check(item.ptr())) check(item.cast<std::string_view>());
-    }
-  }
-}
-
-py::object as_objects(const Texts& texts) {
-  const npy_intp size = texts.codes.size();
-  py::object array = new_array(1, &size, NPY_OBJECT);
-  auto** items = static_cast<PyObject**>(PyArray_DATA(as_array(array)));
-  for (npy_intp i = 0; i < size; ++i)
-    Py_XSETREF(items[i], decoded_text(texts.index->text(texts.codes[i])).release().ptr());
-  return array;
+  if (decoded || !PyErr_ExceptionMatches(PyExc_UnicodeDecodeError)) return checked(decoded);
+  PyErr_Clear();
+  bad_value("labels that are bytes must be UTF-8: decode them, or convert them with hex()");
 }
 
 template <class T, class Make>
-py::object vector_from(npy_intp size, int type, Make make) {
-  py::object array = new_array(1, &size, type);
+py::object vector_from(npy_intp size, py::object dtype, Make make) {
+  py::object array = new_array(1, &size, std::move(dtype));
   T* items = static_cast<T*>(PyArray_DATA(as_array(array)));
   for (npy_intp i = 0; i < size; ++i) items[i] = make(i);
   return array;
-}
-
-// Integers that sort as the texts do.
-py::object ranks_of(const Texts& texts) {
-  const std::vector<std::int32_t>& sorted = texts.index->sorted();
-  std::vector<std::int32_t> ranks(sorted.size());
-  for (std::size_t i = 0; i < sorted.size(); ++i) ranks[sorted[i]] = static_cast<std::int32_t>(i);
-  return vector_from<std::int64_t>(texts.codes.size(), NPY_INT64,
-                                   [&](Index i) { return ranks[texts.codes[i]]; });
 }
 
 py::object find_text(py::handle objects) {
   PyArrayObject* array = as_array(objects);
   if (PyArray_TYPE(array) != NPY_OBJECT || PyArray_NDIM(array) != 1)
     throw py::type_error("expected a vector of objects");
-  return vector_from<bool>(PyArray_DIM(array, 0), NPY_BOOL, [&](Index i) {
+  return vector_from<bool>(PyArray_DIM(array, 0), dtype_of(NPY_BOOL), [&](Index i) {
     PyObject* item = read_as<PyObject*>(PyArray_GETPTR1(array, i));
     return item && (PyUnicode_Check(item) || PyBytes_Check(item));
   });
@@ -65,23 +32,36 @@ py::object find_text(py::handle objects) {
 
 }  // namespace
 
-std::vector<KeySource> key_sources(const py::sequence& keys) {
-  std::vector<KeySource> sources;
-  for (py::handle key : keys) {
-    const auto pair = key.cast<py::tuple>();
-    sources.emplace_back(pair[0], pair[1]);
-    require_size(sources.back().rows(), sources[0].rows());
+void KeySource::check_encoding() const {
+  const auto check = [](std::string_view text) {
+    if (std::any_of(text.begin(), text.end(), [](char byte) { return byte & 0x80; }))
+      decoded_text(text);
+  };
+  for (Index i = 0; kind_ == texts && i < rows_; ++i) check(texts_->index->text(texts_->codes[i]));
+  for (Index i = 0; kind_ == objects && i < rows_; ++i) {
+    const py::handle item = read_as<PyObject*>(PyArray_GETPTR1(array_, i));
+    if (PyBytes_Check(item.ptr())) check(item.cast<std::string_view>());
   }
-  if (sources.empty()) throw py::value_error("labels need at least one key");
-  return sources;
+}
+
+py::object KeySource::as_array_of_keys() const {
+  if (kind_ != texts) return source_;
+  return vector_from<PyObject*>(rows_, dtype(), [&](Index i) {
+    return decoded_text(texts_->index->text(texts_->codes[i])).release().ptr();
+  });
+}
+
+Labels Labels::copy() const {
+  Labels twin = *this;
+  return twin.index_ = std::make_shared<LabelIndex>(*index_), twin;
 }
 
 LabelIndex& Labels::ready_for(const std::vector<KeySource>& keys) {
   if (!index_) {
     dictionaries_.resize(keys.size());
-    index_ = std::make_unique<LabelIndex>(keys.size());
+    index_ = std::make_shared<LabelIndex>(keys.size());
     for (std::size_t k = 0; k < keys.size(); ++k) {
-      index_->keys[k].is_text = keys[k].is_text();
+      index_->keys[k].is_text = keys[k].is_text(), dtypes.push_back(keys[k].dtype());
       if (rows_to_come_) keys[k].suggest_span(index_->keys[k].integers, rows_to_come_);
     }
   }
@@ -120,26 +100,47 @@ std::vector<std::int32_t> Labels::encode(const std::vector<KeySource>& keys, Ind
   return codes;
 }
 
-py::object Labels::key(py::handle self, std::size_t k, const std::int32_t* codes,
-                       Index count) const {
-  if (!index_) throw py::value_error("there are no labels");
-  KeyIndex& key = index_->keys.at(k);
-  const auto code_of = [&](Index i) { return index_->key_code(codes ? codes[i] : i, k); };
-  if (!key.is_text)
-    return vector_from<std::int64_t>(count, NPY_INT64,
-                                     [&](Index i) { return key.integers.label(code_of(i)); });
-  Texts texts{py::reinterpret_borrow<py::object>(self), &key.texts,
-              std::vector<std::int32_t>(count)};
-  for (Index i = 0; i < count; ++i) texts.codes[i] = code_of(i);
-  return py::cast(std::move(texts));
+std::vector<KeySource> Labels::keys(const std::int32_t* codes, Index count) const {
+  std::vector<KeySource> found;
+  for (KeyIndex& key : index_->keys) {
+    const auto code_of = [&, k = found.size()](Index i) {
+      return index_->key_code(codes ? codes[i] : i, k);
+    };
+    if (key.is_text) {
+      Texts texts{{index_, &key.texts}, std::vector<std::int32_t>(count)};
+      for (Index i = 0; i < count; ++i) texts.codes[i] = code_of(i);
+      found.emplace_back(std::make_shared<Texts>(std::move(texts)));
+    } else {
+      found.emplace_back(vector_from<std::int64_t>(
+          count, dtypes[found.size()], [&](Index i) { return key.integers.label(code_of(i)); }));
+    }
+  }
+  return found;
+}
+
+std::vector<Index> Labels::ranks(std::size_t k) const {
+  KeyIndex& key = index_->keys[k];
+  std::vector<Index> own(key.size()), all(size());
+  const std::int32_t* sorted = key.is_text ? key.texts.sorted().data() : nullptr;
+  const int type = as_descr(dtypes[k])->type_num;
+  for (Index i = 0; i < key.size(); ++i) {
+    if (sorted) {
+      own[sorted[i]] = i;
+      continue;
+    }
+    // The bits of negative floats sort backwards.
+    const Index bits = key.integers.label(i);
+    own[i] = bits ^ (PyTypeNum_ISUNSIGNED(type)       ? INT64_MIN
+                     : type == NPY_DOUBLE && bits < 0 ? INT64_MAX
+                                                      : 0);
+  }
+  for (Index code = 0; code < size(); ++code) all[code] = own[index_->key_code(code, k)];
+  return all;
 }
 
 void register_labels(py::module_& module) {
-  py::class_<Texts>(module, "Texts")
-      .def("__len__", [](const Texts& texts) { return texts.codes.size(); })
-      .def("as_objects", as_objects)
-      .def("ranks", ranks_of);
-  module.def("check_encoding", check_encoding);
+  py::class_<Texts, std::shared_ptr<Texts>>(module, "Texts");
+  module.def("check_encoding", [](py::handle text) { KeySource(text).check_encoding(); });
   module.def("find_text", find_text);
 }
 

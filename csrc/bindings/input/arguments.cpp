@@ -41,6 +41,8 @@ double read_finite_number(const char* name, py::handle given) {
 Index whole_number(const char* name, py::handle value, Index lowest, Index highest) {
   if (PyBool_Check(value.ptr()) || !PyIndex_Check(value.ptr()))
     bad_type("{} must be an integer, not {}", name, type_name(value));
+  if (PyArray_Check(value.ptr()) && PyArray_SIZE(as_array(value)) != 1)
+    bad_value("{} must be one integer, not an array", name);
   int overflow;
   const Index number = PyLong_AsLongLongAndOverflow(value.ptr(), &overflow);
   if (number == -1 && PyErr_Occurred()) throw py::error_already_set();
@@ -100,6 +102,8 @@ void register_arguments(py::module_& module) {
   module.def("finite_number", finite_number);
   module.def("whole_number", whole_number);
   module.def("checked_count", checked_count);
+  module.def("negligible_divisor", [](double ddof) { return negligible_divisor(ddof); });
+  module.attr("WEIGHT_ROUNDING") = kWeightRounding;
   module.def("one_of", [](const char* name, py::object value, const py::tuple& choices) {
     std::vector<const char*> texts;
     for (py::handle choice : choices) texts.push_back(PyUnicode_AsUTF8(choice.ptr()));

@@ -91,47 +91,20 @@ bool set_values(Request& request, PyArrayObject* values, AxisSet reduced) {
   return describe(values, request.inputs[kValues]);
 }
 
-bool set_companion(Request& request, Role role, PyArrayObject* array, int first_axis) {
-  if (first_axis + PyArray_NDIM(array) > request.rank) return false;
-  for (int i = 0; i < PyArray_NDIM(array); ++i) {
-    Axis& axis = request.axes[first_axis + i];
-    if (PyArray_DIM(array, i) != axis.length) return false;
-    axis.stride[role] = PyArray_STRIDE(array, i);
-  }
-  Operand& operand = request.inputs[role];
-  return describe(array, operand) && (role == kWeights || operand.type == Type::boolean);
-}
-
-void set_piece(Request& request, py::handle piece, AxisSet reduced) {
-  const auto fields = py::reinterpret_borrow<py::tuple>(piece);
-  if (!set_values(request, as_array(fields[kValues]), reduced)) {
-    throw py::type_error("values must be real numbers");
-  }
-  set_companions(request, piece);
-}
-
 void set_companions(Request& request, py::handle piece) {
   const auto fields = py::reinterpret_borrow<py::tuple>(piece);
   for (Role role : {kWeights, kHidden, kShown}) {
-    if (!fields[role].is_none() && !set_companion(request, role, as_array(fields[role]))) {
-      throw py::type_error("weights must be real and masks boolean, in the shape of the values");
-    }
+    if (fields[role].is_none()) continue;
+    PyArrayObject* array = as_array(fields[role]);
+    bool fits = PyArray_NDIM(array) == request.rank && describe(array, request.inputs[role]) &&
+                (role == kWeights || PyArray_ISBOOL(array));
+    for (int i = 0; fits && i < request.rank; ++i)
+      fits = PyArray_DIM(array, i) == request.axes[i].length,
+      request.axes[i].stride[role] = PyArray_STRIDE(array, i);
+    if (!fits) bad_type("weights must be real and masks boolean, in the shape of the values");
   }
   set_bitmap(request, fields[kBitmapField]);
   request.omit_nan = fields[kOmitNanField].cast<bool>();
-}
-
-Covariance covariance_of(py::handle moments_array, py::handle cross_array) {
-  const Doubles moments(moments_array), cross(cross_array);
-  const Index columns = moments.size / kDoublesIn<Moments<>>;
-  require_size(cross.size, 2 * pair_count(columns));
-  return {columns, moments.data, cross.data};
-}
-
-ColumnGroup column_group(py::handle piece) {
-  Request request;
-  set_piece(request, piece, kAllAxes);
-  return column_group(request);
 }
 
 ColumnGroup column_group(const Request& request) {

@@ -70,12 +70,6 @@ inline void require_size(Index size, Index expected) {
   if (size != expected) throw py::value_error("an array has the wrong size");
 }
 
-// A tuple of a high and a low double.
-inline Twofold<> as_twofold(py::handle pair) {
-  const auto [high, low] = pair.cast<std::pair<double, double>>();
-  return {high, low};
-}
-
 // The record dtype of Type::twofold.
 py::handle twofold_dtype();
 
@@ -93,21 +87,10 @@ Index lay_out_cells(Request& request);
 // Points a request at its values, with the output in C order. Returns what describe does.
 bool set_values(Request& request, PyArrayObject* values, AxisSet reduced);
 
-// Adds weights or a mask, which lies along the axes from `first_axis` on. Returns false if its
-// dtype or shape does not fit.
-bool set_companion(Request& request, Role role, PyArrayObject* array, int first_axis = 0);
-
-// Both for a `Piece` of pkafast._input, with its weights and masks.
-void set_piece(Request& request, py::handle piece, AxisSet reduced);
-
-// All of it but the values.
+// Adds the weights and the masks of a Piece of pkafast._input.
 void set_companions(Request& request, py::handle piece);
 
-// The two arrays of a covariance state.
-Covariance covariance_of(py::handle moments, py::handle cross);
-
-// A request or a piece with one or two axes, the first of which is the rows.
+// A request with one or two axes, the first of which is the rows.
 ColumnGroup column_group(const Request& request);
-ColumnGroup column_group(py::handle piece);
 
 }  // namespace pkafast

@@ -50,10 +50,8 @@ Data Data::as_table(bool transposed) const {
 }
 
 void register_data(py::module_& module) {
-  module.def("present_numbers", [](py::handle given) {
-    const Data data = Data(given).whole();
-    return data.is_container() ? helper("present_numbers")(data.object()) : held(data.object());
-  });
+  // For Python's own operations: an ndarray, or else a Batch.
+  module.def("open_reals", [](py::handle given) { return held(Data(given).whole().object()); });
 }
 
 }  // namespace pkafast

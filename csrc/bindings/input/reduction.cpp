@@ -102,8 +102,8 @@ py::handle Reduction::opened(py::handle labels) {
   return opened_;
 }
 
-void Reduction::load() {
-  py::object views = opened().attr("single_piece")();
+void Reduction::load(bool may_load) {
+  py::object views = opened().attr("single_piece")(may_load);
   is_loaded_ = true;
   if (views.is_none()) return;
   request.omit_nan = false;
@@ -113,7 +113,8 @@ void Reduction::load() {
 
 void Reduction::point_at(py::handle views, Request& piece) const {
   PyArrayObject* array = as_array(PyTuple_GET_ITEM(views.ptr(), 0));
-  if (set_values(piece, array, axes.bits) ? is_complex : !is_complex || !PyArray_ISCOMPLEX(array))
+  const bool is_real = set_values(piece, array, axes.bits);
+  if (is_complex ? !PyArray_ISCOMPLEX(array) : !is_real && !takes_objects)
     bad_type("values must be real numbers");
   set_companions(piece, views);
   adapt(array, piece);
@@ -161,6 +162,18 @@ Index Reduction::place(py::handle region, Request& piece) const {
     first_cell += start * (piece.axes[axis].stride[kOutput] = request.axes[axis].stride[kOutput]);
   }
   return first_cell;
+}
+
+std::vector<Index> cells_of(const Piece& piece, bool for_each_value) {
+  std::vector<Index> places{piece.first_cell};
+  for (int i = piece.request.rank - 1; i >= 0; --i) {
+    const Axis& axis = piece.request.axes[i];
+    const std::size_t inner = places.size();
+    if (for_each_value || !axis.reduced) places.resize(inner * axis.length);
+    for (std::size_t k = inner; k < places.size(); ++k)
+      places[k] = places[k - inner] + axis.stride[kOutput];
+  }
+  return places;
 }
 
 void read_numbers(Reduction& input, Twofold<>* numbers) {

@@ -19,11 +19,14 @@ class Reduction {
   Reduction(const Data& values, const Axes& axes, NanPolicy policy = NanPolicy::propagate,
             Placed weights = {}, Placed where = {});
 
-  // Whether `request` points at all the input. It always has the lengths.
-  bool is_whole() {
-    if (!is_loaded_) load();
+  // Whether `request` points at all the input. It always has the lengths. One that `may_load` reads
+  // an array on disk into memory.
+  bool is_whole(bool may_load = false) {
+    if (!is_loaded_) load(may_load);
     return is_whole_;
   }
+  // The values, if they are whole.
+  py::handle array() const { return views_ ? PyTuple_GET_ITEM(views_.ptr(), 0) : values.object(); }
   bool has_containers() const {
     return values.is_container() || weights.data.is_container() || where.data.is_container();
   }
@@ -62,9 +65,11 @@ class Reduction {
   const bool is_complex;
   Request request;
   Shape kept;
+  // If so, a piece may hold Python's objects, and its request then points at no values.
+  bool takes_objects = false;
 
  private:
-  void load();
+  void load(bool may_load);
   void find_cells();
   void adapt(PyArrayObject* array, Request& piece) const;
   Index place(py::handle region, Request& piece) const;
@@ -73,6 +78,9 @@ class Reduction {
   Shape origin_;
   py::object opened_, views_;
 };
+
+// Where each cell of a piece lies among all the cells, or the cell of each of its values.
+std::vector<Index> cells_of(const Piece& piece, bool for_each_value = false);
 
 // Writes each value as two doubles, where the output's strides say. One that is missing is NaN.
 void read_numbers(Reduction& input, Twofold<>* numbers);

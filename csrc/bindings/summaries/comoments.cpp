@@ -95,9 +95,7 @@ Pair<> Comoments::pair(Index i, Index j) const {
 
 py::object Comoments::pairwise_covariance(const Divisor& divisor, Index min_count) const {
   return of_each_pair(NPY_DOUBLE, [&](const Pair<>& it, bool) {
-    const bool is_defined =
-        !std::isnan(it.x.central_sums[0].high) && !std::isnan(it.squares_of_y.high);
-    return is_defined && it.x.count >= min_count ? it.products.high / divisor.of(it.x) : kNan;
+    return it.x.count >= min_count ? covariance_of(it, divisor) : kNan;
   });
 }
 

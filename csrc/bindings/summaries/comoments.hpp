@@ -10,6 +10,11 @@ namespace pkafast {
 // Refuses more columns than a covariance may have.
 void check_width(Index columns, bool is_pairwise);
 
+inline double covariance_of(const Pair<>& pair, const Divisor& divisor) {
+  const double squares = pair.x.central_sums[0].high + pair.squares_of_y.high;
+  return squares == squares ? pair.products.high / divisor.of(pair.x) : kNan;
+}
+
 // Rows that had no gaps, as Covariance describes, and any others as Pairs. They are kept apart, so
 // that batches without gaps cost no more than usual.
 struct Comoments {

@@ -139,10 +139,11 @@ Comoments summarize_rows(const Tables& tables, NanPolicy policy, Findings& findi
 Comoments summarize_pairs(const Tables& tables) {
   const Index p = tables.width();
   check_width(p, true);
+  if (tables.rows() == 0 || p == 0) return Comoments(p);
   if (std::none_of(tables.each.begin(), tables.each.end(), starts_with_gaps)) {
     Findings findings = 0;
     Comoments complete = summarize_rows(tables, NanPolicy::omit, findings);
-    if (p == 0 || complete.columns[0].count == weighed_rows(tables)) return complete;
+    if (complete.columns[0].count == weighed_rows(tables)) return complete;
   }
   Comoments whole(p);
   whole.gappy = Buffer::zeros(whole.cells() * kDoublesIn<Pair<>>);

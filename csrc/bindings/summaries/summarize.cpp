@@ -34,19 +34,6 @@ Findings summarize_piece(Reduction& input, const Piece& piece, double scale, Bac
   return findings;
 }
 
-// Where each cell of a piece lies among all the cells.
-std::vector<Index> places_of(const Piece& piece) {
-  std::vector<Index> places{piece.first_cell};
-  for (int i = piece.request.rank - 1; i >= 0; --i) {
-    const Axis& axis = piece.request.axes[i];
-    const Index inner = places.size();
-    if (!axis.reduced) places.resize(inner * axis.length);
-    for (std::size_t k = inner; k < places.size(); ++k)
-      places[k] = places[k - inner] + axis.stride[kOutput];
-  }
-  return places;
-}
-
 }  // namespace
 
 Cells summarize(Reduction& input, Layout layout, Findings& findings, double scale,
@@ -65,7 +52,7 @@ Cells summarize(Reduction& input, Layout layout, Findings& findings, double scal
 
   cells = Cells::empty(layout, input.kept);
   input.each_piece([&](const Piece& piece) {
-    const std::vector<Index> places = places_of(piece);
+    const std::vector<Index> places = cells_of(piece);
     const Index count = lay_out_cells(piece.request);
     Cells part(layout, {count}), before(layout, {count});
     findings |= accepted(summarize_piece(input, piece, scale, backend, part), input.policy);

@@ -5,8 +5,8 @@
 #include "groups/group_sums.hpp"
 #include "isa/dispatch.hpp"
 #include "pkafast/extrema.hpp"
+#include "pushes/pushes.hpp"
 #include "states/orders.hpp"
-#include "tables/pushes.hpp"
 
 namespace pkafast {
 namespace {

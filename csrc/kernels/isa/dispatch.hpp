@@ -1,12 +1,12 @@
 // The kernels are compiled once per instruction set, and one table of them is chosen at run time.
 #pragma once
 
+#include "covariance/covariance.hpp"
 #include "exact/exact.hpp"
 #include "pairs/pairs.hpp"
 #include "plan/plan.hpp"
+#include "pushes/pushes.hpp"
 #include "states/scaling.hpp"
-#include "tables/pushes.hpp"
-#include "tables/table.hpp"
 #include "windows/windows.hpp"
 
 namespace pkafast {
@@ -36,7 +36,7 @@ struct Kernels {
                            double mean_y);
   double (*probe)(const Probe& probe);
 
-  // See columns.hpp, covariance.hpp and comoments.hpp in tables/.
+  // See tables/columns.hpp and covariance/.
   const double* (*plain_column)(const ColumnGroup&, Index column);
   bool (*read_values)(const ColumnGroup&, Index column, Index row, Index count, double* values,
                       double* low);
@@ -47,7 +47,7 @@ struct Kernels {
   void (*merge_cross)(const Covariance& target, const Covariance& part, const Gram& gram);
   void (*unpack_comoments)(const double* cross, const double* scales, Index columns, double divisor,
                            double limit, double* out);
-  // See push_rows.hpp and residuals.hpp in tables/.
+  // See pushes/ and residuals/.
   Findings (*push_rows)(const ColumnGroup& values, const PushTarget& target);
   void (*settle_pending)(const PushTarget& target);
   // See cell_arrays.hpp.

@@ -2,19 +2,19 @@
 // namespaces, so each instruction set keeps its own copy.
 #pragma once
 
+#include "covariance/fold.hpp"
 #include "exact/limbs.hpp"
 #include "isa/dispatch.hpp"
 #include "pairs/fold.hpp"
+#include "pushes/push_rows.hpp"
 #include "reducers/extrema.hpp"
 #include "reducers/moments.hpp"
 #include "reducers/total.hpp"
+#include "residuals/residuals.hpp"
 #include "simd/probes.hpp"
 #include "simd/summation.hpp"
 #include "states/cell_arrays.hpp"
 #include "states/standardize.hpp"
-#include "tables/covariance.hpp"
-#include "tables/push_rows.hpp"
-#include "tables/residuals.hpp"
 #include "walk/integers.hpp"
 #include "walk/tree.hpp"
 #include "windows/by_time.hpp"

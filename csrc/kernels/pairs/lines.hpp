@@ -1,9 +1,9 @@
 // A block of a table with gaps, as lines whose dot products are the sums of every pair.
 #pragma once
 
+#include "covariance/products.hpp"
 #include "pairs/pairs.hpp"
 #include "tables/columns.hpp"
-#include "tables/products.hpp"
 #include "walk/scratch.hpp"
 
 namespace pkafast {

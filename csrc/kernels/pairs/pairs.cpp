@@ -36,20 +36,4 @@ Findings fold_pairs(const Table& table, const Pairs& target) {
   return findings;
 }
 
-void merge(const Pairs& target, const Covariance& complete) {
-  const DefaultFloatMode mode;
-  const Index p = target.columns, cells = cells_for_pairs(p);
-  for (Index i = 0, cell = 0, crossed = 0; i < p; ++i) {
-    const Moments<> x = moments_of(complete, i);
-    for (Index j = i; j < p; ++j, ++cell) {
-      const Twofold<> products =
-          j == i ? x.central_sums[0]
-                 : load_cell<Twofold<>>(complete.cross, pair_count(p), crossed++);
-      const Pair<> ours = load_cell<Pair<>>(target.fields, cells, cell);
-      const Pair<> theirs = pair_of(x, moments_of(complete, j), products);
-      store_cell(ours.x.count ? merge(ours, theirs) : theirs, target.fields, cells, cell);
-    }
-  }
-}
-
 }  // namespace pkafast

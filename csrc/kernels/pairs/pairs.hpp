@@ -1,8 +1,8 @@
 // Pairwise-complete covariance: a Pair for every two columns of a table that has gaps.
 #pragma once
 
+#include "covariance/covariance.hpp"
 #include "pairs/pair.hpp"
-#include "tables/table.hpp"
 
 namespace pkafast {
 
@@ -20,8 +20,5 @@ static constexpr Index diagonal_cell(Index row, Index columns) {
 
 // Merges a table's rows into `target`. NaN is a gap.
 Findings fold_pairs(const Table& table, const Pairs& target);
-
-// Merges in rows that had no gaps.
-void merge(const Pairs& target, const Covariance& complete);
 
 }  // namespace pkafast

@@ -1,9 +1,18 @@
 // Values less their cell's mean, over its deviation.
 #pragma once
 
+#include "pkafast/moments.hpp"
 #include "plan/request.hpp"
 
 namespace pkafast {
+
+// The square of what centred values are divided by. A single value has no spread, whatever the
+// divisor, and without any the values are only centred.
+template <class T>
+static PKAFAST_INLINE T square_of_scale(const Moments<2, T>& state, double ddof, double eps) {
+  const T square = (state.central_sums[0].high == 0 ? T{} : variance(state, ddof)) + eps;
+  return square == 0 ? filled<T>(1) : square;
+}
 
 // Strides are in bytes for the values and the results, and in doubles for the states.
 struct ScaledAxis {

@@ -57,12 +57,10 @@ class Standardizer {
           x[lane] = first[f * job_.field_stride + lane * line_.cell];
         return x;
       });
-      // A single value has no spread, whatever the divisor.
-      const Vec spread = select(state.central_sums[0].high == 0, Vec{}, variance(state, job_.ddof));
-      const Vec deviation = square_root(spread + job_.eps);
       store_first(mean(state), high_ + i, 1, kLanes),
           store_first(state.mean.low, low_ + i, 1, kLanes);
-      store_first(select(deviation == 0, splat(1), deviation), deviations_ + i, 1, kLanes);
+      store_first(square_root(square_of_scale(state, job_.ddof, job_.eps)), deviations_ + i, 1,
+                  kLanes);
     });
     for (Index done = distinct; done < count; done *= 2) {
       const Index bytes = smaller(done, count - done) * sizeof(double);

@@ -3,48 +3,33 @@
 from __future__ import annotations
 
 import copyreg
-import os
-import threading
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from .._input.arguments import finite_number
-from .._input.batch import Batch
-from .._input.heading import BLANK, Heading
-from .._input.piece import Array, Piece
-from .._input.sources import open_values
-from .._input.streams import Input, Stream, in_step
+from .. import _core
+from .._input.heading import Heading
+from .._input.piece import Array
 from .._results import display, export
 from .._results.table import Table
 from .._storage.files import Path, read_checked, write_atomically
 from .._storage.format import Record, decode, encode
-from .common import saved_heading
+from .common import facts_of_cells
 
 if TYPE_CHECKING:
     from typing_extensions import Self
 
-# Held while any state is changed or copied. Batches are summarised outside it. With a single lock,
-# merges cannot deadlock, and a fork can wait until no state is half changed.
-STATE_LOCK = threading.RLock()
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(
-        before=STATE_LOCK.acquire,
-        after_in_parent=STATE_LOCK.release,
-        after_in_child=STATE_LOCK._at_fork_reinit,  # type: ignore[attr-defined]
-    )
-
-Batches = dict[str, Batch]
 _KINDS: dict[str, type[Accumulator]] = {}
+Settings = dict[str, Any]
+Arrays = dict[str, Array]
 
 
 class Accumulator(ABC):
-    """A subclass names its `kind`, and says how to update, export, restore, merge and show."""
+    """The core keeps the state. A subclass names its `kind`, and says how to save and show it."""
 
     _kind: str
-    _heading: Heading = BLANK
+    _kept: _core.State
     _default_ddof = 0
     __hash__ = None  # type: ignore[assignment]
 
@@ -55,77 +40,38 @@ class Accumulator(ABC):
             _KINDS[kind] = cls
 
     @abstractmethod
-    def _update_with_batches(self, *inputs: Any, **by_role: Any) -> None:
-        """Take in batches that have the same rows, or raise and change nothing."""
+    def _export(self, *contents: Any) -> tuple[Settings, Arrays]:
+        """Return the settings, fit for JSON, and the arrays, given the contents of the state."""
 
     @abstractmethod
-    def _export(self) -> tuple[dict[str, Any], dict[str, Array]]:
-        """Return the settings but for the heading, fit for JSON, and the arrays, perhaps live."""
-
-    @abstractmethod
-    def _restore(self, settings: dict[str, Any], arrays: dict[str, Array]) -> None:
+    def _restore(self, settings: Settings, arrays: Arrays) -> None:
         """Initialise from an export, taking over its arrays. Raise if it is impossible."""
 
     @abstractmethod
-    def _merge_accumulator(self, other: Self) -> None:
-        """Merge another of this kind in, or raise and change nothing. The lock is held."""
-
-    @abstractmethod
-    def _empty_twin(self) -> Accumulator:
-        """Return an empty accumulator with the same settings."""
-
-    @abstractmethod
     def _table(self, ddof: float) -> Table:
-        """Return every statistic that is kept. The lock is held."""
+        """Return every statistic that is kept. This and the next are asked of a frozen twin."""
 
-    @abstractmethod
     def _facts(self) -> str:
         """Return what the first line of the repr says."""
+        return facts_of_cells(self)
 
-    def _update_with_inputs(
-        self, weights: Any = None, prepare: Callable[[Batches], Batches] = dict, **inputs: Input
-    ) -> Self:
-        """Take in the inputs: at once, or a part at a time if any is a stream."""
-        if weights is not None:
-            inputs["weights"] = open_values(weights)
-        if not any(isinstance(source, Stream) for source in inputs.values()):
-            self._update_with_batches(**prepare(cast(Batches, inputs)))
-            return self
-        # A stream may fail halfway, so its parts gather elsewhere.
-        gathered = self._empty_twin()
-        gathered._heading = self._heading
-        for part in in_step(inputs):
-            gathered._update_with_batches(**prepare(part))
-            part.clear()
-        with STATE_LOCK:
-            self._merge_accumulator(cast("Self", gathered))
-        return self
-
-    def _familiar_piece(self, source: Input, is_row: bool = False) -> Piece | None:
-        """Return the input as one piece, if it is one and adds nothing to the heading."""
-        if isinstance(source, Stream) or source.dtype.kind not in "biuf":
-            return None
-        return source.single_piece() if self._is_familiar(source, is_row) else None
-
-    def _is_familiar(self, batch: Batch, is_row: bool) -> bool:
-        if batch.unit is not None or batch.dims is not None:
-            return False
-        if batch.frame_axis and self._heading.rows:
-            return False
-        if batch.index_of is None:
-            return batch.names is None or batch.names == self._heading.names
-        if len(batch.shape) != 1 or not is_row:
-            return len(batch.shape) == 1  # the index of a column is not kept
-        known = (self._heading.names,) if self._heading.names else self._heading.indexes
-        return batch.indexes([0]) == known
+    @property
+    def _heading(self) -> Heading:
+        return _core.heading(self)
 
     def _snapshot(self) -> Record:
-        with STATE_LOCK:
-            settings, arrays = self._export()
-            settings |= saved_heading(self._heading)
-            return Record(
-                self._kind, settings, {name: array.copy() for name, array in arrays.items()}
-            )
+        heading, *contents = _core.contents(self)
+        settings, arrays = self._export(*contents)
+        settings |= heading._asdict() | {"units": dict(heading.units)}
+        del settings["rows"]
+        return Record(self._kind, settings, arrays)
+
+    def _frozen(self) -> Accumulator:
+        """Return a twin to read several statistics from, which no other thread can change."""
+        twin = _KINDS[self._kind].__new__(_KINDS[self._kind])
+        vars(twin).update(vars(self))
+        twin._kept = _core.snapshot(self)
+        return twin
 
     @property
     def names(self) -> tuple[str, ...] | None:
@@ -143,19 +89,7 @@ class Accumulator(ABC):
         >>> print(pk.Moments().update([1, 2]).merge(pk.Moments().update([6, 7])).var())
         6.5
         """
-        for other in others:
-            if not isinstance(other, Accumulator) or other._kind != self._kind:
-                raise TypeError(f"cannot merge {type(other).__name__} into {type(self).__name__}")
-        with STATE_LOCK:
-            if len(others) == 1:
-                self._merge_accumulator(others[0])
-            elif others:
-                # A mismatch among the others must show before this state changes.
-                together = self._empty_twin()
-                for other in others:
-                    together._merge_accumulator(other)
-                self._merge_accumulator(cast("Self", together))
-        return self
+        return _core.merge(self, others)
 
     def copy(self) -> Self:
         """Return an independent accumulator with the same state.
@@ -164,11 +98,9 @@ class Accumulator(ABC):
         >>> first.copy().update([3]).count, first.count
         (3, 2)
         """
-        _, settings, arrays = self._snapshot()
         twin = type(self).__new__(type(self))
         vars(twin).update(vars(self))
-        twin._restore(settings, arrays)
-        twin._heading = twin._heading._replace(rows=self._heading.rows)
+        twin._kept = _core.copy(self)
         return twin
 
     def to_bytes(self) -> bytes:
@@ -190,8 +122,8 @@ class Accumulator(ABC):
         write_atomically(path, self.to_bytes())
 
     def _results(self, ddof: float | None) -> Table:
-        with STATE_LOCK:
-            return self._table(finite_number("ddof", self._default_ddof if ddof is None else ddof))
+        ddof = _core.finite_number("ddof", self._default_ddof if ddof is None else ddof)
+        return self._frozen()._table(ddof)
 
     def to_dict(self, *, ddof: float | None = None) -> dict[str, list[Any]]:
         """Return lists with a row for each cell, group or pair: its labels, count and statistics.
@@ -212,20 +144,16 @@ class Accumulator(ABC):
         """
         return export.to_pandas(self._results(ddof))
 
-    def _preview(self) -> Table:
-        """Return the table to show. The lock is held."""
-        return self._table(float(self._default_ddof))
-
-    def _title(self) -> str:
-        return f"<{type(self).__name__}: {self._facts()}>"
+    def _shown(self) -> tuple[str, Table]:
+        """Return the title and the table of the repr."""
+        frozen = self._frozen()
+        return f"<{type(self).__name__}: {frozen._facts()}>", frozen._table(self._default_ddof)
 
     def __repr__(self) -> str:
-        with STATE_LOCK:
-            return display.as_text(self._title(), self._preview())
+        return display.as_text(*self._shown())
 
     def _repr_html_(self) -> str:
-        with STATE_LOCK:
-            return display.as_html(self._title(), self._preview())
+        return display.as_html(*self._shown())
 
     def __add__(self, other: Self) -> Self:
         return self.copy().merge(other) if isinstance(other, Accumulator) else NotImplemented

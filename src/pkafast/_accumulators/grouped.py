@@ -2,34 +2,24 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Sequence
+import functools
+from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._input.arguments import NanPolicy, checked_nan_policy, whole_number
-from .._input.batch import Batch
-from .._input.heading import BLANK, Heading
-from .._input.labels.keys import open_labels
-from .._input.labels.kinds import converted
+from .. import _core
+from .._input.arguments import NanPolicy
+from .._input.labels.kinds import assembled, converted
 from .._input.labels.tables import key_names, split_table
 from .._input.piece import Array, Shape
-from .._input.sources import as_real_batch, open_input, open_values
 from .._results.table import Keys, keys_of_labels
 from .._storage.format import Record
 from .._storage.labels import restored_labels, saved_labels
-from .._summaries.anova import Anova, analyse
-from .._summaries.groups import Groups, GroupSummary, summarize_groups
-from .._summaries.moments import MAX_ORDER, Layout, MomentSummary
-from .base import STATE_LOCK
-from .common import (
-    explain_data_as_setting,
-    heading_of_rows,
-    require_same,
-    restored_heading,
-    restored_summary,
-)
+from .anova import Anova, analyse
+from .base import Arrays, Settings
+from .common import MAX_ORDER, explain_data_as_setting, restored_heading
 from .statistics import MomentsAndExtrema
 
 if TYPE_CHECKING:
@@ -57,12 +47,10 @@ class Grouped(MomentsAndExtrema[Array], kind="Grouped"):
         self, order: int = 2, nan_policy: NanPolicy = "propagate", *, extrema: bool = False
     ) -> None:
         try:
-            self._layout = Layout(whole_number("order", order, 2, MAX_ORDER), bool(extrema))
+            self._layout = _core.whole_number("order", order, 2, MAX_ORDER), bool(extrema)
         except (TypeError, ValueError) as error:
             raise explain_data_as_setting(self, order, error) from None
-        self._nan_policy = checked_nan_policy(nan_policy)
-        self._heading = BLANK
-        self._groups: Groups | None = None
+        self._nan_policy, self._kept = nan_policy, _core.new_groups(*self._layout, nan_policy)
 
     def update(
         self,
@@ -87,81 +75,14 @@ class Grouped(MomentsAndExtrema[Array], kind="Grouped"):
         ([('a', 7), ('b', 7)], ('x',), [[2.0], [5.0]])
         """
         require_labels(labels, by)
-        if by is not None:
-            return self._update_by(values, key_names(by), weights)
-        with STATE_LOCK:
-            groups = self._groups
-            if (
-                groups is not None
-                and groups.takes_integers
-                and groups.table.try_fold(
-                    values, labels, weights, groups.row_shape, self._nan_policy
-                )
-            ):
-                return self
-        return self._update_with_inputs(
-            weights, values=open_values(values), labels=open_labels(labels)
-        )
-
-    def _update_by(self, table: Any, by: list[str], weights: Any) -> Self:
-        table = iter(table) if isinstance(table, list | tuple) else table
-        weight, weights = (weights, None) if isinstance(weights, str) else (None, weights)
-
-        def split_up(part: dict[str, Batch]) -> dict[str, Batch]:
-            return split_table(part.pop("values"), by, weight) | part
-
-        source = open_input(table)
-        if isinstance(source, Batch) and source.shape == (0,):
-            return self  # an iterator with no tables
-        return self._update_with_inputs(weights, split_up, values=source)
-
-    def _update_with_batches(
-        self, values: Batch, labels: Batch, weights: Batch | None = None
-    ) -> None:
-        batch = as_real_batch(values)
-        if not batch.shape or (batch.shape[0] and 0 in batch.shape):
-            raise ValueError(
-                f"values must have shape (n, ...) with no empty row, not {batch.shape}"
-            )
-        heading = heading_of_rows(batch, labels=labels, weights=weights)._replace(
-            key_names=labels.names
-        )
-        self._heading.agreed(heading)  # before the work, as well as after it
-        if (groups := self._groups) is not None and any(batch.shape):
-            groups.check_fit(batch.shape[1:])
-        part = summarize_groups(batch, labels, weights, self._layout, self._nan_policy)
-        if part is None:
-            return
-        if part.labels.units:
-            units = dict(heading.units) | {"labels": ", ".join(part.labels.units)}
-            heading = heading._replace(units=tuple(sorted(units.items())))
-        with STATE_LOCK:
-            self._merge_summary(part, heading)
-
-    def _merge_summary(self, part: GroupSummary, heading: Heading) -> None:
-        heading = self._heading.agreed(heading)
-        if self._groups is None:
-            self._groups = Groups(self._layout, part)
-        else:
-            self._groups.merge(part)
-        self._heading = heading
-
-    def _read(self) -> MomentSummary:
-        return self._groups.summary() if self._groups else MomentSummary.empty(self._layout, (0,))
-
-    def _report(self, statistic: Callable[..., Array], *arguments: Any) -> Any:
-        with STATE_LOCK:
-            result = statistic(self._read(), *arguments)
-            return result.take(self._groups.order(), axis=0) if self._groups else result
+        if by is None:
+            return _core.update_groups(self, values, labels, weights)
+        column, weights = (weights, None) if isinstance(weights, str) else (None, weights)
+        split = functools.partial(split_table, key_names(by), column)
+        return _core.update_groups_by(self, values, split, weights)
 
     def _keys(self, shape: Shape) -> list[Keys]:
         return [keys_of_labels(self.labels, self._heading.key_names), *super()._keys(shape[1:])]
-
-    def _sorted(self) -> MomentSummary:
-        fields = self._read().fields
-        return MomentSummary(
-            fields.take(self._groups.order(), 1) if self._groups else fields, self._layout
-        )
 
     @property
     def labels(self) -> Array:
@@ -173,8 +94,8 @@ class Grouped(MomentsAndExtrema[Array], kind="Grouped"):
         >>> pk.Grouped().update([1, 2, 3], [7, -1, 7]).labels
         array([-1,  7])
         """
-        with STATE_LOCK:
-            return self._groups.labels() if self._groups else np.zeros(0, np.int64)
+        keys, nesting = _core.labels_of_groups(self)
+        return assembled(nesting, iter(keys)) if keys else np.zeros(0, np.int64)
 
     def anova(self) -> Anova:
         """Return the one-way analysis of variance, of each feature if there are several.
@@ -183,8 +104,7 @@ class Grouped(MomentsAndExtrema[Array], kind="Grouped"):
         >>> print(table.ss_between, table.ss_within, table.f, round(table.p_value, 3))
         16.0 4.0 8.0 0.106
         """
-        with STATE_LOCK:
-            return analyse(self._sorted())
+        return analyse(_core.fields_of_groups(self))
 
     def wcss(self) -> np.float64:
         """Return the within-cluster sum of squares, over all groups and features: k-means' inertia.
@@ -192,24 +112,13 @@ class Grouped(MomentsAndExtrema[Array], kind="Grouped"):
         >>> print(pk.Grouped().update([[0, 0], [2, 4], [9, 9]], [0, 0, 1]).wcss())
         10.0
         """
-        return np.float64(self._report(MomentSummary.central_sum, 2).sum())
+        return np.float64(_core.read_squares(self).sum())
 
-    def _empty_twin(self) -> Grouped:
-        return Grouped(self._layout.order, self._nan_policy, extrema=self._layout.extrema)
-
-    def _merge_accumulator(self, other: Self) -> None:
-        require_same("order", self._layout.order, other._layout.order)
-        require_same("extrema", self._layout.extrema, other._layout.extrema)
-        if other._groups is not None:
-            self._merge_summary(other._groups.as_part(), other._heading)
-
-    def _export(self) -> tuple[dict[str, Any], dict[str, Array]]:
-        groups = self._groups
-        settings, arrays = saved_labels(
-            groups.sorted_keys() if groups else [], groups.nesting if groups else None
-        )
-        settings |= {"nan_policy": self._nan_policy, **self._layout._asdict()}
-        return settings, {"moments": self._sorted().fields, **arrays}
+    def _export(self, *contents: Any) -> tuple[Settings, Arrays]:
+        (fields, labels), (order, extrema) = contents, self._layout
+        settings, arrays = saved_labels(*labels)
+        settings |= {"nan_policy": self._nan_policy, "order": order, "extrema": extrema}
+        return settings, {"moments": fields, **arrays}
 
     def _comparable(self) -> Record:
         """Equal times are equal labels in any unit."""
@@ -223,26 +132,16 @@ class Grouped(MomentsAndExtrema[Array], kind="Grouped"):
                 record.settings["keys"][k], record.arrays[f"key {k}"] = times.dtype.name, times
         return record
 
-    def _restore(self, settings: dict[str, Any], arrays: dict[str, Array]) -> None:
+    def _restore(self, settings: Settings, arrays: Arrays) -> None:
         Grouped.__init__(
             self, settings["order"], settings["nan_policy"], extrema=settings["extrema"]
         )
-        summary = restored_summary(arrays["moments"], self._layout)
-        count, *row_shape = summary.shape
-        self._heading = restored_heading(settings, summary.shape[-1])
-        if count == 0:
-            return
-        if 0 in row_shape:
-            raise ValueError("the rows are empty")
-        states = np.ascontiguousarray(summary.fields.swapaxes(0, 1))
-        part = GroupSummary(restored_labels(settings, arrays, count), states, tuple(row_shape))
-        self._groups = Groups(self._layout, part)
-        if not np.array_equal(self._groups.order(), np.arange(count)):
-            raise ValueError("the labels are not sorted")
+        fields = arrays["moments"]
+        labels = restored_labels(settings, arrays, fields.shape[1]) if fields.shape[1] else None
+        _core.restore(self, (restored_heading(settings, fields.shape[-1]), fields, labels))
 
     def _facts(self) -> str:
-        with STATE_LOCK:
-            count, *row_shape = self._read().shape
+        count, *row_shape = np.shape(self.count)
         features = row_shape[0] if len(row_shape) == 1 else tuple(row_shape)
         facts = f"groups={count}{f', features={features}' if row_shape else ''}"
-        return f"{facts}, order={self._layout.order}"
+        return f"{facts}, order={self._layout[0]}"

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
-import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any, overload
 
@@ -11,39 +9,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._input.arguments import (
-    Axis,
-    NanPolicy,
-    checked_axes,
-    checked_nan_policy,
-    decay_factor,
-    finite_number,
-    one_of,
-    whole_number,
-)
-from .._input.batch import Batch
-from .._input.heading import BLANK, Heading
-from .._input.likeness import like
-from .._input.piece import Array
-from .._input.priors import checked_priors, checked_total_weight, heading_of_prior
-from .._input.reduction import Reduction, reduces_rows
-from .._input.sources import as_batch, as_observation, as_real_batch, open_values
-from .._input.streams import Stream, whole_batch
-from .._input.weights import is_blank, single_weight
-from .._shortcuts import add_method_shortcuts
-from .._summaries.moments import COUNT, MAX_ORDER, Layout, MomentSummary
-from .._summaries.standardize import checked_out, standardize
-from .._summaries.summarize import summarize
-from .backends import Backend, kernels_of, numba_kernels
-from .base import STATE_LOCK
+from .._input.arguments import Axis, Backend, NanPolicy
+from .._input.piece import Array, Shape
+from .._native import native
+from .base import Arrays, Settings
 from .common import (
+    MAX_ORDER,
+    checked_axes,
     explain_data_as_setting,
-    is_weightless,
-    require_fit,
-    require_same,
-    require_same_shape,
+    facts_of_cells,
     restored_heading,
-    restored_summary,
 )
 from .results import Axes, Value, overridable_property
 from .statistics import MomentsAndExtrema
@@ -51,8 +26,10 @@ from .statistics import MomentsAndExtrema
 if TYPE_CHECKING:
     from typing_extensions import Self
 
+_SETTINGS = ("axis", "order", "extrema", "nan_policy", "backend")
 
-class Moments(MomentsAndExtrema[Value], _core.MomentsBase, kind="Moments"):
+
+class Moments(MomentsAndExtrema[Value], _core.Holder, kind="Moments"):
     """Keeps the mean and central moments of all data seen so far, without keeping the data.
 
     `axis=None` reduces each batch whole. An int or a tuple reduces those axes, which a DataArray
@@ -103,28 +80,18 @@ class Moments(MomentsAndExtrema[Value], _core.MomentsBase, kind="Moments"):
             self._configure(axis, order, extrema, nan_policy, backend)
         except (TypeError, ValueError) as error:
             raise explain_data_as_setting(self, axis, error) from None
-        kernels_of(backend)  # a missing extra shows now; a saved state still opens without it
-        self._adopt_summary(MomentSummary.empty(self._layout, ()) if axis is None else None)
+        if backend == "numba":
+            # A missing extra shows now. A saved state still opens without it.
+            from .._numba import compile  # noqa: F401
 
     def _configure(
         self, axis: Any, order: int, extrema: bool, nan_policy: NanPolicy, backend: Backend
     ) -> None:
-        self._axis = checked_axes(axis)
-        self._layout = Layout(whole_number("order", order, 2, MAX_ORDER), bool(extrema))
-        self._nan_policy = checked_nan_policy(nan_policy)
-        self._backend = one_of("backend", backend, ("native", "numba"))
-        if backend == "numba" and self._layout != Layout():
+        self._axis, self._nan_policy, self._backend = checked_axes(axis), nan_policy, backend
+        self._layout = _core.whole_number("order", order, 2, MAX_ORDER), bool(extrema)
+        self._kept = _core.new_moments(self._axis, *self._layout, nan_policy, backend)
+        if backend == "numba" and self._layout != (2, False):
             raise ValueError("backend 'numba' mirrors order=2 without extrema: use 'native'")
-        self._heading = BLANK
-
-    def _adopt_summary(self, summary: MomentSummary | None) -> None:
-        """Adopt a state, which from now on changes only in place. None means no shape yet."""
-        self._summary = summary
-        cell = summary.fields if summary and self._axis is None else None
-        self._mirrored = cell if self._backend == "numba" else None
-        is_native = self._backend == "native" and self._axis is None
-        fields = summary.fields if summary else None
-        _core.attach(self, fields, self._layout, self._nan_policy, is_native)
 
     @overload
     @classmethod
@@ -172,17 +139,9 @@ class Moments(MomentsAndExtrema[Value], _core.MomentsBase, kind="Moments"):
         >>> print(pk.Moments.from_stats(count=2, mean=1.5, var=0.25).update([6, 7]).var())
         6.5
         """
-        ddof = finite_number("ddof", ddof)
-        counts, means, variances = map(as_batch, (count, mean, var))
-        weights = [] if weight is None else [as_batch(weight)]
-        prior = checked_priors(counts, means, variances, 0 if weights else ddof)
-        total = checked_total_weight(weights[0], prior[0], ddof) if weights else None
-        summary = MomentSummary.of_prior(*prior, ddof, total)
-        axis: Any = 0 if summary.shape else None
-        moments: Moments[Any] = cls(axis, nan_policy=nan_policy, backend=backend)
-        moments._heading = heading_of_prior(counts, means, variances, *weights)
-        moments._adopt_summary(summary)
-        return moments
+        heading, fields = _core.moments_from_stats(count, mean, var, ddof, weight)
+        axis: Any = 0 if fields.ndim > 1 else None
+        return _core.restore(cls(axis, nan_policy=nan_policy, backend=backend), (heading, fields))
 
     @overridable_property
     def axis(self) -> int | str | tuple[int | str, ...] | None:
@@ -200,7 +159,7 @@ class Moments(MomentsAndExtrema[Value], _core.MomentsBase, kind="Moments"):
         >>> pk.Moments(axis=0).update(np.ones((5, 3))).shape
         (3,)
         """
-        return self._summary.shape if self._summary else None
+        return _core.shape_of_moments(self)
 
     @overridable_property
     def order(self) -> int:
@@ -209,123 +168,27 @@ class Moments(MomentsAndExtrema[Value], _core.MomentsBase, kind="Moments"):
         >>> pk.Moments(order=4).order
         4
         """
-        return self._layout.order
+        return self._layout[0]
 
+    @native
     def update(self, batch: ArrayLike, weights: ArrayLike | None = None) -> Self:
         """Take in a batch, and return this accumulator. Weights are frequencies.
 
         >>> print(pk.Moments().update([1, 5], weights=[3, 1]).mean())
         2.0
         """
-        if (
-            self._mirrored is not None
-            and weights is None
-            and numba_kernels().try_update(self._mirrored, batch)
-        ):
-            return self
-        if self._try_native_update(batch, weights, self._axis):
-            return self
-        values = open_values(batch)
-        if self._try_native_update(
-            self._familiar_piece(values, self._axis == ()), weights, self._axis
-        ):
-            return self
-        given = None if weights is None else open_values(weights)
-        is_streamed = isinstance(values, Stream) or isinstance(given, Stream)
-        if is_streamed and not reduces_rows(values, self._axis):
-            values, given = whole_batch(values), given and whole_batch(given)
-        return self._update_with_inputs(given, values=values)
+        return _core.update_moments(self, batch, weights)
 
+    @native
     def push(self, x: ArrayLike, weight: float = 1.0) -> Self:
         """Take in one observation: a number, or an array of the kept shape.
 
         >>> print(pk.Moments().push(1).push(5, weight=3).mean())
         4.0
         """
-        if self._mirrored is not None and numba_kernels().try_push(self._mirrored, x, weight):
-            return self
-        is_plain = type(weight) is float or (type(weight) is int and abs(weight) < 2**53)
-        if is_plain and self._try_native_update(x, float(weight), ()):
-            return self
-        if x is None and self._axis is not None:
-            single_weight(weight)
-            return self
-        values = as_observation(x)
-        if is_plain and self._try_native_update(
-            self._familiar_piece(values, is_row=True), float(weight), ()
-        ):
-            return self
-        if self._axis is None and values.shape:
-            raise ValueError(f"push takes one number, not shape {values.shape}: use update")
-        self._update_with_reduction(Reduction(values, (), single_weight(weight), self._nan_policy))
-        return self
+        return _core.push_to_moments(self, x, weight)
 
-    def _try_native_update(
-        self, batch: Any, weights: Any, axes: tuple[int | str, ...] | None
-    ) -> bool:
-        """Take a small array, list or piece into a shape that is already fixed, or return False."""
-        if self._summary is None or self._backend != "native":
-            return False
-        with STATE_LOCK:
-            return _core.try_fold_cells(
-                self._summary.fields, self._layout, batch, weights, axes, self._nan_policy
-            )
-
-    def _update_with_batches(self, values: Batch, weights: Batch | None = None) -> None:
-        values = as_real_batch(values)
-        if not is_blank(values, weights):
-            self._update_with_reduction(Reduction(values, self._axis, weights, self._nan_policy))
-
-    def _update_with_reduction(self, reduction: Reduction) -> None:
-        heading = reduction.heading()
-        require_fit(reduction, heading, self._heading)
-        if self._try_update_in_place(reduction, heading):
-            return
-        summary, _ = summarize(reduction, self._layout, kernels=kernels_of(self._backend))
-        with STATE_LOCK:
-            # An empty batch changes nothing, so it does not fix the shape or the names either.
-            if 0 not in reduction.batch.shape and not is_weightless(summary, reduction.weights):
-                self._merge_summary(summary, heading)
-            else:
-                self._check_fit(summary, heading)
-
-    def _try_update_in_place(self, reduction: Reduction, heading: Heading) -> bool:
-        """Spare a frame or two the summary that would be many times their size."""
-        batch = reduction.batch
-        if (
-            reduction.weights
-            or heading.rows
-            or math.prod([batch.shape[axis] for axis in reduction.axes]) > 8
-        ):
-            return False
-        piece = batch.gather() if batch.grain else batch.single_piece()
-        with STATE_LOCK:
-            heading = self._heading.agreed(heading)
-            if not self._try_native_update(piece, None, reduction.axes):
-                return False
-            self._heading = heading
-        return True
-
-    def _check_fit(self, summary: MomentSummary, heading: Heading) -> Heading:
-        heading = self._heading.agreed(heading)
-        if self._summary:
-            require_same_shape(summary.shape, self._summary.shape)
-        return heading
-
-    def _merge_summary(self, summary: MomentSummary, heading: Heading) -> None:
-        heading = self._check_fit(summary, heading)
-        if self._summary:
-            kernels_of(self._backend).merge_into(self._summary.fields, summary.fields, self._layout)
-        else:
-            self._adopt_summary(summary)
-        self._heading = heading
-
-    def _read(self) -> MomentSummary:
-        if self._summary is None:
-            return MomentSummary.empty(self._layout, ())
-        # The shortcuts change a single cell under the GIL alone.
-        return self._summary if self._summary.shape else self._summary.copy()
-
+    @native
     def decay(self, factor: float) -> Self:
         """Scale all weight so far by a factor from 0 to 1, and return this accumulator.
 
@@ -334,11 +197,7 @@ class Moments(MomentsAndExtrema[Value], _core.MomentsBase, kind="Moments"):
         >>> print(pk.Moments().push(0).decay(0.25).push(5).mean())
         4.0
         """
-        factor = decay_factor(factor)
-        with STATE_LOCK:
-            if self._summary:
-                _core.decay(self._summary.fields, self._layout, factor)
-        return self
+        return _core.decay_moments(self, factor)
 
     def standardize(
         self, batch: ArrayLike, *, ddof: float = 0, eps: float = 0.0, out: Array | None = None
@@ -352,114 +211,37 @@ class Moments(MomentsAndExtrema[Value], _core.MomentsBase, kind="Moments"):
         >>> pk.Moments(axis=0).update([[1, 7], [5, 7]]).standardize([[7, 8]])
         array([[2., 1.]])
         """
-        with STATE_LOCK:
-            summary = self._summary
-            if summary and out is None:
-                result = _core.try_standardize(summary.fields, batch, self._axis, ddof, eps)
-                if result is not None:
-                    return result
-            if summary is None or not summary.fields[COUNT, ...].view(np.int64).any():
-                raise ValueError("there is no data to standardize by: call update or push first")
-        ddof, values = finite_number("ddof", ddof), as_real_batch(batch)
-        if finite_number("eps", eps) < 0:
-            raise ValueError(f"eps must not be negative, not {eps}")
-        out = None if out is None else checked_out(out, values.shape)
-        reduction = self._lined_up(values, summary.shape, getattr(batch, "name", None))
-        with contextlib.ExitStack() as stack:
-            stack.enter_context(STATE_LOCK)
-            # A copy lets other threads go on, unless it would take much memory.
-            if summary.fields.nbytes < 1 << 20:
-                summary = summary.copy()
-                stack.close()
-            result = standardize(summary, reduction, ddof, float(eps), out)
-        return result if out is not None else like(result, batch) if result.ndim else result[()]
-
-    def _lined_up(self, values: Batch, shape: tuple[int, ...], name: object) -> Reduction:
-        """Return a batch or one observation, after checking it against the data so far."""
-        rank = len(values.shape)
-        if self._axis is not None and rank not in (len(shape), len(shape) + len(self._axis)):
-            raise ValueError(
-                f"shape {values.shape} is neither a batch nor one observation of shape {shape}: "
-                "give a batch of one its axis, as in `image[None]`"
-            )
-        names, dims = self._heading.names or (), self._heading.dims
-        is_column = str(name) in names and values.indexes([0]) != (names,)
-        is_across = dims and values.dims and set(dims) != set(values.dims)
-        if shape and rank == len(shape) and (is_column or is_across):
-            raise ValueError(
-                "this lies along the observations, not across the cells: pass whole rows"
-            )
-        reduction = Reduction(values, () if rank == len(shape) else self._axis)
-        if reduction.kept_shape != shape:
-            raise ValueError(
-                f"the batch keeps shape {reduction.kept_shape}, but the statistics have {shape}"
-            )
-        require_fit(reduction, heading := reduction.heading(), self._heading)
-        self._heading.agreed(heading)
-        return reduction
-
-    def _empty_twin(self) -> Moments[Any]:
-        return Moments(
-            self._axis, self._layout.order, self._layout.extrema, self._nan_policy, self._backend
-        )
-
-    def _merge_accumulator(self, other: Self) -> None:
-        require_same("axis", self._axis, other._axis)
-        require_same("order", self._layout.order, other._layout.order)
-        require_same("extrema", self._layout.extrema, other._layout.extrema)
-        if other._summary:
-            self._merge_summary(
-                other._summary if self._summary else other._summary.copy(), other._heading
-            )
+        return _core.standardize(self, batch, ddof, eps, out)
 
     def _joined(
-        self, others: Iterable[Moments[Any]], axis: int, shapes: Iterable[tuple[int, ...]]
+        self, others: Iterable[Moments[Any]], axis: int, shapes: Iterable[Shape]
     ) -> Moments[Any]:
         """Return these cells and then the others', along a kept axis. Each part has a shape."""
         parts = (self, *others)
-        joined = next((part for part in parts if part._summary), self).copy()
-        if joined._summary:
-            # A part that took in no weight has no cells, but must keep its place.
-            fields = [
-                (part._summary or MomentSummary.empty(self._layout, shape)).fields
-                for part, shape in zip(parts, shapes, strict=True)
-            ]
-            joined._adopt_summary(MomentSummary(np.concatenate(fields, axis + 1), self._layout))
-        return joined
+        joined = next((part for part in parts if _core.shape_of_moments(part)), self).copy()
+        heading, any_fields = _core.contents(joined)
+        if any_fields is None:
+            return joined
+        # A part that took in no weight has no cells, but must keep its place.
+        _, empty = _core.contents(Moments(None, *self._layout))
+        fields = [
+            np.multiply.outer(empty, np.ones(shape)) if own is None else own
+            for (_, own), shape in zip(map(_core.contents, parts), shapes, strict=True)
+        ]
+        return _core.restore(joined, (heading, np.concatenate(fields, axis + 1)))
 
-    def _export(self) -> tuple[dict[str, Any], dict[str, Array]]:
-        settings = {
-            "axis": self._axis,
-            "order": self._layout.order,
-            "extrema": self._layout.extrema,
-            "nan_policy": self._nan_policy,
-            "backend": self._backend,
-        }
-        return settings, {"moments": self._summary.fields} if self._summary else {}
+    def _export(self, *contents: Any) -> tuple[Settings, Arrays]:
+        values = self._axis, *self._layout, self._nan_policy, self._backend
+        arrays = {} if contents[0] is None else {"moments": contents[0]}
+        return dict(zip(_SETTINGS, values, strict=True)), arrays
 
-    def _restore(self, settings: dict[str, Any], arrays: dict[str, Array]) -> None:
-        self._configure(
-            *(settings[key] for key in ("axis", "order", "extrema", "nan_policy", "backend"))
-        )
-        summary = None
-        if arrays or self._axis is None:
-            summary = restored_summary(arrays["moments"], self._layout)
-            if self._axis is None and summary.shape:
-                raise ValueError("a shape is kept although axis is None")
-        self._heading = restored_heading(settings, None)
-        self._adopt_summary(summary)
+    def _restore(self, settings: Settings, arrays: Arrays) -> None:
+        self._configure(*(settings[name] for name in _SETTINGS))
+        fields = arrays["moments"] if arrays or self._axis is None else None
+        _core.restore(self, (restored_heading(settings), fields))
 
     def _facts(self) -> str:
-        summary = self._read()
-        if summary.shape:
-            facts = f"shape={summary.shape}, count up to {summary.count().max(initial=0)}"
-        else:
-            facts = f"count={summary.count()}, mean={summary.mean()}, var={summary.variance()}"
-        if self._axis is not None:
-            facts = f"axis={self._axis[0] if len(self._axis) == 1 else self._axis!r}, {facts}"
-        if self._layout.order > 2:
-            facts += f", order={self._layout.order}"
-        return facts
-
-
-add_method_shortcuts(Moments, "update", "push", "decay", "mean", "var", "std")
+        axes = self._axis
+        axis = "" if axes is None else f"axis={axes[0] if len(axes) == 1 else axes!r}, "
+        order = f", order={self._layout[0]}" if self._layout[0] > 2 else ""
+        return axis + facts_of_cells(self) + order

@@ -71,6 +71,10 @@ class Heading(NamedTuple):
             self.rows or new.rows,
         )
 
+    def with_unit(self, role: str, unit: str) -> Heading:
+        """Return the heading with the unit of one more role."""
+        return self._replace(units=tuple(sorted((dict(self.units) | {role: unit}).items())))
+
 
 BLANK = Heading()
 

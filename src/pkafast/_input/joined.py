@@ -101,6 +101,11 @@ def uneven_rows(shapes: list[Shape]) -> ValueError:
     )
 
 
+def as_row(batch: Batch) -> Batch:
+    """Return a batch with a first axis of length 1."""
+    return StackedBatch([batch])
+
+
 class StackedBatch(Batch):
     """At least one batch of one shape, each an item along a new first axis."""
 

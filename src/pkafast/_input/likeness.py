@@ -7,6 +7,9 @@ import sys
 from collections.abc import Callable
 from typing import Any
 
+import numpy as np
+
+from .batch import Batch
 from .piece import Array
 from .readers.kinds import is_a
 
@@ -55,6 +58,11 @@ def dresser_of(data: Any, rank: int) -> Callable[[Array], Any] | None:
     if known is None or (known == ("pandas", "Series") and rank != 1):
         return None
     return functools.partial(_DRESSERS[known], sys.modules[known[0]], data)
+
+
+def empty_like(batch: Batch, dtype: Any) -> Array:
+    """Return room for a result, in which the columns of a table each lie together."""
+    return np.empty(batch.shape, dtype, "C" if batch.names is None else "F")
 
 
 def like(result: Array, data: Any) -> Any:

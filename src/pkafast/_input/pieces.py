@@ -12,7 +12,8 @@ from .alignment import Placed, is_labelled, require_aligned, require_reducible
 from .batch import as_batch_of
 from .heading import BLANK, Heading, Names, RowIndex
 from .indexes import is_pandas_index
-from .piece import Cuts, Piece, Region, bounded_cuts, split, whole
+from .piece import Array, Cuts, Piece, Region, bounded_cuts, crop, split, whole
+from .precision import as_objects
 from .units import units_of
 from .views import MappedBatch
 from .weights import spread, without_missing
@@ -42,10 +43,10 @@ class Pieces:
         self,
         values: Any,
         axes: tuple[int, ...],
-        omit_nan: bool,
-        weights: Companion,
-        where: Companion,
-        labels: Any,
+        omit_nan: bool = False,
+        weights: Companion = None,
+        where: Companion = None,
+        labels: Any = None,
     ) -> None:
         self.source = self.batch = batch = as_batch_of(values)
         self.axes, self.omit_nan = axes, omit_nan
@@ -88,10 +89,12 @@ class Pieces:
         shown = self.where.read(region).values if self.where else None
         return Piece(values, weights, hidden, shown, bitmap, omit_nan)
 
-    def single_piece(self) -> Piece | None:
-        """Return all the input, if it can be read at once and at little cost."""
+    def single_piece(self, may_load: bool = False) -> Piece | None:
+        """Return all the input, if it can be read at little cost, or lies on disk and may load."""
         if not (self.weights or self.where):
-            return self.batch.single_piece()
+            return (
+                self.batch.gather() if may_load and self.batch.grain else self.batch.single_piece()
+            )
         if self.batch.grain is not None or any(along for cuts in self.cuts for along in cuts):
             return None
         return self.read(whole(self.batch.shape))
@@ -164,3 +167,20 @@ def row_blocks(tables: list[Pieces], step: int) -> Iterator[list[Piece]]:
             for table, own in zip(tables, spans, strict=True)
             for span in own
         ]
+
+
+def numbers_in(piece: Piece | Array, omit_nan: bool) -> list[Any]:
+    """Return the values as Python's numbers, with None for each that is missing."""
+    piece = (piece if isinstance(piece, Piece) else Piece(piece))._replace(omit_nan=omit_nan)
+    numbers = as_objects(piece.values)
+    if (missing := piece.missing()) is not None:
+        numbers[missing] = None
+    return list(numbers.flat)
+
+
+def blank_missing(result: Array, piece: Piece) -> None:
+    """Put NaN wherever a piece is missing."""
+    if piece.hidden is not None or piece.bitmap is not None:
+        for region in split(whole(result.shape), bounded_cuts(result.shape, 1 << 20)):
+            if (missing := piece.part(region).missing(counts_nan=False)) is not None:
+                crop(result, region)[missing] = np.nan

@@ -10,7 +10,7 @@ import numpy as np
 from .alignment import Placed, require_aligned, require_reducible
 from .batch import Batch, as_batch_of
 from .indexes import holds_times
-from .likeness import dresser_of, is_column
+from .likeness import dresser_of, empty_like, is_column
 from .piece import Array, Region, bounded_cuts, split, whole
 from .times import times_along
 
@@ -90,7 +90,7 @@ class Series:
             self.result = np.empty_like(piece.values, dtype, subok=False)
             yield piece.values, piece.missing(counts_nan=False), None, None, self.result
             return
-        self.result = np.empty(first.shape, dtype, "C" if first.names is None else "F")
+        self.result = empty_like(first, dtype)
         for region in self._regions(axis) if self.result.size else ():
             x, y = _tracks(first, region), _tracks(second[0], region) if second else (None, None)
             if x[0].shape == first.shape:

@@ -10,7 +10,8 @@ import numpy as np
 from .batch import ArrayBatch, Batch
 from .heading import Names
 from .objects import numeric, unboxed
-from .piece import Shape
+from .piece import Array, Shape
+from .precision import rounded
 from .readers import read
 from .streams import Input, Stream, stream_of, whole_batch
 
@@ -75,11 +76,22 @@ def open_anything(data: Any, role: str) -> Opened:
     return described(open_values(data))
 
 
-def as_observation(data: Any, shape: Shape = ()) -> Batch:
-    """Like `as_real_batch`, for one observation, which is None if all of it is missing."""
-    if data is None:
-        return ArrayBatch(np.zeros(shape), np.ones(shape, bool))
-    return as_real_batch(data)
+def open_tables(data: Any, role: str) -> Opened:
+    """Open a table, or a list or a stream of them, for the core."""
+    return described(open_input(iter(data) if isinstance(data, list | tuple) else data))
+
+
+def all_missing(shape: Shape) -> Batch:
+    """Return the observation that None stands for."""
+    return ArrayBatch(np.zeros(shape), np.ones(shape, bool))
+
+
+def as_numbers(batch: Batch, role: str) -> Array:
+    """Return real numbers, none of them missing, as one array."""
+    piece = batch.gather()
+    if piece.hidden is not None:
+        raise ValueError(f"{role} has missing entries")
+    return rounded(piece.values)
 
 
 def as_numeric_batch(data: Any) -> Batch:

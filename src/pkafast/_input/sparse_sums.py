@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .piece import Array, Piece, Region, extent, whole
+from .piece import Array, Region, extent, whole
 from .pieces import Pieces
 from .readers.sparse import SparseBatch
 
@@ -31,7 +31,8 @@ def summarize_sparse(
 
     def of_part(values: Array) -> Any:
         return _core.summarize_sparse(
-            Piece(values, omit_nan=opened.omit_nan),
+            values,
+            opened.omit_nan,
             np.ascontiguousarray(matrix.indptr),
             np.ascontiguousarray(matrix.indices[: len(values)]),
             matrix.shape[across],

@@ -7,11 +7,15 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .._core import WEIGHT_ROUNDING
 from .._input.piece import Array
-from .._summaries import rounding
 from .compile import strict
 
-_negligible_divisor = strict(rounding.negligible_divisor)
+
+@strict
+def _negligible_divisor(ddof: float) -> float:
+    rounding = ddof * WEIGHT_ROUNDING if ddof > 0 else 0.0
+    return 0.5 if rounding > 0.5 and ddof <= 2.0**63 else rounding
 
 
 class State(NamedTuple):

@@ -10,10 +10,9 @@ from typing import Any, Literal
 import numpy as np
 
 from .. import _core
-from .._input.arguments import one_of
+from .._core import one_of
 from .._input.piece import Array
 from .._input.precision import rounded
-from .._input.sources import as_real_batch
 from . import _published
 
 Backend = Literal["native", "numba", "numpy"]
@@ -38,8 +37,9 @@ def implementation(name: str, backend: Backend) -> Callable[..., tuple[float, fl
 
 def as_doubles(data: Any) -> Array:
     """Return the values that are not missing as adjacent float64, copying only if need be."""
-    if type(data) is not np.ndarray or data.dtype != np.float64:
-        piece = as_real_batch(data).gather()
+    data = _core.open_reals(data)
+    if type(data) is not np.ndarray:
+        piece = data.gather()
         data = rounded(piece.values if piece.hidden is None else piece.values[~piece.hidden])
     doubles: Array = data.ravel("K").astype(np.float64, copy=False)
     return doubles if doubles.flags.aligned else doubles.copy()

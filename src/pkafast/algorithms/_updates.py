@@ -8,10 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._input.arguments import checked_count, finite_number
-from .._input.priors import checked_prior
-from .._prior import Stats, as_stats
-from .._summaries.rounding import negligible_divisor
+from .._core import checked_count, checked_prior, finite_number, negligible_divisor
+from .._prior import Stats
 from ._backends import Backend, as_doubles, implementation
 
 
@@ -28,12 +26,12 @@ def _run(name: str, backend: Backend, count: int, ddof: float, *arguments: Any) 
 
 
 def _update(name: str, prior: Stats, batch: ArrayLike, ddof: float, backend: Backend) -> Stats:
-    prior, ddof = as_stats(prior), finite_number("ddof", ddof)
-    count, mean, var = checked_prior(*prior, ddof)
+    ddof = finite_number("ddof", ddof)
+    count, mean, var = checked_prior(prior, ddof)
     values = as_doubles(batch)
     if values.size == 0:
         implementation(name, backend)
-        return Stats(count, float(prior.mean), float(prior.var))
+        return Stats(count, float(prior[1]), float(prior[2]))
     return _run(name, backend, count + values.size, ddof, float(count), mean, var, values)
 
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._input.arguments import finite_number
+from .._core import finite_number
 from .._input.piece import Array
 from ..algorithms._backends import NAMES
 from ._formulas import checked_sizes

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from typing import Literal, NamedTuple
 
-from .._input.arguments import finite_number, one_of
+from .._core import finite_number, one_of
 
 Model = Literal["paper", "corrected"]
 Statistic = Literal["variance", "sample_variance", "covariance"]

@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 
 from .. import _core
-from .._input.arguments import one_of
+from .._core import one_of
 from ..algorithms._backends import NAMES, Backend
 from ._formulas import checked_sizes
 from ._timers import timers_of

@@ -8,8 +8,7 @@ import statistics
 import time
 from typing import Literal, NamedTuple
 
-from .._core import PROBE_CHAINS
-from .._input.arguments import one_of
+from .._core import PROBE_CHAINS, one_of
 from ..algorithms._backends import Backend
 from ._formulas import UnitCosts
 from ._timers import timers_of

@@ -7,7 +7,7 @@ import time
 from typing import Protocol
 
 from .. import _core
-from .._input.arguments import one_of
+from .._core import one_of
 from .._input.piece import Array
 from ..algorithms import _published
 from ..algorithms._backends import BACKENDS, Backend

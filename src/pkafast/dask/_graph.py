@@ -5,10 +5,11 @@ from __future__ import annotations
 import inspect
 from typing import Any
 
+from .. import _core
 from .._accumulators.base import Accumulator
 from .._accumulators.grouped import Grouped, require_labels
+from .._core import whole_number
 from .._extras import require
-from .._input.arguments import whole_number
 from . import _tasks
 from ._arrays import reduce_array
 from ._frames import reduce_frame
@@ -57,5 +58,5 @@ def summarize(
 def _emptied(accumulator: Accumulator) -> Accumulator:
     """Return a copy that has seen nothing, but keeps a subclass's type and attributes."""
     emptied = accumulator.copy()
-    emptied._restore(*accumulator._empty_twin()._snapshot()[1:])
+    emptied._kept = _core.blank(accumulator)
     return emptied

@@ -9,8 +9,8 @@ from .._accumulators.base import Accumulator
 from .._accumulators.exact import Exact
 from .._accumulators.moments import Moments
 from .._accumulators.window import Window
+from .._core import reduced_axes
 from .._extras import require
-from .._input.arguments import reduced_axes
 from ._labelled import Dims
 
 dask = require("dask", extra="dask")

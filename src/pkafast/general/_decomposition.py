@@ -5,19 +5,19 @@ from __future__ import annotations
 import functools
 import itertools
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._accumulators.base import STATE_LOCK, Accumulator
-from .._accumulators.common import heading_of_rows, require_same, restored_heading
-from .._input.arguments import checked_count
-from .._input.batch import Batch
+from .. import _core
+from .._accumulators.base import Accumulator, Arrays, Settings
+from .._accumulators.common import restored_heading
 from .._input.heading import BLANK, Heading
+from .._input.headings import heading_of_rows
 from .._input.piece import Array
 from .._input.precision import rounded
-from .._input.sources import as_real_batch, open_values
+from .._input.sources import as_real_batch
 from .._results.table import Table, keys_of_cells
 from ._examples import EXAMPLES
 
@@ -27,14 +27,15 @@ if TYPE_CHECKING:
 Coefficient = Callable[[int, int], ArrayLike] | float
 Remainder = Callable[[Array, Array, int, int], ArrayLike]
 _PLAIN_DATA = (int, float, str, np.generic, np.ndarray)
-_NOTHING: tuple[int, Array] = (0, np.array(np.nan))
 
 
 def _rows(batch: Any) -> Array:
     """Return the rows that have nothing missing, as float64."""
-    piece = as_real_batch(batch).gather()
-    rows = np.atleast_1d(rounded(piece.values)).astype(np.float64, copy=False)
-    return rows if piece.hidden is None else rows[~piece.hidden.reshape(len(rows), -1).any(axis=1)]
+    values, hidden = _core.open_reals(batch), None
+    if type(values) is not np.ndarray:
+        values, _, hidden, *_ = values.gather()
+    rows = np.atleast_1d(rounded(values)).astype(np.float64, copy=False)
+    return rows if hidden is None else rows[~hidden.reshape(len(rows), -1).any(axis=1)]
 
 
 def _fingerprint(part: object) -> object:
@@ -53,6 +54,61 @@ def _fingerprint(part: object) -> object:
         code.co_names,
         [repr(datum) for datum in data if isinstance(datum, _PLAIN_DATA)],
     )
+
+
+def _functions(name: str, parts: tuple[Any, ...] | None) -> tuple[Any, ...]:
+    if parts is None:
+        raise ValueError(
+            f"saved state holds no code: merge it into a new Decomposition named {name!r}"
+        )
+    return parts
+
+
+class _Value(NamedTuple):
+    """f of some rows. `parts` are f, A, B and g, unless it was loaded without them."""
+
+    name: str
+    parts: tuple[Any, ...] | None
+    rows: int = 0
+    value: Array = np.array(np.nan)
+
+    def of(self, rows: Array) -> _Value:
+        value = np.array(_functions(self.name, self.parts)[0](rows), np.float64)
+        return self._replace(rows=len(rows), value=value)
+
+    def emptied(self) -> _Value:
+        return _Value(self.name, self.parts)
+
+    def merged(self, other: _Value) -> _Value:
+        if self.name != other.name:
+            names = f"{self.name} and {other.name}"
+            raise ValueError(f"cannot merge accumulators that differ in name: {names}")
+        parts = self.parts or other.parts
+        if (
+            parts
+            and other.parts
+            and other.parts is not parts
+            and ([*map(_fingerprint, parts)] != [*map(_fingerprint, other.parts)])
+        ):
+            raise ValueError("cannot merge decompositions made from different functions")
+        (n1, f1), (n2, f2) = self[2:], other[2:]
+        count = _core.checked_count(n1 + n2)
+        if n1 == 0 or n2 == 0:
+            return _Value(self.name, parts, count, f1 if n2 == 0 else f2)
+        if f1.shape != f2.shape:
+            raise ValueError(f"f gave shape {f2.shape}, but shape {f1.shape} before")
+        _, *coefficients, g = _functions(self.name, parts)
+        a, b = (
+            coefficient(n1, n2) if callable(coefficient) else coefficient
+            for coefficient in coefficients
+        )
+        rest = np.asarray(g(f1.copy(), f2.copy(), n1, n2)) if g else 0
+        value = np.asarray(np.multiply(a, f1) + np.multiply(b, f2) + rest, np.float64)
+        if value.shape != f1.shape:
+            raise ValueError(
+                f"A, B and g must keep the shape of f, {f1.shape}, not make it {value.shape}"
+            )
+        return _Value(self.name, parts, count, value)
 
 
 class Decomposition(Accumulator, kind="Decomposition"):
@@ -87,46 +143,14 @@ class Decomposition(Accumulator, kind="Decomposition"):
         for coefficient in (A, B):
             if not callable(coefficient):
                 as_real_batch(coefficient, "a constant A or B")
-        # Pickles hold this attribute by name.
-        self._parts: tuple[Any, ...] | None = (f, A, B, g)
-        self._name = str(getattr(f, "__name__", "f") if name is None else name)
-        if self._name.startswith("pkafast.") and self._parts != EXAMPLES.get(self._name):
-            raise ValueError(f"names that begin with 'pkafast.' are reserved: {self._name!r}")
-        self._state = _NOTHING
+        name = str(getattr(f, "__name__", "f") if name is None else name)
+        if name.startswith("pkafast.") and (f, A, B, g) != EXAMPLES.get(name):
+            raise ValueError(f"names that begin with 'pkafast.' are reserved: {name!r}")
+        self._kept = _core.new_value(_Value(name, (f, A, B, g)))
 
-    def _functions(self) -> tuple[Any, ...]:
-        if self._parts is None:
-            raise ValueError(
-                f"saved state holds no code: merge it into a new Decomposition named {self._name!r}"
-            )
-        return self._parts
-
-    def _apply(self, rows: Array) -> Array:
-        return np.array(self._functions()[0](rows), np.float64)
-
-    def _combine(self, n1: int, f1: Array, n2: int, f2: Array) -> Array:
-        if n1 == 0 or n2 == 0:
-            return f1 if n2 == 0 else f2
-        if f1.shape != f2.shape:
-            raise ValueError(f"f gave shape {f2.shape}, but shape {f1.shape} before")
-        _, *coefficients, g = self._functions()
-        a, b = (
-            coefficient(n1, n2) if callable(coefficient) else coefficient
-            for coefficient in coefficients
-        )
-        rest = np.asarray(g(f1.copy(), f2.copy(), n1, n2)) if g else 0
-        value = np.asarray(np.multiply(a, f1) + np.multiply(b, f2) + rest, np.float64)
-        if value.shape != f1.shape:
-            raise ValueError(
-                f"A, B and g must keep the shape of f, {f1.shape}, not make it {value.shape}"
-            )
-        return value
-
-    def _merge_summary(self, n2: int, f2: Array, heading: Heading) -> None:
-        n1, f1 = self._state
-        count = checked_count(n1 + n2)
-        heading = self._heading.agreed(heading)
-        self._state, self._heading = (count, self._combine(n1, f1, n2, f2)), heading
+    @property
+    def _state(self) -> _Value:
+        return _core.contents(self)[1]  # type: ignore[no-any-return]
 
     def update(self, batch: ArrayLike) -> Self:
         """Take in a batch, whose first axis is the rows, and return this accumulator.
@@ -134,13 +158,11 @@ class Decomposition(Accumulator, kind="Decomposition"):
         >>> print(pk.general.mean().update([1, 2]).update([6]).value())
         3.0
         """
-        return self._update_with_inputs(values=open_values(batch))
+        return _core.update_value(self, batch, self._summarize)
 
-    def _update_with_batches(self, values: Batch) -> None:
-        if len(rows := _rows(values)):
-            value = self._apply(rows)
-            with STATE_LOCK:
-                self._merge_summary(len(rows), value, heading_of_rows(values))
+    def _summarize(self, values: Any) -> tuple[_Value, Heading] | None:
+        heading = BLANK if type(values) is np.ndarray else heading_of_rows(values)
+        return (self._state.of(rows), heading) if len(rows := _rows(values)) else None
 
     @property
     def count(self) -> int:
@@ -149,7 +171,7 @@ class Decomposition(Accumulator, kind="Decomposition"):
         >>> pk.general.mean().update([1, 2]).count
         2
         """
-        return self._state[0]
+        return self._state.rows
 
     def value(self) -> Any:
         """Return f of all the data, or NaN before any.
@@ -157,7 +179,7 @@ class Decomposition(Accumulator, kind="Decomposition"):
         >>> print(pk.general.mean().value())
         nan
         """
-        return self._state[1].copy()[()]
+        return self._state.value.copy()[()]
 
     def _routes(
         self, old: ArrayLike, batch: ArrayLike
@@ -166,10 +188,8 @@ class Decomposition(Accumulator, kind="Decomposition"):
         first, second = _rows(old), _rows(batch)
         if not (len(first) and len(second)):
             raise ValueError("the old data and the batch must each have a row")
-        both, prior = np.concatenate([first, second]), self._apply(first)
-        return lambda: self._apply(both), lambda: self._combine(
-            len(first), prior, len(second), self._apply(second)
-        )
+        both, prior = np.concatenate([first, second]), self._state.of(first)
+        return lambda: prior.of(both).value, lambda: prior.merged(prior.of(second)).value
 
     def check(self, old: ArrayLike, batch: ArrayLike) -> float:
         """Return the largest relative difference between updating and recomputing on this data.
@@ -197,54 +217,38 @@ class Decomposition(Accumulator, kind="Decomposition"):
         recomputing, updating = np.min(times, axis=0)
         return float(recomputing / updating)
 
-    def _empty_twin(self) -> Decomposition:
-        blank = self.copy()
-        blank._state, blank._heading = _NOTHING, BLANK
-        return blank
+    def _export(self, *contents: Any) -> tuple[Settings, Arrays]:
+        name, _, count, value = contents[0]
+        return {"name": name, "count": count}, {"value": value}
 
-    def _merge_accumulator(self, other: Self) -> None:
-        require_same("name", self._name, other._name)
-        if (
-            self._parts
-            and other._parts
-            and any(
-                _fingerprint(a) != _fingerprint(b)
-                for a, b in zip(self._parts, other._parts, strict=True)
-            )
-        ):
-            raise ValueError("cannot merge decompositions made from different functions")
-        merged = self.copy()
-        merged._parts = self._parts or other._parts
-        merged._merge_summary(*other._state, other._heading)
-        self._parts, self._state, self._heading = merged._parts, merged._state, merged._heading
-
-    def _export(self) -> tuple[dict[str, Any], dict[str, Array]]:
-        count, value = self._state
-        return {"name": self._name, "count": count}, {"value": value}
-
-    def _restore(self, settings: dict[str, Any], arrays: dict[str, Array]) -> None:
-        self._name = str(settings["name"])
-        self._parts = getattr(self, "_parts", None) or EXAMPLES.get(self._name)
-        count = checked_count(settings["count"])
-        self._state = count, arrays["value"].astype(np.float64)
-        self._heading = restored_heading(settings, None)
-        if self._name in EXAMPLES:
+    def _restore(self, settings: Settings, arrays: Arrays) -> None:
+        name, count = str(settings["name"]), _core.checked_count(settings["count"])
+        state = _Value(name, EXAMPLES.get(name), count, arrays["value"].astype(np.float64))
+        if state.parts:
             with np.errstate(all="ignore"):
-                self._combine(*self._state, *self._state)  # raises if the value has the wrong shape
+                # This raises if the value has the wrong shape.
+                (one := state._replace(rows=min(count, 1))).merged(one)
+        self._kept = _core.new_value(state)
+        _core.restore(self, (restored_heading(settings), state))
 
     def _unsaved(self) -> dict[str, Any]:
-        own = {} if self._parts == EXAMPLES.get(self._name) else {"_parts": self._parts}
-        return super()._unsaved() | own
+        name, parts, *_ = self._state
+        return super()._unsaved() | ({} if parts == EXAMPLES.get(name) else {"_parts": parts})
+
+    def __setstate__(self, state: tuple[bytes, dict[str, Any]]) -> None:
+        super().__setstate__(state)
+        # Pickles hold the functions by this name.
+        if parts := vars(self).pop("_parts", None):
+            _core.restore(self, (self._heading, self._state._replace(parts=parts)))
 
     def _table(self, ddof: float) -> Table:
-        count, value = self._state
+        *_, count, value = self._state
         return Table(keys_of_cells(BLANK, value.shape), [("count", count), ("value", value)])
 
-    def _facts(self) -> str:
-        return f"count={self.count}, value={self.value()}"
-
-    def _title(self) -> str:
-        return f"<{type(self).__name__} {self._name!r}: {self._facts()}>"
+    def _shown(self) -> tuple[str, Table]:
+        frozen: Any = self._frozen()
+        facts = f"{frozen._state.name!r}: count={frozen.count}, value={frozen.value()}"
+        return f"<{type(self).__name__} {facts}>", frozen._table(0)
 
 
 def _example(name: str) -> Decomposition:

@@ -9,9 +9,8 @@ from typing import Any
 import numpy as np
 
 from ... import _core
-from ..arguments import NanPolicy
-from ..batch import NOT_A_TIME, Batch
-from ..piece import Array, Cuts, Piece, split, whole
+from ..batch import Batch, as_batch_of
+from ..piece import Array, Cuts, Piece, Region, split, whole
 from ..precision import as_objects
 from ..readers.lists import ListBatch, is_atom
 from ..sources import Opened, described, open_input
@@ -63,11 +62,6 @@ def _missing_or(missing: Array | None, more: Array) -> Array | None:
     return more if more.any() else None
 
 
-def _refuse_nan(nan_policy: NanPolicy) -> None:
-    if nan_policy == "raise":
-        raise ValueError("a label is NaN, and nan_policy is 'raise'")
-
-
 class _Key(ABC):
     """One column of labels."""
 
@@ -86,54 +80,32 @@ class _Key(ABC):
         """Return the labels for an array of raw integers, or for text."""
 
 
-class _CodedKey(_Key):
-    """Integers that stand for what `look_up` gives. One of them may mean "missing"."""
+class _NumberKey(_Key):
+    """Numbers or times, or codes for what `look_up` gives. One code may mean "missing"."""
 
     def __init__(
-        self, batch: Batch, absent: int | None, look_up: Callable[[Array], Labels]
+        self, batch: Batch, absent: int | None = None, look_up: Callable[[Array], Any] | None = None
     ) -> None:
         super().__init__(batch)
         self._absent, self._look_up = absent, look_up
 
     def raw(self, rows: slice) -> Raw:
         piece = self.batch.read((rows,))
-        values, missing = piece.values, piece.missing()
-        values = values.astype(values.dtype.newbyteorder("="), copy=False)
-        if values.dtype.kind in "bMm":
-            values = values != 0 if values.dtype.kind == "b" else values
-            values = values.view(np.int8 if values.dtype.kind == "b" else np.int64)
+        values, missing = piece.values.astype(self.batch.dtype, copy=False), piece.missing()
         if self._absent is not None and values.min(initial=0) == self._absent:
             missing = _missing_or(missing, values == self._absent)
         return values, missing
 
     def decode(self, found: Array) -> Labels:
-        return self._look_up(found)
-
-
-class _FloatKey(_Key):
-    def __init__(self, batch: Batch, nan_policy: NanPolicy) -> None:
-        super().__init__(batch)
-        self._nan_policy = nan_policy
-
-    def raw(self, rows: slice) -> Raw:
-        piece = self.batch.read((rows,))
-        values, missing = piece.values.astype(np.float64, copy=False), piece.missing()
-        nans = np.isnan(values)
-        if (nans if missing is None else nans & ~missing).any():
-            _refuse_nan(self._nan_policy)
-            missing = _missing_or(missing, nans)
-        return values.view(np.int64), missing
-
-    def decode(self, found: Array) -> Labels:
-        return Labels((canonical(found.view(np.float64)),))
+        return all_labels(self._look_up(found)) if self._look_up else Labels((canonical(found),))
 
 
 class _TextKey(_Key):
     """NumPy's strings, or objects of which the first that counts is text."""
 
-    def __init__(self, batch: Batch, nan_policy: NanPolicy) -> None:
+    def __init__(self, batch: Batch, refuses_nan: bool) -> None:
         super().__init__(batch)
-        self._nan_policy = nan_policy
+        self._refuses_nan = refuses_nan
 
     def raw(self, rows: slice) -> Raw:
         piece = self.batch.read((rows,))
@@ -145,7 +117,8 @@ class _TextKey(_Key):
         others = ~_core.find_text(values)
         for item in values[others if missing is None else others & ~missing]:
             if is_nan(item):
-                _refuse_nan(self._nan_policy)
+                if self._refuses_nan:
+                    _core.refuse_nan_label()
             elif not is_missing(item):
                 raise mixed_kinds("text", family_of(type(item)))
         return values, _missing_or(missing, others)
@@ -169,22 +142,23 @@ class _ArrowTextKey(_TextKey):
 class _Codes(dict[Any, int]):
     """Numbers objects as they come. A missing one is -1 and is not kept: no NaN is another."""
 
-    def __init__(self, nan_policy: NanPolicy) -> None:
-        self._nan_policy = nan_policy
+    def __init__(self, refuses_nan: bool) -> None:
+        self._refuses_nan = refuses_nan
 
     def __missing__(self, item: Any) -> int:
         if is_missing(item):
             return -1
         if is_nan(item):
-            _refuse_nan(self._nan_policy)
+            if self._refuses_nan:
+                _core.refuse_nan_label()
             return -1
         return self.setdefault(item, len(self))
 
 
 class _ObjectKey(_Key):
-    def __init__(self, batch: Batch, nan_policy: NanPolicy) -> None:
+    def __init__(self, batch: Batch, refuses_nan: bool) -> None:
         super().__init__(batch)
-        self._codes = _Codes(nan_policy)
+        self._codes = _Codes(refuses_nan)
 
     def raw(self, rows: slice) -> Raw:
         piece = self.batch.read((rows,))
@@ -225,81 +199,72 @@ def _starts_with_text(batch: Batch) -> bool:
     return False
 
 
-def _key_for(batch: Batch, nan_policy: NanPolicy) -> _Key:
+def _key_for(batch: Batch, refuses_nan: bool) -> _Key:
     source, rows = (batch.source, batch.rows) if isinstance(batch, RowsBatch) else (batch, None)
     if source.arrow_text is not None:
         return _ArrowTextKey(source, rows.start if rows else 0)
     if source.coding is not None:
         codes, absent, look_up = source.coding
-        codes = RowsBatch(codes, rows) if rows else codes
-        return _CodedKey(codes, absent, lambda found: all_labels(look_up(found)))
-    dtype = batch.dtype.newbyteorder("=") if batch.dtype.kind in "uMm" else batch.dtype
+        return _NumberKey(RowsBatch(codes, rows) if rows else codes, absent, look_up)
+    dtype = batch.dtype
     if dtype.kind in "SUT" or (dtype.kind == "O" and _starts_with_text(batch)):
-        return _TextKey(batch, nan_policy)
+        return _TextKey(batch, refuses_nan)
     if dtype.kind not in "biufMmO":
         raise TypeError(
             "labels must be numbers, text, dates, times or bins, or a table of those, "
             f"not {batch.type_name or dtype}"
         )
     if exact := source.unrounded():
-        return _ObjectKey(RowsBatch(exact, rows) if rows else exact, nan_policy)
+        return _ObjectKey(RowsBatch(exact, rows) if rows else exact, refuses_nan)
     if dtype.kind == "O" or dtype.itemsize > 8:
-        return _ObjectKey(batch, nan_policy)
-    if dtype.kind == "f":
-        return _FloatKey(batch, nan_policy)
-    if dtype.kind in "bi":
-        return _CodedKey(batch, None, lambda found: Labels((found.astype(np.int64, copy=False),)))
-    absent = NOT_A_TIME if dtype.kind in "Mm" else None
-    return _CodedKey(batch, absent, lambda found: Labels((canonical(found.astype(dtype)),)))
+        return _ObjectKey(batch, refuses_nan)
+    return _NumberKey(batch)
 
 
 class RowLabels:
     """The labels of a batch's rows. A row has none if any of its keys is missing."""
 
-    def __init__(self, batch: Batch, rows: int, nan_policy: NanPolicy) -> None:
-        if (
-            batch.shape[:1] != (rows,)
-            or len(batch.shape) != (2 if batch.column_at else 1)
-            or 0 in batch.shape[1:]
-        ):
-            raise ValueError(f"there are {rows} rows of values, but labels has shape {batch.shape}")
-        self._rows, self._keys = rows, list[_Key]()
-        self._assemble = self._collect(batch, nan_policy)
+    def __init__(self, labels: Any, rank: int, refuses_nan: bool) -> None:
+        batch = as_batch_of(labels)
+        self._rows, self._rank, self._keys = batch.shape[0], rank, list[_Key]()
+        self._latest: slice | None = None
+        # It gives the labels for some of each key's raw numbers or text.
+        self.decode = self._collect(batch, refuses_nan)
 
-    def _collect(self, batch: Batch, nan_policy: NanPolicy) -> Callable[[list[Any]], Labels]:
+    def _collect(self, batch: Batch, refuses_nan: bool) -> Callable[[list[Any]], Labels]:
         """Add a batch's keys, and return what decodes them from among all that were found."""
         unit = None if batch.unit is None else unit_name(batch.unit)
         if batch.column_at:
-            members = [self._collect(batch.column_at(i), nan_policy) for i in range(batch.shape[1])]
+            members = [
+                self._collect(batch.column_at(i), refuses_nan) for i in range(batch.shape[1])
+            ]
             return lambda found: Labels.of_members([member(found) for member in members], unit)
         place = len(self._keys)
-        self._keys.append(key := _key_for(batch, nan_policy))
+        self._keys.append(key := _key_for(batch, refuses_nan))
         return lambda found: Labels.of_members([key.decode(found[place])], unit)
 
     @property
-    def key_count(self) -> int:
-        """How many keys `raw` gives."""
-        return len(self._keys)
-
-    @property
     def cuts(self) -> list[Cuts]:
-        """Where the rows must be cut."""
-        return [
-            (range(0, self._rows, _ROWS_AT_ONCE),),
-            *(cut for key in self._keys for cut in key.cuts),
-        ]
+        """Where values of the given rank must be cut."""
+        own = [cuts[0] for key in self._keys for cuts in key.cuts]
+        own.append(range(0, self._rows, _ROWS_AT_ONCE))
+        return [(along, *[()] * (self._rank - 1)) for along in own]
 
-    def raw(self, rows: slice) -> tuple[Raw, ...]:
-        """Return the keys of some rows."""
-        return tuple([key.raw(rows) for key in self._keys])
-
-    def decode(self, found: list[Any]) -> Labels:
-        """Return the labels for some of each key's raw integers or text."""
-        return self._assemble(found)
+    def read(self, region: Region) -> list[Raw] | None:
+        """Return the keys of a region's rows, or None if those are the rows of the last."""
+        if region[0] == self._latest:
+            return None
+        self._latest = region[0]
+        return [key.raw(region[0]) for key in self._keys]
 
 
 def all_labels(container: Any) -> Labels:
     """Return every label in an array, an index or a list in which none is missing."""
     batch = whole_batch(open_labels(container))
-    labels = RowLabels(batch, batch.shape[0], "omit")
-    return labels.decode([data for data, _ in labels.raw(slice(0, batch.shape[0]))])
+    labels = RowLabels(batch, 1, refuses_nan=False)
+    return labels.decode([data for data, _ in labels.read(whole(batch.shape)) or ()])
+
+
+def is_table(labels: Any) -> bool:
+    """Tell whether labels with two axes have a key in each column."""
+    return as_batch_of(labels).column_at is not None

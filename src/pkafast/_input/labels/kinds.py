@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator, Sequence
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
 
@@ -11,7 +11,6 @@ from ... import _core
 from ..piece import Array
 
 TOO_WIDE = "integer labels must all fit in int64, or all in uint64"
-TEXT = np.dtype(object)
 _FAMILIES = dict.fromkeys("iuf", "numbers") | {"M": "dates", "m": "times or durations", "O": "text"}
 # The units that are stored as a finer one.
 _COARSE_UNITS = dict.fromkeys(["Y", "M", "W", "generic"], "D") | dict.fromkeys(["h", "m"], "s")
@@ -30,18 +29,8 @@ class Text(NamedTuple):
     @classmethod
     def checked(cls, source: Any) -> Text:
         """Return text that can be shown and saved."""
-        try:
-            _core.check_encoding(source)
-        except UnicodeDecodeError as error:
-            raise ValueError(
-                "labels that are bytes must be UTF-8: decode them, or convert them with hex()"
-            ) from error
+        _core.check_encoding(source)
         return cls(source)
-
-    @property
-    def dtype(self) -> np.dtype[Any]:
-        """As for an array of its strings."""
-        return TEXT
 
 
 Key = Array | Text
@@ -66,16 +55,12 @@ class Labels(NamedTuple):
             raise ValueError(f"labels may be tuples nested at most {MAX_NESTING} deep")
         return cls(keys, nesting, units)
 
-    def to_numpy(self) -> Array:
-        """Return an array of numbers or times, or of objects that are strings or tuples."""
-        return _assembled(self.nesting, iter(self.keys))
 
-
-def _assembled(nesting: Nesting, keys: Iterator[Key]) -> Array:
+def assembled(nesting: Nesting, keys: Iterator[Array]) -> Array:
+    """Return labels as an array of numbers or times, or of objects that are strings or tuples."""
     if nesting is None:
-        key = next(keys)
-        return key.source.as_objects() if isinstance(key, Text) else key
-    members = [_assembled(member, keys) for member in nesting]
+        return next(keys)
+    members = [assembled(member, keys) for member in nesting]
     items = [list(member) if member.dtype.kind in "Mm" else member.tolist() for member in members]
     return np.fromiter(zip(*items, strict=True), object, len(members[0]))
 
@@ -95,6 +80,15 @@ def mixed_kinds(first: str, second: str) -> TypeError:
         f"labels must be of one kind, not {first} and {second}: convert them to one, "
         "for example with astype(str)"
     )
+
+
+def refuse_nesting(*nestings: Nesting) -> NoReturn:
+    """Refuse labels with different numbers of keys."""
+    described = [
+        "one key" if it is None else f"tuples of {len(it)} ({key_count(it)} keys)"
+        for it in nestings
+    ]
+    raise mixed_kinds(*described)
 
 
 def converted(values: Array, dtype: Any) -> Array | None:
@@ -144,12 +138,21 @@ def wider_dtypes(ours: np.dtype[Any], theirs: np.dtype[Any]) -> list[np.dtype[An
     return [np.dtype(np.float64 if "f" in (ours.kind, theirs.kind) else np.uint64)]
 
 
-def no_common_dtype(ours: np.dtype[Any], theirs: np.dtype[Any]) -> Exception:
-    """Return the error for keys that none of `wider_dtypes` holds."""
-    if {ours.kind, theirs.kind} == {"i", "u"}:
-        return ValueError(TOO_WIDE)
-    return TypeError(
-        f"labels of {ours} and of {theirs} do not all fit in either: convert them to one of the two"
+def fitted(
+    ours: Callable[[], Array], dtype: np.dtype[Any], theirs: Array, other: np.dtype[Any]
+) -> tuple[Array | None, Array]:
+    """Return two keys in one dtype. Ours is None if it stays as it is, and is then never read."""
+    for wider in wider_dtypes(dtype, other):
+        if (second := converted(theirs, wider)) is None:
+            continue
+        if wider == dtype:
+            return None, second
+        if (first := converted(ours(), wider)) is not None:
+            return first, second
+    if {dtype.kind, other.kind} == {"i", "u"}:
+        raise ValueError(TOO_WIDE)
+    raise TypeError(
+        f"labels of {dtype} and of {other} do not all fit in either: convert them to one of the two"
     )
 
 
@@ -157,14 +160,8 @@ def joined(parts: list[Array]) -> Array:
     """Return canonical arrays end to end, in a dtype that holds them all."""
     whole, *others = parts
     for part in others:
-        dtypes = (
-            [whole.dtype] if whole.dtype == part.dtype else wider_dtypes(whole.dtype, part.dtype)
-        )
-        for dtype in dtypes:
-            first, second = converted(whole, dtype), converted(part, dtype)
-            if first is not None and second is not None:
-                whole = np.concatenate([first, second])
-                break
-        else:
-            raise no_common_dtype(whole.dtype, part.dtype)
+        if whole.dtype != part.dtype:
+            widened, part = fitted(whole.view, whole.dtype, part, part.dtype)
+            whole = whole if widened is None else widened
+        whole = np.concatenate([whole, part])
     return whole

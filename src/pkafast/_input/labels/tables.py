@@ -35,8 +35,8 @@ def key_names(by: Any) -> list[str]:
     return names
 
 
-def split_table(table: Batch, by: list[str], weight: str | None) -> dict[str, Batch]:
-    """Return the labels, the weights if a column is named for them, and the rest as values."""
+def split_table(by: list[str], weight: str | None, table: Batch) -> tuple[Batch | None, ...]:
+    """Return the values, which are the other columns, the labels, and any column of weights."""
     if table.names is None or table.column_at is None or table.columns_at is None:
         raise TypeError("by names columns, so the values must be a table or a stream of tables")
     names, named = table.names, [*by, *([] if weight is None else [weight])]
@@ -48,5 +48,4 @@ def split_table(table: Batch, by: list[str], weight: str | None) -> dict[str, Ba
         raise ValueError(f"the table has no column of values besides {named}")
     column_at = table.column_at
     keys = KeyColumns(table.shape[0], tuple(by), len(by), lambda k: column_at(names.index(by[k])))
-    parts = {"values": table.columns_at(rest), "labels": keys}
-    return parts if weight is None else parts | {"weights": column_at(names.index(weight))}
+    return table.columns_at(rest), keys, None if weight is None else column_at(names.index(weight))

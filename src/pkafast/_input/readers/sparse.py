@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arguments import checked_count
+from ..._core import checked_count
 from ..batch import Batch
 from ..piece import Cuts, Piece, Region, bounded_cuts, extent
 

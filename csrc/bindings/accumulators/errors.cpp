@@ -1,0 +1,157 @@
+// The state of a MeanSquaredError: moments, shaped (residuals or targets, output).
+#include <cmath>
+
+#include "accumulators/state.hpp"
+#include "calls/entry.hpp"
+#include "calls/gil.hpp"
+#include "isa/dispatch.hpp"
+
+namespace pkafast {
+namespace {
+
+// Both are vectors, or tables, of one shape.
+Cells summarize_residuals(const Data& truth, const Data& guess, const Data& weights,
+                          NanPolicy policy) {
+  // The kernel gets at most this many pairs at a time, which keeps Ctrl-C prompt.
+  constexpr Index kPairsAtOnce = 1 << 23;
+  const Axes rows = Axes::range(0, 1);
+  Reduction targets(truth, rows, policy, placed_on_rows(weights, truth.length(0))),
+      guesses(guess, rows, policy);
+  const Index outputs = targets.request.output.cells;
+  Cells part = Cells::empty({}, {2, outputs});
+  const auto fold = [&](const Piece& piece) {
+    Request own;
+    if (piece.others) guesses.point_at(piece.others[py::int_(0)], own);
+    const ColumnGroup first = column_group(piece.request),
+                      second = column_group(piece.others ? own : guesses.request);
+    Findings findings;
+    {
+      const ReleasedIfLarge released(first.rows.length * first.columns.length);
+      findings = kernels().fold_residuals(first, second, part.data() + piece.first_cell, outputs);
+    }
+    accepted(findings, policy);
+  };
+  const bool is_whole = targets.is_whole() && guesses.is_whole() && targets.size() <= kPairsAtOnce;
+  targets.each_piece(fold, kPairsAtOnce,
+                     is_whole ? py::object() : py::make_tuple(guesses.opened()));
+  for (Index i = 0; i < outputs; ++i)
+    accepted(is_finite(part[i].weight.high) ? 0 : +kBadWeight, policy);
+  return part;
+}
+
+class ErrorsState final : public State {
+ public:
+  explicit ErrorsState(NanPolicy policy) : policy_(policy) {}
+
+  std::unique_ptr<State> copy() const override { return std::make_unique<ErrorsState>(*this); }
+  std::unique_ptr<State> blank() const override { return std::make_unique<ErrorsState>(policy_); }
+  void merge(const State& other) override {
+    absorb(static_cast<const ErrorsState&>(other).moments, other.heading);
+  }
+  py::object contents() override {
+    return py::make_tuple(py::object(heading), moments.view().fields());
+  }
+
+  void restore(const py::tuple& contents) override {
+    moments = Cells({}, py::handle(contents[1]));
+    if (moments.shape.size() != 2 || moments.shape[0] != 2)
+      bad_value("the moments have the wrong shape");
+  }
+
+  void take(const Data& truth, const Data& guess, const Data& weights) {
+    const auto length = [](const Data& data, int axis) {
+      return axis < data.rank() ? data.length(axis) : 1;
+    };
+    if (std::max(truth.rank(), guess.rank()) > 2 || length(truth, 0) != length(guess, 0) ||
+        length(truth, 1) != length(guess, 1)) {
+      bad_value("y_true and y_pred must share a shape, (n,) or (n, outputs), not {} and {}",
+                as_tuple(truth.shape()), as_tuple(guess.shape()));
+    }
+    const py::object theirs =
+        truth.is_container() || guess.is_container() || weights.is_container()
+            ? helper("heading_of_pairs")(truth.object(), guess.object(), weights.object())
+            : blank_heading();
+    const Cells part =
+        truth.rank() == 1 && guess.rank() == 1
+            ? summarize_residuals(truth, guess, weights, policy_)
+            : summarize_residuals(truth.as_table(), guess.as_table(), weights, policy_);
+    if (length(truth, 0) > 0 && (moments.count || !weights || part.has_weight()))
+      absorb(part, theirs);
+  }
+
+  // No outputs means that no data has come yet.
+  Cells moments{{}, Shape{2, 0}};
+
+ private:
+  void absorb(const Cells& part, const py::object& theirs) {
+    py::object both = agreed(theirs);
+    if (moments.count && part.count && part.count != moments.count)
+      bad_value("the new data has {} outputs, but the data so far had {}", part.shape[1],
+                moments.shape[1]);
+    if (part.count) moments.count ? moments.merge(part) : void(moments = Cells(part));
+    heading = std::move(both);
+  }
+
+  const NanPolicy policy_;
+};
+
+enum class Error { count, weight, mse, rmse, bias, r2 };
+
+double error_of(Error error, const Moments<>& residuals, const Moments<>& targets) {
+  const double bias = mean(residuals), spread = variance(targets);
+  const double squared = std::isinf(bias) ? kInfinity : variance(residuals) + bias * bias;
+  if (error == Error::weight) return residuals.weight.high;
+  if (error == Error::rmse) return std::hypot(std::sqrt(variance(residuals)), bias);
+  if (error != Error::r2) return error == Error::mse ? squared : bias;
+  // Constant targets give 1 if they were predicted exactly, and 0 if not.
+  return targets.count < 2 || std::isnan(squared) ? kNan
+         : spread == 0                            ? squared == 0
+                                                  : 1 - squared / spread;
+}
+
+// For `each` output, or else their largest count or weight, or their average error.
+template <Error What>
+py::object read_errors(py::handle self, py::handle each) {
+  const Kept<ErrorsState> state(self);
+  const Cells& cells = state->moments;
+  const npy_intp outputs = std::max<Index>(1, cells.shape[1]);
+  const py::object found = new_array(1, &outputs, What == Error::count ? NPY_INT64 : NPY_DOUBLE);
+  for (Index i = 0; i < outputs; ++i) {
+    const Moments<> residuals = cells.count ? cells[i] : Moments<>{},
+                    targets = cells.count ? cells[outputs + i] : residuals;
+    if (void* to = PyArray_GETPTR1(as_array(found), i); What == Error::count) {
+      *static_cast<Index*>(to) = residuals.count;
+    } else {
+      *static_cast<double*>(to) = error_of(What, residuals, targets);
+    }
+  }
+  return each           ? found
+         : outputs == 1 ? found[py::int_(0)]
+                        : found.attr(What <= Error::weight ? "max" : "mean")();
+}
+
+py::object new_errors(py::handle policy) {
+  return owner_of(std::make_unique<ErrorsState>(nan_policy_of(policy)));
+}
+
+py::object update_errors(py::handle self, py::handle y_true, py::handle y_pred,
+                         py::handle given_weights) {
+  const Data truth(y_true, "y_true"), guess(y_pred, "y_pred"),
+      weights = Data::optional(given_weights, "weights");
+  return feed(*Kept<ErrorsState>(self), &ErrorsState::take, truth, guess, weights), held(self);
+}
+
+}  // namespace
+
+void register_errors(py::module_& module) {
+  define<new_errors>(module, "new_errors");
+  define<update_errors>(module, "update_errors");
+  define<read_errors<Error::count>>(module, "count_of_errors");
+  define<read_errors<Error::weight>>(module, "weight_of_errors");
+  define<read_errors<Error::mse>>(module, "read_mse");
+  define<read_errors<Error::rmse>>(module, "read_rmse");
+  define<read_errors<Error::bias>>(module, "read_bias");
+  define<read_errors<Error::r2>>(module, "read_r2");
+}
+
+}  // namespace pkafast

@@ -1,0 +1,202 @@
+// The state of an Exact. Its sums are replaced and never changed, because arithmetic on Python's
+// integers may run a signal handler.
+#include "summaries/exact.hpp"
+
+#include "accumulators/state.hpp"
+#include "calls/entry.hpp"
+
+namespace pkafast {
+namespace {
+
+using Sums = std::shared_ptr<const ExactCells>;
+
+class ExactState final : public State {
+ public:
+  ExactState(py::object axis, NanPolicy policy)
+      : axis(std::move(axis)), policy_(policy), sums_(nothing()) {}
+
+  std::unique_ptr<State> copy() const override { return std::make_unique<ExactState>(*this); }
+  std::unique_ptr<State> blank() const override {
+    return std::make_unique<ExactState>(axis, policy_);
+  }
+
+  void merge(const State& state) override {
+    const auto other = static_cast<const ExactState&>(state);
+    require_same("axis", axis, other.axis);
+    if (other.sums_) add(*other.sums_, other.heading);
+  }
+
+  // After the heading: the counts, shaped (4, *cells), and lists of the sums and of the squares.
+  py::object contents() override {
+    const ExactState now = *this;
+    if (!now.sums_) return py::make_tuple(now.heading);
+    Shape shape = now.sums_->shape;
+    shape.insert(shape.begin(), 4);
+    const py::object counts = new_array(shape.size(), shape.data(), NPY_INT64);
+    py::list totals, squares;
+    for (const ExactCell& cell : now.sums_->each) {
+      store_cell(cell.tally, static_cast<double*>(PyArray_DATA(as_array(counts))),
+                 now.sums_->each.size(), totals.size());
+      totals.append(cell.sum), squares.append(cell.squares);
+    }
+    return py::make_tuple(now.heading, counts, totals, squares);
+  }
+
+  void restore(const py::tuple& contents) override {
+    if (contents.size() == 1) return;
+    PyArrayObject* counts = as_array(contents[1]);
+    ExactCells cells(Shape(PyArray_DIMS(counts) + 1, PyArray_DIMS(counts) + PyArray_NDIM(counts)));
+    for (std::size_t i = 0; i < cells.each.size(); ++i) {
+      cells.each[i] = {
+          load_cell<Tally>(static_cast<double*>(PyArray_DATA(counts)), cells.each.size(), i),
+          contents[2][py::int_(i)], contents[3][py::int_(i)]};
+      if (!cells.each[i].is_possible() || (axis.is_none() && !cells.shape.empty()))
+        bad_value("no data has these sums");
+    }
+    sums_ = std::make_shared<ExactCells>(std::move(cells));
+  }
+
+  void update(py::handle batch) {
+    Data values(batch), none;
+    unless_by_rows(axis, values, none);
+    const auto take_batch = [](ExactState& state, const Data& part) {
+      if (!is_blank(part, {})) state.take(part, part.axes(state.axis), state.axis.is_none());
+    };
+    feed(*this, take_batch, values);
+  }
+
+  void take(const Data& values, const Axes& axes, bool is_whole) {
+    Reduction input(
+        values.is_container() ? Data(values.object().attr("with_whole_integers")()) : values, axes,
+        policy_);
+    const py::object theirs = heading_after(*this, input, is_whole);
+    const ExactCells part = summarize_exactly(input);
+    for (const ExactCell& cell : part.each) accepted(cell.tally.nans ? +kSawNan : 0, policy_);
+    if (input.size() > 0) return add(part, theirs);
+    if (sums_) require_same_shape(part.shape, sums_->shape);
+  }
+
+  void add(const ExactCells& part, const py::object& theirs) {
+    for (;;) {
+      const Sums before = sums_;
+      const auto after = std::make_shared<ExactCells>(before ? *before : part);
+      require_same_shape(part.shape, after->shape);
+      for (std::size_t i = 0; before && i < part.each.size(); ++i) after->each[i].add(part.each[i]);
+      const py::object both = agreed(theirs), earlier = heading;
+      if (sums_ != before) continue;
+      sums_ = after, heading = both;
+      if (!axis.is_none() && before && before->is_empty()) valueless_ = {before, earlier};
+      return;
+    }
+  }
+
+  // With its last value, it forgets the shape and the names that values gave it.
+  void subtract(const ExactState other, const char* advice) {
+    require_same("axis", axis, other.axis);
+    while (other.sums_) {
+      const Sums before = sums_;
+      const auto after =
+          std::make_shared<ExactCells>(before ? *before : ExactCells(other.sums_->shape));
+      agreed(other.heading);
+      require_same_shape(other.sums_->shape, after->shape, advice);
+      for (std::size_t i = 0; i < after->each.size(); ++i)
+        after->each[i].subtract(other.sums_->each[i]);
+      if (sums_ != before) continue;
+      if (!after->is_empty()) return void(sums_ = after);
+      if (valueless_.first && before && !before->is_empty())
+        return void(std::tie(sums_, heading) = valueless_);
+      sums_ = nothing(), heading = blank_heading(), valueless_ = {};
+      return;
+    }
+  }
+
+  // A statistic of each cell.
+  template <class Read>
+  py::object read(int type, Read read) const {
+    const Sums sums = sums_ ? sums_ : std::make_shared<ExactCells>(Shape{});
+    py::object found = new_array(sums->shape.size(), sums->shape.data(), type);
+    auto* to = static_cast<decltype(read(ExactCell{}))*>(PyArray_DATA(as_array(found)));
+    for (const ExactCell& cell : sums->each) *to++ = read(cell);
+    return checked(PyArray_Return(as_array(found.release())));
+  }
+
+  const py::object axis;
+
+ private:
+  Sums nothing() const { return axis.is_none() ? std::make_shared<ExactCells>(Shape{}) : nullptr; }
+
+  const NanPolicy policy_;
+  // Null means that no batch has fixed the shape yet.
+  Sums sums_;
+  // The sums and the heading that batches with every value missing left, before any value came.
+  std::pair<Sums, py::object> valueless_;
+};
+
+using KeptExact = Kept<ExactState>;
+
+py::object new_exact(py::handle axis, py::handle policy) {
+  return owner_of(std::make_unique<ExactState>(held(axis), nan_policy_of(policy)));
+}
+
+py::object update_exact(py::handle self, py::handle batch) {
+  return KeptExact(self)->update(batch), held(self);
+}
+
+py::object push_to_exact(py::handle self, py::handle x) {
+  const KeptExact state(self);
+  if (state->axis.is_none() && (PyLong_Check(x.ptr()) || (PyFloat_Check(x.ptr()) &&
+                                                          is_finite(PyFloat_AS_DOUBLE(x.ptr()))))) {
+    ExactCells part({});
+    part.each[0].add(x), state->add(part, blank_heading());
+  } else if (!x.is_none()) {
+    state->take(observation(x, state->axis.is_none()), {}, false);
+  }
+  return held(self);
+}
+
+py::object remove_from_exact(py::handle self, py::handle batch) {
+  const KeptExact state(self);
+  const std::unique_ptr<State> blank = state->blank();
+  auto& part = static_cast<ExactState&>(*blank);
+  part.heading = state->heading, part.update(batch);
+  return state->subtract(part, "pass it as a batch of one, as in [row]"), held(self);
+}
+
+py::object subtract_exact(py::handle self, py::handle other) {
+  return KeptExact(self)->subtract(*KeptExact(other), nullptr), held(self);
+}
+
+py::object exact_count(py::handle self) {
+  const py::object counts =
+      KeptExact(self)->read(NPY_INT64, [](const ExactCell& cell) { return cell.count(); });
+  return PyArray_Check(counts.ptr()) ? counts : py::int_(counts);
+}
+
+py::object exact_mean(py::handle self) {
+  return KeptExact(self)->read(NPY_DOUBLE, [](const ExactCell& cell) { return cell.mean(); });
+}
+
+template <bool IsRoot>
+py::object exact_spread(py::handle self, py::handle given) {
+  const Ratio ddof = Ratio::of(py::float_(finite_number("ddof", given)));
+  return KeptExact(self)->read(NPY_DOUBLE,
+                               [&](const ExactCell& cell) { return cell.spread(ddof, IsRoot); });
+}
+
+}  // namespace
+
+void register_exact(py::module_& module) {
+  // In 64-bit words.
+  module.attr("LONGEST_EXACT_SUM") = sizeof(ExactBytes::squares) / 8 + 1;
+  define<new_exact>(module, "new_exact");
+  define<update_exact>(module, "update_exact");
+  define<push_to_exact>(module, "push_to_exact");
+  define<remove_from_exact>(module, "remove_from_exact");
+  define<subtract_exact>(module, "subtract_exact");
+  define<exact_count>(module, "exact_count");
+  define<exact_mean>(module, "exact_mean");
+  define<exact_spread<false>>(module, "exact_var");
+  define<exact_spread<true>>(module, "exact_std");
+}
+
+}  // namespace pkafast

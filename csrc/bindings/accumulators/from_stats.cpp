@@ -1,0 +1,114 @@
+// States that start from known statistics, and the paper's update, which is one for a moment.
+#include <cmath>
+
+#include "accumulators/moments.hpp"
+#include "calls/entry.hpp"
+#include "input/priors.hpp"
+#include "summaries/comoments.hpp"
+
+namespace pkafast {
+namespace {
+
+Cells cells_of(const Priors& priors, double ddof) {
+  Cells cells({}, priors.shape);
+  for (Index i = 0; i < cells.count; ++i) {
+    const Prior& prior = priors.each[i];
+    store_cell(prior.moments(priors.weights.empty() ? prior.count : priors.weights[i], ddof),
+               cells.data(), cells.count, i);
+  }
+  return cells;
+}
+
+// These two give contents to restore.
+py::object moments_from_stats(py::handle count, py::handle mean, py::handle variance,
+                              py::handle given_ddof, py::handle weight) {
+  const double ddof = finite_number("ddof", given_ddof);
+  const Priors priors(count, mean, variance, ddof, weight);
+  return py::make_tuple(priors.heading ? priors.heading : blank_heading(),
+                        cells_of(priors, ddof).view().fields());
+}
+
+py::object covariance_from_stats(py::handle given_count, py::handle given_mean,
+                                 py::handle given_matrix, py::handle given_ddof) {
+  const double ddof = finite_number("ddof", given_ddof);
+  const Data count = Data(given_count, "the prior's count").whole(),
+             mean = Data(given_mean, "the prior's mean").whole();
+  const Data matrix = Data(given_matrix, "the prior's covariance").whole();
+  const Index p = mean.rank() == 1 ? mean.length(0) : 0;
+  if (count.rank() || p == 0 || matrix.shape() != Shape{p, p}) {
+    bad_value("a prior needs one count, p means and a p x p covariance, not shapes {}, {} and {}",
+              as_tuple(count.shape()), as_tuple(mean.shape()), as_tuple(matrix.shape()));
+  }
+  check_width(p, false);
+  const py::object square = doubles_of(matrix);
+  const Priors priors(count.numbers(), mean.numbers(), square.attr("diagonal")(), ddof);
+  const Index rows = priors.each[0].count;
+  const npy_intp shape[] = {2, pair_count(p)};
+  const py::object cross = checked(PyArray_ZEROS(2, shape, NPY_DOUBLE, 0));
+  // The slack lets in a matrix that was computed or stored in float32.
+  constexpr double kSlack = 1e-5;
+  double *entries = Doubles(square).data, *to = Doubles(cross).data;
+  for (Index i = 0; rows > 1 && i < p; ++i) {
+    for (Index j = i + 1; j < p; ++j) {
+      const double entry = entries[i * p + j], mirror = entries[j * p + i];
+      const double bound = std::sqrt(priors.each[i].variance) * std::sqrt(priors.each[j].variance);
+      if (std::fabs(entry - mirror) > kSlack * bound)
+        bad_value("impossible prior: the covariance matrix is not symmetric");
+      if (!(std::fabs(entry) <= (1 + kSlack) * bound && !std::isnan(mirror)) && is_finite(bound))
+        bad_value("impossible prior: a correlation is not between -1 and 1");
+      *to++ = entry * std::max(rows - ddof, 0.0);
+    }
+  }
+  const bool has_labels = count.is_container() || mean.is_container() || matrix.is_container();
+  return py::make_tuple(has_labels ? helper("heading_of_prior")(count.object(), mean.object(),
+                                                                matrix.object(), py::none())
+                                   : blank_heading(),
+                        cells_of(priors, ddof).view().fields(), cross, py::none());
+}
+
+py::object new_stats(py::object count, py::object mean, py::object variance) {
+  static PyTypeObject* type;
+  if (!type) type = reinterpret_cast<PyTypeObject*>(helper("Stats").release().ptr());
+#if PY_VERSION_HEX < 0x030e0000
+  py::object stats = checked(type->tp_alloc(type, 3));
+  int at = 0;
+  for (py::object* field : {&count, &mean, &variance})
+    PyTuple_SET_ITEM(stats.ptr(), at++, field->release().ptr());
+  return stats;
+#else
+  // Only tuple.__new__ knows what else a tuple holds, such as the hash that Python 3.14 caches.
+  return checked(PyTuple_Type.tp_new(
+      type, py::make_tuple(py::make_tuple(count, mean, variance)).ptr(), nullptr));
+#endif
+}
+
+py::object update_prior(py::handle given, py::handle batch, py::handle given_ddof,
+                        py::handle backend) {
+  const py::tuple prior = parts_of_prior(given);
+  const double ddof = finite_number("ddof", given_ddof);
+  const Priors priors(prior[0], prior[1], prior[2], ddof);
+  MomentsState state(priors.shape.empty() ? py::object(py::none()) : py::make_tuple(0), {},
+                     NanPolicy::propagate, backend_of(backend));
+  state.adopt(cells_of(priors, ddof));
+  if (priors.heading) state.heading = priors.heading;
+  state.update(batch, Py_None);
+  const auto read = [&](Reading reading) { return report(state.cells(), {reading, {ddof}}); };
+  if (!priors.shape.empty())
+    return new_stats(read(Reading::count), read(Reading::mean), read(Reading::variance));
+  const Moments<> after = state.moments[0];
+  if (after.count == priors.each[0].count)
+    return new_stats(py::int_(after.count), checked(PyNumber_Float(prior[1].ptr())),
+                     checked(PyNumber_Float(prior[2].ptr())));
+  return new_stats(py::int_(after.count), py::float_(mean(after)),
+                   py::float_(variance(after, ddof)));
+}
+
+}  // namespace
+
+void register_from_stats(py::module_& module) {
+  define<moments_from_stats>(module, "moments_from_stats");
+  define<covariance_from_stats>(module, "covariance_from_stats");
+  define<update_prior>(module, "update_prior");
+}
+
+}  // namespace pkafast

@@ -1,0 +1,192 @@
+#include "accumulators/moments.hpp"
+
+#include <cmath>
+
+#include "calls/entry.hpp"
+#include "isa/dispatch.hpp"
+#include "pushes/pushes.hpp"
+
+namespace pkafast {
+
+void MomentsState::update(py::handle batch, py::handle given_weights) {
+  Data values(batch), weights = Data::optional(given_weights, "weights");
+  unless_by_rows(axis, values, weights);
+  feed(*this, &MomentsState::take_batch, values, weights);
+}
+
+void MomentsState::take_batch(const Data& values, const Data& weights) {
+  if (is_blank(values, weights)) return;
+  const Axes axes = values.axes(axis);
+  Reduction input(values, axes, policy, placed_weights(weights, values, axes));
+  take(input, axis.is_none());
+}
+
+void MomentsState::take(Reduction& input, bool is_whole) {
+  const py::object theirs = heading_after(*this, input, is_whole);
+  if (const double weight = weight_to_push(input)) return push_into_cells(input, weight, theirs);
+  Findings findings = 0;
+  Cells part = summarize(input, moments.layout, findings, 1, backend);
+
+  py::object both = agreed(theirs);
+  if (has_shape) require_same_shape(part.shape, moments.shape);
+  // A batch of no values or no weight changes nothing, so it fixes no shape and no names either.
+  if (input.size() == 0 || (input.weights.data && !part.has_weight())) return;
+  has_shape ? moments.merge(part) : adopt(std::move(part));
+  heading = std::move(both);
+}
+
+// A frame or two go straight into their cells, since their summary would be many times their size.
+// Returns their one weight if this is such input, and else 0.
+double MomentsState::weight_to_push(Reduction& input) const {
+  constexpr Index kManyCells = 4096, kMostObservations = 8;
+  const Data& weights = input.weights.data;
+  if (axis.is_none() || !has_shape || backend != Backend::native || input.kept != moments.shape ||
+      input.size() == 0 ||
+      input.size() > moments.count * (moments.count < kManyCells ? 1 : kMostObservations) ||
+      (weights && (weights.is_container() || weights.rank() > 0)))
+    return 0;
+  const double weight = weights ? py::float_(held(weights.object())).cast<double>() : 1;
+  // No such weight can make a finite sum overflow.
+  const bool is_modest = weight > 0 && weight < 1e200;
+  return is_modest && input.is_whole(true) && Slabs(input.request, false).is_possible() ? weight
+                                                                                        : 0;
+}
+
+void MomentsState::push_into_cells(Reduction& input, double weight, const py::object& theirs) {
+  Request& request = input.request;
+  request.inputs[kWeights] = {};
+  if (policy == NanPolicy::raise) {
+    Request all = request;
+    Total<> total;
+    for (int i = 0; i < all.rank; ++i) all.axes[i].reduced = true, all.axes[i].stride[kOutput] = 0;
+    all.kind = StateKind::total, all.output = {&total};
+    accepted(reduce(all), policy);
+  }
+  py::object both = agreed(theirs);
+  Index most = 0;
+  for (Index i = 0; i < moments.count; ++i)
+    most = std::max(most, read_as<Index>(moments.data() + i));
+  if (most > INT64_MAX - input.size() / moments.count) refuse_count();
+  push(request,
+       {moments.data(), moments.count, moments.layout.order, moments.layout.extrema, weight});
+  heading = std::move(both);
+}
+
+void MomentsState::merge(const State& state) {
+  const auto& other = static_cast<const MomentsState&>(state);
+  require_same("axis", axis, other.axis);
+  require_same("order", moments.layout.order, other.moments.layout.order);
+  require_same("extrema", moments.layout.extrema, other.moments.layout.extrema);
+  py::object both = agreed(other.heading);
+  if (!other.has_shape) return;
+  if (has_shape) require_same_shape(other.moments.shape, moments.shape);
+  has_shape ? moments.merge(other.moments) : adopt(other.moments);
+  heading = std::move(both);
+}
+
+py::object MomentsState::contents() {
+  return py::make_tuple(py::object(heading), has_shape ? moments.view().fields() : py::none());
+}
+
+void MomentsState::restore(const py::tuple& contents) {
+  if (!contents[1].is_none() || has_shape) adopt(Cells(moments.layout, contents[1]));
+  if (axis.is_none() && !moments.shape.empty()) bad_value("a shape is kept although axis is None");
+}
+
+namespace {
+
+py::object new_moments(py::handle axis, py::handle order, py::handle extrema, py::handle policy,
+                       py::handle backend) {
+  const Layout layout{order.cast<int>(), is_true(extrema)};
+  return owner_of(std::make_unique<MomentsState>(held(axis), layout, nan_policy_of(policy),
+                                                 backend_of(backend)));
+}
+
+py::object update_moments(py::handle self, py::handle batch, py::handle weights) {
+  return Kept<MomentsState>(self)->update(batch, weights), held(self);
+}
+
+// Not through load_cell, whose wide loads would stall on the narrow stores of the last push.
+template <class Cell>
+PKAFAST_INLINE Cell& only_cell(MomentsState& state) {
+  return *reinterpret_cast<Cell*>(state.moments.data());
+}
+
+void push_number(MomentsState& state, Twofold<> value, double weight) {
+  const bool is_nan = std::isnan(value.high);
+  accepted((weight < 0 ? +kBadWeight : 0) | (is_nan && weight > 0 ? +kSawNan : 0), state.policy);
+  if (weight == 0 || (is_nan && state.policy == NanPolicy::omit)) return;
+  const Layout layout = state.moments.layout;
+  with_moments(layout.order, [&](auto empty) {
+    auto& cell = only_cell<decltype(empty)>(state);
+    check_capacity(cell, 1, weight);
+    cell = with_observation(cell, value, weight);
+  });
+  double* extrema = state.moments.data() + layout.moment_fields();
+  if (layout.extrema)
+    store_cell(merge(load_cell<Extrema<>>(extrema), {value.high, value.high}), extrema);
+}
+
+__attribute__((noinline)) void push_observation(MomentsState& state, py::handle x,
+                                                py::handle weight) {
+  const DefaultFloatMode mode;
+  const bool is_plain = PyFloat_CheckExact(weight.ptr()) || PyLong_CheckExact(weight.ptr());
+  const double share = is_plain ? finite_number("the weight", weight) : 0;
+  if (Twofold<> value; is_plain && state.axis.is_none() && read_number(x.ptr(), value))
+    return push_number(state, value, share);
+  const Data weights =
+      share == 1 ? Data() : Data(is_plain ? py::float_(share) : held(weight), "the weight").whole();
+  if (weights && weights.rank() > 0)
+    bad_type("the weight must be a real number, not {}", type_name(weight));
+  if (x.is_none() && !state.axis.is_none()) return;
+  Reduction input(observation(x, state.axis.is_none()), {}, state.policy, {weights, {}});
+  state.take(input, false);
+}
+
+// Looking at the floating-point mode takes a sixth of a push, and no flushing touches a float of
+// ordinary size.
+py::object push_to_moments(py::handle self, py::handle x, py::handle weight) {
+  const Kept<MomentsState> state(self);
+  const Layout layout = state->moments.layout;
+  if (PyFloat_Check(x.ptr()) && PyFloat_CheckExact(weight.ptr()) &&
+      PyFloat_AS_DOUBLE(weight.ptr()) == 1 && state->axis.is_none() && layout.order == 2 &&
+      !layout.extrema) {
+    Moments<>& cell = only_cell<Moments<>>(*state);
+    const double value = PyFloat_AS_DOUBLE(x.ptr());
+    if (std::fabs(value) > 1e-100 && cell.count < INT64_MAX) {
+      const Moments<> after = with_plain_value(cell, value);
+      if (is_plain_push(cell, after)) return cell = after, held(self);
+    }
+  }
+  return push_observation(*state, x, weight), held(self);
+}
+
+py::object decay_moments(py::handle self, py::handle given) {
+  const double factor = decay_factor(given);
+  const Kept<MomentsState> state(self);
+  const Cells& cells = state->moments;
+  if (cells.count > 1)
+    return kernels().decay_cells(cells.data(), cells.count, cells.layout.order, factor), held(self);
+  with_moments(cells.layout.order, [&](auto empty) {
+    if (cells.count)
+      only_cell<decltype(empty)>(*state) = decayed(only_cell<decltype(empty)>(*state), factor);
+  });
+  return held(self);
+}
+
+py::object shape_of_moments(py::handle self) {
+  const Kept<MomentsState> state(self);
+  return state->has_shape ? as_tuple(state->moments.shape) : py::none();
+}
+
+}  // namespace
+
+void register_moments(py::module_& module) {
+  define<new_moments>(module, "new_moments");
+  define<update_moments>(module, "update_moments");
+  define<push_to_moments, true>(module, "push_to_moments");
+  define<decay_moments>(module, "decay_moments");
+  define<shape_of_moments>(module, "shape_of_moments");
+}
+
+}  // namespace pkafast

@@ -1,0 +1,50 @@
+// The state of a Moments.
+#pragma once
+
+#include "accumulators/state.hpp"
+#include "summaries/summarize.hpp"
+
+namespace pkafast {
+
+class MomentsState final : public State {
+ public:
+  // `axis` is None or a tuple.
+  MomentsState(py::object axis, Layout layout, NanPolicy policy, Backend backend)
+      : axis(std::move(axis)),
+        policy(policy),
+        backend(backend),
+        has_shape(this->axis.is_none()),
+        moments(Cells::empty(layout, {})) {}
+
+  std::unique_ptr<State> copy() const override { return std::make_unique<MomentsState>(*this); }
+  std::unique_ptr<State> blank() const override {
+    return std::make_unique<MomentsState>(axis, moments.layout, policy, backend);
+  }
+  void merge(const State& other) override;
+  py::object contents() override;
+  void restore(const py::tuple& contents) override;
+  CellView cells() override { return moments.view(); }
+
+  void update(py::handle batch, py::handle weights);
+  void take(Reduction& input, bool is_whole);
+  void adopt(Cells cells) { moments = std::move(cells), has_shape = true; }
+
+  const py::object axis;
+  const NanPolicy policy;
+  const Backend backend;
+  // Until a batch has fixed the shape, there is one empty cell.
+  bool has_shape;
+  Cells moments;
+
+ private:
+  void take_batch(const Data& values, const Data& weights);
+  double weight_to_push(Reduction& input) const;
+  void push_into_cells(Reduction& input, double weight, const py::object& theirs);
+};
+
+inline Backend backend_of(py::handle name) {
+  static const std::vector<const char*> kNames = {"native", "numba"};
+  return Backend(one_of("backend", name, kNames));
+}
+
+}  // namespace pkafast

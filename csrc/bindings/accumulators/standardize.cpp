@@ -1,0 +1,138 @@
+// Values less the means of a Moments, over its deviations.
+#include <cmath>
+
+#include "accumulators/moments.hpp"
+#include "calls/entry.hpp"
+#include "calls/gil.hpp"
+#include "isa/dispatch.hpp"
+
+namespace pkafast {
+namespace {
+
+void require_fit(py::handle out, const Shape& shape) {
+  const bool is_array =
+      PyArray_CheckExact(out.ptr()) || py::type::handle_of(out).is(numpy("memmap"));
+  const int type =
+      is_array && PyArray_ISNOTSWAPPED(as_array(out)) ? PyArray_TYPE(as_array(out)) : NPY_VOID;
+  if (type != NPY_DOUBLE && type != NPY_FLOAT)
+    bad_type("out must be a NumPy array of float32 or float64");
+  if (shape_of(as_array(out)) != shape)
+    bad_value("out must have shape {}, not {}", as_tuple(shape), out.attr("shape"));
+  if (!PyArray_ISBEHAVED(as_array(out))) bad_value("out must be writeable and aligned");
+}
+
+// Whether writing could reach a value before it is read. In place, it cannot.
+bool overlaps(PyArrayObject* values, PyArrayObject* out) {
+  const bool is_in_place =
+      PyArray_DATA(values) == PyArray_DATA(out) && PyArray_EquivArrTypes(values, out) &&
+      PyArray_CompareLists(PyArray_STRIDES(values), PyArray_STRIDES(out), PyArray_NDIM(out));
+  const auto handle = [](PyArrayObject* array) {
+    return py::handle(reinterpret_cast<PyObject*>(array));
+  };
+  return !is_in_place && is_true(numpy("may_share_memory")(handle(values), handle(out)));
+}
+
+// The axis of the results' shortest stride comes first, and those that follow on are joined.
+void set_axes(Scaling& job, const Request& piece, PyArrayObject* results) {
+  job.rank = 0;
+  for (int i = 0; i < piece.rank; ++i) {
+    const Axis& axis = piece.axes[i];
+    if (axis.length != 1)
+      job.axes[job.rank++] = {axis.length, axis.stride[kValues], PyArray_STRIDE(results, i),
+                              axis.stride[kOutput]};
+  }
+  std::sort(job.axes, job.axes + job.rank, [](const ScaledAxis& a, const ScaledAxis& b) {
+    return std::abs(a.result) < std::abs(b.result);
+  });
+  int rank = 0;
+  for (const ScaledAxis* next = job.axes; next < job.axes + job.rank; ++next) {
+    ScaledAxis& last = job.axes[std::max(0, rank - 1)];
+    if (rank > 0 && next->value == last.value * last.length &&
+        next->result == last.result * last.length && next->cell == last.cell * last.length) {
+      last.length *= next->length;
+    } else {
+      job.axes[rank++] = *next;
+    }
+  }
+  for (job.rank = rank; job.rank < 2;) job.axes[job.rank++] = {1, 8, 8, 0};
+}
+
+void write_standardized(Reduction& input, const Cells& live, Scaling& job, py::handle result) {
+  // A copy lets other threads go on. Many cells would take much memory, so they hold the GIL.
+  const bool is_brief =
+      input.is_whole() && !input.has_containers() && input.size() < kValuesWorthReleasing;
+  const bool holds_gil = is_brief || (input.is_whole() && live.count > 1 << 14);
+  const Buffer copy = holds_gil ? Buffer() : Buffer(live.fields);
+  const auto write = [&](const Piece& piece) {
+    const py::object target =
+        piece.region && input.values.rank() ? result[piece.region] : held(result);
+    job.values = piece.request.inputs[kValues], job.results = PyArray_BYTES(as_array(target));
+    job.states = (holds_gil ? live.data() : copy.data()) + piece.first_cell,
+    job.field_stride = live.count;
+    set_axes(job, piece.request, as_array(target));
+    {
+      const ReleasedIfLarge released(holds_gil ? 0 : PyArray_SIZE(as_array(target)));
+      kernels().standardize(job);
+    }
+    if (piece.views) helper("blank_missing")(target, piece.views);
+  };
+  if (input.size() > 0) input.each_piece(write);
+}
+
+py::object standardize(py::handle self, py::handle batch, py::handle ddof, py::handle eps,
+                       py::handle out) {
+  const Kept<MomentsState> state(self);
+  const Cells& cells = state->moments;
+  Index first = 0;
+  while (first < cells.count && read_as<Index>(cells.data() + first) == 0) ++first;
+  if (first == cells.count)
+    bad_value("there is no data to standardize by: call update or push first");
+  Scaling job;
+  job.ddof = finite_number("ddof", ddof), job.eps = finite_number("eps", eps);
+  if (job.eps < 0) bad_value("eps must not be negative, not {}", eps);
+  if (Twofold<> x; out.is_none() && cells.shape.empty() && !PyArray_IsScalar(batch.ptr(), Float) &&
+                   read_number(batch.ptr(), x)) {
+    const Moments<> cell = cells[0];
+    const double centred = ((x.high - mean(cell)) + x.low) - cell.mean.low;
+    return float64_scalar(centred / std::sqrt(square_of_scale(cell, job.ddof, job.eps)));
+  }
+
+  const Data values = Data(batch).whole();
+  if (!out.is_none()) require_fit(out, values.shape());
+  const std::size_t rank = values.rank(), kept = cells.shape.size();
+  if (!state->axis.is_none() && rank != kept && rank != kept + py::len(state->axis)) {
+    bad_value(
+        "shape {} is neither a batch nor one observation of shape {}: give a batch of one its "
+        "axis, as in `image[None]`",
+        as_tuple(values.shape()), as_tuple(cells.shape));
+  }
+  if (values.is_container() && kept && rank == kept)
+    helper("require_across")(values.object(), batch, state->heading);
+  Reduction input(values, rank == kept ? Axes() : values.axes(state->axis));
+  if (input.kept != cells.shape)
+    bad_value("the batch keeps shape {}, but the statistics have {}", as_tuple(input.kept),
+              as_tuple(cells.shape));
+  if (values.is_container())
+    state->heading.attr("agreed")(heading_after(*state, input, state->axis.is_none()));
+
+  // A piece that is read later might fail, or lie in `out`.
+  const py::handle whole = input.is_whole() ? input.array() : py::handle();
+  py::object result = held(out);
+  const py::object dtype = dtype_of(values.descr()->type_num == NPY_FLOAT ? NPY_FLOAT : NPY_DOUBLE);
+  if (out.is_none()) {
+    result = whole ? new_array_like(whole, dtype) : helper("empty_like")(values.object(), dtype);
+  } else if (!whole || overlaps(as_array(whole), as_array(out))) {
+    result = new_array_like(out, out.attr("dtype"));
+  }
+  job.float32 = PyArray_TYPE(as_array(result)) == NPY_FLOAT;
+  write_standardized(input, cells, job, result);
+  if (!out.is_none()) return result.is(out) ? result : (out[py::ellipsis()] = result, held(out));
+  if (rank > 0 && values.is_container()) return helper("like")(result, batch);
+  return checked(PyArray_Return(as_array(result.release())));
+}
+
+}  // namespace
+
+void register_standardize(py::module_& module) { define<standardize>(module, "standardize"); }
+
+}  // namespace pkafast

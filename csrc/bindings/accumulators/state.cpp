@@ -1,0 +1,133 @@
+// What can be done with any accumulator.
+#include "accumulators/state.hpp"
+
+#include <structmember.h>
+
+#include "calls/entry.hpp"
+
+namespace pkafast {
+namespace {
+
+py::object merge_into(py::handle self, py::handle others) {
+  const Kept state(self);
+  const auto merge = [&](State& target, Index i) {
+    const py::handle other = PyTuple_GET_ITEM(others.ptr(), i);
+    if (Py_TYPE(other.ptr()) == Py_TYPE(self.ptr()) || py::hasattr(other, "_kept")) {
+      const Kept theirs(other);
+      const State &ours = *state, &own = *theirs;
+      if (typeid(own) == typeid(ours)) return target.merge(own);
+    }
+    bad_type("cannot merge {} into {}", type_name(other), type_name(self));
+  };
+  const Index count = PyTuple_Size(others.ptr());
+  if (count == 1) merge(*state, 0);
+  if (count > 1) {
+    // A mismatch among the others must show before this state changes.
+    const std::unique_ptr<State> together = state->blank();
+    for (Index i = 0; i < count; ++i) merge(*together, i);
+    state->merge(*together);
+  }
+  return held(self);
+}
+
+template <std::unique_ptr<State> (State::*Make)() const>
+py::object made_from(py::handle self) {
+  return owner_of((*Kept(self).*Make)());
+}
+
+py::object heading_of(py::handle self) { return Kept(self)->heading; }
+py::object contents_of(py::handle self) { return Kept(self)->contents(); }
+
+// For a state that nothing else has seen yet.
+py::object restore(py::handle self, py::handle contents) {
+  const Kept state(self);
+  state->restore(held(contents));
+  state->heading = contents[py::int_(0)];
+  return held(self);
+}
+
+// The arguments are those of the public method.
+template <Reading What>
+py::object statistic(py::handle self, py::handle first, py::handle second) {
+  Query query{What};
+  if (What == Reading::variance || What == Reading::deviation || What == Reading::error)
+    query.divisor = {finite_number("ddof", first), second && is_true(second)};
+  if (What == Reading::moment) query.order = whole_number("the moment k", first, 0, 8);
+  if (What == Reading::skew) query.order = 3, query.bias = is_true(first);
+  if (What == Reading::kurtosis)
+    query.order = 4, query.fisher = is_true(first), query.bias = is_true(second);
+  return report(Kept(self)->cells(), query);
+}
+
+py::object holder_type() {
+  static PyMemberDef members[] = {{"_kept", T_OBJECT_EX, offsetof(Holder, kept), 0, nullptr}, {}};
+  const destructor destroy = [](PyObject* self) {
+    PyTypeObject* type = Py_TYPE(self);
+    Py_XDECREF(reinterpret_cast<Holder*>(self)->kept);
+    type->tp_free(self);
+    Py_DECREF(type);
+  };
+  static PyType_Slot slots[] = {
+      {Py_tp_dealloc, reinterpret_cast<void*>(destroy)}, {Py_tp_members, members}, {0, nullptr}};
+  static PyType_Spec spec = {"pkafast._core.Holder", sizeof(Holder), 0,
+                             Py_TPFLAGS_DEFAULT | Py_TPFLAGS_BASETYPE, slots};
+  return checked(PyType_FromSpec(&spec));
+}
+
+}  // namespace
+
+const py::object& blank_heading() {
+  static const py::object* blank;
+  return blank ? *blank : *(blank = new py::object(helper("BLANK")));
+}
+
+py::object State::agreed(const py::object& theirs) const {
+  for (;;) {
+    const py::object ours = heading, given = theirs;
+    py::object both =
+        given.is(blank_heading()) || given.is(ours) ? ours : ours.attr("agreed")(given);
+    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    if (heading.is(ours) && theirs.is(given)) return both;
+  }
+}
+
+py::object owner_of(std::unique_ptr<State> state) {
+  const auto destroy = [](PyObject* owner) {
+    delete static_cast<State*>(PyCapsule_GetPointer(owner, nullptr));
+  };
+  py::object owner = checked(PyCapsule_New(state.get(), nullptr, destroy));
+  return state.release(), owner;
+}
+
+Data observation(py::handle x, bool is_number, const Shape& shape) {
+  const Data values = Data(x.is_none() ? helper("all_missing")(as_tuple(shape)) : held(x)).whole();
+  if (is_number && values.rank() > 0)
+    bad_value("push takes one number, not shape {}: use update", as_tuple(values.shape()));
+  return values;
+}
+
+void register_states(py::module_& module) {
+  module.attr("Holder") = holder_type();
+  Holder::type = reinterpret_cast<PyTypeObject*>(module.attr("Holder").ptr());
+  define<merge_into>(module, "merge");
+  define<made_from<&State::copy>>(module, "copy");
+  define<made_from<&State::blank>>(module, "blank");
+  define<made_from<&State::snapshot>>(module, "snapshot");
+  define<heading_of>(module, "heading");
+  define<contents_of>(module, "contents");
+  define<restore>(module, "restore");
+  define<statistic<Reading::count>>(module, "read_count");
+  define<statistic<Reading::weight>>(module, "read_weight");
+  define<statistic<Reading::mean>>(module, "read_mean");
+  define<statistic<Reading::variance>>(module, "read_var");
+  define<statistic<Reading::deviation>>(module, "read_std");
+  define<statistic<Reading::error>>(module, "read_sem");
+  define<statistic<Reading::squares>>(module, "read_squares");
+  define<statistic<Reading::moment>>(module, "read_moment");
+  define<statistic<Reading::skew>>(module, "read_skew");
+  define<statistic<Reading::kurtosis>>(module, "read_kurtosis");
+  define<statistic<Reading::minimum>>(module, "read_min");
+  define<statistic<Reading::maximum>>(module, "read_max");
+}
+
+}  // namespace pkafast

@@ -1,0 +1,125 @@
+// What an accumulator keeps.
+//
+// A state needs no lock, because it changes only while the GIL is held and no Python code runs. So
+// an update first prepares on the side, where it may fail, allocate, call Python and let other
+// threads run. It then asks for the `agreed` heading, checks the state as it is now, and commits in
+// steps that cannot fail. A read likewise takes all that it needs before it calls Python, or makes
+// a tuple, which may start the garbage collector.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <typeinfo>
+
+#include "input/reduction.hpp"
+#include "summaries/readings.hpp"
+
+namespace pkafast {
+
+// The Heading of data that has no labels and no units.
+const py::object& blank_heading();
+
+class State {
+ public:
+  virtual ~State() = default;
+  virtual std::unique_ptr<State> copy() const = 0;
+  // With the same settings, and no data.
+  virtual std::unique_ptr<State> blank() const = 0;
+  // The other is of the same class, and may be this one.
+  virtual void merge(const State& other) = 0;
+  // The heading and then copies of whatever else is saved, and the way back from such a tuple.
+  virtual py::object contents() = 0;
+  virtual void restore(const py::tuple& contents) = 0;
+
+  // Enough of a copy to read the statistics from.
+  virtual std::unique_ptr<State> snapshot() const { return copy(); }
+  // The moments, which stay valid only until Python runs.
+  virtual CellView cells() { bad_type("this accumulator keeps no moments"); }
+
+  py::object heading = blank_heading();
+
+ protected:
+  // The heading of this data and of more. It is the last step that may run Python code, and the
+  // last chance for Ctrl-C. `theirs` may belong to another state, which may change meanwhile too.
+  py::object agreed(const py::object& theirs) const;
+};
+
+// The Python object that owns a state. An accumulator has one as its attribute `_kept`.
+py::object owner_of(std::unique_ptr<State> state);
+
+// A base class with room for that attribute, where it is found sooner than in a dict.
+struct Holder {
+  PyObject_HEAD PyObject* kept;
+  static inline PyTypeObject* type;
+};
+
+// An accumulator's state, which lives at least as long as this.
+template <class Own = State>
+class Kept {
+ public:
+  PKAFAST_INLINE explicit Kept(py::handle accumulator) {
+    if (PyObject_TypeCheck(accumulator.ptr(), Holder::type))
+      owner_ = held(reinterpret_cast<Holder*>(accumulator.ptr())->kept);
+    static PyObject* const name = PyUnicode_InternFromString("_kept");
+    if (!owner_) owner_ = checked(PyObject_GetAttr(accumulator.ptr(), name));
+    state_ = static_cast<State*>(PyCapsule_GetPointer(owner_.ptr(), nullptr));
+    if (!state_) throw py::error_already_set();
+    if (!std::is_same_v<Own, State> && typeid(*state_) != typeid(Own))
+      bad_type("a {} has no such method", type_name(accumulator));
+  }
+
+  Own& operator*() const { return *static_cast<Own*>(state_); }
+  Own* operator->() const { return static_cast<Own*>(state_); }
+
+ private:
+  py::object owner_;
+  State* state_;
+};
+
+// Calls take(state, parts...) at once, or for each part if an argument is a stream. That may fail
+// halfway, so its parts gather elsewhere.
+template <class Own, class Take, class... Arguments>
+void feed(Own& state, Take take, const Arguments&... arguments) {
+  if (!(arguments.is_stream() || ...)) return std::invoke(take, state, arguments...);
+  const std::unique_ptr<State> gathered = state.blank();
+  gathered->heading = state.heading;
+  each_part(
+      [&](const auto&... parts) { std::invoke(take, static_cast<Own&>(*gathered), parts...); },
+      arguments...);
+  state.merge(*gathered);
+}
+
+// A stream can be taken in parts only if its rows come first among the reduced axes.
+inline void unless_by_rows(py::handle axis, Data& values, Data& other) {
+  if ((values.is_stream() || other.is_stream()) && !values.axes(axis).starts_with_rows())
+    values = std::move(values).whole(), other = std::move(other).whole();
+}
+
+// What a state must remember of the input, after refusing labels that contradict its own.
+inline py::object heading_after(const State& state, Reduction& input, bool is_whole) {
+  if (!input.has_containers()) return blank_heading();
+  return input.opened().attr("heading_after")(state.heading, is_whole);
+}
+
+inline bool are_equal(const py::object& a, const py::object& b) { return a.is(b) || a.equal(b); }
+inline bool are_equal(int a, int b) { return a == b; }
+
+template <class Setting>
+void require_same(const char* what, const Setting& ours, const Setting& theirs) {
+  if (!are_equal(ours, theirs))
+    bad_value("cannot merge accumulators that differ in {}: {} and {}", what, ours, theirs);
+}
+
+// Refuses cells that are not those kept so far. `for_one` is what to do with one observation.
+inline void require_same_shape(const Shape& now, const Shape& so_far,
+                               const char* for_one = "use push") {
+  if (now == so_far) return;
+  const bool advises = for_one && now.size() < so_far.size();
+  bad_value("the new data keeps shape {}, but the data so far kept shape {}{}{}", as_tuple(now),
+            as_tuple(so_far), advises ? ": for one observation, " : "", advises ? for_one : "");
+}
+
+// One observation, which is all missing, in the given shape, if it is None.
+Data observation(py::handle x, bool is_number, const Shape& shape = {});
+
+}  // namespace pkafast

@@ -1,0 +1,56 @@
+// A state that Python defines, as an immutable value with the methods `merged` and `emptied`.
+#include "accumulators/state.hpp"
+#include "calls/entry.hpp"
+
+namespace pkafast {
+namespace {
+
+class ValueState final : public State {
+ public:
+  explicit ValueState(py::object value) : value_(std::move(value)) {}
+
+  std::unique_ptr<State> copy() const override { return std::make_unique<ValueState>(*this); }
+  std::unique_ptr<State> blank() const override {
+    return std::make_unique<ValueState>(py::object(value_).attr("emptied")());
+  }
+  py::object contents() override { return py::make_tuple(py::object(heading), py::object(value_)); }
+  void restore(const py::tuple& contents) override { value_ = contents[1]; }
+
+  void merge(const State& state) override {
+    const auto other = static_cast<const ValueState&>(state);
+    absorb(other.value_, other.heading);
+  }
+
+  // If another thread commits first, the work is done again.
+  void absorb(py::handle part, const py::object& theirs) {
+    for (;;) {
+      const py::object before = value_, merged = before.attr("merged")(part), both = agreed(theirs);
+      if (value_.is(before)) return value_ = merged, void(heading = both);
+    }
+  }
+
+ private:
+  py::object value_;
+};
+
+py::object new_value(py::handle value) {
+  return owner_of(std::make_unique<ValueState>(held(value)));
+}
+
+// summarize(values) gives the value and the heading of a batch, or None.
+py::object update_value(py::handle self, py::handle batch, py::handle summarize) {
+  const auto take = [&](ValueState& state, const Data& values) {
+    const py::object part = summarize(values.object());
+    if (!part.is_none()) state.absorb(part[py::int_(0)], part[py::int_(1)]);
+  };
+  return feed(*Kept<ValueState>(self), take, Data(batch)), held(self);
+}
+
+}  // namespace
+
+void register_value(py::module_& module) {
+  define<new_value>(module, "new_value");
+  define<update_value>(module, "update_value");
+}
+
+}  // namespace pkafast

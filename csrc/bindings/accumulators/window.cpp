@@ -1,0 +1,257 @@
+// The state of a Window.
+#include <optional>
+
+#include "accumulators/moments.hpp"
+#include "calls/entry.hpp"
+#include "input/times.hpp"
+#include "summaries/queue.hpp"
+
+namespace pkafast {
+namespace {
+
+struct WindowSettings {
+  // The window as it is shown, and an axis or None.
+  py::object described, axis;
+  int order;
+  Number span;
+  bool is_duration, is_whole;
+};
+
+py::object as_pairs(const std::deque<Number>& numbers, Shape shape) {
+  shape.push_back(2);
+  py::object array = new_array(shape.size(), shape.data(), NPY_DOUBLE);
+  return std::copy(numbers.begin(), numbers.end(),
+                   static_cast<Number*>(PyArray_DATA(as_array(array)))),
+         array;
+}
+
+class WindowState final : public State, public WindowSettings {
+ public:
+  explicit WindowState(const WindowSettings& settings)
+      : WindowSettings(settings), nothing_(Cells::empty({order}, {})) {}
+
+  std::unique_ptr<State> copy() const override {
+    auto twin = std::make_unique<WindowState>(*this);
+    if (queue) twin->queue = std::make_shared<Queue>(*queue);
+    return twin;
+  }
+
+  // A stream gathers in a blank, whose first rows may have left before it is merged.
+  std::unique_ptr<State> blank() const override {
+    auto twin = std::make_unique<WindowState>(static_cast<const WindowSettings&>(*this));
+    return twin->latest_ = latest_, std::move(twin);
+  }
+
+  std::unique_ptr<State> snapshot() const override {
+    auto twin =
+        std::make_unique<MomentsState>(py::none(), Layout{order}, NanPolicy::omit, Backend::native);
+    return twin->adopt(queue ? queue->whole : nothing_), twin->heading = heading, std::move(twin);
+  }
+
+  CellView cells() override { return (queue ? queue->whole : nothing_).view(); }
+
+  void merge(const State& state) override {
+    const auto& other = static_cast<const WindowState&>(state);
+    require_same("window", described, other.described);
+    require_same("axis", axis, other.axis);
+    require_same("order", order, other.order);
+    if (!other.queue) return;
+    const Queue& rows = *other.queue;
+    const std::vector<Number> values(rows.values.begin(), rows.values.end()),
+        times(rows.times.begin(), rows.times.end());
+    append({rows.rows(), values.data(), times.data()}, Shape(rows.whole.shape), other.clock_,
+           py::object(other.heading));
+  }
+
+  // After the heading: the clock, the rows before the joint, the values and the times.
+  py::object contents() override {
+    if (!queue) return py::make_tuple(py::object(heading), py::none(), 0, py::none(), py::none());
+    Shape shape = queue->whole.shape;
+    shape.insert(shape.begin(), queue->rows());
+    return py::make_tuple(
+        py::object(heading), kClockNames[int(clock_)], queue->older(),
+        as_pairs(queue->values, shape),
+        clock_ == Clock::rows ? py::none() : as_pairs(queue->times, {queue->rows()}));
+  }
+
+  void restore(const py::tuple& contents) override {
+    if (contents[1].is_none() && contents[3].is_none()) return;
+    const auto clock =
+        Clock(one_of("the clock", contents[1], {std::begin(kClockNames), std::end(kClockNames)}));
+    const auto numbers_in = [](py::handle array) {
+      return reinterpret_cast<const Number*>(Doubles(array).data);
+    };
+    const Shape shape = shape_of(as_array(contents[3]));
+    Rows rows{shape[0], numbers_in(contents[3]), nullptr};
+    bool fits = product_of(shape) > 0 && (shape.size() == 2 || !axis.is_none()) &&
+                is_duration == (clock > Clock::numbers);
+    fits = fits && (clock == Clock::rows ? is_whole : Doubles(contents[4]).size == 2 * rows.count);
+    if (fits && clock != Clock::rows) rows.times = numbers_in(contents[4]);
+    for (Index row = 0; rows.times && row < rows.count; ++row)
+      fits &= is_finite(rows.times[row].high + rows.times[row].low) &&
+              !(row && is_before(rows.times[row], rows.times[row - 1]));
+    if (!fits) bad_value("the rows do not fit the window");
+    append(rows, Shape(shape.begin() + 1, shape.end() - 1), clock, blank_heading());
+    queue->restack(whole_number("the joint", contents[2], 0));
+  }
+
+  void take(const Data& values, const Data& given_times) {
+    if (values.rank() == 0)
+      bad_value("update takes a batch of observations, not one number: use push");
+    if (is_blank(values, {})) return;
+    const Axes axes = values.axes(axis);
+    const int along = axes.order[0];
+    py::object theirs = blank_heading();
+    Data index;
+    if (values.is_container() || given_times.is_container() || (is_duration && !given_times)) {
+      const py::tuple found = helper("heading_and_times")(values.object(), given_times.object(),
+                                                          axes.tuple(), is_duration);
+      theirs = found[0], index = Data::optional(found[1], "times", kTimes);
+    }
+    const Data& time_data = given_times ? given_times : index;
+    if (time_data && axes.count > 1)
+      bad_value("times label a vector, not shape {}: give Window an axis",
+                as_tuple(values.shape()));
+    std::optional<Times> times;
+    if (time_data) times.emplace(time_data, values.length(along));
+    if (values.is_empty()) return;
+    const Clock clock = clock_of(times ? &*times : nullptr);
+
+    // Rows that would leave at once are not read.
+    Reduction input(values, {});
+    std::vector<Number> instants;
+    if (times) {
+      instants = latest_times(*times);
+      input.narrow(along, times->rows - instants.size(), instants.size());
+    } else {
+      narrow_to_latest(input, axes);
+    }
+    Shape shape;
+    Index width = 1;
+    for (int i = values.rank() - 1; i >= 0; --i) {
+      if (i == along) continue;
+      input.request.axes[i].stride[kOutput] = width, width *= input.kept[i];
+      if (!axes.has(i)) shape.insert(shape.begin(), input.kept[i]);
+    }
+    input.request.axes[along].stride[kOutput] = width;
+    const std::unique_ptr<Number[]> numbers(new Number[input.size()]);
+    read_numbers(input, numbers.get());
+    append({input.size() / product_of(shape), numbers.get(), instants.data()}, shape, clock,
+           theirs);
+  }
+
+  PKAFAST_INLINE Clock clock_of(const Times* times) const {
+    if (times) return times->require_like("window", is_duration), times->clock;
+    if (is_duration) bad_type("the window is a duration, so times are needed");
+    if (!is_whole) bad_type("the window is not a whole number of rows, so times are needed");
+    return Clock::rows;
+  }
+
+  PKAFAST_INLINE void append(Rows rows, const Shape& shape, Clock clock, const py::object& theirs) {
+    if (clock == Clock::rows) rows.times = nullptr;
+    // After a signal handler has come between, none gets another chance.
+    for (bool watches = true;; watches = false) {
+      py::object both =
+          rows.count == 1 && theirs.is(blank_heading()) ? py::object() : agreed(theirs);
+      if (queue) require_same_shape(shape, queue->whole.shape);
+      if (queue && clock != clock_) {
+        bad_value(
+            "the window has gone by {} so far, and cannot go by {}: give times of one kind always, "
+            "or never",
+            kClockNames[int(clock_)], kClockNames[int(clock)]);
+      }
+      if (rows.times && is_before(rows.times[0], latest_))
+        bad_value("times must not decrease, but these start before the latest in the window");
+      const std::shared_ptr<Queue> first =
+          queue ? nullptr : std::make_shared<Queue>(order, shape, span);
+      if (!(first ? *first : *queue).append(rows, watches) || (first && queue)) continue;
+      if (first) queue = first, clock_ = clock;
+      if (rows.times) latest_ = rows.times[rows.count - 1];
+      if (both) heading = std::move(both);
+      return;
+    }
+  }
+
+  // Null until a row has fixed the shape.
+  std::shared_ptr<Queue> queue;
+
+ private:
+  // Those that stay in the window, after the first of all, which is checked against its latest.
+  std::vector<Number> latest_times(const Times& times) const {
+    const Number latest = times.instant(times.rows - 1);
+    Index first = 0;
+    for (Index above = times.rows - 1; first < above;) {
+      const Index middle = (first + above) / 2;
+      has_left(times.instant(middle), latest, span) ? first = middle + 1 : above = middle;
+    }
+    std::vector<Number> instants{times.instant(0)};
+    instants.reserve(times.rows - first + 1);
+    for (Index row = std::max<Index>(1, first); row < times.rows; ++row)
+      instants.push_back(times.instant(row));
+    return instants;
+  }
+
+  void narrow_to_latest(Reduction& input, const Axes& axes) const {
+    Index inner = 1;
+    for (int i = 0; i < axes.count; ++i) inner *= input.kept[axes.order[i]];
+    for (int i = 0; i < axes.count; ++i) {
+      const Index length = input.kept[axes.order[i]];
+      const auto wanted =
+          static_cast<Index>(std::min<double>(length, std::ceil(span.high / (inner /= length))));
+      input.narrow(axes.order[i], length - wanted, wanted);
+    }
+  }
+
+  Cells nothing_;
+  Clock clock_ = Clock::rows;
+  Number latest_{-kInfinity, 0};
+};
+
+py::object new_window(py::handle described, py::handle axis, py::handle order, py::handle size,
+                      py::handle is_duration) {
+  const Ratio span = Ratio::of(size);
+  return owner_of(std::make_unique<WindowState>(
+      WindowSettings{held(described), held(axis), order.cast<int>(), span.halves(),
+                     is_true(is_duration), span.is_whole()}));
+}
+
+py::object update_window(py::handle self, py::handle batch, py::handle given_times) {
+  const Kept<WindowState> state(self);
+  Data values(batch), times = Data::optional(given_times, "times", kTimes);
+  unless_by_rows(state->axis, values, times);
+  return feed(*state, &WindowState::take, values, times), held(self);
+}
+
+py::object push_to_window(py::handle self, py::handle x, py::handle time) {
+  const Kept<WindowState> state(self);
+  const auto push = [&](const Number* values, const Shape& shape, const py::object& heading) {
+    if (time.is_none())
+      return state->append({1, values, nullptr}, shape, state->clock_of(nullptr), heading);
+    const Times times(time);
+    const Clock clock = state->clock_of(&times);
+    const Number instant = times.instant(0);
+    state->append({1, values, &instant}, shape, clock, heading);
+  };
+  if (Number value; read_number(x.ptr(), value))
+    return push(&value, {}, blank_heading()), held(self);
+  if (x.is_none() && !state->axis.is_none() && !state->queue)
+    bad_value("None cannot be the first row, which fixes the shape: push NaNs");
+  Reduction row(observation(x, state->axis.is_none(), Shape(state->cells().shape)), {});
+  if (row.size() == 0)
+    bad_value("an observation needs a value, but has shape {}", as_tuple(row.kept));
+  std::vector<Number> values(row.size());
+  read_numbers(row, values.data());
+  return push(values.data(), row.kept,
+              row.has_containers() ? row.opened().attr("heading")(false) : blank_heading()),
+         held(self);
+}
+
+}  // namespace
+
+void register_window(py::module_& module) {
+  define<new_window>(module, "new_window");
+  define<update_window>(module, "update_window");
+  define<push_to_window>(module, "push_to_window");
+}
+
+}  // namespace pkafast

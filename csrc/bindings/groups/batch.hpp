@@ -1,0 +1,35 @@
+// The groups of one batch, while it is being summarised.
+#pragma once
+
+#include "groups/table.hpp"
+#include "input/arguments.hpp"
+
+namespace pkafast {
+
+[[noreturn]] inline void refuse_nan_label() {
+  bad_value("a label is NaN, and nan_policy is 'raise'");
+}
+
+class GroupedBatch {
+ public:
+  GroupedBatch(Layout layout, bool weighted, Index features, Index rows, NanPolicy policy);
+
+  // Says whose the rows of the next values are.
+  void label(std::vector<KeySource> keys);
+  void add(const Request& values, Index first_feature);
+  // The groups that hold any data, with their keys as they came. There are no keys if none does.
+  Groups finish();
+
+ private:
+  const Layout layout_;
+  const Index features_;
+  const bool weighted_;
+  const NanPolicy policy_;
+  Labels labels_;
+  std::unique_ptr<BatchGroups> groups_;
+  std::vector<KeySource> keys_;
+  std::vector<std::int32_t> row_codes_, live_;
+  bool is_encoded_ = false;
+};
+
+}  // namespace pkafast

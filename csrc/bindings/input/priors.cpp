@@ -1,0 +1,115 @@
+#include "input/priors.hpp"
+
+#include <cmath>
+
+namespace pkafast {
+
+Prior checked_prior(py::handle count, double mean, double variance, double ddof) {
+  const bool is_integer = PyIndex_Check(count.ptr());
+  int overflow = 0;
+  const Index whole = is_integer ? PyLong_AsLongLongAndOverflow(count.ptr(), &overflow) : 0;
+  const double size = !is_integer ? count.cast<double>() : overflow ? overflow * 0x1p64 : whole;
+  const char* fault = nullptr;
+  if (size < 0) {
+    fault = "the count is negative";
+  } else if (is_integer ? overflow : size >= 0x1p63) {
+    fault = "the count is past 2**63 - 1";
+  } else if (size != std::floor(size)) {
+    fault = "the count is not a whole number: give a fractional total to from_stats as weight=";
+  } else if (variance < 0) {
+    fault = "the variance is negative";
+  } else if (size == 0) {
+    return {0, 0, 0};
+  } else if (size == 1 && variance > 0) {
+    fault = ddof ? "one value cannot have a positive sample variance"
+                 : "one value cannot have a positive variance";
+  } else if (size > 1 && size <= ddof) {
+    fault = "the count must exceed ddof={:g}";
+    // NaN or infinity in the data leaves a mean that is not finite and a variance of NaN, together.
+  } else if (!is_finite(mean) && !std::isnan(variance)) {
+    fault = "the mean is not finite but the variance is a number";
+  } else if (is_finite(mean) && std::isnan(variance) && size > 1) {
+    fault = "the variance is NaN but the mean is finite";
+  }
+  if (fault)
+    bad_value("impossible prior (count={}, mean={}, var={}): {}", count, mean, variance,
+              py::str(fault).format(ddof));
+  return {is_integer ? whole : static_cast<Index>(size), mean,
+          size == 1 && is_finite(mean) ? 0 : variance};
+}
+
+py::object doubles_of(const Data& argument) {
+  return checked(PyArray_FROM_OTF(argument.numbers().ptr(), NPY_DOUBLE,
+                                  NPY_ARRAY_CARRAY_RO | NPY_ARRAY_FORCECAST));
+}
+
+Priors::Priors(py::handle count, py::handle mean, py::handle variance, double ddof,
+               py::handle weight) {
+  if (Twofold<> n, centre, spread; weight.is_none() && read_number(count.ptr(), n) &&
+                                   read_number(mean.ptr(), centre) &&
+                                   read_number(variance.ptr(), spread)) {
+    each.push_back(checked_prior(count, centre.high, spread.high, ddof));
+    return;
+  }
+  const Data counts = Data(count, "the prior's count").whole(),
+             means = Data(mean, "the prior's mean").whole();
+  const Data variances = Data(variance, "the prior's variance").whole();
+  const Data total = Data::optional(weight, "the prior's weight").whole();
+  const py::object sizes = counts.numbers(), centres = doubles_of(means),
+                   spreads = doubles_of(variances);
+  const auto all = py::reinterpret_steal<py::object>(
+      PyArray_MultiIterNew(3, sizes.ptr(), centres.ptr(), spreads.ptr()));
+  if (!all) {
+    PyErr_Clear();
+    bad_value("the prior's count, mean and variance cannot have the shapes {}",
+              py::make_tuple(sizes.attr("shape"), centres.attr("shape"), spreads.attr("shape")));
+  }
+  auto* cell = reinterpret_cast<PyArrayMultiIterObject*>(all.ptr());
+  shape.assign(PyArray_MultiIter_DIMS(cell),
+               PyArray_MultiIter_DIMS(cell) + PyArray_MultiIter_NDIM(cell));
+  while (PyArray_MultiIter_NOTDONE(cell)) {
+    const auto at = [&](int k) {
+      return static_cast<const char*>(PyArray_MultiIter_DATA(cell, k));
+    };
+    each.push_back(checked_prior(checked(PyArray_GETITEM(as_array(sizes), at(0))),
+                                 read_as<double>(at(1)), read_as<double>(at(2)), total ? 0 : ddof));
+    PyArray_MultiIter_NEXT(cell);
+  }
+  if (total) {
+    const py::object given = doubles_of(total);
+    if (total.rank() > 0 && total.shape() != shape)
+      bad_value("the prior's weight has shape {}, not {}", given.attr("shape"), as_tuple(shape));
+    for (const Prior& prior : each) {
+      const double own =
+          weights.emplace_back(Doubles(given).data[total.rank() ? weights.size() : 0]);
+      if (prior.count > 0 ? !(own > 0 && own < kInfinity) : own != 0)
+        bad_value("impossible prior: the weight must be finite, and positive just if the count is");
+      if (prior.count > 1 && own <= ddof)
+        bad_value("impossible prior: the weight must exceed ddof={:g}", ddof);
+    }
+  }
+  if (counts.is_container() || means.is_container() || variances.is_container() ||
+      total.is_container())
+    heading = helper("heading_of_prior")(counts.object(), means.object(), variances.object(),
+                                         total.object());
+}
+
+py::tuple parts_of_prior(py::handle prior) {
+  if ((!PyTuple_Check(prior.ptr()) && !PyList_Check(prior.ptr())) || Py_SIZE(prior.ptr()) != 3)
+    bad_type("the prior must be Stats(count, mean, var), not {}", type_name(prior));
+  return held(prior);
+}
+
+void register_priors(py::module_& module) {
+  module.def("checked_prior", [](py::handle given, double ddof) {
+    const py::tuple prior = parts_of_prior(given);
+    const Priors priors(prior[0], prior[1], prior[2], ddof);
+    if (!priors.shape.empty())
+      bad_value(
+          "the prior's count, mean and variance must be numbers, not arrays whose shapes make {}",
+          as_tuple(priors.shape));
+    return py::make_tuple(priors.each[0].count, priors.each[0].mean, priors.each[0].variance);
+  });
+}
+
+}  // namespace pkafast

@@ -1,0 +1,41 @@
+// Checks that a count, a mean and a variance could have come from data.
+#pragma once
+
+#include "input/data.hpp"
+#include "pkafast/moments.hpp"
+
+namespace pkafast {
+
+struct Prior {
+  Index count;
+  // The variance is 0 if there are too few values to have one.
+  double mean, variance;
+
+  // The state of data whose weights are equal, and add up to `weight`.
+  Moments<> moments(double weight, double ddof) const {
+    const double squares = weight == count ? weight : weight * weight / std::max<Index>(count, 1);
+    return {count, {weight, 0}, squares, {mean, 0}, {{variance * std::max(weight - ddof, 0.0), 0}}};
+  }
+};
+
+Prior checked_prior(py::handle count, double mean, double variance, double ddof);
+
+// A prior for each cell, from three arguments that broadcast to one shape.
+struct Priors {
+  Priors(py::handle count, py::handle mean, py::handle variance, double ddof,
+         py::handle weight = Py_None);
+
+  Shape shape;
+  std::vector<Prior> each;
+  // None unless `weight` is given.
+  std::vector<double> weights;
+  // Null unless an argument is a container.
+  py::object heading;
+};
+
+// The count, the mean and the variance of a Stats, or of any such sequence.
+py::tuple parts_of_prior(py::handle prior);
+// The numbers of an argument as a contiguous float64 array.
+py::object doubles_of(const Data& argument);
+
+}  // namespace pkafast

@@ -1,0 +1,204 @@
+#include "summaries/exact.hpp"
+
+#include <cmath>
+
+#include "calls/gil.hpp"
+#include "summaries/cells.hpp"
+
+namespace pkafast {
+namespace {
+
+constexpr std::int64_t Tally::* kCounts[] = {
+    &Tally::finite, &Tally::nans, &Tally::positive_infinities, &Tally::negative_infinities};
+
+py::object shifted(py::handle number, Index bits) { return number << py::int_(bits); }
+py::object whole_root(py::handle number) {
+  return py::module_::import("math").attr("isqrt")(number);
+}
+
+Index bits_in(py::handle number) {
+  static PyObject* const name = PyUnicode_InternFromString("bit_length");
+  return PyLong_AsSsize_t(checked(PyObject_CallMethodNoArgs(number.ptr(), name)).ptr());
+}
+
+// Python rounds this correctly.
+double quotient(py::handle top, py::handle bottom) {
+  if (PyObject* found = PyNumber_TrueDivide(top.ptr(), bottom.ptr()))
+    return checked(found).cast<double>();
+  if (!PyErr_ExceptionMatches(PyExc_OverflowError)) throw py::error_already_set();
+  PyErr_Clear();
+  return top > py::int_(0) ? kInfinity : -kInfinity;
+}
+
+// With bits to spare, and the last one set if any were cut, rounding twice does no harm.
+double root_of_quotient(py::handle top, py::handle bottom) {
+  const Index shift = std::max<Index>(0, 61 - (bits_in(top) - bits_in(bottom)) / 2);
+  const py::tuple divided = checked(PyNumber_Divmod(shifted(top, 2 * shift).ptr(), bottom.ptr()));
+  const py::object root = whole_root(divided[0]);
+  const bool is_cut = is_true(divided[1]) || (root * root).not_equal(divided[0]);
+  return quotient(root + root + py::int_(is_cut), shifted(py::int_(2), shift));
+}
+
+template <std::size_t Size>
+py::object integer_of(const unsigned char (&bytes)[Size]) {
+  static const py::handle from_bytes =
+      py::type::of(py::int_(0)).attr("from_bytes").cast<py::object>().release();
+  static const py::handle little = py::str("little").release(),
+                          signs = py::make_tuple("signed").release();
+  const py::bytes given(reinterpret_cast<const char*>(bytes), Size);
+  PyObject* arguments[] = {given.ptr(), little.ptr(), Py_True};
+  return checked(PyObject_Vectorcall(from_bytes.ptr(), arguments, 2, signs.ptr()));
+}
+
+// The table's columns go to the cells that their output's stride says. `outer` are further axes.
+void add_table(ColumnGroup table, const Axis* outer, const Axis* last, ExactCell* cells) {
+  // These bound the records, and the time between two looks for Ctrl-C.
+  constexpr Index kColumnsAtOnce = 1024, kValuesAtOnce = 1 << 24;
+  for (Index i = 0; outer < last && i < outer->length; ++i, advance(table.inputs, *outer, 1))
+    add_table(table, outer + 1, last, cells + i * outer->stride[kOutput]);
+  for (Index left = 0; outer == last && left < table.columns.length; left += kColumnsAtOnce) {
+    const Index width = std::min(kColumnsAtOnce, table.columns.length - left),
+                step = kValuesAtOnce / width;
+    const std::unique_ptr<ExactBytes[]> records(new ExactBytes[width]);
+    for (Index top = 0; top < table.rows.length; top += step) {
+      ColumnGroup part = table;
+      advance(part.inputs, part.columns, left), advance(part.inputs, part.rows, top);
+      part.columns.length = width, part.rows.length = std::min(step, table.rows.length - top);
+      {
+        const ReleasedIfLarge released(part.rows.length * width);
+        sum_exactly(part, records.get());
+      }
+      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+      for (Index i = 0; i < width; ++i) {
+        const ExactBytes& own = records[i];
+        cells[(left + i) * table.columns.stride[kOutput]].add(
+            {own.tally, integer_of(own.sum), integer_of(own.squares)});
+      }
+    }
+  }
+}
+
+// Any order of the observations will do, so the longest run of them makes the rows.
+void add_piece(const Request& piece, ExactCell* cells) {
+  std::vector<Axis> sorted(piece.axes, piece.axes + piece.rank), axes;
+  std::sort(sorted.begin(), sorted.end(), [](const Axis& a, const Axis& b) {
+    return std::abs(a.stride[kValues]) < std::abs(b.stride[kValues]);
+  });
+  for (const Axis& axis : sorted) {
+    if (axis.length == 1) continue;
+    !axes.empty() && continues(axes.back(), axis) ? void(axes.back().length *= axis.length)
+                                                  : axes.push_back(axis);
+  }
+  const auto longest = [&](bool may_be_kept) {
+    const auto length = [&](const Axis& axis) {
+      return axis.reduced || may_be_kept ? axis.length : 0;
+    };
+    const auto found =
+        std::max_element(axes.begin(), axes.end(),
+                         [&](const Axis& a, const Axis& b) { return length(a) < length(b); });
+    if (found == axes.end() || length(*found) == 0) return Axis{1, {}, true};
+    const Axis axis = *found;
+    return axes.erase(found), axis;
+  };
+  ColumnGroup table{{}, longest(false), longest(true), piece.omit_nan};
+  std::copy_n(piece.inputs, kInputs, table.inputs);
+  add_table(table, axes.data(), axes.data() + axes.size(), cells);
+}
+
+}  // namespace
+
+void ExactCell::add(py::handle number) {
+  const bool is_integer = PyIndex_Check(number.ptr());
+  if (!is_integer) {
+    // Only an infinity is its own double, but for 0.
+    const double rounded = number.cast<double>();
+    if (std::isnan(rounded)) return void(++tally.nans);
+    if (std::isinf(rounded) && number.equal(py::float_(rounded)))
+      return void(++(rounded > 0 ? tally.positive_infinities : tally.negative_infinities));
+  }
+  const Ratio ratio = is_integer ? Ratio{py::int_(held(number))} : Ratio::of(number);
+  const Index shift = kExactUnit + 1 - bits_in(ratio.bottom);
+  if (shift < 0 || bits_in(ratio.top) + shift > 1024 + kExactUnit)
+    bad_value(
+        "Exact takes numbers within the range of float64, and multiples of 2**-1074: round this "
+        "one to float64");
+  add({{1, 0, 0, 0}, shifted(ratio.top, shift), shifted(ratio.top * ratio.top, 2 * shift)});
+}
+
+void ExactCell::add(const ExactCell& other) {
+  if (count() > INT64_MAX - other.count()) refuse_count();
+  const bool is_first = tally.finite == 0;
+  sum = is_first ? other.sum : sum + other.sum,
+  squares = is_first ? other.squares : squares + other.squares;
+  for (const auto kind : kCounts) tally.*kind += other.tally.*kind;
+}
+
+void ExactCell::subtract(const ExactCell& other) {
+  for (const auto kind : kCounts) {
+    if ((tally.*kind -= other.tally.*kind) < 0)
+      bad_value("cannot remove more numbers, NaNs or infinities than were taken in");
+  }
+  sum = sum - other.sum, squares = squares - other.squares;
+  if (!is_possible())
+    bad_value("cannot remove values that were never taken in: no data has the rest");
+}
+
+bool ExactCell::is_possible() const {
+  Index room = INT64_MAX;
+  for (const auto kind : kCounts) {
+    if (tally.*kind < 0 || (room -= tally.*kind) < 0) return false;
+  }
+  const py::int_ n(tally.finite), zero(0);
+  const py::object spread = n * squares - sum * sum;
+  // Every value is below 2^1024 in size.
+  if (spread < zero || squares < zero || squares > shifted(n, 2 * (1024 + kExactUnit)))
+    return false;
+  // For two values it is the square of their difference.
+  const py::object root = tally.finite == 2 ? whole_root(spread) : py::object(zero);
+  return tally.finite > 2 || spread.equal(root * root);
+}
+
+double ExactCell::mean() const {
+  if (others())
+    return (tally.nans ? kNan : 0) + (tally.positive_infinities ? kInfinity : 0) -
+           (tally.negative_infinities ? kInfinity : 0);
+  return tally.finite ? quotient(sum, shifted(py::int_(tally.finite), kExactUnit)) : kNan;
+}
+
+double ExactCell::spread(const Ratio& ddof, bool is_root) const {
+  const py::int_ n(tally.finite);
+  const py::object divisor = n * (n * ddof.bottom - ddof.top);
+  if (others() || divisor <= py::int_(0)) return kNan;
+  return (is_root ? root_of_quotient : quotient)((n * squares - sum * sum) * ddof.bottom,
+                                                 shifted(divisor, 2 * kExactUnit));
+}
+
+ExactCells::ExactCells(const Shape& shape) : shape(shape), each(product_of(shape)) {}
+
+bool ExactCells::is_empty() const {
+  return std::all_of(each.begin(), each.end(),
+                     [](const ExactCell& cell) { return cell.count() == 0; });
+}
+
+ExactCells summarize_exactly(Reduction& input) {
+  ExactCells total(input.kept);
+  const auto add = [&](const Piece& piece) {
+    const Request& request = piece.request;
+    const Operand& values = request.inputs[kValues];
+    if (values.data && values.type != Type::long_double && values.type != Type::twofold)
+      return add_piece(request, total.each.data() + piece.first_cell);
+    // Numbers that are wider than the kernel's come one at a time, and are None if missing.
+    const py::list numbers =
+        helper("numbers_in")(piece.views ? piece.views : input.values.object(), request.omit_nan);
+    const std::vector<Index> places = cells_of(piece, true);
+    for (std::size_t i = 0; i < places.size(); ++i) {
+      if (!numbers[i].is_none()) total.each[places[i]].add(numbers[i]);
+    }
+  };
+  input.takes_objects = true;
+  if (input.size() > 0)
+    input.each_piece(add, input.values.descr()->type_num == NPY_LONGDOUBLE ? 1 << 15 : INT64_MAX);
+  return total;
+}
+
+}  // namespace pkafast

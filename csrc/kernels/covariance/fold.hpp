@@ -1,0 +1,71 @@
+// Table -> Covariance. The columns of each block are centred and multiplied: here if they are few,
+// and by BLAS if they are many.
+#pragma once
+
+#include "covariance/block.hpp"
+#include "covariance/comoments.hpp"
+#include "covariance/products.hpp"
+
+namespace pkafast {
+namespace {
+
+// With two lanes the tiles fall behind BLAS much sooner.
+constexpr Index kNarrowTable = kLanes > 2 ? kWidestTable : 32;
+constexpr Index kFewColumns = 7;
+
+Findings centre_table(const Table& table, double* lines, Index pitch, double* moments) {
+  TableBlock block(table, lines, pitch, moments);
+  block.read(0, table.groups[0].rows.length);
+  block.centre();
+  block.restore_origins();
+  return block.findings;
+}
+
+// Finds every column in place, or returns false.
+bool find_plain_columns(const Table& table, const double** columns) {
+  for (const ColumnGroup* group = table.groups; group < table.groups + table.group_count; ++group) {
+    for (Index c = 0; c < group->columns.length; ++c) {
+      if (group->omit_nan || !(*columns++ = plain_column(*group, c))) return false;
+    }
+  }
+  return true;
+}
+
+Findings fold_rows(const Table& table, Index first, Index last, const Covariance& target) {
+  const Index p = table.columns;
+  const bool few = p <= kFewColumns;
+  const double* lines[kFewColumns];
+  const bool in_place = few && find_plain_columns(table, lines);
+  // A block fills a part of L2. Copied lines are padded, to keep out of each other's cache sets.
+  const Index step = in_place ? kRunBlockInPlace / p : few ? 1024 : 512;
+  const Index pitch = in_place ? 0 : ((smaller(step, last - first) + 15) / 8 | 1) * 8;
+  Scratch<double, 2 * kRunBlock> room;
+  const Index line_room = p * pitch, moment_room = kDoublesIn<Moments<>> * p;
+  double* const copies = room.room_for(line_room + moment_room + p * p);
+  double *const moments = copies + line_room, *const gram = moments + moment_room;
+  TableBlock block(table, copies, pitch, moments);
+  for (Index i = 0; few && !in_place && i < p; ++i) lines[i] = block.line(i);
+
+  for (Index row = first; row < last; row += step) {
+    const Index count = smaller(step, last - row);
+    if (in_place) {
+      for (Index i = 0; i < p; ++i)
+        block.summarize(line_of(lines[i] += row > first ? step : first), count, i, 1);
+    } else {
+      block.read(row, count);
+    }
+    if (block.weights || !few) block.centre();
+    if (few) {
+      multiply_pairs(lines, p, count, block.weights ? nullptr : moments, gram);
+    } else {
+      multiply_tiles(copies, pitch, p, count, gram);
+    }
+    block.restore_origins();
+    merge_cross(target, {p, moments, nullptr}, {gram, 0, p});
+    merge_states<ColumnReducer::State>(target.moments, moments, p);
+  }
+  return block.findings;
+}
+
+}  // namespace
+}  // namespace pkafast

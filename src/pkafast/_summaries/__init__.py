@@ -1,1 +1,0 @@
-"""Summaries: the numbers that stand for a batch, and the statistics read from them."""
