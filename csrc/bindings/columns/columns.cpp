@@ -6,10 +6,7 @@
 namespace pkafast {
 namespace {
 
-py::object dtype_of(int type) {
-  return py::reinterpret_steal<py::object>(
-      reinterpret_cast<PyObject*>(PyArray_DescrFromType(type)));
-}
+
 
 py::str text_of(const std::string& text) {
   PyObject* decoded = PyUnicode_DecodeUTF8(text.data(), text.size(), "replace");

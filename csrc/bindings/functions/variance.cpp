@@ -215,7 +215,7 @@ py::object spread_of(py::handle a, py::handle axis, py::handle dtype, py::handle
   return like_numpy(Spread, SkipsNan, a, axis, dtype, out, keepdims, where, weights, ddof, mean);
 }
 
-py::object mean_and_variance(py::handle a, py::handle axis, py::handle given_ddof,
+py::object mean_var(py::handle a, py::handle axis, py::handle given_ddof,
                              py::handle keepdims, py::handle given_weights, py::handle nan_policy) {
   const NanPolicy policy = nan_policy_of(nan_policy);
   const double ddof = finite_number("ddof", given_ddof);
@@ -266,7 +266,7 @@ void register_variance(py::module_& module) {
   define<spread_of<Reading::variance, true>>(module, "nanvar");
   define<spread_of<Reading::deviation, false>>(module, "std");
   define<spread_of<Reading::deviation, true>>(module, "nanstd");
-  define<mean_and_variance>(module, "mean_var");
+  define<mean_var>(module, "mean_var");
   module.attr("SAW_NAN") = +kSawNan, module.attr("SAW_INFINITY") = +kSawInfinity;
   module.attr("BAD_WEIGHT") = +kBadWeight, module.attr("TOO_FEW") = +kTooFew;
 }

@@ -12,7 +12,7 @@ namespace {
 // The kernels get this many values, or products of two, at a time, which keeps Ctrl-C prompt.
 constexpr Index kNarrowValues = 1 << 24, kProductsAtOnce = 1 << 30;
 // BLAS gets centred blocks of at most 16 MB, and gives back at most 8 MB at a time.
-constexpr Index kWideRows = 4096, kBlockValues = 1 << 21, kGramValues = 1 << 20, kGramRows = 256;
+constexpr Index kWideRows = 4096, kCentredValues = 1 << 21, kGramValues = 1 << 20, kGramRows = 256;
 
 // Calls visit with at most `step` rows at a time, and joins the findings that it returns.
 template <class Visit>
@@ -59,7 +59,7 @@ void multiply_band(py::handle lines, Index first, py::handle out) {
 
 Comoments summarize_wide(const Tables& tables, NanPolicy policy, Findings& findings,
                          bool read_once) {
-  const npy_intp p = tables.width(), step = std::min({tables.rows(), kWideRows, kBlockValues / p});
+  const npy_intp p = tables.width(), step = std::min({tables.rows(), kWideRows, kCentredValues / p});
   const py::object room = helper("aligned_lines")(p, step);
   Comoments whole(p);
   Cells block = Cells::empty({}, {p});
