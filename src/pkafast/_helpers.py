@@ -31,7 +31,6 @@ from ._functions.warnings import (
     warn_like_scipy,
     warn_of_too_few_rows,
 )
-from ._input.alignment import is_labelled
 from ._input.batch import is_masked_array
 from ._input.heading import BLANK
 from ._input.headings import (

@@ -77,11 +77,17 @@ class ExactState final : public State {
   }
 
   void add(const ExactCells& part, const py::object& theirs) {
+    grow(part.shape, theirs, [&](ExactCell& cell, std::size_t i) { cell.add(part.each[i]); });
+  }
+
+  template <class Add>
+  void grow(const Shape& shape, const py::object& theirs, Add add) {
     for (;;) {
       const Sums before = sums_;
-      const auto after = std::make_shared<ExactCells>(before ? *before : part);
-      require_same_shape(part.shape, after->shape);
-      for (std::size_t i = 0; before && i < part.each.size(); ++i) after->each[i].add(part.each[i]);
+      const auto after =
+          before ? std::make_shared<ExactCells>(*before) : std::make_shared<ExactCells>(shape);
+      require_same_shape(shape, after->shape);
+      for (std::size_t i = 0; i < after->each.size(); ++i) add(after->each[i], i);
       const py::object both = agreed(theirs), earlier = heading;
       if (sums_ != before) continue;
       sums_ = after, heading = both;
@@ -146,8 +152,7 @@ py::object push_to_exact(py::handle self, py::handle x) {
   const KeptExact state(self);
   if (state->axis.is_none() && (PyLong_Check(x.ptr()) || (PyFloat_Check(x.ptr()) &&
                                                           is_finite(PyFloat_AS_DOUBLE(x.ptr()))))) {
-    ExactCells part({});
-    part.each[0].add(x), state->add(part, blank_heading());
+    state->grow({}, blank_heading(), [&](ExactCell& cell, std::size_t) { cell.add(x); });
   } else if (!x.is_none()) {
     state->take(observation(x, state->axis.is_none()), {}, false);
   }

@@ -126,11 +126,17 @@ PyObject* raise_in_python() {
   } catch (const std::invalid_argument& error) {
     PyErr_SetString(PyExc_ValueError, error.what());
   } catch (const std::exception& error) {
-    PyErr_SetString(PyExc_RuntimeError, error.what());
+    // This is how pybind11 reports that Python has run out of memory.
+    if (!PyErr_ExceptionMatches(PyExc_MemoryError)) PyErr_SetString(PyExc_RuntimeError, error.what());
   }
   return nullptr;
 }
 
-void register_faces(py::module_& module) { module.def("face_of", face_of); }
+void register_faces(py::module_& module) {
+  module.def("face_of", face_of);
+  py::register_local_exception_translator([](std::exception_ptr error) {
+    if (!PyErr_ExceptionMatches(PyExc_MemoryError)) std::rethrow_exception(error);
+  });
+}
 
 }  // namespace pkafast

@@ -97,7 +97,8 @@ py::object centres_of(py::handle mean, Reduction& input) {
         product_of(own) == product_of(cells))
       return with_shape(given.object(), input.kept);
   }
-  const bool has_labels = given.is_container() && is_true(helper("is_labelled")(given.object()));
+  const bool has_labels =
+      given.is_container() && is_true(given.object().attr("caption").attr("is_labelled"));
   const py::object places =
       has_labels ? placed_like_numpy(given, input.values).places.tuple() : py::none();
   return helper("centres_of")(given.object(), places, input.opened());
@@ -215,8 +216,8 @@ py::object spread_of(py::handle a, py::handle axis, py::handle dtype, py::handle
   return like_numpy(Spread, SkipsNan, a, axis, dtype, out, keepdims, where, weights, ddof, mean);
 }
 
-py::object mean_var(py::handle a, py::handle axis, py::handle given_ddof,
-                             py::handle keepdims, py::handle given_weights, py::handle nan_policy) {
+py::object mean_var(py::handle a, py::handle axis, py::handle given_ddof, py::handle keepdims,
+                    py::handle given_weights, py::handle nan_policy) {
   const NanPolicy policy = nan_policy_of(nan_policy);
   const double ddof = finite_number("ddof", given_ddof);
   const Data weights = Data::optional(given_weights, "weights"), values = values_for(a, weights);

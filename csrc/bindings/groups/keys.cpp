@@ -195,8 +195,8 @@ void KeySource::suggest_span(IntegerIndex& index, Index rows_to_come) const {
   }
   constexpr std::int64_t kFar = std::int64_t{1} << 61;
   if (low > high || low < -kFar || high > kFar || high - low > kWidestSpan) return;
-  const Index margin = (high - low) / count * 8 + 2, span = high - low + 2 * margin;
-  if (span <= std::min(kWidestSpan, 256 + 4 * rows_to_come)) index.set_span(low - margin, span);
+  const Index margin = (high - low) / count * 8 + 2;
+  index.cover(low - margin, high - low + 2 * margin, std::min(kWidestSpan, 256 + 4 * rows_to_come));
 }
 
 void KeySource::prepare(DictionaryCodes& dictionary) const {

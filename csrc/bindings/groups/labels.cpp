@@ -60,15 +60,14 @@ LabelIndex& Labels::ready_for(const std::vector<KeySource>& keys) {
   if (!index_) {
     dictionaries_.resize(keys.size());
     index_ = std::make_shared<LabelIndex>(keys.size());
-    for (std::size_t k = 0; k < keys.size(); ++k) {
+    for (std::size_t k = 0; k < keys.size(); ++k)
       index_->keys[k].is_text = keys[k].is_text(), dtypes.push_back(keys[k].dtype());
-      if (rows_to_come_) keys[k].suggest_span(index_->keys[k].integers, rows_to_come_);
-    }
   }
   require_size(keys.size(), index_->keys.size());
   for (std::size_t k = 0; k < keys.size(); ++k) {
     if (keys[k].is_text() != index_->keys[k].is_text)
       throw py::type_error("a key changed its kind");
+    if (rows_to_come_) keys[k].suggest_span(index_->keys[k].integers, rows_to_come_);
   }
   return *index_;
 }

@@ -74,7 +74,7 @@ std::vector<std::int32_t> GroupTable::encode_first(const std::vector<KeySource>&
     index.texts = *texts;
   } else if (plain && count <= INT32_MAX &&
              std::adjacent_find(plain, plain + count, is_gap) == plain + count) {
-    index.integers.set_span(*plain, count);
+    index.integers.cover(*plain, count, count);
   } else {
     if (plain) index.integers.reserve(count);
     return labels.encode(keys, 0, false);

@@ -108,6 +108,11 @@ void add_piece(const Request& piece, ExactCell* cells) {
 }  // namespace
 
 void ExactCell::add(py::handle number) {
+  if (PyFloat_Check(number.ptr()) && is_finite(PyFloat_AS_DOUBLE(number.ptr()))) {
+    const double value = PyFloat_AS_DOUBLE(number.ptr());
+    const int place = std::max(-kExactUnit, value == 0 ? 0 : std::ilogb(value) - 52);
+    return add(py::int_(static_cast<Index>(std::ldexp(value, -place))), place + kExactUnit);
+  }
   const bool is_integer = PyIndex_Check(number.ptr());
   if (!is_integer) {
     // Only an infinity is its own double, but for 0.
@@ -122,7 +127,11 @@ void ExactCell::add(py::handle number) {
     bad_value(
         "Exact takes numbers within the range of float64, and multiples of 2**-1074: round this "
         "one to float64");
-  add({{1, 0, 0, 0}, shifted(ratio.top, shift), shifted(ratio.top * ratio.top, 2 * shift)});
+  add(ratio.top, shift);
+}
+
+void ExactCell::add(py::handle digits, Index shift) {
+  add({{1, 0, 0, 0}, shifted(digits, shift), shifted(digits * digits, 2 * shift)});
 }
 
 void ExactCell::add(const ExactCell& other) {

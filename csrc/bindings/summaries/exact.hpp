@@ -26,6 +26,7 @@ struct ExactCell {
   double spread(const Ratio& ddof, bool is_root) const;
 
  private:
+  void add(py::handle digits, Index shift);
   Index others() const {
     return tally.nans + tally.positive_infinities + tally.negative_infinities;
   }

@@ -51,9 +51,7 @@ struct ExactBytes {
   unsigned char sum[4 * kSumDigits], squares[4 * kSquareDigits];
 };
 
-constexpr Index kMostExactRows = Index{1} << 27;
-
-// Writes a result for each column, whose type must not be long double.
+// Writes a result for each column, whose type must not be long double. There are at most 2^27 rows.
 void sum_exactly(const ColumnGroup& group, ExactBytes* results);
 
 }  // namespace pkafast

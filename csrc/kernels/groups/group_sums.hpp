@@ -72,6 +72,20 @@ class GroupSums {
     accumulate(sums, value, 1);
   }
 
+  // The same for the first value, and for some that follow under its label. Returns how many it
+  // took. The sums stay in registers, so that no value waits for the store of the one before.
+  template <class Label>
+  PKAFAST_INLINE Index add_run(Pending& cell, const double* values, const Label* labels,
+                               Index count) {
+    if (!cell.has_room()) restart(cell, read_as<double>(values), 1);
+    Pending sums = cell;
+    const Index most = std::min<Index>(count, sums.quota & 0xffff);
+    Index taken = 0;
+    do accumulate(sums, read_as<double>(values + taken), 1);
+    while (++taken < most && labels[taken] == labels[0]);
+    return cell = sums, taken;
+  }
+
   // For values that are huge, not finite, or more than a double can hold.
   __attribute__((noinline)) void add_exactly(Index cell, Twofold<> value, double weight) {
     State& settled = settled_of(pending_[cell]);

@@ -29,6 +29,14 @@ std::vector<std::int32_t> groups_with_data(Index groups, Index features, HasData
   return found;
 }
 
+// Whether a block starts like sorted labels.
+template <class Label>
+bool has_runs(const Label* labels, Index count) {
+  Index repeats = 0;
+  for (Index i = 1; i < std::min<Index>(count, 33); ++i) repeats += labels[i] == labels[i - 1];
+  return repeats > 24;
+}
+
 template <int Order, bool Weighted>
 class NarrowGroups final : public BatchGroups {
  public:
@@ -125,7 +133,13 @@ class NarrowGroups final : public BatchGroups {
                                              Index count, const IntegerIndex& index) {
     const IntegerIndex::Finder known = index.finder();
     const auto cells = sums_.cells();
-    for (Index row = 0; row < count; ++row) {
+    Index row = 0;
+    for (const bool runs = has_runs(labels, count); runs && row < count;) {
+      const std::uint64_t code = known.offset(labels[row]);
+      if (code >= known.span) return row;
+      row += sums_.add_run(cells[code], values + row, labels + row, count - row);
+    }
+    for (; row < count; ++row) {
       if constexpr (Prefetch) {
         const std::uint64_t ahead = known.offset(labels[row + kCodesAhead]);
         if (ahead < known.span) __builtin_prefetch(cells + ahead);
@@ -143,7 +157,10 @@ class NarrowGroups final : public BatchGroups {
                                               Index count, Index feature) {
     const Index features = features_;
     const auto cells = sums_.cells() + feature;
-    for (Index i = 0; i < count; ++i) {
+    Index i = 0;
+    for (const bool runs = has_runs(codes, count); runs && i < count;)
+      i += sums_.add_run(cells[codes[i] * features], values + i, codes + i, count - i);
+    for (; i < count; ++i) {
       if (Prefetch) __builtin_prefetch(cells + std::max(0, codes[i + kCodesAhead]) * features);
       prefetch(values + i, 8 * kRows);
       sums_.add_moderate(cells[codes[i] * features], read_as<double>(values + i));

@@ -16,9 +16,13 @@ class IntegerIndex {
   };
 
  public:
-  // A label in [lowest, lowest + span) is then its own code, less `lowest`. The others are hashed,
-  // and get the codes from `span` on in order of appearance. The index must be empty.
-  void set_span(std::int64_t lowest, Index span) { lowest_ = lowest, span_ = span; }
+  // A label in the span is its own code, less the lowest. The others are hashed, and get the codes
+  // after those in order of appearance. Until one has, the span can grow upwards, as sorted labels
+  // do. It stays as it is if it would then be longer than `longest`.
+  void cover(std::int64_t lowest, Index span, Index longest) {
+    if (span_ > 0) span += lowest - lowest_, lowest = lowest_;
+    if (hashed() == 0 && span > span_ && span <= longest) lowest_ = lowest, span_ = span;
+  }
 
   // Spares an index that is about to get this many labels its growing.
   void reserve(Index labels) {

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from .. import _core
 from .._input.arguments import Axis, NanPolicy
 from .._input.piece import Array
+from .._native import native
 from .._results.table import Table, keys_of_cells
 from .._storage.format import Record
 from .._storage.sums import integers_of, words_of
@@ -60,6 +61,7 @@ class Exact(Accumulator, Generic[Value], kind="Exact"):
         """
         return _core.update_exact(self, batch)
 
+    @native
     def push(self, x: ArrayLike) -> Self:
         """Take in one observation: a number, or an array of the kept shape.
 

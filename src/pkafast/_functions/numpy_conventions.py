@@ -32,7 +32,9 @@ def by_numpy(name: str, a: Any, opened: Pieces, axis: Any, *arguments: Any) -> A
         given["where"] = where if isinstance(where, np.ndarray | bool) else opened.where.to_numpy()
     options = {key: option for key, option in given.items() if option is not None}
     array = a if isinstance(a, np.ndarray) and a.dtype == batch.dtype else batch.to_numpy()
-    return getattr(np, name)(array, opened.axes if batch.dims else axis, dtype, out, **options)
+    return getattr(np, name)(
+        array, opened.axes if batch.caption.dims else axis, dtype, out, **options
+    )
 
 
 def widened(dtype: Any, usual: Any, opened: Pieces, mean: Any, masked: bool, is_mean: bool) -> Any:
@@ -77,7 +79,7 @@ def centres_of(mean: Any, places: tuple[int, ...] | None, opened: Pieces) -> Arr
     """
     values, batch, axes = opened.source, as_batch_of(mean), opened.axes
     shape = tuple(1 if axis in axes else length for axis, length in enumerate(values.shape))
-    require_one_unit(values.unit, batch.unit, "the values and their mean")
+    require_one_unit(values.caption.unit, batch.caption.unit, "the values and their mean")
     if batch.dtype.kind not in ("biufc" if values.dtype.kind == "c" else "biuf"):
         return None
     if places is not None:

@@ -17,7 +17,8 @@ def by_scipy(
 ) -> Any:
     """Leave complex numbers and long doubles to SciPy. Only the kurtosis has `fisher`."""
     batch, stats = as_batch_of(values), require("scipy.stats", extra="scipy")
-    axis = _core.reduced_axes(axis, len(batch.shape), batch.dims) if batch.dims else axis
+    if dims := batch.caption.dims:
+        axis = _core.reduced_axes(axis, len(batch.shape), dims)
     function = stats.kurtosis if fisher else stats.skew
     return function(batch.to_numpy(), axis, *fisher, bias, policy, keepdims=keepdims)
 

@@ -38,11 +38,6 @@ class Placed(NamedTuple):
         return cls(batch, [None if own else axis for own in range(len(batch.shape))])
 
 
-def is_labelled(batch: Batch) -> bool:
-    """Tell whether any of its axes has labels or a name."""
-    return bool(batch.index_of or batch.frame_axis or batch.names or batch.dims)
-
-
 def _are_equal(ours: Any, theirs: Any) -> bool:
     if is_pandas_index(ours) and is_pandas_index(theirs):
         return bool(ours.equals(theirs))
@@ -51,17 +46,17 @@ def _are_equal(ours: Any, theirs: Any) -> bool:
 
 def are_alike(first: Batch, second: Batch) -> bool:
     """Tell whether two batches, axis for axis, have no labels that differ."""
-    if not (is_labelled(first) and is_labelled(second)):
+    a, b, rank = first.caption, second.caption, len(first.shape)
+    if not (a.is_labelled and b.is_labelled):
         return True
-    return (first.dims, len(first.shape)) == (second.dims, len(second.shape)) and all(
-        _are_equal(first.labels_along(axis), second.labels_along(axis))
-        for axis in range(len(first.shape))
+    return (a.dims, rank) == (b.dims, len(second.shape)) and all(
+        _are_equal(a.labels_along(axis), b.labels_along(axis)) for axis in range(rank)
     )
 
 
 def _names_cells(batch: Batch, axis: int, labels: Any, is_kept: bool) -> bool:
     """Tell whether the labels along an axis are those of columns or cells, and not of rows."""
-    if batch.dims:
+    if batch.caption.dims:
         return is_kept
     if axis > 0 or not is_pandas_index(labels):
         return True
@@ -70,7 +65,12 @@ def _names_cells(batch: Batch, axis: int, labels: Any, is_kept: bool) -> bool:
 
 def _are_rows_reordered(first: Placed, second: Placed, kept: Collection[int]) -> bool:
     """Raise a ValueError for any contradiction that is never allowed."""
-    (a, a_places), (b, b_places) = first, second
+    a, a_places, b, b_places = (
+        first.batch.caption,
+        first.places,
+        second.batch.caption,
+        second.places,
+    )
     if a.dims and b.dims:
         where = dict(zip(a.dims, a_places, strict=True))
         if any(where.get(dim, at) != at for dim, at in zip(b.dims, b_places, strict=True)):
@@ -82,7 +82,10 @@ def _are_rows_reordered(first: Placed, second: Placed, kept: Collection[int]) ->
         ours, theirs = a.labels_along(i), b.labels_along(j)
         if ours is None or theirs is None or _are_equal(ours, theirs):
             continue
-        if _names_cells(a, i, ours, place in kept) or _names_cells(b, j, theirs, place in kept):
+        is_kept = place in kept
+        if _names_cells(first.batch, i, ours, is_kept) or _names_cells(
+            second.batch, j, theirs, is_kept
+        ):
             refuse_contradiction(a.as_names(ours), b.as_names(theirs))
         elif is_reordered(ours, theirs):
             if (a.dims and b.dims) or (i != j and place > 0):
@@ -95,7 +98,9 @@ def require_aligned(
     arguments: dict[str, Placed | None], kept: Collection[int] = (), is_strict: bool = False
 ) -> None:
     """Apply the rule to every two arguments. One that `is_strict` refuses where it would warn."""
-    labelled = [(role, it) for role, it in arguments.items() if it and is_labelled(it.batch)]
+    labelled = [(role, it) for role, it in arguments.items() if it and it.batch.caption.is_labelled]
+    if len(labelled) < 2:
+        return
     reordered = [
         f"the rows of {later} have the index of {earlier} in another order"
         for (earlier, first), (later, second) in itertools.combinations(labelled, 2)
@@ -109,15 +114,16 @@ def require_aligned(
 
 def unlike_items(items: list[Batch]) -> list[Batch]:
     """Return the first item of a list that has labels, and all whose labels differ, if any do."""
-    first, *others = [*filter(is_labelled, items)] or items[:1]
+    first, *others = [item for item in items if item.caption.is_labelled] or items[:1]
     unlike = [item for item in others if not are_alike(first, item)]
     return [first, *unlike] if unlike else []
 
 
 def require_aligned_items(batch: Batch, kept: Collection[int]) -> None:
     """Apply the rule to the items of a list that are taken together. `kept` are the list's axes."""
-    for item in batch.unlike_items[1:]:
-        pair = {"the first item": batch.unlike_items[0], "a later item": item}
+    items = batch.caption.unlike_items
+    for item in items[1:]:
+        pair = {"the first item": items[0], "a later item": item}
         require_aligned(
             {role: Placed.as_it_is(each) for role, each in pair.items()},
             [axis - 1 for axis in kept],
@@ -128,8 +134,8 @@ def require_aligned_items(batch: Batch, kept: Collection[int]) -> None:
 
 def require_reducible(batch: Batch, axes: Collection[int]) -> None:
     """Check the parts of a batch that a statistic along these axes takes together."""
-    for conflict in batch.conflicts:
+    for conflict in batch.caption.conflicts:
         if conflict.axis in axes:
             raise ValueError(conflict.message)
-    if batch.unlike_items and 0 in axes and len(axes) < len(batch.shape):
+    if batch.caption.unlike_items and 0 in axes and len(axes) < len(batch.shape):
         require_aligned_items(batch, [axis for axis in range(len(batch.shape)) if axis not in axes])

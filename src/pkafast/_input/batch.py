@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import sys
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from .heading import Conflict, Names, names_of
+from .._core import Columns
+from .caption import NO_CAPTION, Caption
 from .piece import Array, Cuts, Piece, Region, Shape, bounded_cuts, extent, split, whole
 from .precision import assigned, rounded, stated_dtype
 
@@ -27,6 +28,13 @@ class Coding(NamedTuple):
     look_up: Callable[[Array], Any]
 
 
+class Table(NamedTuple):
+    """What gives any one column, and some of them as numbers or else a TypeError."""
+
+    column_at: Callable[[int], Batch]
+    numbers_at: Callable[[Sequence[int]], Batch] | None = None
+
+
 class Batch(ABC):
     """Values of one shape and dtype."""
 
@@ -35,33 +43,13 @@ class Batch(ABC):
     may_be_missing = False
     # If reading is costly: the shape of the smallest region that is worth reading by itself.
     grain: Shape | None = None
-    # A table's column names, an array's dimension names, and a quantity's unit.
-    names: Names = None
-    dims: Names = None
-    unit: Any = None
-    # Gives the labels along an axis, or None.
-    index_of: Callable[[int], Any] | None = None
-    # Gives a data frame's index or columns as they are.
-    frame_axis: Callable[[int], Any] | None = None
-    conflicts: tuple[Conflict, ...] = ()
-    # For a list whose items differ in their labels: the first item, and those that are unlike it.
-    unlike_items: Sequence[Batch] = ()
-    # A table gives any one of its columns, and some of them as numbers or else a TypeError.
-    column_at: Callable[[int], Batch] | None = None
-    columns_at: Callable[[Sequence[int]], Batch] | None = None
-    # For labels: the column's text where it lies, or the integers that stand for its values.
-    arrow_text: object = None
-    coding: Coding | None = None
-    # For the errors about a column: its name, and its type in its own library's words.
-    name = ""
-    type_name = ""
+    caption = NO_CAPTION
+    # What it is made of, if it has more to offer than its values: a table, codes, or Arrow's text.
+    makeup: Table | Coding | Columns | None = None
 
-    def describe_like(self, source: Batch) -> Batch:
-        """Take over all that a batch with the same axes says about itself."""
-        self.names, self.dims, self.unit = source.names, source.dims, source.unit
-        self.index_of, self.name, self.type_name = source.index_of, source.name, source.type_name
-        self.conflicts, self.frame_axis = source.conflicts, source.frame_axis
-        self.unlike_items = source.unlike_items
+    def captioned(self, caption: Caption | None = None, **changes: Any) -> Batch:
+        """Take another caption, or change parts of this one, and return the batch."""
+        self.caption = caption or self.caption._replace(**changes)
         return self
 
     def forget(self) -> None:  # noqa: B027
@@ -83,32 +71,10 @@ class Batch(ABC):
         """Return the axes along which the values may differ."""
         return tuple(axis for axis, length in enumerate(self.shape) if length != 1)
 
-    def index_along(self, axis: int) -> Any:
-        """Return the labels of the positions along an axis, or None."""
-        if self.names is not None and axis == 1:
-            return self.names
-        return None if self.index_of is None else self.index_of(axis)
-
-    def labels_along(self, axis: int) -> Any:
-        """Like `index_along`, but the rows of a data frame have labels too."""
-        return self.frame_axis(axis) if self.frame_axis else self.index_along(axis)
-
-    def as_names(self, labels: Any) -> Names:
-        """Return some of its labels as text. Coordinates stay in place even if they are times."""
-        names = names_of(labels)
-        return tuple(names) if names and self.dims else names
-
-    def indexes(self, axes: Iterable[int]) -> tuple[Names, ...]:
-        """Return the labels along some axes as text, for a heading."""
-        if self.index_of is None:
-            return ()
-        found = tuple([self.as_names(self.index_along(axis)) for axis in axes])
-        return found if any(found) else ()
-
     @property
-    @abstractmethod
     def cuts(self) -> list[Cuts]:
         """Where the batch must be cut. Empty if any region can be read in place."""
+        return []
 
     @abstractmethod
     def read(self, region: Region) -> Piece:
@@ -160,10 +126,6 @@ class ArrayBatch(Batch):
         self.shape, self.dtype = values.shape, stated_dtype(values)
         self.may_be_missing = hidden is not None or omit_nan
         self._piece = Piece(values, None, hidden, None, None, omit_nan)
-
-    @property
-    def cuts(self) -> list[Cuts]:
-        return []
 
     def read(self, region: Region) -> Piece:
         return self._piece if extent(region) == self.shape else self._piece.part(region)

@@ -71,19 +71,19 @@ class Heading(NamedTuple):
             self.rows or new.rows,
         )
 
+    def checked(self, new: Heading) -> Heading:
+        """Return a batch's heading, or refuse it before any work. A warning waits for `agreed`."""
+        if new is BLANK or new == self:
+            return BLANK if new is BLANK else self
+        self.agreed(new._replace(rows=None))
+        return new
+
     def with_unit(self, role: str, unit: str) -> Heading:
         """Return the heading with the unit of one more role."""
         return self._replace(units=tuple(sorted((dict(self.units) | {role: unit}).items())))
 
 
 BLANK = Heading()
-
-
-class Conflict(NamedTuple):
-    """A reason why the positions along an axis must not be reduced together."""
-
-    axis: int
-    message: str
 
 
 def _listed(names: tuple[str, ...]) -> str:

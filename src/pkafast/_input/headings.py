@@ -15,15 +15,16 @@ from .units import are_one_unit, require_one_unit, unit_name, units_of
 
 def heading_of_rows(values: Batch, **others: Batch | None) -> Heading:
     """Return the heading of a batch whose rows are observations, with its companions' units."""
-    indexes = values.indexes(range(1, len(values.shape))) if values.names is None else ()
-    dims = values.dims[1:] or None if values.dims else None
-    return Heading(values.names, indexes, dims, units_of(values=values, **others))
+    caption = values.caption
+    indexes = caption.indexes(range(1, len(values.shape))) if caption.names is None else ()
+    dims = caption.dims[1:] or None if caption.dims else None
+    return Heading(caption.names, indexes, dims, units_of(values=values, **others))
 
 
 def heading_of_table(values: Any, weights: Any, before: Heading) -> Heading:
     """For a Covariance. Like the next, it refuses a contradiction before the work is done."""
     values, weights = as_batch_of(values), as_batch_of(weights)
-    before.agreed(heading := heading_of_rows(values, weights=weights))
+    heading = before.checked(heading_of_rows(values, weights=weights))
     if weights:
         require_aligned({"X": Placed.as_it_is(values), "weights": Placed.along(0, weights)})
     return heading
@@ -33,14 +34,13 @@ def heading_of_groups(values: Any, labels: Any, weights: Any, before: Heading) -
     """For a Grouped."""
     values, labels, weights = map(as_batch_of, (values, labels, weights))
     heading = heading_of_rows(values, labels=labels, weights=weights)
-    before.agreed(heading := heading._replace(key_names=labels.names))
-    return heading
+    return before.checked(heading._replace(key_names=labels.caption.names))
 
 
 def heading_of_pairs(true: Any, predicted: Any, weights: Any) -> Heading:
     """The predictions may have names of their own, but none of the targets' in another place."""
     true, predicted, weights = map(as_batch_of, (true, predicted, weights))
-    require_one_unit(true.unit, predicted.unit, "y_true and y_pred")
+    require_one_unit(true.caption.unit, predicted.caption.unit, "y_true and y_pred")
     pair = {"y_true": Placed.as_it_is(true), "y_pred": Placed.as_it_is(predicted)}
     require_aligned(pair | {"weights": Placed.along(0, weights)}, kept=[1])
     targets, guesses = heading_of_rows(true, weights=weights), heading_of_rows(predicted)
@@ -63,9 +63,11 @@ def heading_and_times(
 
 def require_across(values: Batch, given: Any, heading: Heading) -> None:
     """Refuse a column, or an array of other dimensions, in place of one observation."""
-    names = heading.names or ()
-    is_column = str(getattr(given, "name", None)) in names and values.indexes([0]) != (names,)
-    if is_column or (heading.dims and values.dims and set(heading.dims) != set(values.dims)):
+    names, dims = heading.names or (), values.caption.dims
+    is_column = str(getattr(given, "name", None)) in names and values.caption.indexes([0]) != (
+        names,
+    )
+    if is_column or (heading.dims and dims and set(heading.dims) != set(dims)):
         raise ValueError("this lies along the observations, not across the cells: pass whole rows")
 
 
@@ -75,18 +77,19 @@ def heading_of_prior(*given: Any) -> Heading:
     heading = Heading(units=units_of(values=mean))
     for part in (count, mean, spread, *weight):
         # The means are a row, and a covariance has their names along both of its axes.
-        rank = len(part.shape)
+        rank, own = len(part.shape), part.caption
         for axes in ([0], [1]) if rank > len(mean.shape) == 1 else [range(rank)]:
-            indexes = tuple(part.as_names(part.index_along(axis)) for axis in axes)
+            indexes = tuple(own.as_names(own.index_along(axis)) for axis in axes)
             heading = heading.agreed(Heading(indexes=indexes if any(indexes) else ()))
-        heading = heading.agreed(Heading(dims=part.dims if rank == len(mean.shape) else None))
-    if spread.frame_axis and len(mean.shape) == 1 and is_reordered(*map(spread.frame_axis, (0, 1))):
-        raise contradiction(spread.names, names_of(spread.frame_axis(0)), "columns")
-    if None not in (mean.unit, spread.unit):
+        heading = heading.agreed(Heading(dims=own.dims if rank == len(mean.shape) else None))
+    frame_axis, units = spread.caption.frame_axis, (mean.caption.unit, spread.caption.unit)
+    if frame_axis and len(mean.shape) == 1 and is_reordered(frame_axis(0), frame_axis(1)):
+        raise contradiction(spread.caption.names, names_of(frame_axis(0)), "columns")
+    if None not in units:
         # The variance of temperatures is in a unit of differences.
         ours, theirs = (
             unit_name(unit).replace("Δ", "").replace("°", "Δ°")
-            for unit in (mean.unit**2, spread.unit)
+            for unit in (units[0] ** 2, units[1])
         )
         if not are_one_unit(ours, theirs):
             raise ValueError(f"the prior's variance must be in {ours!r}, not in {theirs!r}")

@@ -12,7 +12,8 @@ import numpy as np
 
 from .alignment import unlike_items
 from .batch import Batch
-from .heading import BLANK, Conflict, Heading
+from .caption import Caption, Conflict
+from .heading import BLANK, Heading
 from .piece import COPY_LIMIT, CostlyCuts, Cuts, Piece, Region, Shape, bounded_cuts, extent
 from .precision import assigned, stated_dtype
 from .units import are_one_unit, unit_name, units_of
@@ -32,7 +33,7 @@ class JoinedBatch(Batch):
 
     def with_whole_integers(self) -> Batch:
         parts = [part.with_whole_integers() for part in self._parts]
-        return JoinedBatch(parts, self._axis).describe_like(self)
+        return JoinedBatch(parts, self._axis).captioned(self.caption)
 
     @property
     def cuts(self) -> list[Cuts]:
@@ -52,45 +53,44 @@ class JoinedBatch(Batch):
         return self._parts[index].read((*region[: self._axis], own, *region[self._axis + 1 :]))
 
 
-def _joined_index(indexes: list[Any], axis: int) -> Any:
-    return indexes[0] if axis else indexes[0].append(indexes[1:])
-
-
 def end_to_end(parts: list[Batch]) -> Batch:
     """Return the rows of all the parts, which have one shape otherwise."""
     if len(parts) == 1:
         return parts[0]
     heading = BLANK
     for part in parts:
-        heading = heading.agreed(Heading(part.names, (), part.dims, units_of(values=part)))
-    whole = JoinedBatch(parts, 0).describe_like(parts[0])
-    whole.index_of = whole.frame_axis = None
-    if all(part.frame_axis for part in parts):
-        whole.frame_axis = lambda axis: _joined_index(
-            [part.labels_along(axis) for part in parts], axis
-        )
-    return whole
+        own = part.caption
+        heading = heading.agreed(Heading(own.names, (), own.dims, units_of(values=part)))
+
+    def frame_axis(axis: int) -> Any:
+        first, *others = (part.caption.labels_along(axis) for part in parts)
+        return first if axis else first.append(others)
+
+    are_frames = all(part.caption.frame_axis for part in parts)
+    caption = parts[0].caption._replace(
+        index_of=None, frame_axis=frame_axis if are_frames else None
+    )
+    return JoinedBatch(parts, 0).captioned(caption)
 
 
 def side_by_side(tables: list[Batch], names: Iterable[object]) -> Batch:
     """Return one table with the columns of several."""
     whole = tables[0] if len(tables) == 1 else JoinedBatch(tables, 1)
-    whole.names = tuple(map(str, names))
-    return whole
+    return whole.captioned(names=tuple(map(str, names)))
 
 
 def take_units(whole: Batch, parts: list[Batch], axis: int) -> None:
     """Give a batch the unit of the parts that lie along an axis, or a list if they differ."""
-    if all(part.unit is None for part in parts):
+    units = [part.caption.unit for part in parts]
+    if all(unit is None for unit in units):
         return
-    names = ["" if part.unit is None else unit_name(part.unit) for part in parts]
+    names = ["" if unit is None else unit_name(unit) for unit in units]
     distinct = list(dict.fromkeys(names))
     if all(are_one_unit(distinct[0], name) for name in distinct):
-        whole.unit = parts[0].unit
-        return
-    whole.unit = ", ".join(names)
-    message = f"the values are in {distinct[:5]}: convert them to one unit"
-    whole.conflicts += (Conflict(axis, message),)
+        whole.captioned(unit=units[0])
+    else:
+        conflict = Conflict(axis, f"the values are in {distinct[:5]}: convert them to one unit")
+        whole.captioned(unit=", ".join(names), conflicts=(*whole.caption.conflicts, conflict))
 
 
 def uneven_rows(shapes: list[Shape]) -> ValueError:
@@ -116,10 +116,11 @@ class StackedBatch(Batch):
         self.shape = (len(items), *items[0].shape)
         self.dtype = np.result_type(*{item.dtype for item in items})
         self.may_be_missing = any(item.may_be_missing for item in items)
-        self.unlike_items = unlike_items(items)
+        captions = (item.caption for item in items)
+        named = next((caption for caption in captions if caption.index_of or caption.names), None)
+        index_of = (lambda axis: named.index_along(axis - 1) if axis else None) if named else None
+        self.caption = Caption(index_of, unlike_items=unlike_items(items))
         take_units(self, items, 0)
-        if named := next((item for item in items if item.index_of or item.names), None):
-            self.index_of = lambda axis: named.index_along(axis - 1) if axis else None
         # Large items are read one at a time, and where they lie.
         self._are_large = math.prod(items[0].shape) >= COPY_LIMIT
         self._last_read = items[0]

@@ -62,7 +62,7 @@ def dresser_of(data: Any, rank: int) -> Callable[[Array], Any] | None:
 
 def empty_like(batch: Batch, dtype: Any) -> Array:
     """Return room for a result, in which the columns of a table each lie together."""
-    return np.empty(batch.shape, dtype, "C" if batch.names is None else "F")
+    return np.empty(batch.shape, dtype, "C" if batch.caption.names is None else "F")
 
 
 def like(result: Array, data: Any) -> Any:

@@ -6,7 +6,7 @@ import numbers
 
 import numpy as np
 
-from .batch import Batch
+from .batch import Batch, Table
 from .piece import Piece
 from .precision import widest_needed
 from .views import MappedBatch
@@ -18,7 +18,7 @@ class _UnboxedBatch(MappedBatch):
         self._role = role
 
     def with_whole_integers(self) -> Batch:
-        return _UnboxedBatch(self._source, self._role, keeps_integers=True).describe_like(self)
+        return _UnboxedBatch(self._source, self._role, keeps_integers=True).captioned(self.caption)
 
 
 def unboxed(batch: Batch, role: str) -> Batch:
@@ -41,12 +41,13 @@ def numeric(column: Batch) -> Batch:
     """Return a view of numbers, or raise a TypeError that names the column with something else."""
     if column.dtype.kind in "biufc":
         return column
-    if column.columns_at:
-        return column.columns_at(range(column.shape[1]))
-    role = f"column {column.name!r}" if column.name else "the column"
-    if column.type_name == "object":
+    if isinstance(column.makeup, Table) and column.makeup.numbers_at:
+        return column.makeup.numbers_at(range(column.shape[1]))
+    name, type_name = column.caption.name, column.caption.type_name
+    role = f"column {name!r}" if name else "the column"
+    if type_name == "object":
         return unboxed(column, role)
-    raise TypeError(f"{role} must hold numbers, not {column.type_name}")
+    raise TypeError(f"{role} must hold numbers, not {type_name}")
 
 
 def means_missing(kind: type) -> bool:

@@ -8,7 +8,7 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .alignment import Placed, is_labelled, require_aligned, require_reducible
+from .alignment import Placed, require_aligned, require_reducible
 from .batch import as_batch_of
 from .heading import BLANK, Heading, Names, RowIndex
 from .indexes import is_pandas_index
@@ -116,27 +116,24 @@ class Pieces:
 
     def heading(self, is_whole: bool) -> Heading:
         """Return what an accumulator must remember. One that reduces all axes keeps the names."""
-        batch = self.source
-        if batch.unit is None and not (self.weights or is_labelled(batch)):
-            return BLANK
-        kept = self.kept_axes
-        names = batch.names if 1 in kept or is_whole else None
-        indexes = batch.indexes(kept) if names is None and kept else ()
-        dims = tuple([batch.dims[axis] for axis in kept]) if batch.dims and kept else None
-        index = batch.labels_along(0) if 0 in kept and not batch.dims else None
-        rows = RowIndex(index) if is_pandas_index(index) else None
-        has_units = batch.unit is not None or self.weights
-        units = units_of(values=batch, weights=self.weights) if has_units else ()
+        caption, kept = self.source.caption, self.kept_axes
+        has_units = caption.unit is not None or self.weights
+        units = units_of(values=self.source, weights=self.weights) if has_units else ()
+        names = caption.names if 1 in kept or is_whole else None
+        if not (kept and caption.is_labelled):
+            return Heading(names, units=units) if units or names is not None else BLANK
+        indexes = caption.indexes(kept) if names is None else ()
+        dims = tuple([caption.dims[axis] for axis in kept]) if caption.dims else None
+        index = caption.labels_along(0) if 0 in kept and not caption.dims else None
+        rows = RowIndex(index) if index is not None and is_pandas_index(index) else None
         return Heading(names, indexes, dims, units, None, rows)
 
     def heading_after(self, before: Heading, is_whole: bool) -> Heading:
         """The same, after refusing labels that contradict those of the data so far."""
-        new = self.heading(is_whole)
-        if new != before:
-            before.agreed(new._replace(rows=None))  # the warning comes once, after the work
+        new = before.checked(self.heading(is_whole))
         if self._weights:
             before.agreed(Heading(indexes=self._indexes_of_weights(*self._weights)))
-        dims = self.source.dims
+        dims = self.source.caption.dims
         if dims and before.dims and any(dims[axis] in before.dims for axis in self.axes):
             raise ValueError(
                 f"the dimensions are {list(dims)}, but {list(before.dims)} were kept before: "
@@ -146,7 +143,7 @@ class Pieces:
 
     def _indexes_of_weights(self, weights: Any, places: Any) -> tuple[Names, ...]:
         found = {
-            axis: weights.as_names(weights.index_along(own))
+            axis: weights.caption.as_names(weights.caption.index_along(own))
             for own, axis in enumerate(places)
             if axis not in self.axes and weights.shape[own] == self.batch.shape[axis]
         }

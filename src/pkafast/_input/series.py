@@ -40,7 +40,7 @@ class Series:
 
     def has_rows(self) -> bool:
         """Tell whether one is a table or a column, along whose rows a window moves by default."""
-        is_table = any(batch.names is not None for batch in self._batches)
+        is_table = any(batch.caption.names is not None for batch in self._batches)
         return is_table or any(map(is_column, self._given))
 
     def require_aligned(self, axis: int) -> None:
@@ -61,7 +61,9 @@ class Series:
 
     def index_of_times(self, name: str, axis: int) -> Any:
         """Return the index that serves as the times of a span that is a duration."""
-        indexed = [batch for batch in self._batches if holds_times(batch.labels_along(axis))]
+        indexed = [
+            batch for batch in self._batches if holds_times(batch.caption.labels_along(axis))
+        ]
         indexes = [times_along(name, batch, axis) for batch in indexed or self._batches]
         if len(indexes) > 1 and not indexes[0].equals(indexes[1]):
             raise ValueError("x and y have different times: align them first, or pass times")
@@ -69,7 +71,7 @@ class Series:
 
     def fit_dtype(self, dtype: np.dtype[Any]) -> np.dtype[Any]:
         """Of the labelled containers only xarray has every float type."""
-        if self._dress is None or self._batches[0].dims is not None:
+        if self._dress is None or self._batches[0].caption.dims is not None:
             return dtype
         return np.dtype(np.float32 if dtype.type is np.float32 else np.float64)
 

@@ -32,7 +32,7 @@ def open_input(data: Any, open_part: Callable[[Any], Input] | None = None) -> In
 def open_values(data: Any) -> Input:
     """Like `open_input`. An array may have any dtype, but a column must hold numbers."""
     source = open_input(data, open_values)
-    return numeric(source) if isinstance(source, Batch) and source.type_name else source
+    return numeric(source) if isinstance(source, Batch) and source.caption.type_name else source
 
 
 def as_batch(data: Any) -> Batch:
@@ -60,8 +60,8 @@ Opened = tuple[Input, Shape, np.dtype[Any], Names, bool]
 def described(source: Input) -> Opened:
     """Return what the core reads of a batch or a stream."""
     if isinstance(source, Stream):
-        return source, source.first.shape, source.dtype, source.first.dims, True
-    return source, source.shape, source.dtype, source.dims, False
+        return source, source.first.shape, source.dtype, source.first.caption.dims, True
+    return source, source.shape, source.dtype, source.caption.dims, False
 
 
 def open_reals(data: Any, role: str) -> Opened:

@@ -53,7 +53,7 @@ def stream_of(parts: Iterator[Batch]) -> Input:
     """Return a stream, or a batch if there turns out to be only one small part."""
     first = next(parts)
     # The next table may overwrite this one. Other small parts are copies.
-    if first.names is not None or math.prod(first.shape) >= COPY_LIMIT // 2:
+    if first.caption.names is not None or math.prod(first.shape) >= COPY_LIMIT // 2:
         return Stream([first], parts)
     second = next(parts, None)
     return first if second is None else Stream([first, second], parts)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._core import TWOFOLD, refuse_missing_time
-from .batch import Batch
+from .batch import Batch, Coding
 from .indexes import holds_times
 from .labels.keys import all_labels
 from .labels.objects import is_missing, is_nan, labels_of_objects
@@ -43,8 +43,9 @@ def _narrowed(times: Array) -> Array:
 
 
 def _as_array(batch: Batch) -> Array:
-    exact = None if batch.coding else batch.unrounded()
-    codes, absent, look_up = batch.coding or (exact or batch, None, None)
+    coding = batch.makeup if isinstance(batch.makeup, Coding) else None
+    exact = None if coding else batch.unrounded()
+    codes, absent, look_up = coding or (exact or batch, None, None)
     values, _, hidden, *_ = codes.gather()
     if hidden is not None:
         refuse_missing_time(hidden.argmax())
@@ -81,10 +82,10 @@ def times_in(batch: Batch) -> tuple[Array, Array | None]:
 
 def times_along(name: str, batch: Batch, axis: int) -> Any:
     """Return the index that serves as the times of a span that is a duration."""
-    if not holds_times(index := batch.labels_along(axis)):
+    if not holds_times(index := batch.caption.labels_along(axis)):
         if index is not None and len(index):
             _refuse_other_calendars(index[0])
-        along = repr(batch.dims[axis]) if batch.dims else f"axis {axis}"
+        along = repr(dims[axis]) if (dims := batch.caption.dims) else f"axis {axis}"
         raise TypeError(
             f"{name} is a duration, but there is no index of times with a datetime or timedelta "
             f"dtype along {along}: pass times, or choose another axis"

@@ -16,10 +16,11 @@ def unit_name(unit: Any) -> str:
 
 def units_of(**batches: Any) -> Units:
     """Return the units of those batches that have one, by role."""
-    found = [
-        (role, batch.unit) for role, batch in batches.items() if batch and batch.unit is not None
-    ]
-    return tuple(sorted((role, unit_name(unit)) for role, unit in found))
+    found = []
+    for role, batch in batches.items():
+        if batch and batch.caption.unit is not None:
+            found.append((role, unit_name(batch.caption.unit)))
+    return tuple(sorted(found))
 
 
 def are_one_unit(first: str, second: str) -> bool:

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from .batch import Batch, as_batch_of
+from .batch import Batch, Table, as_batch_of
+from .caption import Caption
 from .piece import Array, Cuts, Piece, Region, Shape, between, bounded_cuts, extent
 
 
@@ -19,8 +20,7 @@ class MappedBatch(Batch):
         self, source: Batch, convert: Callable[[Piece], Piece], dtype: Any, copies: bool = True
     ) -> None:
         self.shape, self.dtype, self.grain = source.shape, np.dtype(dtype), source.grain
-        self.may_be_missing = source.may_be_missing
-        self.describe_like(source)
+        self.may_be_missing, self.caption = source.may_be_missing, source.caption
         self._source, self._convert, self._copies = source, convert, copies
 
     @property
@@ -38,7 +38,11 @@ class BroadcastBatch(Batch):
     """A batch repeated to a larger shape. Its own axes go to `axes`, in order."""
 
     def __init__(self, source: Batch, shape: Shape, axes: tuple[int, ...]) -> None:
-        self.shape, self.dtype, self.unit = shape, source.dtype, source.unit
+        self.shape, self.dtype, self.caption = (
+            shape,
+            source.dtype,
+            Caption(unit=source.caption.unit),
+        )
         self._source, self._axes = source, axes
 
     @property
@@ -88,15 +92,13 @@ class RowsBatch(Batch):
     def __init__(self, source: Batch, rows: slice) -> None:
         self.shape, self.dtype = (rows.stop - rows.start, *source.shape[1:]), source.dtype
         self.may_be_missing, self.grain = source.may_be_missing, source.grain
-        self.describe_like(source)
-        self.index_of = lambda axis: source.index_along(axis) if axis else None
-        self.source, self.rows = source, rows
-        if frame_axis := source.frame_axis:
-            self.frame_axis = lambda axis: frame_axis(axis)[slice(None) if axis else rows]
-        if column_at := source.column_at:
-            self.column_at = lambda index: RowsBatch(column_at(index), rows)
-        if columns_at := source.columns_at:
-            self.columns_at = lambda indices: RowsBatch(columns_at(indices), rows)
+        self.source, self.rows, self.caption = source, rows, source.caption.of_rows(rows)
+        if isinstance(source.makeup, Table):
+            column_at, numbers_at = source.makeup
+            self.makeup = Table(
+                lambda place: RowsBatch(column_at(place), rows),
+                numbers_at and (lambda places: RowsBatch(numbers_at(places), rows)),
+            )
 
     def in_wide_pieces(self) -> Batch:
         return RowsBatch(self.source.in_wide_pieces(), self.rows)
@@ -121,7 +123,7 @@ class UnflattenedBatch(Batch):
 
     def __init__(self, source: Batch, rows: int, row_shape: Shape, order: Shape) -> None:
         self.shape, self.dtype = (rows, *(row_shape[axis] for axis in order)), source.dtype
-        self.may_be_missing, self.name = source.may_be_missing, source.name
+        self.may_be_missing, self.caption = source.may_be_missing, Caption(name=source.caption.name)
         self._source, self._row_shape = source, row_shape
         self._order = (0, *(axis + 1 for axis in order))
 
@@ -151,27 +153,33 @@ class _Turned(Batch):
     def __init__(self, source: Batch, axes: tuple[int, ...]) -> None:
         lengths = dict(zip(axes, source.shape, strict=True))
         self.shape, self.dtype = (lengths.get(0, 1), lengths.get(1, 1)), source.dtype
-        self.may_be_missing, self.unit = source.may_be_missing, source.unit
-        self.conflicts = tuple(
-            conflict._replace(axis=axes[conflict.axis]) for conflict in source.conflicts
-        )
-        self._source, self._axes = source, axes
+        self.may_be_missing, self._source, self._axes = source.may_be_missing, source, axes
+        if source.caption.unit is not None:
+            moved = [it._replace(axis=axes[it.axis]) for it in source.caption.conflicts]
+            self.caption = Caption(unit=source.caption.unit, conflicts=tuple(moved))
 
     def with_whole_integers(self) -> Batch:
-        return _Turned(self._source.with_whole_integers(), self._axes).describe_like(self)
+        return _Turned(self._source.with_whole_integers(), self._axes).captioned(self.caption)
 
     @property
     def cuts(self) -> list[Cuts]:
         return _moved_cuts(self._source, self._axes, 2)
 
     def read(self, region: Region) -> Piece:
-        piece = self._source.read(tuple(region[axis] for axis in self._axes))
+        piece = self._source.read(tuple([region[axis] for axis in self._axes]))
+        return self._turned(piece, extent(region))
+
+    def single_piece(self) -> Piece | None:
+        piece = self._source.single_piece()
+        return piece and self._turned(piece, self.shape)
+
+    def _turned(self, piece: Piece, shape: Shape) -> Piece:
         if self._axes == (0,):
             return piece.as_column()
         # A bitmap can only run along the first axis.
         hidden = piece.missing(counts_nan=False) if piece.bitmap else piece.hidden
-        hidden = None if hidden is None else hidden.T.reshape(extent(region))
-        return Piece(piece.values.T.reshape(extent(region)), hidden=hidden, omit_nan=piece.omit_nan)
+        hidden = None if hidden is None else hidden.T.reshape(shape)
+        return Piece(piece.values.T.reshape(shape), hidden=hidden, omit_nan=piece.omit_nan)
 
 
 def as_table(batch: Batch, transposed: bool = False) -> Batch:

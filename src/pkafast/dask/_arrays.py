@@ -12,7 +12,7 @@ import numpy as np
 from .._accumulators.base import Accumulator
 from .._accumulators.moments import Moments
 from .._extras import require
-from .._input.batch import Batch
+from .._input.batch import Batch, Coding, Table
 from .._input.labels.keys import open_labels
 from .._input.precision import as_objects
 from .._input.sources import as_real_batch
@@ -137,19 +137,19 @@ def _argument(name: str, value: Any, collection: Any, axes: Axes) -> tuple[Any, 
 def _sliceable(labels: Any) -> Any:
     """Return labels that are in memory as one array, whose parts are still the same labels."""
     batch = whole_batch(open_labels(labels))
-    if not (batch.coding or batch.column_at or batch.unrounded()):
+    if not (isinstance(batch.makeup, Coding | Table) or batch.unrounded()):
         return batch.to_numpy()
     return np.fromiter(_boxed(batch), object, batch.shape[0])
 
 
 def _boxed(batch: Batch) -> Iterable[Any]:
-    if batch.column_at:
-        return zip(*(_boxed(batch.column_at(i)) for i in range(batch.shape[1])), strict=True)
-    if batch.coding is None:
+    if isinstance(batch.makeup, Table):
+        return zip(*map(_boxed, map(batch.makeup.column_at, range(batch.shape[1]))), strict=True)
+    if not isinstance(batch.makeup, Coding):
         values, _, hidden, *_ = (batch.unrounded() or batch).gather()
         items = np.fromiter(values, object) if values.dtype.kind in "Mm" else as_objects(values)
         return items if hidden is None else np.where(hidden, np.array(None), items)
-    codes, absent, look_up = batch.coding
+    codes, absent, look_up = batch.makeup
     piece = codes.gather()
     present = piece.values != absent
     present = present if piece.hidden is None else present & ~piece.hidden

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ... import _core
-from ..batch import Batch, as_batch_of
+from ..batch import Batch, Coding, Table, as_batch_of
 from ..piece import Array, Cuts, Piece, Region, split, whole
 from ..precision import as_objects
 from ..readers.lists import ListBatch, is_atom
@@ -136,7 +136,7 @@ class _ArrowTextKey(_TextKey):
         return []
 
     def raw(self, rows: slice) -> Raw:
-        return (self.batch.arrow_text, self._first_row + rows.start, rows.stop - rows.start), None
+        return (self.batch.makeup, self._first_row + rows.start, rows.stop - rows.start), None
 
 
 class _Codes(dict[Any, int]):
@@ -201,10 +201,10 @@ def _starts_with_text(batch: Batch) -> bool:
 
 def _key_for(batch: Batch, refuses_nan: bool) -> _Key:
     source, rows = (batch.source, batch.rows) if isinstance(batch, RowsBatch) else (batch, None)
-    if source.arrow_text is not None:
+    if isinstance(source.makeup, _core.Columns):
         return _ArrowTextKey(source, rows.start if rows else 0)
-    if source.coding is not None:
-        codes, absent, look_up = source.coding
+    if isinstance(source.makeup, Coding):
+        codes, absent, look_up = source.makeup
         return _NumberKey(RowsBatch(codes, rows) if rows else codes, absent, look_up)
     dtype = batch.dtype
     if dtype.kind in "SUT" or (dtype.kind == "O" and _starts_with_text(batch)):
@@ -212,7 +212,7 @@ def _key_for(batch: Batch, refuses_nan: bool) -> _Key:
     if dtype.kind not in "biufMmO":
         raise TypeError(
             "labels must be numbers, text, dates, times or bins, or a table of those, "
-            f"not {batch.type_name or dtype}"
+            f"not {batch.caption.type_name or dtype}"
         )
     if exact := source.unrounded():
         return _ObjectKey(RowsBatch(exact, rows) if rows else exact, refuses_nan)
@@ -233,11 +233,10 @@ class RowLabels:
 
     def _collect(self, batch: Batch, refuses_nan: bool) -> Callable[[list[Any]], Labels]:
         """Add a batch's keys, and return what decodes them from among all that were found."""
-        unit = None if batch.unit is None else unit_name(batch.unit)
-        if batch.column_at:
-            members = [
-                self._collect(batch.column_at(i), refuses_nan) for i in range(batch.shape[1])
-            ]
+        unit = None if batch.caption.unit is None else unit_name(batch.caption.unit)
+        if isinstance(batch.makeup, Table):
+            columns = map(batch.makeup.column_at, range(batch.shape[1]))
+            members = [self._collect(column, refuses_nan) for column in columns]
             return lambda found: Labels.of_members([member(found) for member in members], unit)
         place = len(self._keys)
         self._keys.append(key := _key_for(batch, refuses_nan))
@@ -267,4 +266,4 @@ def all_labels(container: Any) -> Labels:
 
 def is_table(labels: Any) -> bool:
     """Tell whether labels with two axes have a key in each column."""
-    return as_batch_of(labels).column_at is not None
+    return isinstance(as_batch_of(labels).makeup, Table)

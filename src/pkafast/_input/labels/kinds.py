@@ -121,7 +121,7 @@ def canonical(values: Array) -> Array:
         dtypes = [f"{values.dtype.kind}8[{_COARSE_UNITS.get(unit, unit)}]"]
     else:
         values = values + 0.0 if values.dtype.kind == "f" else values  # one zero, not two
-        dtypes = ["i8", "u8", "f8"]
+        dtypes = ["i8", "u8", "f8"] if float(values.max(initial=0)) >= 2**63 else ["i8", "f8"]
     for dtype in dtypes:
         if (result := converted(values, np.dtype(dtype))) is not None:
             return result

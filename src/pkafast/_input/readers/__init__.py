@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..batch import Batch
+from ..batch import Batch, Table
 from ..joined import end_to_end
 from ..objects import numeric
 from . import arrays, arrow, lists, others, pandas, polars, quantities, sparse, stored, xarray
@@ -28,7 +28,9 @@ def _read_whole(data: Any) -> Batch:
     opened = read(data)
     if not isinstance(opened, Batch):
         return end_to_end([*map(_read_whole, opened)])
-    return numeric(opened) if opened.columns_at else opened
+    return (
+        numeric(opened) if isinstance(opened.makeup, Table) and opened.makeup.numbers_at else opened
+    )
 
 
 def _of_contents(reader: Callable[[Any, Callable[[Any], Batch]], Batch | Iterator[Any]]) -> Reader:

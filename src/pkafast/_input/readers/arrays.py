@@ -26,9 +26,8 @@ def from_ndarray(data: Array) -> Batch:
         batch = without_markers(batch)
     elif values.dtype.isbuiltin == 2 and values.dtype.type.__module__.startswith("ml_dtypes"):
         batch = _widened(batch)
-    if not plain:
-        batch.unit = _unit_of(data)
-    return batch
+    unit = None if plain else _unit_of(data)
+    return batch if unit is None else batch.captioned(unit=unit)
 
 
 def _mask_of(data: Any) -> Array | None:

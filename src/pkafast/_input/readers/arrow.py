@@ -12,7 +12,8 @@ from typing import Any
 import numpy as np
 
 from ... import _core
-from ..batch import NOT_A_TIME, OPAQUE, ArrayBatch, Batch, Coding
+from ..batch import NOT_A_TIME, OPAQUE, ArrayBatch, Batch, Coding, Table
+from ..caption import Caption
 from ..objects import numeric
 from ..piece import Array, Cuts, Piece, Region
 from ..views import MappedBatch, UnflattenedBatch
@@ -83,17 +84,17 @@ def from_columns(columns: _core.Columns, names: Any = None) -> Batch:
         return _as_table(batch, batch.names if names is None else tuple(map(str, names)))
     if batch.odd_column is None:
         return batch
-    batch.name, readable, code, extension, metadata, row_shape = columns.describe(0)
-    batch.type_name = _type_name(code, extension, row_shape)
+    name, readable, code, extension, metadata, row_shape = columns.describe(0)
+    batch.caption = Caption(name=name, type_name=_type_name(code, extension, row_shape))
     if readable and row_shape and batch.dtype.kind != "O" and not code.startswith("t"):
         return _with_more_axes(batch, row_shape, metadata)
     if readable and not row_shape and code.startswith("t"):
-        batch.coding = Coding(
+        batch.makeup = Coding(
             ColumnsBatch(columns), NOT_A_TIME, lambda ticks: _times(ticks, code, metadata)
         )
     elif columns.holds_plain_text():
-        batch.arrow_text = columns
-    if not readable or row_shape or batch.coding:
+        batch.makeup = columns
+    if not readable or row_shape or isinstance(batch.makeup, Coding):
         batch.dtype = OPAQUE
     return batch
 
@@ -103,17 +104,17 @@ def _as_table(batch: ColumnsBatch, names: tuple[str, ...]) -> Batch:
 
     def as_numbers(places: Sequence[int]) -> Batch:
         chosen = ColumnsBatch(columns.select(places))
-        chosen.names = tuple([names[place] for place in places])
+        own = tuple([names[place] for place in places])
         if chosen.odd_column is not None:
             _, _, code, extension, _, row_shape = chosen.columns.describe(chosen.odd_column)
-            name, held = chosen.names[chosen.odd_column], _type_name(code, extension, row_shape)
+            name, held = own[chosen.odd_column], _type_name(code, extension, row_shape)
             raise TypeError(f"column {name!r} must hold numbers, not {held}")
-        return chosen
+        return chosen.captioned(Caption(names=own))
 
-    batch.names, batch.columns_at = names, as_numbers
-    batch.column_at = lambda place: from_columns(columns.column(place))
+    batch.makeup = Table(lambda place: from_columns(columns.column(place)), as_numbers)
+    batch.caption = Caption(None, names)
     if batch.odd_column is not None:
-        batch.dtype, batch.type_name = OPAQUE, "a table"
+        batch.dtype, batch.caption = OPAQUE, Caption(names=names, type_name="a table")
     return batch
 
 
@@ -157,8 +158,7 @@ def from_arrow_scalar(scalar: Any) -> Batch:
     rows = numeric(from_arrow(sys.modules["pyarrow"].repeat(scalar, 1)))
     values, _, hidden, *_ = rows.gather()
     row = ArrayBatch(values[0, ...], None if hidden is None else hidden[0, ...])
-    row.index_of = lambda axis: rows.names
-    return row
+    return row.captioned(index_of=lambda axis: rows.caption.names)
 
 
 def from_any_exporter(data: Any) -> Batch | Iterator[Batch]:

@@ -46,4 +46,4 @@ def _snapshot(item: Any, read: Callable[[Any], Batch]) -> Any:
         return item if isinstance(item, tuple) else list(item)
     batch = read(item)
     values, _, hidden, *_ = batch.gather()
-    return ArrayBatch(values.copy(), hidden).describe_like(batch)
+    return ArrayBatch(values.copy(), hidden).captioned(batch.caption)

@@ -104,7 +104,7 @@ def from_list(data: Sequence[Any], read: Callable[[Any], Batch]) -> Batch:
     if type(data) not in (list, tuple):
         batch = from_list(list(data), read)
         if fields := getattr(data, "_fields", None):
-            batch.index_of = lambda axis: None if axis else fields
+            batch.captioned(index_of=lambda axis: None if axis else fields)
         return batch
     if survey := _core.survey_list(data):
         plain = ListBatch(data, *survey)
@@ -121,8 +121,7 @@ def from_list(data: Sequence[Any], read: Callable[[Any], Batch]) -> Batch:
         shape += shapes.pop()
     elif depth == len(types) == 1 and (fields := getattr(next(iter(types)), "_fields", None)):
         batch = from_list([*map(tuple, data)], read)
-        batch.index_of = lambda axis: fields if axis == depth else None
-        return batch
+        return batch.captioned(index_of=lambda axis: fields if axis == depth else None)
     elif depth == 1 and all(map(_is_small_masked_array, data)) and _are_alike(data):
         return read(np.ma.stack(data))
     elif not all(map(is_atom, types)) and not _holds_plain_numbers(data):

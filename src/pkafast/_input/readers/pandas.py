@@ -10,7 +10,8 @@ from typing import Any
 import numpy as np
 
 from ... import _core
-from ..batch import OPAQUE, ArrayBatch, Batch, DecodedColumn
+from ..batch import OPAQUE, ArrayBatch, Batch, DecodedColumn, Table
+from ..caption import Caption
 from ..heading import names_of
 from ..joined import side_by_side
 from ..objects import numeric
@@ -29,7 +30,6 @@ def from_frame(frame: Any) -> Batch:
     if blocks and len(blocks) == 1 and _is_plain(blocks[0].dtype):
         values = frame.values
         table: Batch = ArrayBatch(values, omit_nan=values.dtype.kind in "fc")
-        table.names = names
     else:
         table = from_columns(_native_columns(frame, blocks), names)
 
@@ -39,11 +39,13 @@ def from_frame(frame: Any) -> Batch:
         numbers = from_columns(chosen, [names[place] for place in places])
         if numbers.dtype == OPAQUE:
             numbers = _column_by_column([frame.iloc[:, place] for place in places], len(frame))
-        numbers.frame_axis = lambda axis: frame.columns[list(places)] if axis else frame.index
-        return numbers
+        return numbers.captioned(
+            frame_axis=lambda axis: frame.columns[list(places)] if axis else frame.index
+        )
 
-    table.column_at = lambda place: from_column(frame.iloc[:, place])
-    table.columns_at, table.frame_axis = as_numbers, lambda axis: frame.axes[axis]
+    table.makeup = Table(lambda place: from_column(frame.iloc[:, place]), as_numbers)
+    type_name = table.caption.type_name
+    table.caption = Caption(None, names, lambda axis: frame.axes[axis], type_name=type_name)
     return table
 
 
@@ -105,15 +107,16 @@ def from_column(data: Any) -> Batch:
     if not is_series and isinstance(data, pandas.RangeIndex):
         return from_range(range(data.start, data.stop, data.step))
     column = _of_array(_array_of(data))
-    if is_series:
-        column.index_of = lambda axis: None if axis else data.index
-    if column.dtype.kind not in "biufc":
-        name, dtype = getattr(data, "name", None), data.dtype
-        column.name = "" if name is None else str(name)
-        column.type_name = column.type_name or str(dtype)
-        if hasattr(dtype, "categories"):
-            column.type_name += f" of {dtype.categories.dtype}"
-    return column
+    index_of = (lambda axis: None if axis else data.index) if is_series else None
+    if column.dtype.kind in "biufc":
+        column.caption = Caption(index_of)
+        return column
+    name, dtype = getattr(data, "name", None), data.dtype
+    type_name = column.caption.type_name or str(dtype)
+    if hasattr(dtype, "categories"):
+        type_name += f" of {dtype.categories.dtype}"
+    name = "" if name is None else str(name)
+    return column.captioned(index_of=index_of, name=name, type_name=type_name)
 
 
 def _of_array(array: Any) -> Batch:
@@ -127,7 +130,7 @@ def _of_array(array: Any) -> Batch:
     if isinstance(dtype, pandas.IntervalDtype):
         return from_intervals(array, from_column)
     column = _decoded(array)
-    column.coding = coding_of(array)
+    column.makeup = coding_of(array)
     return column
 
 

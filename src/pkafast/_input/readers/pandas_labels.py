@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ..batch import NOT_A_TIME, ArrayBatch, Batch, Coding
+from ..batch import NOT_A_TIME, ArrayBatch, Batch, Coding, Table
+from ..caption import Caption
 from ..labels.objects import bins_unit, is_missing, is_nan
 from ..labels.tables import KeyColumns
 from ..piece import Array, Piece
@@ -59,9 +60,8 @@ def _of_times(array: Any, look_up: Callable[[Any], Any]) -> Coding:
 
 def from_intervals(array: Any, read: Callable[[Any], Batch]) -> Batch:
     """Return the two ends as keys."""
-    ends = KeyColumns(len(array), None, 2, lambda end: read(array.right if end else array.left))
-    ends.unit = bins_unit(array.closed)
-    return ends
+    ends = Table(lambda end: read(array.right if end else array.left))
+    return KeyColumns((len(array), 2), ends, Caption(unit=bins_unit(array.closed)))
 
 
 def from_multi_index(index: Any) -> Batch:
@@ -69,10 +69,9 @@ def from_multi_index(index: Any) -> Batch:
 
     def level(place: int) -> Batch:
         column = ArrayBatch(index.codes[place])
-        column.coding = _of_levels(index.codes[place], index.levels[place])
+        column.makeup = _of_levels(index.codes[place], index.levels[place])
         return column
 
     names = None if None in index.names else tuple(map(str, index.names))
-    levels = KeyColumns(len(index), names, index.nlevels, level)
-    levels.type_name = "the tuples of a MultiIndex"
-    return levels
+    caption = Caption(names=names, type_name="the tuples of a MultiIndex")
+    return KeyColumns((len(index), index.nlevels), Table(level), caption)

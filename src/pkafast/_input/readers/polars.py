@@ -8,7 +8,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from ... import _core
-from ..batch import OPAQUE, Batch, Coding
+from ..batch import OPAQUE, Batch, Coding, Table
+from ..caption import Caption
 from ..labels.tables import KeyColumns
 from ..objects import numeric
 from ..piece import COPY_LIMIT
@@ -53,9 +54,8 @@ def from_series(series: Any) -> Batch:
         return (used.cat.to if hasattr(used.cat, "to") else used.cast)(series.dtype).cast(str)
 
     column = from_arrow(codes)
-    column.coding = Coding(from_arrow(codes), None, look_up)
-    column.dtype, column.name, column.type_name = OPAQUE, series.name, "text"
-    return column
+    column.dtype, column.makeup = OPAQUE, Coding(from_arrow(codes), None, look_up)
+    return column.captioned(name=series.name, type_name="text")
 
 
 def from_frame(frame: Any) -> Batch:
@@ -79,7 +79,5 @@ def _with_categories(frame: Any) -> Batch:
                 numeric(from_series(series))  # raises the error that names it
         return numeric(from_frame(type(frame)(chosen)))
 
-    names = tuple(frame.columns)
-    table = KeyColumns(frame.height, names, len(names), lambda at: from_series(frame.to_series(at)))
-    table.columns_at, table.type_name = as_numbers, "a table"
-    return table
+    table = Table(lambda place: from_series(frame.to_series(place)), as_numbers)
+    return KeyColumns(frame.shape, table, Caption(names=tuple(frame.columns), type_name="a table"))

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ..batch import Batch
+from ..batch import Batch, Table
+from ..caption import Caption
 from ..joined import side_by_side, take_units
 from ..labels.tables import KeyColumns
 from ..views import as_table
@@ -15,9 +16,7 @@ from ..views import as_table
 
 def from_pint(quantity: Any, read: Callable[[Any], Batch]) -> Batch:
     """Return a view of a quantity's magnitude."""
-    batch = read(quantity.magnitude)
-    batch.unit = quantity.units
-    return batch
+    return read(quantity.magnitude).captioned(unit=quantity.units)
 
 
 def from_nddata(data: Any, read: Callable[[Any], Batch]) -> Batch:
@@ -25,9 +24,7 @@ def from_nddata(data: Any, read: Callable[[Any], Batch]) -> Batch:
     values = data.data
     if data.mask is not None:
         values = np.ma.array(values, mask=np.broadcast_to(data.mask, values.shape), copy=False)
-    batch = read(values)
-    batch.unit = data.unit
-    return batch
+    return read(values).captioned(unit=data.unit)
 
 
 def from_astropy_table(table: Any, read: Callable[[Any], Batch]) -> Batch:
@@ -47,6 +44,5 @@ def from_astropy_table(table: Any, read: Callable[[Any], Batch]) -> Batch:
         take_units(batch, chosen, 1)
         return batch
 
-    whole = KeyColumns(len(table), tuple(table.colnames), len(columns), columns.__getitem__)
-    whole.columns_at, whole.type_name = as_numbers, "a table"
-    return whole
+    caption = Caption(names=tuple(table.colnames), type_name="a table")
+    return KeyColumns((len(table), len(columns)), Table(columns.__getitem__, as_numbers), caption)

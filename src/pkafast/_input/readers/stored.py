@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..batch import Batch
+from ..caption import Caption
 from ..piece import CostlyCuts, Cuts, Piece, Region, Shape, bounded_cuts
 from .kinds import comes_from, has
 
@@ -24,9 +25,9 @@ class StoredBatch(Batch):
     def __init__(self, shape: Shape, grain: Shape, fetch: Callable[[Region], Batch]) -> None:
         # A library may scale what it has stored, so only a sample tells the dtype.
         sample = fetch(tuple(slice(0, min(length, 1)) for length in shape))
-        self.dtype, self.unit, self._fetch, self._rank = (
+        self.dtype, self.caption, self._fetch, self._rank = (
             sample.dtype,
-            sample.unit,
+            Caption(unit=sample.caption.unit),
             fetch,
             len(shape),
         )

@@ -29,10 +29,8 @@ def from_xarray(data: Any, read: Callable[[Any], Batch]) -> Batch:
     if batch.dtype.kind in "fcOm":
         batch = MappedBatch(batch, _without_nan, batch.dtype, batch.dtype.kind in "Om")
         batch.may_be_missing = True
-    batch.dims = tuple(map(str, variable.dims))
-    if variable is not data:
-        batch.index_of = lambda axis: data.indexes.get(data.dims[axis])
-    return batch
+    index_of = None if variable is data else lambda axis: data.indexes.get(data.dims[axis])
+    return batch.captioned(index_of=index_of, dims=tuple(map(str, variable.dims)))
 
 
 def _without_nan(piece: Piece) -> Piece:

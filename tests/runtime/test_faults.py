@@ -1,0 +1,144 @@
+"""A state stays whole through Ctrl-C, a lack of memory, and readers in other threads."""
+
+import ast
+import pickle
+import sys
+import threading
+from pathlib import Path
+
+import numpy as np
+import pytest
+from accumulators import KINDS, ROWS
+from processes import run_python
+
+linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses /proc and timers of signals")
+OLD, NEW = ("raised", "old"), ("done", "new")
+
+
+def outcomes_of(method, **environment):
+    code = f"""
+        import sys
+        sys.path.insert(0, {str(Path(__file__).parents[1] / "support")!r})
+        from faults import UPDATES, Trial, data
+        names = data()
+        print({{case: Trial(case, names).{method}() for case in UPDATES}})
+    """
+    return ast.literal_eval(run_python(code, PKAFAST_NUM_THREADS="2", **environment))
+
+
+@linux_only
+def test_ctrl_c_leaves_the_old_state():
+    for case, (first, *later) in outcomes_of("under_signals").items():
+        assert first == OLD, case
+        # A signal that comes during the commit is raised after it.
+        assert set(later) <= {OLD, NEW, ("raised", "new")}, case
+
+
+@linux_only
+@pytest.mark.measures_memory
+def test_a_lack_of_memory_leaves_the_old_state():
+    # Freed memory goes back at once, so that the limit is met.
+    found = outcomes_of("with_ever_more_room", MALLOC_MMAP_THRESHOLD_="65536", MALLOC_ARENA_MAX="1")
+    for case, (*failures, last) in found.items():
+        assert (set(failures), last) == ({OLD}, NEW), case
+
+
+@linux_only
+@pytest.mark.measures_memory
+def test_pushes_until_memory_runs_out():
+    code = """
+        import resource
+        window, usual = pk.Window(1e9), resource.getrlimit(resource.RLIMIT_AS)
+        used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+        resource.setrlimit(resource.RLIMIT_AS, (used + 8_000_000, usual[1]))
+        taken = 0.0
+        try:
+            while True:
+                window.push(taken, taken)
+                taken += 1
+        except MemoryError:
+            resource.setrlimit(resource.RLIMIT_AS, usual)
+        print(window.count == taken, window.push(taken, taken).mean() == taken / 2)
+    """
+    assert run_python(code) == "True True"
+
+
+@linux_only
+@pytest.mark.measures_memory
+def test_ctrl_c_stops_a_window_function_early():
+    """Results that were never written take no memory."""
+    code = """
+        import signal
+        signal.signal(signal.SIGALRM, signal.default_int_handler)
+        for value in (np.int64(2**60 + 1), 1e200):
+            for call in (lambda x: pk.move_var(x, 20), lambda x: pk.ewm_var(x, span=20)):
+                signal.setitimer(signal.ITIMER_REAL, 0.01)
+                try:
+                    call(np.broadcast_to(value, 200_000_000))
+                except KeyboardInterrupt:
+                    print(next(it.split()[1] for it in open("/proc/self/status") if "HWM" in it))
+    """
+    peaks = run_python(code, PKAFAST_NUM_THREADS="1").split()
+    assert len(peaks) == 4
+    assert int(peaks[-1]) < 800_000
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_a_read_sees_one_state(name):
+    kind, steps = KINDS[name], 40
+    if name == "pairwise":  # its own way of feeding makes two updates
+        kind = kind._replace(feed=lambda it, rows: it.update(np.where(rows % 7, rows, np.nan)))
+    reads = [repr, pickle.dumps, lambda it: repr(it.to_dict()), lambda it: it.copy().to_bytes()]
+    shared, alone, states = kind.of(ROWS), kind.of(ROWS), set()
+    for step in range(steps):
+        states.update(read(alone) for read in reads)
+        kind.feed(alone, ROWS + step)
+    states.update(read(alone) for read in reads)
+    turn, seen = threading.Semaphore(0), set()
+
+    def write():
+        for step in range(steps):
+            turn.acquire()
+            kind.feed(shared, ROWS + step)
+
+    interval, writer = sys.getswitchinterval(), threading.Thread(target=write)
+    sys.setswitchinterval(1e-6)
+    try:
+        writer.start()
+        while writer.is_alive():
+            for read in reads:
+                turn.release()
+                seen.add(read(shared))
+    finally:
+        sys.setswitchinterval(interval)
+    assert seen <= states
+    assert shared == alone
+
+
+@linux_only
+@pytest.mark.measures_memory
+@pytest.mark.parametrize(
+    ("setup", "call"),
+    [
+        ("x, times = np.ones(N), np.arange(N, dtype=float)", "pk.Window(1e-8).update(x, times)"),
+        ("x = np.ones((2000, N // 2000))", "pk.Window(1000).update(x)"),
+        ("x = np.ones((2, N // 2)).T", "pk.Window(1000).update(x)"),
+        ("x = 2**60 + np.arange(N)", "pk.move_var(x, N // 2)"),
+        ("x, t = np.ones(N), np.arange(N, dtype='i4') * 3 // 2", "pk.move_var(x, 99, times=t)"),
+        ("x = np.ones(N, 'f2')", "pk.move_var(x, 99)"),
+        ("x = np.eye(600); x[0, 0] = np.nan; c = pk.Covariance('pairwise').update(x)", "c.mean()"),
+    ],
+)
+def test_little_memory_beyond_the_result(setup, call):
+    code = f"""
+        def kilobytes(name):
+            return next(int(it.split()[1]) for it in open("/proc/self/status") if name in it)
+        N = 4_000_000
+        {setup}
+        with open("/proc/self/clear_refs", "w") as file:
+            file.write("5")
+        before = kilobytes("VmRSS")
+        result = {call}
+        print(kilobytes("VmHWM") - before - getattr(result, "nbytes", 0) // 1024)
+    """
+    assert int(run_python(code, PKAFAST_NUM_THREADS="2", NUMPY_MADVISE_HUGEPAGE="0")) < 4000
