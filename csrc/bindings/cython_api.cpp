@@ -35,13 +35,10 @@ double variance_of(State state, double ddof) noexcept {
                          ddof);
 }
 
-// Set by pkafast.cython_api, which Cython imports before it calls anything here.
-py::handle moments_from_cell, cell_of_moments;
-
 PyObject* to_moments(State state) noexcept {
   try {
     const py::bytes cell(reinterpret_cast<const char*>(&state), sizeof state);
-    return moments_from_cell(cell).release().ptr();
+    return helper("moments_from_cell")(cell).release().ptr();
   } catch (py::error_already_set& error) {
     error.restore();
     return nullptr;
@@ -51,7 +48,7 @@ PyObject* to_moments(State state) noexcept {
 State from_moments(PyObject* moments) noexcept {
   State state{};
   try {
-    const py::object cell = cell_of_moments(py::handle(moments));
+    const py::object cell = helper("cell_of_moments")(py::handle(moments));
     std::memcpy(&state, PyBytes_AS_STRING(cell.ptr()), sizeof state);
   } catch (py::error_already_set& error) {
     error.restore();
@@ -76,9 +73,6 @@ void register_cython_api(py::module_& module) {
   offer("to_moments", to_moments, "PyObject *(pkafast_state)");
   offer("from_moments", from_moments, "pkafast_state (PyObject *)");
   module.attr("CYTHON_API") = api;
-  module.def("set_cell_converters", [](py::object to_moments, py::object from_moments) {
-    moments_from_cell = to_moments.release(), cell_of_moments = from_moments.release();
-  });
 }
 
 }  // namespace pkafast

@@ -5,28 +5,31 @@ namespace pkafast {
 
 // Each is at the end of the file of its name.
 using Registration = void(py::module_&);
-Registration register_faces, register_float_mode, register_arguments, register_data, register_lists,
-    register_spans, register_times, register_priors, register_columns, register_arrow,
-    register_labels, register_sparse, register_variance, register_skew_kurtosis,
-    register_covariance_functions, register_windows, register_states, register_moments,
-    register_standardize, register_from_stats, register_covariance, register_errors, register_exact,
-    register_window, register_grouped, register_value, register_runtime, register_classic,
-    register_cython_api, register_timing;
+Registration register_faces, register_arguments, register_data, register_lists, register_spans,
+    register_times, register_priors, register_columns, register_arrow, register_labels,
+    register_sparse, register_variance, register_skew_kurtosis, register_covariance_functions,
+    register_windows, register_states, register_moments, register_standardize, register_from_stats,
+    register_covariance, register_errors, register_exact, register_window, register_grouped,
+    register_value, register_runtime, register_classic, register_cython_api, register_timing;
 
 PYBIND11_MODULE(_core, module) {
   if (_import_array() < 0) throw py::error_already_set();
   module.attr("__version__") = PKAFAST_VERSION;
-  for (Registration* add :
-       {register_faces,       register_float_mode,    register_arguments,
-        register_data,        register_lists,         register_spans,
-        register_times,       register_priors,        register_columns,
-        register_arrow,       register_labels,        register_sparse,
-        register_variance,    register_skew_kurtosis, register_covariance_functions,
-        register_windows,     register_states,        register_moments,
-        register_standardize, register_from_stats,    register_covariance,
-        register_errors,      register_exact,         register_window,
-        register_grouped,     register_value,         register_runtime,
-        register_classic,     register_cython_api,    register_timing})
+  for (Registration* add : {register_faces,         register_arguments,
+                            register_data,          register_lists,
+                            register_spans,         register_times,
+                            register_priors,        register_columns,
+                            register_arrow,         register_labels,
+                            register_sparse,        register_variance,
+                            register_skew_kurtosis, register_covariance_functions,
+                            register_windows,       register_states,
+                            register_moments,       register_standardize,
+                            register_from_stats,    register_covariance,
+                            register_errors,        register_exact,
+                            register_window,        register_grouped,
+                            register_value,         register_runtime,
+                            register_classic,       register_cython_api,
+                            register_timing})
     add(module);
 }
 

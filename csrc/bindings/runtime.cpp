@@ -1,4 +1,5 @@
 // Instruction sets, threads and the floating-point mode.
+#include "calls/entry.hpp"
 #include "input/arrays.hpp"
 #include "isa/dispatch.hpp"
 #include "threads/cpu_quota.hpp"
@@ -6,11 +7,15 @@
 
 namespace pkafast {
 
+// Lends an entry's floating-point mode to arithmetic that NumPy does on our behalf.
+static py::object call_back(py::handle function, py::handle argument) { return function(argument); }
+
 void register_runtime(py::module_& module) {
   // A bad environment variable should fail the import, not some later call.
   kernels();
   thread_limit();
 
+  define<call_back>(module, "in_default_float_mode");
   module.attr("MAX_THREADS") = kMaxThreads;
   module.def("cpu_quota", cpu_quota);
   module.def("usable_cpus", usable_cpus);

@@ -11,7 +11,6 @@ from ._prior import Stats
 
 __version__: str
 _T = TypeVar("_T")
-_Function = TypeVar("_Function", bound=Callable[..., Any])
 _Entry = Callable[..., Any]
 
 class State: ...
@@ -31,8 +30,6 @@ _Value = TypeVar("_Value", covariant=True)
 
 # calls/
 face_of: _Entry
-
-def in_default_float_mode(function: _Function, /) -> _Function: ...
 
 # input/
 WEIGHT_ROUNDING: float
@@ -179,6 +176,7 @@ labels_of_groups: _Entry
 # runtime.cpp
 MAX_THREADS: int
 
+def in_default_float_mode(function: Callable[[Any], _T], argument: Any, /) -> _T: ...
 def cpu_quota(root: str, /) -> int: ...
 def usable_cpus(root: str, /) -> int: ...
 def thread_limit() -> int: ...
@@ -195,10 +193,6 @@ def classic_update(
 def two_pass(old: Array, batch: Array, ddof: float, /) -> tuple[float, float]: ...
 
 # cython_api.cpp
-def set_cell_converters(
-    to_moments: Callable[[bytes], Any], from_moments: Callable[[Any], bytes], /
-) -> None: ...
-
 CYTHON_API: dict[str, object]
 
 # timing.cpp. Each timer returns its seconds and the last result.

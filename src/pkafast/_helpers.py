@@ -3,6 +3,7 @@
 An ordinary call on arrays, numbers, text and times needs none of these.
 """
 
+from ._accumulators.cell import cell_of_moments, moments_from_cell
 from ._functions.blas import aligned_lines, multiply_band, upper_triangle
 from ._functions.numpy_conventions import (
     by_numpy,
@@ -41,7 +42,7 @@ from ._input.headings import (
     heading_of_table,
     require_across,
 )
-from ._input.joined import as_row
+from ._input.joined import StackedBatch
 from ._input.labels.keys import RowLabels, is_table, open_keys
 from ._input.labels.kinds import canonical, fitted, refuse_nesting
 from ._input.likeness import empty_like, like
@@ -60,5 +61,5 @@ from ._input.streams import in_step, whole_batch
 from ._input.times import times_in
 from ._input.views import as_table, complex_parts
 from ._input.weights import open_mask
-from ._numba import summarize_in_numba
+from ._numba import numba_backend
 from ._prior import Stats

@@ -34,7 +34,6 @@ class Exemption(NamedTuple):
     symptom: str  # found in the failure, so that a failure of another kind is not excused
     cases: str = ""  # found in the parameters of the cases that fail
     older: bool = False  # only versions before the followed one fail
-    passes_on: tuple[str, ...] = ()  # instruction sets
 
     def covers(self, nodeid):
         name, _, case = nodeid.rpartition("/tests/")[2].partition("[")
@@ -122,7 +121,6 @@ EXEMPT = {
             DIGITS,
             r"absolute difference.* 1\.\d+e-15",
             cases="-omit-kurtosis-",
-            passes_on=("avx512",),
         ),
         Exemption(
             "test_stats.py::TestSkew::test_skew_constant_value",
@@ -173,8 +171,7 @@ def test_every_exemption_is_needed(namespace, results):
         pytest.skip(f"the exemptions are exact only for version {FOLLOWED[namespace]}")
     for exemption in EXEMPT[namespace]:
         outcomes = {it["outcome"] for nodeid, it in results.items() if exemption.covers(nodeid)}
-        expected = "passed" if pk.info()["isa"] in exemption.passes_on else "failed"
-        assert exemption.older or outcomes == {expected}, exemption
+        assert exemption.older or outcomes == {"failed"}, exemption
 
 
 def test_every_exemption_has_its_row(namespace):

@@ -1,4 +1,4 @@
-"""The native entries answer as the Python functions behind them do."""
+"""How the core reads lists, columns and arguments, and checks small batches."""
 
 import array
 import functools
@@ -15,45 +15,33 @@ import pkafast as pk
 
 NAMES = ["mean", "var", "std", "nanmean", "nanvar", "nanstd"]
 HOLED = [1.5, None, 2, 6, None, -3]
+PRESENT = np.array([1.5, 2, 6, -3])
 TABLE = np.array([[1.0, 9, 2], [2, 4, 1], [6, 5, 2], [0, 8, 7]])
-
-
-def general(function):
-    """Giving the array by name is a call that the shortcuts pass on."""
-    return functools.wraps(function)(lambda a, **options: function(a=a, **options))
 
 
 @pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize(
-    "data",
+    ("data", "values"),
     [
-        pd.Series(HOLED),
-        pd.Series(HOLED, dtype="f4"),
-        pd.Series(HOLED, dtype="Float64"),
-        pd.Series([1, None, 2**60], dtype="Int64"),
-        pd.Series([None], dtype=float),
-        pd.Series([1 + 2j, complex(0, np.nan), 4]),
-        pd.Series(["a"]),
-        pd.DataFrame({"x": HOLED, "y": np.arange(6.0)}),
-        pa.array(HOLED)[1:],
-        pa.array([1, 1, 5]).dictionary_encode(),
-        pa.chunked_array([HOLED, HOLED]),
-        pl.Series(HOLED),
-        pl.Series([1.0, np.nan]),
-        np.ma.array(TABLE, mask=TABLE > 5),
-        np.ma.array(TABLE, mask=True),
-        np.ma.array(TABLE, "f4", mask=TABLE > 5),
-        np.ma.array([1, np.nan, 3], mask=[0, 0, 1]),
-        np.ma.array(np.zeros(2, "i4,i4")),
-        array.array("i", [1, 2, 6]),
-        np.float32(2),
+        (pd.Series(HOLED), PRESENT),
+        (pd.Series(HOLED, dtype="f4"), PRESENT.astype("f4")),
+        (pd.Series(HOLED, dtype="Float64"), PRESENT),
+        (pd.Series([1, None, 2**60], dtype="Int64"), [1, 2**60]),
+        (pd.Series([1 + 2j, complex(0, np.nan), 4]), [1 + 2j, 4]),
+        (pa.array(HOLED)[1:], PRESENT[1:]),
+        (pa.array([1, 1, 5]).dictionary_encode(), [1, 1, 5]),
+        (pa.chunked_array([HOLED, HOLED]), np.tile(PRESENT, 2)),
+        (pl.Series(HOLED), PRESENT),
+        (pl.Series([1.0, np.nan]), [1.0, np.nan]),
+        (array.array("i", [1, 2, 6]), [1, 2, 6]),
+        (np.float32(2), np.float32(2)),
     ],
     ids=lambda data: type(data).__name__,
 )
-def test_columns_and_frames(name, data):
-    function = getattr(pk, name)
+def test_columns_against_numpy(name, data, values):
     for axis in (None, 0, 1):
-        assert_same_behaviour(function, general(function), data, axis=axis)
+        ours, numpys = getattr(pk, name), getattr(np, name)
+        assert_same_behaviour(lambda _, axis: ours(data, axis), numpys, values, axis)  # noqa: B023
 
 
 @pytest.mark.parametrize(

@@ -114,7 +114,7 @@ py::object push_to_covariance(py::handle self, py::handle row) {
     bad_value("push takes one row, not shape {}: {}", as_tuple(values.shape()),
               values.rank() ? "use update" : "give a value for each column");
   }
-  const Data table(values.is_container() ? helper("as_row")(values.object())
+  const Data table(values.is_container() ? helper("StackedBatch")(py::make_tuple(values.object()))
                                          : with_shape(values.object(), {1, values.length(0)}));
   return KeptCovariance(self)->take(table, {}), held(self);
 }

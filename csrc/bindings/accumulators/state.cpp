@@ -59,27 +59,27 @@ py::object statistic(py::handle self, py::handle first, py::handle second) {
   return report(Kept(self)->cells(), query);
 }
 
-py::object holder_type() {
-  static PyMemberDef members[] = {{"_kept", T_OBJECT_EX, offsetof(Holder, kept), 0, nullptr}, {}};
+// A class whose objects are a struct, which `Release` lets go of.
+template <class Object, void Release(Object&)>
+void define_class(py::module_& module, const char* name, PyMemberDef* members, unsigned flags) {
   const destructor destroy = [](PyObject* self) {
     PyTypeObject* type = Py_TYPE(self);
-    Py_XDECREF(reinterpret_cast<Holder*>(self)->kept);
+    Release(*reinterpret_cast<Object*>(self));
     type->tp_free(self);
     Py_DECREF(type);
   };
-  static PyType_Slot slots[] = {
+  PyType_Slot slots[] = {
       {Py_tp_dealloc, reinterpret_cast<void*>(destroy)}, {Py_tp_members, members}, {0, nullptr}};
-  static PyType_Spec spec = {"pkafast._core.Holder", sizeof(Holder), 0,
-                             Py_TPFLAGS_DEFAULT | Py_TPFLAGS_BASETYPE, slots};
-  return checked(PyType_FromSpec(&spec));
+  PyType_Spec spec = {name, sizeof(Object), 0, flags, slots};
+  const py::object type = checked(PyType_FromSpec(&spec));
+  module.attr(type.attr("__name__")) = type;
+  Object::type = reinterpret_cast<PyTypeObject*>(type.ptr());
 }
+
+void release_owner(Holder& holder) { Py_XDECREF(holder.kept); }
+void release_state(Owner& owner) { delete owner.state; }
 
 }  // namespace
-
-const py::object& blank_heading() {
-  static const py::object* blank;
-  return blank ? *blank : *(blank = new py::object(helper("BLANK")));
-}
 
 py::object State::agreed(const py::object& theirs) const {
   for (;;) {
@@ -92,11 +92,8 @@ py::object State::agreed(const py::object& theirs) const {
 }
 
 py::object owner_of(std::unique_ptr<State> state) {
-  const auto destroy = [](PyObject* owner) {
-    delete static_cast<State*>(PyCapsule_GetPointer(owner, nullptr));
-  };
-  py::object owner = checked(PyCapsule_New(state.get(), nullptr, destroy));
-  return state.release(), owner;
+  py::object owner = checked(PyObject_New(Owner, Owner::type));
+  return reinterpret_cast<Owner*>(owner.ptr())->state = state.release(), owner;
 }
 
 Data observation(py::handle x, bool is_number, const Shape& shape) {
@@ -107,8 +104,11 @@ Data observation(py::handle x, bool is_number, const Shape& shape) {
 }
 
 void register_states(py::module_& module) {
-  module.attr("Holder") = holder_type();
-  Holder::type = reinterpret_cast<PyTypeObject*>(module.attr("Holder").ptr());
+  static PyMemberDef kept[] = {{"_kept", T_OBJECT_EX, offsetof(Holder, kept), 0, nullptr}, {}};
+  Holder::attribute = PyUnicode_InternFromString("_kept");
+  define_class<Holder, release_owner>(module, "pkafast._core.Holder", kept, Py_TPFLAGS_BASETYPE);
+  define_class<Owner, release_state>(module, "pkafast._core.State", kept + 1,
+                                     Py_TPFLAGS_DISALLOW_INSTANTIATION);
   define<merge_into>(module, "merge");
   define<made_from<&State::copy>>(module, "copy");
   define<made_from<&State::blank>>(module, "blank");

@@ -17,7 +17,11 @@
 namespace pkafast {
 
 // The Heading of data that has no labels and no units.
-const py::object& blank_heading();
+PKAFAST_INLINE const py::object& blank_heading() {
+  static const py::object* blank;
+  if (__builtin_expect(!blank, 0)) blank = new py::object(helper("BLANK"));
+  return *blank;
+}
 
 class State {
  public:
@@ -45,12 +49,17 @@ class State {
 };
 
 // The Python object that owns a state. An accumulator has one as its attribute `_kept`.
+struct Owner {
+  PyObject_HEAD State* state;
+  static inline PyTypeObject* type;
+};
 py::object owner_of(std::unique_ptr<State> state);
 
 // A base class with room for that attribute, where it is found sooner than in a dict.
 struct Holder {
   PyObject_HEAD PyObject* kept;
   static inline PyTypeObject* type;
+  static inline PyObject* attribute;
 };
 
 // An accumulator's state, which lives at least as long as this.
@@ -58,12 +67,12 @@ template <class Own = State>
 class Kept {
  public:
   PKAFAST_INLINE explicit Kept(py::handle accumulator) {
-    if (PyObject_TypeCheck(accumulator.ptr(), Holder::type))
-      owner_ = held(reinterpret_cast<Holder*>(accumulator.ptr())->kept);
-    static PyObject* const name = PyUnicode_InternFromString("_kept");
-    if (!owner_) owner_ = checked(PyObject_GetAttr(accumulator.ptr(), name));
-    state_ = static_cast<State*>(PyCapsule_GetPointer(owner_.ptr(), nullptr));
-    if (!state_) throw py::error_already_set();
+    PyTypeObject* type = Py_TYPE(accumulator.ptr());
+    while (type && type != Holder::type) type = type->tp_base;
+    PyObject* kept = type ? reinterpret_cast<Holder*>(accumulator.ptr())->kept : nullptr;
+    owner_ = kept ? held(kept) : checked(PyObject_GetAttr(accumulator.ptr(), Holder::attribute));
+    if (Py_TYPE(owner_.ptr()) != Owner::type) bad_type("a {} has no state", type_name(accumulator));
+    state_ = reinterpret_cast<Owner*>(owner_.ptr())->state;
     if (!std::is_same_v<Own, State> && typeid(*state_) != typeid(Own))
       bad_type("a {} has no such method", type_name(accumulator));
   }

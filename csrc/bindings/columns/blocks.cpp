@@ -59,9 +59,9 @@ py::object every(Index step, Index length) {
 py::object view_of(py::handle owner, const char* data, int type, int rank, Index length,
                    Index step) {
   npy_intp shape[] = {length, 1}, strides[] = {step, 0};
-  const auto view = py::reinterpret_steal<py::object>(PyArray_New(
-      &PyArray_Type, rank, shape, type, strides, const_cast<char*>(data), 0, 0, nullptr));
-  if (!view || PyArray_SetBaseObject(as_array(view), owner.inc_ref().ptr()) < 0)
+  const auto view = checked(PyArray_New(&PyArray_Type, rank, shape, type, strides,
+                                        const_cast<char*>(data), 0, 0, nullptr));
+  if (PyArray_SetBaseObject(as_array(view), owner.inc_ref().ptr()) < 0)
     throw py::error_already_set();
   return view;
 }
@@ -84,10 +84,8 @@ py::tuple view_block(py::handle owner, const Column& column, const InPlace& plac
 
 py::object new_block(int rank, Index rows, Index columns, int type, bool zeroed) {
   npy_intp shape[] = {rows, columns};
-  PyObject* array =
-      zeroed ? PyArray_ZEROS(rank, shape, type, true) : PyArray_EMPTY(rank, shape, type, true);
-  if (!array) throw py::error_already_set();
-  return py::reinterpret_steal<py::object>(array);
+  return checked(zeroed ? PyArray_ZEROS(rank, shape, type, true)
+                        : PyArray_EMPTY(rank, shape, type, true));
 }
 
 void copy_as_doubles(const Column& column, Index first, Index count, double* values, bool* hidden) {

@@ -6,12 +6,8 @@
 namespace pkafast {
 namespace {
 
-
-
 py::str text_of(const std::string& text) {
-  PyObject* decoded = PyUnicode_DecodeUTF8(text.data(), text.size(), "replace");
-  if (!decoded) throw py::error_already_set();
-  return py::reinterpret_steal<py::str>(decoded);
+  return checked(PyUnicode_DecodeUTF8(text.data(), text.size(), "replace"));
 }
 
 // Long integers are read as long doubles, but their statistics are those of float64.
@@ -37,13 +33,7 @@ py::tuple survey(const Columns& table) {
     }
     if (stated_type(column.encoding) == last_type) continue;
     const py::object own = dtype_of(last_type = stated_type(column.encoding));
-    const auto as_dtype = [](py::handle each) {
-      return reinterpret_cast<PyArray_Descr*>(each.ptr());
-    };
-    dtype = !dtype ? own
-                   : py::reinterpret_steal<py::object>(reinterpret_cast<PyObject*>(
-                         PyArray_PromoteTypes(as_dtype(dtype), as_dtype(own))));
-    if (!dtype) throw py::error_already_set();
+    dtype = dtype ? checked(PyArray_PromoteTypes(as_descr(dtype), as_descr(own))) : own;
   }
   return py::make_tuple(table.rows, names, dtype ? dtype : dtype_of(NPY_DOUBLE), may_be_missing,
                         odd);
@@ -53,11 +43,10 @@ py::tuple survey(const Columns& table) {
 py::tuple describe_column(const Columns& table, std::size_t index) {
   const Column& column = table.columns.at(index);
   const Encoding& encoding = column.encoding;
-  py::list shape;
-  for (Index length : encoding.row_shape) shape.append(length);
+  const Shape shape(encoding.row_shape.begin(), encoding.row_shape.end());
   return py::make_tuple(text_of(column.name), encoding.kind != Encoding::unreadable,
                         text_of(encoding.format), text_of(encoding.extension),
-                        text_of(encoding.extension_metadata), py::tuple(shape));
+                        text_of(encoding.extension_metadata), as_tuple(shape));
 }
 
 // The lines of an array with one or two axes, whose last runs along the rows.
@@ -117,8 +106,7 @@ Columns side_by_side(const py::tuple& parts, Index rows, py::handle places) {
 
 Columns one_column(py::handle self, std::size_t index) {
   const Columns& source = self.cast<const Columns&>();
-  return {
-      {source.columns.at(index)}, source.rows, false, {}, py::reinterpret_borrow<py::object>(self)};
+  return {{source.columns.at(index)}, source.rows, false, {}, held(self)};
 }
 
 // None, unless it is a column of long integers: then one of Python's, and their decimal places.
@@ -135,7 +123,7 @@ Columns select_columns(py::handle self, const py::iterable& chosen) {
   const Columns& source = self.cast<const Columns&>();
   Columns table;
   table.rows = source.rows, table.is_table = true;
-  table.sources = py::reinterpret_borrow<py::object>(self);
+  table.sources = held(self);
   for (py::handle index : chosen)
     table.columns.push_back(source.columns.at(index.cast<std::size_t>()));
   return table;

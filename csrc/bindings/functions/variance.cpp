@@ -18,9 +18,9 @@ py::object plain_mask(py::handle given) {
 const Kind kMask{plain_mask, "open_mask"};
 
 // Code that wraps NumPy's functions passes their default on.
-py::handle unless_absent(py::handle argument, py::handle otherwise) {
-  static const py::handle no_value =
-      py::getattr(py::module_::import("numpy"), "_NoValue", py::list()).release();
+py::handle no_value;
+
+PKAFAST_INLINE py::handle unless_absent(py::handle argument, py::handle otherwise) {
   return !argument || argument.is(no_value) ? otherwise : argument;
 }
 
@@ -30,7 +30,7 @@ bool is_masked(py::handle a) {
 }
 
 // NumPy knows no weights, nor pandas.NA, so objects are then read as numbers.
-Data values_for(py::handle a, const Data& weights) {
+PKAFAST_INLINE Data values_for(py::handle a, const Data& weights) {
   Data values(a, "values", kAnything);
   if (has_kernel(values.descr())) return values;
   return values.with(helper("for_kernels")(values.object(), a, bool(weights)));
@@ -38,9 +38,10 @@ Data values_for(py::handle a, const Data& weights) {
 
 // Has the kernels write a result themselves, which spares its summaries. They can if the input is
 // one piece. Returns null if they cannot, or if the values turn out to be too large or small.
-py::object evaluate(Reduction& input, Output output, const Shape& shape, int type,
-                    Findings& findings) {
-  const bool is_mean = output.statistic == Statistic::mean;
+PKAFAST_INLINE py::object evaluate(Reduction& input, Statistic statistic, double ddof,
+                                   const double* centres, const Shape& shape, int type,
+                                   Findings& findings) {
+  const bool is_mean = statistic == Statistic::mean;
   const int parts = input.is_complex && is_mean && PyTypeNum_ISCOMPLEX(type)
                         ? type - NPY_CFLOAT + NPY_FLOAT
                         : type;
@@ -49,14 +50,15 @@ py::object evaluate(Reduction& input, Output output, const Shape& shape, int typ
     return {};
   const bool is_number = shape.empty() && type == NPY_DOUBLE;
   py::object result = is_number ? float64_scalar(0) : new_array(shape.size(), shape.data(), type);
-  output.data =
+  void* data =
       is_number ? &PyArrayScalar_VAL(result.ptr(), Double) : PyArray_DATA(as_array(result));
-  output.cells = input.request.output.cells, output.float32 = parts == NPY_FLOAT;
-  input.request.output = output;
+  Output& output = input.request.output;
+  output = {data, output.cells, statistic, ddof, parts == NPY_FLOAT, centres};
   input.request.kind = is_mean && !input.weights.data ? StateKind::total : StateKind::moments2;
   findings = accepted(reduce_interruptibly(input.request), input.policy);
-  const bool needs_care = findings & kOutOfRange || (output.centres && findings & kSawInfinity);
-  return needs_care ? py::object() : Result::reshaped(std::move(result), shape);
+  const bool needs_care = findings & kOutOfRange || (centres && findings & kSawInfinity);
+  if (needs_care) return {};
+  return is_number ? std::move(result) : Result::reshaped(std::move(result), shape);
 }
 
 // Fills results from the summaries, with deviations from the `centres` if they are given.
@@ -105,7 +107,7 @@ py::object centres_of(py::handle mean, Reduction& input) {
 }
 
 // Whether a call asks for integer arithmetic, or drops imaginary parts.
-bool truncates(const Data& values, bool is_mean, py::handle dtype, py::handle out) {
+PKAFAST_INLINE bool truncates(const Data& values, bool is_mean, py::handle dtype, py::handle out) {
   const bool is_complex = PyTypeNum_ISCOMPLEX(values.descr()->type_num);
   const auto holds = [](int type, bool has_two_parts) {
     return PyTypeNum_ISCOMPLEX(type) || (PyTypeNum_ISFLOAT(type) && !has_two_parts);
@@ -177,9 +179,8 @@ py::object like_numpy(Reading reading, bool skips_nan, py::handle a, py::handle 
   const bool has_doubles = centres && PyArray_TYPE(as_array(centres)) == NPY_DOUBLE &&
                            PyArray_ISCARRAY_RO(as_array(centres));
   if (PyArray_ISNBO(as_descr(dtype)->byteorder) && (!centres || has_doubles)) {
-    const Output output{nullptr, 0,     statistic_of(reading),
-                        ddof,    false, centres ? Doubles(centres).data : nullptr};
-    result = evaluate(input, output, shape, as_descr(dtype)->type_num, findings);
+    result = evaluate(input, statistic_of(reading), ddof, centres ? Doubles(centres).data : nullptr,
+                      shape, as_descr(dtype)->type_num, findings);
   }
   if (!result || (masked && findings & kTooFew)) {
     Result own(input, {reading, {ddof}}, dtype),
@@ -245,7 +246,7 @@ py::object mean_var(py::handle a, py::handle axis, py::handle given_ddof, py::ha
   const int type = result_type(input.values, true);
   py::object means, variances;
   if (const py::object both =
-          evaluate(input, {nullptr, 0, Statistic::mean_and_variance, ddof}, two, type, findings)) {
+          evaluate(input, Statistic::mean_and_variance, ddof, nullptr, two, type, findings)) {
     means = checked(PySequence_GetItem(both.ptr(), 0)),
     variances = checked(PySequence_GetItem(both.ptr(), 1));
   } else {
@@ -261,6 +262,7 @@ py::object mean_var(py::handle a, py::handle axis, py::handle given_ddof, py::ha
 }  // namespace
 
 void register_variance(py::module_& module) {
+  no_value = py::getattr(py::module_::import("numpy"), "_NoValue", py::list()).release();
   define<mean_of<false>>(module, "mean");
   define<mean_of<true>>(module, "nanmean");
   define<spread_of<Reading::variance, false>>(module, "var");

@@ -99,8 +99,10 @@ Groups GroupTable::groups() const {
 const std::vector<std::int32_t>& GroupTable::order() {
   const Index known = order_.size();
   if (known == size()) return order_;
+  std::vector<KeyIndex>& keys = labels.index()->keys;
+  if (keys.size() == 1 && keys[0].is_text) return order_ = keys[0].texts.sorted();
   std::vector<std::vector<Index>> ranks;
-  for (std::size_t k = 0; k < labels.index()->keys.size(); ++k) ranks.push_back(labels.ranks(k));
+  for (std::size_t k = 0; k < keys.size(); ++k) ranks.push_back(labels.ranks(k));
   // The first key goes with each code, since looking it up would miss the cache.
   std::vector<std::pair<Index, std::int32_t>> sorted(size());
   for (Index i = 0; i < size(); ++i) {

@@ -42,6 +42,15 @@ struct Axes {
   AxisSet bits = 0;
   std::int8_t order[kMaxAxes];
 
+  // Only the places in use are ever written or copied.
+  Axes() {}
+  Axes(const Axes& other) { *this = other; }
+  Axes& operator=(const Axes& other) {
+    count = other.count, bits = other.bits;
+    for (int i = 0; i < count; ++i) order[i] = other.order[i];
+    return *this;
+  }
+
   // From `first` to before `last`.
   static Axes range(int first, int last) {
     Axes axes;

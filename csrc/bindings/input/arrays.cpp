@@ -87,7 +87,6 @@ bool set_values(Request& request, PyArrayObject* values, AxisSet reduced) {
   for (int i = 0; i < request.rank; ++i)
     request.axes[i] = {
         PyArray_DIM(values, i), {PyArray_STRIDE(values, i)}, (reduced >> i & 1) != 0};
-  lay_out_cells(request);
   return describe(values, request.inputs[kValues]);
 }
 

@@ -84,7 +84,7 @@ constexpr AxisSet kAllAxes = ~AxisSet{0};
 // Puts a request's output in C order, and returns how many cells it has.
 Index lay_out_cells(Request& request);
 
-// Points a request at its values, with the output in C order. Returns what describe does.
+// Points a request at its values. Returns what describe does.
 bool set_values(Request& request, PyArrayObject* values, AxisSet reduced);
 
 // Adds the weights and the masks of a Piece of pkafast._input.

@@ -24,9 +24,10 @@ py::object plain_reals(py::handle given) {
 }
 
 void Data::open(py::handle given) {
-  std::tie(object_, shape_, dtype_, dims_, is_stream_) =
-      helper(kind_->opener)(given, name)
-          .cast<std::tuple<py::object, py::tuple, py::object, py::object, bool>>();
+  held_ = py::tuple(helper(kind_->opener)(given, name));
+  if (!PyTuple_Check(fact(kShape)) || !PyArray_DescrCheck(fact(kDtype)))
+    bad_type("{} must have a tuple as its shape, and one of NumPy's dtypes", name);
+  is_container_ = true;
   if (rank() > kMaxAxes) bad_value("{} may have at most {} axes", name, kMaxAxes);
 }
 
@@ -44,9 +45,9 @@ bool Data::is_empty() const {
 
 Data Data::as_table(bool transposed) const {
   if (rank() == 2 && !transposed) return *this;
-  if (shape_) return with(helper("as_table")(object_, transposed));
+  if (is_container_) return with(helper("as_table")(object(), transposed));
   if (transposed) return with(checked(PyArray_Transpose(array(), nullptr)));
-  return with(with_shape(object_, {PyArray_SIZE(array()), 1}));
+  return with(with_shape(held_, {PyArray_SIZE(array()), 1}));
 }
 
 void register_data(py::module_& module) {

@@ -2,8 +2,6 @@
 // list is an array here, and Python opens anything else, into a Batch or a Stream.
 #pragma once
 
-#include <tuple>
-
 #include "input/arguments.hpp"
 #include "windows/ticks.hpp"
 
@@ -43,8 +41,8 @@ class Data {
  public:
   Data() = default;
   explicit Data(py::handle given, const char* name = "values", const Kind& kind = kReals)
-      : name(name), kind_(&kind), object_(kind.plain(given)) {
-    if (!object_) open(given);
+      : name(name), kind_(&kind), held_(kind.plain(given)) {
+    if (!held_) open(given);
   }
 
   // None is an argument that was not given.
@@ -56,43 +54,51 @@ class Data {
   // The same stream, whose parts must then be real numbers.
   Data of_reals() && { return kind_ = &kReals, std::move(*this); }
 
-  explicit operator bool() const { return object_.ptr(); }
-  bool is_container() const { return shape_.ptr(); }
-  bool is_stream() const { return is_stream_; }
+  explicit operator bool() const { return held_.ptr(); }
+  bool is_container() const { return is_container_; }
+  bool is_stream() const { return is_container_ && fact(kIsStream) == Py_True; }
   // The array, the Batch, the Stream, or None.
-  py::handle object() const { return or_none(object_); }
-  PyArrayObject* array() const { return reinterpret_cast<PyArrayObject*>(object_.ptr()); }
+  py::handle object() const { return is_container_ ? fact(kSource) : or_none(held_); }
+  PyArrayObject* array() const { return reinterpret_cast<PyArrayObject*>(held_.ptr()); }
 
   // A stream has the shape of its first part.
-  int rank() const { return shape_ ? PyTuple_GET_SIZE(shape_.ptr()) : PyArray_NDIM(array()); }
+  int rank() const {
+    return is_container_ ? PyTuple_GET_SIZE(fact(kShape)) : PyArray_NDIM(array());
+  }
   Index length(int axis) const {
-    return shape_ ? PyLong_AsSsize_t(PyTuple_GET_ITEM(shape_.ptr(), axis))
-                  : PyArray_DIM(array(), axis);
+    return is_container_ ? PyLong_AsSsize_t(PyTuple_GET_ITEM(fact(kShape), axis))
+                         : PyArray_DIM(array(), axis);
   }
   Shape shape() const;
   bool is_empty() const;
-  py::object dtype() const { return shape_ ? dtype_ : held(reinterpret_cast<PyObject*>(descr())); }
+  py::object dtype() const { return held(reinterpret_cast<PyObject*>(descr())); }
   PyArray_Descr* descr() const {
-    return shape_ ? reinterpret_cast<PyArray_Descr*>(dtype_.ptr()) : PyArray_DESCR(array());
+    return is_container_ ? as_descr(fact(kDtype)) : PyArray_DESCR(array());
   }
-  py::handle dims() const { return or_none(dims_); }
+  py::handle dims() const { return is_container_ ? fact(kDims) : Py_None; }
   Axes axes(py::handle axis) const { return reduced_axes(axis, rank(), dims()); }
 
   // All the rows at once, which holds a stream in memory.
-  Data whole() && { return is_stream_ ? with(helper("whole_batch")(object_)) : std::move(*this); }
+  Data whole() && { return is_stream() ? with(helper("whole_batch")(object())) : std::move(*this); }
   // All the values as one ndarray, of which none may be missing.
-  py::object numbers() const { return shape_ ? helper("as_numbers")(object_, name) : object_; }
+  py::object numbers() const {
+    return is_container_ ? helper("as_numbers")(object(), name) : held_;
+  }
   // A view with two axes. A number or a vector becomes a column.
   Data as_table(bool transposed = false) const;
 
   const char* name = "";
 
  private:
+  // The fields of what an opener returns.
+  enum Fact { kSource, kShape, kDtype, kDims, kIsStream };
+  PyObject* fact(Fact which) const { return PyTuple_GET_ITEM(held_.ptr(), which); }
   void open(py::handle given);
 
   const Kind* kind_ = nullptr;
-  py::object object_, shape_, dtype_, dims_;
-  bool is_stream_ = false;
+  // The array, or the facts of a container.
+  py::object held_;
+  bool is_container_ = false;
 };
 
 // Calls visit with the same rows of each argument, a part of any streams at a time.

@@ -27,12 +27,7 @@ class Nest {
     const bool arrays = PyArray_CheckExact(first_);
     const bool scalars = PyArray_IsScalar(first_, Generic) && !PyFloat_Check(first_);
     if (arrays && !take_shape_and_type(as_array(first_))) return false;
-    if (scalars) {
-      PyArray_Descr* dtype = PyArray_DescrFromScalar(first_);
-      if (!dtype) throw py::error_already_set();
-      type = dtype->type_num;
-      Py_DECREF(dtype);
-    }
+    if (scalars) type = as_descr(checked(PyArray_DescrFromScalar(first_)))->type_num;
     double size = 1;
     for (int i = 0; i < rank; ++i) size *= shape[i];
     if (size == 0 || size > most || !PyTypeNum_ISNUMBER(type)) return false;
@@ -132,10 +127,7 @@ void register_lists(py::module_& module) {
   module.def("survey_list", [](py::handle list) -> py::object {
     Nest nest;
     if (!nest.survey(list.ptr(), INT64_MAX / 2)) return py::none();
-    const auto shape =
-        py::reinterpret_steal<py::object>(PyArray_IntTupleFromIntp(nest.rank, nest.shape));
-    return py::make_tuple(shape, py::reinterpret_steal<py::object>(reinterpret_cast<PyObject*>(
-                                     PyArray_DescrFromType(nest.type))));
+    return py::make_tuple(as_tuple(Shape(nest.shape, nest.shape + nest.rank)), dtype_of(nest.type));
   });
 }
 

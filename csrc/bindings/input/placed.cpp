@@ -23,8 +23,8 @@ bool fits(const Data& argument, const Data& values, const Axes& places, bool may
 }  // namespace
 
 Placed placed_weights(const Data& given, const Data& values, const Axes& axes) {
+  if (!given) return {};
   Placed weights{Data(given).whole(), {}};
-  if (!given) return weights;
   const Data& data = weights.data;
   if (!place_by_name(data, values, weights.places) && data.rank() > 0) {
     const Axes all = Axes::range(0, values.rank());
@@ -47,8 +47,8 @@ Placed placed_on_rows(const Data& weights, Index rows) {
 }
 
 Placed placed_like_numpy(const Data& argument, const Data& values) {
+  if (!argument) return {};
   Placed placed{argument, {}};
-  if (!argument) return placed;
   if (!place_by_name(argument, values, placed.places))
     placed.places = Axes::range(std::max(0, values.rank() - argument.rank()), values.rank());
   if (!fits(argument, values, placed.places)) {

@@ -7,6 +7,10 @@ namespace pkafast {
 
 // An argument, and for each of its axes that of the values along which it lies.
 struct Placed {
+  Placed() {}
+  Placed(Data data, const Axes& places, bool is_bare = false)
+      : data(std::move(data)), places(places), is_bare(is_bare) {}
+
   Data data;
   Axes places;
   // If so, the caller checks its labels.

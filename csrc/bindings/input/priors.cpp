@@ -4,7 +4,7 @@
 
 namespace pkafast {
 
-Prior checked_prior(py::handle count, double mean, double variance, double ddof) {
+static Prior checked_prior(py::handle count, double mean, double variance, double ddof) {
   const bool is_integer = PyIndex_Check(count.ptr());
   int overflow = 0;
   const Index whole = is_integer ? PyLong_AsLongLongAndOverflow(count.ptr(), &overflow) : 0;

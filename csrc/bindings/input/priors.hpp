@@ -18,8 +18,6 @@ struct Prior {
   }
 };
 
-Prior checked_prior(py::handle count, double mean, double variance, double ddof);
-
 // A prior for each cell, from three arguments that broadcast to one shape.
 struct Priors {
   Priors(py::handle count, py::handle mean, py::handle variance, double ddof,

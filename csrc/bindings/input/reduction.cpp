@@ -6,7 +6,6 @@ namespace pkafast {
 namespace {
 
 void set_companion(Request& request, Role role, const Placed& placed) {
-  if (!placed.data) return;
   PyArrayObject* array = placed.data.array();
   describe(array, request.inputs[role]);
   for (int own = 0; own < placed.places.count; ++own) {
@@ -47,13 +46,13 @@ void copy_numbers(const Request& piece, int axis, ColumnGroup line, Twofold<>* n
 
 }  // namespace
 
-Reduction::Reduction(const Data& values, const Axes& axes, NanPolicy policy, Placed weights_given,
-                     Placed where_given)
+Reduction::Reduction(const Data& values, const Axes& axes, NanPolicy policy, const Placed& weights,
+                     const Placed& where)
     : values(values),
       axes(axes),
       policy(policy),
-      weights(std::move(weights_given)),
-      where(std::move(where_given)),
+      weights(weights),
+      where(where),
       is_complex(PyTypeNum_ISCOMPLEX(values.descr()->type_num)) {
   if (has_containers()) {
     for (int axis = 0; axis < values.rank(); ++axis)
@@ -62,7 +61,8 @@ Reduction::Reduction(const Data& values, const Axes& axes, NanPolicy policy, Pla
   } else {
     is_loaded_ = is_whole_ = true;
     set_values(request, values.array(), axes.bits);
-    set_companion(request, kWeights, weights), set_companion(request, kShown, where);
+    if (weights.data) set_companion(request, kWeights, weights);
+    if (where.data) set_companion(request, kShown, where);
     adapt(values.array(), request);
   }
   find_cells();

@@ -17,7 +17,7 @@ struct Piece {
 class Reduction {
  public:
   Reduction(const Data& values, const Axes& axes, NanPolicy policy = NanPolicy::propagate,
-            Placed weights = {}, Placed where = {});
+            const Placed& weights = {}, const Placed& where = {});
 
   // Whether `request` points at all the input. It always has the lengths. One that `may_load` reads
   // an array on disk into memory.
@@ -25,8 +25,9 @@ class Reduction {
     if (!is_loaded_) load(may_load);
     return is_whole_;
   }
-  // The values, if they are whole.
+  // These two are for input that is whole.
   py::handle array() const { return views_ ? PyTuple_GET_ITEM(views_.ptr(), 0) : values.object(); }
+  Piece as_piece() { return {request, 0, {}, views_, {}}; }
   bool has_containers() const {
     return values.is_container() || weights.data.is_container() || where.data.is_container();
   }
@@ -47,7 +48,7 @@ class Reduction {
   // region.
   template <class Visit>
   void each_piece(Visit visit, Index limit = INT64_MAX, py::handle others = {}) {
-    if (!others && is_whole() && size() <= limit) return visit(Piece{request, 0, {}, views_, {}});
+    if (!others && is_whole() && size() <= limit) return visit(as_piece());
     const py::object pieces =
         opened().attr("pieces")(region(), limit, others ? others : py::tuple());
     while (const py::object found = next_of(pieces)) {

@@ -42,8 +42,8 @@ Cells::Cells(Layout layout, py::handle saved) : layout(layout) {
   check_saved(data(), count);
 }
 
-Cells Cells::empty(Layout layout, Shape shape) {
-  Cells cells(layout, std::move(shape));
+Cells Cells::empty(Layout layout, const Shape& shape) {
+  Cells cells(layout, shape);
   double* rest = std::fill_n(cells.data(), layout.moment_fields() * cells.count, 0);
   if (layout.extrema)
     std::fill_n(std::fill_n(rest, cells.count, kInfinity), cells.count, -kInfinity);

@@ -79,14 +79,11 @@ struct CellView {
 
 struct Cells {
   // The fields are not yet written.
-  Cells(Layout layout, Shape shape)
-      : layout(layout),
-        shape(std::move(shape)),
-        count(product_of(this->shape)),
-        fields(layout.fields() * count) {}
+  PKAFAST_INLINE Cells(Layout layout, const Shape& shape)
+      : layout(layout), shape(shape), count(product_of(shape)), fields(layout.fields() * count) {}
   // Takes over saved fields, after checking them.
   Cells(Layout layout, py::handle saved);
-  static Cells empty(Layout layout, Shape shape);
+  static Cells empty(Layout layout, const Shape& shape);
 
   double* data() const { return fields.data(); }
   Moments<> operator[](Index cell) const { return load_cell<Moments<>>(data(), count, cell); }

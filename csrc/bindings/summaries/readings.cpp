@@ -65,7 +65,10 @@ double read_rarely(const double* cell, Index stride, Layout layout, const Query&
   }
 }
 
-py::object report_array(const CellView& cells, const Query& query) {
+py::object report_array(const CellView& given_cells, const Query& given_query) {
+  // Copies, which the stores below cannot alias.
+  const CellView cells = given_cells;
+  const Query query = given_query;
   const bool is_count = query.reading == Reading::count;
   py::object result =
       new_array(cells.shape.size(), cells.shape.data(), is_count ? NPY_INT64 : NPY_DOUBLE);
@@ -74,6 +77,7 @@ py::object report_array(const CellView& cells, const Query& query) {
                           query.reading <= Reading::deviation && !query.divisor.reliability;
   for (Index i = 0; i < cells.outer; ++i, out += cells.inner) {
     const double* run = cells.run(i);
+    if (i + 16 < cells.outer) prefetch(cells.run(i + 16), 0), prefetch(cells.run(i + 16), 56);
     if (is_count) {
       std::copy_n(run, cells.inner, out);
     } else if (in_vectors) {

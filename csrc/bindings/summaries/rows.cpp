@@ -1,6 +1,4 @@
 // Rows -> Comoments: by the kernels if the columns are few, and else with NumPy's BLAS.
-#include <list>
-
 #include "calls/gil.hpp"
 #include "isa/dispatch.hpp"
 #include "summaries/comoments.hpp"
@@ -17,8 +15,9 @@ constexpr Index kWideRows = 4096, kCentredValues = 1 << 21, kGramValues = 1 << 2
 // Calls visit with at most `step` rows at a time, and joins the findings that it returns.
 template <class Visit>
 Findings each_block(const Tables& tables, NanPolicy policy, Index step, Visit visit) {
-  std::list<Reduction> inputs;
+  std::vector<Reduction> inputs;
   std::vector<ColumnGroup> groups;
+  inputs.reserve(tables.each.size()), groups.reserve(tables.each.size());
   for (const Data& table : tables.each) {
     Reduction& input = inputs.emplace_back(
         table, Axes::range(0, 1), policy,
@@ -52,14 +51,10 @@ Findings each_block(const Tables& tables, NanPolicy policy, Index step, Visit vi
 
 Index size_of(const Table& table) { return table.groups[0].rows.length * table.columns; }
 
-// The products of some lines with all from the first of them on.
-void multiply_band(py::handle lines, Index first, py::handle out) {
-  helper("multiply_band")(lines[py::slice(py::int_(first), py::none(), py::none())], out);
-}
-
 Comoments summarize_wide(const Tables& tables, NanPolicy policy, Findings& findings,
                          bool read_once) {
-  const npy_intp p = tables.width(), step = std::min({tables.rows(), kWideRows, kCentredValues / p});
+  const npy_intp p = tables.width(),
+                 step = std::min({tables.rows(), kWideRows, kCentredValues / p});
   const py::object room = helper("aligned_lines")(p, step);
   Comoments whole(p);
   Cells block = Cells::empty({}, {p});
@@ -81,7 +76,7 @@ Comoments summarize_wide(const Tables& tables, NanPolicy policy, Findings& findi
     for (Index first = 0; first < p; first += band) {
       const npy_intp shape[] = {std::min(band, p - first), p - first};
       const py::object gram = new_array(2, shape, NPY_DOUBLE);
-      multiply_band(lines, first, gram);
+      helper("multiply_band")(lines[py::slice(first, p, 1)], gram);
       kernels().merge_cross(whole.complete(), {p, block.data(), nullptr},
                             {Doubles(gram).data, first, first + shape[0]});
     }

@@ -20,7 +20,8 @@ Findings summarize_piece(Reduction& input, const Piece& piece, double scale, Bac
     const py::object views = piece.views          ? held(piece.views)
                              : input.weights.data ? input.opened().attr("single_piece")()
                                                   : py::make_tuple(input.values.object());
-    return take_summary(helper("summarize_in_numba")(views, input.axes.bits, request.omit_nan),
+    const py::object summarize = helper("numba_backend")().attr("summarize");
+    return take_summary(summarize(views, input.axes.bits, request.omit_nan),
                         cells);
   }
   request.kind = cells.layout.kind(), request.scale = scale,
@@ -40,9 +41,8 @@ Cells summarize(Reduction& input, Layout layout, Findings& findings, double scal
                 Backend backend) {
   Cells cells(layout, input.kept);
   if (input.is_whole()) {
-    input.each_piece([&](const Piece& piece) {
-      findings |= accepted(summarize_piece(input, piece, scale, backend, cells), input.policy);
-    });
+    findings |=
+        accepted(summarize_piece(input, input.as_piece(), scale, backend, cells), input.policy);
     return cells;
   }
   const py::object sparse = helper("summarize_sparse")(input.opened(), input.region(), layout.order,

@@ -40,7 +40,7 @@ class CountedWindows {
     shares_ = shares_room_.room_for(2 * blocks_.size);
     sizes_ = sizes_room_.room_for(blocks_.size);
     const double window = static_cast<double>(blocks_.window);
-    for (Index k = 0; k < blocks_.size; ++k) {
+    for (Index k = 0; Sums::kHasPivot && k < blocks_.size; ++k) {
       shares_[2 * k] = 1 / static_cast<double>(k + 1);
       shares_[2 * k + 1] =
           !blocks_.core ? shares_[2 * k] : 1 / static_cast<double>(blocks_.core + k + 1);

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._core import WEIGHT_ROUNDING, in_default_float_mode
+from .._core import WEIGHT_ROUNDING
 from .._extras import require
 from .._input.piece import Array
 
@@ -42,7 +42,6 @@ class Anova:
         )
 
 
-@in_default_float_mode
 def analyse(fields: Array) -> Anova:
     """Return the table for moments shaped (fields, groups, ...)."""
     # NumPy sums pairwise only along the last axis.

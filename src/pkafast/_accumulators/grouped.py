@@ -104,7 +104,7 @@ class Grouped(MomentsAndExtrema[Array], kind="Grouped"):
         >>> print(table.ss_between, table.ss_within, table.f, round(table.p_value, 3))
         16.0 4.0 8.0 0.106
         """
-        return analyse(_core.fields_of_groups(self))
+        return _core.in_default_float_mode(analyse, _core.fields_of_groups(self))
 
     def wcss(self) -> np.float64:
         """Return the within-cluster sum of squares, over all groups and features: k-means' inertia.

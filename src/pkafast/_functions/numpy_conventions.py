@@ -56,6 +56,8 @@ def is_matrix(a: Any) -> bool:
 
 def like_subclass(result: Any, masked: bool, divisors: Any, as_matrix: bool, out: Any) -> Any:
     """Return a result as a masked array or a matrix. It is masked where a divisor is NaN."""
+    if masked and out is None and not result.ndim:
+        return np.ma.masked if divisors is not None and np.isnan(divisors) else result
     if masked:
         result = np.ma.array(result, mask=False if divisors is None else np.isnan(divisors))
     if out is not None:
@@ -69,7 +71,7 @@ def like_subclass(result: Any, masked: bool, divisors: Any, as_matrix: bool, out
         matrix: Any = np.ma.array(np.asarray(result).view(np.matrix))
         matrix._mask = np.ma.getmaskarray(result).view(np.matrix)
         return matrix
-    return result.view(np.matrix) if as_matrix else result if result.ndim else result[()]
+    return result.view(np.matrix) if as_matrix else result
 
 
 def centres_of(mean: Any, places: tuple[int, ...] | None, opened: Pieces) -> Array | None:

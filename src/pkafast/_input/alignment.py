@@ -39,6 +39,8 @@ class Placed(NamedTuple):
 
 
 def _are_equal(ours: Any, theirs: Any) -> bool:
+    if ours is theirs:
+        return True
     if is_pandas_index(ours) and is_pandas_index(theirs):
         return bool(ours.equals(theirs))
     return names_of(ours) == names_of(theirs)
@@ -112,7 +114,7 @@ def require_aligned(
         warn_of_order(reordered[0])
 
 
-def unlike_items(items: list[Batch]) -> list[Batch]:
+def unlike_items(items: Sequence[Batch]) -> list[Batch]:
     """Return the first item of a list that has labels, and all whose labels differ, if any do."""
     first, *others = [item for item in items if item.caption.is_labelled] or items[:1]
     unlike = [item for item in others if not are_alike(first, item)]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
@@ -35,8 +35,8 @@ class Table(NamedTuple):
     numbers_at: Callable[[Sequence[int]], Batch] | None = None
 
 
-class Batch(ABC):
-    """Values of one shape and dtype."""
+class Batch:
+    """Values of one shape and dtype. It is no ABC, which would make `isinstance` slow."""
 
     shape: Shape
     dtype: np.dtype[Any]
@@ -52,7 +52,7 @@ class Batch(ABC):
         self.caption = caption or self.caption._replace(**changes)
         return self
 
-    def forget(self) -> None:  # noqa: B027
+    def forget(self) -> None:
         """Let go of whatever was loaded for the sake of the next read."""
 
     def in_wide_pieces(self) -> Batch:
@@ -82,7 +82,7 @@ class Batch(ABC):
 
     def single_piece(self) -> Piece | None:
         """Return all the values, if they can be read at once and at little cost."""
-        if self.grain is not None or any(along for cuts in self.cuts for along in cuts):
+        if self.grain is not None or any(map(any, self.cuts)):
             return None
         return self.read(whole(self.shape))
 

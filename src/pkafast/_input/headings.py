@@ -6,7 +6,7 @@ from typing import Any
 
 from .alignment import Placed, require_aligned
 from .batch import Batch, as_batch_of
-from .heading import Heading, contradiction, names_of
+from .heading import BLANK, Heading, contradiction, names_of
 from .indexes import is_reordered
 from .pieces import Pieces
 from .times import times_along
@@ -15,8 +15,8 @@ from .units import are_one_unit, require_one_unit, unit_name, units_of
 
 def heading_of_rows(values: Batch, **others: Batch | None) -> Heading:
     """Return the heading of a batch whose rows are observations, with its companions' units."""
-    caption = values.caption
-    indexes = caption.indexes(range(1, len(values.shape))) if caption.names is None else ()
+    caption, kept = values.caption, range(1, len(values.shape))
+    indexes = caption.indexes(kept) if kept and caption.names is None else ()
     dims = caption.dims[1:] or None if caption.dims else None
     return Heading(caption.names, indexes, dims, units_of(values=values, **others))
 
@@ -46,7 +46,7 @@ def heading_of_pairs(true: Any, predicted: Any, weights: Any) -> Heading:
     targets, guesses = heading_of_rows(true, weights=weights), heading_of_rows(predicted)
     if targets.names is not None and guesses.names is not None:
         guesses = guesses._replace(names=None, indexes=(guesses.names,))
-    return targets.agreed(guesses)
+    return BLANK if targets == guesses == BLANK else targets.agreed(guesses)
 
 
 def heading_and_times(

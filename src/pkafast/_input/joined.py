@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from bisect import bisect_right
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -79,7 +79,7 @@ def side_by_side(tables: list[Batch], names: Iterable[object]) -> Batch:
     return whole.captioned(names=tuple(map(str, names)))
 
 
-def take_units(whole: Batch, parts: list[Batch], axis: int) -> None:
+def take_units(whole: Batch, parts: Sequence[Batch], axis: int) -> None:
     """Give a batch the unit of the parts that lie along an axis, or a list if they differ."""
     units = [part.caption.unit for part in parts]
     if all(unit is None for unit in units):
@@ -101,15 +101,10 @@ def uneven_rows(shapes: list[Shape]) -> ValueError:
     )
 
 
-def as_row(batch: Batch) -> Batch:
-    """Return a batch with a first axis of length 1."""
-    return StackedBatch([batch])
-
-
 class StackedBatch(Batch):
     """At least one batch of one shape, each an item along a new first axis."""
 
-    def __init__(self, items: list[Batch]) -> None:
+    def __init__(self, items: Sequence[Batch]) -> None:
         if len(shapes := {item.shape for item in items}) > 1:
             raise uneven_rows(sorted(shapes)[:5])
         self._items = items

@@ -12,18 +12,15 @@ from .precision import widest_needed
 from .views import MappedBatch
 
 
-class _UnboxedBatch(MappedBatch):
+class UnboxedBatch(MappedBatch):
+    """A view with numeric pieces. Anything else raises an error that names `role`."""
+
     def __init__(self, source: Batch, role: str, keeps_integers: bool = False) -> None:
         super().__init__(source, lambda piece: _unboxed(piece, role, keeps_integers), np.float64)
         self._role = role
 
     def with_whole_integers(self) -> Batch:
-        return _UnboxedBatch(self._source, self._role, keeps_integers=True).captioned(self.caption)
-
-
-def unboxed(batch: Batch, role: str) -> Batch:
-    """Return a view with numeric pieces. Anything else raises an error that names `role`."""
-    return _UnboxedBatch(batch, role)
+        return UnboxedBatch(self._source, self._role, keeps_integers=True).captioned(self.caption)
 
 
 def _unboxed(piece: Piece, role: str, keeps_integers: bool) -> Piece:
@@ -46,7 +43,7 @@ def numeric(column: Batch) -> Batch:
     name, type_name = column.caption.name, column.caption.type_name
     role = f"column {name!r}" if name else "the column"
     if type_name == "object":
-        return unboxed(column, role)
+        return UnboxedBatch(column, role)
     raise TypeError(f"{role} must hold numbers, not {type_name}")
 
 

@@ -95,7 +95,7 @@ class Pieces:
             return (
                 self.batch.gather() if may_load and self.batch.grain else self.batch.single_piece()
             )
-        if self.batch.grain is not None or any(along for cuts in self.cuts for along in cuts):
+        if self.batch.grain is not None or any(map(any, self.cuts)):
             return None
         return self.read(whole(self.batch.shape))
 

@@ -45,10 +45,10 @@ class Series:
 
     def require_aligned(self, axis: int) -> None:
         """Check the labels of the series, against each other and along the axis."""
-        kept = [each for each in range(len(self._batches[0].shape)) if each != axis]
         for batch in self._batches:
             require_reducible(batch, (axis,))
         if len(self._batches) > 1:
+            kept = [each for each in range(len(self._batches[0].shape)) if each != axis]
             require_aligned(self._placed(), kept, is_strict=True)
 
     def _placed(self) -> dict[str, Placed | None]:
@@ -80,7 +80,7 @@ class Series:
         cuts = [cuts for batch in self._batches for cuts in batch.cuts]
         if grain := next((batch.grain for batch in self._batches if batch.grain), None):
             grain = (*grain[:axis], 1, *grain[axis + 1 :])
-        if grain or any(along for each in cuts for along in each):
+        if grain or any(map(any, cuts)):
             across = (*shape[:axis], 1, *shape[axis + 1 :])
             cuts.append(bounded_cuts(across, _VALUES_AT_ONCE // shape[axis], grain))
         return split(whole(shape), *((*cut[:axis], (), *cut[axis + 1 :]) for cut in cuts))

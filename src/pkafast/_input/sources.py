@@ -9,7 +9,7 @@ import numpy as np
 
 from .batch import ArrayBatch, Batch
 from .heading import Names
-from .objects import numeric, unboxed
+from .objects import UnboxedBatch, numeric
 from .piece import Array, Shape
 from .precision import rounded
 from .readers import read
@@ -49,8 +49,8 @@ def as_real_batch(data: Any, role: str = "values") -> Batch:
     if batch.dtype.kind != "O":
         return batch
     if not batch.shape:
-        unboxed(batch, role).read(())  # so that an object of the wrong kind is named, not its shape
-    return unboxed(batch, role)
+        UnboxedBatch(batch, role).read(())  # an error names the wrong kind, not the shape
+    return UnboxedBatch(batch, role)
 
 
 # What the core reads of a container: itself, its shape, dtype and dims, and whether it is a stream.

@@ -1,10 +1,12 @@
 """The kernel mirrored in Numba. Importing any module here needs the `numba` extra."""
 
-from typing import Any
+import functools
+from types import ModuleType
 
 
-def summarize_in_numba(*arguments: Any) -> Any:
-    """Call `backend.summarize`, which is imported only now because Numba is an extra."""
-    from .backend import summarize
+@functools.cache
+def numba_backend() -> ModuleType:
+    """Return the backend, which is imported only now because Numba is an extra."""
+    from . import backend
 
-    return summarize(*arguments)
+    return backend

@@ -74,12 +74,13 @@ def summarize(views: tuple[Any, ...], axes: int, omit_nan: bool) -> tuple[Array,
         and (flags := values.flags).forc
         and flags.aligned
         and not omit_nan
-        and all(view is None for view in views[1:5])
+        and (len(views) == 1 or all(view is None for view in views[1:5]))
     ):
         out, line, findings = np.zeros((_FIELDS, 1)), values.ravel("K"), 0
-        for start in range(0, line.size, _VALUES_IN_PLACE):
-            findings |= SAW_NAN * _fold_line(out, line[start : start + _VALUES_IN_PLACE])
-        return out, findings
+        while line.size > _VALUES_IN_PLACE:
+            findings |= SAW_NAN * _fold_line(out, line[:_VALUES_IN_PLACE])
+            line = line[_VALUES_IN_PLACE:]
+        return out, findings | SAW_NAN * _fold_line(out, line)
 
     piece = Piece(*views)._replace(omit_nan=omit_nan)
     kept = [i for i in range(values.ndim) if not axes >> i & 1]

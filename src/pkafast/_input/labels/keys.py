@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from ... import _core
 from ..batch import Batch, Coding, Table, as_batch_of
-from ..piece import Array, Cuts, Piece, Region, split, whole
+from ..piece import Array, Cuts, Region, split, whole
 from ..precision import as_objects
 from ..readers.lists import ListBatch, is_atom
 from ..sources import Opened, described, open_input
@@ -186,12 +186,8 @@ class _ObjectKey(_Key):
         return labels_of_objects([items[code] for code in found.tolist()])
 
 
-def _pieces(batch: Batch) -> Iterator[Piece]:
-    return map(batch.read, split(whole(batch.shape), *batch.cuts))
-
-
 def _starts_with_text(batch: Batch) -> bool:
-    for piece in _pieces(batch):
+    for piece in map(batch.read, split(whole(batch.shape), *batch.cuts)):
         missing = piece.missing()
         for item in piece.values if missing is None else piece.values[~missing]:
             if not (is_missing(item) or is_nan(item)):

@@ -45,7 +45,7 @@ _TABLE: list[tuple[Test, Reader]] = [
     (lambda kind: issubclass(kind, Batch), lambda batch: batch),
     (lambda kind: issubclass(kind, np.ndarray), arrays.from_ndarray),
     (lambda kind: issubclass(kind, list | tuple), _of_contents(lists.from_list)),
-    (lambda kind: kind is range, lists.from_range),
+    (lambda kind: kind is range, lists.RangeBatch),
     (arrays.is_scalar, arrays.from_scalar),
     (is_a("pandas", "DataFrame"), pandas.from_frame),
     (is_a("pandas", "Series", "Index"), pandas.from_column),

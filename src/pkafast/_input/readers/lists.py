@@ -73,7 +73,9 @@ def _items(data: Sequence[Any], depth: int) -> Iterator[Any]:
     return items
 
 
-class _RangeBatch(DecodedColumn):
+class RangeBatch(DecodedColumn):
+    """Counts out a part of a range at a time."""
+
     may_be_missing = False
 
     def __init__(self, steps: range, keeps_integers: bool = False) -> None:
@@ -88,15 +90,10 @@ class _RangeBatch(DecodedColumn):
         super().__init__(len(steps), np.int64, count_out)
 
     def with_whole_integers(self) -> Batch:
-        return _RangeBatch(self._steps, keeps_integers=True)
+        return RangeBatch(self._steps, keeps_integers=True)
 
     def unrounded(self) -> Batch | None:
         return self.with_whole_integers() if self._is_long else None
-
-
-def from_range(steps: range) -> Batch:
-    """Return a batch that counts out a part of a range at a time."""
-    return _RangeBatch(steps)
 
 
 def from_list(data: Sequence[Any], read: Callable[[Any], Batch]) -> Batch:

@@ -18,7 +18,7 @@ from ..objects import numeric
 from ..piece import Array, Piece
 from ..views import as_table
 from .arrow import from_arrow, from_columns
-from .lists import from_range
+from .lists import RangeBatch
 from .pandas_labels import coding_of, from_intervals, from_multi_index
 
 
@@ -78,7 +78,10 @@ def _is_plain(dtype: Any) -> bool:
 
 
 def _array_of(column: Any) -> Any:
-    return column.values if _is_plain(column.dtype) else getattr(column, "array", column)
+    # The public ways to a column's ndarray take several times as long.
+    values = getattr(column, "_values", None)
+    is_plain = type(values) is np.ndarray and _is_plain(values.dtype)
+    return values if is_plain else getattr(column, "array", column)
 
 
 def _values_and_mask(array: Any) -> tuple[Array, Array | None] | None:
@@ -105,7 +108,7 @@ def from_column(data: Any) -> Batch:
     if not is_series and isinstance(data, pandas.MultiIndex):
         return from_multi_index(data)
     if not is_series and isinstance(data, pandas.RangeIndex):
-        return from_range(range(data.start, data.stop, data.step))
+        return RangeBatch(range(data.start, data.stop, data.step))
     column = _of_array(_array_of(data))
     index_of = (lambda axis: None if axis else data.index) if is_series else None
     if column.dtype.kind in "biufc":
