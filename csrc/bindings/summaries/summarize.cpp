@@ -21,8 +21,7 @@ Findings summarize_piece(Reduction& input, const Piece& piece, double scale, Bac
                              : input.weights.data ? input.opened().attr("single_piece")()
                                                   : py::make_tuple(input.values.object());
     const py::object summarize = helper("numba_backend")().attr("summarize");
-    return take_summary(summarize(views, input.axes.bits, request.omit_nan),
-                        cells);
+    return take_summary(summarize(views, input.axes.bits, request.omit_nan), cells);
   }
   request.kind = cells.layout.kind(), request.scale = scale,
   request.output = {cells.data(), cells.count};
@@ -35,22 +34,14 @@ Findings summarize_piece(Reduction& input, const Piece& piece, double scale, Bac
   return findings;
 }
 
-}  // namespace
-
-Cells summarize(Reduction& input, Layout layout, Findings& findings, double scale,
-                Backend backend) {
-  Cells cells(layout, input.kept);
-  if (input.is_whole()) {
-    findings |=
-        accepted(summarize_piece(input, input.as_piece(), scale, backend, cells), input.policy);
-    return cells;
-  }
+Cells summarize_in_pieces(Reduction& input, Layout layout, Findings& findings, double scale,
+                          Backend backend) {
+  Cells cells = Cells::empty(layout, input.kept);
   const py::object sparse = helper("summarize_sparse")(input.opened(), input.region(), layout.order,
                                                        layout.extrema, scale);
   if (!sparse.is_none())
     return findings |= accepted(take_summary(sparse, cells), input.policy), cells;
 
-  cells = Cells::empty(layout, input.kept);
   input.each_piece([&](const Piece& piece) {
     const std::vector<Index> places = cells_of(piece);
     const Index count = lay_out_cells(piece.request);
@@ -66,6 +57,17 @@ Cells summarize(Reduction& input, Layout layout, Findings& findings, double scal
     part.merge(before);
     each_field([from = part.data()](double& field, Index i) { field = from[i]; });
   });
+  return cells;
+}
+
+}  // namespace
+
+Cells summarize(Reduction& input, Layout layout, Findings& findings, double scale,
+                Backend backend) {
+  if (!input.is_whole()) return summarize_in_pieces(input, layout, findings, scale, backend);
+  Cells cells(layout, input.kept);
+  findings |=
+      accepted(summarize_piece(input, input.as_piece(), scale, backend, cells), input.policy);
   return cells;
 }
 

@@ -99,7 +99,7 @@ PKAFAST_INLINE bool TextIndex::matches(const Entry& entry, std::string_view text
 }
 
 void TextIndex::encode(const std::string_view* texts, Index count, std::int32_t* codes) {
-  if (slots_.empty()) rebuild(64);
+  if (slots_.empty()) entries_.reserve(16), bytes_.reserve(256), rebuild(256);
   const Slot* slots = slots_.data();
   const Entry* entries = entries_.data();
   const std::size_t mask = slots_.size() - 1;

@@ -48,7 +48,10 @@ PKAFAST_INLINE Record load_fields(const double* first, Index field_stride, Index
 template <class Record>
 PKAFAST_INLINE void store_fields(const Record& record, double* first, Index field_stride,
                                  Index lane_stride, Index lanes) {
-  for (int i = 0; i < kFields<Record>; ++i) {
+  // A load must wait for a masked store to finish, and one cell is likely to be read at once.
+  for (int i = 0; lanes == 1 && i < kFields<Record>; ++i)
+    first[i * field_stride] = field(record, i)[0];
+  for (int i = 0; lanes != 1 && i < kFields<Record>; ++i) {
     store_first(field(record, i), first + i * field_stride, lane_stride, lanes);
   }
 }

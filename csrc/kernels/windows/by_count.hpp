@@ -34,8 +34,7 @@ class CountedWindows {
         blocks_(request.reach),
         needs_all_(!blocks_.core && request.min_count >= static_cast<double>(blocks_.window)),
         mover_(request, false, needs_all_ ? 0 : kNan),
-        cores_(request, tree),
-        tiles_(blocks_.size + smaller(blocks_.job_rows(), request.rows + blocks_.size)) {
+        cores_(request, tree) {
     halves_ = halves_room_.room_for(blocks_.size + 2);
     shares_ = shares_room_.room_for(2 * blocks_.size);
     sizes_ = sizes_room_.room_for(blocks_.size);
@@ -53,6 +52,7 @@ class CountedWindows {
     // Equally long jobs, and enough of them to fill the lanes. The bits do not depend on them.
     const Index all = over(task.rows, blocks_.size), fewest = over(all, blocks_.per_job);
     const Index blocks = over(all, vectors_for(fewest * task.lines) * kLanes / task.lines);
+    tiles_.make_room((blocks + 1) * blocks_.size);
     const unsigned found = dealer_.deal(
         request_, task, over(all, blocks),
         [&](const Job* jobs, Index used) { return run_jobs(jobs, used, task.row, blocks); });

@@ -12,7 +12,10 @@ namespace {
 template <int Count>
 class Tiles {
  public:
-  explicit Tiles(Index steps) {
+  explicit Tiles(Index steps = 0) { make_room(steps); }
+
+  // What they held is lost.
+  void make_room(Index steps) {
     const Index pitch = steps + 2 * kLanes;
     for (int s = 0; s < Count; ++s) each[s] = room_.room_for(Count * pitch) + s * pitch;
     // A whole square of results is transposed, even if there are fewer steps.
