@@ -193,7 +193,7 @@ def test_impossible_priors(backend, prior, ddof, cause):
         pk.update(pk.Stats(*prior), [1.0], ddof=ddof, backend=backend)
 
 
-def test_shortcuts_pass_for_ordinary_functions():
+def test_native_faces_pass_for_ordinary_functions():
     assert str(inspect.signature(pk.Moments().push)) == "(x, weight=1.0)"
     assert list(inspect.signature(pk.var).parameters)[:3] == ["a", "axis", "dtype"]
     assert pickle.loads(pickle.dumps(pk.var)) is pk.var

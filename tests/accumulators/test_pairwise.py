@@ -181,7 +181,7 @@ def test_every_container_and_dask(rng):
     for given in [*tables, pa.concat_tables([table[:9], table[9:]]), iter([frame[:9], frame[9:]])]:
         found = pk.Covariance("pairwise").update(given).update(frame.dropna()[:0])
         assert_allclose(found.cov(), expected, 1e-12)
-        # Once the names are known, small batches take a shortcut, which must not drop rows.
+        # Later batches keep their incomplete rows too.
         assert_array_equal(
             found.update(table).update(frame).count, 3 * frame.notna().T @ (1 * frame.notna())
         )

@@ -130,13 +130,19 @@ def test_mean_var_is_mean_and_var(dtype, rng):
 
 @pytest.mark.parametrize("name", NAMES)
 @pytest.mark.parametrize("dtype", "?hqefdFD")
-def test_the_shortcut_and_the_general_path_agree(isa, name, dtype, rng):
+def test_an_array_and_a_container_of_it_agree(isa, name, dtype, rng):
+    class Container(np.ndarray):
+        pass
+
     function = getattr(pk, name)
+
+    @functools.wraps(function)
+    def general(a, **kwargs):
+        return function(a.view(Container), **kwargs)
+
     for _ in range(60):
         values = random_array(rng, [dtype], [(70,), (9, 40), (70, 3), (3, 4, 30)])[::-1, ...]
         options = random_options(rng, name, values)
-        # Giving the array by name is one of the calls that the shortcut passes on.
-        general = functools.wraps(function)(lambda a, **kwargs: function(a=a, **kwargs))
         assert_same_behaviour(function, general, values, **options)
 
 

@@ -13,8 +13,6 @@ from typing import NamedTuple
 import pytest
 import upstream_plugin
 
-import pkafast as pk
-
 DOC = (Path(__file__).parents[2] / "docs" / "differences.md").read_text(encoding="utf-8")
 ROWS = re.findall(r"^\| (.+?) \|", DOC, re.MULTILINE)
 FOLLOWED = dict(

@@ -25,7 +25,7 @@ UPDATES = {
     "window": ("Window(300_000, order=8).update(x[:9])", "it.update(x)"),
     "timed window": ("Window(1e7).update(x[:9], np.zeros(9))", "it.update(x, steps)"),
     "window of rows": ("Window(5, 0).update(wide[:2])", "it.update(wide)"),
-    "decomposition": ("general.variance().update(x[:9])", "it.update(wide.ravel())"),
+    "decomposition": ("general.variance().update(wide[:2])", "it.update(wide)"),
 }
 
 
