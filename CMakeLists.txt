@@ -21,6 +21,12 @@ function(gcc_flags variable)
 endfunction()
 
 gcc_flags(own_flags -Wall -Wextra -fno-math-errno)
+# GCC would clear and copy small records with `rep stos` and `rep movs`, which are slow to start.
+include(CheckCXXCompilerFlag)
+check_cxx_compiler_flag(-mstringop-strategy=libcall PKAFAST_HAS_STRATEGY)
+if(PKAFAST_HAS_STRATEGY)
+  list(APPEND own_flags -mstringop-strategy=libcall)
+endif()
 if(PKAFAST_WERROR)
   list(APPEND own_flags -Werror)
 endif()

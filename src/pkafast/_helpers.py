@@ -53,13 +53,14 @@ from ._input.sources import (
     as_numbers,
     as_numeric_batch,
     open_anything,
+    open_as_table,
     open_reals,
     open_tables,
 )
 from ._input.sparse_sums import summarize_sparse
 from ._input.streams import in_step, whole_batch
 from ._input.times import times_in
-from ._input.views import as_table, complex_parts
+from ._input.views import complex_parts
 from ._input.weights import open_mask
 from ._numba import numba_backend
 from ._prior import Stats

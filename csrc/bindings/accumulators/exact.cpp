@@ -30,8 +30,7 @@ class ExactState final : public State {
   py::object contents() override {
     const ExactState now = *this;
     if (!now.sums_) return py::make_tuple(now.heading);
-    Shape shape = now.sums_->shape;
-    shape.insert(shape.begin(), 4);
+    const Shape shape = now.sums_->shape.stacked(4);
     const py::object counts = new_array(shape.size(), shape.data(), NPY_INT64);
     py::list totals, squares;
     for (const ExactCell& cell : now.sums_->each) {
@@ -45,7 +44,7 @@ class ExactState final : public State {
   void restore(const py::tuple& contents) override {
     if (contents.size() == 1) return;
     PyArrayObject* counts = as_array(contents[1]);
-    ExactCells cells(Shape(PyArray_DIMS(counts) + 1, PyArray_DIMS(counts) + PyArray_NDIM(counts)));
+    ExactCells cells(shape_of(counts).of_row());
     for (std::size_t i = 0; i < cells.each.size(); ++i) {
       cells.each[i] = {
           load_cell<Tally>(static_cast<double*>(PyArray_DATA(counts)), cells.each.size(), i),

@@ -105,7 +105,7 @@ class GroupedState final : public State {
                   }};
     const py::object nesting = take_keys(contents[2], groups);
     require_size(groups.keys[0].rows(), count);
-    absorb(groups, Shape(saved.shape.begin() + 1, saved.shape.end()), nesting, blank_heading());
+    absorb(groups, saved.shape.of_row(), nesting, blank_heading());
     const std::vector<std::int32_t>& order = table_->order();
     if (table_->size() != count || !std::is_sorted(order.begin(), order.end()))
       bad_value("the labels are not sorted");
@@ -117,9 +117,8 @@ class GroupedState final : public State {
     if (given.rank() == 0 || (given.length(0) > 0 && given.is_empty()))
       bad_value("values must have shape (n, ...) with no empty row, not {}",
                 as_tuple(given.shape()));
-    Shape row_shape = given.shape();
-    const Index rows = row_shape[0];
-    row_shape.erase(row_shape.begin());
+    const Shape row_shape = given.shape().of_row();
+    const Index rows = given.length(0);
     const bool has_containers =
         given.is_container() || labels.is_container() || weights.is_container();
     py::object theirs = has_containers

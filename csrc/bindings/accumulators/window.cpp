@@ -66,8 +66,7 @@ class WindowState final : public State, public WindowSettings {
   // After the heading: the clock, the rows before the joint, the values and the times.
   py::object contents() override {
     if (!queue) return py::make_tuple(py::object(heading), py::none(), 0, py::none(), py::none());
-    Shape shape = queue->whole.shape;
-    shape.insert(shape.begin(), queue->rows());
+    const Shape shape = queue->whole.shape.stacked(queue->rows());
     return py::make_tuple(
         py::object(heading), kClockNames[int(clock_)], queue->older(),
         as_pairs(queue->values, shape),
@@ -131,7 +130,7 @@ class WindowState final : public State, public WindowSettings {
     for (int i = values.rank() - 1; i >= 0; --i) {
       if (i == along) continue;
       input.request.axes[i].stride[kOutput] = width, width *= input.kept[i];
-      if (!axes.has(i)) shape.insert(shape.begin(), input.kept[i]);
+      if (!axes.has(i)) shape = shape.stacked(input.kept[i]);
     }
     input.request.axes[along].stride[kOutput] = width;
     const std::unique_ptr<Number[]> numbers(new Number[input.size()]);

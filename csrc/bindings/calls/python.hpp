@@ -66,10 +66,4 @@ inline py::object helper(const char* name) {
   return py::handle(module).attr(name);
 }
 
-using Shape = std::vector<npy_intp>;
-
-inline py::object as_tuple(const Shape& shape) {
-  return checked(PyArray_IntTupleFromIntp(shape.size(), shape.data()));
-}
-
 }  // namespace pkafast

@@ -43,7 +43,8 @@ py::tuple survey(const Columns& table) {
 py::tuple describe_column(const Columns& table, std::size_t index) {
   const Column& column = table.columns.at(index);
   const Encoding& encoding = column.encoding;
-  const Shape shape(encoding.row_shape.begin(), encoding.row_shape.end());
+  const Shape shape(encoding.row_shape.data(),
+                    encoding.row_shape.data() + encoding.row_shape.size());
   return py::make_tuple(text_of(column.name), encoding.kind != Encoding::unreadable,
                         text_of(encoding.format), text_of(encoding.extension),
                         text_of(encoding.extension_metadata), as_tuple(shape));

@@ -95,7 +95,8 @@ py::object centres_of(py::handle mean, Reduction& input) {
   const Data given = Data(mean, "mean", kAnything).whole();
   if (!given.is_container() && !input.is_complex && PyArray_TYPE(given.array()) == NPY_DOUBLE) {
     const Shape own = given.shape(), cells = input.result_shape(true);
-    if (own.size() <= cells.size() && std::equal(own.rbegin(), own.rend(), cells.rbegin()) &&
+    if (own.size() <= cells.size() &&
+        std::equal(own.begin(), own.end(), cells.end() - own.size()) &&
         product_of(own) == product_of(cells))
       return with_shape(given.object(), input.kept);
   }
@@ -241,12 +242,10 @@ py::object mean_var(py::handle a, py::handle axis, py::handle given_ddof, py::ha
   }
   Reduction input = reduction_of(values, axis, policy, weights);
   const Shape shape = input.result_shape(is_true(keepdims));
-  Shape two(shape.size() + 1, 2);
-  std::copy(shape.begin(), shape.end(), two.begin() + 1);
   const int type = result_type(input.values, true);
   py::object means, variances;
-  if (const py::object both =
-          evaluate(input, Statistic::mean_and_variance, ddof, nullptr, two, type, findings)) {
+  if (const py::object both = evaluate(input, Statistic::mean_and_variance, ddof, nullptr,
+                                       shape.stacked(2), type, findings)) {
     means = checked(PySequence_GetItem(both.ptr(), 0)),
     variances = checked(PySequence_GetItem(both.ptr(), 1));
   } else {

@@ -10,9 +10,7 @@ GroupTable::GroupTable(Layout layout, const Shape& row_shape, py::object nesting
       nesting(std::move(nesting)),
       features_(product_of(row_shape)),
       block_(layout.fields() * features_),
-      shape_(row_shape) {
-  shape_.insert(shape_.begin(), 0);
-}
+      shape_(row_shape.stacked(0)) {}
 
 GroupTable::GroupTable(const GroupTable& other)
     : GroupTable(other.layout, other.row_shape, other.nesting) {

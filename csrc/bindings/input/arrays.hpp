@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "calls/python.hpp"
+#include "input/shape.hpp"
 #include "tables/table.hpp"
 
 namespace pkafast {

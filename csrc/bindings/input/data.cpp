@@ -32,8 +32,8 @@ void Data::open(py::handle given) {
 }
 
 Shape Data::shape() const {
-  Shape lengths(rank());
-  for (int axis = 0; axis < rank(); ++axis) lengths[axis] = length(axis);
+  Shape lengths;
+  for (int axis = 0; axis < rank(); ++axis) lengths.push_back(length(axis));
   return lengths;
 }
 
@@ -45,7 +45,8 @@ bool Data::is_empty() const {
 
 Data Data::as_table(bool transposed) const {
   if (rank() == 2 && !transposed) return *this;
-  if (is_container_) return with(helper("as_table")(object(), transposed));
+  if (Data view = *this; is_container_)
+    return view.held_ = helper("open_as_table")(object(), transposed), view;
   if (transposed) return with(checked(PyArray_Transpose(array(), nullptr)));
   return with(with_shape(held_, {PyArray_SIZE(array()), 1}));
 }

@@ -65,7 +65,7 @@ Priors::Priors(py::handle count, py::handle mean, py::handle variance, double dd
               py::make_tuple(sizes.attr("shape"), centres.attr("shape"), spreads.attr("shape")));
   }
   auto* cell = reinterpret_cast<PyArrayMultiIterObject*>(all.ptr());
-  shape.assign(PyArray_MultiIter_DIMS(cell),
+  shape = Shape(PyArray_MultiIter_DIMS(cell),
                PyArray_MultiIter_DIMS(cell) + PyArray_MultiIter_NDIM(cell));
   while (PyArray_MultiIter_NOTDONE(cell)) {
     const auto at = [&](int k) {

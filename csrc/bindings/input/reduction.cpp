@@ -88,7 +88,7 @@ void Reduction::adapt(PyArrayObject* array, Request& piece) const {
 
 void Reduction::find_cells() {
   lay_out_cells(request);
-  kept.clear();
+  kept = {};
   for (int axis = 0; axis < request.rank; ++axis) {
     if (!request.axes[axis].reduced) kept.push_back(request.axes[axis].length);
   }

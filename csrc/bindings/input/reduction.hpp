@@ -76,7 +76,7 @@ class Reduction {
   Index place(py::handle region, Request& piece) const;
 
   bool is_loaded_ = false, is_whole_ = false;
-  Shape origin_;
+  std::vector<Index> origin_;
   py::object opened_, views_;
 };
 

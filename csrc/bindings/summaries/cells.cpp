@@ -22,8 +22,7 @@ py::object Buffer::copied(const Shape& shape) const {
 }
 
 py::object CellView::fields() const {
-  Shape whole = shape;
-  whole.insert(whole.begin(), layout.fields());
+  const Shape whole = shape.stacked(layout.fields());
   py::object array = new_array(whole.size(), whole.data(), NPY_DOUBLE);
   double* to = Doubles(array).data;
   for (Index field = 0; field < layout.fields(); ++field) {
@@ -37,17 +36,14 @@ Cells::Cells(Layout layout, py::handle saved) : layout(layout) {
   if (PyArray_TYPE(array) != NPY_DOUBLE || !PyArray_NDIM(array) ||
       PyArray_DIM(array, 0) != layout.fields())
     bad_value("the moments have the wrong dtype or shape");
-  shape = shape_of(array), shape.erase(shape.begin());
+  shape = shape_of(array).of_row();
   count = product_of(shape), fields = Buffer::of(saved);
   check_saved(data(), count);
 }
 
-Cells Cells::empty(Layout layout, const Shape& shape) {
-  Cells cells(layout, shape);
-  double* rest = std::fill_n(cells.data(), layout.moment_fields() * cells.count, 0);
-  if (layout.extrema)
-    std::fill_n(std::fill_n(rest, cells.count, kInfinity), cells.count, -kInfinity);
-  return cells;
+void Cells::clear() {
+  double* rest = std::fill_n(data(), layout.moment_fields() * count, 0);
+  if (layout.extrema) std::fill_n(std::fill_n(rest, count, kInfinity), count, -kInfinity);
 }
 
 bool Cells::has_weight() const {

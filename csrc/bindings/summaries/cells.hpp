@@ -83,13 +83,18 @@ struct Cells {
       : layout(layout), shape(shape), count(product_of(shape)), fields(layout.fields() * count) {}
   // Takes over saved fields, after checking them.
   Cells(Layout layout, py::handle saved);
-  static Cells empty(Layout layout, const Shape& shape);
+  static Cells empty(Layout layout, const Shape& shape) {
+    Cells cells(layout, shape);
+    cells.clear();
+    return cells;
+  }
 
   double* data() const { return fields.data(); }
   Moments<> operator[](Index cell) const { return load_cell<Moments<>>(data(), count, cell); }
   CellView view() const { return {data(), layout, shape, count, count}; }
   bool has_weight() const;
 
+  void clear();
   // Throws, and changes nothing, if a cell cannot hold the result.
   void merge(const Cells& other);
 

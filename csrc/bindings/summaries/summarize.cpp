@@ -34,14 +34,14 @@ Findings summarize_piece(Reduction& input, const Piece& piece, double scale, Bac
   return findings;
 }
 
-Cells summarize_in_pieces(Reduction& input, Layout layout, Findings& findings, double scale,
-                          Backend backend) {
-  Cells cells = Cells::empty(layout, input.kept);
+Findings summarize_in_pieces(Reduction& input, double scale, Backend backend, Cells& cells) {
+  const Layout layout = cells.layout;
   const py::object sparse = helper("summarize_sparse")(input.opened(), input.region(), layout.order,
                                                        layout.extrema, scale);
-  if (!sparse.is_none())
-    return findings |= accepted(take_summary(sparse, cells), input.policy), cells;
+  if (!sparse.is_none()) return take_summary(sparse, cells);
 
+  Findings findings = 0;
+  cells.clear();
   input.each_piece([&](const Piece& piece) {
     const std::vector<Index> places = cells_of(piece);
     const Index count = lay_out_cells(piece.request);
@@ -57,17 +57,18 @@ Cells summarize_in_pieces(Reduction& input, Layout layout, Findings& findings, d
     part.merge(before);
     each_field([from = part.data()](double& field, Index i) { field = from[i]; });
   });
-  return cells;
+  return findings;
 }
 
 }  // namespace
 
 Cells summarize(Reduction& input, Layout layout, Findings& findings, double scale,
                 Backend backend) {
-  if (!input.is_whole()) return summarize_in_pieces(input, layout, findings, scale, backend);
   Cells cells(layout, input.kept);
   findings |=
-      accepted(summarize_piece(input, input.as_piece(), scale, backend, cells), input.policy);
+      accepted(input.is_whole() ? summarize_piece(input, input.as_piece(), scale, backend, cells)
+                                : summarize_in_pieces(input, scale, backend, cells),
+               input.policy);
   return cells;
 }
 

@@ -41,7 +41,8 @@ class Variables:
             if len(batch.shape) == 2:
                 require_aligned_items(batch, () if across else (1,))
         for name, weights in (("fweights", fweights), ("aweights", aweights)):
-            placed[name] = Placed.along(0, as_batch_of(weights))
+            if weights is not None:
+                placed[name] = Placed.along(0, as_batch_of(weights))
         require_aligned(placed)
 
     def arrays(self, dtype: np.dtype[Any]) -> tuple[Array, Array | None]:

@@ -14,6 +14,7 @@ from .piece import Array, Shape
 from .precision import rounded
 from .readers import read
 from .streams import Input, Stream, stream_of, whole_batch
+from .views import as_table
 
 
 def open_input(data: Any, open_part: Callable[[Any], Input] | None = None) -> Input:
@@ -79,6 +80,11 @@ def open_anything(data: Any, role: str) -> Opened:
 def open_tables(data: Any, role: str) -> Opened:
     """Open a table, or a list or a stream of them, for the core."""
     return described(open_input(iter(data) if isinstance(data, list | tuple) else data))
+
+
+def open_as_table(batch: Batch, transposed: bool) -> Opened:
+    """Open a batch of at most two axes again, as a table."""
+    return described(as_table(batch, transposed))
 
 
 def all_missing(shape: Shape) -> Batch:
