@@ -31,34 +31,45 @@ void turn_around(Axis& axis, Index* start) {
   }
 }
 
-// Collects the kept or the reduced axes, densest first, joining those that form one longer axis.
-int collect(const Request& request, bool reduced, Cut* cuts, Index* start) {
-  int rank = 0;
-  for (int i = request.rank - 1; i >= 0; --i) {
-    const Axis& axis = request.axes[i];
-    if (axis.reduced != reduced || axis.length == 1) continue;
-    cuts[rank] = {axis, 1, axis.length};
-    if (axis.stride[kValues] < 0) turn_around(cuts[rank].axis, start);
-    for (int j = rank++; j > 0 && spacing(cuts[j]) < spacing(cuts[j - 1]); --j) {
+// Puts the densest axis first, and joins those that form one longer axis. Returns how many are left.
+__attribute__((noinline)) int arrange(Cut* cuts, int rank, Index* start) {
+  for (int i = 0; i < rank; ++i) {
+    if (cuts[i].axis.stride[kValues] < 0) turn_around(cuts[i].axis, start);
+    for (int j = i; j > 0 && spacing(cuts[j]) < spacing(cuts[j - 1]); --j) {
       std::swap(cuts[j], cuts[j - 1]);
     }
   }
-  int joined = 0;
-  for (int i = 0; i < rank; ++i) {
-    if (joined > 0 && continues(cuts[joined - 1].axis, cuts[i].axis)) {
+  int joined = 1;
+  for (int i = 1; i < rank; ++i) {
+    if (continues(cuts[joined - 1].axis, cuts[i].axis)) {
       cuts[joined - 1].count = cuts[joined - 1].axis.length *= cuts[i].axis.length;
     } else {
-      if (joined != i) cuts[joined] = cuts[i];
-      ++joined;
+      cuts[joined++] = cuts[i];
     }
   }
-  for (int i = joined; i < 2; ++i) cuts[i] = {{1, {}, reduced}, 1, 1};
-  return std::max(joined, 1);
+  return joined;
+}
+
+// Collects the kept or the reduced axes, and returns how many positions they have.
+template <bool Reduced>
+Index collect(const Request& request, Cut* cuts, int& rank, Index* start) {
+  Index positions = 1;
+  int found = 0;
+  for (int i = request.rank - 1; i >= 0; --i) {
+    const Axis& axis = request.axes[i];
+    if (axis.reduced == Reduced && axis.length != 1)
+      cuts[found++] = {axis, 1, axis.length}, positions *= axis.length;
+  }
+  if (found > 1 || (found && cuts[0].axis.stride[kValues] < 0)) found = arrange(cuts, found, start);
+  if (found < 1) cuts[0] = {{1, {}, Reduced}, 1, 1};
+  if (found < 2) cuts[1] = {{1, {}, Reduced}, 1, 1};
+  rank = std::max(found, 1);
+  return positions;
 }
 
 Index steps(const Cut* cuts, int rank) {
-  Index product = 1;
-  for (int i = 0; i < rank; ++i) product *= cuts[i].count;
+  Index product = cuts[0].count;
+  for (int i = 1; i < rank; ++i) product *= cuts[i].count;
   return product;
 }
 
@@ -87,7 +98,7 @@ bool is_dense(const Request& request, Role role, const Axis& inner, const Axis* 
          inner.stride[role] == (request.inputs[role].type == Type::float64 ? 8 : 4);
 }
 
-void choose_loads(Plan& plan, const Axis& inner, const Axis* outer) {
+__attribute__((always_inline)) inline void choose_loads(Plan& plan, const Axis& inner, const Axis* outer) {
   const Request& request = *plan.request;
   const Operand* inputs = request.inputs;
   const bool masked = inputs[kHidden].data || inputs[kShown].data || inputs[kValid].data;
@@ -213,10 +224,8 @@ void make_plan(const Request& request, Plan& plan) {
   plan.bitmap_in_place = false;
   for (int role = 0; role < kRoles; ++role)
     plan.start[role] = role < kInputs ? request.inputs[role].start : 0;
-  plan.kept_rank = collect(request, false, plan.kept, plan.start);
-  plan.reduced_rank = collect(request, true, plan.reduced, plan.start);
-  const Index cells = steps(plan.kept, plan.kept_rank);
-  const Index per_cell = steps(plan.reduced, plan.reduced_rank);
+  const Index cells = collect<false>(request, plan.kept, plan.kept_rank, plan.start);
+  const Index per_cell = collect<true>(request, plan.reduced, plan.reduced_rank, plan.start);
   plan.values = cells * per_cell;
   if (plan.values == 0) return;
 

@@ -82,7 +82,7 @@ struct RunWalk {
       if constexpr (Reducer::kCentres) {
         if (centred) Reducer::shift(*states, load(origins));
       }
-      block.advance(plan.kept[0].axis, kLanes);
+      if (left > kLanes) block.advance(plan.kept[0].axis, kLanes);
     }
   }
 
