@@ -20,8 +20,8 @@ struct WindowSettings {
 py::object as_pairs(const std::deque<Number>& numbers, Shape shape) {
   shape.push_back(2);
   py::object array = new_array(shape.size(), shape.data(), NPY_DOUBLE);
-  return std::copy(numbers.begin(), numbers.end(),
-                   static_cast<Number*>(PyArray_DATA(as_array(array)))),
+  return std::copy_n(numbers.begin(), product_of(shape) / 2,
+                     static_cast<Number*>(PyArray_DATA(as_array(array)))),
          array;
 }
 

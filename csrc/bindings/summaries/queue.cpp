@@ -18,7 +18,22 @@ Cell* cells_in(std::vector<double>& fields) {
   return reinterpret_cast<Cell*>(fields.data());
 }
 
+PKAFAST_INLINE void drop_first(std::deque<Number>& numbers, Index count) {
+  count == 1 ? numbers.pop_front() : void(numbers.erase(numbers.begin(), numbers.begin() + count));
+}
+
 }  // namespace
+
+Queue::Queue(const Queue& other)
+    : whole(other.whole),
+      values(other.values),
+      times(other.times),
+      span_(other.span_),
+      rows_(other.rows_),
+      older_(other.older_),
+      is_unfinished_(other.is_unfinished_),
+      marks_(other.marks_),
+      newer_(other.newer_) {}
 
 // How many of the rows here, and then of the new ones, lie outside the window that ends with those.
 PKAFAST_INLINE Index Queue::expired(Rows rows) const {
@@ -31,35 +46,51 @@ PKAFAST_INLINE Index Queue::expired(Rows rows) const {
   return gone;
 }
 
-// Adds `count` rows to the cells, from `first` on in steps of 1 or -1.
-template <class Cell, class At>
-PKAFAST_INLINE bool Queue::grow(std::vector<double>& fields, At at, Index first, Index count,
-                                Index step, bool watches, std::vector<double>* marks) const {
-  const Index width = whole.count, seen = appends_;
-  Cell* const cells = cells_in<Cell>(fields);
-  for (Index done = 1, row = first; done <= count; ++done, row += step) {
-    for (Index cell = 0; cell < width; ++cell)
-      cells[cell] = with_number(cells[cell], at(row * width + cell));
-    if (done % kLevelsPerMark) continue;
-    if (marks) marks->insert(marks->end(), fields.begin(), fields.end());
-    if (watches && PyErr_CheckSignals() != 0) throw py::error_already_set();
-    if (appends_ != seen) return false;
+// Returns false if a signal handler has appended, or tried to.
+PKAFAST_INLINE bool Queue::has_done(Index work, Watch& watch) const {
+  if (!watch.is_on || (watch.work += work) < kValuesPerLook) return true;
+  watch.work = 0;
+  if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+  return appends_ == watch.appends;
+}
+
+// Adds a row of `values` to some cells. The result may go to the same place.
+template <class Cell>
+PKAFAST_INLINE bool Queue::add_row(const Cell* from, Index row, Cell* to, Watch& watch) const {
+  const Index width = whole.count;
+  auto value = values.begin() + row * width;
+  for (Index cell = 0; cell < width; ++cell) to[cell] = with_number(from[cell], *value++);
+  return has_done(width, watch);
+}
+
+// The marks of the `count` rows before `joint`.
+template <class Cell>
+bool Queue::make_marks(Index joint, Index count, std::vector<double>& marks, Watch& watch) const {
+  const Index size = newer_.size();
+  marks.assign(count / kLevelsPerMark * size, 0);
+  for (Index level = 0; level < count / kLevelsPerMark * kLevelsPerMark; ++level) {
+    Cell* const mark = cells_in<Cell>(marks) + level / kLevelsPerMark * whole.count;
+    const bool starts = level > 0 && level % kLevelsPerMark == 0;
+    if (!add_row(starts ? mark - whole.count : mark, joint - 1 - level, mark, watch)) return false;
   }
   return true;
 }
 
-// The levels from the last mark up to that of all the older rows. They have room already.
+// The levels from the last mark up to that of all the `count` rows before `joint`.
 template <class Cell>
-__attribute__((noinline)) void Queue::make_levels() {
-  const Index width = whole.count, size = newer_.size(), mark = older_ / kLevelsPerMark;
-  first_level_ = mark * kLevelsPerMark;
-  mark ? std::copy_n(&marks_[(mark - 1) * size], size, levels_.data())
-       : std::fill_n(levels_.data(), size, 0);
-  Cell* level = cells_in<Cell>(levels_);
-  for (Index row = older_ - first_level_ - 1; row >= 0; --row, level += width) {
-    for (Index cell = 0; cell < width; ++cell)
-      level[width + cell] = with_number(level[cell], values[row * width + cell]);
+__attribute__((noinline)) bool Queue::make_levels(Index joint, Index count,
+                                                  const std::vector<double>& marks, Watch& watch) {
+  const Index size = newer_.size(), mark = count / kLevelsPerMark;
+  first_level_ = INT64_MAX;
+  if (const Index room = std::min(count + 1, kLevelsPerMark) * size; room > room_for_levels_)
+    levels_.reset(new double[room]), room_for_levels_ = room;
+  mark ? std::copy_n(&marks[(mark - 1) * size], size, levels_.get())
+       : std::fill_n(levels_.get(), size, 0);
+  Cell* cells = reinterpret_cast<Cell*>(levels_.get());
+  for (Index level = mark * kLevelsPerMark; level < count; ++level, cells += whole.count) {
+    if (!add_row(cells, joint - 1 - level, cells + whole.count, watch)) return false;
   }
+  return true;
 }
 
 template <class Cell>
@@ -67,72 +98,75 @@ PKAFAST_INLINE void Queue::publish() {
   const Index width = whole.count;
   const Cell* const newer = cells_in<Cell>(newer_);
   const Cell* const older =
-      older_ ? cells_in<Cell>(levels_) + (older_ - first_level_) * width : nullptr;
+      older_ ? reinterpret_cast<Cell*>(levels_.get()) + (older_ - first_level_) * width : nullptr;
   for (Index cell = 0; cell < width; ++cell)
     store_cell(older ? merge(older[cell], newer[cell]) : newer[cell], whole.data(), width, cell);
 }
 
-// Takes the rows from `skipped` on, or none.
-PKAFAST_INLINE void Queue::store(Rows rows, Index skipped) {
-  try {
-    for (Index i = skipped * whole.count; i < rows.count * whole.count; ++i)
-      values.push_back(rows.values[i]);
-    for (Index row = skipped; rows.times && row < rows.count; ++row)
-      times.push_back(rows.times[row]);
-  } catch (const std::bad_alloc&) {
-    values.resize(rows_ * whole.count), times.resize(rows.times ? rows_ : 0);
-    throw;
-  }
+PKAFAST_INLINE void Queue::drop_unfinished() {
+  if (is_unfinished_)
+    values.resize(rows_ * whole.count), times.resize(std::min<Index>(times.size(), rows_));
 }
 
 template <class Cell>
 PKAFAST_INLINE bool Queue::append_as(Rows rows, bool watches) {
-  const Index width = whole.count, size = newer_.size(), gone = expired(rows),
-              left = rows_ + rows.count - gone;
-  const auto given = [&](Index i) { return rows.values[i]; };
-  const bool turns = gone > older_, is_long = !turns && rows.count >= kLevelsPerMark;
-  std::vector<double> cells, marks;
-  if (turns) {
-    const auto any = [&, held = rows_ * width](Index i) {
-      return i < held ? values[i] : given(i - held);
-    };
-    const Index marked = left / kLevelsPerMark * kLevelsPerMark;
-    if (marked) cells.resize(size), marks.reserve(marked / kLevelsPerMark * size);
-    if (!grow<Cell>(cells, any, gone + left - 1, marked, -1, watches, &marks)) return false;
-    levels_.resize(std::max<Index>(levels_.size(), std::min(left + 1, kLevelsPerMark) * size));
-  } else if (is_long && !grow<Cell>(cells = newer_, given, 0, rows.count, 1, watches)) {
-    return false;
+  Watch watch{watches, ++appends_};
+  drop_unfinished();
+  const Index width = whole.count, gone = expired(rows), left = rows_ + rows.count - gone;
+  const Index skipped = std::max<Index>(0, gone - rows_), last = rows_ + rows.count - skipped;
+  is_unfinished_ = true;
+  for (Index row = skipped; row < rows.count; ++row) {
+    for (Index i = row * width; i < (row + 1) * width; ++i) values.push_back(rows.values[i]);
+    if (rows.times) times.push_back(rows.times[row]);
+    if (!has_done(width, watch)) return false;
   }
-  store(rows, std::max<Index>(0, gone - rows_));
 
-  for (Index i = std::min(gone, rows_) * width; i > 0; --i) values.pop_front();
-  for (Index i = rows.times ? std::min(gone, rows_) : 0; i > 0; --i) times.pop_front();
-  rows_ = left, older_ = turns ? left : older_ - gone, ++appends_;
-  if (turns) {
-    marks_.swap(marks), std::fill(newer_.begin(), newer_.end(), 0);
-  } else {
-    is_long ? newer_.swap(cells) : void(grow<Cell>(newer_, given, 0, rows.count, 1, false));
+  // A few values are added in place, after all else that can fail or be interrupted.
+  const bool turns = gone > older_, is_short = rows.count * width < kValuesPerLook;
+  const Index older = turns ? left : older_ - gone;
+  std::vector<double> marks, newer;
+  const auto add_rows = [&](std::vector<double>& cells) {
+    Index row = rows_;
+    while (row < last && add_row(cells_in<Cell>(cells), row, cells_in<Cell>(cells), watch)) ++row;
+    return row == last;
+  };
+  if (turns && !make_marks<Cell>(last, older, marks, watch)) return false;
+  if (!turns && !is_short && !add_rows(newer = newer_)) return false;
+  if (turns || older < first_level_) {
+    if (!make_levels<Cell>(turns ? last : older_, older, turns ? marks : marks_, watch))
+      return false;
+    first_level_ = older / kLevelsPerMark * kLevelsPerMark;
   }
-  if (turns || older_ < first_level_) make_levels<Cell>();
+
+  watch.is_on = false;
+  if (turns) marks_.swap(marks), std::fill(newer_.begin(), newer_.end(), 0);
+  if (!turns) is_short ? void(add_rows(newer_)) : newer_.swap(newer);
+  drop_first(values, (last - left) * width), drop_first(times, rows.times ? last - left : 0);
+  rows_ = left, older_ = older, is_unfinished_ = false;
   return publish<Cell>(), true;
 }
 
 bool Queue::append(Rows rows, bool watches) {
-  return with_moments(whole.layout.order,
-                      [&](auto empty) { return append_as<decltype(empty)>(rows, watches); });
+  try {
+    return with_moments(whole.layout.order,
+                        [&](auto empty) { return append_as<decltype(empty)>(rows, watches); });
+  } catch (...) {
+    drop_unfinished();
+    throw;
+  }
 }
 
 void Queue::restack(Index older) {
   if (older < 0 || older > rows_) bad_value("the joint lies outside the window");
   with_moments(whole.layout.order, [&](auto empty) {
     using Cell = decltype(empty);
-    const auto at = [&](Index i) { return values[i]; };
-    std::vector<double> cells(newer_.size());
-    marks_.clear(), newer_ = cells, older_ = older;
-    grow<Cell>(cells, at, older - 1, older, -1, false, &marks_),
-        grow<Cell>(newer_, at, older, rows_ - older, 1, false);
-    levels_.resize(std::min(older + 1, kLevelsPerMark) * cells.size());
-    make_levels<Cell>(), publish<Cell>();
+    Watch watch{false, appends_};
+    std::fill(newer_.begin(), newer_.end(), 0);
+    for (Index row = older; row < rows_; ++row)
+      add_row(cells_in<Cell>(newer_), row, cells_in<Cell>(newer_), watch);
+    make_marks<Cell>(older, older, marks_, watch), make_levels<Cell>(older, older, marks_, watch);
+    older_ = older, first_level_ = older / kLevelsPerMark * kLevelsPerMark;
+    publish<Cell>();
   });
 }
 

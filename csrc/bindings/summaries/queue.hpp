@@ -4,6 +4,7 @@
 #pragma once
 
 #include <deque>
+#include <memory>
 
 #include "summaries/cells.hpp"
 #include "windows/edges.hpp"
@@ -23,6 +24,7 @@ class Queue {
  public:
   Queue(int order, const Shape& shape, Number span)
       : whole(Cells::empty({order}, shape)), span_(span), newer_(whole.fields.size()) {}
+  Queue(const Queue& other);
 
   // Either takes in all the rows, or throws and changes nothing. If it `watches` for Ctrl-C, a
   // signal handler may append first, in which case this returns false and takes in none.
@@ -35,27 +37,41 @@ class Queue {
 
   // The moments of the window.
   Cells whole;
+  // An append that is under way may have put more behind the window's own rows.
   std::deque<Number> values, times;
 
  private:
   // Only every so many levels are kept, as marks. Those up to the next are made when they are due.
   static constexpr Index kLevelsPerMark = 128;
+  static constexpr Index kValuesPerLook = 4096;
+
+  // Counts the values that have been worked on since the last look for Ctrl-C.
+  struct Watch {
+    bool is_on;
+    Index appends, work = 0;
+  };
 
   template <class Cell>
   bool append_as(Rows rows, bool watches);
-  template <class Cell, class At>
-  bool grow(std::vector<double>& cells, At at, Index first, Index count, Index step, bool watches,
-            std::vector<double>* marks = nullptr) const;
   template <class Cell>
-  void make_levels();
+  bool add_row(const Cell* from, Index row, Cell* to, Watch& watch) const;
+  template <class Cell>
+  bool make_marks(Index joint, Index count, std::vector<double>& marks, Watch& watch) const;
+  template <class Cell>
+  bool make_levels(Index joint, Index count, const std::vector<double>& marks, Watch& watch);
   template <class Cell>
   void publish();
+  bool has_done(Index work, Watch& watch) const;
   Index expired(Rows rows) const;
-  void store(Rows rows, Index skipped);
+  void drop_unfinished();
 
   const Number span_;
-  Index rows_ = 0, older_ = 0, first_level_ = 0, appends_ = 0;
-  std::vector<double> marks_, levels_, newer_;
+  Index rows_ = 0, older_ = 0, appends_ = 0;
+  bool is_unfinished_ = false;
+  std::vector<double> marks_, newer_;
+  // The levels from `first_level_` on. They can be made again, so a failure may spoil them.
+  std::unique_ptr<double[]> levels_;
+  Index first_level_ = INT64_MAX, room_for_levels_ = 0;
 };
 
 }  // namespace pkafast
