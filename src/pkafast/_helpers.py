@@ -1,8 +1,11 @@
-"""All that the core asks of Python: to open containers, to cut them, and to dress results.
+"""The names by which the core reaches Python: to open containers, cut them, and dress results.
 
-An ordinary call on arrays, numbers, text and times needs none of these.
+The core also calls methods of what these return, chiefly of `Pieces`, `Series` and `Heading`.
 """
 
+import sys
+
+from . import _core
 from ._accumulators.cell import cell_of_moments, moments_from_cell
 from ._functions.blas import aligned_lines, multiply_band, upper_triangle
 from ._functions.numpy_conventions import (
@@ -64,3 +67,5 @@ from ._input.views import complex_parts
 from ._input.weights import open_mask
 from ._numba import numba_backend
 from ._prior import Stats
+
+_core.use_helpers(sys.modules[__name__])

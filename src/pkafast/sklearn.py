@@ -33,6 +33,7 @@ class StandardScaler(_Scaler):  # type: ignore[misc]
 
     The parameters, the attributes and the transforms are scikit-learn's own. Arrays of other array
     libraries are read through NumPy. With callbacks or negative weights, scikit-learn does the fit.
+    Like scikit-learn's, it must not be fitted by two threads at once.
 
     >>> from pkafast.sklearn import StandardScaler
     >>> StandardScaler().fit([[1e15 + 1], [1e15 + 5]]).var_
@@ -54,8 +55,7 @@ class StandardScaler(_Scaler):  # type: ignore[misc]
         if params or self._has_callbacks():
             super().fit(X, y, sample_weight, **params)
         else:
-            self._reset()
-            self._update(X, sample_weight)
+            self._update_or_keep(X, sample_weight, resets=True)
         return self
 
     def partial_fit(self, X: Any, y: Any = None, sample_weight: Any = None, **params: Any) -> Self:
@@ -68,12 +68,23 @@ class StandardScaler(_Scaler):  # type: ignore[misc]
         if params or self._has_callbacks():
             super().partial_fit(X, y, sample_weight, **params)
         else:
-            self._update(X, sample_weight)
+            self._update_or_keep(X, sample_weight, resets=False)
         return self
 
     def _has_callbacks(self) -> bool:
         """Their protocol, which `params` are for, changes with each version of scikit-learn."""
         return bool(getattr(self, "_skl_callbacks", None))
+
+    def _update_or_keep(self, X: Any, sample_weight: Any, resets: bool) -> None:
+        """A fit that fails leaves the attributes as they were."""
+        before = vars(self).copy()
+        try:
+            if resets:
+                self._reset()
+            self._update(X, sample_weight)
+        except BaseException:
+            self.__dict__ = before
+            raise
 
     def _update(self, X: Any, sample_weight: Any) -> None:
         given, is_first = X, not hasattr(self, "n_samples_seen_")

@@ -11,6 +11,8 @@ import pytest
 from accumulators import KINDS, ROWS
 from processes import run_python
 
+import pkafast as pk
+
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses /proc and timers of signals")
 OLD, NEW = ("raised", "old"), ("done", "new")
 
@@ -142,3 +144,74 @@ def test_little_memory_beyond_the_result(setup, call):
         print(kilobytes("VmHWM") - before - getattr(result, "nbytes", 0) // 1024)
     """
     assert int(run_python(code, PKAFAST_NUM_THREADS="2", NUMPY_MADVISE_HUGEPAGE="0")) < 4000
+
+
+@linux_only
+@pytest.mark.parametrize("shape", [(20, 20_000), (300_000,)])
+@pytest.mark.parametrize("length", [3, 500_000])
+def test_a_window_looks_for_ctrl_c_all_through_an_update(shape, length):
+    """A handler sees the old state until the commit, and the new one only after the call."""
+    code = f"""
+        import signal
+        rows, seen = np.random.default_rng(0).normal(size={shape}), []
+        window = pk.Window(500_000, 0, order=8).update(rows[:{length}])
+        before = np.max(window.count)
+        signal.signal(signal.SIGALRM, lambda *_: seen.append(np.max(window.count) == before))
+        signal.setitimer(signal.ITIMER_REAL, 0.001, 0.001)
+        window.update(rows)
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        undisturbed = pk.Window(500_000, 0, 8).update(rows[:{length}]).update(rows)
+        print(sum(seen) > 3, window == undisturbed)
+    """
+    assert run_python(code) == "True True"
+
+
+@linux_only
+def test_a_signal_handler_may_push_during_an_update():
+    code = """
+        import signal
+        x, window = np.arange(300_000.0), pk.Window(10**6, order=8).push(-2)
+        signal.signal(signal.SIGALRM, lambda *_: window.push(-1))
+        signal.setitimer(signal.ITIMER_REAL, 0.0005)
+        window.update(x)
+        print(window == pk.Window(10**6, order=8).push(-2).push(-1).update(x))
+    """
+    assert run_python(code) == "True"
+
+
+@pytest.mark.parametrize("call", ["pk.move_mean(masked, 3)", "pk.var(long)", "m.update(masked)"])
+def test_a_daemon_thread_may_be_in_a_call_at_exit(call):
+    code = f"""
+        import sys, threading, time
+        masked, long, m = np.ma.ones((100, 3)), np.ones(10**6), pk.Moments(0)
+        def run():
+            while True:
+                {call}
+        sys.setswitchinterval(1e-5)
+        for _ in range(6):
+            threading.Thread(target=run, daemon=True).start()
+        time.sleep(0.05)
+    """
+    assert run_python(code, check=False).returncode == 0
+
+
+def test_widening_keys_does_not_wait_for_a_writer_to_stop():
+    known, most = 200_000, 5000
+    groups = pk.Grouped().update(np.ones(known), np.arange(known))
+    done, added = threading.Event(), []
+
+    def write():
+        while not done.wait(0.0002) and len(added) < most:
+            added.append(groups.update([1.0], [known + len(added)]))
+
+    interval, writer = sys.getswitchinterval(), threading.Thread(target=write)
+    sys.setswitchinterval(1e-5)
+    try:
+        writer.start()
+        groups.update([1.0], [0.5])
+    finally:
+        done.set()
+        writer.join()
+        sys.setswitchinterval(interval)
+    assert len(added) < most
+    assert groups.count.tolist() == [1] * (known + 1 + len(added))

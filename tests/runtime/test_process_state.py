@@ -184,6 +184,7 @@ def test_small_stacks():
                     pk.mean(x, axis), pk.Grouped(8).update(x[:999], np.arange(999) % 3)
                 for width in 3, 32:
                     pk.Covariance().update(values.reshape(-1, width), weights[::width])
+            pk.Window(5).update(np.ones((1,) * 60 + (2,)))
             print("finished")
 
         threading.Thread(target=work).start()

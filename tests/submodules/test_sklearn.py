@@ -132,3 +132,11 @@ def test_a_missing_attribute_is_not_taken_for_zero():
     scaler.mean_, scaler.scale_, scaler.n_samples_seen_ = np.array([1.5]), np.array([0.5]), 2
     with pytest.raises(AttributeError, match="var_"):
         scaler.partial_fit([[6], [7]])
+
+
+@pytest.mark.parametrize("method", ["fit", "partial_fit"])
+def test_a_fit_that_fails_changes_nothing(method):
+    scaler = StandardScaler().fit([[1, 0], [5, 0]])
+    with pytest.raises(ValueError, match="infinity"):
+        getattr(scaler, method)([[np.inf, 1]])
+    assert scaler.partial_fit([[3, 3]]).mean_.tolist() == [3, 1]

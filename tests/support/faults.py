@@ -25,6 +25,7 @@ UPDATES = {
     "window": ("Window(300_000, order=8).update(x[:9])", "it.update(x)"),
     "timed window": ("Window(1e7).update(x[:9], np.zeros(9))", "it.update(x, steps)"),
     "window of rows": ("Window(5, 0).update(wide[:2])", "it.update(wide)"),
+    "wide window": ("Window(99, 0, 4).update(wide[:2])", "it.update(wide[:20])"),
     "decomposition": ("general.variance().update(wide[:2])", "it.update(wide)"),
 }
 

@@ -1,4 +1,6 @@
 // The state of a Grouped.
+#include <thread>
+
 #include "accumulators/state.hpp"
 #include "calls/entry.hpp"
 #include "groups/batch.hpp"
@@ -49,6 +51,30 @@ py::object take_keys(py::handle labels, Groups& groups) {
   return labels.attr("nesting");
 }
 
+// Widening a table's keys runs Python for long, and must start again if a label comes meanwhile.
+// So while one thread has its turn at that, the others wait.
+class Turn {
+ public:
+  explicit Turn(std::thread::id& whose) : whose_(whose) {}
+  ~Turn() { whose_ = is_ours_ ? std::thread::id() : whose_; }
+
+  // Not for ever, because a forked child may inherit the turn of a thread that it lacks.
+  void wait() const {
+    constexpr int kMostMilliseconds = 5000;
+    for (int i = 0; whose_ != std::thread::id() && whose_ != std::this_thread::get_id(); ++i) {
+      if (i == kMostMilliseconds) whose_ = {};
+      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+      const py::gil_scoped_release released;
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
+  }
+  void take() { wait(), whose_ = std::this_thread::get_id(), is_ours_ = true; }
+
+ private:
+  std::thread::id& whose_;
+  bool is_ours_ = false;
+};
+
 class GroupedState final : public State {
  public:
   GroupedState(Layout layout, NanPolicy policy) : layout_(layout), policy_(policy) {}
@@ -56,7 +82,13 @@ class GroupedState final : public State {
   std::unique_ptr<State> copy() const override {
     auto twin = std::make_unique<GroupedState>(*this);
     if (table_) twin->table_ = std::make_shared<GroupTable>(*table_);
+    twin->widener_ = {};
     return twin;
+  }
+  // Sorting comes first, so that the next read need not do it again.
+  std::unique_ptr<State> snapshot() const override {
+    if (table_) table_->order();
+    return copy();
   }
   std::unique_ptr<State> blank() const override {
     return std::make_unique<GroupedState>(layout_, policy_);
@@ -209,7 +241,8 @@ class GroupedState final : public State {
 
   void absorb(Groups part, const Shape& row_shape, const py::object& nesting,
               const py::object& theirs) {
-    for (;;) {
+    for (Turn turn(widener_);; turn.take()) {
+      turn.wait();
       const std::shared_ptr<GroupTable> before = table_;
       require_rows(row_shape);
       const Groups widened = before ? fit_keys(*before, part, nesting) : Groups();
@@ -229,6 +262,7 @@ class GroupedState final : public State {
   const NanPolicy policy_;
   // Null until there is a label.
   std::shared_ptr<GroupTable> table_;
+  std::thread::id widener_;
 };
 
 py::object new_groups(py::handle order, py::handle extrema, py::handle policy) {

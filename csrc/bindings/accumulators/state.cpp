@@ -1,8 +1,6 @@
 // What can be done with any accumulator.
 #include "accumulators/state.hpp"
 
-#include <structmember.h>
-
 #include "calls/entry.hpp"
 
 namespace pkafast {
@@ -12,7 +10,7 @@ py::object merge_into(py::handle self, py::handle others) {
   const Kept state(self);
   const auto merge = [&](State& target, Index i) {
     const py::handle other = PyTuple_GET_ITEM(others.ptr(), i);
-    if (Py_TYPE(other.ptr()) == Py_TYPE(self.ptr()) || py::hasattr(other, "_kept")) {
+    if (Py_TYPE(other.ptr()) == Py_TYPE(self.ptr()) || py::hasattr(other, "_core_state")) {
       const Kept theirs(other);
       const State &ours = *state, &own = *theirs;
       if (typeid(own) == typeid(ours)) return target.merge(own);
@@ -59,25 +57,44 @@ py::object statistic(py::handle self, py::handle first, py::handle second) {
   return report(Kept(self)->cells(), query);
 }
 
+// For an accumulator that has been given another state.
+py::object forget_state(py::handle self) {
+  if (PyObject_TypeCheck(self.ptr(), Holder::type))
+    Py_CLEAR(reinterpret_cast<Holder*>(self.ptr())->kept);
+  return py::none();
+}
+
+State& state_of(PyObject* owner) { return *reinterpret_cast<Owner*>(owner)->state; }
+py::object copy_owned(py::handle owner) { return owner_of(state_of(owner.ptr()).copy()); }
+
+PyObject* deep_copy(PyObject* owner, PyObject*) {
+  return Entry<copy_owned, true>::enter(nullptr, &owner, 1, nullptr);
+}
+
+int traverse_owner(PyObject* owner, visitproc visit, void* arg) {
+  Py_VISIT(state_of(owner).users_objects().ptr());
+  return 0;
+}
+
+void release_owner(Holder& holder) { Py_XDECREF(holder.kept); }
+void release_state(Owner& owner) { PyObject_GC_UnTrack(&owner), delete owner.state; }
+
 // A class whose objects are a struct, which `Release` lets go of.
 template <class Object, void Release(Object&)>
-void define_class(py::module_& module, const char* name, PyMemberDef* members, unsigned flags) {
+void define_class(py::module_& module, const char* name, unsigned flags,
+                  std::vector<PyType_Slot> slots) {
   const destructor destroy = [](PyObject* self) {
     PyTypeObject* type = Py_TYPE(self);
     Release(*reinterpret_cast<Object*>(self));
     type->tp_free(self);
     Py_DECREF(type);
   };
-  PyType_Slot slots[] = {
-      {Py_tp_dealloc, reinterpret_cast<void*>(destroy)}, {Py_tp_members, members}, {0, nullptr}};
-  PyType_Spec spec = {name, sizeof(Object), 0, flags, slots};
+  slots.insert(slots.end(), {{Py_tp_dealloc, reinterpret_cast<void*>(destroy)}, {0, nullptr}});
+  PyType_Spec spec = {name, sizeof(Object), 0, flags, slots.data()};
   const py::object type = checked(PyType_FromSpec(&spec));
   module.attr(type.attr("__name__")) = type;
   Object::type = reinterpret_cast<PyTypeObject*>(type.ptr());
 }
-
-void release_owner(Holder& holder) { Py_XDECREF(holder.kept); }
-void release_state(Owner& owner) { delete owner.state; }
 
 }  // namespace
 
@@ -92,8 +109,17 @@ py::object State::agreed(const py::object& theirs) const {
 }
 
 py::object owner_of(std::unique_ptr<State> state) {
-  py::object owner = checked(PyObject_New(Owner, Owner::type));
+  py::object owner = checked(PyObject_GC_New(Owner, Owner::type));
+  if (state->users_objects()) PyObject_GC_Track(owner.ptr());
   return reinterpret_cast<Owner*>(owner.ptr())->state = state.release(), owner;
+}
+
+py::object look_up_state(py::handle accumulator, Holder* holder) {
+  static PyObject* const name = PyUnicode_InternFromString("_core_state");
+  py::object owner = checked(PyObject_GetAttr(accumulator.ptr(), name));
+  if (Py_TYPE(owner.ptr()) != Owner::type) bad_type("a {} has no state", type_name(accumulator));
+  if (holder) Py_XSETREF(holder->kept, Py_NewRef(owner.ptr()));
+  return owner;
 }
 
 Data observation(py::handle x, bool is_number, const Shape& shape) {
@@ -104,11 +130,12 @@ Data observation(py::handle x, bool is_number, const Shape& shape) {
 }
 
 void register_states(py::module_& module) {
-  static PyMemberDef kept[] = {{"_kept", T_OBJECT_EX, offsetof(Holder, kept), 0, nullptr}, {}};
-  Holder::attribute = PyUnicode_InternFromString("_kept");
-  define_class<Holder, release_owner>(module, "pkafast._core.Holder", kept, Py_TPFLAGS_BASETYPE);
-  define_class<Owner, release_state>(module, "pkafast._core.State", kept + 1,
-                                     Py_TPFLAGS_DISALLOW_INSTANTIATION);
+  static PyMethodDef methods[] = {{"__deepcopy__", deep_copy, METH_O, nullptr}, {}};
+  define_class<Holder, release_owner>(module, "pkafast._core.Holder", Py_TPFLAGS_BASETYPE, {});
+  define_class<Owner, release_state>(
+      module, "pkafast._core.State", Py_TPFLAGS_DISALLOW_INSTANTIATION | Py_TPFLAGS_HAVE_GC,
+      {{Py_tp_traverse, reinterpret_cast<void*>(traverse_owner)}, {Py_tp_methods, methods}});
+  define<forget_state>(module, "forget_state");
   define<merge_into>(module, "merge");
   define<made_from<&State::copy>>(module, "copy");
   define<made_from<&State::blank>>(module, "blank");

@@ -16,12 +16,7 @@
 
 namespace pkafast {
 
-// The Heading of data that has no labels and no units.
-PKAFAST_INLINE const py::object& blank_heading() {
-  static const py::object* blank;
-  if (__builtin_expect(!blank, 0)) blank = new py::object(helper("BLANK"));
-  return *blank;
-}
+PKAFAST_INLINE const py::object& blank_heading() { return *no_heading; }
 
 class State {
  public:
@@ -40,6 +35,9 @@ class State {
   // The moments, which stay valid only until Python runs.
   virtual CellView cells() { bad_type("this accumulator keeps no moments"); }
 
+  // What it holds of a user's objects, for the garbage collector. It may be null.
+  virtual py::handle users_objects() const { return {}; }
+
   py::object heading = blank_heading();
 
  protected:
@@ -48,19 +46,20 @@ class State {
   py::object agreed(const py::object& theirs) const;
 };
 
-// The Python object that owns a state. An accumulator has one as its attribute `_kept`.
+// The Python object that owns a state. An accumulator has one as its attribute `_core_state`.
 struct Owner {
   PyObject_HEAD State* state;
   static inline PyTypeObject* type;
 };
 py::object owner_of(std::unique_ptr<State> state);
 
-// A base class with room for that attribute, where it is found sooner than in a dict.
+// A base class that remembers that attribute, since looking it up takes a fifth of a push.
 struct Holder {
   PyObject_HEAD PyObject* kept;
   static inline PyTypeObject* type;
-  static inline PyObject* attribute;
 };
+
+py::object look_up_state(py::handle accumulator, Holder* holder);
 
 // An accumulator's state, which lives at least as long as this.
 template <class Own = State>
@@ -69,9 +68,8 @@ class Kept {
   PKAFAST_INLINE explicit Kept(py::handle accumulator) {
     PyTypeObject* type = Py_TYPE(accumulator.ptr());
     while (type && type != Holder::type) type = type->tp_base;
-    PyObject* kept = type ? reinterpret_cast<Holder*>(accumulator.ptr())->kept : nullptr;
-    owner_ = kept ? held(kept) : checked(PyObject_GetAttr(accumulator.ptr(), Holder::attribute));
-    if (Py_TYPE(owner_.ptr()) != Owner::type) bad_type("a {} has no state", type_name(accumulator));
+    Holder* holder = type ? reinterpret_cast<Holder*>(accumulator.ptr()) : nullptr;
+    owner_ = holder && holder->kept ? held(holder->kept) : look_up_state(accumulator, holder);
     state_ = reinterpret_cast<Owner*>(owner_.ptr())->state;
     if (!std::is_same_v<Own, State> && typeid(*state_) != typeid(Own))
       bad_type("a {} has no such method", type_name(accumulator));

@@ -14,6 +14,7 @@ class ValueState final : public State {
     return std::make_unique<ValueState>(py::object(value_).attr("emptied")());
   }
   py::object contents() override { return py::make_tuple(py::object(heading), py::object(value_)); }
+  py::handle users_objects() const override { return value_; }
   void restore(const py::tuple& contents) override { value_ = contents[1]; }
 
   void merge(const State& state) override {

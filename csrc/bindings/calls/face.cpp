@@ -27,7 +27,7 @@ py::object builtin(const std::string& name, const std::string& doc, FastCall cal
 struct Method {
   PyObject_HEAD vectorcallfunc vectorcall;
   FastCall face;
-  PyObject* attributes;
+  PyObject *attributes, *weak_references;
 
   static Method& of(PyObject* self) { return *reinterpret_cast<Method*>(self); }
 
@@ -49,6 +49,7 @@ struct Method {
     static PyMemberDef members[] = {
         {"__vectorcalloffset__", T_PYSSIZET, offsetof(Method, vectorcall), READONLY, nullptr},
         {"__dictoffset__", T_PYSSIZET, offsetof(Method, attributes), READONLY, nullptr},
+        {"__weaklistoffset__", T_PYSSIZET, offsetof(Method, weak_references), READONLY, nullptr},
         {}};
     static PyGetSetDef properties[] = {
         {"__dict__", PyObject_GenericGetDict, nullptr, nullptr, nullptr}, {}};
@@ -69,7 +70,7 @@ struct Method {
         reinterpret_cast<PyTypeObject*>(checked(PyType_FromSpec(&spec)).release().ptr());
     py::object method = checked(type->tp_alloc(type, 0));
     of(method.ptr()).vectorcall = call, of(method.ptr()).face = face;
-    return method;
+    return method.inc_ref(), method;  // it has no destructor
   }
 };
 
@@ -78,7 +79,7 @@ py::object face_of(const std::string& entry, py::object function, const py::tupl
                    int positional, const py::tuple& defaults, py::handle doc) {
   const auto [face, signature] = faces.at(entry);
   const int count = names.size(), required = count - defaults.size();
-  if (count > Signature::kMost || signature->function) throw py::value_error("no such face");
+  if (count > Signature::kMost) throw py::value_error("too many parameters");
   *signature = {function.inc_ref().ptr(), count, positional, required, {}, {}};
   for (int i = 0; i < count; ++i) {
     signature->names[i] = Py_NewRef(names[i].ptr());
@@ -127,13 +128,17 @@ PyObject* raise_in_python() {
     PyErr_SetString(PyExc_ValueError, error.what());
   } catch (const std::exception& error) {
     // This is how pybind11 reports that Python has run out of memory.
-    if (!PyErr_ExceptionMatches(PyExc_MemoryError)) PyErr_SetString(PyExc_RuntimeError, error.what());
+    if (!PyErr_ExceptionMatches(PyExc_MemoryError))
+      PyErr_SetString(PyExc_RuntimeError, error.what());
   }
   return nullptr;
 }
 
 void register_faces(py::module_& module) {
   module.def("face_of", face_of);
+  module.def("use_helpers", [](py::object found) {
+    no_heading = new py::object(found.attr("BLANK")), helpers = found.release();
+  });
   py::register_local_exception_translator([](std::exception_ptr error) {
     if (!PyErr_ExceptionMatches(PyExc_MemoryError)) std::rethrow_exception(error);
   });

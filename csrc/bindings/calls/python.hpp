@@ -59,11 +59,11 @@ inline py::object numpy(const char* name) {
   return module.attr(name);
 }
 
-// A name in pkafast/_helpers.py, which lists all that the core asks of Python.
-inline py::object helper(const char* name) {
-  static PyObject* module;
-  if (!module) module = py::module_::import("pkafast._helpers").release().ptr();
-  return py::handle(module).attr(name);
-}
+// The module pkafast._helpers, and its Heading of data that has no labels and no units. They are
+// set each time that it is imported, and never released.
+inline py::handle helpers;
+inline const py::object* no_heading;
+
+inline py::object helper(const char* name) { return helpers.attr(name); }
 
 }  // namespace pkafast

@@ -148,8 +148,9 @@ py::object cov_like_numpy(py::handle m, py::handle y, py::handle rowvar, py::han
   const Comoments summary = data.summarize(repeats);
   if (weights && summary.columns[0].weight.high == 0)
     refuse(PyExc_ZeroDivisionError, "Weights sum to zero, can't be normalized");
-  Divisor divisor{given_ddof.is_none() ? !is_true(bias) : finite_number("ddof", given_ddof),
-                  bool(reliabilities)};
+  Divisor divisor{
+      given_ddof.is_none() ? !is_true(bias) : finite_number("ddof", py::int_(held(given_ddof))),
+      bool(reliabilities)};
   if (repeats) {
     const int exponent = data.exponents.is_none() ? 0 : data.exponents[py::int_(-1)].cast<int>();
     divisor.regained = std::ldexp(mean(summary.columns[summary.width() - 1]), exponent);

@@ -60,13 +60,14 @@ Priors::Priors(py::handle count, py::handle mean, py::handle variance, double dd
   const auto all = py::reinterpret_steal<py::object>(
       PyArray_MultiIterNew(3, sizes.ptr(), centres.ptr(), spreads.ptr()));
   if (!all) {
+    if (!PyErr_ExceptionMatches(PyExc_ValueError)) throw py::error_already_set();
     PyErr_Clear();
     bad_value("the prior's count, mean and variance cannot have the shapes {}",
               py::make_tuple(sizes.attr("shape"), centres.attr("shape"), spreads.attr("shape")));
   }
   auto* cell = reinterpret_cast<PyArrayMultiIterObject*>(all.ptr());
   shape = Shape(PyArray_MultiIter_DIMS(cell),
-               PyArray_MultiIter_DIMS(cell) + PyArray_MultiIter_NDIM(cell));
+                PyArray_MultiIter_DIMS(cell) + PyArray_MultiIter_NDIM(cell));
   while (PyArray_MultiIter_NOTDONE(cell)) {
     const auto at = [&](int k) {
       return static_cast<const char*>(PyArray_MultiIter_DATA(cell, k));

@@ -24,15 +24,11 @@ Index start_of(py::handle region, int axis) {
       .cast<Index>();
 }
 
-void copy_numbers(const Request& piece, int axis, ColumnGroup line, Twofold<>* numbers) {
+// Its buffers stay out of the recursion below.
+__attribute__((noinline)) void copy_line(const ColumnGroup& line, Twofold<>* numbers) {
   constexpr Index kAtOnce = 256;
-  line.rows = axis < piece.rank ? piece.axes[axis] : Axis{1, {}, false};
   const Index length = line.rows.length, stride = line.rows.stride[kOutput];
-  for (Index i = 0; axis + 1 < piece.rank && i < length; ++i) {
-    copy_numbers(piece, axis + 1, line, numbers + i * stride);
-    advance(line.inputs, line.rows, 1);
-  }
-  for (Index first = 0; axis + 1 >= piece.rank && first < length; first += kAtOnce) {
+  for (Index first = 0; first < length; first += kAtOnce) {
     double high[kAtOnce], low[kAtOnce], shown[kAtOnce];
     const Index count = std::min(kAtOnce, length - first);
     const bool is_long = kernels().read_values(line, 0, first, count, high, low);
@@ -42,6 +38,13 @@ void copy_numbers(const Request& piece, int axis, ColumnGroup line, Twofold<>* n
       numbers[(first + i) * stride] = {value, is_long && is_finite(value) ? low[i] : 0};
     }
   }
+}
+
+void copy_numbers(const Request& piece, int axis, ColumnGroup line, Twofold<>* numbers) {
+  line.rows = axis < piece.rank ? piece.axes[axis] : Axis{1, {}, false};
+  if (axis + 1 >= piece.rank) return copy_line(line, numbers);
+  for (Index i = 0; i < line.rows.length; ++i, advance(line.inputs, line.rows, 1))
+    copy_numbers(piece, axis + 1, line, numbers + i * line.rows.stride[kOutput]);
 }
 
 }  // namespace

@@ -31,7 +31,8 @@ void turn_around(Axis& axis, Index* start) {
   }
 }
 
-// Puts the densest axis first, and joins those that form one longer axis. Returns how many are left.
+// Puts the densest axis first, and joins those that form one longer axis. Returns how many are
+// left.
 __attribute__((noinline)) int arrange(Cut* cuts, int rank, Index* start) {
   for (int i = 0; i < rank; ++i) {
     if (cuts[i].axis.stride[kValues] < 0) turn_around(cuts[i].axis, start);
@@ -98,7 +99,8 @@ bool is_dense(const Request& request, Role role, const Axis& inner, const Axis* 
          inner.stride[role] == (request.inputs[role].type == Type::float64 ? 8 : 4);
 }
 
-__attribute__((always_inline)) inline void choose_loads(Plan& plan, const Axis& inner, const Axis* outer) {
+__attribute__((always_inline)) inline void choose_loads(Plan& plan, const Axis& inner,
+                                                        const Axis* outer) {
   const Request& request = *plan.request;
   const Operand* inputs = request.inputs;
   const bool masked = inputs[kHidden].data || inputs[kShown].data || inputs[kValid].data;

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copyreg
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar, cast
 
 import numpy as np
 
@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from typing_extensions import Self
 
 _KINDS: dict[str, type[Accumulator]] = {}
+_Own = TypeVar("_Own", bound="Accumulator")
 Settings = dict[str, Any]
 Arrays = dict[str, Array]
 
@@ -29,8 +30,10 @@ class Accumulator(ABC):
     """The core keeps the state. A subclass names its `kind`, and says how to save and show it."""
 
     _kind: str
-    _kept: _core.State
+    _core_state: _core.State
     _default_ddof = 0
+    # The methods whose overrides show in the repr and in exports.
+    _overridable_results: tuple[str, ...] = ()
     __hash__ = None  # type: ignore[assignment]
 
     def __init_subclass__(cls, kind: str | None = None) -> None:
@@ -52,7 +55,7 @@ class Accumulator(ABC):
         """Return every statistic that is kept. This and the next are asked of a frozen twin."""
 
     def _facts(self) -> str:
-        """Return what the first line of the repr says."""
+        """Return what the first line of the repr says. This needs `count`, `mean` and `var`."""
         return facts_of_cells(self)
 
     @property
@@ -65,13 +68,6 @@ class Accumulator(ABC):
         settings |= heading._asdict() | {"units": dict(heading.units)}
         del settings["rows"]
         return Record(self._kind, settings, arrays)
-
-    def _frozen(self) -> Accumulator:
-        """Return a twin to read several statistics from, which no other thread can change."""
-        twin = _KINDS[self._kind].__new__(_KINDS[self._kind])
-        vars(twin).update(vars(self))
-        twin._kept = _core.snapshot(self)
-        return twin
 
     @property
     def names(self) -> tuple[str, ...] | None:
@@ -100,7 +96,7 @@ class Accumulator(ABC):
         """
         twin = type(self).__new__(type(self))
         vars(twin).update(vars(self))
-        twin._kept = _core.copy(self)
+        twin._core_state = _core.copy(self)
         return twin
 
     def to_bytes(self) -> bytes:
@@ -123,7 +119,7 @@ class Accumulator(ABC):
 
     def _results(self, ddof: float | None) -> Table:
         ddof = _core.finite_number("ddof", self._default_ddof if ddof is None else ddof)
-        return self._frozen()._table(ddof)
+        return frozen(self)._table(ddof)
 
     def to_dict(self, *, ddof: float | None = None) -> dict[str, list[Any]]:
         """Return lists with a row for each cell, group or pair: its labels, count and statistics.
@@ -144,16 +140,16 @@ class Accumulator(ABC):
         """
         return export.to_pandas(self._results(ddof))
 
-    def _shown(self) -> tuple[str, Table]:
+    def _title_and_table(self) -> tuple[str, Table]:
         """Return the title and the table of the repr."""
-        frozen = self._frozen()
-        return f"<{type(self).__name__}: {frozen._facts()}>", frozen._table(self._default_ddof)
+        twin = frozen(self)
+        return f"<{type(self).__name__}: {twin._facts()}>", twin._table(self._default_ddof)
 
     def __repr__(self) -> str:
-        return display.as_text(*self._shown())
+        return display.as_text(*self._title_and_table())
 
     def _repr_html_(self) -> str:
-        return display.as_html(*self._shown())
+        return display.as_html(*self._title_and_table())
 
     def __add__(self, other: Self) -> Self:
         return self.copy().merge(other) if isinstance(other, Accumulator) else NotImplemented
@@ -200,6 +196,19 @@ class Accumulator(ABC):
     def __setstate__(self, state: tuple[bytes, dict[str, Any]]) -> None:
         self._restore(*decode(memoryview(state[0]))[1:])
         vars(self).update(state[1])
+
+
+def frozen(accumulator: _Own) -> _Own:
+    """Return a twin to read several statistics from, which no other thread can change.
+
+    A subclass that overrides what is read must be asked itself.
+    """
+    kind, own = cast(type[_Own], _KINDS[accumulator._kind]), type(accumulator)
+    if any(getattr(own, name) is not getattr(kind, name) for name in kind._overridable_results):
+        return accumulator
+    twin = kind.__new__(kind)
+    vars(twin).update(vars(accumulator), _core_state=_core.snapshot(accumulator))
+    return twin
 
 
 def _same(a: Array, b: Array) -> bool:

@@ -34,6 +34,8 @@ class Covariance(Accumulator, kind="Covariance"):
 
     _default_ddof = 1
 
+    _overridable_results = ("count", "mean", "cov", "corr")
+
     def __init__(self, nan_policy: RowPolicy = "propagate") -> None:
         try:
             self._configure(nan_policy)
@@ -41,7 +43,7 @@ class Covariance(Accumulator, kind="Covariance"):
             raise explain_data_as_setting(self, nan_policy, error) from None
 
     def _configure(self, nan_policy: RowPolicy) -> None:
-        self._nan_policy, self._kept = nan_policy, _core.new_covariance(nan_policy)
+        self._nan_policy, self._core_state = nan_policy, _core.new_covariance(nan_policy)
 
     @classmethod
     def from_stats(
@@ -147,7 +149,7 @@ class Covariance(Accumulator, kind="Covariance"):
         statistics |= {"cov": self.cov(ddof), "corr": self.corr()}
         return Table([keys, [(f"other_{name}", labels)]], [*statistics.items()])
 
-    def _shown(self) -> tuple[str, Table]:
+    def _title_and_table(self) -> tuple[str, Table]:
         """Show the corner of the matrix, since the whole may take gigabytes."""
         heading, width, most, (means, *rows) = _core.corner_of_rows(self, _COLUMNS_SHOWN)
         ((name, labels),) = keys_of_cells(heading, (width,))[0]

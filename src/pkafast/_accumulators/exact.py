@@ -51,7 +51,7 @@ class Exact(Accumulator, Generic[Value], kind="Exact"):
 
     def _configure(self, axis: Any, nan_policy: NanPolicy) -> None:
         self._axis, self._nan_policy = checked_axes(axis), nan_policy
-        self._kept = _core.new_exact(self._axis, nan_policy)
+        self._core_state = _core.new_exact(self._axis, nan_policy)
 
     def update(self, batch: ArrayLike) -> Self:
         """Take in a batch, and return this accumulator.

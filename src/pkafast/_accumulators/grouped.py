@@ -43,6 +43,8 @@ class Grouped(MomentsAndExtrema[Array], kind="Grouped"):
     (['a', 'b'], array([ 2., 15.]))
     """
 
+    _overridable_results = ("labels",)
+
     def __init__(
         self, order: int = 2, nan_policy: NanPolicy = "propagate", *, extrema: bool = False
     ) -> None:
@@ -50,7 +52,7 @@ class Grouped(MomentsAndExtrema[Array], kind="Grouped"):
             self._layout = _core.whole_number("order", order, 2, MAX_ORDER), bool(extrema)
         except (TypeError, ValueError) as error:
             raise explain_data_as_setting(self, order, error) from None
-        self._nan_policy, self._kept = nan_policy, _core.new_groups(*self._layout, nan_policy)
+        self._nan_policy, self._core_state = nan_policy, _core.new_groups(*self._layout, nan_policy)
 
     def update(
         self,

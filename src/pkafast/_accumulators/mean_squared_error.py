@@ -27,9 +27,11 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
     1.0 0.5
     """
 
+    _overridable_results = ("count", "mse")
+
     def __init__(self, nan_policy: NanPolicy = "propagate") -> None:
         try:
-            self._nan_policy, self._kept = nan_policy, _core.new_errors(nan_policy)
+            self._nan_policy, self._core_state = nan_policy, _core.new_errors(nan_policy)
         except (TypeError, ValueError) as error:
             raise explain_data_as_setting(self, nan_policy, error) from None
 

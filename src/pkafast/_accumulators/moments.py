@@ -89,7 +89,8 @@ class Moments(MomentsAndExtrema[Value], _core.Holder, kind="Moments"):
     ) -> None:
         self._axis, self._nan_policy, self._backend = checked_axes(axis), nan_policy, backend
         self._layout = _core.whole_number("order", order, 2, MAX_ORDER), bool(extrema)
-        self._kept = _core.new_moments(self._axis, *self._layout, nan_policy, backend)
+        self._core_state = _core.new_moments(self._axis, *self._layout, nan_policy, backend)
+        _core.forget_state(self)
         if backend == "numba" and self._layout != (2, False):
             raise ValueError("backend 'numba' mirrors order=2 without extrema: use 'native'")
 

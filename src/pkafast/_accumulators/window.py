@@ -64,7 +64,10 @@ class Window(MomentStatistics[Value], _core.Holder, kind="Window"):
         shown = Fraction(top, bottom * 10**9 if is_duration else bottom)
         text = str(shown if shown.denominator == 1 else float(shown))
         self._described = f"'{text}s'" if is_duration else text
-        self._kept = _core.new_window(self._described, self._axis, self._layout[0], *self._span)
+        self._core_state = _core.new_window(
+            self._described, self._axis, self._layout[0], *self._span
+        )
+        _core.forget_state(self)
 
     def update(self, batch: ArrayLike, times: ArrayLike | None = None) -> Self:
         """Take in observations, oldest first, and return this accumulator.

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._accumulators.base import Accumulator, Arrays, Settings
+from .._accumulators.base import Accumulator, Arrays, Settings, frozen
 from .._accumulators.common import restored_heading
 from .._input.heading import BLANK, Heading
 from .._input.headings import heading_of_rows
@@ -129,6 +129,8 @@ class Decomposition(Accumulator, kind="Decomposition"):
     14.0
     """
 
+    _overridable_results = ("count", "value")
+
     def __init__(
         self,
         f: Callable[[Array], ArrayLike],
@@ -146,7 +148,7 @@ class Decomposition(Accumulator, kind="Decomposition"):
         name = str(getattr(f, "__name__", "f") if name is None else name)
         if name.startswith("pkafast.") and (f, A, B, g) != EXAMPLES.get(name):
             raise ValueError(f"names that begin with 'pkafast.' are reserved: {name!r}")
-        self._kept = _core.new_value(_Value(name, (f, A, B, g)))
+        self._core_state = _core.new_value(_Value(name, (f, A, B, g)))
 
     @property
     def _state(self) -> _Value:
@@ -158,9 +160,9 @@ class Decomposition(Accumulator, kind="Decomposition"):
         >>> print(pk.general.mean().update([1, 2]).update([6]).value())
         3.0
         """
-        return _core.update_value(self, batch, self._summarize)
+        return _core.update_value(self, batch, self._value_of_batch)
 
-    def _summarize(self, values: Any) -> tuple[_Value, Heading] | None:
+    def _value_of_batch(self, values: Any) -> tuple[_Value, Heading] | None:
         heading = BLANK if type(values) is np.ndarray else heading_of_rows(values)
         return (self._state.of(rows), heading) if len(rows := _rows(values)) else None
 
@@ -228,7 +230,7 @@ class Decomposition(Accumulator, kind="Decomposition"):
             with np.errstate(all="ignore"):
                 # This raises if the value has the wrong shape.
                 (one := state._replace(rows=min(count, 1))).merged(one)
-        self._kept = _core.new_value(state)
+        self._core_state = _core.new_value(state)
         _core.restore(self, (restored_heading(settings), state))
 
     def _unsaved(self) -> dict[str, Any]:
@@ -245,10 +247,10 @@ class Decomposition(Accumulator, kind="Decomposition"):
         *_, count, value = self._state
         return Table(keys_of_cells(BLANK, value.shape), [("count", count), ("value", value)])
 
-    def _shown(self) -> tuple[str, Table]:
-        frozen: Any = self._frozen()
-        facts = f"{frozen._state.name!r}: count={frozen.count}, value={frozen.value()}"
-        return f"<{type(self).__name__} {facts}>", frozen._table(0)
+    def _title_and_table(self) -> tuple[str, Table]:
+        twin = frozen(self)
+        facts = f"{twin._state.name!r}: count={twin.count}, value={twin.value()}"
+        return f"<{type(self).__name__} {facts}>", twin._table(0)
 
 
 def _example(name: str) -> Decomposition:

@@ -1,0 +1,80 @@
+"""What users do to their classes and modules, although the state lives in the core."""
+
+import copy
+import gc
+import weakref
+
+import numpy as np
+import pytest
+from accumulators import KINDS, ROWS
+from processes import run_python
+
+import pkafast as pk
+
+
+@pytest.mark.parametrize("name", KINDS)
+def test_a_copy_of_each_attribute_is_an_independent_accumulator(name):
+    kind = KINDS[name]
+    original = kind.of(ROWS)
+    twin = type(original).__new__(type(original))
+    vars(twin).update(copy.deepcopy(vars(original)))
+    assert twin == original
+    kind.feed(twin, ROWS)
+    assert original == kind.of(ROWS) != twin
+
+
+@pytest.mark.parametrize(("base", "settings"), [(pk.Moments, ()), (pk.Window, (5,))])
+def test_a_subclass_may_set_attributes_in_its_own_way_and_start_again(base, settings):
+    class Own(base):
+        def __setattr__(self, name, value):
+            vars(self)[name] = value
+
+    own = Own(*settings).push(1).push(3)
+    own._frozen = own._shown = own._kept = False
+    assert "mean=2.0" in repr(own)
+    own.__init__(*settings)
+    assert own.push(7).to_dict()["mean"] == [7]
+
+
+def test_exports_show_what_a_subclass_overrides():
+    class Named(pk.Grouped):
+        labels = property(lambda self: np.array(["x", "y"], object))
+
+    class Shrunk(pk.Covariance):
+        def cov(self, ddof=1):
+            return super().cov(ddof) / 2
+
+    assert Named().update([1, 2], [0, 1]).to_dict()["label"] == ["x", "y"]
+    assert Shrunk().update([[0], [2]]).to_dict()["cov"] == [1]
+
+
+def test_a_cycle_through_a_decomposition_is_collected():
+    class Model:
+        def __init__(self):
+            self.total = pk.general.Decomposition(self.f, 1, 1).update([1, 2]).copy()
+
+        def f(self, x):
+            return x.sum()
+
+    model = weakref.ref(Model())
+    gc.collect()
+    assert model() is None
+
+
+def test_a_method_may_be_held_weakly():
+    groups = pk.Grouped().update([1, 3], [0, 0])
+    assert weakref.WeakMethod(groups.mean)()().tolist() == [2]
+
+
+def test_the_package_may_be_imported_again():
+    code = """
+        import importlib, pickle, sys
+        pk.update((1, 1, 0), np.ma.ones(2))
+        importlib.reload(sys.modules["pkafast._functions.variance"])
+        for name in [name for name in sys.modules if name.startswith("pkafast")]:
+            del sys.modules[name]
+        import pkafast as again
+        stats = pickle.loads(pickle.dumps(again.update((1, 1, 0), np.ma.array([3]))))
+        print(again is pk, stats.var, again.Moments().update(iter([[1], [5]])).var())
+    """
+    assert run_python(code) == "False 1.0 4.0"
