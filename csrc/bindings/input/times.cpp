@@ -91,7 +91,7 @@ py::object plain_numbers_or_times(py::handle given) {
   // A zone is Python code, which could change a list.
   const py::tuple items = held(given);
   Instant first, next;
-  if (!read_instant(items[0], first) || first.unit.base == NPY_FR_GENERIC) return {};
+  if (!read_instant(items[0], first)) return {};
   array = array_of(first, items.size());
   auto* ticks = static_cast<std::int64_t*>(PyArray_DATA(as_array(array)));
   for (py::handle item : items) {

@@ -19,7 +19,8 @@ Cell* cells_in(std::vector<double>& fields) {
 }
 
 PKAFAST_INLINE void drop_first(std::deque<Number>& numbers, Index count) {
-  count == 1 ? numbers.pop_front() : void(numbers.erase(numbers.begin(), numbers.begin() + count));
+  if (count == 1) numbers.pop_front();
+  if (count > 1) numbers.erase(numbers.begin(), numbers.begin() + count);
 }
 
 }  // namespace
@@ -54,12 +55,11 @@ PKAFAST_INLINE bool Queue::has_done(Index work, Watch& watch) const {
   return appends_ == watch.appends;
 }
 
-// Adds a row of `values` to some cells. The result may go to the same place.
-template <class Cell>
-PKAFAST_INLINE bool Queue::add_row(const Cell* from, Index row, Cell* to, Watch& watch) const {
+// Adds a row to some cells. The result may go to the same place.
+template <class Cell, class Row>
+PKAFAST_INLINE bool Queue::add_row(const Cell* from, Row row, Cell* to, Watch& watch) const {
   const Index width = whole.count;
-  auto value = values.begin() + row * width;
-  for (Index cell = 0; cell < width; ++cell) to[cell] = with_number(from[cell], *value++);
+  for (Index cell = 0; cell < width; ++cell, ++row) to[cell] = with_number(from[cell], *row);
   return has_done(width, watch);
 }
 
@@ -68,10 +68,11 @@ template <class Cell>
 bool Queue::make_marks(Index joint, Index count, std::vector<double>& marks, Watch& watch) const {
   const Index size = newer_.size();
   marks.assign(count / kLevelsPerMark * size, 0);
+  auto row = values.begin() + joint * whole.count;
   for (Index level = 0; level < count / kLevelsPerMark * kLevelsPerMark; ++level) {
     Cell* const mark = cells_in<Cell>(marks) + level / kLevelsPerMark * whole.count;
     const bool starts = level > 0 && level % kLevelsPerMark == 0;
-    if (!add_row(starts ? mark - whole.count : mark, joint - 1 - level, mark, watch)) return false;
+    if (!add_row(starts ? mark - whole.count : mark, row -= whole.count, mark, watch)) return false;
   }
   return true;
 }
@@ -87,8 +88,9 @@ __attribute__((noinline)) bool Queue::make_levels(Index joint, Index count,
   mark ? std::copy_n(&marks[(mark - 1) * size], size, levels_.get())
        : std::fill_n(levels_.get(), size, 0);
   Cell* cells = reinterpret_cast<Cell*>(levels_.get());
+  auto row = values.begin() + (joint - mark * kLevelsPerMark) * whole.count;
   for (Index level = mark * kLevelsPerMark; level < count; ++level, cells += whole.count) {
-    if (!add_row(cells, joint - 1 - level, cells + whole.count, watch)) return false;
+    if (!add_row(cells, row -= whole.count, cells + whole.count, watch)) return false;
   }
   return true;
 }
@@ -125,10 +127,11 @@ PKAFAST_INLINE bool Queue::append_as(Rows rows, bool watches) {
   const bool turns = gone > older_, is_short = rows.count * width < kValuesPerLook;
   const Index older = turns ? left : older_ - gone;
   std::vector<double> marks, newer;
-  const auto add_rows = [&](std::vector<double>& cells) {
-    Index row = rows_;
-    while (row < last && add_row(cells_in<Cell>(cells), row, cells_in<Cell>(cells), watch)) ++row;
-    return row == last;
+  const auto add_rows = [&](std::vector<double>& fields) __attribute__((always_inline)) {
+    Cell* const cells = cells_in<Cell>(fields);
+    Index row = 0;
+    while (row < rows.count && add_row(cells, rows.values + row * width, cells, watch)) ++row;
+    return row == rows.count;
   };
   if (turns && !make_marks<Cell>(last, older, marks, watch)) return false;
   if (!turns && !is_short && !add_rows(newer = newer_)) return false;
@@ -163,7 +166,8 @@ void Queue::restack(Index older) {
     Watch watch{false, appends_};
     std::fill(newer_.begin(), newer_.end(), 0);
     for (Index row = older; row < rows_; ++row)
-      add_row(cells_in<Cell>(newer_), row, cells_in<Cell>(newer_), watch);
+      add_row(cells_in<Cell>(newer_), values.begin() + row * whole.count, cells_in<Cell>(newer_),
+              watch);
     make_marks<Cell>(older, older, marks_, watch), make_levels<Cell>(older, older, marks_, watch);
     older_ = older, first_level_ = older / kLevelsPerMark * kLevelsPerMark;
     publish<Cell>();

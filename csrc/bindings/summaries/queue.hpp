@@ -53,8 +53,8 @@ class Queue {
 
   template <class Cell>
   bool append_as(Rows rows, bool watches);
-  template <class Cell>
-  bool add_row(const Cell* from, Index row, Cell* to, Watch& watch) const;
+  template <class Cell, class Row>
+  bool add_row(const Cell* from, Row row, Cell* to, Watch& watch) const;
   template <class Cell>
   bool make_marks(Index joint, Index count, std::vector<double>& marks, Watch& watch) const;
   template <class Cell>
