@@ -9,8 +9,7 @@ GroupTable::GroupTable(Layout layout, const Shape& row_shape, py::object nesting
       row_shape(row_shape),
       nesting(std::move(nesting)),
       features_(product_of(row_shape)),
-      block_(layout.fields() * features_),
-      shape_(row_shape.stacked(0)) {}
+      block_(layout.fields() * features_) {}
 
 GroupTable::GroupTable(const GroupTable& other)
     : GroupTable(other.layout, other.row_shape, other.nesting) {
@@ -122,7 +121,7 @@ const std::vector<std::int32_t>& GroupTable::order() {
 }
 
 CellView GroupTable::sorted_cells() {
-  shape_[0] = size();
+  shape_ = row_shape.stacked(size());
   return {states_, layout, shape_, features_, features_, size(), block_, order().data()};
 }
 

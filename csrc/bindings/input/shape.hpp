@@ -1,7 +1,9 @@
-// The lengths of some axes. Unlike a vector it never allocates, which would slow every small call.
+// The lengths of some axes. A few need no allocation, which would slow every small call.
 #pragma once
 
 #include <algorithm>
+#include <array>
+#include <memory>
 
 #include "calls/python.hpp"
 #include "pkafast/twofold.hpp"
@@ -10,33 +12,31 @@ namespace pkafast {
 
 class Shape {
  public:
-  // Only the places in use are ever written or copied.
-  Shape() {}
-  Shape(const Shape& other) { *this = other; }
+  Shape() = default;
+  Shape(Shape&&) = default;
+  Shape& operator=(Shape&&) = default;
+  PKAFAST_INLINE Shape(const Shape& other)
+      : rank_(other.rank_),
+        few_(other.few_),
+        many_(other.many_ ? new Many(*other.many_) : nullptr) {}
   Shape(std::initializer_list<npy_intp> lengths) : Shape(lengths.begin(), lengths.end()) {}
   template <class Length>
   Shape(const Length* first, const Length* last) {
     while (first != last) push_back(*first++);
   }
-  PKAFAST_INLINE Shape& operator=(const Shape& other) {
-    rank_ = other.rank_;
-    for (std::size_t i = 0; i < rank_; ++i) lengths_[i] = other[i];
-    return *this;
-  }
 
   std::size_t size() const { return rank_; }
   bool empty() const { return rank_ == 0; }
-  const npy_intp* data() const { return lengths_; }
-  const npy_intp* begin() const { return lengths_; }
-  const npy_intp* end() const { return lengths_ + rank_; }
-  npy_intp operator[](std::size_t axis) const { return lengths_[axis]; }
-  npy_intp& operator[](std::size_t axis) { return lengths_[axis]; }
+  const npy_intp* data() const { return many_ ? many_->data() : few_.data(); }
+  const npy_intp* begin() const { return data(); }
+  const npy_intp* end() const { return data() + rank_; }
+  npy_intp operator[](std::size_t axis) const { return data()[axis]; }
   bool operator==(const Shape& b) const { return std::equal(begin(), end(), b.begin(), b.end()); }
   bool operator!=(const Shape& b) const { return !(*this == b); }
 
   PKAFAST_INLINE void push_back(npy_intp length) {
-    if (rank_ == std::size(lengths_)) bad_value("an array may have at most {} axes", NPY_MAXDIMS);
-    lengths_[rank_++] = length;
+    if (rank_ >= few_.size()) make_room();
+    (many_ ? many_->data() : few_.data())[rank_++] = length;
   }
   // The shape of `count` arrays of this shape, and the way back.
   Shape stacked(npy_intp count) const {
@@ -47,8 +47,16 @@ class Shape {
   Shape of_row() const { return {begin() + !empty(), end()}; }
 
  private:
+  using Many = std::array<npy_intp, NPY_MAXDIMS + 2>;
+
+  __attribute__((noinline)) void make_room() {
+    if (rank_ == Many().size()) bad_value("an array may have at most {} axes", NPY_MAXDIMS);
+    if (!many_) std::copy(few_.begin(), few_.end(), (many_ = std::make_unique<Many>())->begin());
+  }
+
   std::size_t rank_ = 0;
-  npy_intp lengths_[NPY_MAXDIMS + 2];
+  std::array<npy_intp, 4> few_{};
+  std::unique_ptr<Many> many_;
 };
 
 inline py::object as_tuple(const Shape& shape) {
