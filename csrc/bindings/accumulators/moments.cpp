@@ -63,10 +63,7 @@ void MomentsState::push_into_cells(Reduction& input, double weight, const py::ob
     accepted(reduce(all), policy);
   }
   py::object both = agreed(theirs);
-  Index most = 0;
-  for (Index i = 0; i < moments.count; ++i)
-    most = std::max(most, read_as<Index>(moments.data() + i));
-  if (most > INT64_MAX - input.size() / moments.count) refuse_count();
+  moments.allow_for(input.size() / moments.count);
   push(request,
        {moments.data(), moments.count, moments.layout.order, moments.layout.extrema, weight});
   heading = std::move(both);

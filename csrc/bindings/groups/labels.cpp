@@ -119,7 +119,7 @@ std::vector<KeySource> Labels::keys(const std::int32_t* codes, Index count) cons
 
 std::vector<Index> Labels::ranks(std::size_t k) const {
   KeyIndex& key = index_->keys[k];
-  std::vector<Index> own(key.size()), all(size());
+  std::vector<Index> own(key.size());
   const std::int32_t* sorted = key.is_text ? key.texts.sorted().data() : nullptr;
   const int type = as_descr(dtypes[k])->type_num;
   for (Index i = 0; i < key.size(); ++i) {
@@ -133,6 +133,8 @@ std::vector<Index> Labels::ranks(std::size_t k) const {
                      : type == NPY_DOUBLE && bits < 0 ? INT64_MAX
                                                       : 0);
   }
+  if (index_->keys.size() == 1) return own;
+  std::vector<Index> all(size());
   for (Index code = 0; code < size(); ++code) all[code] = own[index_->key_code(code, k)];
   return all;
 }

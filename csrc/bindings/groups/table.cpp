@@ -100,6 +100,10 @@ const std::vector<std::int32_t>& GroupTable::order() {
   if (keys.size() == 1 && keys[0].is_text) return order_ = keys[0].texts.sorted();
   std::vector<std::vector<Index>> ranks;
   for (std::size_t k = 0; k < keys.size(); ++k) ranks.push_back(labels.ranks(k));
+  if (keys.size() == 1 && std::is_sorted(ranks[0].begin(), ranks[0].end())) {
+    order_.resize(size());
+    return std::iota(order_.begin(), order_.end(), 0), order_;
+  }
   // The first key goes with each code, since looking it up would miss the cache.
   std::vector<std::pair<Index, std::int32_t>> sorted(size());
   for (Index i = 0; i < size(); ++i) {

@@ -53,6 +53,16 @@ bool Cells::has_weight() const {
 void Cells::merge(const Cells& other) {
   if (layout.order > 1) check_capacity(data(), other.data(), count);
   merge_fields(data(), other.data(), layout, count);
+  most_ = INT64_MAX;
+}
+
+void Cells::allow_for(Index observations) {
+  if (most_ > INT64_MAX - observations) {
+    most_ = 0;
+    for (Index i = 0; i < count; ++i) most_ = std::max(most_, read_as<Index>(data() + i));
+    if (most_ > INT64_MAX - observations) refuse_count();
+  }
+  most_ += observations;
 }
 
 void check_capacity(const double* a, const double* b, Index cells) {

@@ -97,11 +97,17 @@ struct Cells {
   void clear();
   // Throws, and changes nothing, if a cell cannot hold the result.
   void merge(const Cells& other);
+  // Call it before each cell gets up to this many observations in place. It throws likewise.
+  void allow_for(Index observations);
 
   Layout layout;
   Shape shape;
   Index count;
   Buffer fields;
+
+ private:
+  // No count is larger. Finding the largest each time would take a fifth of a frame's push.
+  Index most_ = INT64_MAX;
 };
 
 // Throws if the count or the weight of a merged state would overflow.
