@@ -7,6 +7,8 @@ import sys
 
 import numpy as np
 
+import pkafast as pk
+
 from .timing import THREAD_SETTINGS, duration, race, table
 
 # Libraries read these as they are imported, so each setting has a process of its own.
@@ -76,7 +78,9 @@ def measure_under(setting, rows):
 
 
 def report(rows, every_setting):
-    settings = SETTINGS if every_setting else {"Ratio": {}}
+    settings = dict(SETTINGS) if every_setting else {"Ratio": {}}
+    if pk.info()["isa"] != "avx512":
+        settings.pop("With AVX2", None)
     runs = [measure_under(setting, rows) for setting in settings.values()]
     header = ["#", "Work", "pkafast", "Bare reads", "Fastest peer", "Target", *settings]
     lines = (
