@@ -146,6 +146,11 @@ def test_an_array_and_a_container_of_it_agree(isa, name, dtype, rng):
         assert_same_behaviour(function, general, values, **options)
 
 
+def test_mean_var_with_the_most_axes():
+    values = np.array([1.0, 5.0]).reshape((2,) + (1,) * 63)
+    assert [it.item() for it in pk.mean_var(values, 0, keepdims=True)] == [3, 4]
+
+
 def test_lists_of_plain_numbers():
     for values in ([1, 2.5], [[1, 2], (3, 6)], [2**63, 1], [1, True], [[1, 2], [3, [4]]], [[], []]):
         assert_same_behaviour(pk.var, np.var, values)

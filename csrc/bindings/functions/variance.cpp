@@ -46,7 +46,7 @@ PKAFAST_INLINE py::object evaluate(Reduction& input, Statistic statistic, double
                         ? type - NPY_CFLOAT + NPY_FLOAT
                         : type;
   if ((parts != NPY_DOUBLE && parts != NPY_FLOAT) || (input.is_complex && parts == type) ||
-      input.values.is_stream() || !input.is_whole())
+      shape.size() > NPY_MAXDIMS || input.values.is_stream() || !input.is_whole())
     return {};
   const bool is_number = shape.empty() && type == NPY_DOUBLE;
   py::object result = is_number ? float64_scalar(0) : new_array(shape.size(), shape.data(), type);
