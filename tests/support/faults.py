@@ -96,6 +96,6 @@ class Trial:
     def with_ever_more_room(self):
         outcomes = []
         for step in itertools.count():
-            outcomes.append(self.with_room_for(int(100_000 * 1.6**step)))
+            outcomes.append(self.with_room_for(int(100_000 * 2.2**step)))
             if outcomes[-1][0] == "done":
                 return outcomes
