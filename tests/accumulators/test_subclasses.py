@@ -21,6 +21,8 @@ def test_a_copy_of_each_attribute_is_an_independent_accumulator(name):
     assert twin == original
     kind.feed(twin, ROWS)
     assert original == kind.of(ROWS) != twin
+    twin.__dict__ = copy.deepcopy(vars(original))
+    assert twin == original
 
 
 @pytest.mark.parametrize(("base", "settings"), [(pk.Moments, ()), (pk.Window, (5,))])

@@ -152,7 +152,7 @@ py::object push_to_moments(py::handle self, py::handle x, py::handle weight) {
     const double value = PyFloat_AS_DOUBLE(x.ptr());
     if (std::fabs(value) > 1e-100 && cell.count < INT64_MAX) {
       const Moments<> after = with_plain_value(cell, value);
-      if (is_plain_push(cell, after)) return cell = after, held(self);
+      if (__builtin_expect(is_plain_push(cell, after), 1)) return cell = after, held(self);
     }
   }
   return push_observation(*state, x, weight), held(self);

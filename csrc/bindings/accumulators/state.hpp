@@ -69,7 +69,9 @@ class Kept {
     PyTypeObject* type = Py_TYPE(accumulator.ptr());
     while (type && type != Holder::type) type = type->tp_base;
     Holder* holder = type ? reinterpret_cast<Holder*>(accumulator.ptr()) : nullptr;
-    owner_ = holder && holder->kept ? held(holder->kept) : look_up_state(accumulator, holder);
+    // One reference is the attribute's, which is gone if the whole __dict__ has been replaced.
+    const bool remembers = holder && holder->kept && Py_REFCNT(holder->kept) > 1;
+    owner_ = remembers ? held(holder->kept) : look_up_state(accumulator, holder);
     state_ = reinterpret_cast<Owner*>(owner_.ptr())->state;
     if (!std::is_same_v<Own, State> && typeid(*state_) != typeid(Own))
       bad_type("a {} has no such method", type_name(accumulator));
