@@ -112,6 +112,28 @@ def test_mutated_state_is_refused_or_usable_and_never_large(name):
     assert 400 < refused < 1150
 
 
+def pairwise_state_with(count, instead_of):
+    """Its columns have 29 rows without gaps. Of the rest they have 41 and 43, and share 37."""
+    gap = float("nan")
+    state = pk.Covariance("pairwise").update([[1.5, 2.5]] * 29)
+    state.update([[1.5, 2.5]] * 37 + [[1.5, gap]] * 4 + [[gap, 2.5]] * 6)
+    content, old = state.to_bytes()[:-4], struct.pack("<q", instead_of)
+    assert old in content
+    content = content.replace(old, struct.pack("<q", count))
+    return content + struct.pack("<I", zlib.crc32(content))
+
+
+@pytest.mark.parametrize("instead_of", [29, 37, 41])
+def test_no_count_of_a_loaded_pair_wraps_around(instead_of):
+    loaded = pk.from_bytes(pairwise_state_with(2**62, instead_of))
+    before = loaded.copy()
+    with pytest.raises(ValueError, match=r"2\*\*63"):
+        loaded.merge(before)
+    assert loaded == before
+    with pytest.raises(ValueError, match=r"2\*\*63"):
+        pk.from_bytes(pairwise_state_with(2**63 - 1, instead_of))
+
+
 def test_deep_nesting_and_huge_files_are_refused(tmp_path):
     content = PREAMBLE.pack(MAGIC, 1, 10**5, 10**5 + 28) + b"[" * 10**5
     with pytest.raises(ValueError, match="damaged"):

@@ -45,6 +45,7 @@ class CovarianceState final : public State {
     rows.gappy =
         buffer(contents[3], {rows.width() ? kDoublesIn<Pair<>> : -1, rows.cells()}, "pairs");
     check_saved(rows.gappy.data(), rows.cells());
+    rows.checked_bound();
     for (Index i = 0; i < rows.cells(); ++i) {
       if (load_cell<Pair<>>(rows.gappy.data(), rows.cells(), i).squares_of_y.high < 0)
         bad_value("a sum of squares is impossible");

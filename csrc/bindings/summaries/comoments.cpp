@@ -12,6 +12,17 @@ double root_of(double squares) {
   return squares > 0 && squares < kInfinity ? std::sqrt(squares) : kNan;
 }
 
+// Only the count and the weight: the largest that any of the cells has.
+Moments<> fullest(const double* fields, Index cells) {
+  Moments<> most{};
+  for (Index i = 0; i < cells; ++i) {
+    const auto cell = load_cell<Moments<>>(fields, cells, i);
+    most.count = std::max(most.count, cell.count);
+    most.weight.high = std::max(most.weight.high, cell.weight.high);
+  }
+  return most;
+}
+
 }  // namespace
 
 void check_width(Index columns, bool is_pairwise) {
@@ -29,11 +40,18 @@ std::pair<Index, double> Comoments::extent() const {
   return most;
 }
 
+Moments<> Comoments::checked_bound() const {
+  Moments<> bound = fullest(columns.data(), width());
+  const Moments<> more = fullest(gappy.data(), gappy.size() ? cells() : 0);
+  check_capacity(bound, more.count, more.weight.high);
+  bound.count += more.count, bound.weight.high += more.weight.high;
+  return bound;
+}
+
 void Comoments::merge(const Comoments& other) {
   if (gappy.size() || other.gappy.size()) {
-    const auto [count, weight] = extent();
-    const auto [more, heavier] = other.extent();
-    check_capacity(Moments<>{count, {weight, 0}, 0, {}, {}}, more, heavier);
+    const Moments<> more = other.checked_bound();
+    check_capacity(checked_bound(), more.count, more.weight.high);
   }
   check_capacity(columns.data(), other.columns.data(), width());
   if (!gappy.size()) {

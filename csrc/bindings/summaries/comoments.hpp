@@ -27,6 +27,9 @@ struct Comoments {
   Covariance complete() const { return {width(), columns.data(), cross.data()}; }
   // The most rows that any pair has, and the most weight.
   std::pair<Index, double> extent() const;
+  // A count and a weight that no pair exceeds, even in state from a damaged file, where a pair may
+  // have more rows than its columns. This throws if they do not fit.
+  Moments<> checked_bound() const;
 
   // The other is as wide. This throws, and changes nothing, if the result would not fit.
   void merge(const Comoments& other);
