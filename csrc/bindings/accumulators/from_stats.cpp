@@ -67,9 +67,7 @@ py::object covariance_from_stats(py::handle given_count, py::handle given_mean,
 }
 
 py::object new_stats(py::object count, py::object mean, py::object variance) {
-  static PyTypeObject* type;
-  if (static py::handle source; !source.is(helpers))
-    type = reinterpret_cast<PyTypeObject*>(helper("Stats").release().ptr()), source = helpers;
+  auto* const type = reinterpret_cast<PyTypeObject*>(stats_class.ptr());
 #if PY_VERSION_HEX < 0x030e0000
   py::object stats = checked(type->tp_alloc(type, 3));
   int at = 0;

@@ -59,9 +59,9 @@ inline py::object numpy(const char* name) {
   return module.attr(name);
 }
 
-// The module pkafast._helpers, and its Heading of data that has no labels and no units. They are
-// set each time that it is imported, and never released.
-inline py::handle helpers;
+// The module pkafast._helpers, its class Stats, and its Heading of data that has no labels and no
+// units. They are set each time that it is imported, and never released.
+inline py::handle helpers, stats_class;
 inline const py::object* no_heading;
 
 inline py::object helper(const char* name) { return helpers.attr(name); }

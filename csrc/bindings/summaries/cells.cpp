@@ -58,11 +58,20 @@ void Cells::merge(const Cells& other) {
 
 void Cells::allow_for(Index observations) {
   if (most_ > INT64_MAX - observations) {
-    most_ = 0;
-    for (Index i = 0; i < count; ++i) most_ = std::max(most_, read_as<Index>(data() + i));
+    most_ = fullest(data(), count).count;
     if (most_ > INT64_MAX - observations) refuse_count();
   }
   most_ += observations;
+}
+
+Moments<> fullest(const double* fields, Index cells) {
+  Moments<> most{};
+  for (Index i = 0; i < cells; ++i) {
+    const auto cell = load_cell<Moments<>>(fields, cells, i);
+    most.count = std::max(most.count, cell.count);
+    most.weight.high = std::max(most.weight.high, cell.weight.high);
+  }
+  return most;
 }
 
 void check_capacity(const double* a, const double* b, Index cells) {

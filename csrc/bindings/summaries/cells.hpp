@@ -117,6 +117,9 @@ PKAFAST_INLINE void check_capacity(const Moments<Order>& state, std::int64_t cou
   if (!is_finite(state.weight.high + weight)) bad_value("the sum of the weights overflows float64");
 }
 
+// Only the count and the weight: the largest that any of the cells has.
+Moments<> fullest(const double* fields, Index cells);
+
 // These three take the fields of as many cells.
 void check_capacity(const double* a, const double* b, Index cells);
 void check_saved(const double* fields, Index cells);

@@ -12,17 +12,6 @@ double root_of(double squares) {
   return squares > 0 && squares < kInfinity ? std::sqrt(squares) : kNan;
 }
 
-// Only the count and the weight: the largest that any of the cells has.
-Moments<> fullest(const double* fields, Index cells) {
-  Moments<> most{};
-  for (Index i = 0; i < cells; ++i) {
-    const auto cell = load_cell<Moments<>>(fields, cells, i);
-    most.count = std::max(most.count, cell.count);
-    most.weight.high = std::max(most.weight.high, cell.weight.high);
-  }
-  return most;
-}
-
 }  // namespace
 
 void check_width(Index columns, bool is_pairwise) {

@@ -92,6 +92,7 @@ __attribute__((noinline)) bool Queue::make_levels(Index joint, Index count,
   for (Index level = mark * kLevelsPerMark; level < count; ++level, cells += whole.count) {
     if (!add_row(cells, row -= whole.count, cells + whole.count, watch)) return false;
   }
+  first_level_ = mark * kLevelsPerMark;
   return true;
 }
 
@@ -138,7 +139,6 @@ PKAFAST_INLINE bool Queue::append_as(Rows rows, bool watches) {
   if (turns || older < first_level_) {
     if (!make_levels<Cell>(turns ? last : older_, older, turns ? marks : marks_, watch))
       return false;
-    first_level_ = older / kLevelsPerMark * kLevelsPerMark;
   }
 
   watch.is_on = false;
@@ -169,7 +169,7 @@ void Queue::restack(Index older) {
       add_row(cells_in<Cell>(newer_), values.begin() + row * whole.count, cells_in<Cell>(newer_),
               watch);
     make_marks<Cell>(older, older, marks_, watch), make_levels<Cell>(older, older, marks_, watch);
-    older_ = older, first_level_ = older / kLevelsPerMark * kLevelsPerMark;
+    older_ = older;
     publish<Cell>();
   });
 }
