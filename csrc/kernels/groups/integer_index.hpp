@@ -74,7 +74,15 @@ class IntegerIndex {
             bits_};
   }
 
+  // The code of a label, or -1.
+  std::int32_t find(std::int64_t label) const {
+    const Finder known = finder();
+    return known.offset(label) < known.span ? known.offset(label) : slots_[known.position(label)].code;
+  }
+
   static constexpr Index kMostRows = 1024;
+  // If so, `encode` gives a new label the code -1.
+  bool is_closed = false;
 
   // Rows that `hidden` marks get code -1.
   void encode(const std::int64_t* labels, const bool* hidden, Index count, std::int32_t* codes) {
@@ -110,7 +118,7 @@ class IntegerIndex {
       const Index i = missed[k];
       if (hidden && hidden[i]) continue;
       const Index code = slots_[finder().position(labels[i])].code;
-      codes[i] = static_cast<std::int32_t>(code < 0 ? add(labels[i]) : code);
+      codes[i] = static_cast<std::int32_t>(code < 0 && !is_closed ? add(labels[i]) : code);
     }
     for (Index i = 0; hidden && i < count; ++i) codes[i] = hidden[i] ? -1 : codes[i];
   }

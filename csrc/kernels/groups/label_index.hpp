@@ -28,10 +28,21 @@ class LabelIndex {
     std::int64_t pairs[IntegerIndex::kMostRows];
     bool missing[IntegerIndex::kMostRows];
     for (Index i = 0; i < count; ++i) {
-      pairs[i] = std::int64_t{codes[i]} * (std::int64_t{1} << 32) + key_codes[i];
+      pairs[i] = pair_of(codes[i], key_codes[i]);
       missing[i] = (codes[i] | key_codes[i]) < 0;
     }
     pairs_[k - 1].encode(pairs, missing, count, codes);
+  }
+
+  // The same for one label, which is not added if it is new.
+  std::int32_t find_extended(std::size_t k, std::int32_t key_code, std::int32_t code) const {
+    return (code | key_code) < 0 ? -1 : pairs_[k - 1].find(pair_of(code, key_code));
+  }
+
+  // A closed index gives a new label the code -1.
+  void set_closed(bool is_closed) {
+    for (KeyIndex& key : keys) key.integers.is_closed = key.texts.is_closed = is_closed;
+    for (IntegerIndex& pairs : pairs_) pairs.is_closed = is_closed;
   }
 
   std::int32_t key_code(Index code, std::size_t k) const {
@@ -56,6 +67,10 @@ class LabelIndex {
   }
 
  private:
+  static std::int64_t pair_of(std::int64_t code, std::int32_t key_code) {
+    return code * (std::int64_t{1} << 32) + key_code;
+  }
+
   std::vector<IntegerIndex> pairs_;
 };
 

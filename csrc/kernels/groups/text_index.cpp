@@ -128,22 +128,23 @@ void TextIndex::encode(const std::string_view* texts, Index count, std::int32_t*
   }
   for (Index k = 0; k < misses; ++k) {
     const std::string_view text = texts[missed[k]];
-    codes[missed[k]] = text.data() ? find_or_add(text) : -1;
+    const std::int32_t code = text.data() ? find(text) : -1;
+    codes[missed[k]] = code < 0 && text.data() && !is_closed ? add(text) : code;
   }
 }
 
-std::int32_t TextIndex::find_or_add(std::string_view text) {
+std::int32_t TextIndex::find(std::string_view text) const {
+  if (slots_.empty()) return -1;
   const Ends ends = ends_of(text);
   const std::uint32_t hash = hash_of(text, ends);
   for (std::size_t at = hash;; ++at) {
     const Slot slot = slots_[at & (slots_.size() - 1)];
-    if (slot.code < 0) return add(text, ends, hash);
+    if (slot.code < 0) return -1;
     if (slot.hash == hash && matches(entries_[slot.code], text, ends)) return slot.code;
   }
 }
 
-__attribute__((noinline)) std::int32_t TextIndex::add(std::string_view text, Ends ends,
-                                                      std::uint32_t hash) {
+__attribute__((noinline)) std::int32_t TextIndex::add(std::string_view text) {
   if (size() == INT32_MAX) throw std::invalid_argument("there may be at most 2**31 - 1 labels");
   // Collisions are slow, so a table that fits the cache anyway is kept sparse.
   const bool cached = slots_.size() < kCachedSlots;
@@ -151,8 +152,9 @@ __attribute__((noinline)) std::int32_t TextIndex::add(std::string_view text, End
     rebuild(slots_.size() * (cached ? 8 : 2));
   const std::size_t start = bytes_.size();
   bytes_.insert(bytes_.end(), text.begin(), text.end());
+  const Ends ends = ends_of(text);
   entries_.push_back({ends, start, text.size()});
-  place({hash, static_cast<std::int32_t>(size() - 1)});
+  place({hash_of(text, ends), static_cast<std::int32_t>(size() - 1)});
   return static_cast<std::int32_t>(size() - 1);
 }
 

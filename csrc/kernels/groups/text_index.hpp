@@ -20,6 +20,12 @@ class TextIndex {
   // A text whose data is null is missing, and gets code -1.
   void encode(const std::string_view* texts, Index count, std::int32_t* codes);
 
+  // If so, a new text gets that code too.
+  bool is_closed = false;
+
+  // The code of a text, or -1.
+  std::int32_t find(std::string_view text) const;
+
   // Forgets the codes from `size` on.
   void truncate(Index size);
 
@@ -43,8 +49,7 @@ class TextIndex {
   static Ends ends_of(std::string_view text);
   static std::uint32_t hash_of(std::string_view text, Ends ends);
   bool matches(const Entry& entry, std::string_view text, Ends ends) const;
-  std::int32_t find_or_add(std::string_view text);
-  std::int32_t add(std::string_view text, Ends ends, std::uint32_t hash);
+  std::int32_t add(std::string_view text);
   void place(Slot slot);
   void rebuild(std::size_t slots);
 
