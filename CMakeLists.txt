@@ -36,6 +36,7 @@ gcc_flags(exact_flags -ffp-contract=off)
 add_library(pkafast STATIC
   csrc/kernels/api/pkafast.cpp
   csrc/kernels/exact/exact.cpp
+  csrc/kernels/groups/group_covariances.cpp
   csrc/kernels/groups/groups.cpp
   csrc/kernels/groups/text_index.cpp
   csrc/kernels/isa/baseline.cpp
@@ -60,7 +61,8 @@ target_link_libraries(pkafast PUBLIC Threads::Threads)
 
 # Packing scalar sums into vectors only adds shuffles to the critical path of a loop over values.
 gcc_flags(scalar_flags -fno-tree-slp-vectorize)
-set_source_files_properties(csrc/kernels/groups/groups.cpp PROPERTIES COMPILE_OPTIONS "${scalar_flags}")
+set_source_files_properties(csrc/kernels/groups/groups.cpp csrc/kernels/groups/group_covariances.cpp
+  PROPERTIES COMPILE_OPTIONS "${scalar_flags}")
 
 include(CheckCXXSymbolExists)
 check_cxx_symbol_exists(__x86_64__ "" PKAFAST_X86)

@@ -32,11 +32,9 @@ Findings fold_table(const Table& table, const Covariance& target) {
   const Index count = std::min({kMostParts, work / kValuesPerThread, rows / kPartRows}) / 2 * 2;
   if (count == 0) return kernels().fold_rows(table, 0, rows, target);
 
-  const Index moments = kDoublesIn<Moments<>> * p, size = moments + 2 * pair_count(p);
+  const Index size = doubles_in_covariance(p);
   std::vector<double> room(count * size);
-  const auto part = [&](Index i) {
-    return Covariance{p, &room[i * size], &room[i * size] + moments};
-  };
+  const auto part = [&](Index i) { return covariance_at(&room[i * size], p); };
   const Findings findings = for_each_task(count, threads_for(work), [&](Index i) {
     return kernels().fold_rows(table, rows * i / count, rows * (i + 1) / count, part(i));
   });

@@ -23,6 +23,18 @@ static constexpr Index first_pair(Index row, Index columns) {
   return pair_count(columns) - pair_count(columns - row);
 }
 
+// A state that lies in one block: the moments, and then the comoments.
+static constexpr Index doubles_in_covariance(Index columns) {
+  return kDoublesIn<Moments<>> * columns + 2 * pair_count(columns);
+}
+static inline Covariance covariance_at(const double* block, Index columns) {
+  double* const moments = const_cast<double*>(block);
+  return {columns, moments, moments + kDoublesIn<Moments<>> * columns};
+}
+
+// Up to this many columns are multiplied pair by pair.
+constexpr Index kFewColumns = 7;
+
 // Rows `first` to `last` of a matrix of comoments, from column `first` on.
 struct Gram {
   const double* data;

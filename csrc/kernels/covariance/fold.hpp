@@ -11,7 +11,6 @@ namespace {
 
 // With two lanes the tiles fall behind BLAS much sooner.
 constexpr Index kNarrowTable = kLanes > 2 ? kWidestTable : 32;
-constexpr Index kFewColumns = 7;
 
 Findings centre_table(const Table& table, double* lines, Index pitch, double* moments) {
   TableBlock block(table, lines, pitch, moments);

@@ -71,6 +71,7 @@ constexpr Kernels make_table(const char* isa) {
           plain_column,
           read_values,
           read_weights,
+          weigh_rows,
           kNarrowTable,
           fold_rows,
           centre_table,
