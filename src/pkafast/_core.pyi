@@ -95,6 +95,8 @@ corrcoef: _Entry
 move_mean: _Entry
 move_var: _Entry
 move_std: _Entry
+move_zscore: _Entry
+move_beta: _Entry
 move_skew: _Entry
 move_kurtosis: _Entry
 move_cov: _Entry
@@ -124,6 +126,7 @@ new_errors: Callable[..., State]
 new_exact: Callable[..., State]
 new_window: Callable[..., State]
 new_groups: Callable[..., State]
+new_grouped_covariance: Callable[..., State]
 new_value: Callable[..., State]
 merge: _Change
 restore: _Change
@@ -142,6 +145,9 @@ update_window: _Change
 push_to_window: _Change
 update_groups: _Change
 update_groups_by: _Change
+push_to_groups: _Change
+decay_groups: _Change
+push_to_covariances: _Change
 update_value: _Change
 read_weight: _Read
 read_mean: _Read
@@ -160,6 +166,8 @@ exact_std: _Read
 mean_of_rows: Callable[..., Array]
 matrix_of_rows: Callable[..., Array]
 fields_of_groups: Callable[..., Array]
+counts_of_groups: Callable[..., Array]
+matrices_of_groups: Callable[..., Array]
 weight_of_errors: Callable[..., float64]
 read_mse: Callable[..., float64]
 read_rmse: Callable[..., float64]
@@ -175,6 +183,9 @@ corner_of_rows: _Entry
 count_of_errors: _Entry
 exact_count: _Entry
 labels_of_groups: _Entry
+one_group: _Entry
+one_covariance: _Entry
+standardize_groups: _Entry
 
 # runtime.cpp
 MAX_THREADS: int

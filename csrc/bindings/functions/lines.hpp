@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "groups/sort.hpp"
 #include "input/times.hpp"
 #include "windows/windows.hpp"
 
@@ -11,7 +12,7 @@ namespace pkafast {
 class Lines {
  public:
   // `y` may be null.
-  Lines(py::handle x, py::handle y, py::handle axis);
+  Lines(py::handle x, py::handle y, py::handle axis, py::handle by);
 
   // The times that were given, or those of the index if the span is a duration, or null.
   Times* times(py::handle given, const char* name, py::handle span);
@@ -23,13 +24,19 @@ class Lines {
  private:
   // The Series of pkafast._input, which is made for containers.
   py::handle opened();
+  void broadcast();
+  void sort_rows(py::handle by);
   py::object result_dtype() const;
   void set_tracks(WindowRequest& request, const py::handle* tracks) const;
 
   const py::handle given_x_, given_y_;
   const Data x_, y_;
+  // That of the result.
+  Shape shape_;
   int axis_;
   py::object opened_;
+  std::optional<RowSorter> sorter_;
+  SortedRows sorted_;
   std::optional<Times> times_;
 };
 

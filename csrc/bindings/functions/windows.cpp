@@ -1,19 +1,31 @@
 // The moving and exponentially weighted functions.
+#include <cmath>
+#include <cstring>
+
 #include "calls/entry.hpp"
 #include "functions/lines.hpp"
 
 namespace pkafast {
 namespace {
 
-// The most rows in one of the kernel's blocks.
-constexpr Index kBlockRows = 512;
+// In the order of Moving.
+constexpr const char* kNames[] = {"mean", "var", "std", "zscore", "skew", "kurtosis", "cov", "corr", "beta"};
 
-void reach_in_rows(Reach& reach, Index rows, std::uint64_t behind, std::uint64_t ahead) {
-  // The first block is summed alike under any window, and a longer line has whole blocks. So more
-  // rows change no earlier result of an expanding window.
-  const Index endless = rows <= kBlockRows ? std::max<Index>(0, rows - 1) : (Index{1} << 40) - 1;
-  reach.behind = behind < static_cast<std::uint64_t>(rows) ? behind : endless;
-  reach.ahead = std::min<std::uint64_t>(ahead, rows);
+std::string entry_name(const char* family, Moving statistic) { return std::string(family) + kNames[int(statistic)]; }
+
+bool is_expression(py::handle series) {
+  PyTypeObject* type = PyArray_CheckExact(series.ptr()) || series.is_none() ? nullptr : Py_TYPE(series.ptr());
+  while (type && std::strcmp(type->tp_name, "Expr") != 0) type = type->tp_base;
+  return type && is_true(helper("is_expression")(series));
+}
+
+// Polars will call the entry again, with columns.
+__attribute__((noinline)) py::object as_expression(const char* family, Moving statistic, std::initializer_list<py::handle> given) {
+  py::list arguments;
+  for (const py::handle argument : given) {
+    if (argument) arguments.append(argument);
+  }
+  return helper("window_expression")(entry_name(family, statistic), *arguments);
 }
 
 void reach_in_time(Reach& reach, const Times& times, const Ratio& span, bool is_centred) {
@@ -33,9 +45,10 @@ void reach_in_time(Reach& reach, const Times& times, const Ratio& span, bool is_
 
 // `option` is ddof, or for skewness and kurtosis, bias.
 template <Moving Statistic>
-py::object moving(py::handle x, py::handle y, py::handle window, py::handle min_count,
-                  py::handle axis, py::handle center, py::handle given_times, py::handle option,
-                  py::handle fisher) {
+py::object moving(py::handle x, py::handle y, py::handle given_times, py::handle by, py::handle window, py::handle min_count,
+                  py::handle axis, py::handle center, py::handle option, py::handle fisher) {
+  if (is_expression(x) || is_expression(y))
+    return as_expression("move_", Statistic, {x, y, given_times, by, window, min_count, axis, center, option, fisher});
   WindowRequest request;
   request.statistic = Statistic;
   if (Statistic == Moving::skew || Statistic == Moving::kurtosis) {
@@ -43,7 +56,7 @@ py::object moving(py::handle x, py::handle y, py::handle window, py::handle min_
   } else if (option) {
     request.ddof = finite_number("ddof", option);
   }
-  Lines lines(x, Statistic >= Moving::covariance ? y : py::handle(), axis);
+  Lines lines(x, Statistic >= Moving::covariance ? y : py::handle(), axis, by);
   const Times* times = lines.times(given_times, "window", window);
   const bool is_centred = is_true(center);
   Index most = INT64_MAX, least = 1;
@@ -62,7 +75,12 @@ py::object moving(py::handle x, py::handle y, py::handle window, py::handle min_
   return lines.compute(move, request);
 }
 
-double alpha_of(py::handle alpha, py::handle span) {
+double alpha_of(py::handle alpha, py::handle span, py::handle com) {
+  if (!com.is_none()) {
+    const double rows = finite_number("com", com);
+    if (rows < 0) bad_value("com must not be negative, not {}", com);
+    return 1 / (rows + 1);
+  }
   if (alpha.is_none()) {
     const double rows = finite_number("span", span);
     if (rows < 1) bad_value("span must be at least 1, not {}", span);
@@ -74,18 +92,20 @@ double alpha_of(py::handle alpha, py::handle span) {
 }
 
 template <Moving Statistic>
-py::object exponential(py::handle x, py::handle y, py::handle alpha, py::handle span,
-                       py::handle halflife, py::handle given_times, py::handle min_count,
+py::object exponential(py::handle x, py::handle y, py::handle given_times, py::handle by, py::handle alpha, py::handle span,
+                       py::handle halflife, py::handle com, py::handle adjust, py::handle min_count,
                        py::handle axis, py::handle bias) {
+  if (is_expression(x) || is_expression(y))
+    return as_expression("ewm_", Statistic, {x, y, given_times, by, alpha, span, halflife, com, adjust, min_count, axis, bias});
   WindowRequest request;
   request.statistic = Statistic, request.bias = !bias || is_true(bias);
-  Lines lines(x, Statistic >= Moving::covariance ? y : py::handle(), axis);
-  if (alpha.is_none() + span.is_none() + halflife.is_none() != 2)
-    bad_value("give exactly one of alpha, span and halflife");
+  Lines lines(x, Statistic >= Moving::covariance ? y : py::handle(), axis, by);
+  if (alpha.is_none() + span.is_none() + halflife.is_none() + com.is_none() != 3)
+    bad_value("give exactly one of alpha, span, com and halflife");
   request.min_count = whole_number("min_count", min_count, 1);
   if (halflife.is_none()) {
-    if (!given_times.is_none()) bad_value("alpha and span count rows: with times, give halflife");
-    request.decay.alpha = alpha_of(alpha, span);
+    if (!given_times.is_none()) bad_value("alpha, span and com count rows: with times, give halflife");
+    request.decay.alpha = alpha_of(alpha, span, com);
   } else {
     Times* times = lines.times(given_times, "halflife", halflife);
     const Span length = read_span("halflife", halflife);
@@ -93,24 +113,31 @@ py::object exponential(py::handle x, py::handle y, py::handle alpha, py::handle 
     request.decay.halflife = (size.top / size.bottom).cast<double>();
     if (times) request.decay.halflife *= times->fit_for_steps(), request.reach.times = times->ticks;
   }
+  if (Decay& decay = request.decay; !is_true(adjust)) {
+    if (has_times(request.reach)) bad_value("adjust=False counts rows, so it takes no times and no duration");
+    decay.share = halflife.is_none() ? decay.alpha : -std::expm1(-std::log(2.0) / decay.halflife);
+  }
   return lines.compute(weigh_exponentially, request);
+}
+
+template <Moving Statistic, bool Fades = true>
+void define_windows(py::module_& module) {
+  define<moving<Statistic>>(module, entry_name("move_", Statistic).c_str());
+  if constexpr (Fades) define<exponential<Statistic>>(module, entry_name("ewm_", Statistic).c_str());
 }
 
 }  // namespace
 
 void register_windows(py::module_& module) {
-  define<moving<Moving::mean>>(module, "move_mean");
-  define<moving<Moving::variance>>(module, "move_var");
-  define<moving<Moving::deviation>>(module, "move_std");
-  define<moving<Moving::skew>>(module, "move_skew");
-  define<moving<Moving::kurtosis>>(module, "move_kurtosis");
-  define<moving<Moving::covariance>>(module, "move_cov");
-  define<moving<Moving::correlation>>(module, "move_corr");
-  define<exponential<Moving::mean>>(module, "ewm_mean");
-  define<exponential<Moving::variance>>(module, "ewm_var");
-  define<exponential<Moving::deviation>>(module, "ewm_std");
-  define<exponential<Moving::covariance>>(module, "ewm_cov");
-  define<exponential<Moving::correlation>>(module, "ewm_corr");
+  define_windows<Moving::mean>(module);
+  define_windows<Moving::variance>(module);
+  define_windows<Moving::deviation>(module);
+  define_windows<Moving::covariance>(module);
+  define_windows<Moving::correlation>(module);
+  define_windows<Moving::score, false>(module);
+  define_windows<Moving::skew, false>(module);
+  define_windows<Moving::kurtosis, false>(module);
+  define_windows<Moving::slope, false>(module);
 }
 
 }  // namespace pkafast

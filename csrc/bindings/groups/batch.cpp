@@ -31,9 +31,7 @@ void GroupedBatch::add(const Request& values, Index first_feature) {
   if (done == rows) return;
   if (!is_encoded_) row_codes_ = labels_.encode(keys_, done, true);
   is_encoded_ = done == 0;
-  for (const KeySource& key : keys_) {
-    if (key.saw_nan && policy_ == NanPolicy::raise) refuse_nan_label();
-  }
+  accept_labels(keys_, policy_);
 
   Request rest = values;
   rest.axes[0].length -= done;

@@ -1,8 +1,6 @@
 // Reads keys where they lie.
 #include "groups/keys.hpp"
 
-#include <deque>
-
 #include "columns/columns.hpp"
 #include "walk/elements.hpp"
 
@@ -28,21 +26,6 @@ char* write_utf8(std::uint32_t point, char* to) {
   *to++ = static_cast<char>(0xff80 >> more | point >> 6 * more);
   for (int i = more - 1; i >= 0; --i) *to++ = static_cast<char>(0x80 | (point >> 6 * i & 0x3f));
   return to;
-}
-
-// Text that is not ASCII is encoded into `copies`, where Python would keep a copy for good.
-std::string_view text_of_object(PyObject* object, std::deque<std::string>& copies) {
-  if (object && PyBytes_Check(object))
-    return present(PyBytes_AS_STRING(object), PyBytes_GET_SIZE(object));
-  if (!object || !PyUnicode_Check(object)) throw py::type_error("expected text");
-  const void* data = PyUnicode_DATA(object);
-  const Py_ssize_t length = PyUnicode_GET_LENGTH(object);
-  if (PyUnicode_IS_ASCII(object)) return present(static_cast<const char*>(data), length);
-  std::string& copy = copies.emplace_back(4 * length, '\0');
-  char* end = copy.data();
-  for (Py_ssize_t i = 0; i < length; ++i)
-    end = write_utf8(PyUnicode_READ(PyUnicode_KIND(object), data, i), end);
-  return present(copy.data(), end - copy.data());
 }
 
 // Null if the entry is.
@@ -100,6 +83,20 @@ void encode_dictionary(TextIndex& index, DictionaryCodes& known, const Encoding&
 }
 
 }  // namespace
+
+std::string_view text_of_object(PyObject* object, std::forward_list<std::string>& copies) {
+  if (object && PyBytes_Check(object))
+    return present(PyBytes_AS_STRING(object), PyBytes_GET_SIZE(object));
+  if (!object || !PyUnicode_Check(object)) throw py::type_error("expected text");
+  const void* data = PyUnicode_DATA(object);
+  const Py_ssize_t length = PyUnicode_GET_LENGTH(object);
+  if (PyUnicode_IS_ASCII(object)) return present(static_cast<const char*>(data), length);
+  std::string& copy = copies.emplace_front(4 * length, '\0');
+  char* end = copy.data();
+  for (Py_ssize_t i = 0; i < length; ++i)
+    end = write_utf8(PyUnicode_READ(PyUnicode_KIND(object), data, i), end);
+  return present(copy.data(), end - copy.data());
+}
 
 KeySource::KeySource(py::handle data, py::handle missing)
     : source_(held(data)), mask_(held(missing)) {
@@ -241,7 +238,7 @@ void KeySource::encode_array(TextIndex& index, Index first, Index count,
     index.encode(found, count, codes);
   };
   if (kind_ == objects) {
-    std::deque<std::string> copies;
+    std::forward_list<std::string> copies;
     each([&](const char* item) { return text_of_object(read_as<PyObject*>(item), copies); });
   } else if (kind_ == bytes) {
     each([&](const char* item) {

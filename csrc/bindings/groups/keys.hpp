@@ -1,6 +1,9 @@
 // Keys as Python hands them over, and the index that turns them into codes.
 #pragma once
 
+#include <forward_list>
+#include <optional>
+
 #include "columns/arrow_structs.hpp"
 #include "groups/groups.hpp"
 #include "groups/label_index.hpp"
@@ -23,6 +26,10 @@ struct DictionaryCodes {
   std::vector<std::int32_t> codes;
   py::object owner;
 };
+
+// The UTF-8 of str or bytes. Text that is not ASCII is encoded into `copies`, where Python would keep
+// a copy for good.
+std::string_view text_of_object(PyObject* object, std::forward_list<std::string>& copies);
 
 // Whether 64 bits hold each of its numbers or times.
 inline bool holds_keys(PyArrayObject* array) {
@@ -104,6 +111,11 @@ class Labels {
   // batch is not shared, so other threads may run meanwhile.
   std::vector<std::int32_t> encode(const std::vector<KeySource>& keys, Index first,
                                    bool is_of_batch);
+
+  // The codes of the labels that it has, and -1 for the others.
+  std::vector<std::int32_t> find(const std::vector<KeySource>& keys);
+  // The same for one label, if its keys are plainly of these dtypes. A tuple has one for each.
+  std::optional<std::int32_t> find_one(py::handle label, bool is_tuple) const;
 
   // The keys of the labels with these codes, or with the first codes if they are null.
   std::vector<KeySource> keys(const std::int32_t* codes, Index count) const;

@@ -2,17 +2,27 @@
 
 #include <numeric>
 
+#include "covariance/covariance.hpp"
+
 namespace pkafast {
 
-GroupTable::GroupTable(Layout layout, const Shape& row_shape, py::object nesting)
-    : layout(layout),
+void check_groups(Index groups, Index columns) {
+  constexpr Index kMostEntries = 400'000'000;
+  if (groups > kMostEntries / (columns * columns)) {
+    bad_value("groups times columns squared may be at most {:,}, but there would be {:,} groups of {:,} columns",
+              kMostEntries, groups, columns);
+  }
+}
+
+GroupTable::GroupTable(Layout layout, bool has_comoments, const Shape& row_shape, py::object nesting)
+    : layout(layout), has_comoments(has_comoments),
       row_shape(row_shape),
       nesting(std::move(nesting)),
       features_(product_of(row_shape)),
-      block_(layout.fields() * features_) {}
+      block_(has_comoments ? doubles_in_covariance(features_) : layout.fields() * features_) {}
 
 GroupTable::GroupTable(const GroupTable& other)
-    : GroupTable(other.layout, other.row_shape, other.nesting) {
+    : GroupTable(other.layout, other.has_comoments, other.row_shape, other.nesting) {
   labels = other.labels.copy(), order_ = other.order_;
   make_room();
   std::copy_n(other.states_, size() * block_, states_);
@@ -44,15 +54,18 @@ void GroupTable::merge(const Groups& part) {
       if (codes[i] < before && !(part.is_modest && holds_little(states_at(codes[i]))))
         check_capacity(states_at(codes[i]), part.states(i, room), features_);
     }
+    if (has_comoments) check_groups(size(), features_);
     make_room();
   } catch (...) {
     index.roll_back(checkpoint);
     throw;
   }
   for (Index i = 0, filled = before; i < count; ++i) {
-    double* target = states_at(codes[i]);
+    double* target = states_to_change(codes[i]);
     if (codes[i] < filled) {
-      merge_fields(target, part.states(i, room), layout, features_);
+      const double* more = part.states(i, room);
+      has_comoments ? pkafast::merge(covariance_at(target, features_), covariance_at(more, features_))
+ : merge_fields(target, more, layout, features_);
       continue;
     }
     if (const double* own = part.states(i, target); own != target) std::copy_n(own, block_, target);
@@ -87,6 +100,21 @@ bool GroupTable::holds_little(const double* states) const {
     little &=
         (read_as<Index>(states + i) < INT64_MAX / 2) & (states[features_ + i] < kModestWeight);
   return little;
+}
+
+void GroupTable::require_nesting(py::handle theirs) const {
+  if (!theirs.is(nesting) && !theirs.equal(nesting)) helper("refuse_nesting")(nesting, theirs);
+}
+
+std::vector<std::int32_t> GroupTable::find(std::vector<KeySource> keys, py::handle their_nesting) {
+  require_nesting(their_nesting);
+  for (std::size_t k = 0; k < keys.size(); ++k) {
+    const py::object dtype = labels.dtypes[k], other = keys[k].dtype();
+    if (PyArray_EquivTypes(as_descr(dtype), as_descr(other))) continue;
+    const py::tuple fitted = helper("those_that_fit")(keys[k].object(), other, dtype);
+    keys[k] = KeySource(fitted[0], fitted[1]);
+  }
+  return labels.find(keys);
 }
 
 Groups GroupTable::groups() const {

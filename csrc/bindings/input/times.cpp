@@ -28,12 +28,6 @@ py::object array_of(Instant first, npy_intp length) {
   return new_array(1, &length, checked(PyArray_DescrFromScalar(scalar.ptr())));
 }
 
-PyArray_DatetimeMetaData unit_of(PyArrayObject* times) {
-  return reinterpret_cast<PyArray_DatetimeDTypeMetaData*>(
-             PyDataType_C_METADATA(PyArray_DESCR(times)))
-      ->meta;
-}
-
 py::object plain_times(py::handle given) {
   if (PyUnicode_Check(given.ptr()))
     bad_type("times must be the times themselves, not the name of a column");
@@ -42,6 +36,15 @@ py::object plain_times(py::handle given) {
   const bool is_plain = PyTypeNum_ISINTEGER(type) || PyTypeNum_ISDATETIME(type) ||
                         (PyTypeNum_ISFLOAT(type) && type != NPY_LONGDOUBLE);
   return is_plain ? array : py::object();
+}
+
+py::object in_order(py::object vector, const std::uint32_t* order) {
+  if (!order) return vector;
+  PyArrayObject* from = as_array(vector);
+  py::object moved = new_array_like(vector, vector.attr("dtype"));
+  gather_rows(PyArray_BYTES(from), PyArray_STRIDE(from, 0), PyArray_ITEMSIZE(from), order,
+              PyArray_SIZE(from), PyArray_BYTES(as_array(moved)));
+  return moved;
 }
 
 [[noreturn]] void refuse_missing_time(Index row) {
@@ -103,7 +106,7 @@ py::object plain_numbers_or_times(py::handle given) {
   return array;
 }
 
-Times::Times(const Data& times, Index rows) : rows(rows) { read(times); }
+Times::Times(const Data& times, Index rows, const SortedRows& sorted) : rows(rows), sorted_(sorted) { read(times); }
 
 Times::Times(py::handle time) {
   ticks = {{reinterpret_cast<const char*>(&only_.ticks), Type::int64}, 8};
@@ -128,13 +131,14 @@ void Times::read(const Data& times) {
   if (times.is_container())
     std::tie(array, dropped_) = helper("times_in")(array).cast<std::pair<py::object, py::object>>();
   if (const int type = PyArray_TYPE(as_array(array)); PyTypeNum_ISDATETIME(type)) {
-    only_.unit = unit_of(as_array(array));
+    only_.unit = unit_of(PyArray_DESCR(as_array(array)));
     if (type == NPY_DATETIME && !kNanosecondFactors[only_.unit.base])
       array = array.attr("astype")("M8[D]"), only_.unit = {NPY_FR_D, 1};
     if (!kNanosecondFactors[only_.unit.base]) nanoseconds_in(only_.unit, "the times");
     clock = type == NPY_DATETIME ? Clock::dates : Clock::durations;
   }
-  point_at(array);
+  point_at(in_order(array, sorted_.order));
+  if (is_given(dropped_)) dropped_ = in_order(dropped_, sorted_.order);
   check_order();
 }
 
@@ -146,18 +150,21 @@ void Times::point_at(py::object array) {
 
 void Times::check_order() const {
   const auto check = [&](auto at, auto is_missing) {
-    bool is_ordered = rows == 0 || !(is_missing(at(0)) || is_missing(at(rows - 1)));
-    for (Index row = 1; row < rows; ++row) is_ordered &= at(row) >= at(row - 1);
-    for (Index row = 0; !is_ordered && row < rows; ++row) {
-      if (!is_missing(at(row))) continue;
-      if (ticks.values.type != Type::uint64) refuse_missing_time(row);
-      bad_value("whole times must be below 2**63: subtract the first from them");
-    }
-    for (Index row = 1; !is_ordered; ++row) {
-      if (at(row) >= at(row - 1)) continue;
-      bad_value("times must not decrease, but row {} has {!s} after {!s}: sort the rows by time",
-                row, array_[py::int_(row)], array_[py::int_(row - 1)]);
-    }
+    each_label([&](Index first, Index last) {
+      bool is_ordered = !(is_missing(at(first)) || is_missing(at(last - 1)));
+      for (Index place = first + 1; place < last; ++place) is_ordered &= at(place) >= at(place - 1);
+      for (Index place = first; !is_ordered && place < last; ++place) {
+        if (!is_missing(at(place))) continue;
+        if (ticks.values.type != Type::uint64) refuse_missing_time(row_at(sorted_, place));
+        bad_value("whole times must be below 2**63: subtract the first from them");
+      }
+      for (Index place = first + 1; !is_ordered; ++place) {
+        if (at(place) >= at(place - 1)) continue;
+        bad_value("times must not decrease{}, but row {} has {!s} after {!s}: sort the rows by time",
+                  sorted_.edges ? " within a label" : "", row_at(sorted_, place),
+                  array_[py::int_(place)], array_[py::int_(place - 1)]);
+      }
+    });
   };
   if (are_real(ticks))
     return with_ticks<double>(ticks,
@@ -181,23 +188,34 @@ Ratio Times::in_ticks(const char* name, const Span& span) const {
 }
 
 Index Times::even_step() const {
-  Index step, next;
-  if (are_real(ticks) || rows < 2) return 0;
-  return with_ticks<Index>(ticks, [&](auto at) -> Index {
-    if (__builtin_sub_overflow(at(1), at(0), &step)) return 0;
-    for (Index row = 2; row < rows; ++row) {
-      if (__builtin_sub_overflow(at(row), at(row - 1), &next) || next != step) return 0;
-    }
-    return step;
+  if (are_real(ticks)) return 0;
+  Index step = -1;
+  with_ticks<Index>(ticks, [&](auto at) {
+    each_label([&](Index first, Index last) {
+      for (Index place = first + 1, next; step != 0 && place < last; ++place) {
+        const bool overflows = __builtin_sub_overflow(at(place), at(place - 1), &next);
+        if (overflows || next != step) step = overflows || step > 0 ? 0 : next;
+      }
+    });
   });
+  return std::max<Index>(0, step);
 }
 
 double Times::fit_for_steps() {
-  const py::int_ first(0);
-  if (is_given(dropped_)) point_at((array_ - array_[first]) + (dropped_ - dropped_[first]));
-  if (rows == 0 || !are_real(ticks) ||
-      is_finite(tick_at<double>(ticks, rows - 1) - tick_at<double>(ticks, 0)))
-    return 1;
+  if (is_given(dropped_)) {
+    const py::object steps = array_.attr("copy")();
+    double *const high = Doubles(steps).data, *const low = Doubles(dropped_ = dropped_.attr("copy")()).data;
+    each_label([&](Index first, Index last) {
+      for (Index i = last - 1; i >= first; --i) high[i] = (high[i] - high[first]) + (low[i] - low[first]);
+    });
+    point_at(steps);
+  }
+  if (!are_real(ticks)) return 1;
+  bool fits = true;
+  each_label([&](Index first, Index last) {
+    fits &= is_finite(tick_at<double>(ticks, last - 1) - tick_at<double>(ticks, first));
+  });
+  if (fits) return 1;
   point_at(array_ / py::int_(2));
   return 0.5;
 }

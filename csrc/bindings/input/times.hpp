@@ -1,6 +1,7 @@
 // The times of observations.
 #pragma once
 
+#include "groups/sorted_rows.hpp"
 #include "input/data.hpp"
 #include "input/spans.hpp"
 #include "windows/ticks.hpp"
@@ -14,6 +15,10 @@ struct Instant {
   PyArray_DatetimeMetaData unit;
 };
 
+inline PyArray_DatetimeMetaData unit_of(PyArray_Descr* times) {
+  return reinterpret_cast<PyArray_DatetimeDTypeMetaData*>(PyDataType_C_METADATA(times))->meta;
+}
+
 // Returns false unless it is a date, a datetime or a timedelta of Python, NumPy or pandas.
 bool read_instant(py::handle object, Instant& instant);
 bool is_timedelta(py::handle object);
@@ -26,10 +31,11 @@ extern const Kind kTimes;
 enum class Clock { rows, numbers, dates, durations };
 constexpr const char* kClockNames[] = {"rows", "numbers", "dates", "durations"};
 
-// One time for each row, read where they lie. They are finite and never decrease.
+// One time for each row, read where they lie. They are finite and never decrease within a label.
 class Times {
  public:
-  Times(const Data& times, Index rows);
+  // If the rows are `sorted`, so are these, in a copy if they have to move.
+  Times(const Data& times, Index rows, const SortedRows& sorted = {});
   // The time of a single row.
   explicit Times(py::handle time);
   Times(const Times&) = delete;
@@ -53,7 +59,14 @@ class Times {
   void read(const Data& times);
   void point_at(py::object array);
   void check_order() const;
+  // Calls visit with the first place of each label, and the one after its last.
+  template <class Visit>
+  void each_label(Visit visit) const {
+    if (!sorted_.edges && rows > 0) visit(Index{0}, rows);
+    for (Index k = 0; k < sorted_.labels; ++k) visit(Index{sorted_.edges[k]}, Index{sorted_.edges[k + 1]});
+  }
 
+  const SortedRows sorted_;
   py::object array_, dropped_;
   Instant only_;
 };

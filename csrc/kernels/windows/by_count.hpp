@@ -54,7 +54,7 @@ class CountedWindows {
     const Index blocks = over(all, vectors_for(fewest * task.lines) * kLanes / task.lines);
     tiles_.make_room((blocks + 1) * blocks_.size);
     const unsigned found = dealer_.deal(
-        request_, task, over(all, blocks),
+        request_, task, over(all, blocks), blocks * blocks_.size,
         [&](const Job* jobs, Index used) { return run_jobs(jobs, used, task.row, blocks); });
     return found | cores_.oddities;
   }
@@ -70,13 +70,13 @@ class CountedWindows {
     Stretch leaving[kLanes], entering[kLanes], results[kLanes];
     Index core_first[kLanes], core_last[kLanes];
     for (Index lane = 0; lane < kLanes; ++lane) {
-      const Offsets* line = jobs[lane].offsets;
+      const WindowLine* line = jobs[lane].line;
       const Index row = first_row + jobs[lane].piece * steps;
       core_last[lane] = row + request_.reach.ahead,
       core_first[lane] = core_last[lane] - blocks_.core;
-      leaving[lane] = {line, row - request_.reach.behind, 0, request_.rows};
-      entering[lane] = {line, core_last[lane], 0, request_.rows};
-      results[lane] = {line, row, row, lane < used ? smaller(row + steps, request_.rows) : row};
+      leaving[lane] = {line, row - request_.reach.behind, 0, line->rows};
+      entering[lane] = {line, core_last[lane], 0, line->rows};
+      results[lane] = {line, row, row, lane < used ? smaller(row + steps, line->rows) : row};
     }
     Part core{};
     bool is_plain = tree_.is_plain;
@@ -94,15 +94,20 @@ class CountedWindows {
     }
     if (request_.min_count > static_cast<double>(blocks_.window)) odd |= kGaps;
     const auto ahead = mover_.look_ahead<Part::kSeries>(entering, results, steps);
-    // Long numbers are too rare to repay the time that compiling both forms would take.
-    odd ? run_blocks<true>(core, blocks, ahead) : run_blocks<Part::kIsLong>(core, blocks, ahead);
+    const bool scores = Part::kCanScore && request_.statistic == Moving::score;
+    const View own = scores && request_.reach.ahead ? own_.load(mover_, results, steps) : tiles_.from(size - 1);
+    // Long numbers are too rare to repay the time that compiling every form would take.
+    constexpr bool kScores = Part::kCanScore;
+    const auto run = scores ? odd ? &CountedWindows::run_blocks<true, kScores> : &CountedWindows::run_blocks<Part::kIsLong, kScores>
+                     : odd ? &CountedWindows::run_blocks<true, false> : &CountedWindows::run_blocks<Part::kIsLong, false>;
+    (this->*run)(core, blocks, ahead, own);
     for (Index lane = 0; needs_all_ && lane < used; ++lane) blank_ends(results[lane], lane);
     mover_.store(results, steps, tiles_.each[0]);
     return odd;
   }
 
   void blank_ends(const Stretch& results, Index lane) {
-    const Index late = larger(results.first, request_.rows - request_.reach.ahead);
+    const Index late = larger(results.first, results.line->rows - request_.reach.ahead);
     Vec* const tile = tiles_.each[0];
     for (Index row = results.first; row < smaller(results.last, request_.reach.behind); ++row)
       tile[row - results.first][lane] = kNan;
@@ -112,8 +117,8 @@ class CountedWindows {
   // The end of one block grows backwards as the start of the next grows forwards. Their first
   // halves are kept, to be met by the other's second. Results replace the rows that have left.
   // Without gaps the same arithmetic is done, but all that the counts decide is known beforehand.
-  template <bool Gaps>
-  PKAFAST_OUTLINE void run_blocks(const Part& core, Index blocks, Lookahead<Part::kSeries> ahead) {
+  template <bool Gaps, bool Scores>
+  PKAFAST_OUTLINE void run_blocks(const Part& core, Index blocks, Lookahead<Part::kSeries> ahead, View own) {
     const Readout readout = request_;
     const Index size = blocks_.size, half = (size + 1) / 2;
     const double* const shares = shares_;
@@ -136,12 +141,14 @@ class CountedWindows {
         return now;
       }
     };
-    const auto result = [&](const Part& end, const Part& start,
+    const auto result = [&](const Part& end, const Part& start, Index block,
                             Index k) __attribute__((always_inline)) {
-      if constexpr (Gaps) return end.result_with(start, readout);
+      Value value{};
+      if constexpr (Scores) own.read(block * size + k, &value);
+      if constexpr (Gaps) return end.result_with(start, readout, Scores ? &value : nullptr);
       const auto joint =
           from_fields<Sizes<Vec>>([&](int f) { return splat(read_as<double>(&sizes[k].a + f)); });
-      return end.template joined_sums<false>(start, joint).result(window, readout);
+      return end.template read_with<false>(start, joint, window, readout, Scores ? &value : nullptr);
     };
 
     for (Index block = 0; block < blocks; ++block) {
@@ -159,13 +166,16 @@ class CountedWindows {
         grow(start, size - 1 + k, shares[2 * k]);
         keep(2 * k, end), keep(2 * k + 1, start), ahead.step();
       }
-      if (size % 2) tiles.each[0][half - 1] = result(end, start, half - 1);
+      if (size % 2) tiles.each[0][half - 1] = result(end, start, block, half - 1);
       for (Index k = half; k < size; ++k) {
         const Index mirror = size - 1 - k;
         ahead.step();
         grow(end, mirror, shares[2 * k - 1]), grow(start, size - 1 + k, shares[2 * k]);
-        tiles.each[0][k] = result(recall(2 * mirror, end), start, k);
-        tiles.each[0][mirror] = result(end, recall(2 * mirror + 1, start), mirror);
+        // The last result of a block takes the place of its first row's own value.
+        const Vec later = result(recall(2 * mirror, end), start, block, k);
+        if (!Scores) tiles.each[0][k] = later;
+        tiles.each[0][mirror] = result(end, recall(2 * mirror + 1, start), block, mirror);
+        if (Scores) tiles.each[0][k] = later;
       }
     }
   }
@@ -180,6 +190,7 @@ class CountedWindows {
   CoreReader<Part> cores_;
   JobDealer dealer_;
   TilesFor<Part> tiles_;
+  OwnValues<Part> own_;
   Scratch<Part, fitting_in<Part>(6)> halves_room_;
   Scratch<double, 128> shares_room_;
   Scratch<Sizes<double>, 64> sizes_room_;

@@ -26,7 +26,7 @@ class TimedWindows {
   Findings run(const Task& task) {
     if (task.row != first_row_) cut_up(task);
     const unsigned found =
-        dealer_.deal(request_, task, cut_count_,
+        dealer_.deal(request_, task, cut_count_, 0,
                      [&](const Job* jobs, Index used) { return run_jobs(jobs, used); });
     return found | cores_.oddities;
   }
@@ -37,7 +37,7 @@ class TimedWindows {
 
   void cut_up(const Task& task) {
     first_row_ = task.row, cut_count_ = 0;
-    find_windows(request_.reach, request_.rows, task.row, task.rows, starts_, ends_);
+    find_windows(request_, task.row, task.rows, starts_, ends_);
     for (Index row = 0, next; row < task.rows; row = next) {
       const Index joint = ends_[row] - 1, last_start = smaller(joint, starts_[row] + kLongestChain);
       const Index limit = smaller(task.rows, row + kLongestChain);
@@ -73,7 +73,7 @@ class TimedWindows {
       forth = larger(forth, ends_[last[lane]] - cut.joint), steps = larger(steps, cut.rows);
     }
     for (Index lane = 0; lane < kLanes; ++lane) {
-      const Offsets* line = jobs[lane].offsets;
+      const WindowLine* line = jobs[lane].line;
       const Index row = first_row_ + first[lane];
       leaving[lane] = {line, core_first[lane] - back, 0, request_.rows};
       entering[lane] = {line, joint[lane], 0, request_.rows};
@@ -90,6 +90,8 @@ class TimedWindows {
     odd |= mover_.load<Sums, Value>(entering, forth, tiles_.each);
     const bool is_centred = request_.reach.is_centred;
     const Readout readout = request_;
+    const bool scores = Part::kCanScore && readout.statistic == Moving::score;
+    const auto own_tiles = scores && is_centred ? own_.load(mover_, results, steps) : tiles;
     for (Index k = 0; is_centred && k < forth; ++k)
       assign_fields(prefixes_[k + 1], start = with_row(start, tiles, k));
     for (Index k = 0; k < steps; ++k) {
@@ -108,7 +110,9 @@ class TimedWindows {
       Part suffix = gathered(suffixes_, places);
       // The pivots of a lane's parts are all one, or unused.
       for (int s = 0; s < Part::kSeries; ++s) suffix.pivot[s] = end.pivot[s];
-      tiles.each[0][k] = suffix.result_with(start, readout);
+      Value own{};
+      if (scores) own_tiles.read(k, &own);
+      tiles.each[0][k] = suffix.result_with(start, readout, scores ? &own : nullptr);
     }
     mover_.store(results, steps, tiles_.each[0]);
     return odd;
@@ -119,6 +123,7 @@ class TimedWindows {
   CoreReader<Part> cores_;
   JobDealer dealer_;
   TilesFor<Part> tiles_;
+  OwnValues<Part> own_;
   Scratch<Index, 8> edges_;
   Scratch<Cut, 8> cuts_room_;
   Scratch<Part, 1> parts_;

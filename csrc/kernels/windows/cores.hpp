@@ -32,13 +32,13 @@ class CoreReader {
     Index low[kLanes], high[kLanes];
     for (Index lane = 0; lane < kLanes; ++lane) {
       const Index from = larger(0, first[lane]),
-                  to = larger(from, smaller(request_.rows, last[lane]));
+                  to = larger(from, smaller(jobs[lane].line->rows, last[lane]));
       low[lane] = (larger(0, from - tree_.origin) + tree_.size - 1) / tree_.size;
       high[lane] = larger(low[lane], smaller(tree_.leaves, (to - tree_.origin) / tree_.size));
       const Index inner = smaller(to, tree_.origin + low[lane] * tree_.size);
       const Index outer = smaller(to, tree_.origin + high[lane] * tree_.size);
-      left[lane] = {jobs[lane].offsets, from, from, inner};
-      right[lane] = {jobs[lane].offsets, outer, outer, to};
+      left[lane] = {jobs[lane].line, from, from, inner};
+      right[lane] = {jobs[lane].line, outer, outer, to};
     }
     Part whole = summary(left).joined(summary(right));
     for (Index start = 0, width = tree_.leaves;; start += width, width /= 2) {
@@ -47,8 +47,8 @@ class CoreReader {
       for (Index lane = 0; lane < kLanes; ++lane) {
         Index &a = low[lane], &b = high[lane];
         has_any |= a < b;
-        lower[lane] = a < b && a % 2 ? tree_.node<Part>(jobs[lane].line, start, a++) : nullptr;
-        upper[lane] = a < b && b % 2 ? tree_.node<Part>(jobs[lane].line, start, --b) : nullptr;
+        lower[lane] = a < b && a % 2 ? tree_.node<Part>(jobs[lane].number, start, a++) : nullptr;
+        upper[lane] = a < b && b % 2 ? tree_.node<Part>(jobs[lane].number, start, --b) : nullptr;
         a /= 2, b /= 2;
       }
       if (!has_any) return whole;
@@ -58,15 +58,15 @@ class CoreReader {
 
   // Makes the leaves, which stand for the task's rows.
   Findings run(const Task& task) {
-    return dealer_.deal(request_, task, task.rows, [&](const Job* jobs, Index used) {
+    return dealer_.deal(request_, task, task.rows, 0, [&](const Job* jobs, Index used) {
       Stretch lanes[kLanes];
       for (Index lane = 0; lane < kLanes; ++lane) {
         const Index row = tree_.origin + (task.row + jobs[lane].piece) * tree_.size;
-        lanes[lane] = {jobs[lane].offsets, row, row, request_.rows};
+        lanes[lane] = {jobs[lane].line, row, row, jobs[lane].line->rows};
       }
       const Part parts = Part{}.joined(summary(lanes, tree_.size));
       for (Index lane = 0; lane < used; ++lane)
-        put(parts, lane, tree_.node<Part>(jobs[lane].line, 0, task.row + jobs[lane].piece));
+        put(parts, lane, tree_.node<Part>(jobs[lane].number, 0, task.row + jobs[lane].piece));
       return oddities;
     });
   }

@@ -30,7 +30,10 @@ struct Carry {
       if (line.read(next, values)) {
         if (request.decay.alpha == 1) infinite = 0;
         for (const Wide& x : values) infinite += is_finite(x) ? 0 : x.rounded().high;
-        if (infinite == 0) sums = sums.with(values, fader.between(row, next)), row = next;
+        if (infinite == 0) {
+          const Wide left = fader.between(*stretch.line, row, next);
+          sums = sums.with(values, factor_for(request.decay, left, sums.weight)), row = next;
+        }
         if (infinite != 0) sums.count += 1;
       }
       const bool is_mean = request.statistic == Moving::mean;
@@ -62,7 +65,7 @@ class FadingWindows {
         tiles_(steps_),
         factors_(steps_) {
     if (has_times(request.reach)) return;
-    const double factor = gap_.between(0, 1).rounded().high;
+    const double factor = gap_.between({}, 0, 1).rounded().high;
     for (Index k = 0; k < steps_; ++k) factors_.each[0][k] = splat(factor);
     fall_ = splat(1);
     Vec power = splat(factor);
@@ -72,15 +75,17 @@ class FadingWindows {
 
   // A task has whole lines.
   Findings run(const Task& task) {
-    carries_ = carries_room_.room_for(task.lines);
-    first_line_ = task.line, timed_piece_ = -1;
-    return dealer_.deal<false>(request_, task, (task.rows + kSteps - 1) / kSteps,
+    progress_ = progress_room_.room_for(task.lines);
+    first_line_ = task.line, timed_place_ = -1;
+    return dealer_.deal<false>(request_, task, (task.rows + kSteps - 1) / kSteps, kSteps,
                                [&](const Job* jobs, Index used) { return run_jobs(jobs, used); });
   }
 
  private:
   // Each of a stretch's factors and additions may be off by 2^-53.
   static constexpr Index kSteps = 328;
+  // The weights sum to about 1 / share, which multiplies sums of squares.
+  static constexpr double kLeastShare = 1e-20;
   using Sums = SumsOf<Vec, Value>;
   using WideSums = SumsOf<Wide, Wide>;
   static constexpr int kSeries = Sums::kSeries;
@@ -90,21 +95,31 @@ class FadingWindows {
     Vec waiting;  // what is left of their weights at the next step
     Vec latest;   // the step of the latest value, or -1
     Mask faded;   // where underflow may have taken digits
+    // With a share, a gap leaves the weights short of their usual sum, and they are scaled up again.
+    Vec left;  // what fading alone has left since the latest value
+    Vec gain;  // the product of that scaling, before the latest value
+  };
+
+  // What is kept of each line from one stretch to the next.
+  struct Progress {
+    Carry<WideSums> carry;
+    Index seen;  // with a share, the row of the latest value that has been loaded, or -1
   };
 
   // Factor k leads from step k to the next.
-  void find_factors(const Job* jobs) {
+  void find_factors(const Stretch* lanes) {
+    const auto place_of = [&](Index lane) { return lanes[lane].line->first + lanes[lane].first; };
     bool is_known = true;
-    for (Index lane = 0; lane < kLanes; ++lane) is_known &= jobs[lane].piece == timed_piece_;
+    for (Index lane = 0; lane < kLanes; ++lane) is_known &= place_of(lane) == timed_place_;
     if (is_known) return;
-    timed_piece_ = jobs[0].piece;
+    timed_place_ = place_of(0);
     Vec* const factors = factors_.each[0];
     const char* lines[kLanes];
     for (Index lane = 0; lane < kLanes; ++lane) {
-      if (jobs[lane].piece != jobs[0].piece) timed_piece_ = -1;
-      const Index row = jobs[lane].piece * kSteps, count = smaller(kSteps, request_.rows - row - 1);
+      if (place_of(lane) != place_of(0)) timed_place_ = -1;
+      const Index count = smaller(kSteps, lanes[lane].line->rows - lanes[lane].first - 1);
       double* line = times_room_.room_for(kLanes * kSteps) + lane * kSteps;
-      gap_.write_steps(row, count, line);
+      gap_.write_steps(place_of(lane), count, line);
       for (Index k = count; k < vectors_for(steps_) * kLanes; ++k) line[k] = 0;
       lines[lane] = reinterpret_cast<const char*>(line);
     }
@@ -113,6 +128,23 @@ class FadingWindows {
     for (Index k = 0; k < steps_; ++k)
       fall *= factors[k] = halved(factors[k], request_.decay.halflife);
     fall_ = fall;
+  }
+
+  // What fading leaves from the latest value before each stretch to its start, or 0 if there is none.
+  Vec left_before(const Job* jobs, const Stretch* lanes, Index used) {
+    Vec left = factors_.each[0][0];
+    for (Index lane = 0; lane < used; ++lane) {
+      const Stretch& stretch = lanes[lane];
+      Index& seen = progress_[jobs[lane].number - first_line_].seen;
+      if (stretch.first == 0) seen = -1;
+      left[lane] = seen < 0 ? 0 : gap_.between(*stretch.line, seen, stretch.first).rounded().high;
+      for (Index row = stretch.last - 1; row >= stretch.first && seen < stretch.first; --row) {
+        Value values[kSeries];
+        tiles_.from(0).read(row - stretch.first, values);
+        if (are_present<kSeries>(values)[lane]) seen = row;
+      }
+    }
+    return left;
   }
 
   // One that `Reports` puts the results in place of the values. Without `Gaps`, no row is missing,
@@ -125,7 +157,8 @@ class FadingWindows {
     const Index steps = steps_;
     Sums sums = walk.sums;
     Mask faded{};
-    Vec waiting = walk.waiting;
+    Vec waiting = walk.waiting, left = walk.left, gain = splat(1), boost = gain;
+    const double share = request_.decay.share;
     Vec latest = splat(Gaps ? -1 : static_cast<double>(steps - 1));
     for (Index k = 0; k < steps; ++k) {
       Value values[kSeries];
@@ -137,6 +170,12 @@ class FadingWindows {
         faded |= present & sums.fades_too_far(next, values, waiting);
         sums = select_fields(present, next, sums);
         waiting = select(present, factors[k], waiting * factors[k]);
+        if (share > 0) {
+          if (!Reports) gain = select(present, gain * boost, gain);
+          boost = select(present, left == factors[k] ? splat(1) : 1 / (left + share), boost);
+          waiting = select(present, waiting * boost, waiting);
+          left = select(present, factors[k], left * factors[k]);
+        }
         if (!Reports) latest = select(present, splat(static_cast<double>(k)), latest);
       } else {
         sums = next, waiting = factors[k];
@@ -146,7 +185,7 @@ class FadingWindows {
         tiles.each[0][k] = !Gaps ? result : sums.count >= readout.min_count ? result : splat(kNan);
       }
     }
-    if (!Reports) assign_fields(walk.sums, sums), walk.latest = latest;
+    if (!Reports) assign_fields(walk.sums, sums), walk.latest = latest, walk.gain = gain;
     // With an alpha of 1, the zeros are exact.
     walk.faded = request_.decay.alpha == 1 ? Mask{} : faded;
   }
@@ -159,28 +198,31 @@ class FadingWindows {
     return false;
   }
 
-  void carry_past(Carry<WideSums>& carry, Walk& own, Index lane, Index first_row) {
+  void carry_past(Carry<WideSums>& carry, Walk& own, Index lane, const Stretch& stretch) {
     if (own.latest[lane] < 0) return;
-    const Index last = first_row + static_cast<Index>(own.latest[lane]);
+    const Index last = stretch.first + static_cast<Index>(own.latest[lane]);
     WideSums later;
     own.sums.pair_fields(later, [&](auto& ours, Wide& wide) { wide = lane_of(ours, lane); });
-    carry.sums = carry.sums.followed_by(later, stride_.between(carry.row, last)), carry.row = last;
+    Wide factor = stride_.between(*stretch.line, carry.row, last);
+    if (request_.decay.share > 0) factor = factor_for(request_.decay, factor * own.gain[lane], carry.sums.weight);
+    carry.sums = carry.sums.followed_by(later, factor), carry.row = last;
   }
 
   unsigned run_jobs(const Job* jobs, Index used) {
     Stretch lanes[kLanes];
     for (Index lane = 0; lane < kLanes; ++lane) {
       const Index row = jobs[lane].piece * kSteps;
-      lanes[lane] = {jobs[lane].offsets, row, row, smaller(row + kSteps, request_.rows)};
+      lanes[lane] = {jobs[lane].line, row, row, smaller(row + kSteps, jobs[lane].line->rows)};
     }
     const unsigned odd = mover_.load<Sums, Value>(lanes, steps_, tiles_.each);
     if (odd & kLong) return kLong;
-    if (has_times(request_.reach)) find_factors(jobs);
+    if (has_times(request_.reach)) find_factors(lanes);
     const bool may_be_wild = odd & (kWild | kInfinite) || may_pass_doubles(request_);
     const bool has_carries = request_.rows > kSteps;
     const auto ahead = mover_.look_ahead<kSeries>(lanes, lanes, steps_);
-    Walk own{{}, splat(1), {}, {}}, whole = own;
-    bool has_gaps = odd || any(fall_ < kSafeFall);
+    const double share = request_.decay.share;
+    Walk own{{}, splat(1), {}, {}, share > 0 ? left_before(jobs, lanes, used) : Vec{}, {}}, whole = own;
+    bool has_gaps = odd || any(fall_ < kSafeFall) || (share > 0 && any(own.left != factors_.each[0][0]));
     if (has_carries)
       has_gaps ? walk_lanes<true, false>(own, ahead) : walk_lanes<false, false>(own, ahead);
 
@@ -190,10 +232,10 @@ class FadingWindows {
       const Stretch& stretch = results[lane] = lanes[lane];
       results[lane].last = stretch.first;  // no results, unless doubles serve
       if (lane >= used) continue;
-      Carry<WideSums>& carry = carries_[jobs[lane].line - first_line_];
+      Carry<WideSums>& carry = progress_[jobs[lane].number - first_line_].carry;
       const bool is_first = stretch.first == 0;
       if (is_first) carry = {};
-      if ((may_be_wild && is_wild(lanes[lane])) || own.faded[lane] ||
+      if ((may_be_wild && is_wild(lanes[lane])) || own.faded[lane] || (share > 0 && share < kLeastShare) ||
           (!is_first && (carry.infinite != 0 || !carry.sums.suits_doubles(request_)))) {
         carry.walk(request_, lanes[lane]);
         continue;
@@ -201,9 +243,10 @@ class FadingWindows {
       results[lane] = lanes[lane], before[lane] = carry;
       if (!is_first) {
         whole.sums.pair_fields(carry.sums, [&](auto& x, Wide& wide) { put_lane(x, lane, wide); });
-        put_lane(whole.waiting, lane, gap_.between(carry.row, stretch.first));
+        const Wide left = gap_.between(*stretch.line, carry.row, stretch.first);
+        put_lane(whole.waiting, lane, factor_for(request_.decay, left, carry.sums.weight));
       }
-      if (stretch.last < request_.rows) carry_past(carry, own, lane, stretch.first);
+      if (stretch.last < stretch.line->rows) carry_past(carry, own, lane, stretch);
     }
     has_gaps |=
         any((whole.waiting * fall_ < kSafeFall) | (whole.sums.count + 1 < request_.min_count));
@@ -224,9 +267,9 @@ class FadingWindows {
   Tiles<kSeries * kFields<Value>> tiles_;
   Tiles<1> factors_;
   Scratch<double, 8> times_room_;
-  Scratch<Carry<WideSums>, 1> carries_room_;
-  Carry<WideSums>* carries_;
-  Index first_line_, timed_piece_;
+  Scratch<Progress, 1> progress_room_;
+  Progress* progress_;
+  Index first_line_, timed_place_;
   Vec fall_;  // the product of the factors
 };
 

@@ -48,7 +48,7 @@ class Fader {
  public:
   explicit Fader(const WindowRequest& request) : reach_(request.reach), decay_(request.decay) {}
 
-  // The time from each of `count` rows to the next, rounded.
+  // The time from each of `count` places to the next, rounded.
   void write_steps(Index first, Index count, double* steps) const {
     if (are_real(reach_.times)) {
       return with_ticks<double>(reach_.times, [&](auto at) {
@@ -61,8 +61,8 @@ class Fader {
     });
   }
 
-  Wide between(Index from, Index to) {
-    const Wide time = exact_time(from, to);
+  Wide between(const WindowLine& line, Index from, Index to) {
+    const Wide time = exact_time(line.first + from, line.first + to);
     if (time == last_time_) return last_;
     last_time_ = time;
     return last_ = decay_.alpha == 0 ? halved(time / decay_.halflife) : kept_for(to - from);
@@ -92,6 +92,12 @@ class Fader {
   const Decay decay_;
   Wide last_time_ = 0, last_ = 1;
 };
+
+// What scales the weights so far, which sum to `weight`, when a value of weight 1 joins them and
+// they have faded to `left` of themselves.
+inline Wide factor_for(const Decay& decay, const Wide& left, const Wide& weight) {
+  return decay.share > 0 && weight > 0 ? left / (weight * decay.share) : left;
+}
 
 }  // namespace
 }  // namespace pkafast

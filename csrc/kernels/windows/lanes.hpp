@@ -9,13 +9,10 @@
 namespace pkafast {
 namespace {
 
-// The most values that are added one after another. Each addition may be off by 2^-53.
-constexpr Index kLongestChain = 512;
-
 // Step k of a stretch is row `origin + k` of its line. Only rows from `first` to before `last`
 // exist.
 struct Stretch {
-  const Offsets* line;
+  const WindowLine* line;
   Index origin, first, last;
 
   bool operator==(const Stretch& b) const {
@@ -111,7 +108,7 @@ class LaneMover {
     const Index padded = larger(steps, kLanes);
     double* to[kLanes];
     for (Index lane = 0; lane < kLanes; ++lane) {
-      const bool in_place = step == 8 && size == 8 && covers(lanes[lane], padded);
+      const bool in_place = step == 8 && size == 8 && lies_whole(lanes[lane], padded);
       to[lane] = in_place ? reinterpret_cast<double*>(address(lane, lanes[lane].origin))
                           : staged(lane, padded);
     }
@@ -130,6 +127,10 @@ class LaneMover {
     for (Index lane = 0; lane < kLanes; ++lane) {
       const Index count = smaller(steps, lanes[lane].last - lanes[lane].origin);
       if (to[lane] != staged(lane, padded) || count <= 0) continue;
+      if (request_.sorted.order) {
+        scatter_rows(to[lane], count, address(lane, 0), rows_of(lanes[lane], 0));
+        continue;
+      }
       char* first = address(lane, lanes[lane].origin);
       if (size == 8) scatter(to[lane], count, reinterpret_cast<double*>(first), step / 8);
       if (size == 4) scatter(to[lane], count, reinterpret_cast<float*>(first), step / 4);
@@ -154,21 +155,38 @@ class LaneMover {
     return {from, larger(0, smaller(steps, lane.last - lane.origin) - from)};
   }
 
-  Rectangle area_of(int track, const Stretch& lane, Existing rows) const {
-    const Index step = request_.step.in[track];
-    return {lane.line->in[track] + (lane.origin + rows.from) * step,
-            1,
-            0,
-            rows.count,
-            step,
-            rows.count};
+  const std::uint32_t* rows_of(const Stretch& lane, Index step) const {
+    return request_.sorted.order + (lane.line->first + lane.origin + step);
   }
 
-  static bool covers(const Stretch& lane, Index steps) {
-    return lane.first <= lane.origin && lane.origin + steps <= lane.last;
+  // Some rows of a track, which are copied together if they lie apart.
+  struct Found {
+    Operand input;
+    Rectangle area;
+  };
+  Found find(int track, const Stretch& lane, Existing rows) {
+    Operand input = request_.inputs[track];
+    const Index start = lane.line->in[track], step = request_.step.in[track], count = rows.count;
+    if (!request_.sorted.order)
+      return {input, {start + (lane.origin + rows.from) * step, 1, 0, count, step, count}};
+    const Index size = size_of(input.type);
+    char* const copy = gathered_.room_for(count * size);
+    gather_rows(input.data + start, step, size, rows_of(lane, rows.from), count, copy);
+    return input.data = copy, Found{input, {0, 1, 0, count, size, count}};
   }
 
-  static bool are_adjacent(const Stretch* lanes, int track, Index size) {
+  void scatter_rows(const double* from, Index count, char* to, const std::uint32_t* rows) const {
+    const Type type = request_.result_type;
+    const Index step = request_.step.in[kResult];
+    for (Index k = 0; k < count; ++k) write_result(from[k], type, to + rows[k] * step);
+  }
+
+  bool lies_whole(const Stretch& lane, Index steps) const {
+    return !request_.sorted.order && lane.first <= lane.origin && lane.origin + steps <= lane.last;
+  }
+
+  bool are_adjacent(const Stretch* lanes, int track, Index size) const {
+    if (request_.sorted.order) return false;
     for (Index lane = 1; lane < kLanes; ++lane) {
       if (lanes[lane].line->in[track] != lanes[0].line->in[track] + lane * size ||
           lanes[lane].origin != lanes[0].origin || lanes[lane].first != lanes[0].first ||
@@ -220,17 +238,17 @@ class LaneMover {
   }
 
   // Returns whether digits were lost.
-  bool stage(int track, const Stretch& lane, Index steps, double* line) const {
+  bool stage(int track, const Stretch& lane, Index steps, double* line) {
     const auto [from, count] = existing(lane, steps);
     for (Index k = 0; k < from; k += kLanes) store_first(splat(padding_), line + k, 1, kLanes);
     for (Index k = from + count; k < steps; k += kLanes)
       store_first(splat(padding_), line + k, 1, kLanes);
     if (count == 0) return false;
-    const bool inexact =
-        convert(request_.inputs[track], area_of(track, lane, {from, count}), line + from);
-    if (const char* hidden = request_.inputs[track + 1].data) {
-      const Rectangle area = area_of(track + 1, lane, {from, count});
-      transform<Boolean, false>(hidden, area, line + from, [](Boolean x, double value, Index) {
+    const Found values = find(track, lane, {from, count});
+    const bool inexact = convert(values.input, values.area, line + from);
+    if (request_.inputs[track + 1].data) {
+      const auto [hidden, area] = find(track + 1, lane, {from, count});
+      transform<Boolean, false>(hidden.data, area, line + from, [](Boolean x, double value, Index) {
         const std::int64_t bits = read_as<std::int64_t>(&value) | -std::int64_t{x.byte != 0};
         return read_as<double>(&bits);  // all ones is a NaN
       });
@@ -266,7 +284,7 @@ class LaneMover {
     const char* from[kLanes];
     bool inexact = false;
     for (Index lane = 0; lane < kLanes; ++lane) {
-      if (is_plain && step == 8 && size == 8 && covers(lanes[lane], padded)) {
+      if (is_plain && step == 8 && size == 8 && lies_whole(lanes[lane], padded)) {
         from[lane] = address(lane);
       } else if (is_plain && lane > 0 && lanes[lane] == lanes[lane - 1]) {
         from[lane] = from[lane - 1];
@@ -290,9 +308,10 @@ class LaneMover {
       double* lows = low_staging_.room_for(kLanes * padded) + lane * padded;
       const Existing rows = existing(lanes[lane], padded);
       if (rows.count < padded) __builtin_memset(lows, 0, padded * sizeof(double));
-      if (rows.count > 0)
-        convert_centred(request_.inputs[track], area_of(track, lanes[lane], rows),
-                        staged(lane, padded) + rows.from, 1, lows + rows.from);
+      if (rows.count > 0) {
+        const auto [input, area] = find(track, lanes[lane], rows);
+        convert_centred(input, area, staged(lane, padded) + rows.from, 1, lows + rows.from);
+      }
       from[lane] = reinterpret_cast<const char*>(lows);
     }
     transpose_in(from, padded, tile, 0);
@@ -303,6 +322,24 @@ class LaneMover {
   const double padding_;
   Scratch<double, fitting_in<double>(12)> staging_;
   Scratch<double, 8> low_staging_;
+  Scratch<char, 64> gathered_;
+};
+
+// The values whose results are being found, for a score in a window that does not end with them.
+template <class Part>
+class OwnValues {
+ public:
+  typename TilesFor<Part>::View load(LaneMover& mover, const Stretch* results, Index steps) {
+    const Index pitch = steps + kLanes;
+    typename TilesFor<Part>::View view;
+    Vec* next = room_.room_for(kFields<typename Part::Value> * Part::kSeries * pitch);
+    for (Vec*& tile : view.each) tile = next, next += pitch;
+    mover.load<typename Part::Sums, typename Part::Value>(results, steps, view.each, true);
+    return view;
+  }
+
+ private:
+  Scratch<Vec, 1> room_;
 };
 
 }  // namespace

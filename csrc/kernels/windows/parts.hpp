@@ -210,7 +210,8 @@ struct PairSums {
   PKAFAST_INLINE T result(const Count<T>& count, const Readout& readout) const {
     if (readout.statistic == Moving::correlation)
       return within_one(products / square_root(squares[0] * squares[1]));
-    return squares[0] + squares[1] >= 0 ? products * count.per_freedom : filled<T>(kNan);
+    const T result = readout.statistic == Moving::slope ? products / squares[1] : products * count.per_freedom;
+    return squares[0] + squares[1] >= 0 ? result : filled<T>(kNan);
   }
 };
 
@@ -221,6 +222,7 @@ struct Part {
   using Value = ValueType;
   static constexpr int kSeries = Sums::kSeries;
   static constexpr bool kIsLong = !std::is_same_v<Value, T>;
+  static constexpr bool kCanScore = std::is_same_v<Sums, SpreadSums<T>>;
   T count;
   Value pivot[kSeries];
   Sums sums;
@@ -247,20 +249,38 @@ struct Part {
   }
 
   // An empty part's pivot may be anything.
+  template <bool MayBeEmpty>
+  PKAFAST_INLINE T gap_to(const Part& b, int series) const {
+    const T gap = apart(b.pivot[series], pivot[series]);
+    return MayBeEmpty ? if_any(count * b.count, gap, T{}) : gap;
+  }
+
   template <bool MayBeEmpty = true>
   PKAFAST_INLINE Sums joined_sums(const Part& b, const Sizes<T>& sizes) const {
     T gap[kSeries];
-    for (int s = 0; s < kSeries; ++s) {
-      gap[s] = apart(b.pivot[s], pivot[s]);
-      if (MayBeEmpty) gap[s] = if_any(count * b.count, gap[s], T{});
-    }
+    for (int s = 0; s < kSeries; ++s) gap[s] = gap_to<MayBeEmpty>(b, s);
     return sums.joined(b.sums, gap, sizes);
   }
 
-  PKAFAST_INLINE T result_with(const Part& b, const Readout& readout) const {
+  // The statistic of both parts, or the score of a value that is given as their `own`.
+  template <bool MayBeEmpty = true>
+  PKAFAST_INLINE T read_with(const Part& b, const Sizes<T>& sizes, const Count<T>& both,
+                             const Readout& readout, const Value* own) const {
+    const Sums whole = joined_sums<MayBeEmpty>(b, sizes);
+    if constexpr (kCanScore) {
+      if (own) {
+        // From the larger part's pivot. The other's may be an outlier, or lie outside the window.
+        const T lead = sizes.a - sizes.b, delta = gap_to<MayBeEmpty>(b, 0) + (*b.sums.mean - *sums.mean);
+        const T mean = if_any(lead, *whole.mean, multiply_add(delta, -(sizes.a * sizes.per_value), *b.sums.mean));
+        return (apart(*own, if_any(lead, *pivot, *b.pivot)) - mean) / square_root(whole.squares * both.per_freedom);
+      }
+    }
+    return whole.result(both, readout);
+  }
+
+  PKAFAST_INLINE T result_with(const Part& b, const Readout& readout, const Value* own) const {
     const Count<T> both(count + b.count, readout);
-    const T result =
-        joined_sums(b, Sizes<T>::of(count, b.count, both.per_value)).result(both, readout);
+    const T result = read_with(b, Sizes<T>::of(count, b.count, both.per_value), both, readout, own);
     return both.values >= readout.min_count ? result : filled<T>(kNan);
   }
 
@@ -289,6 +309,7 @@ auto with_kind(Moving statistic, Action action) {
       return action(Kind<MeanSums>{});
     case Moving::variance:
     case Moving::deviation:
+    case Moving::score:
       return action(Kind<SpreadSums>{});
     case Moving::skew:
     case Moving::kurtosis:

@@ -43,15 +43,15 @@ auto with_times(const Reach& reach, Action action) {
       reach.times, [&](auto at) { return action(WholeTimes<decltype(at)>{at, behind, ahead}); });
 }
 
-// For each row, the first j that fails the test. Every step waits for the one before, and a branch
+// For each row, the first j from `lowest` that fails the test. Every step waits for the one before, and a branch
 // would mispredict, so several stretches of rows advance together.
 template <class Test>
-void find_edges(Index rows, Index first, Index count, Index* edges, Test passes) {
+void find_edges(Index lowest, Index rows, Index first, Index count, Index* edges, Test passes) {
   constexpr int kStretches = 4;
   Index row[kStretches], edge[kStretches], last[kStretches];
   for (int s = 0; s < kStretches; ++s) {
     row[s] = first + count * s / kStretches, last[s] = first + count * (s + 1) / kStretches;
-    edge[s] = 0;
+    edge[s] = lowest;
     for (Index above = rows; edge[s] < above;) {
       const Index middle = (edge[s] + above) / 2;
       passes(middle, row[s]) ? edge[s] = middle + 1 : above = middle;
@@ -74,25 +74,36 @@ void find_edges(Index rows, Index first, Index count, Index* edges, Test passes)
   }
 }
 
-}  // namespace
-
-void find_windows(const Reach& reach, Index rows, Index first, Index count, Index* starts,
+// In a series that has the rows from `lowest` to before `rows`.
+void find_within(const Reach& reach, Index lowest, Index rows, Index first, Index count, Index* starts,
                   Index* ends) {
   if (!has_times(reach)) {
     for (Index i = 0; i < count; ++i) {
-      starts[i] = std::max<Index>(0, first + i - reach.behind);
+      starts[i] = std::max(lowest, first + i - reach.behind);
       ends[i] = std::min(rows, first + i + reach.ahead + 1);
     }
     return;
   }
   with_times(reach, [&](const auto times) {
-    find_edges(rows, first, count, starts,
+    find_edges(lowest, rows, first, count, starts,
                [=](Index j, Index row) { return times.has_left(j, row); });
     if (reach.is_centred)
-      find_edges(rows, first, count, ends,
+      find_edges(lowest, rows, first, count, ends,
                  [=](Index j, Index row) { return times.has_come(j, row); });
   });
   for (Index i = 0; !reach.is_centred && i < count; ++i) ends[i] = first + i + 1;
+}
+
+}  // namespace
+
+void find_windows(const WindowRequest& request, Index first, Index count, Index* starts, Index* ends) {
+  const SortedRows& sorted = request.sorted;
+  if (!sorted.edges) return find_within(request.reach, 0, request.rows, first, count, starts, ends);
+  const std::uint32_t* edge = std::upper_bound(sorted.edges, sorted.edges + sorted.labels, first);
+  for (Index done = 0, some; done < count; done += some, ++edge) {
+    some = std::min<Index>(count, *edge - first) - done;
+    find_within(request.reach, edge[-1], *edge, first + done, some, starts + done, ends + done);
+  }
 }
 
 bool may_exceed(const Reach& reach, Index rows, Index limit) {

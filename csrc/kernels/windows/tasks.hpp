@@ -7,8 +7,6 @@
 namespace pkafast {
 namespace {
 
-// A value's window takes about as long as this many values that are only summed.
-constexpr Index kWorkPerWindow = 6;
 constexpr Index kRowsPerTask = Index{1} << 15;
 constexpr Index kMostLinesPerTask = 1024;
 
@@ -18,7 +16,7 @@ struct Task {
 
 // Whether neighbouring lines lie closer together than neighbouring rows.
 bool lies_across(const WindowRequest& request) {
-  const Index along = request.step.in[kFirst], across = request.strides[0].in[kFirst];
+  const Index along = request.step.in[kResult], across = request.strides[0].in[kResult];
   return request.rank > 0 && request.lengths[0] >= kLanes &&
          larger(across, -across) < larger(along, -along);
 }
@@ -50,19 +48,20 @@ Findings run_in_tasks(const WindowRequest& request, Index rows, Index rows_per_t
 
 // The work of one lane: piece `piece` of a line.
 struct Job {
-  const Offsets* offsets;
-  Index line, piece;
+  const WindowLine* line;
+  Index number, piece;
 };
 
 class JobDealer {
  public:
   // Calls work(jobs, used) with kLanes jobs, of which those past `used` repeat the last. A line's
   // pieces come in order. Where a job `MayRepeat`, the last few lines step back to fill a vector.
-  // Returns the oddities that work does.
+  // If pieces have `piece_rows`, those beyond the end of a line are left out. Returns the oddities
+  // that work does.
   template <bool MayRepeat = true, class Work>
-  unsigned deal(const WindowRequest& request, const Task& task, Index pieces, Work work) {
-    Offsets* offsets = offsets_.room_for(task.lines);
-    for (Index i = 0; i < task.lines; ++i) offsets[i] = line_at(request, task.line + i);
+  unsigned deal(const WindowRequest& request, const Task& task, Index pieces, Index piece_rows, Work work) {
+    WindowLine* lines = lines_.room_for(task.lines);
+    for (Index i = 0; i < task.lines; ++i) lines[i] = line_at(request, task.line + i);
     Job jobs[kLanes];
     Index used = 0;
     unsigned found = 0;
@@ -73,7 +72,8 @@ class JobDealer {
       used = 0;
     };
     const auto take = [&](Index i, Index piece) {
-      jobs[used++] = {offsets + i, task.line + i, piece};
+      if (piece_rows && task.row + piece * piece_rows >= lines[i].rows) return;
+      jobs[used++] = {lines + i, task.line + i, piece};
       if (used == kLanes) flush();
     };
     const Index filled = task.lines / kLanes * kLanes;
@@ -92,7 +92,7 @@ class JobDealer {
   }
 
  private:
-  Scratch<Offsets, 8> offsets_;
+  Scratch<WindowLine, 8> lines_;
   Patience patience_;
 };
 

@@ -49,8 +49,7 @@ inline void write_result(double x, Type type, char* address) {
 template <class Sums>
 class WideLine {
  public:
-  WideLine(const WindowRequest& request, const Offsets& offsets)
-      : request_(request), offsets_(offsets) {}
+  WideLine(const WindowRequest& request, const WindowLine& line) : request_(request), line_(line) {}
 
   // Returns false if the row is missing.
   bool read(Index row, Wide* values) const {
@@ -84,11 +83,12 @@ class WideLine {
 
  private:
   Index at(int track, Index row) const {
-    return offsets_.in[track] + row * request_.step.in[track];
+    if (request_.sorted.order) row = request_.sorted.order[line_.first + row];
+    return line_.in[track] + row * request_.step.in[track];
   }
 
   const WindowRequest& request_;
-  const Offsets offsets_;
+  const WindowLine line_;
 };
 
 }  // namespace

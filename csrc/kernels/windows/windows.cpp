@@ -1,4 +1,5 @@
-// Runs the vector kernels, and then redoes each window that held a value too wild for them.
+// Runs the vector kernels, on each label's rows if there are labels, and then redoes each window that
+// held a value too wild for them.
 #include "windows/windows.hpp"
 
 #include <algorithm>
@@ -6,6 +7,7 @@
 
 #include "isa/dispatch.hpp"
 #include "pkafast/float_mode.hpp"
+#include "threads/threads.hpp"
 #include "windows/parts.hpp"
 #include "windows/wide_line.hpp"
 
@@ -27,7 +29,7 @@ void move_wild_windows(const WindowRequest& request, Index number, Patience& pat
   Index looked = 0, last_wild = -1, joint = -1, taken = 0, starts[kRows], ends[kRows];
   for (Index first = 0; first < request.rows; first += kRows) {
     const Index count = std::min(kRows, request.rows - first);
-    find_windows(request.reach, request.rows, first, count, starts, ends);
+    find_windows(request, first, count, starts, ends);
     for (Index i = 0; i < count; ++i) {
       for (; looked < ends[i]; ++looked) last_wild = line.is_wild(looked) ? looked : last_wild;
       if (has_ended(patience, request.interrupt)) return;
@@ -39,17 +41,72 @@ void move_wild_windows(const WindowRequest& request, Index number, Patience& pat
           suffixes.push_back(with_row(suffixes.back(), row));
       }
       for (; taken < ends[i]; ++taken) prefix = with_row(prefix, taken);
-      line.write(first + i, suffixes[joint - starts[i]].result_with(prefix, request));
+      const bool scores = request.statistic == Moving::score;
+      Wide own[Part::kSeries];
+      if (scores && !line.read(first + i, own)) *own = kNan;
+      line.write(first + i, suffixes[joint - starts[i]].result_with(prefix, request, scores ? own : nullptr));
     }
   }
 }
 
-}  // namespace
+// Labels of like length go to the kernel together, so that short ones share its vectors and a long
+// one sets nobody else's blocks. Joins the findings.
+template <class Kernel>
+Findings run_by_length(const WindowRequest& request, Kernel kernel) {
+  const SortedRows& sorted = request.sorted;
+  if (!sorted.edges) return kernel(request);
+  struct Class {
+    std::vector<std::uint32_t> labels;
+    Index longest = 0;
+  };
+  // Four to each doubling.
+  std::vector<Class> classes;
+  for (Index label = 0; label < sorted.labels; ++label) {
+    const Index rows = sorted.edges[label + 1] - sorted.edges[label];
+    const Index shift = std::max(0, 61 - __builtin_clzll(rows));
+    const std::size_t place = 4 * shift + (rows >> shift);
+    if (place >= classes.size()) classes.resize(place + 1);
+    classes[place].labels.push_back(label);
+    classes[place].longest = std::max(classes[place].longest, rows);
+  }
+  const auto run = [&](const Class& own) {
+    WindowRequest part = request;
+    part.chosen = own.labels.data(), part.lines_per_label = request.lines;
+    part.rows = own.longest, part.lines *= own.labels.size();
+    if (!has_times(part.reach)) reach_in_rows(part.reach, part.rows, part.reach.behind, part.reach.ahead);
+    return kernel(part);
+  };
+  // A large class starts threads of its own, and the others share some.
+  Findings findings = 0;
+  std::vector<const Class*> small;
+  Index shared_work = 0;
+  for (const Class& own : classes) {
+    const Index work = own.longest * own.labels.size() * request.lines * kWorkPerWindow;
+    if (threads_for(work) > 1) {
+      findings |= run(own);
+    } else if (work > 0) {
+      small.push_back(&own), shared_work += work;
+    }
+  }
+  return findings | for_each_task(small.size(), threads_for(shared_work), [&](Index i) { return run(*small[i]); });
+}
 
-void move(const WindowRequest& request) {
-  const DefaultFloatMode mode;
+// Fills in the results of the rows that have no label, and returns the request for the others.
+WindowRequest of_labelled_rows(WindowRequest request) {
+  const Index labelled = request.sorted.edges[request.sorted.labels];
+  for (Index number = 0; labelled < request.rows && number < request.lines; ++number) {
+    const WideLine<MeanSums<Wide>> line(request, line_at(request, number));
+    for (Index place = labelled; place < request.rows; ++place) line.write(place, kNan);
+  }
+  return request.rows = labelled, request;
+}
+
+void move_lines(const WindowRequest& request) {
   if (request.rows == 0 || request.lines == 0) return;
-  if (!kernels().move(request) && !may_pass_doubles(request)) return;
+  const auto kernel = [](const WindowRequest& part) -> Findings { return kernels().move(part); };
+  // Windows in time vary in length anyway, and so they can simply stop at a label's edge.
+  const bool is_wild = has_times(request.reach) ? kernel(request) : run_by_length(request, kernel);
+  if (!is_wild && !may_pass_doubles(request)) return;
   with_kind(request.statistic, [&](auto kind) {
     Patience patience;
     for (Index line = 0; line < request.lines && !patience.has_ended; ++line)
@@ -57,9 +114,21 @@ void move(const WindowRequest& request) {
   });
 }
 
+void fade_lines(const WindowRequest& request) {
+  if (request.rows == 0 || request.lines == 0) return;
+  run_by_length(request, [](const WindowRequest& part) { return kernels().fade(part), Findings{}; });
+}
+
+}  // namespace
+
+void move(const WindowRequest& request) {
+  const DefaultFloatMode mode;
+  request.sorted.edges ? move_lines(of_labelled_rows(request)) : move_lines(request);
+}
+
 void weigh_exponentially(const WindowRequest& request) {
   const DefaultFloatMode mode;
-  if (request.rows > 0 && request.lines > 0) kernels().fade(request);
+  request.sorted.edges ? fade_lines(of_labelled_rows(request)) : fade_lines(request);
 }
 
 }  // namespace pkafast

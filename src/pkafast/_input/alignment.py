@@ -75,7 +75,8 @@ def _are_rows_reordered(first: Placed, second: Placed, kept: Collection[int]) ->
     )
     if a.dims and b.dims:
         where = dict(zip(a.dims, a_places, strict=True))
-        if any(where.get(dim, at) != at for dim, at in zip(b.dims, b_places, strict=True)):
+        pairs = [(where.get(dim, at), at) for dim, at in zip(b.dims, b_places, strict=True)]
+        if any(ours != theirs and None not in (ours, theirs) for ours, theirs in pairs):
             raise contradiction(a.dims, b.dims, "dimensions")
     found = False
     for (i, place), (j, other) in itertools.product(enumerate(a_places), enumerate(b_places)):

@@ -37,6 +37,12 @@ def heading_of_groups(values: Any, labels: Any, weights: Any, before: Heading) -
     return before.checked(heading._replace(key_names=labels.caption.names))
 
 
+def heading_of_one_group(heading: Heading) -> Heading:
+    """Return the heading of groups without what it says of their labels."""
+    units = tuple(pair for pair in heading.units if pair[0] != "labels")
+    return heading._replace(key_names=None, units=units)
+
+
 def heading_of_pairs(true: Any, predicted: Any, weights: Any) -> Heading:
     """The predictions may have names of their own, but none of the targets' in another place."""
     true, predicted, weights = map(as_batch_of, (true, predicted, weights))

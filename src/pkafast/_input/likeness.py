@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from .batch import Batch
-from .piece import Array
+from .piece import Array, Shape
 from .readers.kinds import is_a
 
 _COLUMNS = (
@@ -60,9 +60,9 @@ def dresser_of(data: Any, rank: int) -> Callable[[Array], Any] | None:
     return functools.partial(_DRESSERS[known], sys.modules[known[0]], data)
 
 
-def empty_like(batch: Batch, dtype: Any) -> Array:
+def empty_like(batch: Batch, dtype: Any, shape: Shape | None = None) -> Array:
     """Return room for a result, in which the columns of a table each lie together."""
-    return np.empty(batch.shape, dtype, "C" if batch.caption.names is None else "F")
+    return np.empty(shape or batch.shape, dtype, "C" if batch.caption.names is None else "F")
 
 
 def like(result: Array, data: Any) -> Any:

@@ -150,20 +150,21 @@ class Pieces:
         return tuple(map(found.get, self.kept_axes)) if any(found.values()) else ()
 
 
-def row_blocks(tables: list[Pieces], step: int) -> Iterator[list[Piece]]:
-    """Yield at most `step` rows at a time, as pieces that lie side by side."""
+def row_blocks(tables: list[Pieces], step: int, others: Sequence[Reader]) -> Iterator[Any]:
+    """Yield at most `step` rows at a time: pieces that lie side by side, and the others' parts."""
     rows, cuts = tables[0].batch.shape[0], [table.cuts for table in tables]
-    row_cuts = [each[:1] for own in cuts for each in own]
+    row_cuts = [each[:1] for own in (*cuts, *(other.cuts for other in others)) for each in own]
     spans = [
         list(split((slice(0, table.batch.shape[1]),), *(each[1:] for each in own)))
         for table, own in zip(tables, cuts, strict=True)
     ]
     for stretch in split((slice(0, rows),), (range(0, rows, step),), *row_cuts):
-        yield [
+        pieces = [
             table.read(stretch + span)
             for table, own in zip(tables, spans, strict=True)
             for span in own
         ]
+        yield pieces, [other.read(stretch) for other in others]
 
 
 def numbers_in(piece: Piece | Array, omit_nan: bool) -> list[Any]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -19,6 +19,7 @@ from ..units import unit_name
 from ..views import RowsBatch
 from .kinds import Labels, Text, canonical, mixed_kinds
 from .objects import family_of, holds_datetime, is_missing, is_nan, labels_of_objects, unfolded
+from .tables import key_columns
 
 # The codes of this many rows are held at once.
 _ROWS_AT_ONCE = 1 << 17
@@ -38,6 +39,10 @@ def open_labels(labels: Any) -> Input:
                 return open_labels([*map(_from_arrow_scalar, labels)])
             if all(is_atom(kind) or not _is_container(kind) for kind in kinds):
                 return ListBatch(labels, (len(labels),), np.dtype(object))
+            if all(map(_is_container, kinds)):
+                columns = [whole_batch(open_labels(column)) for column in labels]
+                if all(len(column.shape) == 1 for column in columns):
+                    return key_columns(columns, [getattr(it, "name", None) for it in labels])
     return open_input(labels, open_labels)
 
 
@@ -55,6 +60,13 @@ def _from_arrow_scalar(item: Any) -> Any:
 
 def _is_container(kind: type) -> bool:
     return issubclass(kind, list) or hasattr(kind, "__array__")
+
+
+def is_one_label(label: Any) -> bool:
+    """Tell whether it could be the label of one row, and is no container of labels."""
+    if isinstance(label, tuple):
+        return all(map(is_one_label, label))
+    return is_atom(type(label)) or hasattr(label, "as_py") or not hasattr(label, "__iter__")
 
 
 def _missing_or(missing: Array | None, more: Array) -> Array | None:
@@ -251,6 +263,10 @@ class RowLabels:
             return None
         self._latest = region[0]
         return [key.raw(region[0]) for key in self._keys]
+
+    def parts(self) -> Iterator[list[list[Raw] | None]]:
+        """Yield the keys of all rows, as `Pieces` would for one reader beside a vector of values."""
+        return ([self.read(region)] for region in split(whole((self._rows,)), *self.cuts))
 
 
 def all_labels(container: Any) -> Labels:

@@ -91,25 +91,46 @@ def refuse_nesting(*nestings: Nesting) -> NoReturn:
     raise mixed_kinds(*described)
 
 
-def converted(values: Array, dtype: Any) -> Array | None:
-    """Return the values in another dtype, or None if that would change any."""
-    if values.dtype == dtype:
-        return values
+def _cast(values: Array, dtype: Any) -> tuple[Array, Array]:
+    """Return the values in another dtype, and which of them that leaves unchanged."""
     try:
         with np.errstate(all="ignore"):
             result = values.astype(dtype)
             is_exact = result.astype(values.dtype) == values
     except OverflowError:  # NumPy has no factor between units of time that lie far apart
         halfway = np.dtype(f"{values.dtype.kind}8[ms]")
-        passing = None if halfway in (values.dtype, dtype) else converted(values, halfway)
-        return None if passing is None else converted(passing, dtype)
+        if halfway in (values.dtype, dtype):
+            return np.zeros(len(values), dtype), np.zeros(len(values), bool)
+        passing, has_passed = _cast(values, halfway)
+        result, is_exact = _cast(passing, dtype)
+        return result, is_exact & has_passed
     if values.dtype.kind in "iuf":
         # A cast may wrap round or saturate, and still find its way back.
         is_exact &= (result < 0) == (values < 0)
         floats, integers = (values, result) if values.dtype.kind == "f" else (result, values)
         if floats.dtype.kind == "f" and integers.dtype.kind != "f":
             is_exact &= floats < np.float64(np.iinfo(integers.dtype).max + 1)
+    return result, is_exact
+
+
+def converted(values: Array, dtype: Any) -> Array | None:
+    """Return the values in another dtype, or None if that would change any."""
+    if values.dtype == dtype:
+        return values
+    result, is_exact = _cast(values, dtype)
     return result if is_exact.all() else None
+
+
+def _require_one_family(ours: np.dtype[Any], theirs: np.dtype[Any]) -> None:
+    if _FAMILIES[ours.kind] != _FAMILIES[theirs.kind]:
+        raise mixed_kinds(_FAMILIES[ours.kind], _FAMILIES[theirs.kind])
+
+
+def those_that_fit(key: Array, own: np.dtype[Any], dtype: np.dtype[Any]) -> tuple[Array, Array]:
+    """Return a key in the dtype of known labels, and a mask of the entries that cannot be any."""
+    _require_one_family(dtype, own)
+    result, is_exact = _cast(key, dtype)
+    return result, ~is_exact
 
 
 def canonical(values: Array) -> Array:
@@ -130,8 +151,7 @@ def canonical(values: Array) -> Array:
 
 def wider_dtypes(ours: np.dtype[Any], theirs: np.dtype[Any]) -> list[np.dtype[Any]]:
     """Return the dtypes that might hold the keys of two different ones, the best first."""
-    if _FAMILIES[ours.kind] != _FAMILIES[theirs.kind]:
-        raise mixed_kinds(_FAMILIES[ours.kind], _FAMILIES[theirs.kind])
+    _require_one_family(ours, theirs)
     if ours.kind in "Mm":
         # NumPy cannot compare units as far apart as days and picoseconds.
         return sorted([ours, theirs], key=lambda dtype: _UNITS.index(np.datetime_data(dtype)[0]))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+from ..alignment import Placed, require_aligned
 from ..batch import OPAQUE, Batch, Table
 from ..caption import Caption
 from ..piece import Piece, Region, Shape
@@ -18,6 +19,21 @@ class KeyColumns(Batch):
 
     def read(self, region: Region) -> Piece:
         raise TypeError("key columns are read one by one")
+
+
+def key_columns(columns: list[Batch], names: list[Any]) -> Batch:
+    """Return the labels that a list of columns makes together."""
+    if len(lengths := sorted({column.shape[0] for column in columns})) > 1:
+        raise ValueError(f"the columns of labels must have one length, not {lengths[:5]}")
+    placed = {f"key column {k}": Placed.as_it_is(column) for k, column in enumerate(columns)}
+    require_aligned(placed, is_strict=True)
+    distinct = tuple(dict.fromkeys(str(name) for name in names if name not in (None, "")))
+    indexes = [it for column in columns if (it := column.caption.labels_along(0)) is not None]
+    caption = Caption(
+        index_of=(lambda axis: None if axis else indexes[0]) if indexes else None,
+        names=distinct if len(distinct) == len(columns) else None,
+    )
+    return KeyColumns((lengths[0], len(columns)), Table(columns.__getitem__), caption)
 
 
 def key_names(by: Any) -> list[str]:

@@ -1,0 +1,87 @@
+#include "groups/row_keys.hpp"
+
+#include "input/times.hpp"
+
+namespace pkafast {
+namespace {
+
+// Numbers, times or text, with none of Python's markers of a missing value.
+py::object plain_labels(py::handle given) {
+  const auto are_text = [](PyObject* const* items, Index count) {
+    return std::all_of(items, items + count,
+                       [](PyObject* item) { return item && PyUnicode_CheckExact(item); });
+  };
+  if (is_short_list(given)) {
+    const npy_intp count = PySequence_Fast_GET_SIZE(given.ptr());
+    PyObject** items = PySequence_Fast_ITEMS(given.ptr());
+    if (count > 0 && are_text(items, count)) {
+      py::object array = new_array(1, &count, NPY_OBJECT);
+      std::transform(items, items + count, static_cast<PyObject**>(PyArray_DATA(as_array(array))),
+                     [](PyObject* item) { return Py_NewRef(item); });
+      return array;
+    }
+  }
+  py::object found = plain_numbers_or_times(given);
+  PyArrayObject* array = found ? as_array(found) : nullptr;
+  if (!array || PyArray_NDIM(array) != 1 || holds_keys(array))
+    return array && PyArray_NDIM(array) == 1 ? found : py::object();
+  const bool is_text =
+      PyArray_ISOBJECT(array)
+          ? PyArray_ISCARRAY_RO(array) &&
+                are_text(static_cast<PyObject**>(PyArray_DATA(array)), PyArray_SIZE(array))
+          : (PyArray_ISSTRING(array) || PyArray_TYPE(array) == NPY_VSTRING) &&
+                PyArray_ISNOTSWAPPED(array);
+  return is_text ? found : py::object();
+}
+
+}  // namespace
+
+const Kind kLabels{plain_labels, "open_keys"};
+
+py::object take_keys(py::handle labels, std::vector<KeySource>& keys) {
+  keys.clear();
+  for (py::handle key : labels.attr("keys")) {
+    keys.emplace_back(PyArray_Check(key.ptr()) ? held(key) : key.attr("source"));
+    require_size(keys.back().rows(), keys[0].rows());
+  }
+  return labels.attr("nesting");
+}
+
+void require_labels(const Data& labels, Index rows) {
+  const bool has_columns =
+      labels.rank() == 2 && labels.length(1) > 0 && is_true(helper("is_table")(labels.object()));
+  if ((labels.rank() != 1 && !has_columns) || labels.length(0) != rows)
+    bad_value("there are {} rows of values, but {} has shape {}", rows, labels.name, as_tuple(labels.shape()));
+}
+
+RowKeys::RowKeys(const Data& labels, int rank, bool in_pieces, bool refuses_nan) : labels_(labels) {
+  if (labels.is_container() || labels.length(0) > kLongestList || in_pieces)
+    reader_ = helper("RowLabels")(labels.object(), rank, refuses_nan);
+}
+
+std::vector<KeySource> RowKeys::of(py::handle read) const {
+  std::vector<KeySource> keys;
+  if (!reader_) return keys.emplace_back(labels_.object()), keys;
+  if (const py::object own = read[py::int_(0)]; !own.is_none()) {
+    for (py::handle key : own) keys.emplace_back(key[py::int_(0)], key[py::int_(1)]);
+  }
+  return keys;
+}
+
+py::object RowKeys::decode(std::vector<KeySource>& keys, py::object* heading) const {
+  if (!reader_) {
+    // Text and int64 have that form already.
+    keys[0].check_encoding();
+    if (!keys[0].is_text() && !keys[0].dtype().is(dtype_of(NPY_INT64)))
+      keys[0] = KeySource(helper("canonical")(keys[0].object()));
+    return py::none();
+  }
+  py::list raw;
+  for (const KeySource& key : keys) raw.append(key.object());
+  const py::object labels = reader_.attr("decode")(raw), units = labels.attr("units");
+  if (heading && is_true(units))
+    *heading = heading->attr("with_unit")("labels", py::str(", ").attr("join")(units));
+  return take_keys(labels, keys);
+}
+
+}  // namespace pkafast

@@ -1,0 +1,49 @@
+// The labels of a batch's rows, as an argument gives them.
+#pragma once
+
+#include "groups/keys.hpp"
+#include "input/data.hpp"
+
+namespace pkafast {
+
+extern const Kind kLabels;
+
+// A kernel gets at most this many labelled values at a time, which keeps Ctrl-C prompt.
+constexpr Index kValuesAtOnce = 1 << 22;
+
+// Takes the keys of Python's Labels, in which text is wrapped, and returns their nesting.
+py::object take_keys(py::handle labels, std::vector<KeySource>& keys);
+
+// Throws unless there is a label for each row.
+void require_labels(const Data& labels, Index rows);
+
+class RowKeys {
+ public:
+  // Python reads the keys unless they are one short array, beside values that are not `in_pieces`.
+  // Its reader takes regions of `rank` axes.
+  RowKeys(const Data& labels, int rank, bool in_pieces, bool refuses_nan = false);
+
+  // The reader as a tuple, or null if there is none.
+  py::object readers() const { return reader_ ? py::make_tuple(reader_) : py::object(); }
+  // The keys of a piece, given what the readers made of it. There are none if its rows are those of
+  // the piece before.
+  std::vector<KeySource> of(py::handle read) const;
+
+  // Calls visit with the keys of some rows at a time, in order.
+  template <class Visit>
+  void each(Visit visit) const {
+    if (!reader_) return visit(of({}));
+    const py::object parts = reader_.attr("parts")();
+    while (const py::object part = next_of(parts)) visit(of(part));
+  }
+
+  // Gives distinct keys their one form, in which some may turn out to be equal. Returns their
+  // nesting, and adds any unit to the heading.
+  py::object decode(std::vector<KeySource>& keys, py::object* heading = nullptr) const;
+
+ private:
+  const Data& labels_;
+  py::object reader_;
+};
+
+}  // namespace pkafast

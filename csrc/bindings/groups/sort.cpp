@@ -1,0 +1,46 @@
+#include "groups/sort.hpp"
+
+#include "calls/gil.hpp"
+
+namespace pkafast {
+
+SortedRows sort_by_label(const Data& labels, RowSorter& sorter) {
+  const npy_intp rows = labels.length(0);
+  const RowKeys keys(labels, 1, false);
+  const py::object room = new_array(1, &rows, NPY_INT32);
+  auto* const codes = static_cast<std::int32_t*>(PyArray_DATA(as_array(room)));
+  Labels raw(rows);
+  Index done = 0;
+  const auto encode = [&](const std::vector<KeySource>& some) {
+    const Index count = some.at(0).rows();
+    if (count > rows - done) require_size(count, rows - done);
+    std::copy_n(raw.encode(some, 0, true).data(), count, codes + done), done += count;
+  };
+  if (rows > 0) keys.each(encode);
+  require_size(done, rows);
+  const auto sort = [&] {
+    Interrupt interrupt;
+    SortedRows sorted;
+    interruptibly(rows, interrupt, [&] { sorted = sorter.sort(codes, rows, raw.size(), interrupt); });
+    return sorted;
+  };
+  const SortedRows sorted = sort();
+  if (sorted.labels == 0) return sorted;
+
+  // Keys may differ and yet be one label, as 0.0 and -0.0 are.
+  std::vector<KeySource> found = raw.keys(sorter.codes.data(), sorted.labels);
+  std::vector<py::object> before;
+  for (const KeySource& key : found) before.push_back(key.object());
+  keys.decode(found);
+  const auto is_same = [](const KeySource& key, const py::object& old) { return key.object().is(old); };
+  if (std::equal(found.begin(), found.end(), before.begin(), before.end(), is_same)) return sorted;
+  Labels decoded;
+  const std::vector<std::int32_t> merged = decoded.encode(found, 0, true);
+  if (decoded.size() == sorted.labels) return sorted;
+  std::vector<std::int32_t> renamed(raw.size());
+  for (Index k = 0; k < sorted.labels; ++k) renamed[sorter.codes[k]] = merged[k];
+  for (Index row = 0; row < rows; ++row) codes[row] = codes[row] < 0 ? -1 : renamed[codes[row]];
+  return sort();
+}
+
+}  // namespace pkafast
