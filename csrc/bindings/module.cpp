@@ -9,7 +9,7 @@ Registration register_faces, register_arguments, register_data, register_lists, 
     register_times, register_priors, register_columns, register_arrow, register_labels,
     register_sparse, register_variance, register_skew_kurtosis, register_covariance_functions,
     register_windows, register_states, register_moments, register_standardize, register_from_stats,
-    register_covariance, register_errors, register_exact, register_window, register_grouped,
+    register_covariance, register_errors, register_exact, register_window, register_labelled, register_grouped, register_grouped_scores, register_grouped_covariance,
     register_value, register_runtime, register_classic, register_cython_api, register_timing;
 
 PYBIND11_MODULE(_core, module) {
@@ -26,7 +26,7 @@ PYBIND11_MODULE(_core, module) {
                             register_moments,       register_standardize,
                             register_from_stats,    register_covariance,
                             register_errors,        register_exact,
-                            register_window,        register_grouped,
+                            register_window, register_labelled, register_grouped, register_grouped_scores, register_grouped_covariance,
                             register_value,         register_runtime,
                             register_classic,       register_cython_api,
                             register_timing})

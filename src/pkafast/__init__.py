@@ -15,6 +15,7 @@ from ._accumulators.base import from_bytes, load
 from ._accumulators.covariance import Covariance
 from ._accumulators.exact import Exact
 from ._accumulators.grouped import Grouped
+from ._accumulators.grouped_covariance import GroupedCovariance
 from ._accumulators.mean_squared_error import MeanSquaredError
 from ._accumulators.moments import Moments
 from ._accumulators.window import Window
@@ -22,6 +23,7 @@ from ._core import __version__
 from ._functions.covariance import corrcoef, cov
 from ._functions.exponential import ewm_corr, ewm_cov, ewm_mean, ewm_std, ewm_var
 from ._functions.moving import (
+    move_beta,
     move_corr,
     move_cov,
     move_kurtosis,
@@ -29,6 +31,7 @@ from ._functions.moving import (
     move_skew,
     move_std,
     move_var,
+    move_zscore,
 )
 from ._functions.pairwise import nancorrcoef, nancov
 from ._functions.skew_kurtosis import kurtosis, skew
@@ -43,6 +46,7 @@ _set_public_module(
     Covariance,
     Exact,
     Grouped,
+    GroupedCovariance,
     MeanSquaredError,
     Moments,
     Stats,
@@ -55,6 +59,7 @@ __all__ = [
     "Covariance",
     "Exact",
     "Grouped",
+    "GroupedCovariance",
     "MeanSquaredError",
     "Moments",
     "Stats",
@@ -73,6 +78,7 @@ __all__ = [
     "load",
     "mean",
     "mean_var",
+    "move_beta",
     "move_corr",
     "move_cov",
     "move_kurtosis",
@@ -80,6 +86,7 @@ __all__ = [
     "move_skew",
     "move_std",
     "move_var",
+    "move_zscore",
     "nancorrcoef",
     "nancov",
     "nanmean",

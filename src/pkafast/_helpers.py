@@ -8,6 +8,7 @@ import sys
 from . import _core
 from ._accumulators.cell import cell_of_moments, moments_from_cell
 from ._functions.blas import aligned_lines, multiply_band, upper_triangle
+from ._functions.expressions import is_expression, window_expression
 from ._functions.numpy_conventions import (
     by_numpy,
     centres_of,
@@ -46,8 +47,8 @@ from ._input.headings import (
     require_across,
 )
 from ._input.joined import StackedBatch
-from ._input.labels.keys import RowLabels, is_table, open_keys
-from ._input.labels.kinds import canonical, fitted, refuse_nesting
+from ._input.labels.keys import RowLabels, is_one_label, is_table, open_keys
+from ._input.labels.kinds import canonical, fitted, refuse_nesting, those_that_fit
 from ._input.likeness import empty_like, like
 from ._input.pieces import Pieces, blank_missing, numbers_in, row_blocks
 from ._input.series import Series

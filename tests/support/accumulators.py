@@ -67,6 +67,12 @@ KINDS = {
         lambda it, rows: it.update(np.stack([rows, 2 * rows], 1), days_sites_and_levels(rows)),
         since=3,
     ),
+    "class-covariances": Kind(
+        pk.GroupedCovariance,
+        lambda it: [*it.count, *it.mean().flat, *it.cov(0).flat],
+        lambda it, rows: it.update(rows[:, :2], rows[:, 2].astype(str)),
+        since=3,
+    ),
     "errors": Kind(
         pk.MeanSquaredError,
         lambda it: [it.count, it.mse(), it.r2()],

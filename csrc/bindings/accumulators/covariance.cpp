@@ -54,12 +54,7 @@ class CovarianceState final : public State {
 
   void take(const Data& values, const Data& weights) {
     if (is_blank(values, weights)) return;
-    if (values.rank() != 2 || values.length(1) == 0) {
-      bad_value("X must have shape (rows, columns), not {}{}", as_tuple(values.shape()),
-                values.rank() == 1   ? ": for one row, use push"
-                : values.rank() == 3 ? ": for several batches, call update for each"
-                                     : "");
-    }
+    require_table(values, "X");
     require_width(values.length(1));
     const py::object theirs =
         values.is_container() || weights.is_container()
@@ -109,15 +104,8 @@ py::object update_covariance(py::handle self, py::handle table, py::handle given
 }
 
 py::object push_to_covariance(py::handle self, py::handle row) {
-  if (row.is_none()) return held(self);
-  const Data values = Data(row).whole();
-  if (values.rank() != 1) {
-    bad_value("push takes one row, not shape {}: {}", as_tuple(values.shape()),
-              values.rank() ? "use update" : "give a value for each column");
-  }
-  const Data table(values.is_container() ? helper("StackedBatch")(py::make_tuple(values.object()))
-                                         : with_shape(values.object(), {1, values.length(0)}));
-  return KeptCovariance(self)->take(table, {}), held(self);
+  if (!row.is_none()) KeptCovariance(self)->take(one_row_of_table(row), {});
+  return held(self);
 }
 
 py::object decay_covariance(py::handle self, py::handle given) {

@@ -103,38 +103,12 @@ py::object update_moments(py::handle self, py::handle batch, py::handle weights)
   return Kept<MomentsState>(self)->update(batch, weights), held(self);
 }
 
-// Not through load_cell, whose wide loads would stall on the narrow stores of the last push.
-template <class Cell>
-PKAFAST_INLINE Cell& only_cell(MomentsState& state) {
-  return *reinterpret_cast<Cell*>(state.moments.data());
-}
-
-void push_number(MomentsState& state, Twofold<> value, double weight) {
-  const bool is_nan = std::isnan(value.high);
-  accepted((weight < 0 ? +kBadWeight : 0) | (is_nan && weight > 0 ? +kSawNan : 0), state.policy);
-  if (weight == 0 || (is_nan && state.policy == NanPolicy::omit)) return;
-  const Layout layout = state.moments.layout;
-  with_moments(layout.order, [&](auto empty) {
-    auto& cell = only_cell<decltype(empty)>(state);
-    check_capacity(cell, 1, weight);
-    cell = with_observation(cell, value, weight);
-  });
-  double* extrema = state.moments.data() + layout.moment_fields();
-  if (layout.extrema)
-    store_cell(merge(load_cell<Extrema<>>(extrema), {value.high, value.high}), extrema);
-}
-
 __attribute__((noinline)) void push_observation(MomentsState& state, py::handle x,
                                                 py::handle weight) {
   const DefaultFloatMode mode;
-  const bool is_plain = PyFloat_CheckExact(weight.ptr()) || PyLong_CheckExact(weight.ptr());
-  const double share = is_plain ? finite_number("the weight", weight) : 0;
-  if (Twofold<> value; is_plain && state.axis.is_none() && read_number(x.ptr(), value))
-    return push_number(state, value, share);
-  const Data weights =
-      share == 1 ? Data() : Data(is_plain ? py::float_(share) : held(weight), "the weight").whole();
-  if (weights && weights.rank() > 0)
-    bad_type("the weight must be a real number, not {}", type_name(weight));
+  if (Twofold<> value; is_plain_weight(weight) && state.axis.is_none() && read_number(x.ptr(), value))
+    return push_number(state.moments.data(), state.moments.layout, state.policy, value, finite_number("the weight", weight));
+  const Data weights = one_weight(weight);
   if (x.is_none() && !state.axis.is_none()) return;
   Reduction input(observation(x, state.axis.is_none()), {}, state.policy, {weights, {}});
   state.take(input, false);
@@ -148,7 +122,7 @@ py::object push_to_moments(py::handle self, py::handle x, py::handle weight) {
   if (PyFloat_Check(x.ptr()) && PyFloat_CheckExact(weight.ptr()) &&
       PyFloat_AS_DOUBLE(weight.ptr()) == 1 && state->axis.is_none() && layout.order == 2 &&
       !layout.extrema) {
-    Moments<>& cell = only_cell<Moments<>>(*state);
+    Moments<>& cell = only_cell<Moments<>>(state->moments.data());
     const double value = PyFloat_AS_DOUBLE(x.ptr());
     if (std::fabs(value) > 1e-100 && cell.count < INT64_MAX) {
       const Moments<> after = with_plain_value(cell, value);
@@ -162,13 +136,7 @@ py::object decay_moments(py::handle self, py::handle given) {
   const double factor = decay_factor(given);
   const Kept<MomentsState> state(self);
   const Cells& cells = state->moments;
-  if (cells.count > 1)
-    return kernels().decay_cells(cells.data(), cells.count, cells.layout.order, factor), held(self);
-  with_moments(cells.layout.order, [&](auto empty) {
-    if (cells.count)
-      only_cell<decltype(empty)>(*state) = decayed(only_cell<decltype(empty)>(*state), factor);
-  });
-  return held(self);
+  return decay_fields(cells.data(), cells.layout, cells.count, factor), held(self);
 }
 
 py::object shape_of_moments(py::handle self) {

@@ -1,10 +1,9 @@
-// Values less the means of a Moments, over its deviations.
-#include <cmath>
-
+// Values less the means of a Moments or a Window, over its deviations.
 #include "accumulators/moments.hpp"
 #include "calls/entry.hpp"
 #include "calls/gil.hpp"
 #include "isa/dispatch.hpp"
+#include "summaries/scores.hpp"
 
 namespace pkafast {
 namespace {
@@ -32,31 +31,6 @@ bool overlaps(PyArrayObject* values, PyArrayObject* out) {
   return !is_in_place && is_true(numpy("may_share_memory")(handle(values), handle(out)));
 }
 
-// The axis of the results' shortest stride comes first, and those that follow on are joined.
-void set_axes(Scaling& job, const Request& piece, PyArrayObject* results) {
-  job.rank = 0;
-  for (int i = 0; i < piece.rank; ++i) {
-    const Axis& axis = piece.axes[i];
-    if (axis.length != 1)
-      job.axes[job.rank++] = {axis.length, axis.stride[kValues], PyArray_STRIDE(results, i),
-                              axis.stride[kOutput]};
-  }
-  std::sort(job.axes, job.axes + job.rank, [](const ScaledAxis& a, const ScaledAxis& b) {
-    return std::abs(a.result) < std::abs(b.result);
-  });
-  int rank = 0;
-  for (const ScaledAxis* next = job.axes; next < job.axes + job.rank; ++next) {
-    ScaledAxis& last = job.axes[std::max(0, rank - 1)];
-    if (rank > 0 && next->value == last.value * last.length &&
-        next->result == last.result * last.length && next->cell == last.cell * last.length) {
-      last.length *= next->length;
-    } else {
-      job.axes[rank++] = *next;
-    }
-  }
-  for (job.rank = rank; job.rank < 2;) job.axes[job.rank++] = {1, 8, 8, 0};
-}
-
 void write_standardized(Reduction& input, const Cells& live, Scaling& job, py::handle result) {
   // A copy lets other threads go on. Many cells would take much memory, so they hold the GIL.
   const bool is_brief =
@@ -81,21 +55,20 @@ void write_standardized(Reduction& input, const Cells& live, Scaling& job, py::h
 
 py::object standardize(py::handle self, py::handle batch, py::handle ddof, py::handle eps,
                        py::handle out) {
-  const Kept<MomentsState> state(self);
+  // A Window's moments are its snapshot.
+  const Kept own(self);
+  const std::unique_ptr<State> twin = dynamic_cast<MomentsState*>(&*own) ? nullptr : own->snapshot();
+  const auto* state = dynamic_cast<MomentsState*>(twin ? twin.get() : &*own);
+  if (!state) bad_type("a {} has no such method", type_name(self));
   const Cells& cells = state->moments;
   Index first = 0;
   while (first < cells.count && read_as<Index>(cells.data() + first) == 0) ++first;
   if (first == cells.count)
     bad_value("there is no data to standardize by: call update or push first");
   Scaling job;
-  job.ddof = finite_number("ddof", ddof), job.eps = finite_number("eps", eps);
-  if (job.eps < 0) bad_value("eps must not be negative, not {}", eps);
-  if (Twofold<> x; out.is_none() && cells.shape.empty() && !PyArray_IsScalar(batch.ptr(), Float) &&
-                   read_number(batch.ptr(), x)) {
-    const Moments<> cell = cells[0];
-    const double centred = ((x.high - mean(cell)) + x.low) - cell.mean.low;
-    return float64_scalar(centred / std::sqrt(square_of_scale(cell, job.ddof, job.eps)));
-  }
+  read_scale(job, ddof, eps);
+  if (Twofold<> x; out.is_none() && cells.shape.empty() && read_unscaled(batch, x))
+    return score_of(x, cells[0], job);
 
   const Data values = Data(batch).whole();
   if (!out.is_none()) require_fit(out, values.shape());
@@ -118,17 +91,15 @@ py::object standardize(py::handle self, py::handle batch, py::handle ddof, py::h
   // A piece that is read later might fail, or lie in `out`.
   const py::handle whole = input.is_whole() ? input.array() : py::handle();
   py::object result = held(out);
-  const py::object dtype = dtype_of(values.descr()->type_num == NPY_FLOAT ? NPY_FLOAT : NPY_DOUBLE);
   if (out.is_none()) {
-    result = whole ? new_array_like(whole, dtype) : helper("empty_like")(values.object(), dtype);
+    result = new_scores(values, whole);
   } else if (!whole || overlaps(as_array(whole), as_array(out))) {
     result = new_array_like(out, out.attr("dtype"));
   }
   job.float32 = PyArray_TYPE(as_array(result)) == NPY_FLOAT;
   write_standardized(input, cells, job, result);
   if (!out.is_none()) return result.is(out) ? result : (out[py::ellipsis()] = result, held(out));
-  if (rank > 0 && values.is_container()) return helper("like")(result, batch);
-  return checked(PyArray_Return(as_array(result.release())));
+  return dressed_scores(std::move(result), values, batch);
 }
 
 }  // namespace

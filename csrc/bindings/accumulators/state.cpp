@@ -129,6 +129,29 @@ Data observation(py::handle x, bool is_number, const Shape& shape) {
   return values;
 }
 
+Data one_row(const Data& values) {
+  return Data(values.is_container() ? helper("StackedBatch")(py::make_tuple(values.object()))
+                                    : with_shape(values.object(), values.shape().stacked(1)));
+}
+
+Data one_row_of_table(py::handle row) {
+  const Data values = Data(row).whole();
+  if (values.rank() != 1) {
+    bad_value("push takes one row, not shape {}: {}", as_tuple(values.shape()),
+              values.rank() ? "use update" : "give a value for each column");
+  }
+  return one_row(values);
+}
+
+Data one_weight(py::handle weight) {
+  const bool is_plain = is_plain_weight(weight);
+  const double share = is_plain ? finite_number("the weight", weight) : 0;
+  if (share == 1) return {};
+  const Data weights = Data(is_plain ? py::float_(share) : held(weight), "the weight").whole();
+  if (weights.rank() > 0) bad_type("the weight must be a real number, not {}", type_name(weight));
+  return weights;
+}
+
 void register_states(py::module_& module) {
   static PyMethodDef methods[] = {{"__deepcopy__", deep_copy, METH_O, nullptr}, {}};
   define_class<Holder, release_owner>(module, "pkafast._core.Holder", Py_TPFLAGS_BASETYPE, {});

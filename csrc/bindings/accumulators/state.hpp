@@ -73,7 +73,7 @@ class Kept {
     const bool remembers = holder && holder->kept && Py_REFCNT(holder->kept) > 1;
     owner_ = remembers ? held(holder->kept) : look_up_state(accumulator, holder);
     state_ = reinterpret_cast<Owner*>(owner_.ptr())->state;
-    if (!std::is_same_v<Own, State> && typeid(*state_) != typeid(Own))
+    if (std::is_final_v<Own> ? typeid(*state_) != typeid(Own) : !dynamic_cast<Own*>(state_))
       bad_type("a {} has no such method", type_name(accumulator));
   }
 
@@ -130,5 +130,13 @@ inline void require_same_shape(const Shape& now, const Shape& so_far,
 
 // One observation, which is all missing, in the given shape, if it is None.
 Data observation(py::handle x, bool is_number, const Shape& shape = {});
+// An observation as a batch of one.
+Data one_row(const Data& values);
+// The same for a row of a table.
+Data one_row_of_table(py::handle row);
+
+inline bool is_plain_weight(py::handle weight) { return PyFloat_CheckExact(weight.ptr()) || PyLong_CheckExact(weight.ptr()); }
+// The weight of one observation, or no data if that is 1.
+Data one_weight(py::handle weight);
 
 }  // namespace pkafast

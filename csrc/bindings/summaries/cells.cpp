@@ -103,4 +103,26 @@ void merge_fields(double* target, const double* source, Layout layout, Index cel
     kernels().merge_cells(StateKind::extrema, target + at, source + at, cells);
 }
 
+void decay_fields(double* fields, Layout layout, Index cells, double factor) {
+  if (cells != 1) return kernels().decay_cells(fields, cells, layout.order, factor);
+  with_moments(layout.order, [&](auto empty) {
+    auto& cell = only_cell<decltype(empty)>(fields);
+    cell = decayed(cell, factor);
+  });
+}
+
+void push_number(double* fields, Layout layout, NanPolicy policy, Twofold<> value, double weight) {
+  const bool is_nan = value.high != value.high;
+  accepted((weight < 0 ? +kBadWeight : 0) | (is_nan && weight > 0 ? +kSawNan : 0), policy);
+  if (weight == 0 || (is_nan && policy == NanPolicy::omit)) return;
+  with_moments(layout.order, [&](auto empty) {
+    auto& cell = only_cell<decltype(empty)>(fields);
+    check_capacity(cell, 1, weight);
+    cell = with_observation(cell, value, weight);
+  });
+  double* extrema = fields + layout.moment_fields();
+  if (layout.extrema)
+    store_cell(merge(load_cell<Extrema<>>(extrema), {value.high, value.high}), extrema);
+}
+
 }  // namespace pkafast

@@ -125,4 +125,15 @@ void check_capacity(const double* a, const double* b, Index cells);
 void check_saved(const double* fields, Index cells);
 void merge_fields(double* target, const double* source, Layout layout, Index cells);
 
+void decay_fields(double* fields, Layout layout, Index cells, double factor);
+
+// Not through load_cell, whose wide loads would stall on the narrow stores of the last push.
+template <class Cell>
+PKAFAST_INLINE Cell& only_cell(double* fields) {
+  return *reinterpret_cast<Cell*>(fields);
+}
+
+// Adds to the fields of one cell, or throws and changes nothing.
+void push_number(double* fields, Layout layout, NanPolicy policy, Twofold<> value, double weight);
+
 }  // namespace pkafast

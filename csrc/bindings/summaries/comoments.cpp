@@ -12,7 +12,35 @@ double root_of(double squares) {
   return squares > 0 && squares < kInfinity ? std::sqrt(squares) : kNan;
 }
 
+template <class ScaleOf, class DiagonalOf>
+void unpack(const Covariance& state, double divisor, double limit, ScaleOf scale_of, DiagonalOf diagonal_of, double* out) {
+  const Index p = state.columns;
+  const auto squares = [&](Index i) { return moments_of(state, i).central_sums[0].high; };
+  const Buffer scales(p);
+  for (Index i = 0; i < p; ++i) scales.data()[i] = scale_of(squares(i));
+  kernels().unpack_comoments(state.cross, scales.data(), p, divisor, limit, out);
+  for (Index i = 0; i < p; ++i) out[i * p + i] = diagonal_of(squares(i));
+}
+
 }  // namespace
+
+void write_covariance(const Covariance& state, double divisor, double* out) {
+  unpack(state, divisor, kInfinity, [](double squares) { return std::isnan(squares) ? kNan : 1; },
+      [&](double squares) { return squares / divisor; }, out);
+}
+
+void write_correlation(const Covariance& state, double* out) {
+  unpack(state, 1, 1, root_of, [](double squares) { return root_of(squares) * 0 + 1; }, out);
+}
+
+void require_table(const Data& values, const char* name) {
+    if (values.rank() != 2 || values.length(1) == 0) {
+      bad_value("{} must have shape (rows, columns), not {}{}", name, as_tuple(values.shape()),
+                values.rank() == 1   ? ": for one row, use push"
+                : values.rank() == 3 ? ": for several batches, call update for each"
+                                     : "");
+    }
+}
 
 void check_width(Index columns, bool is_pairwise) {
   if (const Index most = is_pairwise ? 4'000 : 20'000; columns > most)
@@ -61,30 +89,19 @@ void Comoments::decay(double factor) {
                i);
 }
 
-template <class ScaleOf, class DiagonalOf>
-py::object Comoments::unpacked(double divisor, double limit, ScaleOf scale_of,
-                               DiagonalOf diagonal_of) const {
+template <class Write>
+py::object Comoments::matrix(Write write) const {
   const npy_intp p = width(), shape[] = {p, p};
-  py::object matrix = square ? square : new_array(2, shape, NPY_DOUBLE);
-  double* out = Doubles(matrix).data;
-  const Buffer scales(p);
-  for (Index i = 0; i < p; ++i) scales.data()[i] = scale_of(columns[i].central_sums[0].high);
-  if (p)
-    kernels().unpack_comoments(square ? nullptr : cross.data(), scales.data(), p, divisor, limit,
-                               out);
-  for (Index i = 0; i < p; ++i) out[i * p + i] = diagonal_of(columns[i].central_sums[0].high);
-  return matrix;
+  py::object result = square ? square : new_array(2, shape, NPY_DOUBLE);
+  if (p) write(Covariance{p, columns.data(), square ? nullptr : cross.data()}, Doubles(result).data);
+  return result;
 }
 
 py::object Comoments::covariance(double divisor) const {
-  return unpacked(
-      divisor, kInfinity, [](double squares) { return std::isnan(squares) ? kNan : 1; },
-      [&](double squares) { return squares / divisor; });
+  return matrix([&](const Covariance& state, double* out) { write_covariance(state, divisor, out); });
 }
 
-py::object Comoments::correlation() const {
-  return unpacked(1, 1, root_of, [](double squares) { return root_of(squares) * 0 + 1; });
-}
+py::object Comoments::correlation() const { return matrix(write_correlation); }
 
 Pair<> Comoments::pair(Index i, Index j) const {
   const Index p = width();

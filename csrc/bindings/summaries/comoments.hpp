@@ -1,6 +1,8 @@
 // The summary of a table's rows, for covariance.
 #pragma once
 
+#include <functional>
+
 #include "input/reduction.hpp"
 #include "pairs/pairs.hpp"
 #include "summaries/readings.hpp"
@@ -9,6 +11,13 @@ namespace pkafast {
 
 // Refuses more columns than a covariance may have.
 void check_width(Index columns, bool is_pairwise);
+
+// Refuses what is not rows of at least one column.
+void require_table(const Data& values, const char* name);
+
+// Both fill a square. If the state has no `cross`, the comoments are in its upper triangle.
+void write_covariance(const Covariance& state, double divisor, double* out);
+void write_correlation(const Covariance& state, double* out);
 
 inline double covariance_of(const Pair<>& pair, const Divisor& divisor) {
   const double squares = pair.x.central_sums[0].high + pair.squares_of_y.high;
@@ -63,8 +72,8 @@ struct Comoments {
   py::object square;
 
  private:
-  template <class ScaleOf, class DiagonalOf>
-  py::object unpacked(double divisor, double limit, ScaleOf scale_of, DiagonalOf diagonal_of) const;
+  template <class Write>
+  py::object matrix(Write write) const;
 };
 
 // Tables that lie side by side, with a weight for each row.
@@ -75,6 +84,14 @@ struct Tables {
   Index rows() const { return each[0].length(0); }
   Index width() const;
 };
+
+// A kernel gets this many products of two values at a time, which keeps Ctrl-C prompt.
+constexpr Index kProductsAtOnce = 1 << 30;
+
+// Calls visit with at most `step` rows at a time, and with what any `readers` made of those rows.
+// Joins the findings that it returns.
+Findings each_block(const Tables& tables, NanPolicy policy, Index step,
+                    const std::function<Findings(const Table&, py::handle read)>& visit, py::handle readers = {});
 
 // A summary that is to be `read_once`, and never merged, may come as a square.
 Comoments summarize_rows(const Tables& tables, NanPolicy policy, Findings& findings,

@@ -7,47 +7,10 @@
 namespace pkafast {
 namespace {
 
-// The kernels get this many values, or products of two, at a time, which keeps Ctrl-C prompt.
-constexpr Index kNarrowValues = 1 << 24, kProductsAtOnce = 1 << 30;
+// The kernels get this many values at a time, which keeps Ctrl-C prompt.
+constexpr Index kNarrowValues = 1 << 24;
 // BLAS gets centred blocks of at most 16 MB, and gives back at most 8 MB at a time.
 constexpr Index kWideRows = 4096, kCentredValues = 1 << 21, kGramValues = 1 << 20, kGramRows = 256;
-
-// Calls visit with at most `step` rows at a time, and joins the findings that it returns.
-template <class Visit>
-Findings each_block(const Tables& tables, NanPolicy policy, Index step, Visit visit) {
-  std::vector<Reduction> inputs;
-  std::vector<ColumnGroup> groups;
-  inputs.reserve(tables.each.size()), groups.reserve(tables.each.size());
-  for (const Data& table : tables.each) {
-    Reduction& input = inputs.emplace_back(
-        table, Axes::range(0, 1), policy,
-        placed_on_rows(inputs.empty() ? tables.weights : Data(), tables.rows()));
-    if (input.is_whole()) groups.push_back(column_group(input.request));
-  }
-  const auto take = [&] {
-    return accepted(visit(Table{groups.data(), static_cast<Index>(groups.size()), tables.width()}),
-                    policy);
-  };
-  if (groups.size() == inputs.size() && tables.rows() <= step) return take();
-
-  py::list opened;
-  for (Reduction& input : inputs) opened.append(input.opened());
-  Findings findings = 0;
-  const py::object blocks = helper("row_blocks")(opened, step);
-  while (const py::object pieces = next_of(blocks)) {
-    Index columns = 0;
-    groups.clear();
-    for (py::handle views : pieces) {
-      Request piece;
-      inputs.front().point_at(views, piece);
-      columns += groups.emplace_back(column_group(piece)).columns.length;
-      require_size(groups.back().rows.length, groups[0].rows.length);
-    }
-    require_size(columns, tables.width());
-    findings |= take();
-  }
-  return findings;
-}
 
 Index size_of(const Table& table) { return table.groups[0].rows.length * table.columns; }
 
@@ -58,7 +21,7 @@ Comoments summarize_wide(const Tables& tables, NanPolicy policy, Findings& findi
   const py::object room = helper("aligned_lines")(p, step);
   Comoments whole(p);
   Cells block = Cells::empty({}, {p});
-  findings |= each_block(tables, policy, step, [&](const Table& table) {
+  findings |= each_block(tables, policy, step, [&](const Table& table, py::handle) {
     const Index rows = table.groups[0].rows.length;
     const Doubles centred(room);
     Findings found;
@@ -107,6 +70,41 @@ Index weighed_rows(const Tables& tables) {
 
 }  // namespace
 
+Findings each_block(const Tables& tables, NanPolicy policy, Index step, const std::function<Findings(const Table&, py::handle)>& visit, py::handle readers) {
+  std::vector<Reduction> inputs;
+  std::vector<ColumnGroup> groups;
+  inputs.reserve(tables.each.size()), groups.reserve(tables.each.size());
+  for (const Data& table : tables.each) {
+    Reduction& input = inputs.emplace_back(
+        table, Axes::range(0, 1), policy,
+        placed_on_rows(inputs.empty() ? tables.weights : Data(), tables.rows()));
+    if (input.is_whole()) groups.push_back(column_group(input.request));
+  }
+  const auto take = [&](py::handle read) {
+    return accepted(visit(Table{groups.data(), static_cast<Index>(groups.size()), tables.width()}, read),
+                    policy);
+  };
+  if (!readers && groups.size() == inputs.size() && tables.rows() <= step) return take({});
+
+  py::list opened;
+  for (Reduction& input : inputs) opened.append(input.opened());
+  Findings findings = 0;
+  const py::object blocks = helper("row_blocks")(opened, step, readers ? readers : py::tuple());
+  while (const py::object block = next_of(blocks)) {
+    Index columns = 0;
+    groups.clear();
+    for (py::handle views : block[py::int_(0)]) {
+      Request piece;
+      inputs.front().point_at(views, piece);
+      columns += groups.emplace_back(column_group(piece)).columns.length;
+      require_size(groups.back().rows.length, groups[0].rows.length);
+    }
+    require_size(columns, tables.width());
+    findings |= take(py::object(block[py::int_(1)]));
+  }
+  return findings;
+}
+
 Index Tables::width() const {
   Index columns = 0;
   for (const Data& table : each) columns += table.length(1);
@@ -121,7 +119,7 @@ Comoments summarize_rows(const Tables& tables, NanPolicy policy, Findings& findi
   const bool is_wide = p > kernels().narrow_table;
   Comoments whole = is_wide ? summarize_wide(tables, policy, findings, read_once) : Comoments(p);
   if (!is_wide) {
-    findings |= each_block(tables, policy, kNarrowValues / p, [&](const Table& table) {
+    findings |= each_block(tables, policy, kNarrowValues / p, [&](const Table& table, py::handle) {
       const ReleasedIfLarge released(size_of(table));
       return fold_table(table, whole.complete());
     });
@@ -144,7 +142,7 @@ Comoments summarize_pairs(const Tables& tables) {
   whole.gappy = Buffer::zeros(whole.cells() * kDoublesIn<Pair<>>);
   const Index step =
       std::min<Index>(1 << 20, std::max<Index>(1, kProductsAtOnce / (p * p) >> 9) << 9);
-  each_block(tables, NanPolicy::propagate, step, [&](const Table& table) {
+  each_block(tables, NanPolicy::propagate, step, [&](const Table& table, py::handle) {
     const ReleasedIfLarge released(size_of(table));
     return fold_pairs(table, {p, whole.gappy.data()});
   });

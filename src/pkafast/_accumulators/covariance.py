@@ -10,7 +10,7 @@ from .. import _core
 from .._input.arguments import NanPolicy
 from .._input.piece import Array
 from .._results.display import readable
-from .._results.table import Table, keys_of_cells
+from .._results.table import Keys, Table, keys_of_cells
 from .base import Accumulator, Arrays, Settings
 from .common import explain_data_as_setting, restored_heading
 
@@ -19,6 +19,15 @@ if TYPE_CHECKING:
 
 _COLUMNS_SHOWN = 6
 RowPolicy = NanPolicy | Literal["pairwise"]
+
+
+def table_of_pairs(covariance: Any, ddof: float, count: Any, *outer: Keys) -> Table:
+    """Return a row for each pair of columns, within any outer axes."""
+    means = covariance.mean()
+    ((name, labels),) = keys = keys_of_cells(covariance._heading, means.shape[-1:])[0]
+    statistics = {"count": count, "mean": means[..., None]}
+    statistics |= {"cov": covariance.cov(ddof), "corr": covariance.corr()}
+    return Table([*outer, keys, [(f"other_{name}", labels)]], [*statistics.items()])
 
 
 class Covariance(Accumulator, kind="Covariance"):
@@ -143,11 +152,7 @@ class Covariance(Accumulator, kind="Covariance"):
         _core.restore(self, (heading, arrays["moments"], arrays["comoments"], arrays.get("pairs")))
 
     def _table(self, ddof: float) -> Table:
-        means = self.mean()
-        ((name, labels),) = keys = keys_of_cells(self._heading, means.shape)[0]
-        statistics = {"count": self.count, "mean": means[:, None]}
-        statistics |= {"cov": self.cov(ddof), "corr": self.corr()}
-        return Table([keys, [(f"other_{name}", labels)]], [*statistics.items()])
+        return table_of_pairs(self, ddof, self.count)
 
     def _title_and_table(self) -> tuple[str, Table]:
         """Show the corner of the matrix, since the whole may take gigabytes."""

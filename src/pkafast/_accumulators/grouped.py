@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import functools
-from collections.abc import Hashable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,28 +9,23 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._input.arguments import NanPolicy
-from .._input.labels.kinds import assembled, converted
-from .._input.labels.tables import key_names, split_table
+from .._input.headings import heading_of_one_group
 from .._input.piece import Array, Shape
-from .._results.table import Keys, keys_of_labels
-from .._storage.format import Record
+from .._native import native
+from .._results.table import Keys
 from .._storage.labels import restored_labels, saved_labels
 from .anova import Anova, analyse
 from .base import Arrays, Settings
 from .common import MAX_ORDER, explain_data_as_setting, restored_heading
+from .labelled import Labelled
+from .moments import Moments
 from .statistics import MomentsAndExtrema
 
 if TYPE_CHECKING:
     from typing_extensions import Self
 
 
-def require_labels(labels: Any, by: Any) -> None:
-    """Raise a TypeError unless the labels are given in just one way."""
-    if (labels is None) == (by is None):
-        raise TypeError("update needs either labels, or by to name a table's key columns")
-
-
-class Grouped(MomentsAndExtrema[Array], kind="Grouped"):
+class Grouped(Labelled, MomentsAndExtrema[Array], kind="Grouped"):
     """Keeps moments for each label. Every statistic has a row for each of `labels`, in that order.
 
     A label appears with its first observation, which may come in any batch. `order` and `extrema`
@@ -54,50 +47,55 @@ class Grouped(MomentsAndExtrema[Array], kind="Grouped"):
             raise explain_data_as_setting(self, order, error) from None
         self._nan_policy, self._core_state = nan_policy, _core.new_groups(*self._layout, nan_policy)
 
-    def update(
-        self,
-        values: ArrayLike,
-        labels: ArrayLike | None = None,
-        weights: ArrayLike | None = None,
-        *,
-        by: Hashable | Sequence[Hashable] | None = None,
-    ) -> Self:
-        """Take in values, shaped (n, ...), with n labels. Return this accumulator.
+    @native
+    def push(self, x: ArrayLike, label: Any, weight: float = 1.0) -> Self:
+        """Take in one observation with its label, and return this accumulator.
 
-        Labels are numbers, text, dates, times or bins, or several of those at once: a table, a
-        MultiIndex or tuples. A row with any key missing is skipped. Instead of `labels`, `by` may
-        name the key columns of a table or a stream, and `weights` then one more of its columns.
-
-        >>> pk.Grouped().update([[1, 2], [3, 6], [9, 9]], [10**12, 10**12, None]).mean()
-        array([[2., 4.]])
-        >>> import pyarrow as pa
-        >>> table = pa.table({"site": ["a", "b", "a"], "hour": [7, 7, 7], "x": [1, 5, 3]})
-        >>> groups = pk.Grouped().update(table, by=["site", "hour"])
-        >>> groups.labels.tolist(), groups.names, groups.mean().tolist()
-        ([('a', 7), ('b', 7)], ('x',), [[2.0], [5.0]])
+        >>> pk.Grouped().push(1, "a").push(5, "a", weight=3).push(9, "b").mean()
+        array([4., 9.])
         """
-        require_labels(labels, by)
-        if by is None:
-            return _core.update_groups(self, values, labels, weights)
-        column, weights = (weights, None) if isinstance(weights, str) else (None, weights)
-        split = functools.partial(split_table, key_names(by), column)
-        return _core.update_groups_by(self, values, split, weights)
+        return _core.push_to_groups(self, x, label, weight)
+
+    def decay(self, factor: float) -> Self:
+        """Scale the weight of every label by a factor from 0 to 1, and return this accumulator.
+
+        >>> pk.Grouped().push(0, "a").decay(0.25).push(5, "a").mean()
+        array([4.])
+        """
+        return _core.decay_groups(self, factor)
+
+    def get(self, label: Any) -> Moments[Any]:
+        """Return a copy of one label's moments, which are empty if it was never seen.
+
+        >>> groups = pk.Grouped().update([1, 5, 9], ["a", "a", "b"])
+        >>> groups.get("a"), groups.get("c").count
+        (<Moments: count=2, mean=3.0, var=4.0>, 0)
+        """
+        rank, heading, fields = _core.one_group(self, label)
+        moments: Moments[Any] = Moments(0 if rank else None, *self._layout, self._nan_policy)
+        if fields is None:
+            return moments
+        return _core.restore(moments, (heading_of_one_group(heading), fields))
+
+    @native
+    def standardize(
+        self, values: ArrayLike, labels: Any, *, ddof: float = 0, eps: float = 0.0
+    ) -> Any:
+        """Return each row less its own label's mean, over that label's `sqrt(var + eps)`.
+
+        It takes rows with their labels as `update` does, or one observation as `push` does. A label
+        that is missing or was never seen gives NaN. All else is as in `Moments.standardize`.
+
+        >>> groups = pk.Grouped().update([1, 5, 10, 30], ["a", "a", "b", "b"])
+        >>> groups.standardize([7, 10, 0], ["a", "b", "c"])
+        array([ 2., -1., nan])
+        >>> print(groups.standardize(50, "b"))
+        3.0
+        """
+        return _core.standardize_groups(self, values, labels, ddof, eps)
 
     def _keys(self, shape: Shape) -> list[Keys]:
-        return [keys_of_labels(self.labels, self._heading.key_names), *super()._keys(shape[1:])]
-
-    @property
-    def labels(self) -> Array:
-        """The labels seen so far, sorted: an array of numbers or times, or of strings or tuples.
-
-        Whole numbers are integers, dates are `datetime64` (in UTC, and the start of a period), and
-        times of day `timedelta64`. Several keys make a tuple, as do the two ends of a bin.
-
-        >>> pk.Grouped().update([1, 2, 3], [7, -1, 7]).labels
-        array([-1,  7])
-        """
-        keys, nesting = _core.labels_of_groups(self)
-        return assembled(nesting, iter(keys)) if keys else np.zeros(0, np.int64)
+        return [self._keys_of_labels(), *super()._keys(shape[1:])]
 
     def anova(self) -> Anova:
         """Return the one-way analysis of variance, of each feature if there are several.
@@ -122,24 +120,12 @@ class Grouped(MomentsAndExtrema[Array], kind="Grouped"):
         settings |= {"nan_policy": self._nan_policy, "order": order, "extrema": extrema}
         return settings, {"moments": fields, **arrays}
 
-    def _comparable(self) -> Record:
-        """Equal times are equal labels in any unit."""
-        record = super()._comparable()
-        for k, dtype in enumerate(record.settings["keys"]):
-            if isinstance(dtype, str) and dtype.endswith("]"):
-                times = record.arrays[f"key {k}"].view(dtype)
-                units = ["D", "s", "ms", "us", "ns", np.datetime_data(times.dtype)[0]]
-                fitted = (converted(times, f"{times.dtype.kind}8[{unit}]") for unit in units)
-                times = next(coarser for coarser in fitted if coarser is not None)
-                record.settings["keys"][k], record.arrays[f"key {k}"] = times.dtype.name, times
-        return record
-
     def _restore(self, settings: Settings, arrays: Arrays) -> None:
         Grouped.__init__(
             self, settings["order"], settings["nan_policy"], extrema=settings["extrema"]
         )
         fields = arrays["moments"]
-        labels = restored_labels(settings, arrays, fields.shape[1]) if fields.shape[1] else None
+        labels = restored_labels(settings, arrays, fields.shape[1])
         _core.restore(self, (restored_heading(settings, fields.shape[-1]), fields, labels))
 
     def _facts(self) -> str:

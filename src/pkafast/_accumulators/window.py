@@ -90,6 +90,18 @@ class Window(MomentStatistics[Value], _core.Holder, kind="Window"):
         """
         return _core.push_to_window(self, x, time)
 
+    def standardize(
+        self, batch: ArrayLike, *, ddof: float = 0, eps: float = 0.0, out: Array | None = None
+    ) -> Any:
+        """Return `(batch - mean) / sqrt(var + eps)` by the window as it is now, which stays so.
+
+        See `Moments.standardize`.
+
+        >>> print(pk.Window(2).update([100, 1, 5]).standardize(7))
+        2.0
+        """
+        return _core.standardize(self, batch, ddof, eps, out)
+
     def _export(self, *contents: Any) -> tuple[Settings, Arrays]:
         clock, older, values, times = contents
         settings = {

@@ -20,8 +20,10 @@ def saved_labels(keys: list[Array], nesting: Nesting) -> tuple[dict[str, Any], d
     return {"keys": described, "nesting": nesting}, arrays
 
 
-def restored_labels(settings: dict[str, Any], arrays: dict[str, Array], count: int) -> Labels:
-    """Return `count` saved labels, after checking all but their order."""
+def restored_labels(settings: dict[str, Any], arrays: dict[str, Array], count: int) -> Labels | None:
+    """Return `count` saved labels, after checking all but their order, or None for none."""
+    if not count:
+        return None
     nesting = _checked_nesting(settings["nesting"], MAX_NESTING)
     keys = [_key(key, arrays.get(f"key {k}"), count) for k, key in enumerate(settings["keys"])]
     if len(keys) != key_count(nesting):

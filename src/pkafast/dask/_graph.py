@@ -7,7 +7,7 @@ from typing import Any
 
 from .. import _core
 from .._accumulators.base import Accumulator
-from .._accumulators.grouped import Grouped, require_labels
+from .._accumulators.labelled import Labelled, require_labels
 from .._core import whole_number
 from .._extras import require
 from . import _tasks
@@ -41,7 +41,7 @@ def summarize(
     fan_in, blank = whole_number("split_every", split_every, 2, 2**31), _emptied(accumulator)
     options = {key: value for key, value in options.items() if value is not None}
     inspect.signature(blank.update).bind(collection, **options)  # type: ignore[attr-defined]
-    if isinstance(blank, Grouped) and type(blank).update is Grouped.update:
+    if isinstance(blank, Labelled) and type(blank).update is Labelled.update:
         require_labels(options.get("labels"), options.get("by"))
     data, dims = unwrapped(collection)
     if isinstance(data, arrays.Array):

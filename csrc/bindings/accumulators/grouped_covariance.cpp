@@ -1,0 +1,141 @@
+// The state of a GroupedCovariance.
+#include "accumulators/labelled.hpp"
+#include "calls/entry.hpp"
+#include "calls/gil.hpp"
+#include "groups/batch.hpp"
+#include "groups/group_covariances.hpp"
+#include "summaries/comoments.hpp"
+
+namespace pkafast {
+namespace {
+
+class GroupedCovarianceState final : public LabelledState {
+ public:
+  explicit GroupedCovarianceState(NanPolicy policy) : LabelledState({}, true, policy) {}
+
+  std::unique_ptr<State> copy() const override { return std::make_unique<GroupedCovarianceState>(*this); }
+  std::unique_ptr<State> blank() const override { return std::make_unique<GroupedCovarianceState>(policy); }
+
+  py::object contents() override {
+    const py::object now = heading, fields = cells().fields();
+    const py::object comoments = of_each({2, pair_count(width())}, NPY_DOUBLE, [](const Covariance& state, double* to) {
+      std::copy_n(state.cross, 2 * pair_count(state.columns), to);
+    });
+    const py::object sorted = labels();
+    return py::make_tuple(now, fields, comoments, sorted);
+  }
+
+  void restore(const py::tuple& contents) override {
+    const Shape shape = shape_of(as_array(contents[1]));
+    if (shape.size() != 3) bad_value("the moments have the wrong dtype or shape");
+    check_width(shape[2], false);
+    if (shape_of(as_array(contents[2])) != Shape{shape[1], 2, pair_count(shape[2])} || PyArray_TYPE(as_array(contents[2])) != NPY_DOUBLE)
+      bad_value("the comoments have the wrong dtype or shape");
+    restore_groups(contents[1], Doubles(contents[2]).data, contents[3]);
+  }
+
+  void take(const Data& values, const Data& labels, const Data& weights) override {
+    if (!is_blank(values, weights)) require_table(values, "values");
+    py::object theirs = heading_of(values, labels, weights);
+    const Index rows = values.length(0);
+    const Axes axes = Axes::range(0, 1);
+    Placed placed = placed_on_rows(weights, rows);
+    if (rows == 0) return;
+    const Index p = values.length(1), step = std::min(kLongestList, std::max(Index{1}, kProductsAtOnce / (p * p)));
+    check_width(p, false);
+    placed.is_bare = false;
+    Reduction input(values, axes, policy, placed);
+    if (input.has_containers() || labels.is_container()) input.opened(labels.object());
+    const RowKeys keys(labels, 1, rows > step || !input.is_whole(), policy == NanPolicy::raise);
+
+    Labels raw(rows);
+    GroupCovariances batch(p);
+    const auto add = [&](const Table& block, py::handle read) {
+      const std::vector<KeySource> own = keys.of(read);
+      const Index count = block.groups[0].rows.length;
+      require_size(own.at(0).rows(), count);
+      const std::vector<std::int32_t> codes = raw.encode(own, 0, true);
+      accept_labels(own, policy);
+      check_groups(batch.label({codes.data(), raw.size()}, count), p);
+      const ReleasedIfLarge released(count * p * kWorkPerRow);
+      return batch.add(block);
+    };
+    each_block({{values}, weights}, policy, step, add, keys.readers());
+
+    std::vector<std::int32_t> live, codes;
+    for (std::size_t group = 0; group < batch.codes.size(); ++group) {
+      const Moments<> first = load_cell<Moments<>>(batch.states(group), p);
+      if (!is_finite(first.weight.high)) accepted(kBadWeight, policy);
+      if (first.count > 0) live.push_back(group), codes.push_back(batch.codes[group]);
+    }
+    if (live.empty()) return;
+    Groups groups{raw.keys(codes.data(), codes.size()), [&](Index i, double*) { return batch.states(live[i]); }};
+    const py::object nesting = keys.decode(groups.keys, &theirs);
+    absorb(std::move(groups), {p}, nesting, theirs);
+  }
+
+  Index width() const { return table ? table->features() : 0; }
+
+  // An array with an entry of some shape for each group, which write(state, place) fills.
+  template <class Write>
+  py::object of_each(const Shape& entry, int type, Write write) {
+    const Shape shape = entry.stacked(table ? table->size() : 0);
+    py::object result = new_array(shape.size(), shape.data(), type);
+    auto* const out = static_cast<double*>(PyArray_DATA(as_array(result)));
+    const Index size = product_of(entry);
+    for (Index i = 0; i < shape[0]; ++i) write(covariance_at(table->states_at(table->order()[i]), width()), out + i * size);
+    return result;
+  }
+};
+
+using KeptCovariances = Kept<GroupedCovarianceState>;
+
+py::object new_grouped_covariance(py::handle policy) {
+  return owner_of(std::make_unique<GroupedCovarianceState>(nan_policy_of(policy)));
+}
+
+py::object push_to_covariances(py::handle self, py::handle row, py::handle label) {
+  const Data labels = one_label(label);
+  if (!row.is_none()) KeptCovariances(self)->take(one_row_of_table(row), labels, {});
+  return held(self);
+}
+
+py::object counts_of_groups(py::handle self) {
+  return KeptCovariances(self)->of_each({}, NPY_INT64, [](const Covariance& state, double* to) { std::memcpy(to, state.moments, sizeof(Index)); });
+}
+
+// Without a `ddof`, the correlations.
+py::object matrices_of_groups(py::handle self, py::handle ddof) {
+  const Divisor divisor{ddof ? finite_number("ddof", ddof) : 0};
+  const KeptCovariances groups(self);
+  const Index p = groups->width();
+  return groups->of_each({p, p}, NPY_DOUBLE, [&](const Covariance& state, double* to) {
+    ddof ? write_covariance(state, divisor.of(moments_of(state, 0)), to) : write_correlation(state, to);
+  });
+}
+
+// The heading, and a label's moments and comoments, or None if it has none.
+py::object one_covariance(py::handle self, py::handle label) {
+  const KeptCovariances groups(self);
+  const auto [table, code] = groups->find(label);
+  if (code < 0) return py::none();
+  const Index p = table->features();
+  const Covariance state = covariance_at(table->states_at(code), p);
+  const auto copied = [](const double* from, const Shape& shape) {
+    py::object array = new_array(2, shape.data(), NPY_DOUBLE);
+    return std::copy_n(from, product_of(shape), Doubles(array).data), array;
+  };
+  return py::make_tuple(py::object(groups->heading), copied(state.moments, {kDoublesIn<Moments<>>, p}), copied(state.cross, {2, pair_count(p)}));
+}
+
+}  // namespace
+
+void register_grouped_covariance(py::module_& module) {
+  define<new_grouped_covariance>(module, "new_grouped_covariance");
+  define<push_to_covariances>(module, "push_to_covariances");
+  define<counts_of_groups>(module, "counts_of_groups");
+  define<matrices_of_groups>(module, "matrices_of_groups");
+  define<one_covariance>(module, "one_covariance");
+}
+
+}  // namespace pkafast

@@ -1,0 +1,127 @@
+// Values less the mean of their own label, over its deviation.
+#include "accumulators/grouped.hpp"
+#include "calls/entry.hpp"
+#include "isa/dispatch.hpp"
+#include "summaries/scores.hpp"
+
+namespace pkafast {
+namespace {
+
+// Finds the rows of a batch in a table. Each distinct label is decoded and looked up once.
+class GroupFinder {
+ public:
+  GroupFinder(GroupTable& table, const RowKeys& keys, Index rows) : table_(table), keys_(keys), raw_(rows) {}
+
+  // The code of each row's label in the table, or -1. The heading gains any unit.
+  std::vector<std::int32_t> find(const std::vector<KeySource>& some, py::object& heading) {
+    std::vector<std::int32_t> codes = raw_.encode(some, 0, true), fresh;
+    const Index rows = some[0].rows();
+    known_.resize(raw_.size() + 1, kNotLookedUp), known_[0] = -1;
+    std::int32_t* const known = known_.data() + 1;
+    for (Index row = 0; row < rows; ++row) {
+      if (known[codes[row]] == kNotLookedUp) known[codes[row]] = -1, fresh.push_back(codes[row]);
+    }
+    if (!fresh.empty()) {
+      std::vector<KeySource> distinct = raw_.keys(fresh.data(), fresh.size());
+      const py::object nesting = keys_.decode(distinct, &heading);
+      const std::vector<std::int32_t> found = table_.find(std::move(distinct), nesting);
+      for (std::size_t i = 0; i < fresh.size(); ++i) known[fresh[i]] = found[i];
+    }
+    for (Index row = 0; row < rows; ++row) codes[row] = known[codes[row]];
+    return codes;
+  }
+
+ private:
+  static constexpr std::int32_t kNotLookedUp = -2;
+  GroupTable& table_;
+  const RowKeys& keys_;
+  Labels raw_;
+  // For each of the batch's own codes, from -1.
+  std::vector<std::int32_t> known_;
+};
+
+// Lays the states of a few rows' groups side by side, so that each value has a cell of its own.
+void write_scores(const GroupTable& table, const Piece& piece, const std::int32_t* codes, Scaling& job, PyArrayObject* results) {
+  constexpr Index kCells = 512, kFields = kDoublesIn<Moments<>>;
+  Request part = piece.request;
+  Index width = 1;
+  for (int axis = 1; axis < part.rank; ++axis) width += (part.axes[axis].length - 1) * part.axes[axis].stride[kOutput];
+  const Index rows = part.axes[0].length, step = std::clamp<Index>(kCells / width, 1, rows), features = table.features();
+  const Buffer cells(kFields * step * width);
+  double* const room = cells.data();
+  job.states = room, job.field_stride = step * width, part.axes[0].stride[kOutput] = width;
+  for (Index first = 0; first < rows; first += step) {
+    const Index count = part.axes[0].length = std::min(step, rows - first);
+    for (Index i = 0; i < count; ++i) {
+      prefetch(table.states_at(std::max(0, codes[first + i + kCodesAhead])), 32);
+      const Index code = codes[first + i];
+      const double* states = code < 0 ? nullptr : table.states_at(code) + piece.first_cell;
+      for (Index k = 0; k < width; ++k)
+        store_cell(states ? load_cell<Moments<>>(states, features, k) : Moments<>{}, room, step * width, i * width + k);
+    }
+    job.values = part.inputs[kValues], job.results = PyArray_BYTES(results) + first * PyArray_STRIDE(results, 0);
+    set_axes(job, part, results);
+    kernels().standardize(job);
+    advance(part.inputs, part.axes[0], count);
+  }
+}
+
+// Returns null if the table changed between two pieces.
+py::object scores_by(const GroupedState& state, const Data& values, const Data& labels, Scaling& job) {
+  py::object theirs = state.heading_of(values, labels, {});
+  const std::shared_ptr<GroupTable> table = state.table;
+  Reduction input(values, Axes::range(0, 1));
+  if (values.is_container() || labels.is_container()) input.opened(labels.object());
+  const py::object result = new_scores(values, input.is_whole() ? input.array() : py::handle());
+  if (!table || input.size() == 0) return result.attr("fill")(kNan), result;
+  // The first rows may have come while the heading was checked.
+  if (table->row_shape != input.kept) return {};
+  job.float32 = PyArray_TYPE(as_array(result)) == NPY_FLOAT;
+
+  const RowKeys keys(labels, values.rank(), input.size() > kValuesAtOnce || !input.is_whole());
+  GroupFinder finder(*table, keys, values.length(0));
+  std::vector<std::int32_t> codes;
+  // A label that comes after it was looked up is a change too.
+  const Index changes = table->changes;
+  bool has_changed = false;
+  const auto write = [&](const Piece& piece) {
+    if (const std::vector<KeySource> own = keys.of(piece.others); !own.empty()) codes = finder.find(own, theirs);
+    require_size(codes.size(), piece.request.axes[0].length + kCodesAhead);
+    has_changed |= piece.region && table->changes != changes;
+    const py::object target = piece.region ? result[piece.region] : result;
+    write_scores(*table, piece, codes.data(), job, as_array(target));
+    if (piece.views) helper("blank_missing")(target, piece.views);
+  };
+  input.each_piece(write, kValuesAtOnce, keys.readers());
+  if (!theirs.is(blank_heading())) state.heading.attr("checked")(theirs);
+  return has_changed ? py::object() : result;
+}
+
+py::object standardize_groups(py::handle self, py::handle given, py::handle given_labels, py::handle ddof, py::handle eps) {
+  const Kept<GroupedState> state(self);
+  Scaling job;
+  read_scale(job, ddof, eps);
+  if (Twofold<> x; state->table && state->table->row_shape.empty() && read_unscaled(given, x)) {
+    const auto [table, code] = state->find(given_labels);
+    return score_of(x, code < 0 ? Moments<>{} : load_cell<Moments<>>(table->states_at(code)), job);
+  }
+
+  const Shape row_shape = state->table ? state->table->row_shape : Shape();
+  const Data whole = observation(given, false, row_shape);
+  // A tuple may also be the labels of as many rows.
+  const bool is_one = state->table ? std::size_t(whole.rank()) == row_shape.size()
+      : whole.rank() == 0 || (is_true(helper("is_one_label")(given_labels)) &&
+            !(PyTuple_Check(given_labels.ptr()) && PyTuple_GET_SIZE(given_labels.ptr()) == whole.length(0)));
+  if (is_one && whole.is_container() && whole.rank()) helper("require_across")(whole.object(), given, state->heading);
+  const Data values = is_one ? one_row(whole) : whole;
+  const Data labels = is_one ? one_label(given_labels) : Data(given_labels, "labels", kLabels).whole();
+  py::object scores = scores_by(*state, values, labels, job);
+  if (!scores) scores = scores_by(GroupedState(*state), values, labels, job);
+  return dressed_scores(is_one ? with_shape(scores, whole.shape()) : scores, whole, given);
+}
+
+}  // namespace
+
+void register_grouped_scores(py::module_& module) { define<standardize_groups>(module, "standardize_groups"); }
+
+}  // namespace pkafast

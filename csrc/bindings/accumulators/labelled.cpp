@@ -1,0 +1,199 @@
+#include "accumulators/labelled.hpp"
+
+#include "calls/entry.hpp"
+#include "covariance/covariance.hpp"
+
+namespace pkafast {
+namespace {
+
+const Kind kTables{[](py::handle) { return py::object(); }, "open_tables"};
+
+// Widening a table's keys runs Python for long, and must start again if a label comes meanwhile.
+// So while one thread has its turn at that, the others wait.
+class Turn {
+ public:
+  explicit Turn(std::thread::id& whose) : whose_(whose) {}
+  ~Turn() { whose_ = is_ours_ ? std::thread::id() : whose_; }
+
+  // Not for ever, because a forked child may inherit the turn of a thread that it lacks.
+  void wait() const {
+    constexpr int kMostMilliseconds = 5000;
+    for (int i = 0; whose_ != std::thread::id() && whose_ != std::this_thread::get_id(); ++i) {
+      if (i == kMostMilliseconds) whose_ = {};
+      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+      const py::gil_scoped_release released;
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
+  }
+  void take() { wait(), whose_ = std::this_thread::get_id(), is_ours_ = true; }
+
+ private:
+  std::thread::id& whose_;
+  bool is_ours_ = false;
+};
+
+  // Converts the part's keys to the dtypes of the table's. Where those must widen, it returns the
+  // table's groups with such keys, which can happen only a few times in an accumulator's life.
+  Groups fit_keys(const GroupTable& table, Groups& part, const py::object& nesting) {
+    table.require_nesting(nesting);
+    Groups ours;
+    for (std::size_t k = 0; k < part.keys.size(); ++k) {
+      const py::object dtype = table.labels.dtypes[k], other = part.keys[k].dtype();
+      if (PyArray_EquivTypes(as_descr(dtype), as_descr(other))) continue;
+      const py::cpp_function own([&] {
+        if (ours.keys.empty()) ours = table.groups();
+        return ours.keys[k].object();
+      });
+      const py::tuple fitted = helper("fitted")(own, dtype, part.keys[k].object(), other);
+      if (!fitted[0].is_none()) ours.keys[k] = KeySource(fitted[0]);
+      part.keys[k] = KeySource(fitted[1]);
+    }
+    return ours;
+  }
+
+}  // namespace
+
+LabelledState::LabelledState(const LabelledState& other)
+    : State(other), layout(other.layout), has_comoments(other.has_comoments), policy(other.policy),
+      table(other.table ? std::make_shared<GroupTable>(*other.table) : nullptr) {}
+
+// Sorting comes first, so that the next read need not do it again.
+std::unique_ptr<State> LabelledState::snapshot() const {
+  if (table) table->order();
+  return copy();
+}
+
+CellView LabelledState::cells() {
+  static const Shape kNoGroups{0}, kNoColumns{0, 0};
+  return table ? table->sorted_cells() : CellView{nullptr, layout, has_comoments ? kNoColumns : kNoGroups, 0, 0, 0};
+}
+
+void LabelledState::merge(const State& state) {
+  const auto& other = static_cast<const LabelledState&>(state);
+  require_same("order", layout.order, other.layout.order);
+  require_same("extrema", layout.extrema, other.layout.extrema);
+  if (!other.table) return;
+  const GroupTable theirs = *other.table;
+  absorb(theirs.groups(), theirs.row_shape, theirs.nesting, py::object(other.heading));
+}
+
+  py::object LabelledState::labels() {
+    if (!table) return py::make_tuple(py::list(), py::none());
+    const py::object nesting = table->nesting;
+    const std::vector<KeySource> keys = table->labels.keys(table->order().data(), table->size());
+    py::list arrays;
+    for (const KeySource& key : keys) arrays.append(key.as_array_of_keys());
+    return py::make_tuple(arrays, nesting);
+  }
+
+LabelledState::Found LabelledState::find(py::handle label) {
+  const std::shared_ptr<GroupTable> now = table;
+  if (const auto code = now ? now->find_one(label) : std::nullopt) return {now, *code};
+  const Data labels = one_label(label);
+  const RowKeys keys(labels, 1, false);
+  Labels own;
+  std::int32_t code = -1;
+  keys.each([&](const std::vector<KeySource>& one) { code = own.encode(one, 0, true)[0]; });
+  if (code < 0) return {now, -1};
+  std::vector<KeySource> found = own.keys(&code, 1);
+  py::object theirs = blank_heading();
+  const py::object nesting = keys.decode(found, &theirs);
+  agreed(theirs);
+  return {now, now ? now->find(std::move(found), nesting)[0] : -1};
+}
+
+py::object LabelledState::heading_of(const Data& values, const Data& labels, const Data& weights) const {
+  if (values.rank() == 0 || (values.length(0) > 0 && values.is_empty()))
+    bad_value("values must have shape (n, ...) with no empty row, not {}", as_tuple(values.shape()));
+  py::object theirs = values.is_container() || labels.is_container() || weights.is_container()
+          ? helper("heading_of_groups")(values.object(), labels.object(), weights.object(), heading)
+          : blank_heading();
+  if (!is_blank(values, {})) require_rows(values.shape().of_row());
+  require_labels(labels, values.length(0));
+  return theirs;
+}
+
+void LabelledState::restore_groups(py::handle moments, const double* comoments, py::handle labels) {
+  const Cells saved(layout, moments);
+  if (labels.is_none()) return;
+  const Index count = saved.shape[0], features = saved.count / count;
+  if (features == 0) bad_value("the rows are empty");
+  const Index more = has_comoments ? 2 * pair_count(features) : 0;
+  Groups groups{{}, [&](Index i, double* room) {
+                  double* to = room;
+                  for (Index field = 0; field < layout.fields(); ++field)
+                    to = std::copy_n(saved.data() + field * saved.count + i * features, features, to);
+                  return std::copy_n(comoments + i * more, more, to), room;
+                }};
+  const py::object nesting = take_keys(labels, groups.keys);
+  require_size(groups.keys[0].rows(), count);
+  absorb(groups, saved.shape.of_row(), nesting, blank_heading());
+  const std::vector<std::int32_t>& order = table->order();
+  if (table->size() != count || !std::is_sorted(order.begin(), order.end()))
+    bad_value("the labels are not sorted");
+}
+
+  void LabelledState::require_rows(const Shape& shape) const {
+    if (table && shape != table->row_shape)
+      bad_value("the new rows have shape {}, but those so far had {}", as_tuple(shape),
+                as_tuple(table->row_shape));
+  }
+
+  void LabelledState::absorb(Groups part, const Shape& row_shape, const py::object& nesting,
+              const py::object& theirs) {
+    for (Turn turn(widener_);; turn.take()) {
+      turn.wait();
+      const std::shared_ptr<GroupTable> before = table;
+      require_rows(row_shape);
+      const Groups widened = before ? fit_keys(*before, part, nesting) : Groups();
+      const bool widens = !widened.keys.empty();
+      py::object both = agreed(theirs);
+      if (table != before || (widens && widened.keys[0].rows() != before->size())) continue;
+      const auto after =
+          before && !widens ? before : std::make_shared<GroupTable>(layout, has_comoments, row_shape, nesting);
+      if (widens) after->merge(widened);
+      after->merge(part);
+      table = after, heading = std::move(both);
+      return;
+    }
+  }
+
+Data one_label(py::handle label) {
+  if (!PyUnicode_CheckExact(label.ptr()) && !PyLong_CheckExact(label.ptr()) && !is_true(helper("is_one_label")(label)))
+    bad_type("one observation has one label, not a {}: give several keys as a tuple", type_name(label));
+  return Data(py::make_tuple(label), "labels", kLabels);
+}
+
+namespace {
+
+py::object update_groups(py::handle self, py::handle given, py::handle given_labels,
+                         py::handle given_weights) {
+  const Data values(given), labels(given_labels, "labels", kLabels),
+      weights = Data::optional(given_weights, "weights");
+  return feed(*Kept<LabelledState>(self), &LabelledState::take, values, labels, weights), held(self);
+}
+
+// split(table) gives its values, its labels, and its weights or None.
+py::object update_groups_by(py::handle self, py::handle tables, py::handle split,
+                            py::handle given_weights) {
+  const auto take = [&](LabelledState& state, const Data& table, const Data& weights) {
+    if (table.shape() == Shape{0}) return;  // an iterator with no tables
+    const py::tuple parts = split(table.object());
+    state.take(Data(parts[0]), Data(parts[1], "labels", kLabels),
+               parts[2].is_none() ? weights : Data(parts[2], "weights"));
+  };
+  const Data table(tables, "values", kTables), weights = Data::optional(given_weights, "weights");
+  return feed(*Kept<LabelledState>(self), take, table, weights), held(self);
+}
+
+py::object labels_of_groups(py::handle self) { return Kept<LabelledState>(self)->labels(); }
+
+}  // namespace
+
+void register_labelled(py::module_& module) {
+  define<update_groups>(module, "update_groups");
+  define<update_groups_by>(module, "update_groups_by");
+  define<labels_of_groups>(module, "labels_of_groups");
+}
+
+}  // namespace pkafast

@@ -1,0 +1,63 @@
+// What every `standardize` shares.
+#pragma once
+
+#include <cmath>
+
+#include "input/data.hpp"
+#include "states/scaling.hpp"
+
+namespace pkafast {
+
+inline void read_scale(Scaling& job, py::handle ddof, py::handle eps) {
+  job.ddof = finite_number("ddof", ddof), job.eps = finite_number("eps", eps);
+  if (job.eps < 0) bad_value("eps must not be negative, not {}", eps);
+}
+
+// A number whose score is a float64.
+inline bool read_unscaled(py::handle given, Twofold<>& x) {
+  return !PyArray_IsScalar(given.ptr(), Float) && read_number(given.ptr(), x);
+}
+
+inline py::object score_of(Twofold<> x, const Moments<>& cell, const Scaling& job) {
+  const double centred = ((x.high - mean(cell)) + x.low) - cell.mean.low;
+  return float64_scalar(centred / std::sqrt(square_of_scale(cell, job.ddof, job.eps)));
+}
+
+// Room for the scores. `whole` is the values as one array, or null.
+inline py::object new_scores(const Data& values, py::handle whole) {
+  const py::object dtype = dtype_of(values.descr()->type_num == NPY_FLOAT ? NPY_FLOAT : NPY_DOUBLE);
+  return whole ? new_array_like(whole, dtype) : helper("empty_like")(values.object(), dtype);
+}
+
+// The scores as a number, or in the container that the values were given in.
+inline py::object dressed_scores(py::object scores, const Data& values, py::handle given) {
+  if (values.rank() > 0 && values.is_container()) return helper("like")(scores, given);
+  return checked(PyArray_Return(as_array(scores.release())));
+}
+
+// The axis of the results' shortest stride comes first, and those that follow on are joined.
+inline void set_axes(Scaling& job, const Request& piece, PyArrayObject* results) {
+  job.rank = 0;
+  for (int i = 0; i < piece.rank; ++i) {
+    const Axis& axis = piece.axes[i];
+    if (axis.length != 1)
+      job.axes[job.rank++] = {axis.length, axis.stride[kValues], PyArray_STRIDE(results, i),
+                              axis.stride[kOutput]};
+  }
+  std::sort(job.axes, job.axes + job.rank, [](const ScaledAxis& a, const ScaledAxis& b) {
+    return std::abs(a.result) < std::abs(b.result);
+  });
+  int rank = 0;
+  for (const ScaledAxis* next = job.axes; next < job.axes + job.rank; ++next) {
+    ScaledAxis& last = job.axes[std::max(0, rank - 1)];
+    if (rank > 0 && next->value == last.value * last.length &&
+        next->result == last.result * last.length && next->cell == last.cell * last.length) {
+      last.length *= next->length;
+    } else {
+      job.axes[rank++] = *next;
+    }
+  }
+  for (job.rank = rank; job.rank < 2;) job.axes[job.rank++] = {1, 8, 8, 0};
+}
+
+}  // namespace pkafast

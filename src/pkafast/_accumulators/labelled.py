@@ -1,0 +1,89 @@
+"""What the accumulators that keep a state for each label share."""
+
+from __future__ import annotations
+
+import functools
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _core
+from .._input.labels.kinds import assembled, converted
+from .._input.labels.tables import key_names, split_table
+from .._input.piece import Array
+from .._results.table import Keys, keys_of_labels
+from .._storage.format import Record
+from .base import Accumulator
+
+if TYPE_CHECKING:
+    from typing_extensions import Self
+
+
+def require_labels(labels: Any, by: Any) -> None:
+    """Raise a TypeError unless the labels are given in just one way."""
+    if (labels is None) == (by is None):
+        raise TypeError("update needs either labels, or by to name a table's key columns")
+
+
+class Labelled(Accumulator):
+    """Every statistic has a row for each of `labels`, in that order."""
+
+    def update(
+        self,
+        values: ArrayLike,
+        labels: Any = None,
+        weights: ArrayLike | None = None,
+        *,
+        by: Hashable | Sequence[Hashable] | None = None,
+    ) -> Self:
+        """Take in values, shaped (n, ...), with n labels. Return this accumulator.
+
+        Labels are numbers, text, dates, times or bins, or several of those at once: a table, a list
+        of columns, a MultiIndex or tuples. A row with any key missing is skipped. Instead of
+        `labels`, `by` may name the key columns of a table or a stream, and `weights` then one more
+        of its columns.
+
+        >>> pk.Grouped().update([[1, 2], [3, 6], [9, 9]], [10**12, 10**12, None]).mean()
+        array([[2., 4.]])
+        >>> import pyarrow as pa
+        >>> table = pa.table({"site": ["a", "b", "a"], "hour": [7, 7, 7], "x": [1, 5, 3]})
+        >>> groups = pk.Grouped().update(table, by=["site", "hour"])
+        >>> groups.labels.tolist(), groups.names, groups.mean().tolist()
+        ([('a', 7), ('b', 7)], ('x',), [[2.0], [5.0]])
+        """
+        require_labels(labels, by)
+        if by is None:
+            return _core.update_groups(self, values, labels, weights)
+        column, weights = (weights, None) if isinstance(weights, str) else (None, weights)
+        split = functools.partial(split_table, key_names(by), column)
+        return _core.update_groups_by(self, values, split, weights)
+
+    @property
+    def labels(self) -> Array:
+        """The labels seen so far, sorted: an array of numbers or times, or of strings or tuples.
+
+        Whole numbers are integers, dates are `datetime64` (in UTC, and the start of a period), and
+        times of day `timedelta64`. Several keys make a tuple, as do the two ends of a bin.
+
+        >>> pk.Grouped().update([1, 2, 3], [7, -1, 7]).labels
+        array([-1,  7])
+        """
+        keys, nesting = _core.labels_of_groups(self)
+        return assembled(nesting, iter(keys)) if keys else np.zeros(0, np.int64)
+
+    def _keys_of_labels(self) -> Keys:
+        return keys_of_labels(self.labels, self._heading.key_names)
+
+    def _comparable(self) -> Record:
+        """Equal times are equal labels in any unit."""
+        record = super()._comparable()
+        for k, dtype in enumerate(record.settings["keys"]):
+            if isinstance(dtype, str) and dtype.endswith("]"):
+                times = record.arrays[f"key {k}"].view(dtype)
+                units = ["D", "s", "ms", "us", "ns", np.datetime_data(times.dtype)[0]]
+                fitted = (converted(times, f"{times.dtype.kind}8[{unit}]") for unit in units)
+                times = next(coarser for coarser in fitted if coarser is not None)
+                record.settings["keys"][k], record.arrays[f"key {k}"] = times.dtype.name, times
+        return record
