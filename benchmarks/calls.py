@@ -9,7 +9,9 @@ import pkafast as pk
 from .timing import duration, race, table
 
 ONE = "x, 20", "table, 5, 1, axis=0", "x, '5D', times=dates", "x, 7.5, times=x32, center=True"
-FADES = "span=20", "halflife=5.5", "halflife=day, times=dates"
+ONE += "values, 2, by=words", "table, '5D', axis=0, times=dates[:32], by=codes"
+TWO = "x, x, 20", "x, x, day, times=dates", "table, weights, 5, axis=0, by=codes"
+FADES = "span=20", "halflife=5.5", "halflife=day, times=dates", "com=3, adjust=False, by=dates"
 REDUCTIONS = (
     "x",
     "values",
@@ -34,8 +36,8 @@ FUNCTIONS = {
     "cov": (*TABLES, "table.T, aweights=weights", "table.T, fweights=codes", "x, dtype='f4'"),
     "corrcoef": TABLES,
     **dict.fromkeys(["nancov", "nancorrcoef"], (*TABLES, "gappy, rowvar=False")),
-    **{f"move_{name}": ONE for name in ("mean", "var", "std", "skew", "kurtosis")},
-    **{f"move_{name}": ("x, x, 20", "x, x, day, times=dates") for name in ("cov", "corr")},
+    **{f"move_{name}": ONE for name in ("mean", "var", "std", "zscore", "skew", "kurtosis")},
+    **{f"move_{name}": TWO for name in ("cov", "corr", "beta")},
     **{f"ewm_{name}": [f"x, {it}" for it in FADES] for name in ("mean", "var", "std")},
     **{f"ewm_{name}": [f"x, x, {it}" for it in FADES] for name in ("cov", "corr")},
     "update": (*PRIOR, "(9, row, row), table"),
@@ -47,6 +49,7 @@ FUNCTIONS = {
     "Covariance.from_stats": ["9, row, np.eye(8)"],
     "Exact": ["", "0"],
     "Grouped": [""],
+    "GroupedCovariance": [""],
     "MeanSquaredError": [""],
     "Window": ["20", "'1h', 0"],
     "info": [""],
@@ -66,6 +69,7 @@ ACCUMULATORS = {
     "groups": ("Grouped", "4, extrema=True", ["table, codes", "table, codes / 2, weights"]),
     "sites": ("Grouped", "", ["values, words", "values, np.array(words)"]),
     "days": ("Grouped", "", ["x, dates", "values, dates[:8].tolist()"]),
+    "classes": ("GroupedCovariance", "", ["table, codes", "table, codes, weights"]),
     "errors": ("MeanSquaredError", "", ["x, x32", "x, x32, x"]),
     "window": ("Window", "20, order=4", ["x", "values"]),
     "hour": ("Window", "'1h', 0", ["table[:1], [now]"]),
@@ -78,10 +82,12 @@ METHODS = {
     "pairwise": ["push(values)", "weight", "mean()", "cov()", "corr()"],
     "exact": ["push(1.5)", "mean()", "var()", "std(1)", "remove(exact.push(2) and [2])"],
     "exact_columns": ["push(row)", "mean()", "var()"],
-    "groups": [*STATISTICS, "min()", "max()", "labels", "anova()", "wcss()"],
-    "sites": ["labels", "mean()"],
+    "groups": [*STATISTICS, "min()", "max()", "labels", "anova()", "wcss()", "push(row, 1)", "standardize(table, codes)", "standardize(row, 1)"],
+    "sites": ["labels", "mean()", "push(1.5, 'a')", "decay(1)", "get('a')", "standardize(1.5, 'a')"],
+    "days": ["push(1.5, dates[0], 0.5)", "standardize(x, dates)"],
+    "classes": ["push(row, 1)", "get(1)", "labels", "mean()", "cov()", "corr()"],
     "errors": ["weight", "mse()", "rmse()", "bias()", "r2()"],
-    "window": [*STATISTICS, "push(1.5)"],
+    "window": [*STATISTICS, "push(1.5)", "standardize(1.5)", "standardize(x)"],
     "hour": ["push(row, now)", "var()"],
 }
 

@@ -1,6 +1,6 @@
 """The work that is timed. Each peer gets the data in its own format, made beforehand."""
 
-from . import arrays, containers, exact, features, groups, pairs, small, updates, windows
+from . import arrays, containers, exact, features, groups, pairs, panels, small, updates, windows
 
 # Each makes the data for a few rows, and is listed with their numbers.
 GROUPS = {
@@ -29,4 +29,10 @@ GROUPS = {
     small.accumulators: range(48, 53),
     windows.cliffs: (53, 54, 55),
     groups.sorted_labels: (56,),
+    panels.windows_by_label: (57,),
+    panels.sorted_panels: (58,),
+    panels.scores_and_slopes: (59,),
+    panels.events: (60,),
+    panels.scores_by_label: (61,),
+    panels.covariances_by_label: (62,),
 }
