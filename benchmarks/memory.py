@@ -20,8 +20,14 @@ CASES = {
     "covariance of 4 columns": ("np.ones((N // 4, 4), 'f')", "pk.Covariance().update(x)"),
     "covariance of 1000 columns": ("np.ones((N // 1000, 1000))", "pk.Covariance().update(x).cov()"),
     "1000 groups": ("np.arange(N) % 1000", "pk.Grouped().update(x, x)"),
-    "1000 groups, `standardize`": ("np.arange(N) % 1000", "pk.Grouped().update(x, x).standardize(x, x)"),
-    "covariance of 4 columns in 1000 groups": ("np.ones((N // 4, 4)), np.arange(N // 4) % 1000", "pk.GroupedCovariance().update(*x)"),
+    "1000 groups, `standardize`": (
+        "np.arange(N) % 1000",
+        "pk.Grouped().update(x, x).standardize(x, x)",
+    ),
+    "covariance of 4 columns in 1000 groups": (
+        "np.ones((N // 4, 4)), np.arange(N // 4) % 1000",
+        "pk.GroupedCovariance().update(*x)",
+    ),
     "a generator": ("map(float, range(N))", "pk.Moments().update(x)"),
     "Arrow in chunks of 1000": ("pa.chunked_array(np.ones((N // 1000, 1000)))", "pk.var(x)"),
     "a list": ("[1.5] * N", "pk.Moments().update(x)"),

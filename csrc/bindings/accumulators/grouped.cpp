@@ -14,26 +14,28 @@ void GroupedState::take(const Data& given, const Data& labels, const Data& weigh
   py::object theirs = heading_of(given, labels, weights);
   const Shape row_shape = given.shape().of_row();
   const Index rows = given.length(0), features = product_of(row_shape);
-    const Data values = given.is_container() && features > kFewFeatures
-                            ? Data(given.object().attr("in_wide_pieces")())
-                            : given;
-    const Axes axes = Axes::range(0, 1);
-    Reduction input(values, axes, policy, placed_weights(weights, values, axes));
-    if (input.has_containers() || labels.is_container()) input.opened(labels.object());
-    const RowKeys keys(labels, values.rank(), input.size() > kValuesAtOnce || !input.is_whole(), policy == NanPolicy::raise);
-    if (rows == 0) return;
+  const Data values = given.is_container() && features > kFewFeatures
+                          ? Data(given.object().attr("in_wide_pieces")())
+                          : given;
+  const Axes axes = Axes::range(0, 1);
+  Reduction input(values, axes, policy, placed_weights(weights, values, axes));
+  if (input.has_containers() || labels.is_container()) input.opened(labels.object());
+  const RowKeys keys(labels, values.rank(), input.size() > kValuesAtOnce || !input.is_whole(),
+                     policy == NanPolicy::raise);
+  if (rows == 0) return;
 
-    GroupedBatch batch(layout, bool(weights), features, rows, policy);
-    const auto add = [&](const Piece& piece) {
-      if (std::vector<KeySource> own = keys.of(piece.others); !own.empty()) batch.label(std::move(own));
-      batch.add(piece.request, piece.first_cell);
-    };
-    input.each_piece(add, kValuesAtOnce, keys.readers());
-    Groups groups = batch.finish();
-    if (groups.keys.empty()) return;
-    const py::object nesting = keys.decode(groups.keys, &theirs);
-    absorb(std::move(groups), row_shape, nesting, theirs);
-  }
+  GroupedBatch batch(layout, bool(weights), features, rows, policy);
+  const auto add = [&](const Piece& piece) {
+    if (std::vector<KeySource> own = keys.of(piece.others); !own.empty())
+      batch.label(std::move(own));
+    batch.add(piece.request, piece.first_cell);
+  };
+  input.each_piece(add, kValuesAtOnce, keys.readers());
+  Groups groups = batch.finish();
+  if (groups.keys.empty()) return;
+  const py::object nesting = keys.decode(groups.keys, &theirs);
+  absorb(std::move(groups), row_shape, nesting, theirs);
+}
 
 namespace {
 
@@ -50,7 +52,8 @@ py::object push_to_groups(py::handle self, py::handle x, py::handle label, py::h
     const std::shared_ptr<GroupTable> table = state->table;
     const Index code = table && table->row_shape.empty() ? table->find_one(label).value_or(-1) : -1;
     if (code >= 0 && table == state->table)
-      return push_number(table->states_to_change(code), state->layout, state->policy, value, share), held(self);
+      return push_number(table->states_to_change(code), state->layout, state->policy, value, share),
+             held(self);
   }
   const Data labels = one_label(label), weights = one_weight(weight);
   if (!x.is_none()) state->take(one_row(Data(x).whole()), labels, weights);
@@ -71,8 +74,11 @@ py::object one_group(py::handle self, py::handle label) {
   const Kept<GroupedState> state(self);
   const auto [table, code] = state->find(label);
   const py::object heading = state->heading;
-  const py::object fields = code < 0 ? py::none()
-      : CellView{table->states_at(code), table->layout, table->row_shape, table->features(), table->features()}.fields();
+  const py::object fields = code < 0
+                                ? py::none()
+                                : CellView{table->states_at(code), table->layout, table->row_shape,
+                                           table->features(), table->features()}
+                                      .fields();
   return py::make_tuple(table ? table->row_shape.size() : 0, heading, fields);
 }
 

@@ -10,9 +10,13 @@ class GroupedState final : public LabelledState {
   GroupedState(Layout layout, NanPolicy policy) : LabelledState(layout, false, policy) {}
 
   std::unique_ptr<State> copy() const override { return std::make_unique<GroupedState>(*this); }
-  std::unique_ptr<State> blank() const override { return std::make_unique<GroupedState>(layout, policy); }
+  std::unique_ptr<State> blank() const override {
+    return std::make_unique<GroupedState>(layout, policy);
+  }
   py::object contents() override;
-  void restore(const py::tuple& contents) override { restore_groups(contents[1], nullptr, contents[2]); }
+  void restore(const py::tuple& contents) override {
+    restore_groups(contents[1], nullptr, contents[2]);
+  }
   void take(const Data& values, const Data& labels, const Data& weights) override;
 };
 

@@ -13,14 +13,19 @@ class GroupedCovarianceState final : public LabelledState {
  public:
   explicit GroupedCovarianceState(NanPolicy policy) : LabelledState({}, true, policy) {}
 
-  std::unique_ptr<State> copy() const override { return std::make_unique<GroupedCovarianceState>(*this); }
-  std::unique_ptr<State> blank() const override { return std::make_unique<GroupedCovarianceState>(policy); }
+  std::unique_ptr<State> copy() const override {
+    return std::make_unique<GroupedCovarianceState>(*this);
+  }
+  std::unique_ptr<State> blank() const override {
+    return std::make_unique<GroupedCovarianceState>(policy);
+  }
 
   py::object contents() override {
     const py::object now = heading, fields = cells().fields();
-    const py::object comoments = of_each({2, pair_count(width())}, NPY_DOUBLE, [](const Covariance& state, double* to) {
-      std::copy_n(state.cross, 2 * pair_count(state.columns), to);
-    });
+    const py::object comoments =
+        of_each({2, pair_count(width())}, NPY_DOUBLE, [](const Covariance& state, double* to) {
+          std::copy_n(state.cross, 2 * pair_count(state.columns), to);
+        });
     const py::object sorted = labels();
     return py::make_tuple(now, fields, comoments, sorted);
   }
@@ -29,7 +34,8 @@ class GroupedCovarianceState final : public LabelledState {
     const Shape shape = shape_of(as_array(contents[1]));
     if (shape.size() != 3) bad_value("the moments have the wrong dtype or shape");
     check_width(shape[2], false);
-    if (shape_of(as_array(contents[2])) != Shape{shape[1], 2, pair_count(shape[2])} || PyArray_TYPE(as_array(contents[2])) != NPY_DOUBLE)
+    if (shape_of(as_array(contents[2])) != Shape{shape[1], 2, pair_count(shape[2])} ||
+        PyArray_TYPE(as_array(contents[2])) != NPY_DOUBLE)
       bad_value("the comoments have the wrong dtype or shape");
     restore_groups(contents[1], Doubles(contents[2]).data, contents[3]);
   }
@@ -41,7 +47,8 @@ class GroupedCovarianceState final : public LabelledState {
     const Axes axes = Axes::range(0, 1);
     Placed placed = placed_on_rows(weights, rows);
     if (rows == 0) return;
-    const Index p = values.length(1), step = std::min(kLongestList, std::max(Index{1}, kProductsAtOnce / (p * p)));
+    const Index p = values.length(1),
+                step = std::min(kLongestList, std::max(Index{1}, kProductsAtOnce / (p * p)));
     check_width(p, false);
     placed.is_bare = false;
     Reduction input(values, axes, policy, placed);
@@ -62,14 +69,11 @@ class GroupedCovarianceState final : public LabelledState {
     };
     each_block({{values}, weights}, policy, step, add, keys.readers());
 
-    std::vector<std::int32_t> live, codes;
-    for (std::size_t group = 0; group < batch.codes.size(); ++group) {
-      const Moments<> first = load_cell<Moments<>>(batch.states(group), p);
-      if (!is_finite(first.weight.high)) accepted(kBadWeight, policy);
-      if (first.count > 0) live.push_back(group), codes.push_back(batch.codes[group]);
-    }
-    if (live.empty()) return;
-    Groups groups{raw.keys(codes.data(), codes.size()), [&](Index i, double*) { return batch.states(live[i]); }};
+    std::vector<std::int32_t> codes;
+    accepted(batch.finish(codes), policy);
+    if (codes.empty()) return;
+    Groups groups{raw.keys(codes.data(), codes.size()),
+                  [&](Index i, double* room) { return batch.states(codes[i], room); }};
     const py::object nesting = keys.decode(groups.keys, &theirs);
     absorb(std::move(groups), {p}, nesting, theirs);
   }
@@ -83,7 +87,8 @@ class GroupedCovarianceState final : public LabelledState {
     py::object result = new_array(shape.size(), shape.data(), type);
     auto* const out = static_cast<double*>(PyArray_DATA(as_array(result)));
     const Index size = product_of(entry);
-    for (Index i = 0; i < shape[0]; ++i) write(covariance_at(table->states_at(table->order()[i]), width()), out + i * size);
+    for (Index i = 0; i < shape[0]; ++i)
+      write(covariance_at(table->states_at(table->order()[i]), width()), out + i * size);
     return result;
   }
 };
@@ -101,7 +106,9 @@ py::object push_to_covariances(py::handle self, py::handle row, py::handle label
 }
 
 py::object counts_of_groups(py::handle self) {
-  return KeptCovariances(self)->of_each({}, NPY_INT64, [](const Covariance& state, double* to) { std::memcpy(to, state.moments, sizeof(Index)); });
+  return KeptCovariances(self)->of_each({}, NPY_INT64, [](const Covariance& state, double* to) {
+    std::memcpy(to, state.moments, sizeof(Index));
+  });
 }
 
 // Without a `ddof`, the correlations.
@@ -110,7 +117,8 @@ py::object matrices_of_groups(py::handle self, py::handle ddof) {
   const KeptCovariances groups(self);
   const Index p = groups->width();
   return groups->of_each({p, p}, NPY_DOUBLE, [&](const Covariance& state, double* to) {
-    ddof ? write_covariance(state, divisor.of(moments_of(state, 0)), to) : write_correlation(state, to);
+    ddof ? write_covariance(state, divisor.of(moments_of(state, 0)), to)
+         : write_correlation(state, to);
   });
 }
 
@@ -125,7 +133,9 @@ py::object one_covariance(py::handle self, py::handle label) {
     py::object array = new_array(2, shape.data(), NPY_DOUBLE);
     return std::copy_n(from, product_of(shape), Doubles(array).data), array;
   };
-  return py::make_tuple(py::object(groups->heading), copied(state.moments, {kDoublesIn<Moments<>>, p}), copied(state.cross, {2, pair_count(p)}));
+  return py::make_tuple(py::object(groups->heading),
+                        copied(state.moments, {kDoublesIn<Moments<>>, p}),
+                        copied(state.cross, {2, pair_count(p)}));
 }
 
 }  // namespace

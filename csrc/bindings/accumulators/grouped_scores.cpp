@@ -10,7 +10,8 @@ namespace {
 // Finds the rows of a batch in a table. Each distinct label is decoded and looked up once.
 class GroupFinder {
  public:
-  GroupFinder(GroupTable& table, const RowKeys& keys, Index rows) : table_(table), keys_(keys), raw_(rows) {}
+  GroupFinder(GroupTable& table, const RowKeys& keys, Index rows)
+      : table_(table), keys_(keys), raw_(rows) {}
 
   // The code of each row's label in the table, or -1. The heading gains any unit.
   std::vector<std::int32_t> find(const std::vector<KeySource>& some, py::object& heading) {
@@ -41,12 +42,16 @@ class GroupFinder {
 };
 
 // Lays the states of a few rows' groups side by side, so that each value has a cell of its own.
-void write_scores(const GroupTable& table, const Piece& piece, const std::int32_t* codes, Scaling& job, PyArrayObject* results) {
-  constexpr Index kCells = 512, kFields = kDoublesIn<Moments<>>;
+void write_scores(const GroupTable& table, const Piece& piece, const std::int32_t* codes,
+                  Scaling& job, PyArrayObject* results) {
+  // No power of two, which would put every field in one cache set.
+  constexpr Index kCells = 264, kFields = kDoublesIn<Moments<>>;
   Request part = piece.request;
   Index width = 1;
-  for (int axis = 1; axis < part.rank; ++axis) width += (part.axes[axis].length - 1) * part.axes[axis].stride[kOutput];
-  const Index rows = part.axes[0].length, step = std::clamp<Index>(kCells / width, 1, rows), features = table.features();
+  for (int axis = 1; axis < part.rank; ++axis)
+    width += (part.axes[axis].length - 1) * part.axes[axis].stride[kOutput];
+  const Index rows = part.axes[0].length, step = std::clamp<Index>(kCells / width, 1, rows),
+              features = table.features();
   const Buffer cells(kFields * step * width);
   double* const room = cells.data();
   job.states = room, job.field_stride = step * width, part.axes[0].stride[kOutput] = width;
@@ -57,9 +62,11 @@ void write_scores(const GroupTable& table, const Piece& piece, const std::int32_
       const Index code = codes[first + i];
       const double* states = code < 0 ? nullptr : table.states_at(code) + piece.first_cell;
       for (Index k = 0; k < width; ++k)
-        store_cell(states ? load_cell<Moments<>>(states, features, k) : Moments<>{}, room, step * width, i * width + k);
+        store_cell(states ? load_cell<Moments<>>(states, features, k) : Moments<>{}, room,
+                   step * width, i * width + k);
     }
-    job.values = part.inputs[kValues], job.results = PyArray_BYTES(results) + first * PyArray_STRIDE(results, 0);
+    job.values = part.inputs[kValues],
+    job.results = PyArray_BYTES(results) + first * PyArray_STRIDE(results, 0);
     set_axes(job, part, results);
     kernels().standardize(job);
     advance(part.inputs, part.axes[0], count);
@@ -67,7 +74,8 @@ void write_scores(const GroupTable& table, const Piece& piece, const std::int32_
 }
 
 // Returns null if the table changed between two pieces.
-py::object scores_by(const GroupedState& state, const Data& values, const Data& labels, Scaling& job) {
+py::object scores_by(const GroupedState& state, const Data& values, const Data& labels,
+                     Scaling& job) {
   py::object theirs = state.heading_of(values, labels, {});
   const std::shared_ptr<GroupTable> table = state.table;
   Reduction input(values, Axes::range(0, 1));
@@ -85,7 +93,8 @@ py::object scores_by(const GroupedState& state, const Data& values, const Data& 
   const Index changes = table->changes;
   bool has_changed = false;
   const auto write = [&](const Piece& piece) {
-    if (const std::vector<KeySource> own = keys.of(piece.others); !own.empty()) codes = finder.find(own, theirs);
+    if (const std::vector<KeySource> own = keys.of(piece.others); !own.empty())
+      codes = finder.find(own, theirs);
     require_size(codes.size(), piece.request.axes[0].length + kCodesAhead);
     has_changed |= piece.region && table->changes != changes;
     const py::object target = piece.region ? result[piece.region] : result;
@@ -97,7 +106,8 @@ py::object scores_by(const GroupedState& state, const Data& values, const Data& 
   return has_changed ? py::object() : result;
 }
 
-py::object standardize_groups(py::handle self, py::handle given, py::handle given_labels, py::handle ddof, py::handle eps) {
+py::object standardize_groups(py::handle self, py::handle given, py::handle given_labels,
+                              py::handle ddof, py::handle eps) {
   const Kept<GroupedState> state(self);
   Scaling job;
   read_scale(job, ddof, eps);
@@ -109,12 +119,17 @@ py::object standardize_groups(py::handle self, py::handle given, py::handle give
   const Shape row_shape = state->table ? state->table->row_shape : Shape();
   const Data whole = observation(given, false, row_shape);
   // A tuple may also be the labels of as many rows.
-  const bool is_one = state->table ? std::size_t(whole.rank()) == row_shape.size()
-      : whole.rank() == 0 || (is_true(helper("is_one_label")(given_labels)) &&
-            !(PyTuple_Check(given_labels.ptr()) && PyTuple_GET_SIZE(given_labels.ptr()) == whole.length(0)));
-  if (is_one && whole.is_container() && whole.rank()) helper("require_across")(whole.object(), given, state->heading);
+  const bool is_one =
+      state->table
+          ? std::size_t(whole.rank()) == row_shape.size()
+          : whole.rank() == 0 || (is_true(helper("is_one_label")(given_labels)) &&
+                                  !(PyTuple_Check(given_labels.ptr()) &&
+                                    PyTuple_GET_SIZE(given_labels.ptr()) == whole.length(0)));
+  if (is_one && whole.is_container() && whole.rank())
+    helper("require_across")(whole.object(), given, state->heading);
   const Data values = is_one ? one_row(whole) : whole;
-  const Data labels = is_one ? one_label(given_labels) : Data(given_labels, "labels", kLabels).whole();
+  const Data labels =
+      is_one ? one_label(given_labels) : Data(given_labels, "labels", kLabels).whole();
   py::object scores = scores_by(*state, values, labels, job);
   if (!scores) scores = scores_by(GroupedState(*state), values, labels, job);
   return dressed_scores(is_one ? with_shape(scores, whole.shape()) : scores, whole, given);
@@ -122,6 +137,8 @@ py::object standardize_groups(py::handle self, py::handle given, py::handle give
 
 }  // namespace
 
-void register_grouped_scores(py::module_& module) { define<standardize_groups>(module, "standardize_groups"); }
+void register_grouped_scores(py::module_& module) {
+  define<standardize_groups>(module, "standardize_groups");
+}
 
 }  // namespace pkafast

@@ -32,29 +32,32 @@ class Turn {
   bool is_ours_ = false;
 };
 
-  // Converts the part's keys to the dtypes of the table's. Where those must widen, it returns the
-  // table's groups with such keys, which can happen only a few times in an accumulator's life.
-  Groups fit_keys(const GroupTable& table, Groups& part, const py::object& nesting) {
-    table.require_nesting(nesting);
-    Groups ours;
-    for (std::size_t k = 0; k < part.keys.size(); ++k) {
-      const py::object dtype = table.labels.dtypes[k], other = part.keys[k].dtype();
-      if (PyArray_EquivTypes(as_descr(dtype), as_descr(other))) continue;
-      const py::cpp_function own([&] {
-        if (ours.keys.empty()) ours = table.groups();
-        return ours.keys[k].object();
-      });
-      const py::tuple fitted = helper("fitted")(own, dtype, part.keys[k].object(), other);
-      if (!fitted[0].is_none()) ours.keys[k] = KeySource(fitted[0]);
-      part.keys[k] = KeySource(fitted[1]);
-    }
-    return ours;
+// Converts the part's keys to the dtypes of the table's. Where those must widen, it returns the
+// table's groups with such keys, which can happen only a few times in an accumulator's life.
+Groups fit_keys(const GroupTable& table, Groups& part, const py::object& nesting) {
+  table.require_nesting(nesting);
+  Groups ours;
+  for (std::size_t k = 0; k < part.keys.size(); ++k) {
+    const py::object dtype = table.labels.dtypes[k], other = part.keys[k].dtype();
+    if (PyArray_EquivTypes(as_descr(dtype), as_descr(other))) continue;
+    const py::cpp_function own([&] {
+      if (ours.keys.empty()) ours = table.groups();
+      return ours.keys[k].object();
+    });
+    const py::tuple fitted = helper("fitted")(own, dtype, part.keys[k].object(), other);
+    if (!fitted[0].is_none()) ours.keys[k] = KeySource(fitted[0]);
+    part.keys[k] = KeySource(fitted[1]);
   }
+  return ours;
+}
 
 }  // namespace
 
 LabelledState::LabelledState(const LabelledState& other)
-    : State(other), layout(other.layout), has_comoments(other.has_comoments), policy(other.policy),
+    : State(other),
+      layout(other.layout),
+      has_comoments(other.has_comoments),
+      policy(other.policy),
       table(other.table ? std::make_shared<GroupTable>(*other.table) : nullptr) {}
 
 // Sorting comes first, so that the next read need not do it again.
@@ -65,7 +68,8 @@ std::unique_ptr<State> LabelledState::snapshot() const {
 
 CellView LabelledState::cells() {
   static const Shape kNoGroups{0}, kNoColumns{0, 0};
-  return table ? table->sorted_cells() : CellView{nullptr, layout, has_comoments ? kNoColumns : kNoGroups, 0, 0, 0};
+  return table ? table->sorted_cells()
+               : CellView{nullptr, layout, has_comoments ? kNoColumns : kNoGroups, 0, 0, 0};
 }
 
 void LabelledState::merge(const State& state) {
@@ -77,14 +81,14 @@ void LabelledState::merge(const State& state) {
   absorb(theirs.groups(), theirs.row_shape, theirs.nesting, py::object(other.heading));
 }
 
-  py::object LabelledState::labels() {
-    if (!table) return py::make_tuple(py::list(), py::none());
-    const py::object nesting = table->nesting;
-    const std::vector<KeySource> keys = table->labels.keys(table->order().data(), table->size());
-    py::list arrays;
-    for (const KeySource& key : keys) arrays.append(key.as_array_of_keys());
-    return py::make_tuple(arrays, nesting);
-  }
+py::object LabelledState::labels() {
+  if (!table) return py::make_tuple(py::list(), py::none());
+  const py::object nesting = table->nesting;
+  const std::vector<KeySource> keys = table->labels.keys(table->order().data(), table->size());
+  py::list arrays;
+  for (const KeySource& key : keys) arrays.append(key.as_array_of_keys());
+  return py::make_tuple(arrays, nesting);
+}
 
 LabelledState::Found LabelledState::find(py::handle label) {
   const std::shared_ptr<GroupTable> now = table;
@@ -102,10 +106,13 @@ LabelledState::Found LabelledState::find(py::handle label) {
   return {now, now ? now->find(std::move(found), nesting)[0] : -1};
 }
 
-py::object LabelledState::heading_of(const Data& values, const Data& labels, const Data& weights) const {
+py::object LabelledState::heading_of(const Data& values, const Data& labels,
+                                     const Data& weights) const {
   if (values.rank() == 0 || (values.length(0) > 0 && values.is_empty()))
-    bad_value("values must have shape (n, ...) with no empty row, not {}", as_tuple(values.shape()));
-  py::object theirs = values.is_container() || labels.is_container() || weights.is_container()
+    bad_value("values must have shape (n, ...) with no empty row, not {}",
+              as_tuple(values.shape()));
+  py::object theirs =
+      values.is_container() || labels.is_container() || weights.is_container()
           ? helper("heading_of_groups")(values.object(), labels.object(), weights.object(), heading)
           : blank_heading();
   if (!is_blank(values, {})) require_rows(values.shape().of_row());
@@ -122,7 +129,8 @@ void LabelledState::restore_groups(py::handle moments, const double* comoments, 
   Groups groups{{}, [&](Index i, double* room) {
                   double* to = room;
                   for (Index field = 0; field < layout.fields(); ++field)
-                    to = std::copy_n(saved.data() + field * saved.count + i * features, features, to);
+                    to = std::copy_n(saved.data() + field * saved.count + i * features, features,
+                                     to);
                   return std::copy_n(comoments + i * more, more, to), room;
                 }};
   const py::object nesting = take_keys(labels, groups.keys);
@@ -133,34 +141,37 @@ void LabelledState::restore_groups(py::handle moments, const double* comoments, 
     bad_value("the labels are not sorted");
 }
 
-  void LabelledState::require_rows(const Shape& shape) const {
-    if (table && shape != table->row_shape)
-      bad_value("the new rows have shape {}, but those so far had {}", as_tuple(shape),
-                as_tuple(table->row_shape));
-  }
+void LabelledState::require_rows(const Shape& shape) const {
+  if (table && shape != table->row_shape)
+    bad_value("the new rows have shape {}, but those so far had {}", as_tuple(shape),
+              as_tuple(table->row_shape));
+}
 
-  void LabelledState::absorb(Groups part, const Shape& row_shape, const py::object& nesting,
-              const py::object& theirs) {
-    for (Turn turn(widener_);; turn.take()) {
-      turn.wait();
-      const std::shared_ptr<GroupTable> before = table;
-      require_rows(row_shape);
-      const Groups widened = before ? fit_keys(*before, part, nesting) : Groups();
-      const bool widens = !widened.keys.empty();
-      py::object both = agreed(theirs);
-      if (table != before || (widens && widened.keys[0].rows() != before->size())) continue;
-      const auto after =
-          before && !widens ? before : std::make_shared<GroupTable>(layout, has_comoments, row_shape, nesting);
-      if (widens) after->merge(widened);
-      after->merge(part);
-      table = after, heading = std::move(both);
-      return;
-    }
+void LabelledState::absorb(Groups part, const Shape& row_shape, const py::object& nesting,
+                           const py::object& theirs) {
+  for (Turn turn(widener_);; turn.take()) {
+    turn.wait();
+    const std::shared_ptr<GroupTable> before = table;
+    require_rows(row_shape);
+    const Groups widened = before ? fit_keys(*before, part, nesting) : Groups();
+    const bool widens = !widened.keys.empty();
+    py::object both = agreed(theirs);
+    if (table != before || (widens && widened.keys[0].rows() != before->size())) continue;
+    const auto after =
+        before && !widens ? before
+                          : std::make_shared<GroupTable>(layout, has_comoments, row_shape, nesting);
+    if (widens) after->merge(widened);
+    after->merge(part);
+    table = after, heading = std::move(both);
+    return;
   }
+}
 
 Data one_label(py::handle label) {
-  if (!PyUnicode_CheckExact(label.ptr()) && !PyLong_CheckExact(label.ptr()) && !is_true(helper("is_one_label")(label)))
-    bad_type("one observation has one label, not a {}: give several keys as a tuple", type_name(label));
+  if (!PyUnicode_CheckExact(label.ptr()) && !PyLong_CheckExact(label.ptr()) &&
+      !is_true(helper("is_one_label")(label)))
+    bad_type("one observation has one label, not a {}: give several keys as a tuple",
+             type_name(label));
   return Data(py::make_tuple(label), "labels", kLabels);
 }
 
@@ -170,7 +181,8 @@ py::object update_groups(py::handle self, py::handle given, py::handle given_lab
                          py::handle given_weights) {
   const Data values(given), labels(given_labels, "labels", kLabels),
       weights = Data::optional(given_weights, "weights");
-  return feed(*Kept<LabelledState>(self), &LabelledState::take, values, labels, weights), held(self);
+  return feed(*Kept<LabelledState>(self), &LabelledState::take, values, labels, weights),
+         held(self);
 }
 
 // split(table) gives its values, its labels, and its weights or None.

@@ -41,7 +41,8 @@ class LabelledState : public State {
   std::shared_ptr<GroupTable> table;
 
  protected:
-  void absorb(Groups part, const Shape& row_shape, const py::object& nesting, const py::object& theirs);
+  void absorb(Groups part, const Shape& row_shape, const py::object& nesting,
+              const py::object& theirs);
   // `labels` are Python's Labels, and `comoments` those of each group in turn, if any are kept.
   void restore_groups(py::handle moments, const double* comoments, py::handle labels);
 

@@ -106,8 +106,10 @@ py::object update_moments(py::handle self, py::handle batch, py::handle weights)
 __attribute__((noinline)) void push_observation(MomentsState& state, py::handle x,
                                                 py::handle weight) {
   const DefaultFloatMode mode;
-  if (Twofold<> value; is_plain_weight(weight) && state.axis.is_none() && read_number(x.ptr(), value))
-    return push_number(state.moments.data(), state.moments.layout, state.policy, value, finite_number("the weight", weight));
+  if (Twofold<> value;
+      is_plain_weight(weight) && state.axis.is_none() && read_number(x.ptr(), value))
+    return push_number(state.moments.data(), state.moments.layout, state.policy, value,
+                       finite_number("the weight", weight));
   const Data weights = one_weight(weight);
   if (x.is_none() && !state.axis.is_none()) return;
   Reduction input(observation(x, state.axis.is_none()), {}, state.policy, {weights, {}});

@@ -57,7 +57,8 @@ py::object standardize(py::handle self, py::handle batch, py::handle ddof, py::h
                        py::handle out) {
   // A Window's moments are its snapshot.
   const Kept own(self);
-  const std::unique_ptr<State> twin = dynamic_cast<MomentsState*>(&*own) ? nullptr : own->snapshot();
+  const std::unique_ptr<State> twin =
+      dynamic_cast<MomentsState*>(&*own) ? nullptr : own->snapshot();
   const auto* state = dynamic_cast<MomentsState*>(twin ? twin.get() : &*own);
   if (!state) bad_type("a {} has no such method", type_name(self));
   const Cells& cells = state->moments;

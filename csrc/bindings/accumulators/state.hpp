@@ -135,7 +135,9 @@ Data one_row(const Data& values);
 // The same for a row of a table.
 Data one_row_of_table(py::handle row);
 
-inline bool is_plain_weight(py::handle weight) { return PyFloat_CheckExact(weight.ptr()) || PyLong_CheckExact(weight.ptr()); }
+inline bool is_plain_weight(py::handle weight) {
+  return PyFloat_CheckExact(weight.ptr()) || PyLong_CheckExact(weight.ptr());
+}
 // The weight of one observation, or no data if that is 1.
 Data one_weight(py::handle weight);
 

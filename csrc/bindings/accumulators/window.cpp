@@ -44,8 +44,8 @@ class WindowState final : public State, public WindowSettings {
 
   std::unique_ptr<State> snapshot() const override {
     py::object axes = axis.is_none() ? axis : py::make_tuple(axis);
-    auto twin =
-        std::make_unique<MomentsState>(std::move(axes), Layout{order}, NanPolicy::omit, Backend::native);
+    auto twin = std::make_unique<MomentsState>(std::move(axes), Layout{order}, NanPolicy::omit,
+                                               Backend::native);
     return twin->adopt(queue ? queue->whole : nothing_), twin->heading = heading, std::move(twin);
   }
 

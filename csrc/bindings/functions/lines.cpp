@@ -12,7 +12,7 @@ Lines::Lines(py::handle x, py::handle y, py::handle axis, py::handle by)
   const int rank = fuller.rank();
   if (rank == 0) bad_value("a window needs an axis to move along, but the input is one number");
   if (PyTuple_Check(axis.ptr())) bad_type("axis must be one integer or name, not a tuple");
-  if (x_.is_container() || y_.is_container()) opened();
+  if (x_.is_container() || y_.is_container()) open();
   if (axis.is_none()) {
     axis_ = rank > 1 && opened_ && is_true(opened_.attr("has_rows")()) ? 0 : rank - 1;
   } else {
@@ -21,7 +21,7 @@ Lines::Lines(py::handle x, py::handle y, py::handle axis, py::handle by)
   }
   rows = fuller.length(axis_);
   if (y_) broadcast();
-  if (opened_) opened_.attr("place")(axis_, as_tuple(y_ ? shape_ : x_.shape()));
+  if (opened_) place();
   if (!by.is_none()) sort_rows(by);
 }
 
@@ -36,7 +36,8 @@ void Lines::broadcast() {
     const Index a = length(x_, axis), b = length(y_, axis);
     if (a < 0 || b < 0 || (a != b && (axis == axis_ || (a != 1 && b != 1)))) {
       bad_value(
-          "the two series must have one shape, not {} and {}, unless one is a vector along the axis, "
+          "the two series must have one shape, not {} and {}, unless one is a vector along the "
+          "axis, "
           "which is {}, or they broadcast across it",
           as_tuple(x_.shape()), as_tuple(y_.shape()), axis_);
     }
@@ -47,22 +48,24 @@ void Lines::broadcast() {
 void Lines::sort_rows(py::handle by) {
   if (PyUnicode_Check(by.ptr()))
     bad_type("by must be the labels themselves, not the name of a column");
-  if (rows > RowSorter::kMostRows) bad_value("by takes at most {:,} rows, not {:,}", RowSorter::kMostRows, rows);
+  if (rows > RowSorter::kMostRows)
+    bad_value("by takes at most {:,} rows, not {:,}", RowSorter::kMostRows, rows);
   const Data labels = Data(by, "by", kLabels).whole();
   require_labels(labels, rows);
   if (opened_ && labels.is_container()) opened_.attr("require_aligned_with")("by", labels.object());
   sorted_ = sort_by_label(labels, sorter_.emplace());
 }
 
-py::handle Lines::opened() {
-  if (!opened_) opened_ = helper("Series")(given_x_, x_.object(), or_none(given_y_), y_.object());
-  return opened_;
+void Lines::open() {
+  opened_ = helper("Series")(given_x_, x_.object(), or_none(given_y_), y_.object());
 }
+
+void Lines::place() const { opened_.attr("place")(axis_, as_tuple(y_ ? shape_ : x_.shape())); }
 
 Times* Lines::times(py::handle given, const char* name, py::handle span) {
   if (given.is_none() && !is_duration(span)) return nullptr;
-  const py::object found =
-      given.is_none() ? opened().attr("index_of_times")(name) : held(given);
+  if (given.is_none() && !opened_) open(), place();
+  const py::object found = given.is_none() ? opened_.attr("index_of_times")(name) : held(given);
   const Data data = Data(found, "times", kTimes).whole();
   times_.emplace(data, rows, sorted_);
   if (opened_ && !given.is_none()) opened_.attr("require_aligned_with")("times", data.object());
@@ -79,7 +82,8 @@ py::object Lines::result_dtype() const {
   return opened_ ? opened_.attr("fit_dtype")(dtype) : dtype;
 }
 
-// `tracks` are arrays or None, in the order of Track. Each broadcasts to the result as a series may.
+// `tracks` are arrays or None, in the order of Track. Each broadcasts to the result as a series
+// may.
 void Lines::set_tracks(WindowRequest& request, const py::handle* tracks) const {
   PyArrayObject* result = as_array(tracks[kResult]);
   request.result = PyArray_BYTES(result);
@@ -126,7 +130,8 @@ py::object Lines::compute(void (*kernel)(const WindowRequest&), WindowRequest& r
   py::object dtype = result_dtype(), result;
   if (!opened_) {
     const Data& whole = !y_ || x_.shape() == shape_ ? x_ : y_;
-    result = !y_ || whole.shape() == shape_ ? new_array_like(whole.object(), dtype) : new_array(shape_.size(), shape_.data(), dtype);
+    result = !y_ || whole.shape() == shape_ ? new_array_like(whole.object(), dtype)
+                                            : new_array(shape_.size(), shape_.data(), dtype);
     run({x_.object(), {}, y_.object(), {}, result});
   } else {
     const py::object regions = opened_.attr("tracks")(dtype);

@@ -23,7 +23,8 @@ class Lines {
 
  private:
   // The Series of pkafast._input, which is made for containers.
-  py::handle opened();
+  void open();
+  void place() const;
   void broadcast();
   void sort_rows(py::handle by);
   py::object result_dtype() const;

@@ -9,18 +9,23 @@ namespace pkafast {
 namespace {
 
 // In the order of Moving.
-constexpr const char* kNames[] = {"mean", "var", "std", "zscore", "skew", "kurtosis", "cov", "corr", "beta"};
+constexpr const char* kNames[] = {"mean",     "var", "std",  "zscore", "skew",
+                                  "kurtosis", "cov", "corr", "beta"};
 
-std::string entry_name(const char* family, Moving statistic) { return std::string(family) + kNames[int(statistic)]; }
+std::string entry_name(const char* family, Moving statistic) {
+  return std::string(family) + kNames[int(statistic)];
+}
 
 bool is_expression(py::handle series) {
-  PyTypeObject* type = PyArray_CheckExact(series.ptr()) || series.is_none() ? nullptr : Py_TYPE(series.ptr());
+  PyTypeObject* type =
+      PyArray_CheckExact(series.ptr()) || series.is_none() ? nullptr : Py_TYPE(series.ptr());
   while (type && std::strcmp(type->tp_name, "Expr") != 0) type = type->tp_base;
   return type && is_true(helper("is_expression")(series));
 }
 
 // Polars will call the entry again, with columns.
-__attribute__((noinline)) py::object as_expression(const char* family, Moving statistic, std::initializer_list<py::handle> given) {
+__attribute__((noinline)) py::object as_expression(const char* family, Moving statistic,
+                                                   std::initializer_list<py::handle> given) {
   py::list arguments;
   for (const py::handle argument : given) {
     if (argument) arguments.append(argument);
@@ -45,10 +50,12 @@ void reach_in_time(Reach& reach, const Times& times, const Ratio& span, bool is_
 
 // `option` is ddof, or for skewness and kurtosis, bias.
 template <Moving Statistic>
-py::object moving(py::handle x, py::handle y, py::handle given_times, py::handle by, py::handle window, py::handle min_count,
-                  py::handle axis, py::handle center, py::handle option, py::handle fisher) {
+py::object moving(py::handle x, py::handle y, py::handle given_times, py::handle by,
+                  py::handle window, py::handle min_count, py::handle axis, py::handle center,
+                  py::handle option, py::handle fisher) {
   if (is_expression(x) || is_expression(y))
-    return as_expression("move_", Statistic, {x, y, given_times, by, window, min_count, axis, center, option, fisher});
+    return as_expression("move_", Statistic,
+                         {x, y, given_times, by, window, min_count, axis, center, option, fisher});
   WindowRequest request;
   request.statistic = Statistic;
   if (Statistic == Moving::skew || Statistic == Moving::kurtosis) {
@@ -92,11 +99,13 @@ double alpha_of(py::handle alpha, py::handle span, py::handle com) {
 }
 
 template <Moving Statistic>
-py::object exponential(py::handle x, py::handle y, py::handle given_times, py::handle by, py::handle alpha, py::handle span,
-                       py::handle halflife, py::handle com, py::handle adjust, py::handle min_count,
-                       py::handle axis, py::handle bias) {
+py::object exponential(py::handle x, py::handle y, py::handle given_times, py::handle by,
+                       py::handle alpha, py::handle span, py::handle halflife, py::handle com,
+                       py::handle adjust, py::handle min_count, py::handle axis, py::handle bias) {
   if (is_expression(x) || is_expression(y))
-    return as_expression("ewm_", Statistic, {x, y, given_times, by, alpha, span, halflife, com, adjust, min_count, axis, bias});
+    return as_expression(
+        "ewm_", Statistic,
+        {x, y, given_times, by, alpha, span, halflife, com, adjust, min_count, axis, bias});
   WindowRequest request;
   request.statistic = Statistic, request.bias = !bias || is_true(bias);
   Lines lines(x, Statistic >= Moving::covariance ? y : py::handle(), axis, by);
@@ -104,7 +113,8 @@ py::object exponential(py::handle x, py::handle y, py::handle given_times, py::h
     bad_value("give exactly one of alpha, span, com and halflife");
   request.min_count = whole_number("min_count", min_count, 1);
   if (halflife.is_none()) {
-    if (!given_times.is_none()) bad_value("alpha, span and com count rows: with times, give halflife");
+    if (!given_times.is_none())
+      bad_value("alpha, span and com count rows: with times, give halflife");
     request.decay.alpha = alpha_of(alpha, span, com);
   } else {
     Times* times = lines.times(given_times, "halflife", halflife);
@@ -114,7 +124,8 @@ py::object exponential(py::handle x, py::handle y, py::handle given_times, py::h
     if (times) request.decay.halflife *= times->fit_for_steps(), request.reach.times = times->ticks;
   }
   if (Decay& decay = request.decay; !is_true(adjust)) {
-    if (has_times(request.reach)) bad_value("adjust=False counts rows, so it takes no times and no duration");
+    if (has_times(request.reach))
+      bad_value("adjust=False counts rows, so it takes no times and no duration");
     decay.share = halflife.is_none() ? decay.alpha : -std::expm1(-std::log(2.0) / decay.halflife);
   }
   return lines.compute(weigh_exponentially, request);
@@ -123,7 +134,8 @@ py::object exponential(py::handle x, py::handle y, py::handle given_times, py::h
 template <Moving Statistic, bool Fades = true>
 void define_windows(py::module_& module) {
   define<moving<Statistic>>(module, entry_name("move_", Statistic).c_str());
-  if constexpr (Fades) define<exponential<Statistic>>(module, entry_name("ewm_", Statistic).c_str());
+  if constexpr (Fades)
+    define<exponential<Statistic>>(module, entry_name("ewm_", Statistic).c_str());
 }
 
 }  // namespace

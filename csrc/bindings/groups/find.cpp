@@ -11,11 +11,15 @@ namespace {
 std::optional<std::int64_t> bits_in(PyArray_Descr* dtype, py::handle item) {
   if (PyTypeNum_ISDATETIME(dtype->type_num)) {
     Instant time;
-    if (!read_instant(item, time) || time.type != dtype->type_num || time.ticks == INT64_MIN) return {};
-    const Index from = kNanosecondFactors[time.unit.base], to = kNanosecondFactors[unit_of(dtype).base];
+    if (!read_instant(item, time) || time.type != dtype->type_num || time.ticks == INT64_MIN)
+      return {};
+    const Index from = kNanosecondFactors[time.unit.base],
+                to = kNanosecondFactors[unit_of(dtype).base];
     if (!from || !to || time.unit.num != 1) return {};
-    if (from < to) return time.ticks % (to / from) ? std::nullopt : std::optional(time.ticks / (to / from));
-    return __builtin_mul_overflow(time.ticks, from / to, &time.ticks) ? std::nullopt : std::optional(time.ticks);
+    if (from < to)
+      return time.ticks % (to / from) ? std::nullopt : std::optional(time.ticks / (to / from));
+    return __builtin_mul_overflow(time.ticks, from / to, &time.ticks) ? std::nullopt
+                                                                      : std::optional(time.ticks);
   }
   Twofold<> number;
   if (!read_number(item.ptr(), number) || !(std::fabs(number.high) < 0x1p63)) return {};
@@ -39,7 +43,9 @@ std::vector<std::int32_t> Labels::find(const std::vector<KeySource>& keys) {
 
 std::optional<std::int32_t> Labels::find_one(py::handle label, bool is_tuple) const {
   PyObject* const object = label.ptr();
-  if (is_tuple && !(PyTuple_Check(object) && std::size_t(PyTuple_GET_SIZE(object)) == dtypes.size())) return {};
+  if (is_tuple &&
+      !(PyTuple_Check(object) && std::size_t(PyTuple_GET_SIZE(object)) == dtypes.size()))
+    return {};
   std::int32_t code = -1;
   for (std::size_t k = 0; k < dtypes.size(); ++k) {
     PyObject* const item = is_tuple ? PyTuple_GET_ITEM(object, k) : object;

@@ -27,8 +27,8 @@ struct DictionaryCodes {
   py::object owner;
 };
 
-// The UTF-8 of str or bytes. Text that is not ASCII is encoded into `copies`, where Python would keep
-// a copy for good.
+// The UTF-8 of str or bytes. Text that is not ASCII is encoded into `copies`, where Python would
+// keep a copy for good.
 std::string_view text_of_object(PyObject* object, std::forward_list<std::string>& copies);
 
 // Whether 64 bits hold each of its numbers or times.

@@ -51,7 +51,8 @@ void require_labels(const Data& labels, Index rows) {
   const bool has_columns =
       labels.rank() == 2 && labels.length(1) > 0 && is_true(helper("is_table")(labels.object()));
   if ((labels.rank() != 1 && !has_columns) || labels.length(0) != rows)
-    bad_value("there are {} rows of values, but {} has shape {}", rows, labels.name, as_tuple(labels.shape()));
+    bad_value("there are {} rows of values, but {} has shape {}", rows, labels.name,
+              as_tuple(labels.shape()));
 }
 
 RowKeys::RowKeys(const Data& labels, int rank, bool in_pieces, bool refuses_nan) : labels_(labels) {

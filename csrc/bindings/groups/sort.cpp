@@ -21,7 +21,8 @@ SortedRows sort_by_label(const Data& labels, RowSorter& sorter) {
   const auto sort = [&] {
     Interrupt interrupt;
     SortedRows sorted;
-    interruptibly(rows, interrupt, [&] { sorted = sorter.sort(codes, rows, raw.size(), interrupt); });
+    interruptibly(rows, interrupt,
+                  [&] { sorted = sorter.sort(codes, rows, raw.size(), interrupt); });
     return sorted;
   };
   const SortedRows sorted = sort();
@@ -32,7 +33,9 @@ SortedRows sort_by_label(const Data& labels, RowSorter& sorter) {
   std::vector<py::object> before;
   for (const KeySource& key : found) before.push_back(key.object());
   keys.decode(found);
-  const auto is_same = [](const KeySource& key, const py::object& old) { return key.object().is(old); };
+  const auto is_same = [](const KeySource& key, const py::object& old) {
+    return key.object().is(old);
+  };
   if (std::equal(found.begin(), found.end(), before.begin(), before.end(), is_same)) return sorted;
   Labels decoded;
   const std::vector<std::int32_t> merged = decoded.encode(found, 0, true);

@@ -9,13 +9,17 @@ namespace pkafast {
 void check_groups(Index groups, Index columns) {
   constexpr Index kMostEntries = 400'000'000;
   if (groups > kMostEntries / (columns * columns)) {
-    bad_value("groups times columns squared may be at most {:,}, but there would be {:,} groups of {:,} columns",
-              kMostEntries, groups, columns);
+    bad_value(
+        "groups times columns squared may be at most {:,}, but there would be {:,} groups of {:,} "
+        "columns",
+        kMostEntries, groups, columns);
   }
 }
 
-GroupTable::GroupTable(Layout layout, bool has_comoments, const Shape& row_shape, py::object nesting)
-    : layout(layout), has_comoments(has_comoments),
+GroupTable::GroupTable(Layout layout, bool has_comoments, const Shape& row_shape,
+                       py::object nesting)
+    : layout(layout),
+      has_comoments(has_comoments),
       row_shape(row_shape),
       nesting(std::move(nesting)),
       features_(product_of(row_shape)),
@@ -64,8 +68,9 @@ void GroupTable::merge(const Groups& part) {
     double* target = states_to_change(codes[i]);
     if (codes[i] < filled) {
       const double* more = part.states(i, room);
-      has_comoments ? pkafast::merge(covariance_at(target, features_), covariance_at(more, features_))
- : merge_fields(target, more, layout, features_);
+      has_comoments
+          ? pkafast::merge(covariance_at(target, features_), covariance_at(more, features_))
+          : merge_fields(target, more, layout, features_);
       continue;
     }
     if (const double* own = part.states(i, target); own != target) std::copy_n(own, block_, target);

@@ -106,7 +106,10 @@ py::object plain_numbers_or_times(py::handle given) {
   return array;
 }
 
-Times::Times(const Data& times, Index rows, const SortedRows& sorted) : rows(rows), sorted_(sorted) { read(times); }
+Times::Times(const Data& times, Index rows, const SortedRows& sorted)
+    : rows(rows), sorted_(sorted) {
+  read(times);
+}
 
 Times::Times(py::handle time) {
   ticks = {{reinterpret_cast<const char*>(&only_.ticks), Type::int64}, 8};
@@ -160,9 +163,10 @@ void Times::check_order() const {
       }
       for (Index place = first + 1; !is_ordered; ++place) {
         if (at(place) >= at(place - 1)) continue;
-        bad_value("times must not decrease{}, but row {} has {!s} after {!s}: sort the rows by time",
-                  sorted_.edges ? " within a label" : "", row_at(sorted_, place),
-                  array_[py::int_(place)], array_[py::int_(place - 1)]);
+        bad_value(
+            "times must not decrease{}, but row {} has {!s} after {!s}: sort the rows by time",
+            sorted_.edges ? " within a label" : "", row_at(sorted_, place), array_[py::int_(place)],
+            array_[py::int_(place - 1)]);
       }
     });
   };
@@ -204,9 +208,11 @@ Index Times::even_step() const {
 double Times::fit_for_steps() {
   if (is_given(dropped_)) {
     const py::object steps = array_.attr("copy")();
-    double *const high = Doubles(steps).data, *const low = Doubles(dropped_ = dropped_.attr("copy")()).data;
+    double *const high = Doubles(steps).data, *const low =
+                                                  Doubles(dropped_ = dropped_.attr("copy")()).data;
     each_label([&](Index first, Index last) {
-      for (Index i = last - 1; i >= first; --i) high[i] = (high[i] - high[first]) + (low[i] - low[first]);
+      for (Index i = last - 1; i >= first; --i)
+        high[i] = (high[i] - high[first]) + (low[i] - low[first]);
     });
     point_at(steps);
   }

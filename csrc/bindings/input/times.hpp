@@ -63,7 +63,8 @@ class Times {
   template <class Visit>
   void each_label(Visit visit) const {
     if (!sorted_.edges && rows > 0) visit(Index{0}, rows);
-    for (Index k = 0; k < sorted_.labels; ++k) visit(Index{sorted_.edges[k]}, Index{sorted_.edges[k + 1]});
+    for (Index k = 0; k < sorted_.labels; ++k)
+      visit(Index{sorted_.edges[k]}, Index{sorted_.edges[k + 1]});
   }
 
   const SortedRows sorted_;

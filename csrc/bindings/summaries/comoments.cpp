@@ -13,7 +13,8 @@ double root_of(double squares) {
 }
 
 template <class ScaleOf, class DiagonalOf>
-void unpack(const Covariance& state, double divisor, double limit, ScaleOf scale_of, DiagonalOf diagonal_of, double* out) {
+void unpack(const Covariance& state, double divisor, double limit, ScaleOf scale_of,
+            DiagonalOf diagonal_of, double* out) {
   const Index p = state.columns;
   const auto squares = [&](Index i) { return moments_of(state, i).central_sums[0].high; };
   const Buffer scales(p);
@@ -25,7 +26,8 @@ void unpack(const Covariance& state, double divisor, double limit, ScaleOf scale
 }  // namespace
 
 void write_covariance(const Covariance& state, double divisor, double* out) {
-  unpack(state, divisor, kInfinity, [](double squares) { return std::isnan(squares) ? kNan : 1; },
+  unpack(
+      state, divisor, kInfinity, [](double squares) { return std::isnan(squares) ? kNan : 1; },
       [&](double squares) { return squares / divisor; }, out);
 }
 
@@ -34,12 +36,12 @@ void write_correlation(const Covariance& state, double* out) {
 }
 
 void require_table(const Data& values, const char* name) {
-    if (values.rank() != 2 || values.length(1) == 0) {
-      bad_value("{} must have shape (rows, columns), not {}{}", name, as_tuple(values.shape()),
-                values.rank() == 1   ? ": for one row, use push"
-                : values.rank() == 3 ? ": for several batches, call update for each"
-                                     : "");
-    }
+  if (values.rank() != 2 || values.length(1) == 0) {
+    bad_value("{} must have shape (rows, columns), not {}{}", name, as_tuple(values.shape()),
+              values.rank() == 1   ? ": for one row, use push"
+              : values.rank() == 3 ? ": for several batches, call update for each"
+                                   : "");
+  }
 }
 
 void check_width(Index columns, bool is_pairwise) {
@@ -93,12 +95,14 @@ template <class Write>
 py::object Comoments::matrix(Write write) const {
   const npy_intp p = width(), shape[] = {p, p};
   py::object result = square ? square : new_array(2, shape, NPY_DOUBLE);
-  if (p) write(Covariance{p, columns.data(), square ? nullptr : cross.data()}, Doubles(result).data);
+  if (p)
+    write(Covariance{p, columns.data(), square ? nullptr : cross.data()}, Doubles(result).data);
   return result;
 }
 
 py::object Comoments::covariance(double divisor) const {
-  return matrix([&](const Covariance& state, double* out) { write_covariance(state, divisor, out); });
+  return matrix(
+      [&](const Covariance& state, double* out) { write_covariance(state, divisor, out); });
 }
 
 py::object Comoments::correlation() const { return matrix(write_correlation); }

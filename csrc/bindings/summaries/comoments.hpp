@@ -91,7 +91,8 @@ constexpr Index kProductsAtOnce = 1 << 30;
 // Calls visit with at most `step` rows at a time, and with what any `readers` made of those rows.
 // Joins the findings that it returns.
 Findings each_block(const Tables& tables, NanPolicy policy, Index step,
-                    const std::function<Findings(const Table&, py::handle read)>& visit, py::handle readers = {});
+                    const std::function<Findings(const Table&, py::handle read)>& visit,
+                    py::handle readers = {});
 
 // A summary that is to be `read_once`, and never merged, may come as a square.
 Comoments summarize_rows(const Tables& tables, NanPolicy policy, Findings& findings,

@@ -70,7 +70,9 @@ Index weighed_rows(const Tables& tables) {
 
 }  // namespace
 
-Findings each_block(const Tables& tables, NanPolicy policy, Index step, const std::function<Findings(const Table&, py::handle)>& visit, py::handle readers) {
+Findings each_block(const Tables& tables, NanPolicy policy, Index step,
+                    const std::function<Findings(const Table&, py::handle)>& visit,
+                    py::handle readers) {
   std::vector<Reduction> inputs;
   std::vector<ColumnGroup> groups;
   inputs.reserve(tables.each.size()), groups.reserve(tables.each.size());
@@ -81,8 +83,9 @@ Findings each_block(const Tables& tables, NanPolicy policy, Index step, const st
     if (input.is_whole()) groups.push_back(column_group(input.request));
   }
   const auto take = [&](py::handle read) {
-    return accepted(visit(Table{groups.data(), static_cast<Index>(groups.size()), tables.width()}, read),
-                    policy);
+    return accepted(
+        visit(Table{groups.data(), static_cast<Index>(groups.size()), tables.width()}, read),
+        policy);
   };
   if (!readers && groups.size() == inputs.size() && tables.rows() <= step) return take({});
 

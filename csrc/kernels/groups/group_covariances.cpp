@@ -1,13 +1,13 @@
 #include "groups/group_covariances.hpp"
 
 #include "isa/dispatch.hpp"
-#include "pkafast/comoments.hpp"
 
 namespace pkafast {
 namespace {
 
-// A fold takes about as long to start as this many rows of a few columns take to push.
-constexpr Index kRowsWorthFolding = 8;
+// A fold takes about as long to start as this many rows of a few columns take to push, without
+// weights and with them.
+constexpr Index kPlainRowsWorthFolding = 64, kWeightedRowsWorthFolding = 8;
 // Rows are gathered until they fill a part of L2.
 constexpr Index kGatheredValues = 1 << 15, kFewestGatheredRows = 512;
 
@@ -28,7 +28,8 @@ class GatheredRows {
   }
 
  private:
-  static void gather(ColumnGroup& group, int role, const std::uint32_t* rows, Index count, std::vector<char>& copy) {
+  static void gather(ColumnGroup& group, int role, const std::uint32_t* rows, Index count,
+                     std::vector<char>& copy) {
     Operand& input = group.inputs[role];
     Index &down = group.rows.stride[role], &across = group.columns.stride[role];
     const Index size = size_of(input.type), width = across ? group.columns.length : 1;
@@ -43,7 +44,8 @@ class GatheredRows {
       gather_rows(input.data, down, width * size, rows, count, copy.data());
       down = width * size;
     } else {
-      for (Index c = 0; c < width; ++c) gather_rows(input.data + c * across, down, size, rows, count, &copy[c * count * size]);
+      for (Index c = 0; c < width; ++c)
+        gather_rows(input.data + c * across, down, size, rows, count, &copy[c * count * size]);
       down = size, across = across ? count * size : 0;
     }
     input.data = copy.data(), input.start = 0;
@@ -53,82 +55,102 @@ class GatheredRows {
   std::vector<std::vector<char>> copies_;
 };
 
-// The weight is positive. Column c of the row is at `c * pitch` in both halves.
-PKAFAST_INLINE void push_row(const Covariance& state, const double* highs, const double* lows, Index pitch, double weight) {
-  const Index p = state.columns, pairs = pair_count(p);
-  const double pair_weight = pool_weights(moments_of(state, 0).weight, {weight, 0}).pair_weight;
-  double deltas[kFewColumns];
-  for (Index c = 0; c < p; ++c) {
-    const Twofold<> value{highs[c * pitch], is_finite(highs[c * pitch]) ? lows[c * pitch] : 0};
-    const Moments<> before = moments_of(state, c);
-    deltas[c] = difference(value, before.mean);
-    store_cell(with_observation(before, value, weight), state.moments, p, c);
-  }
-  for (Index i = 0, pair = 0; i < p; ++i) {
-    for (Index j = i + 1; j < p; ++j, ++pair) {
-      const auto before = load_cell<Twofold<>>(state.cross, pairs, pair);
-      store_cell(merge_comoment(before, {}, deltas[i], deltas[j], pair_weight), state.cross, pairs, pair);
-    }
-  }
-}
-
 }  // namespace
 
 Index GroupCovariances::label(RowCodes rows, Index count) {
-  groups_.resize(rows.groups, -1);
-  row_groups_.assign(count + kCodesAhead, -1);
-  for (Index row = 0; row < count; ++row) {
+  groups_.resize(rows.groups, -1), row_groups_.resize(count + kCodesAhead);
+  Index runs = 0;
+  for (Index row = 0, before = -1; row < count; ++row) {
     const std::int32_t code = rows.codes[row];
-    if (code < 0) continue;
-    if (groups_[code] < 0) groups_[code] = codes.size(), codes.push_back(code);
-    row_groups_[row] = groups_[code];
+    if (code >= 0 && groups_[code] < 0) groups_[code] = group_count_++;
+    row_groups_[row] = code < 0 ? -1 : groups_[code];
+    runs += code != before, before = code;
   }
-  return codes.size();
+  return runs_ = runs, group_count_;
+}
+
+template <int Columns>
+Findings GroupCovariances::push_each(const Table& table) {
+  if constexpr (Columns < kFewColumns) {
+    if (columns_ > Columns) return push_each<Columns + 1>(table);
+  }
+  constexpr Index kRows = 264;
+  double highs[Columns * kRows], lows[Columns * kRows], room[kRows];
+  Findings findings = 0;
+  for (Index first = 0, rows = table.groups[0].rows.length; first < rows; first += kRows) {
+    const Index count = std::min(kRows, rows - first);
+    bool is_long[Columns] = {}, is_moderate = true;
+    for (Index g = 0, at = 0; g < table.group_count; ++g) {
+      for (Index c = 0; c < table.groups[g].columns.length; ++c, ++at) {
+        is_long[at] = kernels().read_values(table.groups[g], c, first, count, highs + at * kRows,
+                                            lows + at * kRows);
+        is_moderate &= !is_long[at] && GroupSums<2, false>::are_moderate(
+                                           kernels().squares_about(highs + at * kRows, count, 0));
+      }
+    }
+    const double* weights = kernels().weigh_rows(table, first, count, highs, kRows, room);
+    const std::int32_t* const groups = &row_groups_[first];
+    for (Index i = 0; i < count; ++i) {
+      products_.prefetch(groups[i + kCodesAhead]);
+      const double weight = weights ? weights[i] : 1;
+      if (groups[i] < 0 || weight == 0) continue;
+      double row[Columns];
+      for (int c = 0; c < Columns; ++c) row[c] = highs[c * kRows + i];
+      bool is_plain = weight == 1;
+      for (int c = 0; !is_moderate && c < Columns; ++c)
+        is_plain &= !is_long[c] && std::fabs(row[c]) < GroupProducts::Limits::kFarthest;
+      if (is_plain) {
+        products_.add_moderate<Columns>(groups[i], row);
+        continue;
+      }
+      if (!(weight > 0 && weight < kInfinity)) return kBadWeight;
+      Twofold<> whole[Columns];
+      for (int c = 0; c < Columns; ++c) {
+        whole[c] = {row[c], is_long[c] && is_finite(row[c]) ? lows[c * kRows + i] : 0};
+        if (row[c] != row[c]) findings |= kSawNan;
+      }
+      products_.add_exactly(groups[i], whole, weight);
+    }
+  }
+  return findings;
 }
 
 Findings GroupCovariances::add(const Table& table) {
-  states_.resize(codes.size() * block_);
-  const SortedRows sorted = sorter_.sort(row_groups_.data(), table.groups[0].rows.length, codes.size());
+  products_.grow_to(group_count_);
+  const Index rows = table.groups[0].rows.length;
+  const bool is_few = columns_ <= kFewColumns, is_weighted = table.groups[0].inputs[kWeights].data;
+  if (is_few && !is_weighted && rows < kPlainRowsWorthFolding * runs_) return push_each<1>(table);
+  const SortedRows sorted = sorter_.sort(row_groups_.data(), rows, group_count_);
+  const bool are_small = sorted.edges[sorted.labels] < kWeightedRowsWorthFolding * sorted.labels;
+  return is_few && are_small ? push_each<1>(table) : fold_each(table, sorted);
+}
+
+Findings GroupCovariances::fold_each(const Table& table, const SortedRows& sorted) {
   const Index labelled = sorted.edges[sorted.labels];
-  if (columns_ <= kFewColumns && labelled < kRowsWorthFolding * sorted.labels) return push_each(table);
-  const Index step = sorted.order ? std::max(kFewestGatheredRows, kGatheredValues / columns_) : labelled;
+  const Index step =
+      sorted.order ? std::max(kFewestGatheredRows, kGatheredValues / columns_) : labelled;
   Findings findings = 0;
   GatheredRows room;
   for (Index first = 0, k = 0; first < labelled; first += step) {
     const Index last = std::min(labelled, first + step);
-    const Table rows = sorted.order ? room.gather(table, sorted.order + first, last - first) : table;
+    const Table rows =
+        sorted.order ? room.gather(table, sorted.order + first, last - first) : table;
     for (Index from = first, to; from < last; from = to, k += to == sorted.edges[k + 1]) {
       to = std::min<Index>(last, sorted.edges[k + 1]);
-      findings |= kernels().fold_rows(rows, from - first, to - first, covariance_at(states(sorter_.codes[k]), columns_));
+      findings |=
+          kernels().fold_rows(rows, from - first, to - first, products_.settled(sorter_.codes[k]));
     }
   }
   return findings;
 }
 
-Findings GroupCovariances::push_each(const Table& table) {
-  constexpr Index kRows = 128;
-  double highs[kFewColumns * kRows], lows[kFewColumns * kRows], room[kRows];
-  Findings findings = 0;
-  for (Index first = 0, rows = table.groups[0].rows.length; first < rows; first += kRows) {
-    const Index count = std::min(kRows, rows - first);
-    for (Index g = 0, at = 0; g < table.group_count; ++g) {
-      for (Index c = 0; c < table.groups[g].columns.length; ++c, at += kRows) {
-        if (!kernels().read_values(table.groups[g], c, first, count, highs + at, lows + at)) std::fill_n(lows + at, count, 0);
-      }
-    }
-    const double* weights = kernels().weigh_rows(table, first, count, highs, kRows, room);
-    for (Index i = 0; i < count; ++i) {
-      for (Index byte = 0; byte < 8 * block_; byte += 64)
-        prefetch(states_.data(), 8 * block_ * row_groups_[first + i + kCodesAhead] + byte);
-      const Index group = row_groups_[first + i];
-      const double weight = weights ? weights[i] : 1;
-      if (group < 0 || weight == 0) continue;
-      if (!(weight > 0 && weight < kInfinity)) return kBadWeight;
-      for (Index c = 0; c < columns_; ++c) findings |= highs[c * kRows + i] != highs[c * kRows + i] ? +kSawNan : 0;
-      push_row(covariance_at(states(group), columns_), highs + i, lows + i, kRows, weight);
-    }
+Findings GroupCovariances::finish(std::vector<std::int32_t>& codes) const {
+  for (std::size_t code = 0; code < groups_.size(); ++code) {
+    const Moments<> first = groups_[code] < 0 ? Moments<>{} : products_.tally(groups_[code]);
+    if (!is_finite(first.weight.high)) return kBadWeight;
+    if (first.count > 0) codes.push_back(code);
   }
-  return findings;
+  return 0;
 }
 
 }  // namespace pkafast

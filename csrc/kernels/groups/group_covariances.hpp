@@ -1,34 +1,39 @@
 // Labelled rows -> a Covariance for each label.
 #pragma once
 
-#include "covariance/covariance.hpp"
+#include "groups/group_products.hpp"
 #include "groups/groups.hpp"
 #include "groups/row_sorter.hpp"
 
 namespace pkafast {
 
-// The groups of one batch, in the order of their first rows.
+// The groups of one batch.
 class GroupCovariances {
  public:
-  explicit GroupCovariances(Index columns) : columns_(columns), block_(doubles_in_covariance(columns)) {}
+  explicit GroupCovariances(Index columns) : columns_(columns), products_(columns) {}
 
   // Says whose the next rows are. Returns how many groups that makes, for which it has no room yet.
   Index label(RowCodes rows, Index count);
   Findings add(const Table& table);
 
-  const double* states(Index group) const { return &states_[group * block_]; }
-
-  // Of each group's label.
-  std::vector<std::int32_t> codes;
+  // Lists the codes that have any rows, in order.
+  Findings finish(std::vector<std::int32_t>& codes) const;
+  // The block of one of those. It may be written to `room`.
+  const double* states(std::int32_t code, double* room) const {
+    return products_.states(groups_[code], room);
+  }
 
  private:
+  Findings fold_each(const Table& table, const SortedRows& sorted);
+  template <int Columns>
   Findings push_each(const Table& table);
 
-  const Index columns_, block_;
+  const Index columns_;
+  Index group_count_ = 0, runs_ = 0;
   // The group of each code, or -1, and that of each of the next rows.
   std::vector<std::int32_t> groups_, row_groups_;
   RowSorter sorter_;
-  std::vector<double> states_;
+  GroupProducts products_;
 };
 
 }  // namespace pkafast

@@ -14,6 +14,21 @@
 
 namespace pkafast {
 
+// When sums about a pivot must be settled.
+template <int Order>
+struct PivotLimits {
+  // No power of a deviation below this can overflow.
+  static constexpr double kFarthest = Order == 2 ? 1e75 : 1e18;
+  // A single value serves as the pivot for this many like it. Cancellation then magnifies rounding
+  // errors by at most about kGrowth, relative to the cell's whole sum of squares, and by
+  // more at higher powers.
+  static constexpr int kGrowth = Order == 2 ? 16 : 2;
+
+  // The mean of some values serves for this many more. Rounding error grows with the length of a
+  // chain of additions, and the longer that is, the less magnification it can afford.
+  static Index allowed_after(Index values) { return std::min<Index>(4 * values, 256); }
+};
+
 template <bool Weighted>
 struct PendingWeights {};
 
@@ -98,14 +113,9 @@ class GroupSums {
   }
 
  private:
-  // No power of a deviation below this can overflow.
-  static constexpr double kFarthest = Order == 2 ? 1e75 : 1e18;
-  // A single value serves as the pivot for this many like it. Cancellation then magnifies rounding
-  // errors by at most about kGrowth, relative to the cell's whole sum of squares, and by
-  // more at higher powers.
-  static constexpr int kGrowth = Order == 2 ? 16 : 2;
-  // Rounding error grows with the length of a chain of additions.
-  static constexpr int kLongestChain = 256;
+  using Limits = PivotLimits<Order>;
+  static constexpr double kFarthest = Limits::kFarthest;
+  static constexpr int kGrowth = Limits::kGrowth;
 
   static PKAFAST_INLINE void accumulate(Pending& sums, double value, double weight) {
     const double deviation = value - sums.pivot;
@@ -151,9 +161,7 @@ class GroupSums {
     if (settled.weight.high < weight || !(std::fabs(settled.mean.high) < kFarthest)) {
       return begin(sums, value, kGrowth * weight, kGrowth);
     }
-    // The longer the chain, the less magnification it can afford.
-    const Index allowed = std::min<Index>(4 * settled.count, kLongestChain);
-    begin(sums, settled.mean.high, 4 * settled.weight.high, allowed);
+    begin(sums, settled.mean.high, 4 * settled.weight.high, Limits::allowed_after(settled.count));
   }
 
   static PKAFAST_INLINE void begin(Pending& sums, double pivot,

@@ -77,7 +77,8 @@ class IntegerIndex {
   // The code of a label, or -1.
   std::int32_t find(std::int64_t label) const {
     const Finder known = finder();
-    return known.offset(label) < known.span ? known.offset(label) : slots_[known.position(label)].code;
+    return known.offset(label) < known.span ? known.offset(label)
+                                            : slots_[known.position(label)].code;
   }
 
   static constexpr Index kMostRows = 1024;

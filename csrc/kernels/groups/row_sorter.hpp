@@ -17,7 +17,8 @@ class RowSorter {
   // Codes are below `bound`, or -1 for no label. Labels come in the order of their first rows, and
   // keep the order of their own. If each is one run already, there is no `order`. The result lasts
   // until the next sort, whose cost follows the rows and not the bound. An interrupt ruins both.
-  SortedRows sort(const std::int32_t* row_codes, Index rows, Index bound, Interrupt interrupt = {}) {
+  SortedRows sort(const std::int32_t* row_codes, Index rows, Index bound,
+                  Interrupt interrupt = {}) {
     const auto in_parts = [&](auto work) {
       constexpr Index kRowsAtOnce = 1 << 20;
       for (Index first = 0; first < rows; first += kRowsAtOnce) {

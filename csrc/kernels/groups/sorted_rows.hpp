@@ -21,10 +21,11 @@ static inline Index size_of(Type type) {
 }
 
 // Copies `size` bytes from each of some rows, and lays them end to end.
-static inline void gather_rows(const char* data, Index stride, Index size, const std::uint32_t* rows,
-                               Index count, char* to) {
+static inline void gather_rows(const char* data, Index stride, Index size,
+                               const std::uint32_t* rows, Index count, char* to) {
   const auto copy = [=](auto bytes) {
-    for (Index i = 0; i < count; ++i) __builtin_memcpy(to + i * bytes, data + rows[i] * stride, bytes);
+    for (Index i = 0; i < count; ++i)
+      __builtin_memcpy(to + i * bytes, data + rows[i] * stride, bytes);
   };
   if (size == 8) return copy(std::integral_constant<Index, 8>());
   if (size == 4) return copy(std::integral_constant<Index, 4>());

@@ -41,7 +41,8 @@ struct Kernels {
   bool (*read_values)(const ColumnGroup&, Index column, Index row, Index count, double* values,
                       double* low);
   bool (*read_weights)(const ColumnGroup&, Index column, Index row, Index count, double* weights);
-  const double* (*weigh_rows)(const Table&, Index row, Index count, const double* lines, Index pitch, double* weights);
+  const double* (*weigh_rows)(const Table&, Index row, Index count, const double* lines,
+                              Index pitch, double* weights);
   Index narrow_table;
   Findings (*fold_rows)(const Table& table, Index first, Index last, const Covariance& target);
   Findings (*centre_table)(const Table& table, double* lines, Index pitch, double* moments);

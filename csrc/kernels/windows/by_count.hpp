@@ -95,11 +95,14 @@ class CountedWindows {
     if (request_.min_count > static_cast<double>(blocks_.window)) odd |= kGaps;
     const auto ahead = mover_.look_ahead<Part::kSeries>(entering, results, steps);
     const bool scores = Part::kCanScore && request_.statistic == Moving::score;
-    const View own = scores && request_.reach.ahead ? own_.load(mover_, results, steps) : tiles_.from(size - 1);
+    const View own =
+        scores && request_.reach.ahead ? own_.load(mover_, results, steps) : tiles_.from(size - 1);
     // Long numbers are too rare to repay the time that compiling every form would take.
     constexpr bool kScores = Part::kCanScore;
-    const auto run = scores ? odd ? &CountedWindows::run_blocks<true, kScores> : &CountedWindows::run_blocks<Part::kIsLong, kScores>
-                     : odd ? &CountedWindows::run_blocks<true, false> : &CountedWindows::run_blocks<Part::kIsLong, false>;
+    const auto run = scores ? odd ? &CountedWindows::run_blocks<true, kScores>
+                                  : &CountedWindows::run_blocks<Part::kIsLong, kScores>
+                     : odd  ? &CountedWindows::run_blocks<true, false>
+                            : &CountedWindows::run_blocks<Part::kIsLong, false>;
     (this->*run)(core, blocks, ahead, own);
     for (Index lane = 0; needs_all_ && lane < used; ++lane) blank_ends(results[lane], lane);
     mover_.store(results, steps, tiles_.each[0]);
@@ -118,7 +121,8 @@ class CountedWindows {
   // halves are kept, to be met by the other's second. Results replace the rows that have left.
   // Without gaps the same arithmetic is done, but all that the counts decide is known beforehand.
   template <bool Gaps, bool Scores>
-  PKAFAST_OUTLINE void run_blocks(const Part& core, Index blocks, Lookahead<Part::kSeries> ahead, View own) {
+  PKAFAST_OUTLINE void run_blocks(const Part& core, Index blocks, Lookahead<Part::kSeries> ahead,
+                                  View own) {
     const Readout readout = request_;
     const Index size = blocks_.size, half = (size + 1) / 2;
     const double* const shares = shares_;
@@ -148,7 +152,8 @@ class CountedWindows {
       if constexpr (Gaps) return end.result_with(start, readout, Scores ? &value : nullptr);
       const auto joint =
           from_fields<Sizes<Vec>>([&](int f) { return splat(read_as<double>(&sizes[k].a + f)); });
-      return end.template read_with<false>(start, joint, window, readout, Scores ? &value : nullptr);
+      return end.template read_with<false>(start, joint, window, readout,
+                                           Scores ? &value : nullptr);
     };
 
     for (Index block = 0; block < blocks; ++block) {

@@ -95,7 +95,8 @@ class FadingWindows {
     Vec waiting;  // what is left of their weights at the next step
     Vec latest;   // the step of the latest value, or -1
     Mask faded;   // where underflow may have taken digits
-    // With a share, a gap leaves the weights short of their usual sum, and they are scaled up again.
+    // With a share, a gap leaves the weights short of their usual sum, and they are scaled up
+    // again.
     Vec left;  // what fading alone has left since the latest value
     Vec gain;  // the product of that scaling, before the latest value
   };
@@ -130,7 +131,8 @@ class FadingWindows {
     fall_ = fall;
   }
 
-  // What fading leaves from the latest value before each stretch to its start, or 0 if there is none.
+  // What fading leaves from the latest value before each stretch to its start, or 0 if there is
+  // none.
   Vec left_before(const Job* jobs, const Stretch* lanes, Index used) {
     Vec left = factors_.each[0][0];
     for (Index lane = 0; lane < used; ++lane) {
@@ -204,7 +206,8 @@ class FadingWindows {
     WideSums later;
     own.sums.pair_fields(later, [&](auto& ours, Wide& wide) { wide = lane_of(ours, lane); });
     Wide factor = stride_.between(*stretch.line, carry.row, last);
-    if (request_.decay.share > 0) factor = factor_for(request_.decay, factor * own.gain[lane], carry.sums.weight);
+    if (request_.decay.share > 0)
+      factor = factor_for(request_.decay, factor * own.gain[lane], carry.sums.weight);
     carry.sums = carry.sums.followed_by(later, factor), carry.row = last;
   }
 
@@ -221,8 +224,10 @@ class FadingWindows {
     const bool has_carries = request_.rows > kSteps;
     const auto ahead = mover_.look_ahead<kSeries>(lanes, lanes, steps_);
     const double share = request_.decay.share;
-    Walk own{{}, splat(1), {}, {}, share > 0 ? left_before(jobs, lanes, used) : Vec{}, {}}, whole = own;
-    bool has_gaps = odd || any(fall_ < kSafeFall) || (share > 0 && any(own.left != factors_.each[0][0]));
+    Walk own{{}, splat(1), {}, {}, share > 0 ? left_before(jobs, lanes, used) : Vec{}, {}},
+        whole = own;
+    bool has_gaps =
+        odd || any(fall_ < kSafeFall) || (share > 0 && any(own.left != factors_.each[0][0]));
     if (has_carries)
       has_gaps ? walk_lanes<true, false>(own, ahead) : walk_lanes<false, false>(own, ahead);
 
@@ -235,7 +240,8 @@ class FadingWindows {
       Carry<WideSums>& carry = progress_[jobs[lane].number - first_line_].carry;
       const bool is_first = stretch.first == 0;
       if (is_first) carry = {};
-      if ((may_be_wild && is_wild(lanes[lane])) || own.faded[lane] || (share > 0 && share < kLeastShare) ||
+      if ((may_be_wild && is_wild(lanes[lane])) || own.faded[lane] ||
+          (share > 0 && share < kLeastShare) ||
           (!is_first && (carry.infinite != 0 || !carry.sums.suits_doubles(request_)))) {
         carry.walk(request_, lanes[lane]);
         continue;

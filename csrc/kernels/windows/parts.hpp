@@ -210,7 +210,8 @@ struct PairSums {
   PKAFAST_INLINE T result(const Count<T>& count, const Readout& readout) const {
     if (readout.statistic == Moving::correlation)
       return within_one(products / square_root(squares[0] * squares[1]));
-    const T result = readout.statistic == Moving::slope ? products / squares[1] : products * count.per_freedom;
+    const T result =
+        readout.statistic == Moving::slope ? products / squares[1] : products * count.per_freedom;
     return squares[0] + squares[1] >= 0 ? result : filled<T>(kNan);
   }
 };
@@ -270,9 +271,12 @@ struct Part {
     if constexpr (kCanScore) {
       if (own) {
         // From the larger part's pivot. The other's may be an outlier, or lie outside the window.
-        const T lead = sizes.a - sizes.b, delta = gap_to<MayBeEmpty>(b, 0) + (*b.sums.mean - *sums.mean);
-        const T mean = if_any(lead, *whole.mean, multiply_add(delta, -(sizes.a * sizes.per_value), *b.sums.mean));
-        return (apart(*own, if_any(lead, *pivot, *b.pivot)) - mean) / square_root(whole.squares * both.per_freedom);
+        const T lead = sizes.a - sizes.b,
+                delta = gap_to<MayBeEmpty>(b, 0) + (*b.sums.mean - *sums.mean);
+        const T mean = if_any(lead, *whole.mean,
+                              multiply_add(delta, -(sizes.a * sizes.per_value), *b.sums.mean));
+        return (apart(*own, if_any(lead, *pivot, *b.pivot)) - mean) /
+               square_root(whole.squares * both.per_freedom);
       }
     }
     return whole.result(both, readout);

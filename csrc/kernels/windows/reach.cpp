@@ -43,8 +43,8 @@ auto with_times(const Reach& reach, Action action) {
       reach.times, [&](auto at) { return action(WholeTimes<decltype(at)>{at, behind, ahead}); });
 }
 
-// For each row, the first j from `lowest` that fails the test. Every step waits for the one before, and a branch
-// would mispredict, so several stretches of rows advance together.
+// For each row, the first j from `lowest` that fails the test. Every step waits for the one before,
+// and a branch would mispredict, so several stretches of rows advance together.
 template <class Test>
 void find_edges(Index lowest, Index rows, Index first, Index count, Index* edges, Test passes) {
   constexpr int kStretches = 4;
@@ -75,8 +75,8 @@ void find_edges(Index lowest, Index rows, Index first, Index count, Index* edges
 }
 
 // In a series that has the rows from `lowest` to before `rows`.
-void find_within(const Reach& reach, Index lowest, Index rows, Index first, Index count, Index* starts,
-                  Index* ends) {
+void find_within(const Reach& reach, Index lowest, Index rows, Index first, Index count,
+                 Index* starts, Index* ends) {
   if (!has_times(reach)) {
     for (Index i = 0; i < count; ++i) {
       starts[i] = std::max(lowest, first + i - reach.behind);
@@ -96,7 +96,8 @@ void find_within(const Reach& reach, Index lowest, Index rows, Index first, Inde
 
 }  // namespace
 
-void find_windows(const WindowRequest& request, Index first, Index count, Index* starts, Index* ends) {
+void find_windows(const WindowRequest& request, Index first, Index count, Index* starts,
+                  Index* ends) {
   const SortedRows& sorted = request.sorted;
   if (!sorted.edges) return find_within(request.reach, 0, request.rows, first, count, starts, ends);
   const std::uint32_t* edge = std::upper_bound(sorted.edges, sorted.edges + sorted.labels, first);

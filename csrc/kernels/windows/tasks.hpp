@@ -59,7 +59,8 @@ class JobDealer {
   // If pieces have `piece_rows`, those beyond the end of a line are left out. Returns the oddities
   // that work does.
   template <bool MayRepeat = true, class Work>
-  unsigned deal(const WindowRequest& request, const Task& task, Index pieces, Index piece_rows, Work work) {
+  unsigned deal(const WindowRequest& request, const Task& task, Index pieces, Index piece_rows,
+                Work work) {
     WindowLine* lines = lines_.room_for(task.lines);
     for (Index i = 0; i < task.lines; ++i) lines[i] = line_at(request, task.line + i);
     Job jobs[kLanes];

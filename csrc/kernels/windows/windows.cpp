@@ -1,5 +1,5 @@
-// Runs the vector kernels, on each label's rows if there are labels, and then redoes each window that
-// held a value too wild for them.
+// Runs the vector kernels, on each label's rows if there are labels, and then redoes each window
+// that held a value too wild for them.
 #include "windows/windows.hpp"
 
 #include <algorithm>
@@ -44,7 +44,8 @@ void move_wild_windows(const WindowRequest& request, Index number, Patience& pat
       const bool scores = request.statistic == Moving::score;
       Wide own[Part::kSeries];
       if (scores && !line.read(first + i, own)) *own = kNan;
-      line.write(first + i, suffixes[joint - starts[i]].result_with(prefix, request, scores ? own : nullptr));
+      line.write(first + i,
+                 suffixes[joint - starts[i]].result_with(prefix, request, scores ? own : nullptr));
     }
   }
 }
@@ -73,7 +74,8 @@ Findings run_by_length(const WindowRequest& request, Kernel kernel) {
     WindowRequest part = request;
     part.chosen = own.labels.data(), part.lines_per_label = request.lines;
     part.rows = own.longest, part.lines *= own.labels.size();
-    if (!has_times(part.reach)) reach_in_rows(part.reach, part.rows, part.reach.behind, part.reach.ahead);
+    if (!has_times(part.reach))
+      reach_in_rows(part.reach, part.rows, part.reach.behind, part.reach.ahead);
     return kernel(part);
   };
   // A large class starts threads of its own, and the others share some.
@@ -88,7 +90,8 @@ Findings run_by_length(const WindowRequest& request, Kernel kernel) {
       small.push_back(&own), shared_work += work;
     }
   }
-  return findings | for_each_task(small.size(), threads_for(shared_work), [&](Index i) { return run(*small[i]); });
+  return findings | for_each_task(small.size(), threads_for(shared_work),
+                                  [&](Index i) { return run(*small[i]); });
 }
 
 // Fills in the results of the rows that have no label, and returns the request for the others.
@@ -116,7 +119,8 @@ void move_lines(const WindowRequest& request) {
 
 void fade_lines(const WindowRequest& request) {
   if (request.rows == 0 || request.lines == 0) return;
-  run_by_length(request, [](const WindowRequest& part) { return kernels().fade(part), Findings{}; });
+  run_by_length(request,
+                [](const WindowRequest& part) { return kernels().fade(part), Findings{}; });
 }
 
 }  // namespace

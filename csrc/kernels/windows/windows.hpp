@@ -43,7 +43,17 @@ struct Decay {
 };
 
 // Those from `covariance` on are of two series. The slope is that of the first on the second.
-enum class Moving { mean, variance, deviation, score, skew, kurtosis, covariance, correlation, slope };
+enum class Moving {
+  mean,
+  variance,
+  deviation,
+  score,
+  skew,
+  kurtosis,
+  covariance,
+  correlation,
+  slope
+};
 
 // The arrays that a line runs through. A value is missing if it is NaN or hidden.
 enum Track { kFirst, kFirstHidden, kSecond, kSecondHidden, kResult, kTracks };
@@ -53,8 +63,8 @@ struct Offsets {
   Index in[kTracks];
 };
 
-// Row r of a line is at place `first + r`, which is also where its time is. The offsets are those of
-// its first row, or where places have an order, those of the array's.
+// Row r of a line is at place `first + r`, which is also where its time is. The offsets are those
+// of its first row, or where places have an order, those of the array's.
 struct WindowLine : Offsets {
   Index first, rows;
 };
@@ -95,9 +105,11 @@ void find_windows(const WindowRequest& request, Index first, Index count, Index*
 static inline WindowLine line_at(const WindowRequest& request, Index number) {
   WindowLine line{{}, 0, request.rows};
   if (request.chosen) {
-    const std::uint32_t* edges = request.sorted.edges + request.chosen[number / request.lines_per_label];
+    const std::uint32_t* edges =
+        request.sorted.edges + request.chosen[number / request.lines_per_label];
     line.first = edges[0], line.rows = edges[1] - edges[0], number %= request.lines_per_label;
-    for (int k = 0; !request.sorted.order && k < kTracks; ++k) line.in[k] = line.first * request.step.in[k];
+    for (int k = 0; !request.sorted.order && k < kTracks; ++k)
+      line.in[k] = line.first * request.step.in[k];
   }
   for (int axis = 0; axis < request.rank; ++axis) {
     const Index position = axis + 1 < request.rank ? number % request.lengths[axis] : number;

@@ -58,7 +58,9 @@ def ewm_var(
     >>> pk.ewm_var(1e9 + np.array([2, 6]), alpha=0.5)
     array([nan,  8.])
     """
-    return _core.ewm_var(a, None, times, by, alpha, span, halflife, com, adjust, min_count, axis, bias)
+    return _core.ewm_var(
+        a, None, times, by, alpha, span, halflife, com, adjust, min_count, axis, bias
+    )
 
 
 def ewm_std(
@@ -80,7 +82,9 @@ def ewm_std(
     >>> pk.ewm_std([1, 5], halflife=1, times=[7, 7], bias=True)
     array([0., 2.])
     """
-    return _core.ewm_std(a, None, times, by, alpha, span, halflife, com, adjust, min_count, axis, bias)
+    return _core.ewm_std(
+        a, None, times, by, alpha, span, halflife, com, adjust, min_count, axis, bias
+    )
 
 
 def ewm_cov(

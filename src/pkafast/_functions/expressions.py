@@ -34,7 +34,9 @@ def _of_columns(entry: str, given: list[bool], options: Any, columns: Sequence[A
     if x.dtype == polars.Float32:
         x = x.cast(polars.Float64)
     keys = [*rest]
-    result = getattr(_core, entry)(x, y, times, keys[0] if len(keys) == 1 else keys or None, *options)
+    result = getattr(_core, entry)(
+        x, y, times, keys[0] if len(keys) == 1 else keys or None, *options
+    )
     # Polars ranks NaN above every number, so it would pass any threshold.
     return polars.Series(x.name, result.to_numpy(), polars.Float64, nan_to_null=True)
 

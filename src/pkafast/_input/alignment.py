@@ -37,6 +37,11 @@ class Placed(NamedTuple):
             return None
         return cls(batch, [None if own else axis for own in range(len(batch.shape))])
 
+    def dimensions(self) -> dict[Any, int | None]:
+        """Return the place of each named dimension, but for those that are stretched."""
+        axes = zip(self.batch.caption.dims or (), self.places, self.batch.shape, strict=True)
+        return {dim: place for dim, place, length in axes if place is not None or length != 1}
+
 
 def _are_equal(ours: Any, theirs: Any) -> bool:
     if ours is theirs:
@@ -74,9 +79,8 @@ def _are_rows_reordered(first: Placed, second: Placed, kept: Collection[int]) ->
         second.places,
     )
     if a.dims and b.dims:
-        where = dict(zip(a.dims, a_places, strict=True))
-        pairs = [(where.get(dim, at), at) for dim, at in zip(b.dims, b_places, strict=True)]
-        if any(ours != theirs and None not in (ours, theirs) for ours, theirs in pairs):
+        where = first.dimensions()
+        if any(where.get(dim, at) != at for dim, at in second.dimensions().items()):
             raise contradiction(a.dims, b.dims, "dimensions")
     found = False
     for (i, place), (j, other) in itertools.product(enumerate(a_places), enumerate(b_places)):

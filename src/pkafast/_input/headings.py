@@ -39,8 +39,9 @@ def heading_of_groups(values: Any, labels: Any, weights: Any, before: Heading) -
 
 def heading_of_one_group(heading: Heading) -> Heading:
     """Return the heading of groups without what it says of their labels."""
-    units = tuple(pair for pair in heading.units if pair[0] != "labels")
-    return heading._replace(key_names=None, units=units)
+    units = dict(heading.units)
+    units.pop("labels", None)
+    return heading._replace(key_names=None, units=tuple(units.items()))
 
 
 def heading_of_pairs(true: Any, predicted: Any, weights: Any) -> Heading:

@@ -20,7 +20,9 @@ def saved_labels(keys: list[Array], nesting: Nesting) -> tuple[dict[str, Any], d
     return {"keys": described, "nesting": nesting}, arrays
 
 
-def restored_labels(settings: dict[str, Any], arrays: dict[str, Array], count: int) -> Labels | None:
+def restored_labels(
+    settings: dict[str, Any], arrays: dict[str, Array], count: int
+) -> Labels | None:
     """Return `count` saved labels, after checking all but their order, or None for none."""
     if not count:
         return None

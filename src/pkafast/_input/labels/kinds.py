@@ -144,7 +144,10 @@ def canonical(values: Array) -> Array:
         values = values + 0.0 if values.dtype.kind == "f" else values  # one zero, not two
         dtypes = ["i8", "u8", "f8"] if float(values.max(initial=0)) >= 2**63 else ["i8", "f8"]
     for dtype in dtypes:
-        if (result := converted(values, np.dtype(dtype))) is not None:
+        if values.dtype == dtype:
+            return values
+        result, is_exact = _cast(values, np.dtype(dtype))
+        if is_exact.all():
             return result
     raise TypeError("some labels do not fit in 64 bits: convert them to float64 or to text")
 
