@@ -33,7 +33,6 @@ class GroupFinder {
   }
 
  private:
-  static constexpr std::int32_t kNotLookedUp = -2;
   GroupTable& table_;
   const RowKeys& keys_;
   Labels raw_;
@@ -41,29 +40,69 @@ class GroupFinder {
   std::vector<std::int32_t> known_;
 };
 
-// Lays the states of a few rows' groups side by side, so that each value has a cell of its own.
+// The scales of `width` cells in the groups that were asked for lately. A root and two divisions
+// for each value would take longer than all else.
+class RecentScales {
+ public:
+  RecentScales(const GroupTable& table, const Scaling& job, Index first_cell, Index width,
+               Index rows)
+      : table_(table), job_(job), first_cell_(first_cell), width_(width) {
+    constexpr Index kMostCells = 1 << 15;
+    Index slots = 1;
+    while (slots <= std::min(rows, table.size()) && 2 * slots * width <= kMostCells) slots *= 2;
+    codes_.assign(slots, kNotLookedUp), scales_.resize(slots * width), mask_ = slots - 1;
+  }
+
+  // The code -1 has those of no data.
+  PKAFAST_INLINE const Scale<>* of(const std::int32_t* code) {
+    const Index slot = *code & mask_;
+    if (codes_[slot] != *code) fill(slot, code);
+    return &scales_[slot * width_];
+  }
+
+ private:
+  __attribute__((noinline)) void fill(Index slot, const std::int32_t* code) {
+    prefetch(table_.states_at(std::max(0, code[kCodesAhead])), 32);
+    for (Index k = 0; k < width_; ++k) {
+      const Moments<> cell = *code < 0 ? Moments<>{}
+                                       : load_cell<Moments<>>(table_.states_at(*code),
+                                                              table_.features(), first_cell_ + k);
+      scales_[slot * width_ + k] = scale_of(cell, job_.ddof, job_.eps);
+    }
+    codes_[slot] = *code;
+  }
+
+  const GroupTable& table_;
+  const Scaling& job_;
+  const Index first_cell_, width_;
+  Index mask_;
+  std::vector<std::int32_t> codes_;
+  std::vector<Scale<>> scales_;
+};
+
+// Lays the scales of a few rows' groups side by side, so that each value has a cell of its own.
 void write_scores(const GroupTable& table, const Piece& piece, const std::int32_t* codes,
                   Scaling& job, PyArrayObject* results) {
   // No power of two, which would put every field in one cache set.
-  constexpr Index kCells = 264, kFields = kDoublesIn<Moments<>>;
+  constexpr Index kCells = 488;
   Request part = piece.request;
   Index width = 1;
   for (int axis = 1; axis < part.rank; ++axis)
     width += (part.axes[axis].length - 1) * part.axes[axis].stride[kOutput];
   const Index rows = part.axes[0].length, step = std::clamp<Index>(kCells / width, 1, rows),
-              features = table.features();
-  const Buffer cells(kFields * step * width);
+              pitch = step * width;
+  RecentScales recent(table, job, piece.first_cell, width, rows);
+  const Buffer cells(kDoublesIn<Scale<>> * pitch);
   double* const room = cells.data();
-  job.states = room, job.field_stride = step * width, part.axes[0].stride[kOutput] = width;
+  job.states = room, job.has_scales = true, job.field_stride = pitch,
+  part.axes[0].stride[kOutput] = width;
   for (Index first = 0; first < rows; first += step) {
     const Index count = part.axes[0].length = std::min(step, rows - first);
-    for (Index i = 0; i < count; ++i) {
-      prefetch(table.states_at(std::max(0, codes[first + i + kCodesAhead])), 32);
-      const Index code = codes[first + i];
-      const double* states = code < 0 ? nullptr : table.states_at(code) + piece.first_cell;
-      for (Index k = 0; k < width; ++k)
-        store_cell(states ? load_cell<Moments<>>(states, features, k) : Moments<>{}, room,
-                   step * width, i * width + k);
+    for (Index i = 0; width == 1 && i < count; ++i)
+      store_cell(*recent.of(codes + first + i), room, pitch, i);
+    for (Index i = 0; width > 1 && i < count; ++i) {
+      const Scale<>* const scales = recent.of(codes + first + i);
+      for (Index k = 0; k < width; ++k) store_cell(scales[k], room, pitch, i * width + k);
     }
     job.values = part.inputs[kValues],
     job.results = PyArray_BYTES(results) + first * PyArray_STRIDE(results, 0);

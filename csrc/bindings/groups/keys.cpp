@@ -10,7 +10,6 @@ namespace {
 constexpr Index kTextsAtOnce = TextIndex::kMostRows;
 // Integers within this range are looked up directly, in at most 4 MB for each feature.
 constexpr Index kWidestSpan = Index{1} << 17;
-constexpr std::int32_t kNotLookedUp = -2;
 
 // A null pointer would mean that the text is missing.
 std::string_view present(const char* data, std::size_t length) {

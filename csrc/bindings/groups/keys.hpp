@@ -11,6 +11,9 @@
 
 namespace pkafast {
 
+// In a table of codes, where -1 means none.
+constexpr std::int32_t kNotLookedUp = -2;
+
 // A labelled row takes about as long as this many plain values.
 constexpr Index kWorkPerRow = 8;
 

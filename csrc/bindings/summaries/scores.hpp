@@ -19,8 +19,8 @@ inline bool read_unscaled(py::handle given, Twofold<>& x) {
 }
 
 inline py::object score_of(Twofold<> x, const Moments<>& cell, const Scaling& job) {
-  const double centred = ((x.high - mean(cell)) + x.low) - cell.mean.low;
-  return float64_scalar(centred / std::sqrt(square_of_scale(cell, job.ddof, job.eps)));
+  const Scale<> scale = scale_of(cell, job.ddof, job.eps);
+  return float64_scalar((((x.high - scale.high) + x.low) - scale.low) / scale.deviation);
 }
 
 // Room for the scores. `whole` is the values as one array, or null.

@@ -46,7 +46,10 @@ class RowSorter {
     if (runs > labels) {
       order_.reset(new std::uint32_t[rows]);
       in_parts([&, order = order_.get()](Index first, Index last) {
-        for (Index row = first; row < last; ++row) order[cursors[row_codes[row]]++] = row;
+        for (Index row = first; row < last; ++row) {
+          const std::uint32_t place = cursors[row_codes[row]]++;
+          prefetch(order + place, 64), order[place] = row;
+        }
       });
     }
     for (const std::int32_t code : codes) cursors[code] = 0;

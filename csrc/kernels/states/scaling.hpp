@@ -14,6 +14,15 @@ static PKAFAST_INLINE T square_of_scale(const Moments<2, T>& state, double ddof,
   return square == 0 ? filled<T>(1) : square;
 }
 
+template <class T = double>
+struct Scale {
+  T high, low, deviation;
+};
+
+static PKAFAST_INLINE Scale<> scale_of(const Moments<>& state, double ddof, double eps) {
+  return {mean(state), state.mean.low, __builtin_sqrt(square_of_scale(state, ddof, eps))};
+}
+
 // Strides are in bytes for the values and the results, and in doubles for the states.
 struct ScaledAxis {
   Index length, value, result, cell;
@@ -25,6 +34,8 @@ struct Scaling {
   bool float32;
   const double* states;
   Index field_stride;
+  // If so, each cell is a Scale and not its Moments.
+  bool has_scales = false;
   double ddof, eps;
   // The axis with the shortest stride comes first. There are at least two.
   int rank = 0;

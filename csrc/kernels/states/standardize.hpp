@@ -46,21 +46,25 @@ class Standardizer {
             smaller(step_, last - i));
   }
 
+  PKAFAST_INLINE Scale<Vec> scales_of(const Moments<2, Vec>& state) const {
+    return {mean(state), state.mean.low, square_root(square_of_scale(state, job_.ddof, job_.eps))};
+  }
+
   PKAFAST_OUTLINE void lay_out(Index cell, Index count) {
     const Index distinct = line_.cell == 0 ? 1 : period_ ? period_ : count;
     in_vectors(distinct, [&](Index i, Index lanes) {
       const double* first = job_.states + cell + i * line_.cell;
-      const auto state = from_fields<Moments<2, Vec>>([&](int f) {
+      const auto field = [&](int f) {
         if (line_.cell == 1) return load_first(first + f * job_.field_stride, lanes);
         Vec x{};
         for (Index lane = 0; lane < lanes; ++lane)
           x[lane] = first[f * job_.field_stride + lane * line_.cell];
         return x;
-      });
-      store_first(mean(state), high_ + i, 1, kLanes),
-          store_first(state.mean.low, low_ + i, 1, kLanes);
-      store_first(square_root(square_of_scale(state, job_.ddof, job_.eps)), deviations_ + i, 1,
-                  kLanes);
+      };
+      const Scale<Vec> scale = job_.has_scales ? from_fields<Scale<Vec>>(field)
+                                               : scales_of(from_fields<Moments<2, Vec>>(field));
+      store_first(scale.high, high_ + i, 1, kLanes), store_first(scale.low, low_ + i, 1, kLanes);
+      store_first(scale.deviation, deviations_ + i, 1, kLanes);
     });
     for (Index done = distinct; done < count; done *= 2) {
       const Index bytes = smaller(done, count - done) * sizeof(double);

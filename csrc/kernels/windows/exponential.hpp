@@ -59,7 +59,7 @@ class FadingWindows {
   explicit FadingWindows(const WindowRequest& request)
       : request_(request),
         steps_(smaller(request.rows, kSteps)),
-        mover_(request, false),
+        mover_(request, false, 0),
         gap_(request),
         stride_(request),
         tiles_(steps_),
@@ -192,6 +192,15 @@ class FadingWindows {
     walk.faded = request_.decay.alpha == 1 ? Mask{} : faded;
   }
 
+  // Steps past the end of a line are loaded as zeros, because gaps are slower. A walk that looks
+  // for underflow must not see them.
+  void blank_padding(const Stretch* lanes) {
+    for (Index lane = 0; lane < kLanes; ++lane) {
+      for (Index k = lanes[lane].last - lanes[lane].first; k < steps_; ++k)
+        tiles_.each[0][k][lane] = kNan;
+    }
+  }
+
   bool is_wild(const Stretch& stretch) const {
     const WideLine<Sums> line(request_, *stretch.line);
     for (Index row = stretch.first; row < stretch.last; ++row) {
@@ -228,6 +237,7 @@ class FadingWindows {
         whole = own;
     bool has_gaps =
         odd || any(fall_ < kSafeFall) || (share > 0 && any(own.left != factors_.each[0][0]));
+    if (has_gaps) blank_padding(lanes);
     if (has_carries)
       has_gaps ? walk_lanes<true, false>(own, ahead) : walk_lanes<false, false>(own, ahead);
 
@@ -256,6 +266,7 @@ class FadingWindows {
     }
     has_gaps |=
         any((whole.waiting * fall_ < kSafeFall) | (whole.sums.count + 1 < request_.min_count));
+    if (has_gaps) blank_padding(lanes);
     has_gaps ? walk_lanes<true, true>(whole, ahead) : walk_lanes<false, true>(whole, ahead);
     mover_.store(results, steps_, tiles_.each[0]);
     for (Index lane = 0; lane < used; ++lane) {

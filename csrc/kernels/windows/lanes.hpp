@@ -178,7 +178,12 @@ class LaneMover {
   void scatter_rows(const double* from, Index count, char* to, const std::uint32_t* rows) const {
     const Type type = request_.result_type;
     const Index step = request_.step.in[kResult];
-    for (Index k = 0; k < count; ++k) write_result(from[k], type, to + rows[k] * step);
+    // A store that misses the cache holds up all after it, but many prefetches go at once.
+    for (Index k = 0; k < count; ++k) prefetch(to, rows[k] * step);
+    const auto write = [=](Type known) __attribute__((always_inline)) {
+      for (Index k = 0; k < count; ++k) write_result(from[k], known, to + rows[k] * step);
+    };
+    type == Type::float64 ? write(Type::float64) : write(type);
   }
 
   bool lies_whole(const Stretch& lane, Index steps) const {
@@ -244,8 +249,11 @@ class LaneMover {
     for (Index k = from + count; k < steps; k += kLanes)
       store_first(splat(padding_), line + k, 1, kLanes);
     if (count == 0) return false;
-    const Found values = find(track, lane, {from, count});
-    const bool inexact = convert(values.input, values.area, line + from);
+    const auto [input, place] = find(track, lane, {from, count});
+    const bool is_copy =
+        input.type == Type::float64 && !input.byte_swapped && place.column_stride == 8;
+    if (is_copy) __builtin_memcpy(line + from, input.data + place.offset, 8 * count);
+    const bool inexact = !is_copy && convert(input, place, line + from);
     if (request_.inputs[track + 1].data) {
       const auto [hidden, area] = find(track + 1, lane, {from, count});
       transform<Boolean, false>(hidden.data, area, line + from, [](Boolean x, double value, Index) {

@@ -58,6 +58,16 @@ PKAFAST_INLINE Vec per(Vec count) {
   return multiply_add(closer, multiply_add(-count, closer, splat(1)), closer);
 }
 
+// a / b, where the divider is busy with the square root that gave b. It is NaN if b is 0.
+PKAFAST_INLINE Vec over_root(Vec a, Vec b) {
+  if constexpr (!kHasRoughReciprocal) return a / b;
+  const Vec rough = rough_reciprocal(b), error = multiply_add(-b, rough, splat(1));
+  const Vec closer = multiply_add(rough, multiply_add(error, error, error), rough),
+            first = a * closer;
+  return multiply_add(multiply_add(-first, b, a), closer, first);
+}
+inline Wide over_root(const Wide& a, const Wide& b) { return a / b; }
+
 // The values in a window, and the reciprocals that results need. Without gaps they are constant.
 template <class T>
 struct Count {
@@ -275,8 +285,8 @@ struct Part {
                 delta = gap_to<MayBeEmpty>(b, 0) + (*b.sums.mean - *sums.mean);
         const T mean = if_any(lead, *whole.mean,
                               multiply_add(delta, -(sizes.a * sizes.per_value), *b.sums.mean));
-        return (apart(*own, if_any(lead, *pivot, *b.pivot)) - mean) /
-               square_root(whole.squares * both.per_freedom);
+        return over_root(apart(*own, if_any(lead, *pivot, *b.pivot)) - mean,
+                         square_root(whole.squares * both.per_freedom));
       }
     }
     return whole.result(both, readout);
