@@ -62,6 +62,7 @@ CASES = [
     (lambda: pk.Moments(0), {"weights": "w"}, lambda it: [it.count, it.var()]),
     (pk.Covariance, {"weights": "w"}, lambda it: it.cov() * it.count),
     (pk.Grouped, {"labels": "k", "weights": "w"}, lambda it: [it.count, it.var()]),
+    (pk.GroupedCovariance, {"labels": "k", "weights": "w"}, lambda it: it.cov() * it.count[0]),
     (pk.MeanSquaredError, {"y_pred": "w"}, lambda it: [it.count, it.r2()]),
     (pk.general.variance, {}, lambda it: it.value() * it.count),
     (lambda: pk.general.Decomposition(lambda x: x.sum(), 1, 1), {}, lambda it: it.value()),

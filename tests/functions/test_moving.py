@@ -19,12 +19,13 @@ from pkafast import _core
 ROWS = 2600
 HARD = hard_series(np.random.default_rng(1), ROWS)
 OTHER = np.where(np.arange(ROWS) % 50, -1e6 + np.random.default_rng(2).normal(size=ROWS), np.nan)
-NAMES = ("mean", "var", "std", "skew", "kurtosis", "cov", "corr")
+NAMES = ("mean", "var", "std", "zscore", "skew", "kurtosis", "cov", "corr", "beta")
+PAIRED = ("cov", "corr", "beta")
 nan, inf = np.nan, np.inf
 
 
 def moved(name, x, y, *arguments, **options):
-    series = (x, y) if name in ("cov", "corr") else (x,)
+    series = (x, y) if name in PAIRED else (x,)
     return getattr(pk, f"move_{name}")(*series, *arguments, **options)
 
 
@@ -35,7 +36,7 @@ def oracle(series, paired):
 
 def check_on_every_isa(series, windows, window, names=NAMES, **options):
     for name in names:
-        expected = oracle(series, name in ("cov", "corr")).expected(name, windows, 1, name == "cov")
+        expected = oracle(series, name in PAIRED).expected(name, windows, 1, name == "cov")
         for isa in pk.info()["available_isas"]:
             _core.use_isa(isa)
             found = moved(name, HARD[series], OTHER, window, 1, **options)
@@ -50,14 +51,16 @@ def test_every_window_by_count(series, window, center):
 
 @pytest.mark.parametrize("series", HARD)
 def test_every_expanding_window(series):
-    check_on_every_isa(series, by_count(ROWS, ROWS), None, ("mean", "std", "kurtosis", "corr"))
+    check_on_every_isa(
+        series, by_count(ROWS, ROWS), None, ("mean", "std", "zscore", "kurtosis", "corr")
+    )
 
 
 @pytest.mark.parametrize("series", HARD)
 @pytest.mark.parametrize(("span", "center"), [(30, False), (9, True), (1500, False), (1500, True)])
 def test_every_window_by_time(series, span, center, rng):
     times = np.cumsum(rng.choice([0, 1, 3, 700], ROWS, p=[0.4, 0.4, 0.199, 0.001]))
-    windows, names = by_time(times, span, center), ("mean", "var", "skew", "cov")
+    windows, names = by_time(times, span, center), ("mean", "var", "zscore", "skew", "cov")
     times = times if span % 2 else times * 1.0
     check_on_every_isa(series, windows, span, names, times=times, center=center)
 

@@ -39,6 +39,7 @@ ODD_VALUES = [
     "O",
     "numba",
     "Grouped",
+    "GroupedCovariance",
     "Moments",
     "Covariance",
     [],

@@ -22,6 +22,10 @@ UPDATES = {
     "groups": ("Grouped().update(x[:9], steps[:9])", "it.update(x, steps * 7919)"),
     "named groups": ("Grouped().update(x[:9], words[:9])", "it.update(x[: len(words)], words)"),
     "widened keys": ("Grouped().update(x[:9], steps[:9])", "it.update(x, steps / 2)"),
+    "covariances": (
+        "GroupedCovariance().update(table[:9, :99], steps[:9])",
+        "it.update(table[:, :99], steps[:4000] % 50)",
+    ),
     "window": ("Window(300_000, order=8).update(x[:9])", "it.update(x)"),
     "timed window": ("Window(1e7).update(x[:9], np.zeros(9))", "it.update(x, steps)"),
     "window of rows": ("Window(5, 0).update(wide[:2])", "it.update(wide)"),

@@ -56,9 +56,10 @@ class ExactWindows:
         terms = {"n": present.tolist(), "size": map(abs, xs), "y": ys}
         terms |= {k: [value**k for value in xs] for k in (1, 2, 3, 4)}
         terms |= {"xy": map(int.__mul__, xs, ys), "yy": map(int.__mul__, ys, ys)}
+        self.own = [value if has else None for value, has in zip(xs, present, strict=True)]
         self.sums = {key: [0, *itertools.accumulate(it)] for key, it in terms.items()}
 
-    def of(self, name, start, end, ddof):
+    def of(self, name, start, end, ddof, row=None):
         """Return the value and the scale of its tolerance, or None if it is undefined."""
         s = {key: it[end] - it[start] for key, it in self.sums.items()}
         n, unit = s["n"], self.x_unit
@@ -72,8 +73,21 @@ class ExactWindows:
             if name == "cov":
                 return WIDE.divide(xy, divisor), root(xx * yy, divisor**2)
             return ((root if name == "std" else WIDE.divide)(xx, divisor),) * 2
+        if name == "beta":
+            divisor = yy * unit
+            return (
+                (WIDE.divide(xy * self.y_unit, divisor), root(xx * yy * self.y_unit**2, divisor**2))
+                if yy
+                else None
+            )
         if xx * yy == 0:
             return None
+        if name == "zscore":
+            if self.own[row] is None or n <= ddof:
+                return None
+            lead = n * self.own[row] - s[1]
+            score = root(lead**2 * (n - ddof), n * xx) * (1 if lead > 0 else -1)
+            return score, max(1, abs(score))
         if name == "corr":
             return root(xy**2, xx * yy) * (1 if xy > 0 else -1), 1
         if name == "skew":
@@ -86,24 +100,31 @@ class ExactWindows:
     def expected(self, name, windows, min_count=1, ddof=0):
         counts = self.sums["n"]
         return [
-            self.of(name, start, end, ddof) if counts[end] - counts[start] >= min_count else None
-            for start, end in windows
+            self.of(name, start, end, ddof, row)
+            if counts[end] - counts[start] >= min_count
+            else None
+            for row, (start, end) in enumerate(windows)
         ]
 
 
-def exact_ewm(name, x, y, factors, bias=False):
-    """`factors` says what is left of the weights at each row. Plain sums, with digits to spare."""
+def exact_ewm(name, x, y, factors, bias=False, share=None):
+    """`factors` says what is left of the weights at each row. Plain sums, with digits to spare.
+
+    With a `share`, a new value has that weight, and then all are scaled to add up to 1.
+    """
     found = []
     with decimal.localcontext(decimal.Context(prec=1500, Emin=-(10**8), Emax=10**8)):
         sums, origin = [decimal.Decimal(0)] * 8, None
         for a, b, factor in zip(x.tolist(), y.tolist(), factors, strict=True):
             sums = [sums[0] * factor**2, *(it * factor for it in sums[1:])]
             if a == a and b == b:
-                size = abs(decimal.Decimal(a))
+                size, w = abs(decimal.Decimal(a)), decimal.Decimal(share if share and origin else 1)
                 origin = origin or (decimal.Decimal(a), decimal.Decimal(b))
                 a, b = decimal.Decimal(a) - origin[0], decimal.Decimal(b) - origin[1]
-                terms = (1, 1, a, b, a * a, b * b, a * b, size)
-                sums = [it + term for it, term in zip(sums, terms, strict=True)]
+                terms = (w, 1, a, b, a * a, b * b, a * b, size)
+                sums = [it + w * term for it, term in zip(sums, terms, strict=True)]
+                if share:
+                    sums = [sums[0] / sums[1] ** 2, *(it / sums[1] for it in sums[1:])]
                 latest = ewm_of(name, sums, origin, bias)
             found.append(latest if origin else None)
     return found
