@@ -19,16 +19,19 @@ class GroupFinder {
     const Index rows = some[0].rows();
     known_.resize(raw_.size() + 1, kNotLookedUp), known_[0] = -1;
     std::int32_t* const known = known_.data() + 1;
-    for (Index row = 0; row < rows; ++row) {
-      if (known[codes[row]] == kNotLookedUp) known[codes[row]] = -1, fresh.push_back(codes[row]);
+    // Until it is looked up, a label is known by its place among the fresh ones.
+    constexpr std::int32_t kFirstFresh = kNotLookedUp - 1;
+    for (std::int32_t *code = codes.data(), *end = code + rows; code < end; ++code) {
+      if (known[*code] == kNotLookedUp)
+        known[*code] = kFirstFresh - fresh.size(), fresh.push_back(*code);
+      *code = known[*code];
     }
-    if (!fresh.empty()) {
-      std::vector<KeySource> distinct = raw_.keys(fresh.data(), fresh.size());
-      const py::object nesting = keys_.decode(distinct, &heading);
-      const std::vector<std::int32_t> found = table_.find(std::move(distinct), nesting);
-      for (std::size_t i = 0; i < fresh.size(); ++i) known[fresh[i]] = found[i];
-    }
-    for (Index row = 0; row < rows; ++row) codes[row] = known[codes[row]];
+    if (fresh.empty()) return codes;
+    std::vector<KeySource> distinct = raw_.keys(fresh.data(), fresh.size());
+    const py::object nesting = keys_.decode(distinct, &heading);
+    const std::vector<std::int32_t> found = table_.find(std::move(distinct), nesting);
+    for (std::size_t i = 0; i < fresh.size(); ++i) known[fresh[i]] = found[i];
+    for (std::int32_t& code : codes) code = code <= kFirstFresh ? found[kFirstFresh - code] : code;
     return codes;
   }
 
@@ -53,11 +56,21 @@ class RecentScales {
     codes_.assign(slots, kNotLookedUp), scales_.resize(slots * width), mask_ = slots - 1;
   }
 
-  // The code -1 has those of no data.
-  PKAFAST_INLINE const Scale<>* of(const std::int32_t* code) {
-    const Index slot = *code & mask_;
-    if (codes_[slot] != *code) fill(slot, code);
-    return &scales_[slot * width_];
+  // Writes those of each row's group, as three fields of `pitch` cells. The code -1 has no data.
+  void lay_out(const std::int32_t* codes, Index rows, double* fields, Index pitch) {
+    const auto copy = [&, mask = mask_, known = codes_.data(),
+                       scales = scales_.data()](auto width) {
+      for (Index row = 0; row < rows; ++row) {
+        const Index slot = codes[row] & mask;
+        if (__builtin_expect(known[slot] != codes[row], 0)) fill(slot, codes + row);
+        for (Index k = 0; k < width; ++k) {
+          const Scale<> scale = scales[slot * width + k];
+          double* const to = fields + row * width + k;
+          to[0] = scale.high, to[pitch] = scale.low, to[2 * pitch] = scale.deviation;
+        }
+      }
+    };
+    width_ == 1 ? copy(std::integral_constant<Index, 1>()) : copy(width_);
   }
 
  private:
@@ -98,12 +111,7 @@ void write_scores(const GroupTable& table, const Piece& piece, const std::int32_
   part.axes[0].stride[kOutput] = width;
   for (Index first = 0; first < rows; first += step) {
     const Index count = part.axes[0].length = std::min(step, rows - first);
-    for (Index i = 0; width == 1 && i < count; ++i)
-      store_cell(*recent.of(codes + first + i), room, pitch, i);
-    for (Index i = 0; width > 1 && i < count; ++i) {
-      const Scale<>* const scales = recent.of(codes + first + i);
-      for (Index k = 0; k < width; ++k) store_cell(scales[k], room, pitch, i * width + k);
-    }
+    recent.lay_out(codes + first, count, room, pitch);
     job.values = part.inputs[kValues],
     job.results = PyArray_BYTES(results) + first * PyArray_STRIDE(results, 0);
     set_axes(job, part, results);

@@ -114,6 +114,8 @@ class Labels {
   // batch is not shared, so other threads may run meanwhile.
   std::vector<std::int32_t> encode(const std::vector<KeySource>& keys, Index first,
                                    bool is_of_batch);
+  void encode(const std::vector<KeySource>& keys, Index first, bool is_of_batch,
+              std::int32_t* codes);
 
   // The codes of the labels that it has, and -1 for the others.
   std::vector<std::int32_t> find(const std::vector<KeySource>& keys);

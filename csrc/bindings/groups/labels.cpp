@@ -74,6 +74,12 @@ LabelIndex& Labels::ready_for(const std::vector<KeySource>& keys) {
 
 std::vector<std::int32_t> Labels::encode(const std::vector<KeySource>& keys, Index first,
                                          bool is_of_batch) {
+  std::vector<std::int32_t> codes(keys.at(0).rows() - first + kCodesAhead);
+  return encode(keys, first, is_of_batch, codes.data()), codes;
+}
+
+void Labels::encode(const std::vector<KeySource>& keys, Index first, bool is_of_batch,
+                    std::int32_t* codes) {
   constexpr Index kAtOnce = IntegerIndex::kMostRows;
   LabelIndex& index = ready_for(keys);
   // An index that lasts must not keep anyone's data alive.
@@ -85,7 +91,6 @@ std::vector<std::int32_t> Labels::encode(const std::vector<KeySource>& keys, Ind
     keeps_gil |= keys[k].needs_gil();
   }
   const Index rows = keys[0].rows() - first;
-  std::vector<std::int32_t> codes(rows + kCodesAhead);
   const ReleasedIfLarge released(keeps_gil ? 0 : rows * kWorkPerRow);
   for (Index done = 0; done < rows; done += kAtOnce) {
     const Index count = std::min(kAtOnce, rows - done);
@@ -96,7 +101,6 @@ std::vector<std::int32_t> Labels::encode(const std::vector<KeySource>& keys, Ind
       index.extend(k, own, count, &codes[done]);
     }
   }
-  return codes;
 }
 
 std::vector<KeySource> Labels::keys(const std::int32_t* codes, Index count) const {

@@ -14,7 +14,7 @@ SortedRows sort_by_label(const Data& labels, RowSorter& sorter) {
   const auto encode = [&](const std::vector<KeySource>& some) {
     const Index count = some.at(0).rows();
     if (count > rows - done) require_size(count, rows - done);
-    std::copy_n(raw.encode(some, 0, true).data(), count, codes + done), done += count;
+    raw.encode(some, 0, true, codes + done), done += count;
   };
   if (rows > 0) keys.each(encode);
   require_size(done, rows);
