@@ -64,7 +64,7 @@ class RecentScales {
         const Index slot = codes[row] & mask;
         if (__builtin_expect(known[slot] != codes[row], 0)) fill(slot, codes + row);
         for (Index k = 0; k < width; ++k) {
-          const Scale<> scale = scales[slot * width + k];
+          const Scale<>& scale = scales[slot * width + k];
           double* const to = fields + row * width + k;
           to[0] = scale.high, to[pitch] = scale.low, to[2 * pitch] = scale.deviation;
         }
