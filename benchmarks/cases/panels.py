@@ -44,7 +44,7 @@ def windows_by_label():
         yield from _windows_by(f"{count:,} sorted {kind}", np.sort(interleaved), is_text)
         yield from _windows_by(f"{count:,} interleaved {kind}", interleaved, is_text)
     skewed = np.random.default_rng(6).zipf(1.3, SIZE)
-    yield from _windows_by("shuffled integers, with 1 to 250,000 rows each", skewed)
+    yield from _windows_by("shuffled integers of a Zipf distribution", skewed)
 
 
 def sorted_panels():

@@ -1,6 +1,7 @@
 """Windows for each label, against exact arithmetic, pandas and Polars."""
 
 import decimal
+import functools
 import lzma
 
 import numpy as np
@@ -81,7 +82,7 @@ def test_each_label_has_its_own_windows(window, least, center, is_timed, is_sort
             )
             for rows, own in zip(groups, windows, strict=True)
         ]
-        run = lambda name=name: call("move", name, x, y, window, least, **options)
+        run = functools.partial(call, "move", name, x, y, window, least, **options)
         assert_each_right(run, groups, expected)
 
 
@@ -99,7 +100,7 @@ def test_each_label_has_its_own_weights(form, is_sorted, rng):
             factors = [half**step if form == "timed" else 3 * half**2 for step in steps]
             other = y if name in PAIRED else x
             expected.append(exact_ewm(name, x[rows], other[rows], factors, share=share))
-        run = lambda name=name: call("ewm", name, x, y, adjust=not share, by=labels, **options)
+        run = functools.partial(call, "ewm", name, x, y, adjust=not share, by=labels, **options)
         assert_each_right(run, groups, expected)
 
 
@@ -108,7 +109,7 @@ def test_recursive_weights_on_hard_series(series, rng):
     x = hard_series(rng, 700)[series]
     for name in ("mean", "std"):
         expected = exact_ewm(name, x, x, [decimal.Decimal(31) / 32] * len(x), share=1 / 32)
-        run = lambda name=name: call("ewm", name, x, x, com=31, adjust=False)
+        run = functools.partial(call, "ewm", name, x, x, com=31, adjust=False)
         assert_each_right(run, [slice(None)], [expected])
 
 
@@ -121,7 +122,7 @@ def test_values_that_doubles_cannot_sum(series, rng):
             ExactWindows(x[rows]).expected(name, by_count(len(rows), 7), 7) for rows in groups
         ]
         assert_each_right(
-            lambda name=name: call("move", name, x, x, 7, by=labels), groups, expected
+            functools.partial(call, "move", name, x, x, 7, by=labels), groups, expected
         )
 
 

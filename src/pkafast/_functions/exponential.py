@@ -26,7 +26,7 @@ def ewm_mean(
     Weight falls by `alpha` of itself at each row, or by half in `halflife` rows. `span` gives an
     alpha of 2 / (span + 1), and `com` one of 1 / (com + 1). With `times`, `halflife` is a span of
     time, and a pandas or xarray time index serves for a duration such as "1h". NaN and missing
-    values are skipped, but age the others. `axis`, `by` and Polars expressions are as in `move_mean`.
+    values are skipped, but age the others. See `move_mean` for `axis`, `by` and Polars expressions.
 
     With `adjust=False` the mean starts at the first value, and each later value moves it by `alpha`
     of the way, as in pandas. That takes no times.

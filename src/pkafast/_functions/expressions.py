@@ -30,7 +30,8 @@ def _as_expression(polars: Any, data: Any) -> Any:
 
 def _of_columns(entry: str, given: list[bool], options: Any, columns: Sequence[Any]) -> Any:
     polars, rest = sys.modules["polars"], iter(columns)
-    x, y, times = (next(rest) if is_given else None for is_given in given)
+    data: list[Any] = [next(rest) if is_given else None for is_given in given]
+    x, y, times = data
     if x.dtype == polars.Float32:
         x = x.cast(polars.Float64)
     keys = [*rest]

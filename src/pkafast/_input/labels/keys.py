@@ -265,7 +265,7 @@ class RowLabels:
         return [key.raw(region[0]) for key in self._keys]
 
     def parts(self) -> Iterator[list[list[Raw] | None]]:
-        """Yield the keys of all rows, as `Pieces` would for one reader beside a vector of values."""
+        """Yield the keys of all rows, as `Pieces` would for one reader beside a vector."""
         return ([self.read(region)] for region in split(whole((self._rows,)), *self.cuts))
 
 
