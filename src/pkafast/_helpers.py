@@ -51,7 +51,7 @@ from ._input.labels.keys import RowLabels, is_one_label, is_table, open_keys
 from ._input.labels.kinds import canonical, fitted, refuse_nesting, those_that_fit
 from ._input.likeness import empty_like, like
 from ._input.pieces import Pieces, blank_missing, numbers_in, row_blocks
-from ._input.series import Series
+from ._input.series import Series, require_same_rows
 from ._input.sources import (
     all_missing,
     as_numbers,

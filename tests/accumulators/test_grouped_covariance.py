@@ -115,6 +115,7 @@ def test_the_limit_is_refused_before_any_work():
         (lambda it: it.update(np.ones((2, 3)), [0, 1]), "shape"),
         (lambda it: it.update([1, 2], [0, 1]), "shape"),
         (lambda it: it.update(np.ones((2, 2)), [0, 1], [1, -1]), "weight"),
+        (lambda it: it.update(np.ones((2, 2)), [0, None], [1, -1]), "weight"),
         (lambda it: it.update(np.ones((2, 2)), [1, 1], [1e308] * 2), "weight"),
         (lambda it: it.update([[1, 1], [nan, 1]], [5, 6]), "NaN"),
         (lambda it: it.push([1, 2, 3], 0), "shape"),

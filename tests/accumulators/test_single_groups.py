@@ -107,6 +107,13 @@ def test_scores_keep_their_container_and_add_no_label():
     assert groups == before
 
 
+@pytest.mark.parametrize(("values", "labels"), [(2.0, "a"), ([1.0, 3], ["a", "a"])])
+def test_scores_of_the_wrong_shape_name_the_right_one(values, labels):
+    groups = pk.Grouped().update([[1.0], [3]], ["a", "a"])
+    with pytest.raises(ValueError, match=r"shape.*\(1,\)"):
+        groups.standardize(values, labels)
+
+
 def test_decay(events):
     x, labels = events
     groups = pk.Grouped().update(x[:300], labels[:300]).decay(0.25).update(x[300:], labels[300:])
@@ -134,6 +141,7 @@ def test_a_window_standardizes_by_what_it_holds():
         (lambda it: it.push(1, "new", np.inf), ValueError, "weight"),
         (lambda it: it.push(nan, "a"), ValueError, "NaN"),
         (lambda it: it.standardize([1, 2], ["a"]), ValueError, "2 rows"),
+        (lambda it: it.update(iter(np.eye(2)), iter(np.eye(2, dtype=int))), ValueError, "shape"),
         (lambda it: it.decay(2), ValueError, "factor"),
     ],
 )

@@ -194,3 +194,14 @@ def test_the_household_table_is_the_same_from_every_source(client, household_fil
         np.testing.assert_allclose(moments.var(), found[0][0].var(), 4e-15)
         np.testing.assert_allclose(covariance.cov() / scale, found[0][1].cov() / scale, 0, 1e-13)
         np.testing.assert_allclose(covariance.cov() / scale, expected / scale, 0, 1e-10)
+
+
+def test_labels_may_be_a_list_of_columns():
+    table = pd.DataFrame({"x": np.arange(12.0), "a": [0, 1] * 6, "b": [0, 1, 2] * 4})
+    expected = table.groupby(["a", "b"]).x.mean()
+    frame = dd.from_pandas(table, 3)
+    x, a = (da.from_array(table[name].to_numpy(), 5) for name in "xa")
+    for values, labels in [(frame.x, [frame.a, frame.b]), (x, [a, table.b.to_numpy()])]:
+        groups = summarize(values, pk.Grouped(), labels=labels).compute(scheduler="sync")
+        assert list(groups.labels) == list(expected.index)
+        assert list(groups.mean()) == list(expected)

@@ -3,6 +3,7 @@
 import pickle
 
 import numpy as np
+import pandas as pd
 import polars as pl
 import pytest
 from polars.testing import assert_frame_equal
@@ -50,6 +51,24 @@ def test_like_polars(name, frame):
     assert query.collect_schema() == expected.schema
     for engine in ("in-memory", "streaming"):
         assert_frame_equal(query.collect(engine=engine), expected)
+
+
+@pytest.mark.parametrize(
+    "by",
+    [
+        list(np.array([0, 1, 0, 1])),
+        [(0, 1), (1, 1), (0, 1), (1, 1)],
+        [[0, 1, 0, 1], [0, 0, 0, 0]],
+        ["k", np.array([0, 1, 0, 1])],
+        pd.MultiIndex.from_arrays([[0, 1, 0, 1], [*"aaaa"]]),
+        pd.cut(pd.Series([1, 9, 2, 8]), 2),
+    ],
+)
+def test_arguments_that_are_not_columns(by):
+    frame = pl.DataFrame({"x": [1, 2, 4, 8], "k": [*"aaaa"]})
+    assert frame.select(pk.move_mean(X, 2, by=by))["x"].to_list() == [None, None, 2.5, 5]
+    beta = pk.move_beta([1, 2.5, 7, 4], X, 2, by=by)
+    assert frame.select(beta)["x"].to_list() == [None, None, 2, 0.25]
 
 
 def test_an_undefined_score_passes_no_threshold():

@@ -104,6 +104,17 @@ def test_each_label_has_its_own_weights(form, is_sorted, rng):
         assert_each_right(run, groups, expected)
 
 
+@pytest.mark.parametrize("com", [0.75, 2**-10, 2**-35, 1e-17, 1e-200])
+def test_weights_that_fall_steeply(com, rng):
+    x = rng.normal(1e9, 1, 40)
+    expected = exact_ewm(
+        "var", x, x, [decimal.Decimal(com) / (1 + decimal.Decimal(com))] * 40, True
+    )
+    for option in [{"com": com}, {"span": 2 * com + 1}][: 1 + (com > 1e-16)]:
+        run = functools.partial(pk.ewm_var, x, bias=True, **option)
+        assert_each_right(run, [slice(None)], [expected])
+
+
 @pytest.mark.parametrize("series", ["spikes", "flat stretches", "gaps", "beyond doubles"])
 def test_recursive_weights_on_hard_series(series, rng):
     x = hard_series(rng, 700)[series]
@@ -275,6 +286,25 @@ def test_two_series_broadcast_to_matrices(rng):
             lambda: pk.move_std(pd.Series(VALUES), 2, by=pd.Series(CODES)[::-1]),
             ValueError,
             "another order",
+        ),
+        (
+            lambda: pk.move_std(
+                pd.Series(VALUES), 2, by=[pd.Series(0, range(7, 12)), pd.Series(CODES)[::-1]]
+            ),
+            ValueError,
+            "another order",
+        ),
+        (
+            lambda: pk.move_std(VALUES, 2, by=pd.Series(CODES)[::-1], times=pd.Series(range(5))),
+            ValueError,
+            "another order",
+        ),
+        (
+            lambda: pk.move_std(
+                xr.DataArray(np.eye(5), dims=["t", "k"]), 2, by=[xr.DataArray(CODES, dims="t")] * 2
+            ),
+            ValueError,
+            "dimensions",
         ),
         (
             lambda: pk.ewm_mean(VALUES, halflife=1, times=range(5), adjust=False),

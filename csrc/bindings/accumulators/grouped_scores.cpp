@@ -166,12 +166,13 @@ py::object standardize_groups(py::handle self, py::handle given, py::handle give
   const Shape row_shape = state->table ? state->table->row_shape : Shape();
   const Data whole = observation(given, false, row_shape);
   // A tuple may also be the labels of as many rows.
+  const auto fits_one = [&] {
+    if (state->table) return std::size_t(whole.rank()) <= row_shape.size();
+    return !PyTuple_Check(given_labels.ptr()) ||
+           PyTuple_GET_SIZE(given_labels.ptr()) != whole.length(0);
+  };
   const bool is_one =
-      state->table
-          ? std::size_t(whole.rank()) == row_shape.size()
-          : whole.rank() == 0 || (is_true(helper("is_one_label")(given_labels)) &&
-                                  !(PyTuple_Check(given_labels.ptr()) &&
-                                    PyTuple_GET_SIZE(given_labels.ptr()) == whole.length(0)));
+      whole.rank() == 0 || (fits_one() && is_true(helper("is_one_label")(given_labels)));
   if (is_one && whole.is_container() && whole.rank())
     helper("require_across")(whole.object(), given, state->heading);
   const Data values = is_one ? one_row(whole) : whole;

@@ -37,8 +37,7 @@ void Lines::broadcast() {
     if (a < 0 || b < 0 || (a != b && (axis == axis_ || (a != 1 && b != 1)))) {
       bad_value(
           "the two series must have one shape, not {} and {}, unless one is a vector along the "
-          "axis, "
-          "which is {}, or they broadcast across it",
+          "axis, which is {}, or they broadcast across it",
           as_tuple(x_.shape()), as_tuple(y_.shape()), axis_);
     }
     shape_.push_back(a == 1 ? b : a);
@@ -52,7 +51,8 @@ void Lines::sort_rows(py::handle by) {
     bad_value("by takes at most {:,} rows, not {:,}", RowSorter::kMostRows, rows);
   const Data labels = Data(by, "by", kLabels).whole();
   require_labels(labels, rows);
-  if (opened_ && labels.is_container()) opened_.attr("require_aligned_with")("by", labels.object());
+  if (labels.is_container()) labels_ = held(labels.object());
+  if (opened_ && labels_) opened_.attr("require_aligned_with")("by", labels_);
   sorted_ = sort_by_label(labels, sorter_.emplace());
 }
 
@@ -68,6 +68,7 @@ Times* Lines::times(py::handle given, const char* name, py::handle span) {
   const py::object found = given.is_none() ? opened_.attr("index_of_times")(name) : held(given);
   const Data data = Data(found, "times", kTimes).whole();
   times_.emplace(data, rows, sorted_);
+  if (labels_ && data.is_container()) helper("require_same_rows")(labels_, data.object());
   if (opened_ && !given.is_none()) opened_.attr("require_aligned_with")("times", data.object());
   return &*times_;
 }

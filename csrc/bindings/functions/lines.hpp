@@ -35,7 +35,8 @@ class Lines {
   // That of the result.
   Shape shape_;
   int axis_;
-  py::object opened_;
+  // Both are null unless they are containers.
+  py::object opened_, labels_;
   std::optional<RowSorter> sorter_;
   SortedRows sorted_;
   std::optional<Times> times_;

@@ -82,20 +82,27 @@ py::object moving(py::handle x, py::handle y, py::handle given_times, py::handle
   return lines.compute(move, request);
 }
 
-double alpha_of(py::handle alpha, py::handle span, py::handle com) {
+Decay decay_by(double alpha) { return {alpha, 0, exact_sum(1.0, -alpha)}; }
+
+// Of the two parts of 1, only the smaller is rounded.
+Decay decay_about(double com) {
+  return com < 1 ? Decay{1 / (com + 1), 0, {com / (com + 1), 0}} : decay_by(1 / (com + 1));
+}
+
+Decay decay_of(py::handle alpha, py::handle span, py::handle com) {
   if (!com.is_none()) {
     const double rows = finite_number("com", com);
     if (rows < 0) bad_value("com must not be negative, not {}", com);
-    return 1 / (rows + 1);
+    return decay_about(rows);
   }
   if (alpha.is_none()) {
     const double rows = finite_number("span", span);
     if (rows < 1) bad_value("span must be at least 1, not {}", span);
-    return 2 / (rows + 1);
+    return decay_about((rows - 1) / 2);
   }
   const double number = finite_number("alpha", alpha);
   if (number <= 0 || number > 1) bad_value("alpha must be above 0 and at most 1, not {}", alpha);
-  return number;
+  return decay_by(number);
 }
 
 template <Moving Statistic>
@@ -115,7 +122,7 @@ py::object exponential(py::handle x, py::handle y, py::handle given_times, py::h
   if (halflife.is_none()) {
     if (!given_times.is_none())
       bad_value("alpha, span and com count rows: with times, give halflife");
-    request.decay.alpha = alpha_of(alpha, span, com);
+    request.decay = decay_of(alpha, span, com);
   } else {
     Times* times = lines.times(given_times, "halflife", halflife);
     const Span length = read_span("halflife", halflife);

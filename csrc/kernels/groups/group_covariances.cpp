@@ -121,6 +121,11 @@ Findings GroupCovariances::add(const Table& table) {
   const bool is_few = columns_ <= kFewColumns, is_weighted = table.groups[0].inputs[kWeights].data;
   if (is_few && !is_weighted && rows < kPlainRowsWorthFolding * runs_) return push_each<1>(table);
   const SortedRows sorted = sorter_.sort(row_groups_.data(), rows, group_count_);
+  for (Index place = sorted.edges[sorted.labels]; is_weighted && place < rows; ++place) {
+    double weight;
+    kernels().read_weights(table.groups[0], 0, row_at(sorted, place), 1, &weight);
+    if (!(weight >= 0 && weight < kInfinity)) return kBadWeight;
+  }
   const bool are_small = sorted.edges[sorted.labels] < kWeightedRowsWorthFolding * sorted.labels;
   return is_few && are_small ? push_each<1>(table) : fold_each(table, sorted);
 }

@@ -28,7 +28,7 @@ struct Carry {
     Wide values[Sums::kSeries];
     for (Index next = stretch.first; next < stretch.last; ++next) {
       if (line.read(next, values)) {
-        if (request.decay.alpha == 1) infinite = 0;
+        if (request.decay.kept.high == 0) infinite = 0;
         for (const Wide& x : values) infinite += is_finite(x) ? 0 : x.rounded().high;
         if (infinite == 0) {
           const Wide left = fader.between(*stretch.line, row, next);
@@ -189,7 +189,7 @@ class FadingWindows {
     }
     if (!Reports) assign_fields(walk.sums, sums), walk.latest = latest, walk.gain = gain;
     // With an alpha of 1, the zeros are exact.
-    walk.faded = request_.decay.alpha == 1 ? Mask{} : faded;
+    walk.faded = request_.decay.kept.high == 0 ? Mask{} : faded;
   }
 
   // Steps past the end of a line are loaded as zeros, because gaps are slower. A walk that looks

@@ -79,10 +79,9 @@ class Fader {
     return Wide(exact_sum(static_cast<double>(whole - low_bits), static_cast<double>(low_bits)));
   }
 
-  // (1 - alpha)^rows. Two doubles hold 1 - alpha exactly.
   Wide kept_for(Index rows) const {
     Wide kept = 1;
-    for (Wide power(exact_sum(1.0, -decay_.alpha)); rows > 0; rows /= 2, power = power * power) {
+    for (Wide power(decay_.kept); rows > 0; rows /= 2, power = power * power) {
       if (rows % 2) kept = kept * power;
     }
     return kept;

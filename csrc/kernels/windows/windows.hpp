@@ -37,6 +37,8 @@ bool may_exceed(const Reach& reach, Index rows, Index limit);
 // Weight falls by `alpha` of itself at each row, or else by half in `halflife` rows or ticks.
 struct Decay {
   double alpha = 0, halflife = 0;
+  // 1 - alpha, with digits that an alpha near 1 has no room for.
+  Twofold<> kept{1, 0};
   // If positive, a new value weighs this much of all that the latest value left, as with pandas'
   // adjust=False. Otherwise every value starts with the same weight.
   double share = 0;

@@ -19,36 +19,30 @@ def is_expression(data: Any) -> bool:
 
 
 def _is_column(data: Any) -> bool:
-    return isinstance(data, str) or is_expression(data) or hasattr(data, "__array__")
+    return isinstance(data, str) or is_expression(data)
 
 
-def _as_expression(polars: Any, data: Any) -> Any:
-    if isinstance(data, str):
-        return polars.col(data)
-    return data if is_expression(data) else polars.lit(polars.Series(data))
-
-
-def _of_columns(entry: str, given: list[bool], options: Any, columns: Sequence[Any]) -> Any:
+def _of_columns(entry: str, data: list[Any], options: Any, columns: Sequence[Any]) -> Any:
+    """`data` is x, y, the times and the keys, with an ellipsis for each of the `columns`."""
     polars, rest = sys.modules["polars"], iter(columns)
-    data: list[Any] = [next(rest) if is_given else None for is_given in given]
-    x, y, times = data
-    if x.dtype == polars.Float32:
-        x = x.cast(polars.Float64)
-    keys = [*rest]
-    result = getattr(_core, entry)(
-        x, y, times, keys[0] if len(keys) == 1 else keys or None, *options
+    x, y, times, *keys = (next(rest) if it is ... else it for it in data)
+    x, y = (
+        it.cast(polars.Float64) if isinstance(it, polars.Series) and it.dtype.is_float() else it
+        for it in (x, y)
     )
+    result = getattr(_core, entry)(x, y, times, keys[0] if len(keys) == 1 else keys, *options)
     # Polars ranks NaN above every number, so it would pass any threshold.
-    return polars.Series(x.name, result.to_numpy(), polars.Float64, nan_to_null=True)
+    return polars.Series(columns[0].name, np.asarray(result), polars.Float64, nan_to_null=True)
 
 
 def window_expression(entry: str, x: Any, y: Any, times: Any, by: Any, *options: Any) -> Any:
     """Return the expression for an entry of the core, given its arguments."""
-    polars, data = sys.modules["polars"], (x, y, times)
+    polars, series = sys.modules["polars"], (x, y, times)
     # A bad option shows now, and not when the query runs.
-    getattr(_core, entry)(*(None if it is None else np.zeros(0) for it in data), None, *options)
-    are_columns = isinstance(by, list | tuple) and by and all(map(_is_column, by))
-    keys = by if are_columns else [by]
-    inputs = [_as_expression(polars, it) for it in (*data, *keys) if it is not None]
-    compute = functools.partial(_of_columns, entry, [it is not None for it in data], options)
-    return polars.map_batches(inputs, compute, return_dtype=polars.Float64)
+    getattr(_core, entry)(*(None if it is None else np.zeros(0) for it in series), None, *options)
+    has_columns = isinstance(by, list | tuple) and any(map(_is_column, by))
+    given = [*series, *(by if has_columns else [by])]
+    columns = [polars.col(it) if isinstance(it, str) else it for it in given if _is_column(it)]
+    data = [... if _is_column(it) else it for it in given]
+    compute = functools.partial(_of_columns, entry, data, options)
+    return polars.map_batches(columns, compute, return_dtype=polars.Float64)

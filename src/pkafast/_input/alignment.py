@@ -105,7 +105,13 @@ def require_aligned(
     arguments: dict[str, Placed | None], kept: Collection[int] = (), is_strict: bool = False
 ) -> None:
     """Apply the rule to every two arguments. One that `is_strict` refuses where it would warn."""
-    labelled = [(role, it) for role, it in arguments.items() if it and it.batch.caption.is_labelled]
+    labelled = [
+        (role, each)
+        for role, it in arguments.items()
+        if it
+        for each in [Placed(key, it.places[:1]) for key in it.batch.caption.key_columns] or [it]
+        if each.batch.caption.is_labelled
+    ]
     if len(labelled) < 2:
         return
     reordered = [

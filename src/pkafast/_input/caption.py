@@ -29,6 +29,8 @@ class Caption(NamedTuple):
     conflicts: tuple[Conflict, ...] = ()
     # For a list whose items differ in their labels: the first batch, and those that are unlike it.
     unlike_items: Sequence[Any] = ()
+    # For a list of key columns: their batches, which have labels of their own.
+    key_columns: Sequence[Any] = ()
     # For the errors about a column: its name, and its type in its own library's words.
     name: str = ""
     type_name: str = ""
@@ -65,6 +67,7 @@ class Caption(NamedTuple):
         frame_axis = self.frame_axis
         return self._replace(
             index_of=lambda axis: self.index_along(axis) if axis else None,
+            key_columns=(),
             frame_axis=frame_axis
             and (lambda axis: frame_axis(axis)[slice(None) if axis else rows]),
         )

@@ -35,6 +35,12 @@ class _Placed(Placed):
         return piece.values, piece.missing(counts_nan=False)
 
 
+def require_same_rows(by: Any, times: Any) -> None:
+    """Check the labels of `by` and of `times` against each other."""
+    pair = {"times": Placed.along(0, as_batch_of(times)), "by": Placed.along(0, as_batch_of(by))}
+    require_aligned(pair, is_strict=True)
+
+
 class Series:
     """One or two series, each as it was given and as it was opened."""
 
@@ -67,7 +73,7 @@ class Series:
         return [i if n == self._shape[i] else None for i, n in enumerate(batch.shape)]
 
     def _roles(self) -> dict[str, Placed | None]:
-        roles = ["one series", "the other"] if len(self._batches) > 1 else ["values"]
+        roles = ["the first series", "the second series"] if len(self._batches) > 1 else ["values"]
         return {
             role: _Placed(batch, self._places(batch))
             for role, batch in zip(roles, self._batches, strict=True)

@@ -114,7 +114,7 @@ def _argument(name: str, value: Any, collection: Any, axes: Axes) -> tuple[Any, 
         if own_dims is None:
             value = (
                 _sliceable(value)
-                if name in ("labels", "times")
+                if name.startswith(("labels", "times"))
                 else as_real_batch(value, name).to_numpy()
             )
         value = arrays.from_array(value, chunks=-1, asarray=False, name=False)

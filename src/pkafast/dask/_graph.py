@@ -27,8 +27,8 @@ def summarize(
     The collection is a Dask array or data frame, or an xarray DataArray that holds a Dask array.
     The options are the other arguments of the accumulator's `update`: `weights`, `labels`, `y_pred`
     or `times`. Each is a collection with the same rows, or the name of a data frame's column, which
-    is then left out of the values. `by` names key columns. Each task merges at most
-    `split_every` states.
+    is then left out of the values. `labels` may be a list of collections, and `by` names key
+    columns. Each task merges at most `split_every` states.
 
     >>> import dask.array as da
     >>> from pkafast.dask import summarize
@@ -43,6 +43,7 @@ def summarize(
     inspect.signature(blank.update).bind(collection, **options)  # type: ignore[attr-defined]
     if isinstance(blank, Labelled) and type(blank).update is Labelled.update:
         require_labels(options.get("labels"), options.get("by"))
+    options = _tasks.with_keys_apart(options)
     data, dims = unwrapped(collection)
     if isinstance(data, arrays.Array):
         total = reduce_array(collection, blank, options, fan_in)

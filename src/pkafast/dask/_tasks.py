@@ -51,9 +51,25 @@ class Cells:
     shape: tuple[int, ...]
 
 
+def with_keys_apart(options: dict[str, Any]) -> dict[str, Any]:
+    """Make each of a list of key collections an argument of its own, as in `labels[0]`."""
+    keys = options.get("labels")
+    kinds = set(map(type, keys)) if isinstance(keys, list | tuple) else set()
+    if keys is None or not any(hasattr(kind, "__dask_graph__") for kind in kinds):
+        return options
+    others = {name: value for name, value in options.items() if name != "labels"}
+    return others | {f"labels[{k}]": key for k, key in enumerate(keys)}
+
+
+def _with_keys_together(arguments: dict[str, Any]) -> dict[str, Any]:
+    others = {name: value for name, value in arguments.items() if not name.startswith("labels[")}
+    keys = [arguments[f"labels[{k}]"] for k in range(len(arguments) - len(others))]
+    return others | {"labels": keys} if keys else others
+
+
 def _state_of(blank: Any, values: Any, arguments: dict[str, Any]) -> Any:
     state = blank.copy()
-    returned = state.update(values, **arguments)
+    returned = state.update(values, **_with_keys_together(arguments))
     # A subclass's `update` may return nothing.
     return returned if isinstance(returned, Accumulator) else state
 

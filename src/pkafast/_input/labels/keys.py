@@ -28,22 +28,22 @@ _ROWS_AT_ONCE = 1 << 17
 Raw = tuple[Any, Array | None]
 
 
-def open_labels(labels: Any) -> Input:
-    """Return a view or a stream of labels."""
+def open_labels(labels: Any, may_list_columns: bool = True) -> Input:
+    """Return a view or a stream of labels. The items of an iterator are never columns."""
     if isinstance(labels, list | tuple):
         # NumPy would turn a mixture into strings, large integers into floats, and tuples into rows.
         survey = _core.survey_list(labels)
         if survey is None or len(survey[0]) > 1:
             kinds = set(map(type, labels))
             if any(hasattr(kind, "as_py") for kind in kinds):  # Arrow's scalars
-                return open_labels([*map(_from_arrow_scalar, labels)])
+                return open_labels([*map(_from_arrow_scalar, labels)], may_list_columns)
             if all(is_atom(kind) or not _is_container(kind) for kind in kinds):
                 return ListBatch(labels, (len(labels),), np.dtype(object))
-            if all(map(_is_container, kinds)):
+            if may_list_columns and all(map(_is_container, kinds)):
                 columns = [whole_batch(open_labels(column)) for column in labels]
                 if all(len(column.shape) == 1 for column in columns):
                     return key_columns(columns, [getattr(it, "name", None) for it in labels])
-    return open_input(labels, open_labels)
+    return open_input(labels, lambda part: open_labels(part, may_list_columns=False))
 
 
 def open_keys(keys: Any, role: str) -> Opened:

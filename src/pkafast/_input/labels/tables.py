@@ -28,10 +28,8 @@ def key_columns(columns: list[Batch], names: list[Any]) -> Batch:
     placed = {f"key column {k}": Placed.as_it_is(column) for k, column in enumerate(columns)}
     require_aligned(placed, is_strict=True)
     distinct = tuple(dict.fromkeys(str(name) for name in names if name not in (None, "")))
-    indexes = [it for column in columns if (it := column.caption.labels_along(0)) is not None]
     caption = Caption(
-        index_of=(lambda axis: None if axis else indexes[0]) if indexes else None,
-        names=distinct if len(distinct) == len(columns) else None,
+        names=distinct if len(distinct) == len(columns) else None, key_columns=columns
     )
     return KeyColumns((lengths[0], len(columns)), Table(columns.__getitem__), caption)
 
