@@ -1,0 +1,31 @@
+// Checks the kernels without Python: under sanitizers, and with other compilers, systems and CPUs.
+#include <cstdio>
+
+#include "check.hpp"
+
+namespace {
+
+int passed = 0, failed = 0;
+
+}  // namespace
+
+void pkafast::expect(bool holds, const char* what, Index detail) {
+  ++(holds ? passed : failed);
+  if (holds) return;
+  std::printf("FAILED on %s: %s (%lld)\n", kernels().isa, what, static_cast<long long>(detail));
+}
+
+int main() {
+  using namespace pkafast;
+  for (const Kernels* const* table = available_kernels(); *table; ++table) {
+    use_isa((*table)->isa);
+    for (const auto check :
+         {check_reductions, check_cells, check_tables, check_groups, check_windows}) {
+      set_thread_limit(4);
+      check();
+    }
+    std::printf("%s, ", kernels().isa);
+  }
+  std::printf("%d passed, %d failed\n", passed, failed);
+  return failed != 0;
+}
