@@ -3,21 +3,55 @@
 from __future__ import annotations
 
 import contextlib
+import errno
 import os
 import stat
 import sys
+import time
+from collections.abc import Callable
+from typing import TypeVar
 
 from .format import PREAMBLE, check_preamble
 
 Path = str | os.PathLike[str]
+_Result = TypeVar("_Result")
+
+# The seconds between attempts on a file that is in use, which add up to about one.
+_PAUSES = [0.001 * 2**doublings for doublings in range(10)]
 
 
-def _take_after(old: os.stat_result, draft: str, descriptor: int) -> None:
+def _once_free(attempt: Callable[[], _Result], path: Path) -> _Result:
+    """Windows refuses to replace an open file, and to open one that is being replaced.
+
+    Readers and virus scanners usually let go within milliseconds.
+    """
+    if sys.platform != "win32":
+        return attempt()
+    for pause in _PAUSES:
+        with contextlib.suppress(PermissionError):
+            return attempt()
+        time.sleep(pause)
+    cause = "the file is open in some program, or you lack permission for it"
+    raise PermissionError(errno.EACCES, cause, os.fspath(path))
+
+
+def _flush_to_disk(descriptor: int) -> None:
+    if sys.platform == "darwin":
+        import fcntl
+
+        # There fsync leaves the data in the drive's cache. Not every file system has this instead.
+        with contextlib.suppress(OSError):
+            fcntl.fcntl(descriptor, fcntl.F_FULLFSYNC)
+            return
+    os.fsync(descriptor)
+
+
+def _take_after(old: os.stat_result, descriptor: int) -> None:
     """Give the draft the old file's permissions, and its group and owner where that is allowed."""
-    mode = stat.S_IMODE(old.st_mode)
+    # The only mode on Windows is read-only, and such a file can be neither replaced nor deleted.
     if sys.platform == "win32":
-        os.chmod(draft, mode)
         return
+    mode = stat.S_IMODE(old.st_mode)
     # One at a time: anyone may choose among their own groups, but few may give a file away.
     with contextlib.suppress(OSError):
         os.fchown(descriptor, -1, old.st_gid)
@@ -38,11 +72,11 @@ def write_atomically(path: Path, data: bytes) -> None:
                 old = os.stat(target)
                 if not stat.S_ISREG(old.st_mode) and not stat.S_ISDIR(old.st_mode):
                     raise ValueError(f"cannot save to {os.fspath(path)!r}: not a regular file")
-                _take_after(old, draft, file.fileno())
+                _take_after(old, file.fileno())
             file.write(data)
             file.flush()
-            os.fsync(file.fileno())
-        os.replace(draft, target)
+            _flush_to_disk(file.fileno())
+        _once_free(lambda: os.replace(draft, target), path)
     except OSError as error:
         raise type(error)(error.errno, error.strerror, os.fspath(path)) from None
     finally:
@@ -52,14 +86,14 @@ def write_atomically(path: Path, data: bytes) -> None:
     with contextlib.suppress(OSError):
         descriptor = os.open(folder, os.O_RDONLY)
         try:
-            os.fsync(descriptor)
+            _flush_to_disk(descriptor)
         finally:
             os.close(descriptor)
 
 
 def read_checked(path: Path) -> bytes:
     """Return a file's bytes, once its first few have shown that the rest are worth reading."""
-    with open(os.fspath(path), "rb") as file:
+    with _once_free(lambda: open(os.fspath(path), "rb"), path) as file:
         check_preamble(file.read(PREAMBLE.size), os.fstat(file.fileno()).st_size)
         file.seek(0)
         return file.read()
