@@ -21,6 +21,8 @@ pytestmark = pytest.mark.filterwarnings(
 
 X = np.random.default_rng(1).permutation(240)
 TABLE = pd.DataFrame({"x": X, "p": X + 1, "w": X % 7, "g": X % 3, "k": X % 11, "id": X * 7 % 241})
+# Correlated with x, so that their covariance has a small relative error in any order of rows.
+TABLE["z"] = TABLE.x + TABLE.id
 LOOKUP = pd.DataFrame({"k": range(11), "one": 1})
 
 
@@ -65,13 +67,13 @@ def check_every_accumulator(lazy, table):
         errors(lazy.x - lazy.x.min(), lazy.p - lazy.x.min()),
         summarize(lazy.x, pk.Moments(), weights=lazy.w * 2),
         summarize(lazy[["x", "w"]], pk.Grouped(), labels=lazy.g, weights="w"),
-        summarize(lazy[["x", "id"]], pk.Covariance(), weights=lazy.w),
+        summarize(lazy[["x", "z"]], pk.Covariance(), weights=lazy.w),
     )
     assert (fit.count, fit.mse(), derived.mse()) == (len(table), 1, 1)
     assert_summarizes(weighted, table.x, table.w * 2)
     for (_, rows), found in zip(table.groupby("g"), groups.var()[:, 0], strict=True):
         assert_close(found, Exact(rows.x, rows.w).var(), GENERAL_TOLERANCE)
-    expected = Exact(table.x, table.w).cov(Exact(table.id, table.w))
+    expected = Exact(table.x, table.w).cov(Exact(table.z, table.w))
     assert_close(covariance.cov(0)[0, 1], expected, GENERAL_TOLERANCE)
 
 
