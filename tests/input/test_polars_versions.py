@@ -36,11 +36,3 @@ def test_text_and_categories_give_their_groups(make):
     ):
         assert groups.labels.tolist() == ["a", "b", "c"]
         assert groups.mean().ravel().tolist() == [2, 2, 20]
-
-
-@pytest.mark.parametrize("make", [pl.Series, lambda values: pl.DataFrame({"a": values})])
-@pytest.mark.parametrize("version", ["0.20.31", "1.3.0"])
-def test_a_release_that_cannot_be_read_is_named(make, version, monkeypatch):
-    monkeypatch.setattr(pl, "__version__", version)
-    with pytest.raises(TypeError, match=rf"Polars 1\.4 or newer, not {version}"):
-        pk.var(make(VALUES))

@@ -11,6 +11,7 @@ import numpy as np
 
 from .. import _core
 from .._input.readers.kinds import is_a
+from .._input.readers.versions import require_supported
 
 
 def is_expression(data: Any) -> bool:
@@ -38,6 +39,7 @@ def _of_columns(entry: str, data: list[Any], options: Any, columns: Sequence[Any
 def window_expression(entry: str, x: Any, y: Any, times: Any, by: Any, *options: Any) -> Any:
     """Return the expression for an entry of the core, given its arguments."""
     polars, series = sys.modules["polars"], (x, y, times)
+    require_supported(polars.Expr)
     # A bad option shows now, and not when the query runs.
     getattr(_core, entry)(*(None if it is None else np.zeros(0) for it in series), None, *options)
     has_columns = isinstance(by, list | tuple) and any(map(_is_column, by))

@@ -13,6 +13,7 @@ from ..joined import end_to_end
 from ..objects import numeric
 from . import arrays, arrow, lists, others, pandas, polars, quantities, sparse, stored, xarray
 from .kinds import Test, has, is_a
+from .versions import require_supported
 
 # A reader gives a batch, or an iterator of containers that lie end to end. Making that iterator
 # reads nothing.
@@ -78,4 +79,5 @@ _TABLE: list[tuple[Test, Reader]] = [
 
 @functools.lru_cache(256)
 def _reader_for(kind: type) -> Reader:
+    require_supported(kind)
     return next(reader for knows, reader in _TABLE if knows(kind))

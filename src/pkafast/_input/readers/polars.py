@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import sys
 from collections.abc import Sequence
 from typing import Any
@@ -15,20 +14,6 @@ from ..objects import numeric
 from ..piece import COPY_LIMIT
 from .arrow import from_arrow, from_columns
 
-# The first release whose `__arrow_c_stream__` follows Arrow's specification.
-_OLDEST = (1, 4)
-
-
-@functools.cache
-def _check_version(version: str) -> None:
-    # A build from source may have no version.
-    found = tuple(int(part) for part in version.split(".")[:2] if part.isdigit())
-    if found and found < _OLDEST:
-        raise TypeError(
-            f"pkafast reads Polars {_OLDEST[0]}.{_OLDEST[1]} or newer, not {version}: "
-            "upgrade Polars, or pass `.to_numpy()`"
-        )
-
 
 def _has_categories(dtypes: Sequence[Any]) -> bool:
     polars = sys.modules["polars"]
@@ -38,7 +23,6 @@ def _has_categories(dtypes: Sequence[Any]) -> bool:
 def from_series(series: Any) -> Batch:
     """Return a view of a column. Categories stay codes, which an export would renumber."""
     polars = sys.modules["polars"]
-    _check_version(polars.__version__)
     if not _has_categories([series.dtype]):
         return from_arrow(series)
     # Before 1.32 the categories belonged to a column, and not to its dtype.
@@ -60,7 +44,6 @@ def from_series(series: Any) -> Batch:
 
 def from_frame(frame: Any) -> Batch:
     """Return a view of a frame, which is left as it is."""
-    _check_version(sys.modules["polars"].__version__)
     rows, columns = frame.shape
     if _has_categories(frame.dtypes):
         return _with_categories(frame)

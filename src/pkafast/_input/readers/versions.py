@@ -1,0 +1,26 @@
+"""The oldest release of each library whose containers can be read."""
+
+from __future__ import annotations
+
+import re
+import sys
+
+# Polars' Arrow stream first follows the specification in 1.4. The others first run on NumPy 2.
+OLDEST = {"pandas": ("pandas", "2.2.2"), "polars": ("Polars", "1.4"), "pyarrow": ("PyArrow", "16")}
+
+
+def _numbers(version: str) -> list[int]:
+    return [int(part) for part in re.findall(r"\d+", version)[:3]]
+
+
+def require_supported(kind: type) -> None:
+    """Refuse a class that comes from a release which is too old."""
+    for package in OLDEST.keys() & {str(it.__module__).partition(".")[0] for it in kind.__mro__}:
+        name, oldest = OLDEST[package]
+        version = getattr(sys.modules.get(package), "__version__", "")
+        # A build from source may have no version, or one that starts with 0+.
+        if re.match(r"\d+\.\d", version) and _numbers(version) < _numbers(oldest):
+            raise TypeError(
+                f"pkafast reads {name} {oldest} or newer, not {version}: "
+                f"upgrade {name}, or pass a NumPy array"
+            )
