@@ -3,6 +3,12 @@ project(pkafast LANGUAGES CXX)
 
 option(PKAFAST_WERROR "Treat warnings as errors" OFF)
 option(PKAFAST_BASELINE_ONLY "Leave out the AVX2 and AVX-512 kernels, for a quicker build" OFF)
+# Each instruction set takes about a minute to compile. Only "all" is fit for another machine.
+set(PKAFAST_KERNELS all CACHE STRING
+  "all; runnable, to leave out those that this CPU lacks; or fastest, to leave out SSE2 as well")
+if(NOT PKAFAST_KERNELS MATCHES "^(all|runnable|fastest)$")
+  message(FATAL_ERROR "PKAFAST_KERNELS must be all, runnable or fastest, not '${PKAFAST_KERNELS}'")
+endif()
 
 if(MSVC AND NOT CMAKE_CXX_COMPILER_ID STREQUAL "Clang")
   message(FATAL_ERROR "pkafast needs GCC or Clang vector extensions. On Windows, use clang-cl: "
@@ -39,7 +45,6 @@ add_library(pkafast STATIC
   csrc/kernels/groups/group_covariances.cpp
   csrc/kernels/groups/groups.cpp
   csrc/kernels/groups/text_index.cpp
-  csrc/kernels/isa/baseline.cpp
   csrc/kernels/isa/dispatch.cpp
   csrc/kernels/pairs/pairs.cpp
   csrc/kernels/plan/plan.cpp
@@ -65,15 +70,36 @@ set_source_files_properties(csrc/kernels/groups/groups.cpp csrc/kernels/groups/g
   PROPERTIES COMPILE_OPTIONS "${scalar_flags}")
 
 include(CheckCXXSymbolExists)
+function(check_this_cpu macro variable)
+  gcc_flags(CMAKE_REQUIRED_FLAGS -march=native)
+  check_cxx_symbol_exists(${macro} "" ${variable})
+endfunction()
+
+set(isas baseline)
 check_cxx_symbol_exists(__x86_64__ "" PKAFAST_X86)
 if(PKAFAST_X86 AND NOT PKAFAST_BASELINE_ONLY)
-  target_compile_definitions(pkafast PRIVATE PKAFAST_X86)
-  target_sources(pkafast PRIVATE csrc/kernels/isa/avx2.cpp csrc/kernels/isa/avx512.cpp)
-  gcc_flags(avx2_flags -mavx2 -mfma)
-  gcc_flags(avx512_flags -mavx512f -mavx512dq -mavx512bw -mavx512vl -mfma -mprefer-vector-width=512)
-  set_source_files_properties(csrc/kernels/isa/avx2.cpp PROPERTIES COMPILE_OPTIONS "${avx2_flags}")
-  set_source_files_properties(csrc/kernels/isa/avx512.cpp PROPERTIES COMPILE_OPTIONS "${avx512_flags}")
+  list(APPEND isas avx2 avx512)
+  if(NOT PKAFAST_KERNELS STREQUAL "all")
+    check_this_cpu(__AVX2__ PKAFAST_RUNS_AVX2)
+    check_this_cpu(__AVX512VL__ PKAFAST_RUNS_AVX512)
+    if(NOT PKAFAST_RUNS_AVX512)
+      list(REMOVE_ITEM isas avx512)
+    endif()
+    if(NOT PKAFAST_RUNS_AVX2)
+      list(REMOVE_ITEM isas avx2)
+    elseif(PKAFAST_KERNELS STREQUAL "fastest")
+      list(REMOVE_ITEM isas baseline)
+    endif()
+  endif()
 endif()
+gcc_flags(avx2_flags -mavx2 -mfma)
+gcc_flags(avx512_flags -mavx512f -mavx512dq -mavx512bw -mavx512vl -mfma -mprefer-vector-width=512)
+foreach(isa IN LISTS isas)
+  string(TOUPPER ${isa} name)
+  target_sources(pkafast PRIVATE csrc/kernels/isa/${isa}.cpp)
+  set_property(SOURCE csrc/kernels/isa/${isa}.cpp PROPERTY COMPILE_OPTIONS ${${isa}_flags})
+  set_property(SOURCE csrc/kernels/isa/dispatch.cpp APPEND PROPERTY COMPILE_DEFINITIONS PKAFAST_${name})
+endforeach()
 
 if(SKBUILD)
   find_package(Python REQUIRED COMPONENTS Interpreter Development.Module NumPy)
@@ -82,8 +108,8 @@ if(SKBUILD)
   pybind11_add_module(_core NO_EXTRAS ${bindings})
   # Compiling pybind11 once, and not for each file, halves the build.
   set_target_properties(_core PROPERTIES UNITY_BUILD ON UNITY_BUILD_BATCH_SIZE 0)
-  set_source_files_properties(csrc/bindings/module.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
-  target_compile_definitions(_core PRIVATE PKAFAST_VERSION="${SKBUILD_PROJECT_VERSION}")
+  set_source_files_properties(csrc/bindings/module.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
+    COMPILE_DEFINITIONS PKAFAST_VERSION="${SKBUILD_PROJECT_VERSION}")
   target_compile_options(_core PRIVATE ${own_flags} ${scalar_flags})
   target_include_directories(_core PRIVATE csrc/bindings csrc/classic csrc/kernels)
   target_link_libraries(_core PRIVATE pkafast Python::NumPy)

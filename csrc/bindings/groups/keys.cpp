@@ -113,8 +113,9 @@ KeySource::KeySource(py::handle data, py::handle missing)
     rows_ = PyArray_DIM(array_, 0);
   } else if (PyTuple_Check(data.ptr())) {
     const auto parts = py::reinterpret_borrow<py::tuple>(data);
-    const Columns& columns = parts[0].cast<const Columns&>();
-    kind_ = arrow_text, source_ = parts[0], column_ = &columns.columns.at(0);
+    source_ = parts[0];
+    const Columns& columns = source_.cast<const Columns&>();
+    kind_ = arrow_text, column_ = &columns.columns.at(0);
     first_row_ = parts[1].cast<Index>(), rows_ = parts[2].cast<Index>();
     if (!column_->encoding.holds_plain_text() || first_row_ < 0 || rows_ < 0 ||
         first_row_ + rows_ > columns.rows)

@@ -9,7 +9,7 @@
 
 #include "pkafast/float_mode.hpp"
 
-#if defined(PKAFAST_X86)
+#if defined(PKAFAST_AVX2)
 #include <cpuid.h>
 #endif
 
@@ -19,20 +19,27 @@ namespace {
 std::atomic<const Kernels*> chosen{nullptr};
 
 std::array<const Kernels*, 4> detect() {
-  std::array<const Kernels*, 4> tables{&baseline_kernels};
-#if defined(PKAFAST_X86)
+  std::array<const Kernels*, 4> tables{};
+  int count = 0;
+#if defined(PKAFAST_BASELINE)
+  tables[count++] = &baseline_kernels;
+#endif
+#if defined(PKAFAST_AVX2)
   const auto has = [](unsigned bits, unsigned wanted) { return (bits & wanted) == wanted; };
   unsigned a, b, c, d, saved_registers;
   if (!__get_cpuid(1, &a, &b, &c, &d) || !has(c, bit_OSXSAVE | bit_AVX | bit_FMA)) return tables;
   // The operating system must also save the wide registers when it switches threads.
-  constexpr unsigned kYmm = 0x06, kZmm = 0xe6;
+  constexpr unsigned kYmm = 0x06;
   __asm__ volatile("xgetbv" : "=a"(saved_registers), "=d"(d) : "c"(0));
   if (!__get_cpuid_count(7, 0, &a, &b, &c, &d)) return tables;
   if (!has(saved_registers, kYmm) || !has(b, bit_AVX2)) return tables;
-  tables[1] = &avx2_kernels;
+  tables[count++] = &avx2_kernels;
+#endif
+#if defined(PKAFAST_AVX512)
+  constexpr unsigned kZmm = 0xe6;
   if (has(saved_registers, kZmm) &&
       has(b, bit_AVX512F | bit_AVX512DQ | bit_AVX512BW | bit_AVX512VL)) {
-    tables[2] = &avx512_kernels;
+    tables[count++] = &avx512_kernels;
   }
 #endif
   return tables;
@@ -41,7 +48,7 @@ std::array<const Kernels*, 4> detect() {
 // Zen 4 widens floats about a fifth faster in 256-bit vectors than in 512-bit ones, and widening is
 // what limits the variance of a long float32 run.
 const Kernels& kernels_for([[maybe_unused]] const Plan& plan) {
-#if defined(PKAFAST_X86)
+#if defined(PKAFAST_AVX512)
   static const bool is_zen4 = [] {
     unsigned a, b, c, d;
     if (!__get_cpuid(0, &a, &b, &c, &d) || b != signature_AMD_ebx) return false;
@@ -67,6 +74,8 @@ const Kernels* find(std::string name) {
     choices += (choices.empty() ? "" : ", ") + std::string((*table)->isa);
   }
   if (found) return found;
+  if (choices.empty())
+    throw std::invalid_argument("pkafast was built for another CPU: set PKAFAST_KERNELS to all");
   throw std::invalid_argument("PKAFAST_ISA is '" + name + "', but this CPU offers: " + choices);
 }
 
