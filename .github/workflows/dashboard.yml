@@ -19,10 +19,10 @@ jobs:
     runs-on: ubuntu-latest
     environment: github-pages
     steps:
-      - uses: actions/checkout@v4
+      - uses: actions/checkout@v7
         with:
           fetch-depth: 0
-      - uses: actions/setup-python@v5
+      - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
       - name: Check out the results so far
@@ -42,7 +42,7 @@ jobs:
             -c user.email="github-actions[bot]@users.noreply.github.com" \
             commit -m "Add the results up to $GITHUB_SHA"
           git push origin asv-results
-      - uses: actions/upload-pages-artifact@v3
+      - uses: actions/upload-pages-artifact@v5
         with:
           path: .asv/html
-      - uses: actions/deploy-pages@v4
+      - uses: actions/deploy-pages@v5

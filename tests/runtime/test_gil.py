@@ -1,0 +1,23 @@
+"""A state has no lock but the GIL, so a free-threaded Python must turn that back on."""
+
+import sysconfig
+
+import pytest
+from processes import run_python
+
+SHARED = """
+    import sys, threading
+    moments = pk.Moments()
+    work = lambda: [moments.push(1.0).update([2.0, 3.0]) for _ in range(20_000)]
+    threads = [threading.Thread(target=work) for _ in range(4)]
+    for thread in threads: thread.start()
+    for thread in threads: thread.join()
+    print(sys._is_gil_enabled(), moments.count)
+"""
+
+
+@pytest.mark.skipif(not sysconfig.get_config_var("Py_GIL_DISABLED"), reason="always has the GIL")
+def test_importing_turns_the_gil_on():
+    done = run_python(SHARED, check=False)
+    assert done.stdout.split() == ["True", "240000"], done.stderr
+    assert "has been enabled to load module 'pkafast._core'" in done.stderr
