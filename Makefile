@@ -2,17 +2,29 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN = $(VENV)/bin
+PYTEST = $(BIN)/python -m pytest --numprocesses 2 --dist loadfile
+# The instruction sets to compile. See PKAFAST_KERNELS in CMakeLists.txt.
+KERNELS ?= runnable
 SOURCES := pyproject.toml CMakeLists.txt $(shell find csrc src -type f -not -name '*.pyc')
 CXX_FILES := $(shell find csrc examples -name '*.[ch]pp')
 
-.PHONY: demo test test-cpp sanitize portability lint format bench dashboard dashboard-smoke compare clean
+.PHONY: demo test test-isas test-cpp sanitize portability lint format bench dashboard dashboard-smoke compare clean
 .PRECIOUS: $(VENV)/extra-%
 
 demo: $(VENV)/installed
 	$(BIN)/pkafast demo $(if $(DATA),--data "$(DATA)")
 
 test: $(VENV)/extra-test
-	$(BIN)/python -m pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(PYTEST) $(ARGS)
+
+# `make test` uses the best instruction set, but for the tests that try each. This runs others whose
+# results depend on it, with each of the rest. ISA_TESTS=tests runs them all.
+ISA_TESTS ?= @tests/on-each-isa.txt
+test-isas: $(VENV)/extra-test
+	@for isa in $$($(BIN)/python -c 'import pkafast; print(*pkafast.info()["available_isas"][:-1])'); do \
+		echo "== PKAFAST_ISA=$$isa"; \
+		PKAFAST_ISA=$$isa $(PYTEST) -m "not every_isa" $(ISA_TESTS) $(ARGS) || exit; \
+	done
 
 # The C++ core alone, with no Python in the build. The example checks its own answer.
 test-cpp: $(VENV)/tools
@@ -23,9 +35,9 @@ test-cpp: $(VENV)/tools
 sanitize: $(VENV)/extra-test
 	VENV=$(VENV) .ci/sanitize
 
-# Other Pythons, compilers, CPUs and ways to install. It takes about a quarter of an hour.
+# Other Pythons, compilers, CPUs and ways to install. ARGS may name some of its stages.
 portability: $(VENV)/extra-test
-	VENV=$(VENV) .ci/portability
+	VENV=$(VENV) .ci/portability $(ARGS)
 
 lint: $(VENV)/extra-lint $(VENV)/extra-test
 	$(BIN)/ruff check .
@@ -60,20 +72,33 @@ compare: $(VENV)/extra-dashboard
 clean:
 	rm -rf $(VENV) build
 
-# The build tools live in the environment, so that a rebuild compiles only what changed. Of a
-# build that works, only the progress is shown.
+# Makes the target by a command, and shows the lines that start like a pattern, or all if it fails.
+define with_progress
+@rm -f $@
+@{ $(1) 2>&1 && touch $@; } | tee $@.log | grep --line-buffered -E '^ *($(2))' || true
+@test -f $@ || { cat $@.log; exit 1; }
+endef
+PIP_INSTALL = $(BIN)/python -u -m pip install
+PIP_STEPS = (Downloading|Using cached) [^ ]*(whl|gz) .*MB|Installing collected
+
+# Measured on Linux, each without the others.
+SIZE_tools = about 200 MB
+SIZE_test = about 1.6 GB
+SIZE_lint = about 100 MB
+SIZE_bench = about 1.3 GB
+SIZE_dashboard = about 200 MB
+
+# The build tools live in the environment, so that a rebuild compiles only what changed.
 $(VENV)/tools:
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/python -m pip install --quiet scikit-build-core pybind11 numpy cmake ninja packaging
-	@touch $@
+	@echo "Installing the build tools into $(VENV): $(SIZE_tools) on disk."
+	$(call with_progress,$(PIP_INSTALL) scikit-build-core pybind11 numpy cmake ninja packaging,$(PIP_STEPS))
 
 $(VENV)/installed: $(VENV)/tools $(SOURCES)
-	@echo "Building pkafast. The first time, this takes two or three minutes on two cores."
-	@rm -f $@
-	@{ PATH="$(abspath $(BIN)):$$PATH" $(BIN)/python -m pip install --verbose --no-build-isolation \
-		--config-settings=build-dir=$(VENV)/build . 2>&1 && touch $@; } \
-		| tee $(VENV)/build.log | grep --line-buffered -E '^ *\[[0-9]+/[0-9]+\]' || true
-	@test -f $@ || { cat $(VENV)/build.log; exit 1; }
+	@echo "Building pkafast. The first time, this takes about two minutes on two cores."
+	$(call with_progress,PATH="$(abspath $(BIN)):$$PATH" $(PIP_INSTALL) --verbose --no-build-isolation \
+		--config-settings=build-dir=$(VENV)/build \
+		--config-settings=cmake.define.PKAFAST_KERNELS=$(KERNELS) .,\[[0-9]+/[0-9]+\])
 
 # Asking pip for "pkafast[extra]" could replace this build with a namesake from an index, so the
 # requirements come from the installed metadata. That is current: `installed` depends on
@@ -86,7 +111,6 @@ LIST_EXTRA = import sys; from importlib.metadata import requires; \
 	sys.exit(0 if wanted else f"pkafast has no extra named {sys.argv[1]}")
 
 $(VENV)/extra-%: pyproject.toml | $(VENV)/installed
-	@echo "Installing the $* extra."
 	@$(BIN)/python -I -c '$(LIST_EXTRA)' $* > $(VENV)/requirements-$*.txt
-	@$(BIN)/python -m pip install --quiet --requirement $(VENV)/requirements-$*.txt
-	@touch $@
+	@echo "Installing the $* extra into $(VENV), $(SIZE_$*) on disk:" $$(cat $(VENV)/requirements-$*.txt)
+	$(call with_progress,$(PIP_INSTALL) --requirement $(VENV)/requirements-$*.txt,$(PIP_STEPS))

@@ -8,6 +8,11 @@ import pkafast as pk
 from pkafast import _core
 
 
+def pytest_itemcollected(item):
+    if {"isa", "backend"} & set(item.fixturenames):
+        item.add_marker(pytest.mark.every_isa)
+
+
 @pytest.fixture(params=pk.info()["available_isas"])
 def isa(request):
     _core.use_isa(request.param)
