@@ -153,7 +153,7 @@ py::object Reduction::region() const {
     slices[axis] =
         py::slice(py::int_(start), py::int_(start + request.axes[axis].length), py::none());
   }
-  return std::move(slices);
+  return slices;
 }
 
 Index Reduction::place(py::handle region, Request& piece) const {

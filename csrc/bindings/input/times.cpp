@@ -156,12 +156,13 @@ void Times::check_order() const {
     each_label([&](Index first, Index last) {
       bool is_ordered = !(is_missing(at(first)) || is_missing(at(last - 1)));
       for (Index place = first + 1; place < last; ++place) is_ordered &= at(place) >= at(place - 1);
-      for (Index place = first; !is_ordered && place < last; ++place) {
+      if (is_ordered) return;
+      for (Index place = first; place < last; ++place) {
         if (!is_missing(at(place))) continue;
         if (ticks.values.type != Type::uint64) refuse_missing_time(row_at(sorted_, place));
         bad_value("whole times must be below 2**63: subtract the first from them");
       }
-      for (Index place = first + 1; !is_ordered; ++place) {
+      for (Index place = first + 1; place < last; ++place) {
         if (at(place) >= at(place - 1)) continue;
         bad_value(
             "times must not decrease{}, but row {} has {!s} after {!s}: sort the rows by time",

@@ -29,7 +29,8 @@ static PKAFAST_INLINE bool is_up_to(Twofold<> time, Twofold<> origin, Twofold<> 
 
 // A span too short to change a large time still holds that time.
 static PKAFAST_INLINE bool has_left(Twofold<> time, Twofold<> latest, Twofold<> span) {
-  return is_before(time, latest) & is_up_to(time, latest, {-span.high, -span.low});
+  const bool is_old = is_up_to(time, latest, {-span.high, -span.low});
+  return is_before(time, latest) & is_old;
 }
 
 }  // namespace pkafast
