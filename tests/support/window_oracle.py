@@ -2,6 +2,7 @@
 
 import bisect
 import decimal
+import functools
 import itertools
 import math
 from fractions import Fraction
@@ -42,8 +43,22 @@ def by_time(times, span, center=False):
     return [tuple(bisect.bisect_right(times, t + side) for side in (-half, half)) for t in times]
 
 
+@functools.cache
+def power_of_two(exponent):
+    return WIDE.power(2, exponent)
+
+
+def quotient(numerator, denominator):
+    """Of long integers only the leading bits are converted, which is much faster."""
+    if not isinstance(numerator, int):
+        return WIDE.divide(numerator, denominator)
+    above, below = max(0, numerator.bit_length() - 200), max(0, denominator.bit_length() - 200)
+    leading = WIDE.divide(numerator >> above, denominator >> below)
+    return leading if above == below else WIDE.multiply(leading, power_of_two(above - below))
+
+
 def root(numerator, denominator):
-    return WIDE.sqrt(WIDE.divide(numerator, denominator))
+    return WIDE.sqrt(quotient(numerator, denominator))
 
 
 class ExactWindows:
@@ -65,18 +80,18 @@ class ExactWindows:
         n, unit = s["n"], self.x_unit
         xx, yy, xy = n * s[2] - s[1] ** 2, n * s["yy"] - s["y"] ** 2, n * s["xy"] - s[1] * s["y"]
         if name == "mean":
-            return WIDE.divide(s[1], n * unit), WIDE.divide(s["size"], n * unit)
+            return quotient(s[1], n * unit), quotient(s["size"], n * unit)
         if name in ("var", "std", "cov"):
             if n <= ddof:
                 return None
             divisor = n * (n - ddof) * unit * self.y_unit
             if name == "cov":
-                return WIDE.divide(xy, divisor), root(xx * yy, divisor**2)
-            return ((root if name == "std" else WIDE.divide)(xx, divisor),) * 2
+                return quotient(xy, divisor), root(xx * yy, divisor**2)
+            return ((root if name == "std" else quotient)(xx, divisor),) * 2
         if name == "beta":
             divisor = yy * unit
             return (
-                (WIDE.divide(xy * self.y_unit, divisor), root(xx * yy * self.y_unit**2, divisor**2))
+                (quotient(xy * self.y_unit, divisor), root(xx * yy * self.y_unit**2, divisor**2))
                 if yy
                 else None
             )
@@ -95,7 +110,7 @@ class ExactWindows:
             skew = root(third**2, xx**3) * (1 if third > 0 else -1)
             return skew, max(1, abs(skew))
         fourth = n**3 * s[4] - 4 * n**2 * s[3] * s[1] + 6 * n * s[2] * s[1] ** 2 - 3 * s[1] ** 4
-        return WIDE.divide(fourth, xx**2) - 3, WIDE.divide(fourth, xx**2)
+        return quotient(fourth, xx**2) - 3, quotient(fourth, xx**2)
 
     def expected(self, name, windows, min_count=1, ddof=0):
         counts = self.sums["n"]
@@ -159,13 +174,6 @@ def worst_error(found, expected):
 
 def assert_right(found, expected, what=""):
     assert worst_error(found, expected) <= GENERAL_TOLERANCE, what
-
-
-def quotient(numerator, denominator):
-    """Return that of two integers, which may be too long to convert whole."""
-    shifts = [max(0, it.bit_length() - 200) for it in (numerator, denominator)]
-    leading = WIDE.divide(numerator >> shifts[0], denominator >> shifts[1])
-    return WIDE.multiply(leading, WIDE.power(2, shifts[0] - shifts[1]))
 
 
 def exact_halving(x, y, times):
