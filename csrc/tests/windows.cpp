@@ -44,7 +44,7 @@ class Panel {
   // Weight halves with each step of time.
   std::vector<double> faded(Moving statistic) const {
     WindowRequest request;
-    (has_times_ ? request.decay.halflife : request.decay.alpha) = has_times_ ? 1 : 0.5;
+    request.decay = has_times_ ? Decay{0, 1} : Decay{0.5, 0, {0.5, 0}};
     return run(weigh_exponentially, request, statistic);
   }
 
