@@ -41,7 +41,9 @@ def test_an_old_release_is_refused(library, version, run, pretend):
         run()
 
 
-@pytest.mark.parametrize("version", ["2.2.2", "2.10.0", "10.0.0rc1", "0+untagged.1.g123", ""])
+@pytest.mark.parametrize(
+    "version", ["2.2.2", "2.10.0", "10.0.0rc1", "0+untagged.1", "0.1.dev170+g1", None]
+)
 def test_any_other_is_read(version, pretend):
     pretend(pd, version)
     assert pk.var(pd.Series([1.0, 3])) == 1

@@ -162,7 +162,8 @@ def test_no_hidden_copies(batch):
 @linux_only
 def test_settings_come_from_the_environment():
     code = "print(pk.info()['isa'], pk.info()['threads'])"
-    assert run_python(code, PKAFAST_ISA="baseline", PKAFAST_NUM_THREADS="5") == "baseline 5"
+    slowest = pk.info()["available_isas"][0]
+    assert run_python(code, PKAFAST_ISA=slowest, PKAFAST_NUM_THREADS="5") == f"{slowest} 5"
     unset = {"PKAFAST_NUM_THREADS": "", "OMP_NUM_THREADS": ""}
     visible = len(os.sched_getaffinity(0))
     assert run_python(code, **unset).endswith(f" {min(visible, _core.cpu_quota('') or visible)}")

@@ -3,7 +3,6 @@
 import errno
 import os
 import sys
-import threading
 import types
 from pathlib import Path
 
@@ -38,12 +37,23 @@ def reader(saved, monkeypatch):
         yield file
 
 
-def test_windows_waits_for_a_reader(saved, reader):
-    closer = threading.Timer(0.02, reader.close)
-    closer.start()
+def test_windows_waits_a_second_for_a_reader(saved, reader, monkeypatch):
+    pauses = []
+
+    def sleep(seconds):
+        pauses.append(seconds)
+        if sum(pauses) > 1:
+            reader.close()
+
+    monkeypatch.setattr(files, "time", types.SimpleNamespace(sleep=sleep))
     NEW.save(saved)
-    closer.join()
     assert pk.load(saved) == NEW
+
+
+def test_a_folder_is_named_as_the_cause(tmp_path):
+    for run in (NEW.save, pk.load):
+        with pytest.raises(IsADirectoryError):
+            run(tmp_path)
 
 
 def test_windows_gives_up_on_a_file_that_stays_open(saved, reader):

@@ -16,8 +16,8 @@ from .format import PREAMBLE, check_preamble
 Path = str | os.PathLike[str]
 _Result = TypeVar("_Result")
 
-# The seconds between attempts on a file that is in use, which add up to about one.
-_PAUSES = [0.001 * 2**doublings for doublings in range(10)]
+# The seconds before each attempt on a file that is in use, which add up to about one.
+_PAUSES = [0, *(0.001 * 2**doublings for doublings in range(10))]
 
 
 def _once_free(attempt: Callable[[], _Result], path: Path) -> _Result:
@@ -28,9 +28,11 @@ def _once_free(attempt: Callable[[], _Result], path: Path) -> _Result:
     if sys.platform != "win32":
         return attempt()
     for pause in _PAUSES:
+        time.sleep(pause)
         with contextlib.suppress(PermissionError):
             return attempt()
-        time.sleep(pause)
+        if os.path.isdir(path):
+            raise IsADirectoryError(errno.EISDIR, os.strerror(errno.EISDIR), os.fspath(path))
     cause = "the file is open in some program, or you lack permission for it"
     raise PermissionError(errno.EACCES, cause, os.fspath(path))
 

@@ -17,9 +17,9 @@ def require_supported(kind: type) -> None:
     """Refuse a class that comes from a release which is too old."""
     for package in OLDEST.keys() & {str(it.__module__).partition(".")[0] for it in kind.__mro__}:
         name, oldest = OLDEST[package]
-        version = getattr(sys.modules.get(package), "__version__", "")
-        # A build from source may have no version, or one that starts with 0+.
-        if re.match(r"\d+\.\d", version) and _numbers(version) < _numbers(oldest):
+        version = str(getattr(sys.modules.get(package), "__version__", None))
+        # A build from source may have no version, or one such as 0.1.dev170.
+        if re.match(r"\d+\.\d+\.\d", version) and _numbers(version) < _numbers(oldest):
             raise TypeError(
                 f"pkafast reads {name} {oldest} or newer, not {version}: "
                 f"upgrade {name}, or pass a NumPy array"
