@@ -2,6 +2,7 @@
 // arithmetic gives the exact answers.
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <random>
 #include <vector>
@@ -81,17 +82,26 @@ struct Sample {
   int at(Index row, Index column) const { return small[row * columns + column]; }
 
   ColumnGroup group() const {
-    return {{operand(values)},
-            {rows, {8 * columns}, true},
-            {columns, {8, 0, 0, 0, 0, 1}, false},
-            false};
+    ColumnGroup group{{operand(values)}, {rows, {8 * columns}, true}, {columns, {8}, false}, false};
+    group.columns.stride[kOutput] = 1;
+    if (weights_.empty()) return group;
+    group.inputs[kWeights] = operand(weights_, Type::uint8);
+    group.inputs[kHidden] = operand(hidden_, Type::boolean);
+    group.rows.stride[kWeights] = group.rows.stride[kHidden] = 1;
+    return group;
   }
   // For a cell in each column.
   Request request() const {
     Request request;
-    request.inputs[kValues] = operand(values);
+    std::copy_n(group().inputs, kInputs, request.inputs);
     request.rank = 2, request.axes[0] = group().rows, request.axes[1] = group().columns;
     return request;
+  }
+
+  // Gives the rows weights from 1 to 3, and hides some.
+  void weigh() {
+    for (Index row = 0; row < rows; ++row)
+      weights_.push_back(1 + row % 3), hidden_.push_back(row % 11 == 4);
   }
 
   // Of two columns, over the rows that are kept.
@@ -99,7 +109,8 @@ struct Sample {
   Exact exact(Index first, Index second, Keeps keeps) const {
     Exact sums;
     for (Index row = 0; row < rows; ++row) {
-      if (keeps(row)) sums.add(at(row, first), at(row, second));
+      const int weight = weights_.empty() ? 1 : hidden_[row] ? 0 : weights_[row];
+      if (keeps(row)) sums.add(at(row, first), at(row, second), weight);
     }
     return sums;
   }
@@ -110,6 +121,9 @@ struct Sample {
   const Index rows, columns;
   const std::vector<int> small;
   std::vector<double> values;
+
+ private:
+  std::vector<std::uint8_t> weights_, hidden_;
 };
 
 inline std::vector<double> empty_cells(Index cells) {

@@ -51,12 +51,13 @@ std::vector<std::int32_t> row_codes(Index rows, Index groups, Index run) {
   return codes;
 }
 
-void check_summaries(Index columns, Index run) {
+void check_summaries(Index columns, Index run, bool weighted) {
   constexpr Index kGroups = 5;
-  const Sample sample(3001, columns, 1e15);
+  Sample sample(3001, columns, 1e15);
+  if (weighted) sample.weigh();
   const std::vector<std::int32_t> codes = row_codes(sample.rows, kGroups, run);
 
-  const auto moments = BatchGroups::make(2, false, false, columns, sample.rows);
+  const auto moments = BatchGroups::make(2, false, weighted, columns, sample.rows);
   moments->add(sample.request(), 0, {codes.data(), kGroups});
   GroupCovariances covariances(columns);
   const ColumnGroup table = sample.group();
@@ -85,7 +86,8 @@ void check_summaries(Index columns, Index run) {
 void check_groups() {
   check_index();
   for (Index columns : {1, 2, 7, 19}) {
-    for (Index run : {1, 200}) check_summaries(columns, run);
+    for (Index run : {1, 200})
+      check_summaries(columns, run, false), check_summaries(columns, run, true);
   }
 }
 

@@ -9,8 +9,9 @@ namespace {
 bool every_row(Index) { return true; }
 
 // Long enough for threads.
-void check_covariance(Index columns) {
-  const Sample sample(50001, columns, 1e12);
+void check_covariance(Index columns, bool weighted) {
+  Sample sample(50001, columns, 1e12);
+  if (weighted) sample.weigh();
   const ColumnGroup group = sample.group();
   std::vector<double> block(doubles_in_covariance(columns));
   const Covariance state = covariance_at(block.data(), columns);
@@ -40,7 +41,8 @@ void check_centring() {
   kernels().centre_table({&group, 1, sample.columns}, lines[0].values, kPitch, moments.data());
   for (Index column = 0; column < sample.columns; ++column) {
     const Exact exact = sample.exact(column);
-    bool right = true;
+    bool right =
+        is_close(variance_at(moments.data(), sample.columns, column), exact.variance(), kLoose);
     for (Index row = 0; row < sample.rows; ++row)
       right &=
           is_close(lines[column].values[row], exact.distance(sample.at(row, column)), kLoose, 1);
@@ -117,7 +119,8 @@ void check_exact_sums() {
 }  // namespace
 
 void check_tables() {
-  for (Index columns : {2, 7, 21}) check_covariance(columns);
+  for (Index columns : {2, 7, 21})
+    check_covariance(columns, false), check_covariance(columns, true);
   check_centring();
   check_pairs(301, 13);
   check_pairs(50001, 5);
