@@ -21,7 +21,9 @@ test: $(VENV)/extra-test
 # results depend on it, with each of the rest. ISA_TESTS=tests runs them all.
 ISA_TESTS ?= @tests/on-each-isa.txt
 test-isas: $(VENV)/extra-test
-	@for isa in $$($(BIN)/python -c 'import pkafast; print(*pkafast.info()["available_isas"][:-1])'); do \
+	@isas=$$($(BIN)/python -c 'import pkafast; print(*pkafast.info()["available_isas"][:-1])') || exit; \
+	echo "Slower instruction sets: $${isas:-none}"; \
+	for isa in $$isas; do \
 		echo "== PKAFAST_ISA=$$isa"; \
 		PKAFAST_ISA=$$isa $(PYTEST) -m "not every_isa" $(ISA_TESTS) $(ARGS) || exit; \
 	done
@@ -94,8 +96,12 @@ $(VENV)/tools:
 	@echo "Installing the build tools into $(VENV): $(SIZE_tools) on disk."
 	$(call with_progress,$(PIP_INSTALL) scikit-build-core pybind11 numpy cmake ninja packaging,$(PIP_STEPS))
 
-$(VENV)/installed: $(VENV)/tools $(SOURCES)
-	@echo "Building pkafast. The first time, this takes about two minutes on two cores."
+$(VENV)/kernels-$(KERNELS): | $(VENV)/tools
+	@rm -f $(VENV)/kernels-*
+	@touch $@
+
+$(VENV)/installed: $(VENV)/tools $(VENV)/kernels-$(KERNELS) $(SOURCES)
+	@echo "Building pkafast. The first time, this takes two or three minutes on two cores."
 	$(call with_progress,PATH="$(abspath $(BIN)):$$PATH" $(PIP_INSTALL) --verbose --no-build-isolation \
 		--config-settings=build-dir=$(VENV)/build \
 		--config-settings=cmake.define.PKAFAST_KERNELS=$(KERNELS) .,\[[0-9]+/[0-9]+\])
