@@ -10,6 +10,7 @@ from polars.testing import assert_frame_equal
 
 import pkafast as pk
 
+pytest.importorskip("polars", "1.32.3")
 X, Y = pl.col("x"), pl.col("y")
 
 

@@ -159,7 +159,7 @@ def frame(rng):
 
 def test_like_pandas(frame):
     def each(work):
-        return frame.groupby("k", group_keys=False).apply(work).loc[frame.index]
+        return frame.groupby("k", group_keys=False)[["x", "y"]].apply(work).loc[frame.index]
 
     def score(it):
         return (it.x - it.x.rolling(9, 4).mean()) / it.x.rolling(9, 4).std()

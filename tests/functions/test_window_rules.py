@@ -8,6 +8,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
+from libraries import WIDEST_INTEGER
 from numpy.testing import assert_allclose, assert_array_equal
 from window_oracle import ExactWindows, assert_right, by_count, by_time
 
@@ -105,7 +106,7 @@ def decimals(start, places=0):
     [
         decimals(2**62),
         pa.chunked_array([decimals(2**62)[:1], decimals(2**62)[1:]]),
-        pl.Series(decimals(2**62)).cast(pl.Int128),
+        pl.Series(decimals(2**62)).cast(WIDEST_INTEGER),
         [np.array(2.0**62), np.array(2**62 + 1), np.array(2**62 + 2)],
         *[2**62 + np.arange(3, dtype="g")] * (np.finfo("g").nmant > 62),
     ],

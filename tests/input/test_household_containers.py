@@ -18,6 +18,7 @@ import xarray as xr
 import zarr
 from accumulators import UNITS
 from astropy.utils.masked import Masked
+from libraries import newer
 
 import pkafast as pk
 
@@ -49,9 +50,11 @@ SOURCES = {
     "pandas nullable": lambda it: it.astype("Float64"),
     "pandas over Arrow": lambda it: it.astype("double[pyarrow]"),
     "Arrow chunks": lambda it: pa.Table.from_batches(pa.table(it).to_batches(1000)),
-    "Polars Array": lambda it: pl.from_pandas(it).select(pl.concat_arr(pl.all())).to_series(),
+    "Polars Array": lambda it: (
+        pl.from_pandas(it).select(newer(pl, "concat_arr")(pl.all())).to_series()
+    ),
     "Parquet batches": lambda it: pyarrow.parquet.ParquetFile(parquet(it)).iter_batches(),
-    "Polars batches": lambda it: pl.scan_parquet(parquet(it)).collect_batches(),
+    "Polars batches": lambda it: newer(pl.scan_parquet(parquet(it)), "collect_batches")(),
     "DuckDB": lambda it: duckdb.connect().read_parquet(parquet(it)),
     "DataArray": xr.DataArray,
     "DataArray in a file": lambda it: xr.open_dataarray(netcdf(it)),

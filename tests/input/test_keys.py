@@ -39,7 +39,7 @@ CODINGS = {
     "list": list,
     "objects": lambda keys: np.array(keys, object),
     "Series": pd.Series,
-    "nullable": lambda keys: pd.Series(keys).convert_dtypes(),
+    "nullable": lambda keys: pd.Series(pd.array(keys)),
     "categories": pd.Categorical,
     "level -1": lambda keys: pd.MultiIndex.from_arrays([keys]),
     "own level": with_a_level_for_missing,
@@ -88,9 +88,13 @@ def test_dictionaries_that_share_buffers(seed):
     rng, words = np.random.default_rng(seed), pa.array(["a", "b", "cc", "dd"])
     buffers = words.buffers()
     half_null = pa.Array.from_buffers(words.type, 4, [pa.py_buffer(b"\x05"), *buffers[1:]])
-    views = words.cast(pa.string_view())
+    views = pa.array(words.to_pylist(), pa.string_view())
     family = [words, pc.ascii_upper(words), half_null, words[1:], words[:3], words]
-    family = [views, views[1:], pc.ascii_upper(words).cast(views.type)] if seed > 5 else family
+    family = (
+        [views, views[1:], pa.array(pc.ascii_upper(words).to_pylist(), views.type)]
+        if seed > 5
+        else family
+    )
     chunks = [
         pa.DictionaryArray.from_arrays(rng.integers(0, 3, 9), family[i])
         for i in rng.integers(0, len(family), 12)

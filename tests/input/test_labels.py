@@ -15,6 +15,7 @@ import pyarrow as pa
 import pytest
 import xarray as xr
 from containers import OnlyAStream
+from libraries import WIDEST_INTEGER
 
 import pkafast as pk
 from pkafast.dask import summarize
@@ -58,7 +59,7 @@ KINDS = {
             *in_columns([0, 3]),
             np.float16([3, -0.0, 3, np.nan, 0]),
             [3.0, False, fractions.Fraction(3), pd.NA, decimal.Decimal(0)],
-            pl.Series(picked([0, 3]), dtype=pl.Int128),
+            pl.Series(picked([0, 3]), dtype=WIDEST_INTEGER),
             np.ma.array([3, 0, 3, 7, 0], ">u2", mask=[0, 0, 0, 1, 0]),
         ],
     ),

@@ -16,6 +16,7 @@ import pyarrow.parquet
 import pytest
 import xarray as xr
 from astropy.utils.masked import Masked
+from libraries import newer
 from oracle import Exact, assert_close
 
 import pkafast as pk
@@ -96,7 +97,7 @@ def test_wide_decimals(number):
 
 
 def test_128_bit_integers():
-    assert pk.mean(pl.Series([2**127 - 1], dtype=pl.Int128)) == 2.0**127
+    assert pk.mean(pl.Series([2**127 - 1], dtype=newer(pl, "Int128"))) == 2.0**127
     assert pk.mean(pl.Series([2**128 - 1], dtype=pl.UInt128)) == 2.0**128
     assert pk.var(pl.Series([-(2**62) + k for k in (0, 1, 3, 4)], dtype=pl.Int128)) == 2.5
     for is_lossless in (False, True):
@@ -132,7 +133,9 @@ def test_extension_types_are_read_by_their_meaning_or_refused_by_name(tmp_path):
     intervals = pa.array(pd.interval_range(0, 2).array)
     with pytest.raises(TypeError, match=r"extension type 'pandas\.interval'"):
         pk.mean(intervals)
-    flags = pa.ExtensionArray.from_storage(pa.bool8(), pa.array([0, 5, -1, None, 0], pa.int8()))
+    flags = pa.ExtensionArray.from_storage(
+        newer(pa, "bool8")(), pa.array([0, 5, -1, None, 0], pa.int8())
+    )
     assert pk.mean(flags) == pk.mean(pa.table({"a": flags, "b": [0.5] * 5})) == 0.5
 
 

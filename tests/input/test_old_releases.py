@@ -30,7 +30,7 @@ def pretend(monkeypatch):
         (pd, "2.2.1", lambda: pk.var(pd.Series([1.0]))),
         (pd, "1.5.3", lambda: pk.Grouped().update([1], pd.Categorical(["a"]))),
         (pl, "0.20.31", lambda: pk.var(pl.DataFrame({"a": [1.0]}))),
-        (pl, "1.3.0", lambda: pk.move_mean(pl.col("a"), 2)),
+        (pl, "1.3.0", lambda: pk.move_mean(pl.Series([1.0]), 2)),
         (pa, "15.0.2", lambda: pk.Covariance().update(pa.table({"a": [1.0]}))),
     ],
 )

@@ -1,11 +1,13 @@
-"""Polars has kept categories in several ways. `make portability` runs these on old releases."""
+"""What has changed between releases of Polars. `make portability` runs these on old releases."""
 
 import contextlib
+import datetime
 
 import polars as pl
 import pytest
 
 import pkafast as pk
+from pkafast._input.readers.versions import is_before
 
 KEYS = ["b", "a", "b", None, "c"]
 VALUES = [1.0, 2.0, 3.0, 10.0, 20.0]
@@ -36,3 +38,20 @@ def test_text_and_categories_give_their_groups(make):
     ):
         assert groups.labels.tolist() == ["a", "b", "c"]
         assert groups.mean().ravel().tolist() == [2, 2, 20]
+
+
+@pytest.mark.parametrize("dtype", [pl.Date, pl.Datetime("ms", "UTC"), pl.Duration("ms")])
+def test_a_series_of_times(dtype):
+    days = pl.Series([datetime.date(2026, 1, day) for day in (1, 2, 2, 9)])
+    times = (days - days[0] if dtype == pl.Duration else days).cast(dtype)
+    assert pk.Grouped().update([1, 2, 4, 8], times).mean().tolist() == [1, 3, 8]
+    assert pk.move_mean([1, 2, 6, 8], "2D", times=times).tolist() == [1, 1.5, 3, 8]
+
+
+def test_an_expression_is_right_or_refused():
+    query = pl.LazyFrame({"x": [1, 2, 4, 8], "k": [0, 1, 0, 1]})
+    is_old = is_before("polars", "1.32.3")
+    with pytest.raises(TypeError, match="or newer") if is_old else contextlib.nullcontext():
+        means = pk.move_mean(pl.col("x"), 2)
+        assert query.select(means).tail(1).collect().item() == 6
+        assert query.select(means.over("k")).collect()["x"].to_list() == [None, None, 2.5, 5]

@@ -27,6 +27,7 @@ import xarray as xr
 import zarr
 from accumulators import UNITS
 from astropy.utils.masked import Masked
+from libraries import WIDEST_INTEGER, newer
 
 _FOLDER = tempfile.TemporaryDirectory()
 _NUMBERS = itertools.count()
@@ -241,11 +242,13 @@ CONTAINERS = {
     "nanoarrow": gappy(lambda x: nanoarrow.Array(in_chunks(arrow(x))), COLUMN),
     "DuckDB": gappy(lambda x: duckdb.connect().from_arrow(arrow_table(x)), TABLE, is_spent=True),
     "Polars Series": gappy(lambda x: pl.from_arrow(in_chunks(arrow(x)), rechunk=False), COLUMN),
-    "Polars Int128": gappy(lambda x: pl.Series(arrow(x)).cast(pl.Int128), COLUMN),
+    "Polars Int128": gappy(lambda x: pl.Series(arrow(x)).cast(WIDEST_INTEGER), COLUMN),
     "Polars Array": gappy(lambda x: pl.Series(arrow_lists(x)), TABLE),
     "Polars frame": gappy(lambda x: pl.from_arrow(arrow_table(x, MIXED, 3), rechunk=False), TABLE),
     "Polars batches": gappy(
-        lambda x: pl.from_arrow(arrow_table(x)).lazy().collect_batches(), TABLE, is_spent=True
+        lambda x: newer(pl.from_arrow(arrow_table(x)).lazy(), "collect_batches")(),
+        TABLE,
+        is_spent=True,
     ),
     "DataArray": gappy(lambda x: data_array(with_nan(x))),
     "DataArray of a quantity": gappy(lambda x: data_array(UNITS.Quantity(with_nan(x), "km"))),

@@ -11,7 +11,10 @@ import numpy as np
 
 from .. import _core
 from .._input.readers.kinds import is_a
-from .._input.readers.versions import require_supported
+from .._input.readers.versions import is_before, version_of
+
+# Earlier releases filter and slice a query's rows before they call back, and ignore `.over`.
+_OLDEST = "1.32.3"
 
 
 def is_expression(data: Any) -> bool:
@@ -39,7 +42,11 @@ def _of_columns(entry: str, data: list[Any], options: Any, columns: Sequence[Any
 def window_expression(entry: str, x: Any, y: Any, times: Any, by: Any, *options: Any) -> Any:
     """Return the expression for an entry of the core, given its arguments."""
     polars, series = sys.modules["polars"], (x, y, times)
-    require_supported(polars.Expr)
+    if is_before("polars", _OLDEST):
+        raise TypeError(
+            f"an expression needs Polars {_OLDEST} or newer, not {version_of('polars')}: "
+            "upgrade Polars, or pass a Series"
+        )
     # A bad option shows now, and not when the query runs.
     getattr(_core, entry)(*(None if it is None else np.zeros(0) for it in series), None, *options)
     has_columns = isinstance(by, list | tuple) and any(map(_is_column, by))

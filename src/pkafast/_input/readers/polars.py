@@ -12,7 +12,9 @@ from ..caption import Caption
 from ..labels.tables import KeyColumns
 from ..objects import numeric
 from ..piece import COPY_LIMIT
+from .arrays import from_ndarray
 from .arrow import from_arrow, from_columns
+from .versions import is_before
 
 
 def _has_categories(dtypes: Sequence[Any]) -> bool:
@@ -23,6 +25,10 @@ def _has_categories(dtypes: Sequence[Any]) -> bool:
 def from_series(series: Any) -> Batch:
     """Return a view of a column. Categories stay codes, which an export would renumber."""
     polars = sys.modules["polars"]
+    if series.dtype.is_temporal() and is_before("polars", "1.33.1"):
+        # There a Series of times fails to export.
+        times = series.cast(polars.Duration("ns")) if series.dtype == polars.Time else series
+        return from_ndarray(times.to_numpy()).captioned(name=series.name)
     if not _has_categories([series.dtype]):
         return from_arrow(series)
     # Before 1.32 the categories belonged to a column, and not to its dtype.
