@@ -55,3 +55,17 @@ def test_an_expression_is_right_or_refused():
         means = pk.move_mean(pl.col("x"), 2)
         assert query.select(means).tail(1).collect().item() == 6
         assert query.select(means.over("k")).collect()["x"].to_list() == [None, None, 2.5, 5]
+
+
+@pytest.mark.parametrize("rows", [4, 400_000])
+def test_a_frame_with_times(rows):
+    frame = pl.select(x=pl.int_range(rows)).with_columns(day=(pl.col("x") % 2).cast(pl.Date))
+    means = pk.Grouped().update(frame, by="day").mean()
+    assert means.ravel().tolist() == [rows / 2 - 1, rows / 2]
+    with pytest.raises(TypeError, match="day"):
+        pk.var(frame)
+
+
+def test_a_frame_computed_from_a_slice():
+    frame = pl.DataFrame({"x": [1.0, None, 3, 4, None, 8]})[1:].select(pl.col("x") * 2)
+    assert pk.mean(frame) == 10

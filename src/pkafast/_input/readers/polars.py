@@ -22,13 +22,18 @@ def _has_categories(dtypes: Sequence[Any]) -> bool:
     return not {polars.Categorical, polars.Enum}.isdisjoint(map(type, dtypes))
 
 
+def _fails_to_export(dtypes: Sequence[Any]) -> bool:
+    return is_before("polars", "1.33.1") and any(dtype.is_temporal() for dtype in dtypes)
+
+
 def from_series(series: Any) -> Batch:
     """Return a view of a column. Categories stay codes, which an export would renumber."""
     polars = sys.modules["polars"]
-    if series.dtype.is_temporal() and is_before("polars", "1.33.1"):
-        # There a Series of times fails to export.
+    if _fails_to_export([series.dtype]):
         times = series.cast(polars.Duration("ns")) if series.dtype == polars.Time else series
-        return from_ndarray(times.to_numpy()).captioned(name=series.name)
+        return from_ndarray(times.to_numpy()).captioned(
+            name=series.name, type_name=str(series.dtype)
+        )
     if not _has_categories([series.dtype]):
         return from_arrow(series)
     # Before 1.32 the categories belonged to a column, and not to its dtype.
@@ -51,20 +56,23 @@ def from_series(series: Any) -> Batch:
 def from_frame(frame: Any) -> Batch:
     """Return a view of a frame, which is left as it is."""
     rows, columns = frame.shape
-    if _has_categories(frame.dtypes):
-        return _with_categories(frame)
-    # Exporting a whole frame copies each column that has several chunks into one.
-    if rows * columns <= 4 * COPY_LIMIT or (rows < COPY_LIMIT and frame.n_chunks() == 1):
+    dtypes = frame.dtypes
+    if _has_categories(dtypes) or _fails_to_export(dtypes):
+        return _column_by_column(frame)
+    # Exporting a whole frame copies each column that has several chunks into one. In early
+    # releases it may also abort the process, if the frame was computed from a slice.
+    is_small = rows * columns <= 4 * COPY_LIMIT or (rows < COPY_LIMIT and frame.n_chunks() == 1)
+    if is_small and not is_before("polars", "1.12"):
         return from_arrow(frame.clone())
     parts = tuple(map(_core.import_arrow, frame.get_columns()))
     return from_columns(_core.side_by_side(parts, rows, None), frame.columns)
 
 
-def _with_categories(frame: Any) -> Batch:
+def _column_by_column(frame: Any) -> Batch:
     def as_numbers(places: Sequence[int]) -> Batch:
         chosen = [frame.to_series(place) for place in places]
         for series in chosen:
-            if _has_categories([series.dtype]):
+            if _has_categories([series.dtype]) or _fails_to_export([series.dtype]):
                 numeric(from_series(series))  # raises the error that names it
         return numeric(from_frame(type(frame)(chosen)))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import re
 import sys
 
@@ -20,7 +21,11 @@ def version_of(package: str) -> str:
 
 def is_before(package: str, release: str) -> bool:
     """Tell whether the loaded package is older than a release."""
-    version = version_of(package)
+    return _precedes(version_of(package), release)
+
+
+@functools.cache
+def _precedes(version: str, release: str) -> bool:
     # A build from source may have no version, or one such as 0.1.dev170.
     return bool(re.match(r"\d+\.\d+\.\d", version)) and _numbers(version) < _numbers(release)
 
