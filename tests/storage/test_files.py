@@ -1,5 +1,6 @@
 """What `save` and `load` need of each system. Where that is another one, its calls are imitated."""
 
+import contextlib
 import errno
 import os
 import sys
@@ -66,6 +67,8 @@ def test_windows_gives_up_on_a_file_that_stays_open(saved, reader):
 @pytest.mark.skipif(sys.platform != "win32", reason="elsewhere the folder's permission decides")
 def test_windows_leaves_a_read_only_file_alone(saved):
     saved.chmod(0o444)
+    with contextlib.suppress(PermissionError), saved.open("ab"):
+        pytest.skip("this user may write to any file")
     with pytest.raises(PermissionError, match="permission"):
         NEW.save(saved)
     assert pk.load(saved) == OLD

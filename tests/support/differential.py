@@ -31,8 +31,10 @@ def assert_same_behaviour(
     assert type(found) is type(expected), call
     if isinstance(expected, Exception):
         return
-    if np.any(np.asarray(args[0]) != np.asarray(args[0])):
-        # Whether arithmetic on NaN raises a flag depends on the order of operations.
+    is_complex_nan = np.iscomplexobj(expected) and np.isnan(expected).any()
+    if is_complex_nan or np.any(np.asarray(args[0]) != np.asarray(args[0])):
+        # Whether arithmetic on NaN raises a flag depends on the order of operations, and for a
+        # complex root on the C library.
         our_warnings -= {"floating point"}
         their_warnings -= {"floating point"}
     assert compare_warnings(our_warnings) == compare_warnings(their_warnings), call
