@@ -84,11 +84,11 @@ PIP_INSTALL = $(BIN)/python -u -m pip install
 PIP_STEPS = (Downloading|Using cached) [^ ]*(whl|gz) .*MB|Installing collected
 
 # Measured on Linux, each without the others.
-SIZE_tools = about 200 MB
+SIZE_tools = about 160 MB
 SIZE_test = about 1.6 GB
 SIZE_lint = about 100 MB
-SIZE_bench = about 1.3 GB
-SIZE_dashboard = about 200 MB
+SIZE_bench = about 1.1 GB
+SIZE_dashboard = about 120 MB
 
 # The build tools live in the environment, so that a rebuild compiles only what changed.
 $(VENV)/tools:
