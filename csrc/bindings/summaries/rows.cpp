@@ -35,7 +35,7 @@ Comoments summarize_wide(const Tables& tables, NanPolicy policy, Findings& findi
       whole.square = helper("upper_triangle")(lines, kGramRows), std::swap(whole.columns, block);
       return found;
     }
-    const Index band = std::min({p, kGramRows, kGramValues / p});
+    const Index band = std::min<Index>({p, kGramRows, kGramValues / p});
     for (Index first = 0; first < p; first += band) {
       const npy_intp shape[] = {std::min(band, p - first), p - first};
       const py::object gram = new_array(2, shape, NPY_DOUBLE);
