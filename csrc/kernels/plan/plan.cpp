@@ -95,8 +95,9 @@ bool is_even(const Request& request, Role role, const Axis& inner, const Axis* o
 }
 
 bool is_dense(const Request& request, Role role, const Axis& inner, const Axis* outer) {
-  return is_even(request, role, inner, outer) &&
-         inner.stride[role] == (request.inputs[role].type == Type::float64 ? 8 : 4);
+  const Index size = request.inputs[role].type == Type::float64 ? 8 : 4;
+  const bool is_one_value = inner.length == 1 && !outer;
+  return is_even(request, role, inner, outer) && (inner.stride[role] == size || is_one_value);
 }
 
 __attribute__((always_inline)) inline void choose_loads(Plan& plan, const Axis& inner,
