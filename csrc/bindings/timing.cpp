@@ -1,6 +1,7 @@
 // Timers that repeat their work without returning to Python.
 #include <algorithm>
 #include <chrono>
+#include <cstring>
 
 #include "algorithms.hpp"
 #include "input/arrays.hpp"
@@ -25,6 +26,15 @@ py::tuple timed(Work work) {
   return py::make_tuple(elapsed.count(), result);
 }
 
+// The same values, at an address that the CPU cannot know before it has `result`. It would
+// otherwise overlap short calls, and time them as faster than any one of them is.
+classic::Values after(double result, const Doubles& values) {
+  static const volatile std::uint64_t zero = 0;
+  std::uint64_t bits;
+  std::memcpy(&bits, &result, sizeof bits);
+  return {values.data + (bits & zero), values.size};
+}
+
 py::tuple time_operation(char symbol, bool simd, bool independent, Index steps, double start,
                          double operand) {
   return timed([&] { return kernels().probe({symbol, simd, independent, steps, start, operand}); });
@@ -47,7 +57,7 @@ py::tuple time_update(const std::string& name, double count, py::handle array, I
   return timed([&] {
     classic::Stats stats{count, 0, 1};
     for (Index i = 0; i < repeats; ++i) {
-      stats = update({count, stats.mean, stats.variance}, {batch.data, batch.size}, 0);
+      stats = update({count, stats.mean, stats.variance}, after(stats.variance, batch), 0);
     }
     return stats.variance;
   });
@@ -56,9 +66,9 @@ py::tuple time_update(const std::string& name, double count, py::handle array, I
 py::tuple time_two_pass(py::handle old_array, py::handle batch_array, Index repeats) {
   const Doubles old(old_array), batch(batch_array);
   return timed([&] {
-    volatile double variance = 0;
+    double variance = 0;
     for (Index i = 0; i < repeats; ++i) {
-      variance = classic::two_pass({old.data, old.size}, {batch.data, batch.size}, 0).variance;
+      variance = classic::two_pass(after(variance, old), after(variance, batch), 0).variance;
     }
     return variance;
   });
@@ -68,10 +78,10 @@ py::tuple time_two_pass(py::handle old_array, py::handle batch_array, Index repe
 py::tuple time_covariance(double count, py::handle x_array, py::handle y_array, Index repeats) {
   const Doubles xs(x_array), ys(y_array);
   require_size(ys.size, xs.size);
-  const classic::Values x{xs.data, xs.size}, y{ys.data, ys.size};
   return timed([&] {
     classic::PairStats stats{count, 0, 0, 1};
     for (Index i = 0; i < repeats; ++i) {
+      const classic::Values x = after(stats.covariance, xs), y = after(stats.covariance, ys);
       stats.count = count;
       stats =
           count == 0 ? classic::two_pass_covariance(x, y) : classic::pka_covariance(stats, x, y);
