@@ -13,7 +13,7 @@ from pkafast._experiments.claims import Claim, judged, spread
 from pkafast._experiments.consumer import stream
 from pkafast._experiments.experiment import Settings
 from pkafast._experiments.machine import cpu_in, cpu_name
-from pkafast._experiments.report import Section, render
+from pkafast._experiments.report import Finding, Section, render
 from pkafast.costmodel._calibration import training_jobs
 from pkafast.costmodel._measure import values_read
 
@@ -34,7 +34,9 @@ def test_the_report_is_complete_and_says_what_was_not_run(reproduced):
     assert {path.stem for path in reproduced.glob("*.png")} == run
     assert page.count('src="data:image/png') == page.count("src=") == len(run) == 6
     assert "was not run" in page
-    assert page.count("<tr><td>") == sum(len(it.get("claims", [])) for it in results.values())
+    assert page.count('<td class="verdict') == sum(
+        len(it.get("claims", [])) for it in results.values()
+    )
 
 
 def test_the_report_in_a_browser(reproduced):
@@ -42,6 +44,14 @@ def test_the_report_in_a_browser(reproduced):
     with opened(reproduced / "report.html") as page:
         assert page.evaluate("[...document.images].map(it => it.naturalWidth > 500)") == [True] * 6
         assert page.locator("h1 + p").inner_text().startswith("The method")
+        assert page.locator(".lead").last.inner_text().startswith("The paper model is refuted")
+        cap = page.locator("#model tr", has_text="cannot exceed")
+        assert cap.locator(".verdict").inner_text() == "Refuted"
+        assert page.locator("#model .better, #model .worse").count() == 0
+        # A quick run confirms none of the method's times.
+        assert page.locator("#method .doubt").count() >= 5
+        page.set_viewport_size({"width": 360, "height": 700})
+        assert page.evaluate("document.documentElement.scrollWidth") == 360
         text, links = page.inner_text("body"), page.locator("a").all()
         assert len(links) > page.locator(".verdict").count() > 15
         assert all(page.locator(link.get_attribute("href")).count() == 1 for link in links)
@@ -50,8 +60,9 @@ def test_the_report_in_a_browser(reproduced):
 
 def test_verdicts_tell_better_from_worse_and_know_when_they_are_close():
     assert judged([3, 4, 5], 2, 8) == ("holds", False)
-    assert judged([7, 9, 9], 2, 8) == ("better", True)
-    assert judged([9, 9, 9], 2, 8, higher_is_better=False) == judged([1], 2, 8) == ("worse", False)
+    assert judged([7, 9, 9], 2, 8, "higher") == ("better", True)
+    assert judged([9], 2, 8) == judged([1], 2, 8) == ("wrong", False)
+    assert judged([9, 9, 9], 2, 8, "lower") == judged([1], 2, 8, "higher") == ("worse", False)
     assert (spread([1234.5, 0.5, 2]), spread([3, 3])) == ("2 (0.5 to 1,234)", "3")
 
 
@@ -80,9 +91,34 @@ def test_the_costmodel_command(reproduced, monkeypatch, capsys):
     )
 
 
+def test_the_costmodel_command_sets_each_doubt_beside_its_figure(reproduced, monkeypatch, capsys):
+    results = json.loads((reproduced / "results.json").read_text())["cost_model"]
+    results["doubt"] = "as a whole"
+    results["unit_costs"]["doubt"], results["tau"][0]["doubt"] = "of u_a", "of a row"
+    results["operations"]["native"][0]["doubt"] = "of a probe"
+    results["tau_error"]["tau"]["doubt"], results["doubts"]["measured"] = "of the fit", "of a race"
+    monkeypatch.setattr(cost_model, "measure", lambda settings: results)
+    assert main(["costmodel"]) == 0
+    printed = capsys.readouterr()
+    lines = (line.partition("  ! ") for line in printed.out.splitlines())
+    starts = {doubt: figures.split()[0] for figures, _, doubt in lines if doubt}
+    expected = {
+        "of u_a": "u_a",
+        "of a row": "100",
+        "add: of a probe": "C++",
+        "of the fit": "The",
+        "of a race": "measured",
+    }
+    assert expected.items() <= starts.items()
+    assert "Warning: as a whole" in printed.err
+
+
 def test_text_in_the_report_stays_text():
-    section = Section('"<x>', '"<x>', "<x>", [Claim("<x>", "<x>", "<x>", "holds")], b"png")
-    assert "<x>" not in render("<x>", {"<x>": "<x>"}, {"<x>": "<x>"}, [section])
+    section = Section(
+        '"<x>', '"<x>', "<x>", [Claim("<x>", "<x>", "<x>", "holds", doubt="<x>")], b"png"
+    )
+    findings = [Finding("<x>", "<x>", "<x>")]
+    assert "<x>" not in render(findings, findings, {"<x>": "<x>"}, [section])
 
 
 def test_streamed_values_arrive_whole(rng):

@@ -95,6 +95,9 @@ def test_the_corrected_counts_are_those_of_algorithm_1():
         (lambda: costmodel.measure("ross", 5, 5, statistic="covariance"), "two_pass and pka"),
         (lambda: MachineModel({}, {}, 8, 1, (), ()).predict("update", 5, 5), "calibrate again"),
         (lambda: costmodel.measure("two_pass", 1e12, 5), "at most"),
+        (lambda: costmodel.measure("pka", 5, 5, seconds=-1), "negative"),
+        (lambda: costmodel.calibrate(seconds=math.inf), "seconds"),
+        (lambda: costmodel.measure_unit_costs(kind="single"), "kind"),
     ],
 )
 def test_bad_arguments(call, cause):
@@ -139,9 +142,9 @@ def test_the_fit_recovers_a_known_machine():
     fixed = dict(zip(ROUTINES, np.array([20, 30, 40, 5, 6, 7, 65, 25, 35]) * 1e-9, strict=True))
     latency = {"welford": 6e-9, "ross": 7e-9, "youngs_cramer": 1e-9}
     others = {"update": (3e-10, 0, 1e-10, 1e-9), "covariance": (9e-10, 5e-10, 6e-10, 4e-9)}
-    true = MachineModel(
-        fixed, latency, 4, 5e-10, (2**15, 2**20, 2**24), (3e-10, 4e-10, 2e-9), others
-    )
+    ends = {"variance": (1e-9, 5e-10), "update": (2e-9, 0), "covariance": (5e-10, 1e-9)}
+    caches, penalties = (2**15, 2**20, 2**24), (3e-10, 4e-10, 2e-9)
+    true = MachineModel(fixed, latency, 4, 5e-10, caches, penalties, others, (16, 2, 1), 16, ends)
 
     def predicted(model, routine, n1, n2):
         algorithm, _, statistic = routine.partition(" ")
@@ -150,15 +153,30 @@ def test_the_fit_recovers_a_known_machine():
     fitted = _calibration.fit(
         {job: predicted(true, *job) for job in _calibration.training_jobs()}, 4
     )
-    assert fitted.cache_bytes == true.cache_bytes
+    assert (fitted.cache_bytes, fitted.cache_sharpness, fitted.start_vectors) == (
+        caches,
+        (16, 2, 1),
+        16,
+    )
     for routine in ROUTINES:
         for sizes in ((100, 1), (1e4, 1e4), (1e7, 1e6)):
             found, expected = (predicted(model, routine, *sizes) for model in (fitted, true))
             assert math.isclose(found, expected, rel_tol=1e-6)
-    # 100 vectors and then 10, none of which miss a cache.
-    assert fitted.tau(360, 40, statistic="covariance") == pytest.approx((25 + 90) / (35 + 9))
-    assert fitted.crossover("update", "welford") == 11
+    # 100 vectors with 16 at the start, and then 10 at the start with 2 in the tail.
+    expected = (25 + 90 + 8) / (35 + 9 + 5 + 2)
+    assert fitted.tau(360, 40, statistic="covariance") == pytest.approx(expected)
+    # At 11 values the update takes 65 + 3 * 2.3 ns, and Welford 5 + 66.
+    assert fitted.crossover("update", "welford") == 12
     assert fitted.crossover("pka", "welford") == fitted.crossover("welford", "pka") == 5
+
+
+def test_a_cache_keeps_less_of_an_overflow_the_sharper_it_is():
+    def predicted(*sharpness):
+        model = MachineModel({"pka": 0}, {}, 8, 1, (3200,), (4,), cache_sharpness=sharpness)
+        return [model.predict("pka", 0, n2) for n2 in (400, 800)]
+
+    assert predicted() == predicted(1) == [50, 100 + 4 * 50]
+    assert predicted(2) == [50, 100 + 4 * 75]
 
 
 def test_the_timed_covariance_is_a_covariance():

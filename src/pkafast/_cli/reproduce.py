@@ -39,7 +39,7 @@ _EXPERIMENTS: list[Experiment] = [
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", metavar="DIR", type=Path, required=True, help="where to write")
     parser.add_argument("--data", metavar="FILE", help="the UCI household power file, to stream")
-    parser.add_argument("--quick", action="store_true", help="fewer repeats: under a minute")
+    parser.add_argument("--quick", action="store_true", help="sample for an eighth of the time")
 
 
 def _readings(path: str) -> Array:

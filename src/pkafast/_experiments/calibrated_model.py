@@ -5,15 +5,20 @@ from __future__ import annotations
 import dataclasses
 import itertools
 import statistics
+from collections.abc import Mapping
 from typing import Any
+
+import numpy as np
 
 from .. import _core, costmodel
 from ..costmodel._calibration import fit, training_jobs
-from ..costmodel._measure import Job, Statistic, measure_in_turns
-from .experiment import Results, Settings
+from ..costmodel._measure import Job, Statistic
+from ..costmodel._sampling import Timing, doubt_about_many, ratio_range, worst_doubt
+from .experiment import Results
 
 OLD = [10**k for k in range(2, 8)]
 NEW = [1, 10, 500, 10_000, 1_000_000]
+_SIZES = list(itertools.product(OLD, NEW))
 # The key of each kind of τ_a, with its title and the two routines whose times it divides.
 TAUS = {
     "tau": ("Variance", "two_pass", "pka"),
@@ -23,22 +28,23 @@ TAUS = {
 _ALGORITHMS = ("two_pass", "pka", "update", "welford", "ross")
 
 
-def _job(routine: str, n1: int, n2: int) -> Job:
+def job_of(routine: str, n1: int, n2: int) -> Job:
     """An update's time does not depend on N1, so one job serves for all."""
     return routine, n1 if routine.startswith("two_pass") else OLD[-1], n2
 
 
-def measure(
-    costs: costmodel.UnitCosts, settings: Settings
-) -> tuple[costmodel.MachineModel, Results]:
-    sizes, training = list(itertools.product(OLD, NEW)), training_jobs()
+def jobs() -> list[Job]:
+    """Return the jobs to fit the model on, and those to judge it on."""
     routines = [*_ALGORITHMS, *TAUS["covariance_tau"][1:]]
-    unseen = [_job(routine, *size) for routine in routines for size in sizes]
-    halves = [
-        measure_in_turns([*training, *unseen], "native", settings.seconds(10), 1) for _ in "ab"
-    ]
-    times = {job: min(half[job] for half in halves) for job in halves[0]}
-    machine = fit({job: times[job] for job in training}, _core.lanes())
+    return training_jobs() + [job_of(routine, *size) for routine in routines for size in _SIZES]
+
+
+def judge(
+    times: Mapping[Job, Timing], costs: costmodel.UnitCosts
+) -> tuple[costmodel.MachineModel, Results]:
+    training = {job: times[job] for job in training_jobs()}
+    machine = fit(training, _core.lanes())
+    machine = dataclasses.replace(machine, doubt=doubt_about_many(training.values()))
 
     def tau_row(slow: str, fast: str, n1: int, n2: int) -> Results:
         statistic: Statistic = "covariance" if "covariance" in fast else "variance"
@@ -46,9 +52,8 @@ def measure(
             machine.predict(routine.split()[0], n1, n2, statistic=statistic)
             for routine in (slow, fast)
         )
-        measured, *repeats = (
-            run[_job(slow, n1, n2)] / run[_job(fast, n1, n2)] for run in (times, *halves)
-        )
+        pair = [times[job_of(routine, n1, n2)] for routine in (slow, fast)]
+        low, measured, high = ratio_range(*pair)
         return {
             "n1": n1,
             "n2": n2,
@@ -56,23 +61,25 @@ def measure(
             "corrected": costmodel.tau(n1, n2, costs, model="corrected", statistic=statistic),
             "calibrated": recompute / update,
             "measured": measured,
-            "noise": max(repeats) / min(repeats) - 1,
+            "noise": high / low - 1,
+            "doubt": worst_doubt(pair),
         }
 
-    results: Results = {
-        key: [tau_row(slow, fast, *size) for size in sizes] for key, (_, slow, fast) in TAUS.items()
-    }
-    results["tau_error"] = {key: _errors(results[key]) for key in TAUS}
+    results: Results = {"tau_error": {}}
+    for key, (_, slow, fast) in TAUS.items():
+        results[key] = [tau_row(slow, fast, *size) for size in _SIZES]
+        doubt = doubt_about_many([it for job, it in times.items() if job[0] in (slow, fast)])
+        results["tau_error"][key] = _errors(results[key]) | {"doubt": doubt}
     predictions = [
         {
             "algorithm": name,
             "n1": n1,
             "n2": n2,
-            "measured": times[_job(name, n1, n2)],
+            "measured": times[job_of(name, n1, n2)],
             "predicted": machine.predict(name, n1, n2),
         }
         for name in _ALGORITHMS
-        for n1, n2 in sizes
+        for n1, n2 in _SIZES
     ]
     results["median_error"] = {
         name: statistics.median(
@@ -105,19 +112,12 @@ def describe_errors(results: Results, key: str) -> str:
     return f"median error {errors['median']:.1%}, worst {errors['worst']:.0%}"
 
 
-def describe_noise(results: Results, key: str) -> str:
-    errors = results["tau_error"][key]
-    return (
-        f"two measurements differ by {errors['median_noise']:.1%} and {errors['worst_noise']:.0%}"
-    )
-
-
 def draw(results: Results, grid: Any) -> None:
     """Draw each τ_a at one batch size in the upper row, and the model's errors below."""
     for (key, (title, *_)), upper, lower in zip(TAUS.items(), *grid, strict=True):
         rows = [row for row in results[key] if row["n2"] == 500]
-        for model, label in (("paper", "printed"), ("corrected",) * 2, ("calibrated",) * 2):
-            upper.loglog(OLD, [row[model] for row in rows], label=f"{label} model")
+        for model in ("paper", "corrected", "calibrated"):
+            upper.loglog(OLD, [row[model] for row in rows], label=f"{model} model")
         upper.loglog(OLD, [row["measured"] for row in rows], "ko", label="measured")
         upper.set(ylabel="τ_a", title=f"{title}, N2 = 500")
         lower.axhspan(-5, 5, color="0.92")
@@ -125,6 +125,10 @@ def draw(results: Results, grid: Any) -> None:
             rows = [row for row in results[key] if row["n2"] == n2]
             errors = [100 * (row["calibrated"] / row["measured"] - 1) for row in rows]
             lower.semilogx(OLD, errors, ".-", color=colour, label=f"N2 = {n2:,}")
+            doubted = [
+                (row["n1"], it) for row, it in zip(rows, errors, strict=True) if row["doubt"]
+            ]
+            lower.plot(*np.reshape(doubted, (-1, 2)).T, "o", color=colour, mfc="none", ms=7)
         lower.set(xlabel="N1, old values", ylabel="calibrated τ_a over measured, %")
         lower.set(title=describe_errors(results, key).capitalize())
     grid[0][0].legend()

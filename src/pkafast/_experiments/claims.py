@@ -6,12 +6,11 @@ import statistics
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from ..algorithms._backends import Backend
-from ..costmodel._measure import Job, measure_in_turns
+from ..costmodel._sampling import Timing, ratio_range, worst_doubt
 
-# "better" and "worse" say how the method did. "wrong" is for a claim that has no such direction.
+# "better" and "worse" say how the method did. A model is not better for being further off, so its
+# claims either hold or are "wrong".
 Verdict = Literal["holds", "better", "worse", "wrong", "not run"]
-REPEATS = 5
 
 
 class Claim(NamedTuple):
@@ -22,6 +21,8 @@ class Claim(NamedTuple):
     measured: str
     verdict: Verdict
     is_close: bool = False
+    doubt: str | None = None
+    about: Literal["method", "model"] = "method"
 
     def as_json(self) -> dict[str, object]:
         """Return the fields, and whether the claim holds as stated."""
@@ -35,14 +36,17 @@ def right_if(holds: bool) -> Verdict:
 
 
 def judged(
-    repeats: Sequence[float], low: float, high: float, higher_is_better: bool = True
+    repeats: Sequence[float],
+    low: float,
+    high: float,
+    better: Literal["higher", "lower", None] = None,
 ) -> tuple[Verdict, bool]:
     """Judge the median against the range that agrees, and tell whether any repeat would differ."""
 
     def verdict(value: float) -> Verdict:
-        if low <= value <= high:
-            return "holds"
-        return "better" if (value > high) == higher_is_better else "worse"
+        if low <= value <= high or not better:
+            return right_if(low <= value <= high)
+        return "better" if (value > high) == (better == "higher") else "worse"
 
     return verdict(statistics.median(repeats)), len(set(map(verdict, repeats))) > 1
 
@@ -58,7 +62,9 @@ def spread(repeats: Sequence[float]) -> str:
     return middle if low == high else f"{middle} ({low} to {high})"
 
 
-def repeated_ratio(slow: Job, fast: Job, backend: Backend, seconds: float) -> list[float]:
-    """Return one time over another, from each of several separate measurements."""
-    runs = (measure_in_turns([slow, fast], backend, seconds / REPEATS, 2) for _ in range(REPEATS))
-    return [times[slow] / times[fast] for times in runs]
+def ratios(pairs: dict[str, tuple[Timing, Timing]]) -> dict[str, dict[str, object]]:
+    """Return the range of each named ratio of two times, and the doubt about it."""
+    return {
+        "repeats": {name: ratio_range(*pair) for name, pair in pairs.items()},
+        "doubts": {name: worst_doubt(pair) for name, pair in pairs.items()},
+    }

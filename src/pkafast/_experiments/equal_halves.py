@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from typing import Any
 
-from ..costmodel._measure import measure_in_turns
+from ..costmodel._sampling import doubt_about_many
 from .claims import Claim, judged
 from .experiment import SET_UPS, Results, Settings
 
@@ -17,8 +17,9 @@ _TOTALS = [10_000, *range(50_000, 500_001, 50_000)]
 def measure(settings: Settings) -> Results:
     results: Results = {"total_sizes": _TOTALS}
     jobs = [(name, n // 2, n // 2) for n in _TOTALS for name in ("two_pass", "pka")]
-    for backend in SET_UPS:
-        times = measure_in_turns(jobs, backend, settings.seconds(3))
+    timed = settings.time_set_ups(jobs)
+    results["doubt"] = doubt_about_many(timed["numpy"].values())
+    for backend, times in timed.items():
         results[backend] = {
             name: [times[job] for job in jobs if job[0] == name] for name in ("two_pass", "pka")
         }
@@ -37,7 +38,8 @@ def claims(results: Results) -> list[Claim]:
             "Fig. 2",
             f"{min(numpy):.0f}% to {max(numpy):.0f}% less in NumPy, and "
             f"{min(native):.0f}% to {max(native):.0f}% in C++.",
-            *judged(numpy, 22, 76),
+            *judged(numpy, 22, 76, "higher"),
+            results["doubt"],
         )
     ]
 

@@ -2,16 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from .._input.piece import Array
 from ..algorithms._backends import Backend
+from ..costmodel._measure import Job, samplers_of
+from ..costmodel._sampling import Sampler, Timing, best_times
 from .claims import Claim
 
 # Measurements are plain data, and go to results.json as they are.
 Results = dict[str, Any]
 
 SET_UPS: dict[Backend, str] = {"numpy": "NumPy and Python (the paper's set-up)", "native": "C++"}
+SET_UP_SECONDS = 20
 LABELS = {
     "two_pass": "two-pass",
     "pka": "PKA",
@@ -31,8 +35,20 @@ class Settings(NamedTuple):
     readings: Array | None = None
 
     def seconds(self, full: float) -> float:
-        """Return how long to keep measuring."""
-        return full / 5 if self.quick else full
+        """Return the longest time to sample for."""
+        return full / 8 if self.quick else full
+
+    def best_times(
+        self, groups: Mapping[Any, Mapping[Any, Sampler]], seconds: float
+    ) -> dict[Any, dict[Any, Timing]]:
+        """Time some groups of samplers together."""
+        samplers = {(name, key): it for name, group in groups.items() for key, it in group.items()}
+        times = best_times(samplers, self.seconds(seconds))
+        return {name: {key: times[name, key] for key in group} for name, group in groups.items()}
+
+    def time_set_ups(self, jobs: Sequence[Job]) -> dict[Backend, dict[Job, Timing]]:
+        """Time the same jobs in the paper's set-up and in C++."""
+        return self.best_times({it: samplers_of(jobs, it) for it in SET_UPS}, SET_UP_SECONDS)
 
 
 class Experiment(Protocol):

@@ -1,15 +1,15 @@
 """Five methods across N
 
-N1 = N2, best of seven (of two in a quick run), in the paper's set-up and in native code. The
-crosses are the paper's own times. Chan's line lies under PKA's, and Ross's close to Welford's.
+The best times with N1 = N2, in the paper's set-up and in native code. The crosses are the paper's
+own times. Chan's line lies under PKA's, and Ross's close to Welford's.
 """
 
 from __future__ import annotations
 
 from typing import Any
 
-from ..costmodel._measure import measure_in_turns
-from .claims import Claim, figure, judged, repeated_ratio, right_if, spread
+from ..costmodel._sampling import worst_doubt
+from .claims import Claim, figure, judged, ratios, right_if, spread
 from .experiment import COLOURS, LABELS, SET_UPS, Results, Settings
 
 _METHODS = ("two_pass", "chan", "pka", "welford", "ross")
@@ -20,22 +20,20 @@ _TOTALS = [20, 200, 2000, 20_000, 200_000, 2_000_000]
 def measure(settings: Settings) -> Results:
     jobs = [(name, n // 2, n // 2) for n in _TOTALS for name in _METHODS]
     results: Results = {"total_sizes": _TOTALS, "across": {}}
-    for backend in SET_UPS:
-        times = measure_in_turns(jobs, backend, 0, rounds=2 if settings.quick else 7)
+    for backend, times in settings.time_set_ups(jobs).items():
         across = {name: [times[job] for job in jobs if job[0] == name] for name in _METHODS}
         results["across"][backend] = across
         results[backend] = {name: seconds[-1] for name, seconds in across.items()}
-    results["repeats"] = {
-        name: repeated_ratio(
-            (name, 10**6, 10**6), ("pka", 10**6, 10**6), "numpy", settings.seconds(1)
-        )
-        for name in ("two_pass", "welford", "chan")
-    }
+    longest = results["numpy"]
+    results |= ratios({it: (longest[it], longest["pka"]) for it in ("two_pass", "welford", "chan")})
+    results["doubts"]["gap"] = worst_doubt(
+        results[set_up][name] for set_up in SET_UPS for name in ("welford", "pka")
+    )
     return results
 
 
 def claims(results: Results) -> list[Claim]:
-    repeats, found = results["repeats"], []
+    repeats, doubts, found = results["repeats"], results["doubts"], []
     for slow in ("two_pass", "welford"):
         claimed = _PAPER_MS[slow] / _PAPER_MS["pka"]
         found.append(
@@ -43,7 +41,8 @@ def claims(results: Results) -> list[Claim]:
                 f"At N = 2,000,000, PKA is {claimed:.3g} times as fast as {LABELS[slow]}.",
                 "Fig. 3",
                 f"{spread(repeats[slow])} times, in NumPy and Python.",
-                *judged(repeats[slow], claimed / 2, claimed * 2),
+                *judged(repeats[slow], claimed / 2, claimed * 2, "higher"),
+                doubts[slow],
             )
         )
     before, after = (results[set_up]["welford"] / results[set_up]["pka"] for set_up in SET_UPS)
@@ -54,6 +53,7 @@ def claims(results: Results) -> list[Claim]:
             "Fig. 3",
             f"Chan takes {spread(repeats['chan'])} times as long as PKA.",
             *judged(repeats["chan"], 0.5, 2),
+            doubts["chan"],
         ),
         Claim(
             "Native code would narrow the gap to Welford, but not close it.",
@@ -61,6 +61,7 @@ def claims(results: Results) -> list[Claim]:
             f"Welford takes {figure(before)} times as long as PKA in Python, and {figure(after)} "
             "times in C++.",
             right_if(1 < after < before),
+            doubt=doubts["gap"],
         ),
     ]
 

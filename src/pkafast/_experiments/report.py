@@ -7,13 +7,14 @@ from collections import Counter
 from html import escape
 from typing import NamedTuple
 
-from .claims import REPEATS, Claim, Verdict
+from ..costmodel._sampling import TOLERANCE
+from .claims import Claim, Verdict
 
 _VERDICTS: dict[Verdict, str] = {
     "holds": "Holds",
     "better": "Better than claimed",
     "worse": "Worse than claimed",
-    "wrong": "Wrong",
+    "wrong": "Refuted",
     "not run": "Not run",
 }
 _STYLE = """
@@ -23,7 +24,15 @@ th, td { text-align: left; vertical-align: top; padding: .35rem; border-top: 1px
 .lead { font-size: 1.15rem; } .note { color: #555; font-size: .9rem; }
 .verdict { font-weight: 600; white-space: nowrap; } .verdict small { display: block; }
 .holds { color: #176b34; } .better { color: #0b57d0; } .worse { color: #8a5a00; }
-.wrong { color: #b3261e; } img { max-width: 100%; }
+.wrong { color: #b3261e; } .doubt { display: block; color: #8a5a00; font-size: .85rem; }
+.plot { overflow-x: auto; } img { width: 100%; min-width: 40rem; }
+@media (max-width: 40rem) {
+  h1 { font-size: 1.5rem; } .claims th { display: none; }
+  .claims tr, .claims td { display: block; } .claims td + td { border: 0; padding-top: 0; }
+  .verdict small { display: inline; margin-left: .5rem; }
+  .said::before { content: "The paper: "; color: #555; }
+  .found::before { content: "Measured: "; color: #555; }
+}
 """
 _MODELS = """
 <h2>The three models</h2>
@@ -32,12 +41,13 @@ paper's Prior Knowledge Acceleration (PKA) folds them in. τ_a is the time to re
 N1 + N2 values, divided by the time of that update, so higher is better.</p>
 <table>
 <tr><th>Model</th><th>Recomputation</th><th>Update</th></tr>
-<tr><th>Printed</th><td>(2N &minus; 1) u_a + N u_m, as in Eq. 17</td>
+<tr><th>Paper</th><td>(2N &minus; 1) u_a + N u_m, as in Eq. 17</td>
 <td>(N + 2 N2 + 3) u_a + (N2 + 13) u_m, as in Eq. 16</td></tr>
 <tr><th>Corrected</th><td>(3N &minus; 2) u_a + (N + 2) u_m</td>
 <td>(3 N2 + 6) u_a + (N2 + 11) u_m, which is what Algorithm 1 does</td></tr>
 <tr><th>Calibrated</th><td colspan="2">For each, a fixed cost, a cost for each SIMD vector read, and
-a penalty for the share of the data that overflows each cache, all fitted on this machine</td></tr>
+extra costs for the start of a loop, for its tail and for misses in each cache. All are fitted on
+this machine.</td></tr>
 </table>
 """
 _MISPRINTS = """
@@ -54,6 +64,14 @@ the first one. The methods timed here have those mended.</li>
 """
 
 
+class Finding(NamedTuple):
+    """A verdict or a figure's name, what there is to say of it, and any reason to doubt it."""
+
+    name: str
+    text: str
+    doubt: str | None
+
+
 class Section(NamedTuple):
     """One experiment. There is no picture if it was not run."""
 
@@ -64,40 +82,61 @@ class Section(NamedTuple):
     png: bytes | None
 
 
+def _doubt(doubt: str | None) -> str:
+    return (
+        f'<small class="doubt">⚠ {escape(doubt[0].upper() + doubt[1:])}.</small>' if doubt else ""
+    )
+
+
 def _row(claim: Claim, section: Section) -> str:
     close = "<small>a close call</small>" if claim.is_close else ""
     return (
-        f"<tr><td>{escape(claim.paper)}</td><td>{escape(claim.source)}</td>"
-        f'<td>{escape(claim.measured)} <a href="#{escape(section.name)}">Plot</a></td>'
-        f'<td class="verdict {claim.verdict.split()[0]}">{_VERDICTS[claim.verdict]}{close}</td>'
-        "</tr>"
+        f'<tr><td class="verdict {claim.verdict.split()[0]}">{_VERDICTS[claim.verdict]}{close}</td>'
+        f'<td class="said">{escape(claim.paper)} '
+        f'<span class="note">{escape(claim.source)}</span></td>'
+        f'<td class="found">{escape(claim.measured)} <a href="#{escape(section.name)}">Plot</a>'
+        f"{_doubt(claim.doubt)}</td></tr>"
     )
+
+
+def _claims(about: str, sections: list[Section]) -> str:
+    """Return the count of each verdict and the table, for the method or for the model."""
+    claims = [(it, section) for section in sections for it in section.claims if it.about == about]
+    counts = Counter(claim.verdict for claim, _ in claims)
+    tally = " ".join(f"{name}: {counts[key]}." for key, name in _VERDICTS.items() if counts[key])
+    rows = "\n".join(_row(*it) for it in claims)
+    return f"""<p>{tally}</p>
+<table class="claims" id="{about}">
+<tr><th>Verdict</th><th>The paper says</th><th>Measured here</th></tr>
+{rows}
+</table>"""
 
 
 def _section(section: Section) -> str:
     picture = "<p>This experiment was not run.</p>"
     if section.png:
         source = f"data:image/png;base64,{base64.b64encode(section.png).decode()}"
-        picture = f'<img alt="{escape(section.title)}" src="{source}">'
+        picture = f'<div class="plot"><img alt="{escape(section.title)}" src="{source}"></div>'
     heading = f'<h2 id="{escape(section.name)}">{escape(section.title)}</h2>'
     return f"{heading}\n<p>{escape(section.method)}</p>\n{picture}"
 
 
 def render(
-    conclusion: str, figures: dict[str, str], machine: dict[str, object], sections: list[Section]
+    conclusion: list[Finding],
+    figures: list[Finding],
+    machine: dict[str, object],
+    sections: list[Section],
 ) -> str:
     """Return the page."""
-    counts = Counter(claim.verdict for section in sections for claim in section.claims)
-    tally = ", ".join(
-        f"{name.lower()}: {counts[verdict]}"
-        for verdict, name in _VERDICTS.items()
-        if counts[verdict]
+    lead = "\n".join(
+        f'<p class="lead"><b>{escape(it.name)}</b> {escape(it.text)}{_doubt(it.doubt)}</p>'
+        for it in conclusion
+    )
+    key_rows = "\n".join(
+        f"<tr><th>{escape(it.name)}</th><td>{escape(it.text)}{_doubt(it.doubt)}</td></tr>"
+        for it in figures
     )
     facts = "; ".join(f"{name}: {value}" for name, value in machine.items())
-    key_rows = "\n".join(
-        f"<tr><th>{escape(k)}</th><td>{escape(v)}</td></tr>" for k, v in figures.items()
-    )
-    rows = "\n".join(_row(claim, section) for section in sections for claim in section.claims)
     return f"""<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -106,21 +145,23 @@ def render(
 <title>Prior Knowledge Acceleration, reproduced</title>
 <style>{_STYLE}</style>
 <h1>Prior Knowledge Acceleration, reproduced</h1>
-<p class="lead">{escape(conclusion)}</p>
+{lead}
 <table>{key_rows}</table>
-<p class="note">{escape(facts)}.
-A figure is the median of up to {REPEATS} repeats, with their range.</p>
+<p class="note">{escape(facts)}.</p>
+<p class="note">Times are the best of many short samples. A time is confirmed when a second pass
+over all sizes comes within {TOLERANCE:.0%} of it. The range in brackets is what the next best times
+would give. ⚠ marks a figure that was not confirmed, or that was measured on a busy host.</p>
 {_MODELS}
-<h2>The paper's claims</h2>
-<p>They are from Jiawen Li, <cite>Extending Sheldon M. Ross's Method for Efficient Large-Scale
-Variance Computation</cite>. The verdicts are {tally}. A predicted τ_a holds within a quarter, and a
-figure from the paper's own machine within a factor of two. "Better" and "worse" say how the method
-did beside the claim. Most of the gaps come from <a href="#misprints">misprints</a> or from timing
-Python.</p>
-<table>
-<tr><th>The paper says</th><th>Where</th><th>Measured here</th><th>Verdict</th></tr>
-{rows}
-</table>
+<h2>Claims about the method</h2>
+<p>The claims are from Jiawen Li, <cite>Extending Sheldon M. Ross's Method for Efficient Large-Scale
+Variance Computation</cite>. These ones say how fast and how accurate the update is. A figure from
+the paper's own machine holds if ours is within a factor of two.</p>
+{_claims("method", sections)}
+<h2>Claims about the paper model</h2>
+<p>These say what the model predicts. A predicted τ_a holds if the measured one is within a quarter
+of it. A miss in either direction refutes it. Most of the gaps come from
+<a href="#misprints">misprints</a> or from timing Python.</p>
+{_claims("model", sections)}
 {"".join(map(_section, sections))}
 {_MISPRINTS}
 </html>

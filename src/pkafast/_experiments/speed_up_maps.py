@@ -8,8 +8,8 @@ from __future__ import annotations
 import math
 from typing import Any
 
-from ..costmodel._measure import measure_in_turns
-from .claims import Claim, judged, repeated_ratio, spread
+from ..costmodel._sampling import doubt_about_many, ratio_range, worst_doubt
+from .claims import Claim, judged, spread
 from .experiment import LABELS, SET_UPS, Results, Settings
 from .heatmap import draw_heatmap
 
@@ -21,14 +21,16 @@ _RIVALS = ("two_pass", "welford")
 def measure(settings: Settings) -> Results:
     results: Results = {"n1": _OLD, "n2": _NEW}
     jobs = [(name, n1, n2) for n1 in _OLD for n2 in _NEW for name in ("pka", *_RIVALS)]
-    for backend in SET_UPS:
-        times = measure_in_turns(jobs, backend, settings.seconds(5))
+    timed = settings.time_set_ups(jobs)
+    for backend, times in timed.items():
         results[backend] = {
             rival: [[times[rival, n1, n2] / times["pka", n1, n2] for n2 in _NEW] for n1 in _OLD]
             for rival in _RIVALS
         }
-    claimed = ("two_pass", 10**6, 500), ("pka", 10**6, 500)
-    return results | {"repeats": repeated_ratio(*claimed, "numpy", settings.seconds(1))}
+    claimed = [timed["numpy"][name, 10**6, 500] for name in ("two_pass", "pka")]
+    row = [timed["numpy"][name, n1, 500] for name in ("two_pass", "pka") for n1 in _OLD]
+    doubts = {"speed_up": worst_doubt(claimed), "break_even": doubt_about_many(row)}
+    return results | {"repeats": ratio_range(*claimed), "doubts": doubts}
 
 
 def claims(results: Results) -> list[Claim]:
@@ -41,7 +43,8 @@ def claims(results: Results) -> list[Claim]:
             "The speed-up is 454 at N1 = 1,000,000 and N2 = 500.",
             "Fig. 4",
             f"{spread(results['repeats'])} in NumPy, and {native[-1]:,.0f} in C++.",
-            *judged(results["repeats"], 454 / 2, 454 * 2),
+            *judged(results["repeats"], 454 / 2, 454 * 2, "higher"),
+            results["doubts"]["speed_up"],
         ),
         Claim(
             "The update starts to save time at about N1 = 30,000.",
@@ -49,7 +52,8 @@ def claims(results: Results) -> list[Claim]:
             f"At N2 = 500 it saves a tenth or more from N1 = {first:,} in NumPy."
             if first
             else "It never saved a tenth.",
-            *judged([first or math.inf], 10_000, 100_000, higher_is_better=False),
+            *judged([first or math.inf], 10_000, 100_000, "lower"),
+            results["doubts"]["break_even"],
         ),
     ]
 

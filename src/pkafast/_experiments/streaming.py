@@ -15,9 +15,10 @@ from typing import Any
 import numpy as np
 
 from .. import Stats, algorithms, update
+from ..costmodel._sampling import doubt_about_many, warm_sampler
 from .claims import Claim, right_if
 from .consumer import stream
-from .experiment import Results, Settings
+from .experiment import SET_UP_SECONDS, Results, Settings
 from .heatmap import draw_heatmap
 
 SIZES = [20, 200, 2000, 20_000, 200_000]
@@ -28,7 +29,8 @@ _CLAIM = "On streamed household data, the gain grows with N1."
 def measure(settings: Settings) -> Results:
     if settings.readings is None:
         return {}
-    cells = []
+    cells: list[Results] = []
+    samplers = {}
     for old, batch in stream(
         settings.readings[:VALUES_NEEDED], list(itertools.product(SIZES, SIZES))
     ):
@@ -38,19 +40,16 @@ def measure(settings: Settings) -> Results:
             "pka": functools.partial(algorithms.pka, prior, batch, backend="numpy"),
             "pkafast": functools.partial(update, prior, batch),
         }
-        repeats = 10 if settings.quick else 50
-        cells.append(
-            {
-                "n1": old.size,
-                "n2": batch.size,
-                "seconds": {
-                    name: min(timeit.repeat(call, number=1, repeat=repeats))
-                    for name, call in calls.items()
-                },
-                "variance": {name: call().var for name, call in calls.items()},
-            }
-        )
-    return {"cells": cells}
+        variances = {name: call().var for name, call in calls.items()}
+        cells.append({"n1": old.size, "n2": batch.size, "variance": variances})
+        samplers[old.size, batch.size] = {
+            name: warm_sampler(timeit.Timer(call).timeit) for name, call in calls.items()
+        }
+    times = settings.best_times(samplers, SET_UP_SECONDS).values()
+    return {
+        "cells": [cell | {"seconds": seconds} for cell, seconds in zip(cells, times, strict=True)],
+        "doubt": doubt_about_many([it for seconds in times for it in seconds.values()]),
+    }
 
 
 def _gains(results: Results, method: str) -> list[list[float]]:
@@ -67,7 +66,7 @@ def claims(results: Results) -> list[Claim]:
         f"It grows for {grown} of {len(SIZES)} batch sizes. At N2 = 200 it goes from "
         f"{gains[0][1]:.1f} at N1 = 20 to {gains[-1][1]:.1f} at N1 = 200,000."
     )
-    return [Claim(_CLAIM, "Fig. 5", found, right_if(grown == len(SIZES)))]
+    return [Claim(_CLAIM, "Fig. 5", found, right_if(grown == len(SIZES)), doubt=results["doubt"])]
 
 
 def draw(results: Results, figure: Any) -> None:

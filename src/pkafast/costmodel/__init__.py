@@ -1,4 +1,4 @@
-"""Three models of the acceleration factor: as printed, with corrected counts, and calibrated.
+"""Three models of the acceleration factor: the paper model, a corrected and a calibrated one.
 
 >>> from pkafast import costmodel
 >>> costs = costmodel.UnitCosts(u_a=2.2238e-7, u_m=2.3384e-7)
@@ -7,16 +7,19 @@
 """
 
 from .._public import set_public_module as _set_public_module
-from ._calibration import MachineModel, calibrate
+from ._calibration import calibrate
 from ._formulas import UnitCosts, break_even, ross_crossover, tau, tau_limits
+from ._machine_model import MachineModel
 from ._measure import measure
 from ._operations import OperationCost, measure_operations, measure_unit_costs
+from ._sampling import Timing
 
-_set_public_module(__name__, MachineModel, OperationCost, UnitCosts)
+_set_public_module(__name__, MachineModel, OperationCost, Timing, UnitCosts)
 
 __all__ = [
     "MachineModel",
     "OperationCost",
+    "Timing",
     "UnitCosts",
     "break_even",
     "calibrate",

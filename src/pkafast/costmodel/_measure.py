@@ -2,17 +2,18 @@
 
 from __future__ import annotations
 
-import math
-import time
-from collections.abc import Callable, Iterable
+import functools
+from collections.abc import Iterable
 from typing import Literal
 
 import numpy as np
 
 from .. import _core
-from .._core import one_of
+from .._core import finite_number, one_of
+from .._input.piece import Array
 from ..algorithms._backends import NAMES, Backend
 from ._formulas import checked_sizes
+from ._sampling import Sampler, Timing, best_times, warm_sampler
 from ._timers import timers_of
 
 SEED = 8086
@@ -23,8 +24,7 @@ Statistic = Literal["variance", "covariance"]
 ROUTINES = (*NAMES, "update", "two_pass covariance", "pka covariance")
 
 _MOST_VALUES = 10**9
-# Long enough to hide the clock, and short enough to slip between disturbances.
-_SAMPLE_SECONDS = 3e-4
+_PAGE_BYTES = 4096
 
 
 def routine_of(algorithm: str, statistic: Statistic) -> str:
@@ -42,57 +42,48 @@ def values_read(routine: str, n1: int, n2: int) -> int:
     return n1 + n2 if routine.startswith("two_pass") else n2
 
 
-def _once_warm(sample: Callable[[], float]) -> float:
-    """A large cache takes several passes to fill, so samples go on until they stop improving."""
-    times = [sample()]
-    while (
-        times[0] < 0.02
-        and len(times) < 12
-        and (len(times) < 4 or min(times[-2:]) < 0.98 * min(times[:-2]))
-    ):
-        times.append(sample())
-    return min(times)
+def checked_seconds(seconds: float) -> float:
+    """Return a limit on the time to sample for."""
+    if finite_number("seconds", seconds) < 0:
+        raise ValueError(f"seconds must not be negative, not {seconds}")
+    return float(seconds)
 
 
-def measure_in_turns(
-    jobs: Iterable[Job], backend: Backend, seconds: float, rounds: int = 3
-) -> dict[Job, float]:
-    """Return each job's best seconds per call. The jobs take turns, so drift hits all alike.
+def _aligned_values(count: int, offset: int) -> Array:
+    """Return values that start `offset` bytes into a page.
 
-    They go round for about `seconds`, and at least `rounds` times.
+    A vector that straddles two cache lines is slower to load, so where NumPy happened to put an
+    array would decide up to a third of its time.
     """
+    room = np.empty(count + _PAGE_BYTES // 8)
+    values = room[(offset - room.ctypes.data) % _PAGE_BYTES // 8 :][:count]
+    # The values do not affect the time, so a short random stretch is repeated.
+    stretch = np.random.default_rng(SEED + offset).normal(size=min(count, 1 << 16))
+    for start in range(0, count, 1 << 16):
+        values[start : start + stretch.size] = stretch[: count - start]
+    return values
+
+
+def samplers_of(jobs: Iterable[Job], backend: Backend) -> dict[Job, Sampler]:
+    """Return a sampler for each job. They share their data."""
     jobs, timers = list(dict.fromkeys(jobs)), timers_of(backend)
     longest = max(values_read(*job) for job in jobs)
     if longest > _MOST_VALUES:
         raise ValueError(f"a measurement may read at most {_MOST_VALUES:,} values, not {longest:,}")
-    # The values do not affect the time, so a short random stretch is repeated.
-    data = np.resize(np.random.default_rng(SEED).normal(size=min(longest, 1 << 16)), longest)
+    pairs = max((values_read(*job) for job in jobs if job[0].endswith("covariance")), default=0)
+    # Half a page apart, the two columns do not compete for the same places in a cache.
+    data, others = _aligned_values(longest + 8, 0), _aligned_values(pairs, _PAGE_BYTES // 2)
 
-    others = np.negative(
-        data[: max([values_read(*job) for job in jobs if " " in job[0]], default=0)]
-    )
+    def run(routine: str, n1: int, n2: int, repeats: int) -> float:
+        if routine.endswith("covariance"):
+            count, size = (0, n1 + n2) if routine.startswith("two_pass") else (max(n1, 1), n2)
+            return _core.time_covariance(count, data[:size], others[:size], repeats)[0]
+        if routine == "two_pass":
+            batch = data[n1 + -n1 % 8 :][:n2]  # on a cache line of its own
+            return timers.time_two_pass(data[:n1], batch, repeats)[0]
+        return timers.time_update(routine, float(n1), data[:n2], repeats)[0]
 
-    def sampler(algorithm: str, n1: int, n2: int) -> Callable[[], float]:
-        def run(repeats: int) -> float:
-            if algorithm.endswith("covariance"):
-                count, size = (0, n1 + n2) if algorithm.startswith("two_pass") else (max(n1, 1), n2)
-                return _core.time_covariance(count, data[:size], others[:size], repeats)[0]
-            if algorithm == "two_pass":
-                return timers.time_two_pass(data[:n1], data[n1 : n1 + n2], repeats)[0]
-            return timers.time_update(algorithm, float(n1), data[:n2], repeats)[0]
-
-        repeats = 1
-        while (taken := run(repeats)) < _SAMPLE_SECONDS:
-            repeats = math.ceil(repeats * min(100, 1.5 * _SAMPLE_SECONDS / max(taken, 1e-9)))
-        return lambda: run(repeats) / repeats
-
-    samplers = {job: sampler(*job) for job in jobs}
-    best = dict.fromkeys(jobs, math.inf)
-    deadline = time.perf_counter() + seconds
-    while (rounds := rounds - 1) >= 0 or time.perf_counter() < deadline:
-        for job, sample in samplers.items():
-            best[job] = min(best[job], _once_warm(sample))
-    return best
+    return {job: warm_sampler(functools.partial(run, *job)) for job in jobs}
 
 
 def measure(
@@ -102,16 +93,39 @@ def measure(
     *,
     backend: Backend = "native",
     statistic: Statistic = "variance",
-) -> float:
-    """Return the best seconds that an algorithm of `pkafast.algorithms` takes, with warm caches.
+    seconds: float = 20,
+) -> Timing:
+    """Return the best time that an algorithm takes, with warm caches.
 
-    "update" is the tuned kernel behind `pkafast.update`, on one thread and without the Python call.
+    It samples for six seconds, and then goes on until the best time has been confirmed.
 
+    Parameters
+    ----------
+    algorithm : str
+        The name of a function in `pkafast.algorithms`, or "update". That is the kernel behind
+        `pkafast.update`, on one thread and without the Python call.
+    n1, n2 : int
+        The numbers of old and of new values.
+    backend : {"native", "numba", "numpy"}
+        Whether to time the algorithm in C++, in Numba, or in NumPy and Python.
+    statistic : {"variance", "covariance"}
+        Covariance is timed for "two_pass" and "pka", in C++.
+    seconds : float
+        The longest time to sample for. Below six, the result is never confirmed.
+
+    Returns
+    -------
+    Timing
+        The seconds of one call, as a float. Its `doubt` says if it cannot be trusted.
+
+    Examples
+    --------
     >>> from pkafast.costmodel import measure
-    >>> measure("pka", 1e6, 500) > 0
+    >>> measure("pka", 1e6, 500, seconds=0.1) > 0
     True
     """
     job = (routine_of(algorithm, statistic), *checked_sizes(n1, n2))
     if job[0] not in NAMES and backend != "native":
         raise ValueError("covariance and the tuned update are timed in the native backend only")
-    return measure_in_turns([job], backend, seconds=0.1)[job]
+    seconds = checked_seconds(seconds)
+    return best_times(samplers_of([job], backend), seconds)[job]

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import operator
 import statistics
 import time
+from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple
 
 from .._core import PROBE_CHAINS, one_of
-from ..algorithms._backends import Backend
+from ..algorithms._backends import BACKENDS, Backend
 from ._formulas import UnitCosts
+from ._measure import checked_seconds
+from ._sampling import Sampler, Timing, best_times, timing
 from ._timers import timers_of
 
 Kind = Literal["latency", "throughput", "single"]
@@ -18,26 +22,41 @@ Kind = Literal["latency", "throughput", "single"]
 SYMBOLS = {"add": "+", "multiply": "*", "divide": "/"}
 # Every step rounds, no chain overflows, and division gets no easy operand.
 START, OPERAND = 1.2345678901234567, 1.0000001234567891
-_SAMPLES = 15
+_DOUBLING_TOLERANCE = 0.2
 
 
 class OperationCost(NamedTuple):
     """The seconds that one instruction takes on `lanes` values.
 
-    "latency" is a chain in which each step waits for the last, "throughput" is independent chains,
-    and "single" is the paper's way: one interpreted operation between two readings of the clock.
-    `seconds` is the median, `low` and `high` the quartiles. `doubling` is how much longer twice the
-    steps took: about 2, where a loop that the compiler had folded away would give 1.
+    Attributes
+    ----------
+    operation : {"add", "multiply", "divide"}
+        The instruction.
+    kind : {"latency", "throughput", "single"}
+        For latency, each step waits for the one before. For throughput, twelve such chains run
+        side by side. "single" is the paper's way: one interpreted operation between two readings
+        of the clock.
+    lanes : int
+        The number of values in the instruction.
+    seconds : Timing
+        The median of the best three passes.
+    low, high : float
+        Their quartiles.
+    doubling : float
+        How many times as long twice the steps took. It should be 2. A loop that the compiler had
+        folded away would give 1.
 
+    Examples
+    --------
     >>> from pkafast.costmodel import measure_operations
-    >>> measure_operations()[0][:3]
+    >>> measure_operations(seconds=0)[0][:3]
     ('add', 'latency', 1)
     """
 
     operation: str
     kind: Kind
     lanes: int
-    seconds: float
+    seconds: Timing
     low: float
     high: float
     doubling: float
@@ -53,59 +72,114 @@ def _time_singly(symbol: str, steps: int) -> float:
     return total
 
 
-def _measure(backend: Backend, probes: list[tuple[str, Kind, bool]]) -> list[OperationCost]:
-    timers = timers_of(backend)
+class Probe(NamedTuple):
+    """One loop to time. It is run at its own length, and at twice that."""
 
-    def per_step(operation: str, kind: Kind, simd: bool, multiple: int) -> float:
-        chains = PROBE_CHAINS if kind == "throughput" else 1
-        steps = (5000 if backend == "numpy" else 600_000) // chains
-        if kind == "single":
-            return _time_singly(SYMBOLS[operation], multiple * steps) / steps
-        seconds, _ = timers.time_operation(
-            SYMBOLS[operation], simd, chains > 1, multiple * steps, START, OPERAND
-        )
-        return seconds / (steps * chains)
-
-    # The probes take turns, so that a change of clock speed moves them all alike.
-    rounds = [
-        [(per_step(*probe, 1), per_step(*probe, 2)) for probe in probes] for _ in range(_SAMPLES)
-    ]
-    costs = []
-    for (operation, kind, simd), samples in zip(probes, zip(*rounds, strict=True), strict=True):
-        low, median, high = statistics.quantiles([once for once, _ in samples])
-        doubling = statistics.median(twice / once for once, twice in samples)
-        costs.append(
-            OperationCost(
-                operation, kind, timers.lanes() if simd else 1, median, low, high, doubling
-            )
-        )
-    return costs
+    backend: Backend
+    operation: str
+    kind: Kind
+    simd: bool
 
 
-def _ways(backend: Backend) -> list[tuple[Kind, bool]]:
-    if backend == "numpy":
-        return [("latency", False), ("single", False)]
-    return [("latency", False), ("throughput", False), ("latency", True), ("throughput", True)]
+def probes_of(backend: Backend) -> list[Probe]:
+    """Return every way in which a backend times each operation."""
+    ways: list[tuple[Kind, bool]] = (
+        [("latency", False), ("single", False)]
+        if one_of("backend", backend, BACKENDS) == "numpy"
+        else [("latency", False), ("throughput", False), ("latency", True), ("throughput", True)]
+    )
+    return [Probe(backend, operation, *way) for way in ways for operation in SYMBOLS]
 
 
-def measure_operations(*, backend: Backend = "native") -> list[OperationCost]:
-    """Measure all three operations in every way that a backend has. "numpy" is the interpreter.
+def _seconds_per_step(probe: Probe, multiple: int) -> float:
+    chains, symbol = PROBE_CHAINS if probe.kind == "throughput" else 1, SYMBOLS[probe.operation]
+    steps = 2000 if probe.backend == "numpy" else 100_000
+    if probe.kind == "single":
+        return _time_singly(symbol, multiple * steps) / steps
+    seconds, _ = timers_of(probe.backend).time_operation(
+        symbol, probe.simd, chains > 1, multiple * steps, START, OPERAND
+    )
+    return seconds / (steps * chains)
 
+
+def probe_samplers(probes: Iterable[Probe]) -> dict[tuple[Probe, int], Sampler]:
+    """Return a sampler for each probe and each multiple of its length."""
+    samplers: dict[tuple[Probe, int], Sampler] = {
+        key: functools.partial(_seconds_per_step, *key) for key in itertools.product(probes, (1, 2))
+    }
+    for sample in samplers.values():
+        sample()  # Numba compiles now, and not within the time for sampling
+    return samplers
+
+
+def cost_of(probe: Probe, times: Mapping[tuple[Probe, int], Timing]) -> OperationCost:
+    """Return what a probe's two times say."""
+    once, twice = times[probe, 1], times[probe, 2]
+    low, median, high = statistics.quantiles(once.repeats, method="inclusive")
+    doubt = once.doubt
+    if not doubt and abs(twice / once - 2) > _DOUBLING_TOLERANCE:
+        doubt = f"twice the steps took {twice / once:.2f} times as long, and not twice"
+    lanes = timers_of(probe.backend).lanes() if probe.simd else 1
+    seconds = timing(median, once.repeats, doubt)
+    return OperationCost(probe.operation, probe.kind, lanes, seconds, low, high, twice / once)
+
+
+def _measure(probes: list[Probe], seconds: float) -> list[OperationCost]:
+    seconds = checked_seconds(seconds)
+    times = best_times(probe_samplers(probes), seconds)
+    return [cost_of(probe, times) for probe in probes]
+
+
+def measure_operations(*, backend: Backend = "native", seconds: float = 20) -> list[OperationCost]:
+    """Measure an addition, a multiplication and a division in every way that a backend has.
+
+    Parameters
+    ----------
+    backend : {"native", "numba", "numpy"}
+        C++, Numba, or the Python interpreter.
+    seconds : float
+        The longest time to sample for, as in `measure`.
+
+    Returns
+    -------
+    list of OperationCost
+        One for each operation and each way to time it.
+
+    Examples
+    --------
     >>> from pkafast.costmodel import measure_operations
-    >>> sorted({cost.kind for cost in measure_operations(backend="numpy")})
+    >>> sorted({cost.kind for cost in measure_operations(backend="numpy", seconds=0)})
     ['latency', 'single']
     """
-    probes = [(operation, *way) for way, operation in itertools.product(_ways(backend), SYMBOLS)]
-    return _measure(backend, probes)
+    return _measure(probes_of(backend), seconds)
 
 
-def measure_unit_costs(*, backend: Backend = "native", kind: Kind = "latency") -> UnitCosts:
-    """Measure u_a and u_m on scalars. The model runs operations in turn, so latency fits it.
+def measure_unit_costs(
+    *, backend: Backend = "native", kind: Kind = "latency", seconds: float = 20
+) -> UnitCosts:
+    """Measure u_a and u_m, the times of one scalar addition and one scalar multiplication.
 
+    Parameters
+    ----------
+    backend : {"native", "numba", "numpy"}
+        C++, Numba, or the Python interpreter.
+    kind : {"latency", "throughput", "single"}
+        See `OperationCost`. The paper's model does one operation after another, so latency fits it.
+    seconds : float
+        The longest time to sample for, as in `measure`.
+
+    Returns
+    -------
+    UnitCosts
+        Each of the two is a `Timing`.
+
+    Examples
+    --------
     >>> from pkafast.costmodel import measure_unit_costs
-    >>> measure_unit_costs()
+    >>> measure_unit_costs(seconds=0.1)
     UnitCosts(u_a=..., u_m=...)
     """
-    one_of("kind", kind, tuple(way for way, simd in _ways(backend) if not simd))
-    add, multiply = _measure(backend, [("add", kind, False), ("multiply", kind, False)])
+    scalar = [probe for probe in probes_of(backend) if not probe.simd]
+    one_of("kind", kind, tuple(dict.fromkeys(probe.kind for probe in scalar)))
+    add, multiply = _measure([probe for probe in scalar if probe.kind == kind][:2], seconds)
     return UnitCosts(add.seconds, multiply.seconds)
