@@ -1,65 +1,97 @@
 """Every chart of the dashboard. Each line is one series, whose name must stay as it is."""
 
-from collections.abc import Callable
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from .samplers import of_cost_model, peak_bytes, relative_error, seconds
+from .samplers import (
+    Figure,
+    calibrations,
+    cost_model,
+    of_cost_model,
+    peak_bytes,
+    ratio,
+    relative_error,
+    seconds,
+    statement,
+)
+
+# Every release is measured again when this changes. Raise it only with the way of measuring.
+METHOD = "2"
 
 
 class Line(NamedTuple):
     name: str
     label: str
-    sample: Callable[[], list[float]]
+    figure: Figure
 
 
 class Chart(NamedTuple):
     title: str
-    unit: Literal["seconds", "bytes", "times as fast", "ratio", "relative error"]
+    unit: Literal["seconds", "bytes", "times as fast", "ratio", "relative error", "cores"]
     better: Literal["lower", "higher", None]
     lines: list[Line]
+    note: str = ""
 
 
-def unit_cost(name, backend, label, read):
-    return Line(name, label, of_cost_model(lambda it: read(it.measure_unit_costs(backend=backend))))
+def key_of(line):
+    """Return asv's name for a line."""
+    return f"series.track_{line.name}"
+
+
+def unit_costs(backend):
+    """Return the timers of u_a and u_m."""
+    return [of_cost_model("measure_unit_costs", field=it, backend=backend) for it in ("u_a", "u_m")]
+
+
+def unit_cost_chart(backend, language, suffix):
+    lines = [
+        Line(f"{name}{suffix}", label, seconds(timer))
+        for (name, label), timer in zip(
+            {"u_a": "u_a, to add", "u_m": "u_m, to multiply"}.items(),
+            unit_costs(backend),
+            strict=True,
+        )
+    ]
+    return Chart(f"u_a and u_m in {language}", "seconds", None, lines)
 
 
 def tau_chart(name, title, n1, n2, update="pka", since="0.3", calibrated_since="0.3", **options):
-    def measured(model):
-        return model.measure("two_pass", n1, n2, **options) / model.measure(
-            update, n1, n2, **options
-        )
+    algorithms = ("two_pass", update)
 
-    def calibrated(model):
-        machine = model.calibrate(seconds=0)
-        return machine.predict("two_pass", n1, n2, **options) / machine.predict(
-            update, n1, n2, **options
-        )
+    def calibrated():
+        cost_model(calibrated_since)
+        times = ([it.predict(a, n1, n2, **options) for a in algorithms] for it in calibrations())
+        return [slow / fast for slow, fast in times]
 
-    def counted(kind):
-        return lambda it: it.tau(n1, n2, it.measure_unit_costs(), model=kind, **options)
+    def counted(model):
+        def read(u_a, u_m):
+            module = cost_model(since)
+            costs = map(module.UnitCosts, u_a.repeats, u_m.repeats)
+            return [module.tau(n1, n2, it, model=model, **options) for it in costs]
 
+        return Figure(read, tuple(unit_costs("native")))
+
+    timers = (of_cost_model("measure", it, n1, n2, since=since, **options) for it in algorithms)
     lines = [
-        Line(f"{name}_measured", "measured", of_cost_model(measured, since)),
-        Line(
-            f"{name}_calibrated", "calibrated model", of_cost_model(calibrated, calibrated_since, 2)
-        ),
-        Line(f"{name}_corrected", "corrected model", of_cost_model(counted("corrected"), since)),
-        Line(f"{name}_paper", "printed model", of_cost_model(counted("paper"), since)),
+        Line(f"{name}_measured", "measured", ratio(*timers)),
+        Line(f"{name}_calibrated", "calibrated model", Figure(calibrated)),
+        Line(f"{name}_corrected", "corrected model", counted("corrected")),
+        Line(f"{name}_paper", "paper model", counted("paper")),
     ]
     return Chart(title, "times as fast", "higher", lines)
 
 
 def algorithm(name, label, backend="native"):
-    timed = of_cost_model(lambda it: it.measure(name, 10**5, 10**5, backend=backend), samples=2)
-    return Line(f"{name}_{backend}", label, timed)
+    timer = of_cost_model("measure", name, 10**5, 10**5, backend=backend)
+    return Line(f"{name}_{backend}", label, seconds(timer))
 
 
 def timings(title, *rows):
     """Each row has a name, a label, a statement, the first release that has it, and its set-up."""
     lines = [
-        Line(name, label, seconds(code, since, **setup)) for name, label, code, since, setup in rows
+        Line(name, label, seconds(statement(code, since, **setup)))
+        for name, label, code, since, setup in rows
     ]
     return Chart(title, "seconds", "lower", lines)
 
@@ -77,26 +109,19 @@ def in_a_window(pk, values):
 
 SMALL, MILLION, SQUARE = ({"x": f"normal({shape})"} for shape in (500, 10**6, (1000, 1000)))
 RUNNING, PRIOR = SMALL | {"m": "pk.Moments()"}, SMALL | {"prior": "pk.Stats(10**6, 0.0, 1.0)"}
+YEAR = {"x": "normal(252)", "y": "normal(252)[::-1].copy()"}
+PANEL = MILLION | {"keys": "labels(int)", "runs": "np.sort(labels(int))"}
 GAPPY = {"x": "with_gaps(normal((10_000, 100)))"}
 
 COST_MODEL = [
-    Chart(
-        "u_a and u_m: to add and to multiply",
-        "seconds",
-        "lower",
-        [
-            unit_cost("u_a", "native", "u_a in C++", lambda it: it.u_a),
-            unit_cost("u_m", "native", "u_m in C++", lambda it: it.u_m),
-            unit_cost("u_a_python", "numpy", "u_a in Python", lambda it: it.u_a),
-            unit_cost("u_m_python", "numpy", "u_m in Python", lambda it: it.u_m),
-        ],
-    ),
+    unit_cost_chart("native", "C++", ""),
+    unit_cost_chart("numpy", "Python", "_python"),
     Chart(
         "u_a/u_m, which depends on the CPU",
         "ratio",
         None,
         [
-            unit_cost(f"u_a_over_u_m_{backend}", backend, label, lambda it: it.u_a / it.u_m)
+            Line(f"u_a_over_u_m_{backend}", label, ratio(*unit_costs(backend)))
             for backend, label in (("native", "C++"), ("numba", "Numba"), ("numpy", "Python"))
         ],
     ),
@@ -156,6 +181,32 @@ LIBRARY = [
         ("small_prior", "update of a prior", "pk.update(prior, x)", "0.1", PRIOR),
         ("small_update", "Moments.update, var", "m.update(x).var()", "0.1", RUNNING),
         ("push", "Moments.push", "m.push(1.5)", "0.1", RUNNING),
+    ),
+    timings(
+        "Functions of 252 values",
+        ("small_skew", "skew", "pk.skew(x)", "0.4", YEAR),
+        ("small_cov", "cov", "pk.cov(x, y)", "0.4", YEAR),
+        ("small_move_std", "move_std", "pk.move_std(x, 20)", "0.9", YEAR),
+        ("small_ewm_std", "ewm_std", "pk.ewm_std(x, alpha=0.02)", "0.9", YEAR),
+    ),
+    timings(
+        "One new observation",
+        (
+            "push_row",
+            "Covariance.push",
+            "c.push(row)",
+            "0.4",
+            {"c": "pk.Covariance()", "row": "normal(4)"},
+        ),
+        ("push_window", "Window.push", "w.push(1.5)", "0.9", {"w": "pk.Window(100)"}),
+        (
+            "one_label",
+            "Grouped.update",
+            "g.update(x, keys)",
+            "0.4",
+            {"g": "pk.Grouped()", "x": "[1.5]", "keys": "['a']"},
+        ),
+        ("push_label", "Grouped.push", "g.push(1.5, 'a')", "0.15", {"g": "pk.Grouped()"}),
     ),
     timings(
         "The variance of a million values",
@@ -218,6 +269,12 @@ LIBRARY = [
         ),
         ("ewm_var", "ewm_var", "pk.ewm_var(x, alpha=0.02)", "0.9", MILLION),
     ),
+    timings(
+        "Windows with by=, a million values in 1000 groups",
+        ("move_std_by_runs", "move_std, sorted", "pk.move_std(x, 20, by=runs)", "0.15", PANEL),
+        ("move_std_by", "move_std, mixed", "pk.move_std(x, 20, by=keys)", "0.15", PANEL),
+        ("ewm_std_by", "ewm_std, mixed", "pk.ewm_std(x, alpha=0.02, by=keys)", "0.15", PANEL),
+    ),
     Chart(
         "A process's peak memory, var of 80 MB",
         "bytes",
@@ -232,11 +289,23 @@ LIBRARY = [
         "relative error",
         "lower",
         [
-            Line("error", "100 batches", relative_error(in_batches, 0)),
-            Line("error_at_1e15", "the same near 1e15", relative_error(in_batches, 1e15)),
-            Line("window_error", "a window near 1e15", relative_error(in_a_window, 1e15, "0.9")),
+            Line("error", "mean 0", relative_error(in_batches, 0)),
+            Line("error_at_1e15", "mean 1e15", relative_error(in_batches, 1e15)),
+            Line("window_error", "window, mean 1e15", relative_error(in_a_window, 1e15, "0.9")),
         ],
+        "Against exact arithmetic, on values with a standard deviation of 1 that come in 100 "
+        "batches. A large mean is the hard case: at 1e15 the textbook formula loses every digit.",
     ),
 ]
 
-SECTIONS = {"The paper's cost model": COST_MODEL, "The library": LIBRARY}
+# No release can change these times, so what moves them is the host.
+REFERENCE = timings(
+    "Work that does not use pkafast",
+    ("host_python", "a Python loop", "sum(x)", "0.1", {"x": "normal(500).tolist()"}),
+    ("host_memory", "NumPy on 8 MB", "x.max()", "0.1", MILLION),
+)._replace(better=None, note="A change here is the host's. It counts as noise in the other times.")
+# `series.measure` watches this while it reads the others.
+LOAD = Line("other_load", "other programs", Figure(list))
+HOST = [REFERENCE, Chart("Cores in use during the measurement", "cores", None, [LOAD])]
+
+SECTIONS = {"The cost model": COST_MODEL, "The library": LIBRARY, "The host": HOST}

@@ -1,21 +1,39 @@
-"""The ways to measure. Each returns a function that sets up, and then returns its samples.
+"""The ways to measure. Each returns a Figure, which says what to time and how to read the times.
 
 pkafast is imported late, since it may be any release, or not be installed at all.
 """
 
+import functools
 import importlib
+import inspect
 import resource
+import runpy
 import sys
 import timeit
+from collections.abc import Callable
 from fractions import Fraction
+from pathlib import Path
+from types import SimpleNamespace
+from typing import NamedTuple
 
 import numpy as np
 
-SAMPLES = 5
+# Every release is sampled by today's rule, so this comes from the checkout.
+sampling = SimpleNamespace(
+    **runpy.run_path(str(Path(__file__).parents[1] / "src/pkafast/costmodel/_sampling.py"))
+)
+INPUTS = 5
 
 
 class TooOld(Exception):
     """This release lacks the feature."""
+
+
+class Figure(NamedTuple):
+    """Each timer sets up a sampler. `read` turns their best times into the samples for asv."""
+
+    read: Callable[..., list[float]]
+    timers: tuple[Callable[[], Callable[[], float]], ...] = ()
 
 
 def library(since="0.1"):
@@ -24,6 +42,11 @@ def library(since="0.1"):
         raise TooOld
     pk.set_num_threads(1)
     return pk
+
+
+def cost_model(since="0.3"):
+    library(since)
+    return importlib.import_module("pkafast.costmodel")
 
 
 def normal(shape):
@@ -38,38 +61,61 @@ def labels(kind):
     return np.random.default_rng(0).integers(0, 1000, 10**6).astype(kind)
 
 
-def seconds(statement, since="0.1", **setup):
-    """Time a statement, whose other names are the given expressions."""
+def statement(code, since="0.1", **setup):
+    """Return a timer of a statement, whose other names are the given expressions."""
 
-    def sample():
+    def timer():
         names = {**globals(), "pk": library(since)}
         names |= {name: eval(expression, names) for name, expression in setup.items()}
-        timer = timeit.Timer(statement, globals=names)
-        loops = int(0.002 / min(timer.repeat(2, 1))) + 1
-        return [min(timer.repeat(4, loops)) / loops for _ in range(SAMPLES)]
+        return sampling.warm_sampler(timeit.Timer(code, globals=names).timeit)
 
-    return sample
+    return timer
 
 
-def of_cost_model(read, since="0.3", samples=3):
-    """Sample a function of the module `pkafast.costmodel`."""
+# Equal arguments give the same timer, so lines share its measurement.
+@functools.cache
+def of_cost_model(function, *arguments, field=None, since="0.3", **options):
+    """Return a timer that asks one of the measuring functions of `pkafast.costmodel`."""
 
-    def sample():
-        library(since)
-        return [read(importlib.import_module("pkafast.costmodel")) for _ in range(samples)]
+    def timer():
+        measure = getattr(cost_model(since), function)
+        # Recent releases would otherwise sample for seconds by themselves.
+        brief = {"seconds": 0.05} if "seconds" in inspect.signature(measure).parameters else {}
 
-    return sample
+        def sample():
+            found = measure(*arguments, **options, **brief)
+            return float(getattr(found, field) if field else found)
+
+        sample()
+        return sample
+
+    return timer
+
+
+def seconds(timer):
+    """The best time and the next best, whose distance is the noise."""
+    return Figure(lambda timing: list(timing.repeats[:2]), (timer,))
+
+
+def ratio(over, under):
+    return Figure(sampling.ratio_range, (over, under))
+
+
+@functools.cache
+def calibrations():
+    """Two of them, whose difference is the noise."""
+    return [cost_model().calibrate(seconds=sampling.LEAST_SECONDS) for _ in range(2)]
 
 
 def peak_bytes(dtype):
     """The input is 80 MB, so a hidden copy would stand out."""
 
-    def sample():
+    def read():
         library().var(np.ones(10**7, dtype))
         unit = 1 if sys.platform == "darwin" else 1024
         return [resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit]
 
-    return sample
+    return Figure(read)
 
 
 def relative_error(variance_of_last, offset, since="0.1"):
@@ -82,4 +128,25 @@ def relative_error(variance_of_last, offset, since="0.1"):
         variance = sum(x * x for x in exact) / count - (sum(exact) / count) ** 2
         return float(abs(Fraction(found) / variance - 1))
 
-    return lambda: [error(library(since), seed) for seed in range(SAMPLES)]
+    return Figure(lambda: [error(library(since), seed) for seed in range(INPUTS)])
+
+
+def read_together(figures, limit):
+    """Return each named figure's samples, or the error that it raised.
+
+    All are timed in turns, which spreads the samples of each over the whole run.
+    """
+    found, samplers = {}, {}
+    for name, figure in figures.items():
+        try:
+            samplers |= {timer: timer() for timer in figure.timers if timer not in samplers}
+        except Exception as error:
+            found[name] = error
+    times = sampling.best_times(samplers, limit) if samplers else {}
+    for name, figure in figures.items():
+        try:
+            if name not in found:
+                found[name] = figure.read(*(times[timer] for timer in figure.timers))
+        except Exception as error:
+            found[name] = error
+    return found

@@ -2,6 +2,7 @@
 
 import argparse
 import platform
+import shlex
 import sys
 import tempfile
 from pathlib import Path
@@ -12,10 +13,36 @@ from .runner import ROOT, Runner, commit_of, releases
 
 
 def publish(runner, site):
-    runner.asv("publish", "--no-pull", "--html-dir", site / "explorer")
     history = runner.history()
-    explorer.make_readable(site / "explorer", history)
+    site.mkdir(parents=True, exist_ok=True)
     (site / "index.html").write_text(front_page.render(history), encoding="utf-8")
+    runner.asv("publish", "--no-pull", "--html-dir", site / "explorer")
+    explorer.make_readable(site / "explorer", history)
+
+
+def measure_and_publish(runner, commits, site, options):
+    """Rewrite the page after each commit, so that a run that is stopped early leaves one."""
+    page, commits = site / "index.html", runner.unmeasured(commits)
+    print(f"Commits to measure: {len(commits)}. Stop with Ctrl-C at any time.", flush=True)
+    try:
+        if not commits:
+            publish(runner, site)
+        for done, commit in enumerate(commits, 1):
+            runner.run([commit], *options)
+            if runner.history():
+                publish(runner, site)
+                print(f"== {done} of {len(commits)} done. {page} is up to date.", flush=True)
+    except KeyboardInterrupt:
+        print("\nStopped. The next run goes on from here.")
+        runner.status = 130
+    if page.exists():
+        print(f"Open {page.as_uri()}")
+        print("asv's explorer needs a server. This command starts one, and prints its address:")
+        print(
+            shlex.join(
+                [sys.executable, "-m", "http.server", "-b", "127.0.0.1", "-d", str(site), "0"]
+            )
+        )
 
 
 def main():
@@ -35,12 +62,10 @@ def main():
         if options.command == "compare":
             return compare(runner, *commits)
         if is_kept:
-            runner.run(commits or releases(), "--skip-existing", *for_asv)
+            measure_and_publish(runner, commits or releases(), home / "html", for_asv)
         else:
-            runner.run(None, "--python=same", "--set-commit-hash", commit_of("HEAD"))
-        publish(runner, home / "html")
-        if is_kept:
-            print(f"Open {home / 'html' / 'index.html'}. For asv's explorer, run `asv preview`.")
+            runner.run(None, "--python=same", "--set-commit-hash", commit_of("HEAD"), seconds=0)
+            publish(runner, home / "html")
     return runner.status
 
 

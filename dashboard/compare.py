@@ -4,19 +4,19 @@ Noise only ever adds time, so the best sample of each commit is compared. The tw
 suspect is measured again and again: it is a regression only if it never catches up.
 """
 
-from asv_benchmarks.charts import LIBRARY
+from asv_benchmarks.charts import LIBRARY, key_of
 
-from .history import every_line, in_words, key_of
+from .history import every_line, in_words
 
 # For each unit: the factor that is allowed, and the value below which nothing counts.
 ALLOWED = {"seconds": (1.25, 0), "bytes": (1.1, 0), "relative error": (2, 1e-15)}
-ROUNDS, ATTEMPTS = 3, 4
+ROUNDS, ATTEMPTS, SECONDS = 3, 4, 5
 
 
 def figure_of(point, chart, line):
     found = point.values.get(line.name)
     # An error is no noise: each sample is another input, so the bad ones count.
-    return found and (found.high if chart.unit == "relative error" else found.least)
+    return found and (found.high if chart.unit == "relative error" else found.low)
 
 
 def regressions(base, head):
@@ -36,7 +36,7 @@ def compare(runner, base, head):
     for _ in range(ATTEMPTS):
         chosen = "|".join(f"{key_of(line)}$" for _, line in suspects)
         options = ["--interleave-rounds", "--append-samples", "--attribute", f"rounds={ROUNDS}"]
-        runner.run(list({base: 0, head: 0}), "--bench", chosen, *options)
+        runner.run(list({base: 0, head: 0}), *options, series=chosen, seconds=SECONDS)
         points = {point.commit: point for point in runner.history()}
         if not all(commit in points and points[commit].values for commit in (base, head)):
             raise SystemExit("one of the commits could not be built or measured")

@@ -2,7 +2,9 @@
 
 import json
 
-from .history import every_line, key_of
+from asv_benchmarks.charts import key_of
+
+from .history import every_line
 
 
 def rewrite(path, change):

@@ -1,95 +1,138 @@
-"""One page that needs no network and no scripts: each chart against the release numbers."""
+"""One page that needs no network and no scripts: a verdict, headline figures and charts."""
 
 import base64
-import io
 from html import escape
 
-import numpy as np
-from matplotlib import ticker
-from matplotlib.figure import Figure
+from asv_benchmarks.charts import HOST, SECTIONS, key_of
 
-from asv_benchmarks.charts import SECTIONS
-
-from .history import in_words, key_of
+from .changes import LEAST_NOISE, change, doubt
+from .history import every_line, in_words
+from .plots import COLOURS, is_off_the_chart, plot
 
 DIRECTIONS = {
     "lower": "↓ lower is better",
     "higher": "↑ higher is better",
     None: "neither is better",
 }
-# An error of zero has no place on a log scale.
-LEAST_ERROR = 1e-18
 STYLE = """
 body { font: 15px/1.45 system-ui, sans-serif; max-width: 80rem; margin: auto; padding: 1rem; }
-.charts { display: grid; grid-template-columns: repeat(auto-fill, minmax(23rem, 1fr)); gap: 1rem; }
+h1 { font-size: 1.4rem; margin: 0; } .verdict { font-size: 1.25rem; max-width: 60rem; }
+.charts, .headline { display: grid; gap: 1rem; }
+.charts { grid-template-columns: repeat(auto-fill, minmax(min(23rem, 100%), 1fr)); }
+.headline { grid-template-columns: repeat(auto-fit, minmax(9.5rem, 1fr)); }
+.headline b { display: block; font-size: 1.6rem; } .headline small { display: block; }
 figure { margin: 0; padding: .6rem; border: 1px solid #ddd; border-radius: 6px; }
 h3 { margin: 0; font-size: .95rem; } img { width: 100%; } small, .note { color: #555; }
-ul { list-style: none; margin: 0; padding: 0; columns: 2; font-size: .82rem; } a { color: inherit; }
-li b { white-space: nowrap; }
-.headline { display: flex; flex-wrap: wrap; gap: .5rem 2.5rem; }
-.headline b { display: block; font-size: 1.6rem; }
+figure ul { list-style: none; margin: 0; padding: 0; font-size: .85rem; } a { color: inherit; }
+li b { white-space: nowrap; } .note { max-width: 60rem; }
+.better { color: #176b34; } .worse { color: #b3261e; } .doubt { color: #8a5a00; }
+.better, .worse, .changed { font-weight: 600; }
 """
-COLOURS = ["#1f77b4", "#ff7f0e", "#2ca02c", "#d62728", "#9467bd", "#8c564b"]
-HEADLINE = [
-    ("u_a", "u_a", "seconds"),
-    ("u_m", "u_m", "seconds"),
-    ("u_a_over_u_m_native", "u_a/u_m", "ratio"),
-    ("tau_measured", "τ_a for 500 new values after a million", "ratio"),
-    ("var", "var of a million values", "seconds"),
-    ("error_at_1e15", "error near 1e15", "relative error"),
-]
+HEADLINE = {
+    "u_a": "u_a, one addition",
+    "u_m": "u_m, one multiplication",
+    "u_a_over_u_m_native": "u_a/u_m",
+    "tau_measured": "τ_a for 500 new values after a million",
+    "var": "var of a million values",
+    "error_at_1e15": "relative error of the variance, with a mean of 1e15 standard deviations",
+}
+LINES = {line.name: (chart, line) for chart, line in every_line()}
 
 
-def plot(chart, history):
-    """Return an SVG image."""
-    figure = Figure((4.6, 2.5), layout="constrained")
-    axes, floor, shown = figure.subplots(), LEAST_ERROR * (chart.unit == "relative error"), []
-    # The first line, which is the measured one, goes on top.
-    for line, colour in reversed([*zip(chart.lines, COLOURS, strict=False)]):
-        rows = [point.values.get(line.name, [np.nan] * 3)[:3] for point in history]
-        value, low, high = np.maximum(rows, floor).T
-        errors = np.abs([value - low, high - value])
-        axes.errorbar(
-            range(len(history)), value, errors, fmt="o-", color=colour, ms=3, lw=1.2, capsize=2
-        )
-        shown += [each for each in (*low, *high) if each == each]
-    is_wide = bool(shown) and max(shown) > 8 * min(shown) > 0
-    if is_wide:
-        axes.set_yscale("log")
-        steps = (1,) if max(shown) > 200 * min(shown) else (1, 2, 5)
-        axes.yaxis.set_major_locator(ticker.LogLocator(subs=steps))
-        axes.yaxis.set_minor_formatter(ticker.NullFormatter())
-    else:
-        axes.set_ylim(0, 1.15 * max(shown, default=1))
-    axes.yaxis.set_major_formatter(lambda value, _: in_words(value, chart.unit))
-    # At most a dozen releases are named, and always the latest.
-    named = range(len(history) - 1, -1, -1 - (len(history) - 1) // 12)
-    axes.set_xticks(named, [history[i].name for i in named], rotation=45, parse_math=False)
-    axes.set(
-        xlim=(-0.4, len(history) - 0.6),
-        ylabel=f"{chart.unit}, log scale" if is_wide else chart.unit,
+def latest(history, chart, line):
+    found = history[-1].values.get(line.name)
+    return in_words(found.value, chart.unit) if found else "none"
+
+
+def last_change(history, chart, line):
+    return change(*history[-2:], chart, line) if len(history) > 1 else None
+
+
+def direction(found, chart):
+    if not chart.better:
+        return "changed"
+    return "better" if (found.factor > 1) == (chart.better == "higher") else "worse"
+
+
+def describe_change(history, chart, line):
+    if not (found := last_change(history, chart, line)):
+        return "<small>nothing to compare with</small>"
+    if chart.unit == "relative error" and found.factor == 1:
+        return "<small>no change that counts</small>"
+    amount = f"{found.factor - 1:+.0%}".replace("-", "&minus;")
+    if not found.is_real:
+        return f"<small>{amount}, within the noise of {found.noise:.0%}</small>"
+    word = direction(found, chart)
+    return f'<small class="{word}">{amount}: {word}, beyond the noise of {found.noise:.0%}</small>'
+
+
+def describe_doubt(history, chart, line):
+    reason = doubt(history[-1], chart, line)
+    return f' <small class="doubt">⚠ {reason}</small>' if reason else ""
+
+
+def compared(history):
+    """Return each measured line that has a change. Predictions and the host are left out."""
+    own = [it for it in every_line() if it[0] not in HOST and not it[1].label.endswith(" model")]
+    return [(chart, line, it) for chart, line in own if (it := last_change(history, chart, line))]
+
+
+def verdict_on_changes(history):
+    if len(history) < 2:
+        return f"{history[-1].name} has no earlier release here to be compared with"
+    before, changes = history[-2].name, compared(history)
+    if not changes:
+        return f"{history[-1].name} cannot be compared with {before}, which ran on another CPU"
+    words = [direction(found, chart) for chart, _, found in changes if found.is_real]
+    if not words:
+        return f"Nothing has changed beyond the noise since {before}"
+    kinds = {"better": "got better", "worse": "got worse", "changed": "moved with the CPU"}
+    counts = " and ".join(f"{words.count(it)} {kinds[it]}" for it in kinds if it in words)
+    return f"Of {len(changes)} figures, {counts} since {before}"
+
+
+def verdict(history):
+    """Return one sentence: whether anything changed, and whether the paper model holds."""
+    measured, paper = (history[-1].values.get(f"tau_{it}") for it in ("measured", "paper"))
+    if not (measured and paper):
+        return f"{verdict_on_changes(history)}, and τ_a was not measured."
+    holds = "holds" if 1 / 1.25 <= measured.value / paper.value <= 1.25 else "does not hold"
+    predicted, found = (in_words(it.value, "times as fast") for it in (paper, measured))
+    return (
+        f"{verdict_on_changes(history)}, and the paper model {holds}: "
+        f"it predicts a τ_a of {predicted} where {found} was measured."
     )
-    axes.tick_params(labelsize=8)
-    axes.grid(axis="y", color="0.92")
-    axes.spines[["top", "right"]].set_visible(False)
-    figure.savefig(image := io.BytesIO(), format="svg")
-    return image.getvalue()
 
 
-def latest(point, name, unit):
-    return in_words(point.values[name].value, unit) if name in point.values else "none"
+def real_changes(history):
+    items = "".join(
+        f"<li>{escape(chart.title)}: {escape(line.label)} {describe_change(history, chart, line)}"
+        f"{describe_doubt(history, chart, line)}</li>"
+        for chart, line, found in compared(history)
+        if found.is_real
+    )
+    return f"<h2>What changed</h2><ul>{items}</ul>" if items else ""
+
+
+def legend(history, chart, line, colour):
+    found = last_change(history, chart, line)
+    remarks = describe_change(history, chart, line) if found and found.is_real else ""
+    if is_off_the_chart(chart, line, history):
+        remarks += " <small>off the chart</small>"
+    return (
+        f'<li><span style="color: {colour}">●</span> <a href="explorer/#{key_of(line)}">'
+        f"{escape(line.label)}</a> <b>{latest(history, chart, line)}</b> {remarks}"
+        f"{describe_doubt(history, chart, line)}</li>"
+    )
 
 
 def card(chart, history):
     source = f"data:image/svg+xml;base64,{base64.b64encode(plot(chart, history)).decode()}"
-    legend = "".join(
-        f'<li><span style="color: {colour}">●</span> <a href="explorer/#{key_of(line)}">'
-        f"{escape(line.label)}</a> <b>{latest(history[-1], line.name, chart.unit)}</b></li>"
-        for line, colour in zip(chart.lines, COLOURS, strict=False)
-    )
+    items = "".join(legend(history, chart, *it) for it in zip(chart.lines, COLOURS, strict=False))
     return (
         f"<figure><h3>{escape(chart.title)}</h3><small>{DIRECTIONS[chart.better]}</small>"
-        f'<img alt="{escape(chart.title)}" src="{source}"><ul>{legend}</ul></figure>'
+        f'<img alt="{escape(chart.title)}" src="{source}"><ul>{items}</ul>'
+        f"<small>{escape(chart.note)}</small></figure>"
     )
 
 
@@ -112,8 +155,9 @@ def render(history):
     if not history:
         raise SystemExit("there are no results to draw")
     headline = "".join(
-        f"<div><b>{latest(history[-1], name, unit)}</b>{label}</div>"
-        for name, label, unit in HEADLINE
+        f"<div><b>{latest(history, *LINES[name])}</b>{label}"
+        f"{describe_change(history, *LINES[name])}{describe_doubt(history, *LINES[name])}</div>"
+        for name, label in HEADLINE.items()
     )
     sections = "".join(section(title, charts, history) for title, charts in SECTIONS.items())
     return f"""<!doctype html>
@@ -123,13 +167,18 @@ def render(history):
 <link rel="icon" href="data:,">
 <title>pkafast across releases</title>
 <style>{STYLE}</style>
-<h1>pkafast {escape(history[-1].name)}, and the releases before it</h1>
+<h1>pkafast {escape(history[-1].name)}</h1>
+<p class="verdict">{escape(verdict(history))}</p>
 <div class="headline">{headline}</div>
-<p class="note">Measured on {escape(machines(history))}, with one thread. u_a and u_m are the times
-of an addition and a multiplication. τ_a is the time to recompute over N1 old and N2 new values,
-divided by the time to fold the new ones in. A point is a median and its bar the quartiles, within
-one run: a shared machine can differ by more from run to run. The legends give the latest values.
-<a href="explorer/">asv's explorer</a> has each series by itself, and needs a network.</p>
+{real_changes(history)}
+<p class="note">Measured on {escape(machines(history))}, with one thread. τ_a is the time to
+recompute over N1 old and N2 new values, divided by the time to fold the new ones in. The paper
+model predicts it by counting operations as the paper does. The corrected model mends those counts.
+The calibrated model is fitted to this machine.</p>
+<p class="note">A time is the best of many samples, and its bar reaches the next best. A ring or ⚠
+marks a figure that was not confirmed, or that was measured on a busy host. The noise of a change is
+the length of both bars, or {LEAST_NOISE:.0%} if that is more, plus the change in the host's own
+speed. <a href="explorer/">asv's explorer</a> has each series by itself, and needs a network.</p>
 {sections}
 </html>
 """

@@ -11,12 +11,15 @@ PREFIXES = {
 
 
 class Measurement(NamedTuple):
-    """The median, the quartiles and the least of some samples."""
+    """A figure, and the least and the greatest of its samples."""
 
     value: float
     low: float
     high: float
-    least: float
+
+    @property
+    def noise(self):
+        return self.high / self.low - 1 if self.low else 0
 
 
 class Point(NamedTuple):
@@ -28,11 +31,6 @@ class Point(NamedTuple):
     values: dict[str, Measurement]
 
 
-def key_of(line):
-    """Return asv's name for a line."""
-    return f"series.track_{line.name}"
-
-
 def every_line(charts=None):
     charts = charts or [chart for section in SECTIONS.values() for chart in section]
     return [(chart, line) for chart in charts for line in chart.lines]
@@ -41,7 +39,7 @@ def every_line(charts=None):
 def in_words(value, unit):
     if unit == "relative error":
         return f"{value:.0e}" if value else "0"
-    if unit == "ratio" and value < 100:
+    if unit in ("ratio", "cores") and value < 100:
         return f"{value:.2f}"
     prefixes = PREFIXES.get(unit, [(1, "")])
     size, symbol = next((it for it in prefixes if value >= 0.9995 * it[0]), prefixes[-1])

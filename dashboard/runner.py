@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import statistics
 import subprocess
 import sys
 from pathlib import Path
@@ -10,7 +11,9 @@ from pathlib import Path
 from asv.machine import Machine
 from asv.results import iter_results_for_machine
 
-from .history import Measurement, Point, every_line, key_of
+from asv_benchmarks.charts import METHOD, key_of
+
+from .history import Measurement, Point, every_line
 
 ROOT = Path(__file__).parents[1]
 # With the interpreter of the environment, where pkafast is installed.
@@ -29,7 +32,7 @@ def commit_of(revision):
 
 
 def releases():
-    """Return the commits that change the version."""
+    """Return the commits that change the version, newest first."""
     options = ["--first-parent", "--diff-filter=M", "-G^version = ", "--format=%H"]
     return git("log", *options, "--", "pyproject.toml").split()
 
@@ -59,15 +62,16 @@ class Runner:
             cpu=self.cpu,
         )
 
-    def asv(self, command, *arguments, may_fail=False):
+    def asv(self, command, *arguments, may_fail=False, **variables):
         line = [sys.executable, "-m", "asv", command, "--config", self._settings, *arguments]
-        status = subprocess.run(line, cwd=ROOT).returncode
+        status = subprocess.run(line, cwd=ROOT, env=os.environ | variables).returncode
         # Status 2 says that some benchmark failed, and the others still have results.
         if status and not (may_fail and status == 2):
             raise SystemExit(f"asv {command} ended with status {status}")
         self.status = self.status or status
 
-    def run(self, commits, *options):
+    def run(self, commits, *options, series=".", seconds=60):
+        """Measure the series that match a pattern, and sample each commit for up to `seconds`."""
         listing = self._scratch / "commits"
         listing.write_text("\n".join(commits or ()))
         chosen = [f"HASHFILE:{listing}"] if commits else []
@@ -78,18 +82,34 @@ class Runner:
             self.machine,
             "--show-stderr",
             "--no-pull",
+            "--record-samples",
+            f"--bench={series}",
             *options,
             may_fail=True,
+            PKAFAST_SERIES=series,
+            PKAFAST_SECONDS=str(seconds),
         )
+
+    def unmeasured(self, commits):
+        """Return the commits that lack a series. asv would build each of them to find that out."""
+        done = {
+            results.commit_hash
+            for results in self._all_results()
+            if all(results.benchmark_version.get(key_of(it)) == METHOD for _, it in every_line())
+        }
+        return [commit for commit in commits if commit not in done]
+
+    def _all_results(self):
+        return iter_results_for_machine(str(self.results), self.machine)
 
     def history(self):
         """Return a Point for each commit that has results, oldest first."""
         released, points = set(releases()), {}
-        for results in iter_results_for_machine(str(self.results), self.machine):
+        for results in self._all_results():
             commit = results.commit_hash
             keys = set(results.get_all_result_keys())
-            lines = [line for _, line in every_line() if key_of(line) in keys]
-            found = {line.name: measurement(results, key_of(line)) for line in lines}
+            lines = [(chart, line) for chart, line in every_line() if key_of(line) in keys]
+            found = {line.name: measurement(results, chart, line) for chart, line in lines}
             point = Point(
                 commit,
                 name_of(commit, commit in released),
@@ -99,13 +119,14 @@ class Runner:
             points.setdefault(commit, point).values.update(
                 (name, it) for name, it in found.items() if it
             )
-        return sorted(points.values(), key=lambda it: int(git("rev-list", "--count", it.commit)))
+        measured = [point for point in points.values() if point.values]
+        return sorted(measured, key=lambda it: int(git("rev-list", "--count", it.commit)))
 
 
-def measurement(results, key):
-    """Return None for a series that failed or was skipped."""
-    (value,), (stats,) = results.get_result_value(key, []), results.get_result_stats(key, [])
-    if value is None or value != value:
+def measurement(results, chart, line):
+    """Return None for a series that failed, was skipped, or has no samples to tell its noise."""
+    (samples,) = results.get_result_samples(key_of(line), [])
+    if not samples:
         return None
-    (samples,) = results.get_result_samples(key, [])
-    return Measurement(value, stats["q_25"], stats["q_75"], min(samples or [value]))
+    value = min(samples) if chart.unit == "seconds" else statistics.median(samples)
+    return Measurement(value, min(samples), max(samples))
