@@ -195,7 +195,7 @@ LIBRARY = [
             "push_row",
             "Covariance.push",
             "c.push(row)",
-            "0.4",
+            "0.12",
             {"c": "pk.Covariance()", "row": "normal(4)"},
         ),
         ("push_window", "Window.push", "w.push(1.5)", "0.9", {"w": "pk.Window(100)"}),

@@ -7,9 +7,15 @@ import sys
 import tempfile
 from pathlib import Path
 
+from asv_benchmarks.charts import HOST, key_of
+
 from . import explorer, front_page
 from .compare import compare
+from .history import every_line
 from .runner import ROOT, Runner, commit_of, releases
+
+# The noise of every other series rests on these.
+ALWAYS = "|".join(key_of(line) for _, line in every_line(HOST))
 
 
 def publish(runner, site):
@@ -20,15 +26,15 @@ def publish(runner, site):
     explorer.make_readable(site / "explorer", history)
 
 
-def measure_and_publish(runner, commits, site, options):
+def measure_and_publish(runner, commits, site, options, series="."):
     """Rewrite the page after each commit, so that a run that is stopped early leaves one."""
-    page, commits = site / "index.html", runner.unmeasured(commits)
+    page = site / "index.html"
     print(f"Commits to measure: {len(commits)}. Stop with Ctrl-C at any time.", flush=True)
     try:
         if not commits:
             publish(runner, site)
         for done, commit in enumerate(commits, 1):
-            runner.run([commit], *options)
+            runner.run([commit], *options, series=f"{series}|{ALWAYS}")
             if runner.history():
                 publish(runner, site)
                 print(f"== {done} of {len(commits)} done. {page} is up to date.", flush=True)
@@ -49,7 +55,9 @@ def main():
     parser = argparse.ArgumentParser(prog="python -m dashboard", description=__doc__)
     parser.add_argument("--machine", default=platform.node(), help="the name to file results under")
     commands = parser.add_subparsers(dest="command", required=True)
-    commands.add_parser("run").add_argument("revisions", nargs="*")
+    run = commands.add_parser("run")
+    run.add_argument("revisions", nargs="*", help="measure these, even if they have results")
+    run.add_argument("--bench", "-b", default=".", help="only the series that match this pattern")
     commands.add_parser("smoke")
     commands.add_parser("compare").add_argument("revisions", nargs=2, metavar="commit")
     options, for_asv = parser.parse_known_args()
@@ -62,7 +70,8 @@ def main():
         if options.command == "compare":
             return compare(runner, *commits)
         if is_kept:
-            measure_and_publish(runner, commits or releases(), home / "html", for_asv)
+            commits = commits or runner.unmeasured(releases())
+            measure_and_publish(runner, commits, home / "html", for_asv, options.bench)
         else:
             runner.run(None, "--python=same", "--set-commit-hash", commit_of("HEAD"), seconds=0)
             publish(runner, home / "html")

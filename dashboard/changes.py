@@ -24,12 +24,17 @@ class Change(NamedTuple):
         return max(self.factor, 1 / self.factor) > 1 + self.noise
 
 
+def was_busy(point):
+    load = point.values.get(LOAD.name)
+    return bool(load) and load.value >= sampling.BUSY_CORES
+
+
 def doubt(point, chart, line):
     """Return why a figure cannot be trusted, or None."""
-    found, load = point.values.get(line.name), point.values.get(LOAD.name)
+    found = point.values.get(line.name)
     if not found or chart.unit not in TIMES_IN:
         return None
-    if load and load.value >= sampling.BUSY_CORES:
+    if was_busy(point):
         return "the host was busy"
     if found.noise > TIMES_IN[chart.unit] * sampling.TOLERANCE:
         return f"not confirmed: repeats differ by {found.noise:.0%}"

@@ -4,8 +4,9 @@ import base64
 from html import escape
 
 from asv_benchmarks.charts import HOST, SECTIONS, key_of
+from pkafast._experiments.claims import AGREEMENT
 
-from .changes import LEAST_NOISE, change, doubt
+from .changes import LEAST_NOISE, change, doubt, was_busy
 from .history import every_line, in_words
 from .plots import COLOURS, is_off_the_chart, plot
 
@@ -60,6 +61,8 @@ def describe_change(history, chart, line):
     if chart.unit == "relative error" and found.factor == 1:
         return "<small>no change that counts</small>"
     amount = f"{found.factor - 1:+.0%}".replace("-", "&minus;")
+    if found.factor >= 10:
+        amount = f"{found.factor:.3g} times as much"
     if not found.is_real:
         return f"<small>{amount}, within the noise of {found.noise:.0%}</small>"
     word = direction(found, chart)
@@ -68,6 +71,8 @@ def describe_change(history, chart, line):
 
 def describe_doubt(history, chart, line):
     reason = doubt(history[-1], chart, line)
+    if not reason and len(history) > 1 and (earlier := doubt(history[-2], chart, line)):
+        reason = f"in {escape(history[-2].name)}, {earlier}"
     return f' <small class="doubt">⚠ {reason}</small>' if reason else ""
 
 
@@ -77,18 +82,32 @@ def compared(history):
     return [(chart, line, it) for chart, line in own if (it := last_change(history, chart, line))]
 
 
+def lost(history):
+    """Return the lines that the release before had, and the latest lacks."""
+    names = history[-2].values.keys() - history[-1].values.keys() if len(history) > 1 else ()
+    return [(chart, line) for chart, line in every_line() if line.name in names]
+
+
 def verdict_on_changes(history):
     if len(history) < 2:
         return f"{history[-1].name} has no earlier release here to be compared with"
-    before, changes = history[-2].name, compared(history)
-    if not changes:
-        return f"{history[-1].name} cannot be compared with {before}, which ran on another CPU"
+    (before, after), changes = history[-2:], compared(history)
+    if before.cpu != after.cpu:
+        return f"{after.name} cannot be compared with {before.name}, which ran on another CPU"
+    if busy := [point.name for point in (after, before) if was_busy(point)]:
+        return f"Changes cannot be judged, because {busy[0]} was measured on a busy host"
     words = [direction(found, chart) for chart, _, found in changes if found.is_real]
+    words += ["lost"] * len(lost(history))
     if not words:
-        return f"Nothing has changed beyond the noise since {before}"
-    kinds = {"better": "got better", "worse": "got worse", "changed": "moved with the CPU"}
+        return f"Nothing has changed beyond the noise since {before.name}"
+    kinds = {
+        "better": "got better",
+        "worse": "got worse",
+        "changed": "moved",
+        "lost": "stopped running",
+    }
     counts = " and ".join(f"{words.count(it)} {kinds[it]}" for it in kinds if it in words)
-    return f"Of {len(changes)} figures, {counts} since {before}"
+    return f"Of {len(changes) + words.count('lost')} figures, {counts} since {before.name}"
 
 
 def verdict(history):
@@ -96,7 +115,8 @@ def verdict(history):
     measured, paper = (history[-1].values.get(f"tau_{it}") for it in ("measured", "paper"))
     if not (measured and paper):
         return f"{verdict_on_changes(history)}, and τ_a was not measured."
-    holds = "holds" if 1 / 1.25 <= measured.value / paper.value <= 1.25 else "does not hold"
+    ratio = measured.value / paper.value
+    holds = "holds" if 1 / AGREEMENT <= ratio <= AGREEMENT else "does not hold"
     predicted, found = (in_words(it.value, "times as fast") for it in (paper, measured))
     return (
         f"{verdict_on_changes(history)}, and the paper model {holds}: "
@@ -110,6 +130,10 @@ def real_changes(history):
         f"{describe_doubt(history, chart, line)}</li>"
         for chart, line, found in compared(history)
         if found.is_real
+    )
+    items += "".join(
+        f'<li>{escape(chart.title)}: {escape(line.label)} <b class="worse">no result</b></li>'
+        for chart, line in lost(history)
     )
     return f"<h2>What changed</h2><ul>{items}</ul>" if items else ""
 

@@ -107,7 +107,7 @@ class Runner:
         released, points = set(releases()), {}
         for results in self._all_results():
             commit = results.commit_hash
-            keys = set(results.get_all_result_keys())
+            keys = {key for key, it in results.benchmark_version.items() if it == METHOD}
             lines = [(chart, line) for chart, line in every_line() if key_of(line) in keys]
             found = {line.name: measurement(results, chart, line) for chart, line in lines}
             point = Point(

@@ -68,6 +68,8 @@ def test_the_front_page_in_a_browser(tmp_path):
         ([point(), point(var=1.3, noise=0.4)], "Nothing has changed"),
         ([point(), point(var=1.3, host_memory=1.25)], "Nothing has changed"),
         ([point(), point(memory_int64=1.2, host_memory=1.25)], "figures, 1 got worse"),
+        ([point(other_load=20), point(var=2)], "0.2.0 was measured on a busy host"),
+        ([point(), point(var=None, push=None)], "2 stopped running"),
         ([point()], "the paper model holds"),
         (
             [point(tau_paper=0.002)],
@@ -103,14 +105,12 @@ def test_one_series_that_fails_leaves_the_others():
 def test_a_stopped_run_leaves_a_page_and_a_command_that_serves_it(tmp_path, monkeypatch, capsys):
     measured, site = [], tmp_path / "a b"
 
-    def run(commits):
+    def run(commits, series):
         if measured:
             raise KeyboardInterrupt
         measured.append(point(*commits))
 
-    runner = SimpleNamespace(
-        unmeasured=list, run=run, history=lambda: measured, asv=lambda *_: None, status=0
-    )
+    runner = SimpleNamespace(run=run, history=lambda: measured, asv=lambda *_: None, status=0)
     monkeypatch.setattr(explorer, "make_readable", lambda *_: None)
     monkeypatch.setattr(front_page, "plot", lambda *_: b"")
     measure_and_publish(runner, ["0.9.0", "0.8.0"], site, [])

@@ -8,7 +8,7 @@ import pytest
 from browser import opened
 
 from pkafast._cli import main
-from pkafast._experiments import cost_model, streaming
+from pkafast._experiments import calibrated_model, cost_model, streaming
 from pkafast._experiments.claims import Claim, judged, spread
 from pkafast._experiments.consumer import stream
 from pkafast._experiments.experiment import Settings
@@ -16,6 +16,7 @@ from pkafast._experiments.machine import cpu_in, cpu_name
 from pkafast._experiments.report import Finding, Section, render
 from pkafast.costmodel._calibration import training_jobs
 from pkafast.costmodel._measure import values_read
+from pkafast.costmodel._sampling import timing
 
 
 @pytest.fixture(scope="module")
@@ -95,7 +96,7 @@ def test_the_costmodel_command_sets_each_doubt_beside_its_figure(reproduced, mon
     results = json.loads((reproduced / "results.json").read_text())["cost_model"]
     results["doubt"] = "as a whole"
     results["unit_costs"]["doubt"], results["tau"][0]["doubt"] = "of u_a", "of a row"
-    results["operations"]["native"][0]["doubt"] = "of a probe"
+    results["operations"]["native"][2] |= {"doubt": "of a probe", "doubling": 50}
     results["tau_error"]["tau"]["doubt"], results["doubts"]["measured"] = "of the fit", "of a race"
     monkeypatch.setattr(cost_model, "measure", lambda settings: results)
     assert main(["costmodel"]) == 0
@@ -105,12 +106,26 @@ def test_the_costmodel_command_sets_each_doubt_beside_its_figure(reproduced, mon
     expected = {
         "of u_a": "u_a",
         "of a row": "100",
-        "add: of a probe": "C++",
+        "divide: of a probe": "C++",
         "of the fit": "The",
         "of a race": "measured",
     }
     assert expected.items() <= starts.items()
     assert "Warning: as a whole" in printed.err
+
+
+def test_one_doubted_time_is_reported_where_it_decides():
+    def seconds(name, n1, n2):
+        is_slow = (name, n2) == ("pka", 12)
+        found = 1000 if is_slow else 45 if name == "pka" else 10 * n2
+        return timing(found, [found] * 2, "slow" if is_slow else None)
+
+    times = {job: seconds(*job) for job in cost_model._RACES}
+    assert cost_model._crossovers(times)["ross"] == 13
+    assert cost_model._doubt_about_crossovers(times) == "slow"
+    row = {"n1": 1, "n2": 1, "calibrated": 1, "measured": 1, "noise": 0, "doubt": None}
+    rows = [row] * 29 + [row | {"measured": 2, "doubt": "slow"}]
+    assert calibrated_model._errors(rows, None)["doubt"] == "the worst case was slow"
 
 
 def test_text_in_the_report_stays_text():

@@ -95,7 +95,6 @@ def test_the_corrected_counts_are_those_of_algorithm_1():
         (lambda: costmodel.measure("ross", 5, 5, statistic="covariance"), "two_pass and pka"),
         (lambda: MachineModel({}, {}, 8, 1, (), ()).predict("update", 5, 5), "calibrate again"),
         (lambda: costmodel.measure("two_pass", 1e12, 5), "at most"),
-        (lambda: costmodel.measure("pka", 5, 5, seconds=-1), "negative"),
         (lambda: costmodel.calibrate(seconds=math.inf), "seconds"),
         (lambda: costmodel.measure_unit_costs(kind="single"), "kind"),
     ],

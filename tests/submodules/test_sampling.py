@@ -1,8 +1,5 @@
 """When a best time counts as confirmed, on a made-up host whose clock only the samples move."""
 
-import copy
-import json
-import pickle
 import subprocess
 import sys
 import time
@@ -106,24 +103,34 @@ def test_a_tenth_of_many_times_may_be_in_doubt():
     assert doubt_about_many([bad] * 3) == "why"
 
 
-def test_a_wrong_doubling_is_a_doubt():
+@pytest.mark.parametrize(
+    ("twice", "doubt", "expected"),
+    [
+        (2.1, None, None),
+        (0.85, None, "twice the steps took 0.85 times as long, instead of 2"),
+        (1, "busy", "busy; twice the steps took 1.00 times as long, instead of 2"),
+    ],
+)
+def test_a_wrong_doubling_is_a_doubt(twice, doubt, expected):
     probe = _operations.probes_of("native")[0]
-    for twice, doubt in (
-        (2.1, None),
-        (0.85, "twice the steps took 0.85 times as long, and not twice"),
-    ):
-        times = {
-            (probe, 1): timing(1, (1, 1, 1), None),
-            (probe, 2): timing(twice, [twice] * 3, None),
-        }
-        assert _operations.cost_of(probe, times).seconds.doubt == doubt
+    times = {(probe, 1): timing(1, (1, 1), doubt), (probe, 2): timing(twice, [twice] * 2, None)}
+    assert _operations.doubt_about([probe], times) == expected
 
 
-def test_a_timing_passes_for_a_float():
-    found = costmodel.measure("pka", 5, 5, seconds=0)
-    assert json.dumps(found) == repr(found) == repr(float(found))
-    for twin in (copy.deepcopy(found), pickle.loads(pickle.dumps(found))):
-        assert (twin, twin.repeats, twin.doubt) == (found, found.repeats, found.doubt)
+def test_the_public_functions_give_plain_floats_and_log_their_doubt(host, monkeypatch, caplog):
+    sample = host.sampler(lambda now: 2.0)
+    monkeypatch.setattr(_measure, "warm_sampler", lambda run: sample)
+    monkeypatch.setattr(_operations, "_seconds_per_step", lambda probe, times: times * sample())
+
+    def measured(**options):
+        return [costmodel.measure("pka", 5, 5, **options), *costmodel.measure_unit_costs(**options)]
+
+    assert [(type(it), it) for it in measured()] == [(float, 2)] * 3
+    host.other_cores = 1
+    assert measured(seconds=-1) == [2] * 3
+    assert caplog.messages == []
+    measured()
+    assert ["busy" in it for it in caplog.messages] == [True] * 2
 
 
 @pytest.mark.parametrize("count", [0, 5, 70_000])

@@ -46,10 +46,13 @@ def _print_operations(results: Results) -> None:
     for backend, costs in results["operations"].items():
         for first in range(0, len(costs), 3):
             three = costs[first : first + 3]
-            doubling = max((cost["doubling"] for cost in three), key=lambda it: abs(it - 2))
+            worst_first = sorted(three, key=lambda it: -abs(it["doubling"] - 2))
+            doubling = worst_first[0]["doubling"]
             cells = [_BACKENDS[backend], three[0]["kind"], str(three[0]["lanes"])]
             cells += [*(f"{cost['seconds'] * 1e9:.3f}" for cost in three), f"{doubling:.2f}"]
-            doubts = (f"{cost['operation']}: {cost['doubt']}" for cost in three if cost["doubt"])
+            doubts = (
+                f"{cost['operation']}: {cost['doubt']}" for cost in worst_first if cost["doubt"]
+            )
             rows.append((cells, next(doubts, None)))
     _print_table(
         "Nanoseconds per instruction",

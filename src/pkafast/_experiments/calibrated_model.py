@@ -69,7 +69,7 @@ def judge(
     for key, (_, slow, fast) in TAUS.items():
         results[key] = [tau_row(slow, fast, *size) for size in _SIZES]
         doubt = doubt_about_many([it for job, it in times.items() if job[0] in (slow, fast)])
-        results["tau_error"][key] = _errors(results[key]) | {"doubt": doubt}
+        results["tau_error"][key] = _errors(results[key], doubt)
     predictions = [
         {
             "algorithm": name,
@@ -95,7 +95,7 @@ def judge(
     }
 
 
-def _errors(rows: list[Results]) -> Results:
+def _errors(rows: list[Results], doubt: str | None) -> Results:
     errors = [abs(row["calibrated"] / row["measured"] - 1) for row in rows]
     worst = rows[errors.index(max(errors))]
     return {
@@ -104,6 +104,7 @@ def _errors(rows: list[Results]) -> Results:
         "median_noise": statistics.median(row["noise"] for row in rows),
         "worst_noise": max(row["noise"] for row in rows),
         "worst_at": [worst["n1"], worst["n2"]],
+        "doubt": doubt or (worst["doubt"] and f"the worst case was {worst['doubt']}"),
     }
 
 

@@ -11,6 +11,8 @@ from ..costmodel._sampling import Timing, ratio_range, worst_doubt
 # "better" and "worse" say how the method did. A model is not better for being further off, so its
 # claims either hold or are "wrong".
 Verdict = Literal["holds", "better", "worse", "wrong", "not run"]
+# A prediction of τ_a holds if it is within this factor of the measurement.
+AGREEMENT = 1.25
 
 
 class Claim(NamedTuple):

@@ -5,7 +5,7 @@ from __future__ import annotations
 import statistics
 
 from .calibrated_model import TAUS, describe_errors
-from .claims import figure, spread
+from .claims import AGREEMENT, figure, spread
 from .cost_model import worst_factor
 from .experiment import Results
 from .report import Finding
@@ -21,9 +21,9 @@ def conclusion(results: Results) -> list[Finding]:
         f"recomputing. With as many new values as old ones, it is {figure(equal)} times as fast.",
         results["doubts"]["small_batch"] or results["doubts"]["equal"],
     )
-    reason = ", because it charges the update for old data that it never reads" * (miss >= 2)
+    reason = ", because it charges the update for old data that it never reads" * (miss > AGREEMENT)
     model = Finding(
-        "The paper model holds." if miss < 2 else "The paper model is refuted.",
+        "The paper model holds." if miss <= AGREEMENT else "The paper model is refuted.",
         f"It is off by a factor of up to {figure(miss)}{reason}. The corrected model is off by a "
         f"factor of up to {figure(worst_factor(results, 'corrected'))}. The calibrated model "
         "also knows the cost of a call and the caches. It predicts τ_a within "

@@ -17,11 +17,11 @@ from .. import costmodel
 from ..algorithms._backends import Backend
 from ..costmodel._machine_model import settled_from
 from ..costmodel._measure import Job, samplers_of
-from ..costmodel._operations import cost_of, probe_samplers, probes_of
+from ..costmodel._operations import cost_of, doubt_about, probe_samplers, probes_of
 from ..costmodel._sampling import Timing, doubt_about_many, worst_doubt
 from . import calibrated_model
 from .calibrated_model import job_of
-from .claims import Claim, figure, judged, ratios, right_if, spread
+from .claims import AGREEMENT, Claim, figure, judged, ratios, right_if, spread
 from .experiment import Results, Settings
 
 PAPER_COSTS = costmodel.UnitCosts(2.2238e-7, 2.3384e-7)
@@ -48,6 +48,16 @@ def _crossovers(times: Mapping[Job, Timing]) -> dict[str, int | None]:
     return {rival: _SMALL[settled_from(won)] if won[-1] else None for rival, won in wins.items()}
 
 
+def _doubt_about_crossovers(times: Mapping[Job, Timing]) -> str | None:
+    """The last size that PKA loses at decides, and so does the size after it."""
+    deciding = []
+    for rival, size in _crossovers(times).items():
+        at = _SMALL.index(size or _SMALL[-1])
+        sizes = _SMALL[max(at - 1, 0) : at + 1]
+        deciding += [times[job_of(name, 0, n2)] for name in ("pka", rival) for n2 in sizes]
+    return worst_doubt(deciding)
+
+
 def measure(settings: Settings) -> Results:
     backends: list[Backend] = ["native", "numba", "numpy"]
     if not importlib.util.find_spec("numba"):
@@ -62,6 +72,7 @@ def measure(settings: Settings) -> Results:
 
     operations = {it: [cost_of(probe, probes) for probe in probes_of(it)] for it in backends}
     u_a, u_m = (cost.seconds for cost in operations["native"][:2])
+    units = probes_of("native")[:2]
     costs = costmodel.UnitCosts(u_a, u_m)
     machine, results = calibrated_model.judge(native, costs)
     results |= ratios({name: (native[a], native[b]) for name, (a, b) in _CLAIMED.items()})
@@ -73,21 +84,24 @@ def measure(settings: Settings) -> Results:
         "measured_numpy": _crossovers(numpy),
     }
     results["repeats"] |= {
-        "unit_costs": list(zip(u_a.repeats, u_m.repeats, strict=True)),
+        "unit_costs": list(zip(*(probes[it, 1].repeats for it in units), strict=True)),
         "ross": [crossover["measured"]["ross"] or _SMALL[-1]],
     }
     results["doubts"] |= {
         "calibrated": machine.doubt,
-        "measured": doubt_about_many([native[job] for job in _RACES]),
-        "measured_numpy": doubt_about_many(numpy.values()),
+        "measured": _doubt_about_crossovers(native),
+        "measured_numpy": _doubt_about_crossovers(numpy),
     }
     return {
         "doubt": doubt_about_many([*probes.values(), *native.values(), *numpy.values()]),
         "operations": {
-            backend: [cost._asdict() | {"doubt": cost.seconds.doubt} for cost in own]
+            backend: [
+                cost._asdict() | {"doubt": doubt_about([probe], probes)}
+                for cost, probe in zip(own, probes_of(backend), strict=True)
+            ]
             for backend, own in operations.items()
         },
-        "unit_costs": {**costs._asdict(), "ratio": u_a / u_m, "doubt": worst_doubt([u_a, u_m])},
+        "unit_costs": {**costs._asdict(), "ratio": u_a / u_m, "doubt": doubt_about(units, probes)},
         **results,
         "crossover": crossover,
     }
@@ -117,7 +131,7 @@ def claims(results: Results) -> list[Claim]:
             "τ_a is 1.208 at N1 = N2 = 250,000.",
             "Eqs. 16 to 18",
             f"{spread(repeats['equal'])} in C++.",
-            *judged(repeats["equal"], 1.208 / 1.25, 1.208 * 1.25),
+            *judged(repeats["equal"], 1.208 / AGREEMENT, 1.208 * AGREEMENT),
             doubts["equal"],
         ),
         Claim(
@@ -132,7 +146,7 @@ def claims(results: Results) -> list[Claim]:
             f"For covariance, τ_a is {pairs:.1f} at N1 = 1,000,000 and N2 = 500.",
             "Eq. 45",
             f"{spread(repeats['covariance'])} in C++.",
-            *judged(repeats["covariance"], pairs / 1.25, pairs * 1.25),
+            *judged(repeats["covariance"], pairs / AGREEMENT, pairs * AGREEMENT),
             doubts["covariance"],
         ),
         Claim(
@@ -140,7 +154,7 @@ def claims(results: Results) -> list[Claim]:
             "Eqs. 19 and 20, Fig. 4",
             f"It misses τ_a by a factor of up to {paper}. The corrected model misses by up to "
             f"{corrected}, and the calibrated one by {calibrated}.",
-            right_if(worst_factor(results, "paper") < 2),
+            right_if(worst_factor(results, "paper") <= AGREEMENT),
             doubt=results["tau_error"]["tau"]["doubt"],
         ),
         Claim(
@@ -149,7 +163,7 @@ def claims(results: Results) -> list[Claim]:
             f"{spread(interpreted)} ns when timed in the paper's way, in Python. That is the "
             f"interpreter and its clock: the CPU takes {costs['u_a'] * 1e9:.2f} ns.",
             *judged(interpreted, 222 / 2, 222 * 2),
-            single["doubt"],
+            single["doubt"] or costs["doubt"],
         ),
         Claim(
             "The batch update beats Ross's from N2 = 2.",
@@ -157,7 +171,7 @@ def claims(results: Results) -> list[Claim]:
             f"From N2 = {spread(repeats['ross'])} in C++, and {in_numpy} in NumPy. With the "
             f"paper's own unit times, its equations say {costmodel.ross_crossover(PAPER_COSTS)}.",
             *judged(repeats["ross"], 1, 2),
-            doubts["measured"],
+            doubts["measured"] or doubts["measured_numpy"],
         ),
     ]
     return [claim._replace(about="model") for claim in found]

@@ -18,7 +18,7 @@ def measure(settings: Settings) -> Results:
     results: Results = {"total_sizes": _TOTALS}
     jobs = [(name, n // 2, n // 2) for n in _TOTALS for name in ("two_pass", "pka")]
     timed = settings.time_set_ups(jobs)
-    results["doubt"] = doubt_about_many(timed["numpy"].values())
+    results["doubt"] = doubt_about_many([it for times in timed.values() for it in times.values()])
     for backend, times in timed.items():
         results[backend] = {
             name: [times[job] for job in jobs if job[0] == name] for name in ("two_pass", "pka")

@@ -29,7 +29,7 @@ th, td { text-align: left; vertical-align: top; padding: .35rem; border-top: 1px
 @media (max-width: 40rem) {
   h1 { font-size: 1.5rem; } .claims th { display: none; }
   .claims tr, .claims td { display: block; } .claims td + td { border: 0; padding-top: 0; }
-  .verdict small { display: inline; margin-left: .5rem; }
+  .figures { table-layout: fixed; } .verdict small { display: inline; margin-left: .5rem; }
   .said::before { content: "The paper: "; color: #555; }
   .found::before { content: "Measured: "; color: #555; }
 }
@@ -146,7 +146,7 @@ def render(
 <style>{_STYLE}</style>
 <h1>Prior Knowledge Acceleration, reproduced</h1>
 {lead}
-<table>{key_rows}</table>
+<table class="figures">{key_rows}</table>
 <p class="note">{escape(facts)}.</p>
 <p class="note">Times are the best of many short samples. A time is confirmed when a second pass
 over all sizes comes within {TOLERANCE:.0%} of it. The range in brackets is what the next best times

@@ -27,10 +27,10 @@ def measure(settings: Settings) -> Results:
             rival: [[times[rival, n1, n2] / times["pka", n1, n2] for n2 in _NEW] for n1 in _OLD]
             for rival in _RIVALS
         }
-    claimed = [timed["numpy"][name, 10**6, 500] for name in ("two_pass", "pka")]
+    claimed = [timed[it][name, 10**6, 500] for it in SET_UPS for name in ("two_pass", "pka")]
     row = [timed["numpy"][name, n1, 500] for name in ("two_pass", "pka") for n1 in _OLD]
     doubts = {"speed_up": worst_doubt(claimed), "break_even": doubt_about_many(row)}
-    return results | {"repeats": ratio_range(*claimed), "doubts": doubts}
+    return results | {"repeats": ratio_range(*claimed[:2]), "doubts": doubts}
 
 
 def claims(results: Results) -> list[Claim]:

@@ -12,14 +12,12 @@ from ._formulas import UnitCosts, break_even, ross_crossover, tau, tau_limits
 from ._machine_model import MachineModel
 from ._measure import measure
 from ._operations import OperationCost, measure_operations, measure_unit_costs
-from ._sampling import Timing
 
-_set_public_module(__name__, MachineModel, OperationCost, Timing, UnitCosts)
+_set_public_module(__name__, MachineModel, OperationCost, UnitCosts)
 
 __all__ = [
     "MachineModel",
     "OperationCost",
-    "Timing",
     "UnitCosts",
     "break_even",
     "calibrate",

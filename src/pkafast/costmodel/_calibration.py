@@ -13,7 +13,7 @@ from .. import _core
 from .._input.piece import Array
 from ..algorithms._backends import NAMES
 from ._machine_model import READER_OF, READERS, MachineModel, ends, reads, runs_of
-from ._measure import ROUTINES, Job, checked_seconds, samplers_of, values_read
+from ._measure import ROUTINES, Job, checked_seconds, log_doubt, samplers_of, values_read
 from ._sampling import best_times, doubt_about_many
 
 # Candidate capacities in bytes. They are fitted, because a shared cache is smaller than it claims.
@@ -121,7 +121,7 @@ def calibrate(*, seconds: float = 30) -> MachineModel:
     Parameters
     ----------
     seconds : float
-        The longest time to sample for, as in `measure`. Setting up and fitting add a second or two.
+        When to stop sampling, as in `measure`. Setting up and fitting add a second or two.
 
     Returns
     -------
@@ -136,4 +136,6 @@ def calibrate(*, seconds: float = 30) -> MachineModel:
     """
     seconds = checked_seconds(seconds)
     times = best_times(samplers_of(training_jobs(), "native"), seconds)
-    return dataclasses.replace(fit(times, _core.lanes()), doubt=doubt_about_many(times.values()))
+    doubt = doubt_about_many(times.values())
+    log_doubt(doubt, seconds)
+    return dataclasses.replace(fit(times, _core.lanes()), doubt=doubt)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import functools
+import logging
 from collections.abc import Iterable
 from typing import Literal
 
@@ -13,7 +14,7 @@ from .._core import finite_number, one_of
 from .._input.piece import Array
 from ..algorithms._backends import NAMES, Backend
 from ._formulas import checked_sizes
-from ._sampling import Sampler, Timing, best_times, warm_sampler
+from ._sampling import LEAST_SECONDS, Sampler, best_times, warm_sampler
 from ._timers import timers_of
 
 SEED = 8086
@@ -44,9 +45,13 @@ def values_read(routine: str, n1: int, n2: int) -> int:
 
 def checked_seconds(seconds: float) -> float:
     """Return a limit on the time to sample for."""
-    if finite_number("seconds", seconds) < 0:
-        raise ValueError(f"seconds must not be negative, not {seconds}")
-    return float(seconds)
+    return max(0.0, finite_number("seconds", seconds))
+
+
+def log_doubt(doubt: str | None, seconds: float) -> None:
+    """Tell a caller who allowed enough time. Unlike a warning, this cannot become an error."""
+    if doubt and seconds >= LEAST_SECONDS:
+        logging.getLogger("pkafast").warning("pkafast.costmodel: %s", doubt)
 
 
 def _aligned_values(count: int, offset: int) -> Array:
@@ -94,10 +99,11 @@ def measure(
     backend: Backend = "native",
     statistic: Statistic = "variance",
     seconds: float = 20,
-) -> Timing:
+) -> float:
     """Return the best time that an algorithm takes, with warm caches.
 
-    It samples for six seconds, and then goes on until the best time has been confirmed.
+    It samples for six seconds, and then goes on until the best time has been confirmed. If that
+    fails, or the host is busy, the logger "pkafast" gets a warning.
 
     Parameters
     ----------
@@ -111,12 +117,13 @@ def measure(
     statistic : {"variance", "covariance"}
         Covariance is timed for "two_pass" and "pka", in C++.
     seconds : float
-        The longest time to sample for. Below six, the result is never confirmed.
+        When to stop sampling. Below six, nothing is confirmed and nothing is logged. The algorithm
+        is always called at least four times.
 
     Returns
     -------
-    Timing
-        The seconds of one call, as a float. Its `doubt` says if it cannot be trusted.
+    float
+        The seconds of one call.
 
     Examples
     --------
@@ -128,4 +135,6 @@ def measure(
     if job[0] not in NAMES and backend != "native":
         raise ValueError("covariance and the tuned update are timed in the native backend only")
     seconds = checked_seconds(seconds)
-    return best_times(samplers_of([job], backend), seconds)[job]
+    found = best_times(samplers_of([job], backend), seconds)[job]
+    log_doubt(found.doubt, seconds)
+    return float(found)

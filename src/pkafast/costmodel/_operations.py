@@ -13,8 +13,8 @@ from typing import Literal, NamedTuple
 from .._core import PROBE_CHAINS, one_of
 from ..algorithms._backends import BACKENDS, Backend
 from ._formulas import UnitCosts
-from ._measure import checked_seconds
-from ._sampling import Sampler, Timing, best_times, timing
+from ._measure import checked_seconds, log_doubt
+from ._sampling import Sampler, Timing, best_times, worst_doubt
 from ._timers import timers_of
 
 Kind = Literal["latency", "throughput", "single"]
@@ -38,7 +38,7 @@ class OperationCost(NamedTuple):
         of the clock.
     lanes : int
         The number of values in the instruction.
-    seconds : Timing
+    seconds : float
         The median of the best three passes.
     low, high : float
         Their quartiles.
@@ -56,7 +56,7 @@ class OperationCost(NamedTuple):
     operation: str
     kind: Kind
     lanes: int
-    seconds: Timing
+    seconds: float
     low: float
     high: float
     doubling: float
@@ -116,17 +116,24 @@ def cost_of(probe: Probe, times: Mapping[tuple[Probe, int], Timing]) -> Operatio
     """Return what a probe's two times say."""
     once, twice = times[probe, 1], times[probe, 2]
     low, median, high = statistics.quantiles(once.repeats, method="inclusive")
-    doubt = once.doubt
-    if not doubt and abs(twice / once - 2) > _DOUBLING_TOLERANCE:
-        doubt = f"twice the steps took {twice / once:.2f} times as long, and not twice"
     lanes = timers_of(probe.backend).lanes() if probe.simd else 1
-    seconds = timing(median, once.repeats, doubt)
-    return OperationCost(probe.operation, probe.kind, lanes, seconds, low, high, twice / once)
+    return OperationCost(probe.operation, probe.kind, lanes, median, low, high, twice / once)
+
+
+def doubt_about(probes: Iterable[Probe], times: Mapping[tuple[Probe, int], Timing]) -> str | None:
+    """Return why some probes cannot be trusted: by their times, their doubling, or both."""
+    probes = list(probes)
+    doubling = max((times[it, 2] / times[it, 1] for it in probes), key=lambda it: abs(it - 2))
+    doubts = [worst_doubt(times[it, 1] for it in probes)]
+    if abs(doubling - 2) > _DOUBLING_TOLERANCE:
+        doubts.append(f"twice the steps took {doubling:.2f} times as long, instead of 2")
+    return "; ".join(filter(None, doubts)) or None
 
 
 def _measure(probes: list[Probe], seconds: float) -> list[OperationCost]:
     seconds = checked_seconds(seconds)
     times = best_times(probe_samplers(probes), seconds)
+    log_doubt(doubt_about(probes, times), seconds)
     return [cost_of(probe, times) for probe in probes]
 
 
@@ -138,7 +145,7 @@ def measure_operations(*, backend: Backend = "native", seconds: float = 20) -> l
     backend : {"native", "numba", "numpy"}
         C++, Numba, or the Python interpreter.
     seconds : float
-        The longest time to sample for, as in `measure`.
+        When to stop sampling, as in `measure`.
 
     Returns
     -------
@@ -166,12 +173,12 @@ def measure_unit_costs(
     kind : {"latency", "throughput", "single"}
         See `OperationCost`. The paper's model does one operation after another, so latency fits it.
     seconds : float
-        The longest time to sample for, as in `measure`.
+        When to stop sampling, as in `measure`.
 
     Returns
     -------
     UnitCosts
-        Each of the two is a `Timing`.
+        The two times, in seconds.
 
     Examples
     --------

@@ -37,24 +37,11 @@ _SHARES_IF_IN_DOUBT = 4
 
 
 class Timing(float):
-    """A measured time in seconds. It is a float that also says whether it can be trusted.
+    """A time in seconds. The public functions give plain floats, which any serialiser takes."""
 
-    Attributes
-    ----------
-    repeats : tuple of float
-        The best times of the best three passes, in ascending order.
-    doubt : str or None
-        Why the time may be too long, or None if it was confirmed on a quiet host.
-
-    Examples
-    --------
-    >>> from pkafast.costmodel import measure
-    >>> timing = measure("pka", 1e6, 500, seconds=0)
-    >>> timing == timing.repeats[0], timing.doubt is None
-    (True, False)
-    """
-
+    # The best times of the best three passes, in ascending order.
     repeats: tuple[float, ...]
+    # Why the time may be too long, or None if it was confirmed on a quiet host.
     doubt: str | None
 
 
@@ -110,10 +97,10 @@ def watch_load() -> Callable[[], float]:
 
     def load() -> float:
         wall, own, others = (now - then for now, then in zip(clocks(), start, strict=True))
-        # Every system shows when this thread had to share its core. That takes one other program.
-        shared = (wall - own) / max(own, wall / 100)
-        # The counts are coarse, so a short run is taken as a second long.
-        return max(others, shared * wall) / max(wall, 1)
+        if wall < 1:  # the counts are too coarse
+            return 0
+        # Every system shows when this thread had to share its core.
+        return max(others / wall, (wall - own) / max(own, wall / 100))
 
     return load
 
