@@ -111,6 +111,9 @@ if(SKBUILD)
   set_source_files_properties(csrc/bindings/module.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON
     COMPILE_DEFINITIONS PKAFAST_VERSION="${SKBUILD_PROJECT_VERSION}")
   target_compile_options(_core PRIVATE ${own_flags} ${scalar_flags})
+  # A file this large would use up GCC's allowance for inlining. An edit anywhere in it could then
+  # slow small calls by a sixth.
+  target_compile_options(_core PRIVATE $<$<CXX_COMPILER_ID:GNU>:--param=inline-unit-growth=80>)
   target_include_directories(_core PRIVATE csrc/bindings csrc/classic csrc/kernels)
   target_link_libraries(_core PRIVATE pkafast Python::NumPy)
   if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND CMAKE_SIZEOF_VOID_P EQUAL 8)
