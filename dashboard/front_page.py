@@ -49,8 +49,12 @@ def last_change(history, chart, line):
     return change(*history[-2:], chart, line) if len(history) > 1 else None
 
 
-def direction(found, chart):
-    if not chart.better:
+def is_prediction(line):
+    return line.label.endswith(" model")
+
+
+def direction(found, chart, line):
+    if not chart.better or is_prediction(line):
         return "changed"
     return "better" if (found.factor > 1) == (chart.better == "higher") else "worse"
 
@@ -65,7 +69,7 @@ def describe_change(history, chart, line):
         amount = f"{found.factor:.3g} times as much"
     if not found.is_real:
         return f"<small>{amount}, within the noise of {found.noise:.0%}</small>"
-    word = direction(found, chart)
+    word = direction(found, chart, line)
     return f'<small class="{word}">{amount}: {word}, beyond the noise of {found.noise:.0%}</small>'
 
 
@@ -78,7 +82,7 @@ def describe_doubt(history, chart, line):
 
 def compared(history):
     """Return each measured line that has a change. Predictions and the host are left out."""
-    own = [it for it in every_line() if it[0] not in HOST and not it[1].label.endswith(" model")]
+    own = [it for it in every_line() if it[0] not in HOST and not is_prediction(it[1])]
     return [(chart, line, it) for chart, line in own if (it := last_change(history, chart, line))]
 
 
@@ -96,7 +100,7 @@ def verdict_on_changes(history):
         return f"{after.name} cannot be compared with {before.name}, which ran on another CPU"
     if busy := [point.name for point in (after, before) if was_busy(point)]:
         return f"Changes cannot be judged, because {busy[0]} was measured on a busy host"
-    words = [direction(found, chart) for chart, _, found in changes if found.is_real]
+    words = [direction(found, chart, line) for chart, line, found in changes if found.is_real]
     words += ["lost"] * len(lost(history))
     if not words:
         return f"Nothing has changed beyond the noise since {before.name}"
