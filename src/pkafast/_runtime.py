@@ -9,8 +9,16 @@ from ._core import whole_number
 
 
 def info() -> dict[str, Any]:
-    """Return the version, the instruction set in use, those available, and the thread limit.
+    """Return which version of pkafast is running, and how it uses the CPU.
 
+    Returns
+    -------
+    dict
+        "version" is the release. "isa" is the SIMD instruction set in use, and "available_isas"
+        lists those that could be used. "threads" is the most threads that one call may start.
+
+    Examples
+    --------
     >>> sorted(pk.info())
     ['available_isas', 'isa', 'threads', 'version']
     """
@@ -23,8 +31,15 @@ def info() -> dict[str, Any]:
 
 
 def set_num_threads(n: int) -> None:
-    """Let large batches use up to `n` threads. Results have the same bits for any `n`.
+    """Set the most threads that a large batch may use. Results do not depend on it.
 
+    Parameters
+    ----------
+    n : int
+        The number of threads, from 1 to 1,024.
+
+    Examples
+    --------
     >>> pk.set_num_threads(1)
     >>> pk.info()["threads"]
     1

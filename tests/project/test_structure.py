@@ -7,7 +7,7 @@ from pathlib import Path
 import pkafast as pk
 
 LAYERS = [
-    {"_core", "_extras", "_public"},
+    {"_core", "_docstrings", "_extras", "_public"},
     {"_input"},
     {"_storage", "_runtime", "_native"},
     {"_numba", "_results"},

@@ -5,9 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 from .. import _core
+from .._docstrings import parameters_from
 from .._input.arguments import Column, OneAxis
+from .parameters import EXPONENTIAL
 
 
+@parameters_from(EXPONENTIAL)
 def ewm_mean(
     a: Column,
     *,
@@ -21,16 +24,17 @@ def ewm_mean(
     min_count: int = 1,
     axis: OneAxis = None,
 ) -> Any:
-    """Return the mean up to each position, with weights that fall as values age.
+    """Return the exponentially weighted moving average, like pandas' `ewm().mean()`.
 
-    Weight falls by `alpha` of itself at each row, or by half in `halflife` rows. `span` gives an
-    alpha of 2 / (span + 1), and `com` one of 1 / (com + 1). With `times`, `halflife` is a span of
-    time, and a pandas or xarray time index serves for a duration such as "1h". NaN and missing
-    values are skipped, but age the others. See `move_mean` for `axis`, `by` and Polars expressions.
+    Returns
+    -------
+    array, container or expression
+        The weighted mean of all rows up to each row. A pandas, Polars or xarray object comes back
+        as the same type, and other input as a NumPy array. A Polars expression gives an expression,
+        with null in place of NaN.
 
-    With `adjust=False` the mean starts at the first value, and each later value moves it by `alpha`
-    of the way, as in pandas. That takes no times.
-
+    Examples
+    --------
     >>> pk.ewm_mean([3, 6, np.nan], alpha=0.5)
     array([3., 5., 5.])
     >>> pk.ewm_mean([4, 8], com=3, adjust=False)
@@ -39,6 +43,7 @@ def ewm_mean(
     return _core.ewm_mean(a, None, times, by, alpha, span, halflife, com, adjust, min_count, axis)
 
 
+@parameters_from(EXPONENTIAL)
 def ewm_var(
     a: Column,
     *,
@@ -53,8 +58,17 @@ def ewm_var(
     axis: OneAxis = None,
     bias: bool = False,
 ) -> Any:
-    """Return the variance with the weights of `ewm_mean`, as reliabilities unless `bias`.
+    """Return the exponentially weighted variance, like pandas' `ewm().var()`.
 
+    Returns
+    -------
+    array, container or expression
+        The weighted variance of all rows up to each row. A pandas, Polars or xarray object comes
+        back as the same type, and other input as a NumPy array. A Polars expression gives an
+        expression, with null in place of NaN.
+
+    Examples
+    --------
     >>> pk.ewm_var(1e9 + np.array([2, 6]), alpha=0.5)
     array([nan,  8.])
     """
@@ -63,6 +77,7 @@ def ewm_var(
     )
 
 
+@parameters_from(EXPONENTIAL)
 def ewm_std(
     a: Column,
     *,
@@ -77,8 +92,17 @@ def ewm_std(
     axis: OneAxis = None,
     bias: bool = False,
 ) -> Any:
-    """Return the square root of `ewm_var`.
+    """Return the exponentially weighted standard deviation, like pandas' `ewm().std()`.
 
+    Returns
+    -------
+    array, container or expression
+        The weighted standard deviation of all rows up to each row. A pandas, Polars or xarray
+        object comes back as the same type, and other input as a NumPy array. A Polars expression
+        gives an expression, with null in place of NaN.
+
+    Examples
+    --------
     >>> pk.ewm_std([1, 5], halflife=1, times=[7, 7], bias=True)
     array([0., 2.])
     """
@@ -87,6 +111,7 @@ def ewm_std(
     )
 
 
+@parameters_from(EXPONENTIAL)
 def ewm_cov(
     x: Column,
     y: Column,
@@ -102,14 +127,24 @@ def ewm_cov(
     axis: OneAxis = None,
     bias: bool = False,
 ) -> Any:
-    """Return the covariance over the rows that have both values. See `ewm_var`.
+    """Return the exponentially weighted covariance of two series, like pandas' `ewm().cov()`.
 
+    Returns
+    -------
+    array, container or expression
+        The weighted covariance of all rows up to each row. A pandas, Polars or xarray object comes
+        back as the same type, and other input as a NumPy array. A Polars expression gives an
+        expression, with null in place of NaN.
+
+    Examples
+    --------
     >>> pk.ewm_cov([2, 6], [1, 0], span=3)
     array([nan, -2.])
     """
     return _core.ewm_cov(x, y, times, by, alpha, span, halflife, com, adjust, min_count, axis, bias)
 
 
+@parameters_from(EXPONENTIAL)
 def ewm_corr(
     x: Column,
     y: Column,
@@ -124,8 +159,17 @@ def ewm_corr(
     min_count: int = 1,
     axis: OneAxis = None,
 ) -> Any:
-    """Return the correlation, or NaN while a series has been flat. See `ewm_cov`.
+    """Return the exponentially weighted correlation of two series, like pandas' `ewm().corr()`.
 
+    Returns
+    -------
+    array, container or expression
+        The weighted correlation of all rows up to each row. It is NaN while either series has been
+        constant. A pandas, Polars or xarray object comes back as the same type, and other input as
+        a NumPy array. A Polars expression gives an expression, with null in place of NaN.
+
+    Examples
+    --------
     >>> pk.ewm_corr([2, 6], [1, 0], span=3)
     array([nan, -1.])
     """

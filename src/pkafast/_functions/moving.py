@@ -5,9 +5,12 @@ from __future__ import annotations
 from typing import Any
 
 from .. import _core
+from .._docstrings import parameters_from
 from .._input.arguments import Column, OneAxis
+from .parameters import MOVING
 
 
+@parameters_from(MOVING)
 def move_mean(
     a: Column,
     window: Any,
@@ -18,16 +21,17 @@ def move_mean(
     times: Column | None = None,
     by: Any = None,
 ) -> Any:
-    """Return the mean of the window that ends at each position, or is centred on it.
+    """Return the rolling mean, also called the moving average.
 
-    `window` is a number of rows, None for all rows so far, or with `times` a span of time. A pandas
-    or xarray time index serves as `times` for a duration such as "1h". NaN and missing values are
-    skipped, and a window with fewer than `min_count` values gives NaN. That defaults to the whole
-    of a window of rows, and otherwise to 1. `axis` defaults to the last, or to a table's rows.
+    Returns
+    -------
+    array, container or expression
+        The mean of each row's window. A pandas, Polars or xarray object comes back as the same
+        type, and other input as a NumPy array. A Polars expression gives an expression, with null
+        in place of NaN.
 
-    `by` has a label for each row, and makes each label's rows a series of their own. A Polars
-    expression gives an expression, and `by` and `times` may then be column names.
-
+    Examples
+    --------
     >>> pk.move_mean([1, np.inf, 2, 4, 6], 2)
     array([nan, inf, inf,  3.,  5.])
     >>> pk.move_mean([2, 4, 9], 2.5, times=[0, 1, 3])
@@ -38,6 +42,7 @@ def move_mean(
     return _core.move_mean(a, None, times, by, window, min_count, axis, center)
 
 
+@parameters_from(MOVING)
 def move_var(
     a: Column,
     window: Any,
@@ -49,14 +54,24 @@ def move_var(
     times: Column | None = None,
     by: Any = None,
 ) -> Any:
-    """Return the variance of each window, with divisor `count - ddof`. See `move_mean`.
+    """Return the rolling variance.
 
+    Returns
+    -------
+    array, container or expression
+        The variance of each row's window. A pandas, Polars or xarray object comes back as the same
+        type, and other input as a NumPy array. A Polars expression gives an expression, with null
+        in place of NaN.
+
+    Examples
+    --------
     >>> pk.move_var([1e200, 1, 2, 6], 3, ddof=1)
     array([nan, nan, inf,  7.])
     """
     return _core.move_var(a, None, times, by, window, min_count, axis, center, ddof)
 
 
+@parameters_from(MOVING)
 def move_std(
     a: Column,
     window: Any,
@@ -68,14 +83,24 @@ def move_std(
     times: Column | None = None,
     by: Any = None,
 ) -> Any:
-    """Return the square root of `move_var`.
+    """Return the rolling standard deviation.
 
+    Returns
+    -------
+    array, container or expression
+        The standard deviation of each row's window. A pandas, Polars or xarray object comes back as
+        the same type, and other input as a NumPy array. A Polars expression gives an expression,
+        with null in place of NaN.
+
+    Examples
+    --------
     >>> pk.move_std(1e15 + np.array([1, 5, 5, 11]), 2)
     array([nan,  2.,  0.,  3.])
     """
     return _core.move_std(a, None, times, by, window, min_count, axis, center, ddof)
 
 
+@parameters_from(MOVING)
 def move_zscore(
     a: Column,
     window: Any,
@@ -87,16 +112,24 @@ def move_zscore(
     times: Column | None = None,
     by: Any = None,
 ) -> Any:
-    """Return how many standard deviations each value lies above the mean of its own window.
+    """Return the rolling z-score, `(value - mean) / std`. Each window includes its own value.
 
-    The window includes the value. A flat window gives NaN. See `move_var`.
+    Returns
+    -------
+    array, container or expression
+        The z-score of each row, or NaN if its window is constant. A pandas, Polars or xarray object
+        comes back as the same type, and other input as a NumPy array. A Polars expression gives an
+        expression, with null in place of NaN.
 
+    Examples
+    --------
     >>> pk.move_zscore(1e15 + np.array([1, 5, 5, 2]), 2)
     array([nan,  1., nan, -1.])
     """
     return _core.move_zscore(a, None, times, by, window, min_count, axis, center, ddof)
 
 
+@parameters_from(MOVING)
 def move_skew(
     a: Column,
     window: Any,
@@ -108,14 +141,24 @@ def move_skew(
     by: Any = None,
     bias: bool = True,
 ) -> Any:
-    """Return the skewness of each window, as `skew` defines it. See `move_mean`.
+    """Return the rolling skewness.
 
+    Returns
+    -------
+    array, container or expression
+        The skewness of each row's window, or NaN if it is constant. A pandas, Polars or xarray
+        object comes back as the same type, and other input as a NumPy array. A Polars expression
+        gives an expression, with null in place of NaN.
+
+    Examples
+    --------
     >>> pk.move_skew([0, 0, 0, 0, 0, 5], 5)[-2:]
     array([nan, 1.5])
     """
     return _core.move_skew(a, None, times, by, window, min_count, axis, center, bias)
 
 
+@parameters_from(MOVING)
 def move_kurtosis(
     a: Column,
     window: Any,
@@ -128,14 +171,24 @@ def move_kurtosis(
     fisher: bool = True,
     bias: bool = True,
 ) -> Any:
-    """Return the kurtosis of each window, as `kurtosis` defines it. See `move_mean`.
+    """Return the rolling kurtosis.
 
+    Returns
+    -------
+    array, container or expression
+        The kurtosis of each row's window, or NaN if it is constant. A pandas, Polars or xarray
+        object comes back as the same type, and other input as a NumPy array. A Polars expression
+        gives an expression, with null in place of NaN.
+
+    Examples
+    --------
     >>> pk.move_kurtosis([-1, 1, -1, 1, -1], 4)[-2:]
     array([-2., -2.])
     """
     return _core.move_kurtosis(a, None, times, by, window, min_count, axis, center, bias, fisher)
 
 
+@parameters_from(MOVING)
 def move_cov(
     x: Column,
     y: Column,
@@ -148,16 +201,24 @@ def move_cov(
     times: Column | None = None,
     by: Any = None,
 ) -> Any:
-    """Return the covariance over the rows of each window that have both values. See `move_mean`.
+    """Return the rolling covariance of two series. The default `ddof` is 1, unlike in `move_var`.
 
-    One series may be a vector along the axis, and two of one rank broadcast across it.
+    Returns
+    -------
+    array, container or expression
+        The covariance in each row's window. A pandas, Polars or xarray object comes back as the
+        same type, and other input as a NumPy array. A Polars expression gives an expression, with
+        null in place of NaN.
 
+    Examples
+    --------
     >>> pk.move_cov([1, 3, 7], [2, 6, 0], 2)
     array([ nan,   4., -12.])
     """
     return _core.move_cov(x, y, times, by, window, min_count, axis, center, ddof)
 
 
+@parameters_from(MOVING)
 def move_corr(
     x: Column,
     y: Column,
@@ -169,14 +230,24 @@ def move_corr(
     times: Column | None = None,
     by: Any = None,
 ) -> Any:
-    """Return the correlation of each window, or NaN where a series is flat. See `move_cov`.
+    """Return the rolling Pearson correlation of two series.
 
+    Returns
+    -------
+    array, container or expression
+        The correlation in each row's window, or NaN if either series is constant there. A pandas,
+        Polars or xarray object comes back as the same type, and other input as a NumPy array. A
+        Polars expression gives an expression, with null in place of NaN.
+
+    Examples
+    --------
     >>> pk.move_corr([1, 3, 7, 8], [2, 6, 0, 0], 2)
     array([nan,  1., -1., nan])
     """
     return _core.move_corr(x, y, times, by, window, min_count, axis, center)
 
 
+@parameters_from(MOVING)
 def move_beta(
     y: Column,
     x: Column,
@@ -188,8 +259,17 @@ def move_beta(
     times: Column | None = None,
     by: Any = None,
 ) -> Any:
-    """Return the slope of `y` on `x` in each window, or NaN where `x` is flat. See `move_cov`.
+    """Return the rolling regression slope of `y` on `x`, such as a stock's beta to the market.
 
+    Returns
+    -------
+    array, container or expression
+        The slope in each row's window, or NaN if `x` is constant there. A pandas, Polars or xarray
+        object comes back as the same type, and other input as a NumPy array. A Polars expression
+        gives an expression, with null in place of NaN.
+
+    Examples
+    --------
     >>> pk.move_beta([2, 6, 0, 5], [1, 3, 7, 7], 2)
     array([ nan,  2. , -1.5,  nan])
     """

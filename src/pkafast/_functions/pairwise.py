@@ -9,9 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
+from .._docstrings import parameters_from
 from .._input.batch import ArrayBatch, Batch, as_batch_of
 from .._input.piece import Array, bounded_cuts, split, whole
 from .._input.precision import rounded
+from .parameters import MATRIX, PAIRWISE
 
 # The squares of values between these sizes, and of their differences, stay in range.
 _SMALL, _LARGE = 1e-120, 1e140
@@ -71,6 +73,7 @@ def mend_pairs(matrix: Array, is_lost: Array, opened: list[Any], rescaled: Resca
             matrix[i, j] = matrix[j, i] = read(_overlap(tables, (i, j)))[0][0, int(i != j)]
 
 
+@parameters_from(MATRIX, PAIRWISE)
 def nancov(
     m: ArrayLike,
     y: ArrayLike | None = None,
@@ -79,24 +82,40 @@ def nancov(
     ddof: float = 1,
     min_count: int = 1,
 ) -> Array:
-    """Return the covariance matrix, each entry over the observations that have both its variables.
+    """Return the covariance matrix of data with gaps, like pandas' `DataFrame.cov`.
 
-    NaN and missing values are gaps, and a pair with fewer than `min_count` observations gives NaN.
-    As in `cov`, a variable is a row unless `rowvar` is false.
+    Each pair of variables uses the observations in which neither is NaN or missing. The matrix may
+    therefore not be positive semi-definite.
 
+    Returns
+    -------
+    ndarray
+        A row and a column for each variable.
+
+    Examples
+    --------
     >>> print(pk.nancov([1, np.nan, 2, 6, 100], [2, 50, 1, 9, np.nan])[0, 1].round(12))
     11.0
     """
     return _core.pairwise(m, y, rowvar, min_count, ddof)
 
 
+@parameters_from(MATRIX, PAIRWISE)
 def nancorrcoef(
     x: ArrayLike, y: ArrayLike | None = None, rowvar: bool = True, *, min_count: int = 1
 ) -> Any:
-    """Return the correlation matrix, as pandas' `corr` does. See `nancov`.
+    """Return the correlation matrix of data with gaps, like pandas' `DataFrame.corr`.
 
-    Each pair has its own means and deviations, so the matrix need not be positive semi-definite.
+    Each pair of variables uses the observations in which neither is NaN or missing. The matrix may
+    therefore not be positive semi-definite.
 
+    Returns
+    -------
+    ndarray
+        A row and a column for each variable.
+
+    Examples
+    --------
     >>> print(pk.nancorrcoef([0, 2, 0, 2, np.nan], [4, 0, 4, 0, 7])[0, 1])
     -1.0
     """

@@ -7,9 +7,11 @@ from typing import Any
 from numpy.typing import ArrayLike
 
 from .. import _core
+from .._docstrings import parameters_from
 from .._extras import require
 from .._input.arguments import Axis, NanPolicy
 from .._input.batch import as_batch_of
+from .parameters import REDUCTION, SHAPE
 
 
 def by_scipy(
@@ -23,6 +25,7 @@ def by_scipy(
     return function(batch.to_numpy(), axis, *fisher, bias, policy, keepdims=keepdims)
 
 
+@parameters_from(REDUCTION, SHAPE)
 def skew(
     a: ArrayLike,
     axis: Axis = 0,
@@ -31,14 +34,22 @@ def skew(
     *,
     keepdims: bool = False,
 ) -> Any:
-    """Return the skewness, like `scipy.stats.skew`. It is NaN for constant data.
+    """Return the skewness, like `scipy.stats.skew`.
 
+    Returns
+    -------
+    scalar or ndarray
+        The skewness of the reduced axes. It is NaN for constant data.
+
+    Examples
+    --------
     >>> print(pk.skew(1e15 + np.array([0, 0, 0, 0, 5])))
     1.5
     """
     return _core.skew_or_kurtosis(a, axis, bias, nan_policy, keepdims)
 
 
+@parameters_from(REDUCTION, SHAPE)
 def kurtosis(
     a: ArrayLike,
     axis: Axis = 0,
@@ -48,8 +59,15 @@ def kurtosis(
     *,
     keepdims: bool = False,
 ) -> Any:
-    """Return the kurtosis, like `scipy.stats.kurtosis`: with `fisher`, its excess over 3.
+    """Return the kurtosis, like `scipy.stats.kurtosis`.
 
+    Returns
+    -------
+    scalar or ndarray
+        The kurtosis of the reduced axes. It is NaN for constant data.
+
+    Examples
+    --------
     >>> print(pk.kurtosis([-1, 1, -1, 1]))
     -2.0
     """

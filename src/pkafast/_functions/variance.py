@@ -7,14 +7,17 @@ from typing import Any
 from numpy.typing import ArrayLike, DTypeLike
 
 from .. import _core
+from .._docstrings import parameters_from
 from .._input.arguments import Axis, NanPolicy
 from .._input.piece import Array
 from .._native import native
+from .parameters import REDUCTION
 from .signatures import typed_as_mean, typed_as_spread
 
 
 @typed_as_mean
 @native
+@parameters_from(REDUCTION)
 def mean(
     a: ArrayLike,
     axis: Axis = None,
@@ -27,8 +30,13 @@ def mean(
 ) -> Any:
     """Return the mean, like `numpy.mean`.
 
-    `weights` has the shape of `a` or of the reduced axes, or broadcasts along axes of length 1.
+    Returns
+    -------
+    scalar or ndarray
+        The mean of the reduced axes, in the dtype that NumPy would give.
 
+    Examples
+    --------
     >>> print(pk.mean([1e308, 1e308]), pk.mean([1, 5], weights=[3, 1]))
     1e+308 2.0
     """
@@ -37,6 +45,7 @@ def mean(
 
 @typed_as_spread
 @native
+@parameters_from(REDUCTION)
 def var(
     a: ArrayLike,
     axis: Axis = None,
@@ -50,10 +59,15 @@ def var(
     correction: float | None = None,
     weights: ArrayLike | None = None,
 ) -> Any:
-    """Return the variance, like `numpy.var`, computed in float64 and in one pass.
+    """Return the variance, like `numpy.var`. It is computed in float64, in one pass.
 
-    `weights` are frequencies, shaped as for `mean`: the divisor is their sum less `ddof`.
+    Returns
+    -------
+    scalar or ndarray
+        The variance, in the dtype that NumPy would give. It is NaN if there are too few values.
 
+    Examples
+    --------
     >>> print(pk.var(3e9 + np.array([0, 1, 3, 4])))
     2.5
     >>> pk.var([[1, 2], [3, 6]], axis=0, ddof=1)
@@ -64,6 +78,7 @@ def var(
 
 @typed_as_spread
 @native
+@parameters_from(REDUCTION)
 def std(
     a: ArrayLike,
     axis: Axis = None,
@@ -77,8 +92,16 @@ def std(
     correction: float | None = None,
     weights: ArrayLike | None = None,
 ) -> Any:
-    """Return the standard deviation, like `numpy.std`. The arguments are those of `var`.
+    """Return the standard deviation, like `numpy.std`. It is computed in float64, in one pass.
 
+    Returns
+    -------
+    scalar or ndarray
+        The square root of the variance, in the dtype that NumPy would give. It is NaN if there are
+        too few values.
+
+    Examples
+    --------
     >>> print(pk.std([-3e200, 3e200]))
     3e+200
     """
@@ -87,6 +110,7 @@ def std(
 
 @typed_as_mean
 @native
+@parameters_from(REDUCTION)
 def nanmean(
     a: ArrayLike,
     axis: Axis = None,
@@ -99,6 +123,13 @@ def nanmean(
 ) -> Any:
     """Return the mean of the values that are not NaN, like `numpy.nanmean`.
 
+    Returns
+    -------
+    scalar or ndarray
+        The mean, in the dtype that NumPy would give. It is NaN if all values are.
+
+    Examples
+    --------
     >>> print(pk.nanmean([1, np.nan, 3]))
     2.0
     """
@@ -107,6 +138,7 @@ def nanmean(
 
 @typed_as_spread
 @native
+@parameters_from(REDUCTION)
 def nanvar(
     a: ArrayLike,
     axis: Axis = None,
@@ -122,6 +154,13 @@ def nanvar(
 ) -> Any:
     """Return the variance of the values that are not NaN, like `numpy.nanvar`.
 
+    Returns
+    -------
+    scalar or ndarray
+        The variance, in the dtype that NumPy would give. It is NaN if too few values are left.
+
+    Examples
+    --------
     >>> print(pk.nanvar([1, np.nan, 5]))
     4.0
     """
@@ -130,6 +169,7 @@ def nanvar(
 
 @typed_as_spread
 @native
+@parameters_from(REDUCTION)
 def nanstd(
     a: ArrayLike,
     axis: Axis = None,
@@ -145,12 +185,21 @@ def nanstd(
 ) -> Any:
     """Return the standard deviation of the values that are not NaN, like `numpy.nanstd`.
 
+    Returns
+    -------
+    scalar or ndarray
+        The standard deviation, in the dtype that NumPy would give. It is NaN if too few values are
+        left.
+
+    Examples
+    --------
     >>> print(pk.nanstd([1, np.nan, 5]))
     2.0
     """
     return _core.nanstd(a, axis, dtype, out, ddof, keepdims, where, mean, correction, weights)
 
 
+@parameters_from(REDUCTION)
 def mean_var(
     a: ArrayLike,
     axis: Axis = None,
@@ -160,8 +209,15 @@ def mean_var(
     weights: ArrayLike | None = None,
     nan_policy: NanPolicy = "propagate",
 ) -> tuple[Any, Any]:
-    """Return the mean and the variance together, in one pass over a real array.
+    """Return the mean and the variance together. A real array is read only once.
 
+    Returns
+    -------
+    mean, var : scalar or ndarray
+        The mean and the variance of the reduced axes.
+
+    Examples
+    --------
     >>> mean, var = pk.mean_var([1, np.nan, 5], nan_policy="omit")
     >>> print(mean, var)
     3.0 4.0

@@ -9,8 +9,26 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._core import checked_count, checked_prior, finite_number, negligible_divisor
+from .._docstrings import parameters_from
 from .._prior import Stats
 from ._backends import Backend, as_doubles, implementation
+
+_PARAMETERS = """
+prior : Stats
+    The count, mean and variance of the old data.
+
+old : array_like
+    The old values themselves.
+
+batch : array_like
+    The new values. Masked and null values are skipped, and a NaN makes the results NaN.
+
+ddof : float
+    The old and the new variance have the divisor `count - ddof`.
+
+backend : {"native", "numba", "numpy"}
+    Whether to run in C++, in Numba, or in NumPy and Python as the paper does.
+"""
 
 
 def _run(name: str, backend: Backend, count: int, ddof: float, *arguments: Any) -> Stats:
@@ -35,11 +53,19 @@ def _update(name: str, prior: Stats, batch: ArrayLike, ddof: float, backend: Bac
     return _run(name, backend, count + values.size, ddof, float(count), mean, var, values)
 
 
+@parameters_from(_PARAMETERS)
 def pka(prior: Stats, batch: ArrayLike, *, ddof: float = 0, backend: Backend = "native") -> Stats:
-    """Apply the paper's Algorithm 1: the old variance plus the remainder of Eq. 10 or Eq. 15.
+    """Update by the paper's Algorithm 1: the old variance plus the remainder of Eq. 10 or 15.
 
-    The sum cancels when the new variance is far below the old one.
+    That sum loses digits when the new variance is far below the old one.
 
+    Returns
+    -------
+    Stats
+        The count, mean and variance of all the data.
+
+    Examples
+    --------
     >>> from pkafast.algorithms import pka
     >>> pka(pk.Stats(count=1, mean=1.0, var=0.0), [5])
     Stats(count=2, mean=3.0, var=4.0)
@@ -47,9 +73,17 @@ def pka(prior: Stats, batch: ArrayLike, *, ddof: float = 0, backend: Backend = "
     return _update("pka", prior, batch, ddof, backend)
 
 
+@parameters_from(_PARAMETERS)
 def chan(prior: Stats, batch: ArrayLike, *, ddof: float = 0, backend: Backend = "native") -> Stats:
-    """Apply the pairwise formula of Chan, Golub and LeVeque to the prior and the batch.
+    """Update by the formula of Chan, Golub and LeVeque, which merges two summaries.
 
+    Returns
+    -------
+    Stats
+        The count, mean and variance of all the data.
+
+    Examples
+    --------
     >>> from pkafast.algorithms import chan
     >>> chan(pk.Stats(count=1, mean=1.0, var=0.0), [5])
     Stats(count=2, mean=3.0, var=4.0)
@@ -57,11 +91,19 @@ def chan(prior: Stats, batch: ArrayLike, *, ddof: float = 0, backend: Backend = 
     return _update("chan", prior, batch, ddof, backend)
 
 
+@parameters_from(_PARAMETERS)
 def welford(
     prior: Stats, batch: ArrayLike, *, ddof: float = 0, backend: Backend = "native"
 ) -> Stats:
-    """Apply Welford's update to each value in turn.
+    """Update by Welford's method, one value at a time.
 
+    Returns
+    -------
+    Stats
+        The count, mean and variance of all the data.
+
+    Examples
+    --------
     >>> from pkafast.algorithms import welford
     >>> welford(pk.Stats(count=1, mean=1.0, var=0.0), [5])
     Stats(count=2, mean=3.0, var=4.0)
@@ -69,9 +111,17 @@ def welford(
     return _update("welford", prior, batch, ddof, backend)
 
 
+@parameters_from(_PARAMETERS)
 def ross(prior: Stats, batch: ArrayLike, *, ddof: float = 0, backend: Backend = "native") -> Stats:
-    """Apply Ross's recursion for the sample variance to each value in turn.
+    """Update by Ross's recursion for the sample variance, one value at a time.
 
+    Returns
+    -------
+    Stats
+        The count, mean and variance of all the data.
+
+    Examples
+    --------
     >>> from pkafast.algorithms import ross
     >>> ross(pk.Stats(count=1, mean=1.0, var=0.0), [5])
     Stats(count=2, mean=3.0, var=4.0)
@@ -79,11 +129,19 @@ def ross(prior: Stats, batch: ArrayLike, *, ddof: float = 0, backend: Backend = 
     return _update("ross", prior, batch, ddof, backend)
 
 
+@parameters_from(_PARAMETERS)
 def youngs_cramer(
     prior: Stats, batch: ArrayLike, *, ddof: float = 0, backend: Backend = "native"
 ) -> Stats:
-    """Apply the update of Youngs and Cramer, which carries the total, to each value in turn.
+    """Update by the method of Youngs and Cramer, which keeps a total, one value at a time.
 
+    Returns
+    -------
+    Stats
+        The count, mean and variance of all the data.
+
+    Examples
+    --------
     >>> from pkafast.algorithms import youngs_cramer
     >>> youngs_cramer(pk.Stats(count=1, mean=1.0, var=0.0), [5])
     Stats(count=2, mean=3.0, var=4.0)
@@ -91,11 +149,19 @@ def youngs_cramer(
     return _update("youngs_cramer", prior, batch, ddof, backend)
 
 
+@parameters_from(_PARAMETERS)
 def two_pass(
     old: ArrayLike, batch: ArrayLike, *, ddof: float = 0, backend: Backend = "native"
 ) -> Stats:
     """Recompute from all the data: one pass for the mean, and one for the squared deviations.
 
+    Returns
+    -------
+    Stats
+        The count, mean and variance of all the data.
+
+    Examples
+    --------
     >>> from pkafast.algorithms import two_pass
     >>> two_pass([1, 2], [6, 7])
     Stats(count=4, mean=4.0, var=6.5)

@@ -6,14 +6,41 @@ import math
 from typing import Literal, NamedTuple
 
 from .._core import finite_number, one_of
+from .._docstrings import parameters_from
 
 Model = Literal["paper", "corrected"]
 Statistic = Literal["variance", "sample_variance", "covariance"]
 
+_PARAMETERS = """
+n1 : int
+    The number of old values.
+
+n2 : int
+    The number of new values.
+
+costs : UnitCosts
+    The times of an addition and of a multiplication.
+
+model : {"paper", "corrected"}
+    Whether to count operations as the paper does, or as its algorithm really runs.
+
+statistic : {"variance", "sample_variance", "covariance"}
+    The statistic that is updated.
+"""
+
 
 class UnitCosts(NamedTuple):
-    """The seconds that one addition and one multiplication take.
+    """The times of the two operations that the paper counts, as a named tuple.
 
+    Attributes
+    ----------
+    u_a : float
+        The seconds that one addition takes.
+    u_m : float
+        The seconds that one multiplication takes.
+
+    Examples
+    --------
     >>> from pkafast.costmodel import UnitCosts
     >>> UnitCosts(u_a=1e-9, u_m=2e-9).u_m
     2e-09
@@ -91,6 +118,7 @@ def _first_positive(slope: float, intercept: float) -> int | None:
     return max(1, math.floor(-intercept / slope * (1 + 1e-12)) + 1)
 
 
+@parameters_from(_PARAMETERS)
 def tau(
     n1: float,
     n2: float,
@@ -99,8 +127,15 @@ def tau(
     model: Model = "paper",
     statistic: Statistic = "variance",
 ) -> float:
-    """Return recomputation time over update time, for `n1` old values and `n2` new ones.
+    """Predict the acceleration factor τ_a by counting operations.
 
+    Returns
+    -------
+    float
+        The time to recompute, divided by the time to update.
+
+    Examples
+    --------
     >>> from pkafast.costmodel import UnitCosts, tau
     >>> [round(tau(1e6, 500, UnitCosts(1, 1), model=model)) for model in ("paper", "corrected")]
     [3, 1984]
@@ -110,11 +145,19 @@ def tau(
     return recompute.at(n1, n2) / update.at(n1, n2)
 
 
+@parameters_from(_PARAMETERS)
 def tau_limits(
     costs: UnitCosts, *, model: Model = "paper", statistic: Statistic = "variance"
 ) -> tuple[float, float]:
-    """Return the limits of `tau` as `n1` grows, and as `n2` grows (Eqs. 19 and 20).
+    """Predict τ_a for very large data (the paper's Eqs. 19 and 20).
 
+    Returns
+    -------
+    tuple of float
+        The limit as the old data grows, and the limit as the batch grows.
+
+    Examples
+    --------
     >>> from pkafast.costmodel import UnitCosts, tau_limits
     >>> tau_limits(UnitCosts(1, 1)), tau_limits(UnitCosts(1, 1), model="corrected")
     ((3.0, 0.75), (inf, 1.0))
@@ -124,11 +167,19 @@ def tau_limits(
     return as_old_grows, recompute.per_new / update.per_new
 
 
+@parameters_from(_PARAMETERS)
 def break_even(
     n2: float, costs: UnitCosts, *, model: Model = "paper", statistic: Statistic = "variance"
 ) -> int | None:
-    """Return the least `n1` from which `tau` stays above 1, or None if there is none.
+    """Predict how much old data it takes for an update to beat recomputation.
 
+    Returns
+    -------
+    int or None
+        The least `n1` from which τ_a stays above 1, or None if there is none.
+
+    Examples
+    --------
     >>> from pkafast.costmodel import UnitCosts, break_even
     >>> break_even(500, UnitCosts(1, 1)), break_even(500, UnitCosts(1, 1), model="corrected")
     (259, 5)
@@ -140,9 +191,17 @@ def break_even(
     )
 
 
+@parameters_from(_PARAMETERS)
 def ross_crossover(costs: UnitCosts, *, model: Model = "paper") -> int | None:
-    """Return the least `n2` from which the batch update is cheaper than Ross's (Eqs. 25 and 26).
+    """Predict when the batch update beats Ross's, which adds one value at a time (Eqs. 25 and 26).
 
+    Returns
+    -------
+    int or None
+        The least batch size from which the batch update is cheaper, or None if there is none.
+
+    Examples
+    --------
     >>> from pkafast.costmodel import UnitCosts, ross_crossover
     >>> ross_crossover(UnitCosts(2.2238e-7, 2.3384e-7))
     4
