@@ -29,12 +29,22 @@ __all__ = ["StandardScaler"]
 
 
 class StandardScaler(_Scaler):  # type: ignore[misc]
-    """scikit-learn's scaler, with a faster fit whose accuracy does not depend on the offset.
+    """scikit-learn's `StandardScaler`, with a faster fit that stays accurate for a large mean.
 
-    The parameters, the attributes and the transforms are scikit-learn's own. Arrays of other array
-    libraries are read through NumPy. With callbacks or negative weights, scikit-learn does the fit.
-    Like scikit-learn's, it must not be fitted by two threads at once.
+    The attributes and the transforms are scikit-learn's own. If callbacks are set or a weight is
+    negative, scikit-learn does the fit too. Two threads must not fit one scaler at once.
 
+    Parameters
+    ----------
+    copy : bool
+        If false, `transform` scales in place where it can.
+    with_mean : bool
+        Whether `transform` subtracts the mean.
+    with_std : bool
+        Whether `transform` divides by the standard deviation.
+
+    Examples
+    --------
     >>> from pkafast.sklearn import StandardScaler
     >>> StandardScaler().fit([[1e15 + 1], [1e15 + 5]]).var_
     array([4.])
@@ -46,8 +56,26 @@ class StandardScaler(_Scaler):  # type: ignore[misc]
     scale_: Array | None
 
     def fit(self, X: Any, y: Any = None, sample_weight: Any = None, **params: Any) -> Self:
-        """Forget all rows so far, take in these, and return this scaler.
+        """Compute the means and variances of the columns, and forget any earlier fit.
 
+        Parameters
+        ----------
+        X : array_like or sparse matrix
+            The rows. NaN is skipped.
+        y : None
+            Ignored.
+        sample_weight : array_like, optional
+            A weight for each row.
+        **params
+            Passed on to scikit-learn.
+
+        Returns
+        -------
+        self
+            This scaler.
+
+        Examples
+        --------
         >>> from pkafast.sklearn import StandardScaler
         >>> StandardScaler().fit([[9]]).fit([[1], [5]]).mean_
         array([3.])
@@ -59,8 +87,26 @@ class StandardScaler(_Scaler):  # type: ignore[misc]
         return self
 
     def partial_fit(self, X: Any, y: Any = None, sample_weight: Any = None, **params: Any) -> Self:
-        """Take in more rows, in which NaN is missing, and return this scaler.
+        """Add a batch of rows to the means and variances of the columns.
 
+        Parameters
+        ----------
+        X : array_like or sparse matrix
+            The rows. NaN is skipped.
+        y : None
+            Ignored.
+        sample_weight : array_like, optional
+            A weight for each row.
+        **params
+            Passed on to scikit-learn.
+
+        Returns
+        -------
+        self
+            This scaler.
+
+        Examples
+        --------
         >>> from pkafast.sklearn import StandardScaler
         >>> StandardScaler().partial_fit([[1], [2]]).partial_fit([[6], [7]]).var_
         array([6.5])
@@ -147,7 +193,7 @@ class StandardScaler(_Scaler):  # type: ignore[misc]
                     return moments  # type: ignore[no-any-return]
             is_needed = True, self.with_mean or self.with_std, self.with_std
             if any(own is None for own in itertools.compress(attributes, is_needed)):
-                raise AttributeError("to carry on, a scaler needs n_samples_seen_, mean_ and var_")
+                raise AttributeError("to continue, a scaler needs n_samples_seen_, mean_ and var_")
             weight, mean, var = (
                 np.broadcast_to(np.asarray(0 if own is None else own, float), columns)
                 for own in attributes

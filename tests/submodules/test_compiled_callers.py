@@ -64,7 +64,7 @@ def test_states_convert_without_losing_a_bit(rng):
     state = pickle.loads(pickle.dumps(jit.from_moments(moments)))
     assert jit.to_moments(state) == moments
     for richer in (pk.Moments(order=4), pk.Moments(0).push([1, 2])):
-        with pytest.raises(ValueError, match="one cell of order 2"):
+        with pytest.raises(ValueError, match="needs order 2"):
             jit.from_moments(richer)
 
 
@@ -83,7 +83,7 @@ def test_the_numba_backend_summarises_in_numba(monkeypatch):
 
 @pytest.mark.parametrize("options", [{"order": 3}, {"extrema": True}])
 def test_what_numba_does_not_mirror_is_refused(options):
-    with pytest.raises(ValueError, match="mirrors order=2"):
+    with pytest.raises(ValueError, match="only order=2"):
         pk.Moments(backend="numba", **options)
 
 

@@ -17,8 +17,28 @@ _FIELDS = [1, 4, 5, 6]
 
 @dataclass(frozen=True)
 class Anova:
-    """The ANOVA table. Each entry is a number, or an array with one for each feature.
+    """The result of a one-way analysis of variance, from `Grouped.anova`.
 
+    Each attribute is a number. If the values had several columns, it is an array with an entry for
+    each.
+
+    Attributes
+    ----------
+    ss_between : float
+        The sum of squares between the groups.
+    ss_within : float
+        The sum of squares within the groups.
+    df_between : int
+        The degrees of freedom between the groups.
+    df_within : float
+        The degrees of freedom within the groups.
+    f : float
+        The F statistic.
+    r_squared : float
+        The share of the total sum of squares that lies between the groups.
+
+    Examples
+    --------
     >>> print(pk.Grouped().update([1, 3, 5, 7], [0, 0, 1, 1]).anova().r_squared)
     0.8
     """
@@ -32,8 +52,10 @@ class Anova:
 
     @property
     def p_value(self) -> Any:
-        """The chance of an F this large if the groups' means were equal. This needs SciPy.
+        """The chance of an F at least this large if all groups had the same mean. It needs SciPy.
 
+        Examples
+        --------
         >>> print(pk.Grouped().update([1, 3, 1, 3], [0, 0, 1, 1]).anova().p_value)
         1.0
         """

@@ -71,8 +71,12 @@ class Accumulator(ABC):
 
     @property
     def names(self) -> tuple[str, ...] | None:
-        """The column names that every table must have, or None if no table has been taken in.
+        """The column names of the first table that was added, or None if there was no table.
 
+        Every later table must have the same names in the same order.
+
+        Examples
+        --------
         >>> import pyarrow as pa
         >>> pk.Moments(axis=0).update(pa.table({"x": [1], "y": [2]})).names
         ('x', 'y')
@@ -80,16 +84,36 @@ class Accumulator(ABC):
         return self._heading.names
 
     def merge(self, *others: Self) -> Self:
-        """Take in all that the others have seen, and return this accumulator.
+        """Add the data of other accumulators to this one. `a += b` does the same.
 
+        Parameters
+        ----------
+        *others : accumulator
+            Accumulators of the same class, with the same settings, shape and column names. Their
+            `nan_policy` may differ, unless one is "pairwise". They do not change.
+
+        Returns
+        -------
+        self
+            This accumulator, so that calls can be chained.
+
+        Examples
+        --------
         >>> print(pk.Moments().update([1, 2]).merge(pk.Moments().update([6, 7])).var())
         6.5
         """
         return _core.merge(self, others)
 
     def copy(self) -> Self:
-        """Return an independent accumulator with the same state.
+        """Return a copy.
 
+        Returns
+        -------
+        accumulator
+            It has the same state, and changes independently.
+
+        Examples
+        --------
         >>> first = pk.Moments().update([1, 2])
         >>> first.copy().update([3]).count, first.count
         (3, 2)
@@ -100,8 +124,16 @@ class Accumulator(ABC):
         return twin
 
     def to_bytes(self) -> bytes:
-        """Return the state in the format that `pkafast.from_bytes` reads.
+        """Return the state as bytes, for a database or a message.
 
+        Returns
+        -------
+        bytes
+            `pkafast.from_bytes` restores the accumulator from these, in this release or any later
+            one.
+
+        Examples
+        --------
         >>> moments = pk.Moments().update([1, 2])
         >>> pk.from_bytes(moments.to_bytes()) == moments
         True
@@ -109,8 +141,16 @@ class Accumulator(ABC):
         return encode(self._snapshot())
 
     def save(self, path: Path) -> None:
-        """Write the state to a file for `pkafast.load`. An old file is replaced atomically.
+        """Write the state to a file that `pkafast.load` reads.
 
+        Parameters
+        ----------
+        path : str or path-like
+            The file. If it exists, it is replaced atomically, so a crash leaves either the old or
+            the new one.
+
+        Examples
+        --------
         >>> pk.Moments().update([1, 2]).save("state.pka")
         >>> pk.load("state.pka").count
         2
@@ -122,19 +162,42 @@ class Accumulator(ABC):
         return frozen(self)._table(ddof)
 
     def to_dict(self, *, ddof: float | None = None) -> dict[str, list[Any]]:
-        """Return lists with a row for each cell, group or pair: its labels, count and statistics.
+        """Return all statistics as columns of plain values, ready for `json.dumps`.
 
-        The values are fit for `json.dumps`, so times are ISO 8601 text. `ddof` defaults to that of
-        the accumulator's own methods.
+        Parameters
+        ----------
+        ddof : float, optional
+            The `ddof` of variances and covariances. The default is that of `var` or `cov`.
 
+        Returns
+        -------
+        dict of list
+            The labels, the count, and each statistic under the name of its method. There is a row
+            for each column, group or pair of columns. Times are ISO 8601 text.
+
+        Examples
+        --------
         >>> pk.Grouped().update([1, 5], ["a", "a"]).to_dict()
         {'label': ['a'], 'count': [2], 'mean': [3.0], 'var': [4.0], 'std': [2.0]}
         """
         return export.to_dict(self._results(ddof))
 
     def to_pandas(self, *, ddof: float | None = None) -> Any:
-        """Return the same as a DataFrame, indexed by the labels and the column names.
+        """Return all statistics as a pandas DataFrame.
 
+        Parameters
+        ----------
+        ddof : float, optional
+            The `ddof` of variances and covariances. The default is that of `var` or `cov`.
+
+        Returns
+        -------
+        DataFrame
+            A column for the count and for each statistic. The index holds the group labels and the
+            column names.
+
+        Examples
+        --------
         >>> print(pk.Grouped().update([1, 5], ["a", "a"]).to_pandas(ddof=1).loc["a", "var"])
         8.0
         """
@@ -216,8 +279,20 @@ def _same(a: Array, b: Array) -> bool:
 
 
 def from_bytes(data: bytes | bytearray | memoryview) -> Any:
-    """Return the accumulator whose `to_bytes` gave `data`. This runs no code from the data.
+    """Restore an accumulator from bytes. Unlike unpickling, this runs no code from the data.
 
+    Parameters
+    ----------
+    data : bytes-like
+        What an accumulator's `to_bytes` returned. Damaged data raises a `ValueError`.
+
+    Returns
+    -------
+    accumulator
+        A new one, with the class and the state of the original.
+
+    Examples
+    --------
     >>> pk.from_bytes(pk.Moments().update([1, 5]).to_bytes())
     <Moments: count=2, mean=3.0, var=4.0>
     """
@@ -233,8 +308,20 @@ def from_bytes(data: bytes | bytearray | memoryview) -> Any:
 
 
 def load(path: Path) -> Any:
-    """Return the accumulator that `save` wrote to a file.
+    """Restore an accumulator from a file. Unlike unpickling, this runs no code from the file.
 
+    Parameters
+    ----------
+    path : str or path-like
+        A file that an accumulator's `save` wrote. A damaged file raises a `ValueError`.
+
+    Returns
+    -------
+    accumulator
+        A new one, with the class and the state of the original.
+
+    Examples
+    --------
     >>> pk.Moments().update([1, 5]).save("state.pka")
     >>> print(pk.load("state.pka").mean())
     3.0

@@ -20,5 +20,7 @@ def cell_of_moments(moments: Moments) -> bytes:
         raise TypeError(f"expected a Moments, not {type(moments).__name__}")
     _, fields = _core.contents(moments)
     if moments._layout != (2, False) or np.ndim(fields) > 1:
-        raise ValueError("a compiled state holds one cell of order 2: no kept shape and no extrema")
+        raise ValueError(
+            "a compiled state needs order 2, no extrema, and single numbers as results"
+        )
     return bytes(64 if fields is None else fields)

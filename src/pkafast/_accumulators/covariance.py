@@ -31,11 +31,19 @@ def table_of_pairs(covariance: Any, ddof: float, count: Any, *outer: Keys) -> Ta
 
 
 class Covariance(Accumulator, kind="Covariance"):
-    """Keeps the means and covariances of columns. A row with a missing value is skipped whole.
+    """A running covariance matrix of the columns of a table. It does not keep the rows.
 
-    With `nan_policy="pairwise"`, NaN and missing values are gaps, and each pair of columns uses the
-    rows that have both, as in pandas. `count` and `weight` are then matrices.
+    A row with a missing value is skipped, unless `nan_policy` is "pairwise".
 
+    Parameters
+    ----------
+    nan_policy : {"propagate", "omit", "raise", "pairwise"}
+        Whether a NaN makes its column's results NaN, has its row skipped, or raises a `ValueError`.
+        With "pairwise", each pair of columns uses the rows in which both have a value, as in
+        pandas.
+
+    Examples
+    --------
     >>> pk.Covariance().update([[1, 2], [2, 1]]).update([[6, 9]]).cov()
     array([[ 7., 11.],
            [11., 19.]])
@@ -64,8 +72,28 @@ class Covariance(Accumulator, kind="Covariance"):
         *,
         nan_policy: RowPolicy = "propagate",
     ) -> Self:
-        """Start from a known count, vector of means and covariance matrix.
+        """Return an accumulator that starts from a known count, means and covariance matrix.
 
+        Parameters
+        ----------
+        count : int
+            The number of old rows.
+        mean : array_like
+            The mean of each column.
+        cov : array_like
+            Their covariance matrix.
+        ddof : float
+            The `ddof` that `cov` was computed with.
+        nan_policy : {"propagate", "omit", "raise", "pairwise"}
+            What to do with NaN in later batches. See `Covariance`.
+
+        Returns
+        -------
+        Covariance
+            A new accumulator.
+
+        Examples
+        --------
         >>> prior = pk.Covariance.from_stats(2, [1.5, 1.5], [[0.5, -0.5], [-0.5, 0.5]])
         >>> print(prior.update([[6, 9]]).cov()[0, 1])
         11.0
@@ -74,24 +102,62 @@ class Covariance(Accumulator, kind="Covariance"):
         return _core.restore(cls(nan_policy), contents)
 
     def update(self, X: ArrayLike, weights: ArrayLike | None = None) -> Self:
-        """Take in rows, each with a frequency weight, and return this accumulator.
+        """Add a batch of rows.
 
+        Parameters
+        ----------
+        X : array_like
+            A table with a row for each observation, or an iterator of data frames.
+        weights : array_like, optional
+            How often each row occurs.
+
+        Returns
+        -------
+        self
+            This accumulator, so that calls can be chained.
+
+        Examples
+        --------
         >>> pk.Covariance().update([[0, 4], [4, 0]], weights=[3, 1]).mean()
         array([1., 3.])
         """
         return _core.update_covariance(self, X, weights)
 
     def push(self, row: ArrayLike) -> Self:
-        """Take in one row, and return this accumulator.
+        """Add one row.
 
+        Parameters
+        ----------
+        row : array_like
+            A value for each column.
+
+        Returns
+        -------
+        self
+            This accumulator, so that calls can be chained.
+
+        Examples
+        --------
         >>> print(pk.Covariance().push([1, 2]).push([3, 6]).cov()[0, 1])
         4.0
         """
         return _core.push_to_covariance(self, row)
 
     def decay(self, factor: float) -> Self:
-        """Scale all weight so far by a factor from 0 to 1, and return this accumulator.
+        """Make the rows so far count for less. The count does not change.
 
+        Parameters
+        ----------
+        factor : float
+            A number from 0 to 1, by which all weights so far are multiplied.
+
+        Returns
+        -------
+        self
+            This accumulator, so that calls can be chained.
+
+        Examples
+        --------
         >>> pk.Covariance().update([[0, 0]]).decay(0.25).update([[5, 10]]).mean()
         array([4., 8.])
         """
@@ -99,8 +165,10 @@ class Covariance(Accumulator, kind="Covariance"):
 
     @property
     def count(self) -> Any:
-        """How many rows were taken in: an int, or if pairwise, a matrix.
+        """The number of rows in the statistics. With "pairwise", a matrix with one for each pair.
 
+        Examples
+        --------
         >>> pk.Covariance(nan_policy="omit").update([[1, 2], [3, np.nan]]).count
         1
         """
@@ -108,35 +176,71 @@ class Covariance(Accumulator, kind="Covariance"):
 
     @property
     def weight(self) -> Any:
-        """The sum of the rows' weights.
+        """The sum of the rows' weights. With "pairwise", it is a matrix with one for each pair.
 
+        Examples
+        --------
         >>> print(pk.Covariance().update([[1, 2], [3, 4]], weights=[0.5, 2]).weight)
         2.5
         """
         return _core.weight_of_rows(self)
 
     def mean(self) -> Array:
-        """Return the mean of each column.
+        """Return the means of the columns.
 
+        Returns
+        -------
+        ndarray
+            One mean for each column.
+
+        Examples
+        --------
         >>> pk.Covariance().update([[1, 2], [3, 6]]).mean()
         array([2., 4.])
         """
         return _core.mean_of_rows(self)
 
     def cov(self, ddof: float = 1, *, reliability: bool = False, min_count: int = 1) -> Array:
-        """Return the covariance matrix, which is exactly symmetric. The divisor is `weight - ddof`.
+        """Return the covariance matrix.
 
-        `reliability=True` uses the divisor of NumPy's `aweights` instead. Fewer than `min_count`
-        rows give NaN.
+        Parameters
+        ----------
+        ddof : float
+            The divisor is `weight - ddof`. The default gives the sample covariance.
+        reliability : bool
+            Pass True if the weights say how reliable the values are, or if you use `decay`. The
+            divisor is then that of NumPy's `aweights`, and only the ratios of the weights matter.
+        min_count : int
+            An entry with fewer rows than this is NaN.
 
+        Returns
+        -------
+        ndarray
+            An exactly symmetric matrix, shaped (columns, columns).
+
+        Examples
+        --------
         >>> print(pk.Covariance().update([[1, 2], [3, 6]]).cov(ddof=0)[0, 1])
         2.0
         """
         return _core.matrix_of_rows(self, min_count, ddof, reliability)
 
     def corr(self, *, min_count: int = 1) -> Array:
-        """Return the correlation matrix, within [-1, 1]. A constant column's entries are NaN.
+        """Return the matrix of Pearson correlations.
 
+        Parameters
+        ----------
+        min_count : int
+            An entry with fewer rows than this is NaN.
+
+        Returns
+        -------
+        ndarray
+            Values from -1 to 1, shaped (columns, columns). The entries of a constant column are
+            NaN.
+
+        Examples
+        --------
         >>> print(pk.Covariance().update([[0, 4], [2, 0], [0, 4], [2, 0]]).corr()[0, 1])
         -1.0
         """

@@ -25,11 +25,22 @@ _SUMS = ("sum", "squares")
 
 
 class Exact(Accumulator, Generic[Value], kind="Exact"):
-    """Keeps the sum of the values and of their squares exactly, and rounds only each result.
+    """A running mean and variance with no rounding error, from which values can be removed.
 
-    The same values give the same saved bytes in any order and split, on any CPU, and `remove` takes
-    values out without a trace. `axis` is as in `Moments`. There are no weights.
+    It keeps exact sums, and rounds only the result. The same values give the same saved bytes in
+    any order and on any CPU. It takes no weights.
 
+    Parameters
+    ----------
+    axis : int, str or tuple of those, optional
+        The axes of each batch to reduce. None gives one result for all values, and 0 gives one for
+        each column.
+    nan_policy : {"propagate", "omit", "raise"}
+        Whether a NaN makes the results NaN, is skipped, or raises a `ValueError`. Masked and null
+        values, and NaN in pandas and xarray, are always skipped.
+
+    Examples
+    --------
     >>> exact = pk.Exact().update([1e9 + 0.1, -1e9, 5, 5])
     >>> print(exact.remove([1e9 + 0.1, -1e9]).var())
     0.0
@@ -54,8 +65,20 @@ class Exact(Accumulator, Generic[Value], kind="Exact"):
         self._core_state = _core.new_exact(self._axis, nan_policy)
 
     def update(self, batch: ArrayLike) -> Self:
-        """Take in a batch, and return this accumulator.
+        """Add a batch of values.
 
+        Parameters
+        ----------
+        batch : array_like
+            An array, a list, a data frame, or an iterator of data frames.
+
+        Returns
+        -------
+        self
+            This accumulator, so that calls can be chained.
+
+        Examples
+        --------
         >>> print(pk.Exact().update([1e300, 3, -1e300]).mean())
         1.0
         """
@@ -63,19 +86,44 @@ class Exact(Accumulator, Generic[Value], kind="Exact"):
 
     @native
     def push(self, x: ArrayLike) -> Self:
-        """Take in one observation: a number, or an array of the kept shape.
+        """Add one observation.
 
+        Parameters
+        ----------
+        x : float or array_like
+            A number. If the accumulator has an axis, one row: an array shaped like the results.
+
+        Returns
+        -------
+        self
+            This accumulator, so that calls can be chained.
+
+        Examples
+        --------
         >>> print(pk.Exact().push(2**63 + 1).push(2**63 + 3).var())
         1.0
         """
         return _core.push_to_exact(self, x)
 
     def remove(self, batch: ArrayLike) -> Self:
-        """Take out a batch of values that were taken in, and return this accumulator.
+        """Remove values that were added earlier. `a - b` and `a -= b` remove another `Exact`.
 
-        Values that never were are refused if no data could have the sums that they would leave.
-        With its last value, an accumulator forgets the shape and the names that values gave it.
+        Removing a value that was never added raises a `ValueError` only if the result is
+        impossible, such as a negative variance. Otherwise the mistake goes unnoticed. Once the last
+        value is removed, the accumulator accepts any shape and column names again.
 
+        Parameters
+        ----------
+        batch : array_like
+            The values to remove, shaped as for `update`.
+
+        Returns
+        -------
+        self
+            This accumulator, so that calls can be chained.
+
+        Examples
+        --------
         >>> pk.Exact().update([1, np.inf, 2]).remove([np.inf]) == pk.Exact().update([2, 1])
         True
         """
@@ -89,32 +137,65 @@ class Exact(Accumulator, Generic[Value], kind="Exact"):
 
     @count_property
     def count(self) -> Any:
-        """How many observations there are: an int, or an array for the kept shape.
+        """The number of values in the statistics. It is an array if the statistics are arrays.
 
+        Examples
+        --------
         >>> pk.Exact().update([1, 2, 6]).remove([2]).count
         2
         """
         return _core.exact_count(self)
 
     def mean(self) -> Value:
-        """Return the mean, correctly rounded.
+        """Return the mean.
 
+        Returns
+        -------
+        float or ndarray
+            The float64 nearest to the exact mean, or NaN where there is no data.
+
+        Examples
+        --------
         >>> print(pk.Exact().update([0.1] * 10).mean())
         0.1
         """
         return _core.exact_mean(self)
 
     def var(self, ddof: float = 0) -> Value:
-        """Return the variance with divisor `count - ddof`, correctly rounded.
+        """Return the variance.
 
+        Parameters
+        ----------
+        ddof : float
+            The divisor is `count - ddof`. Use 1 for the sample variance.
+
+        Returns
+        -------
+        float or ndarray
+            The float64 nearest to the exact variance, or NaN where the divisor is not positive.
+
+        Examples
+        --------
         >>> print(pk.Exact().update([1, 2, 6]).var(ddof=1))
         7.0
         """
         return _core.exact_var(self, ddof)
 
     def std(self, ddof: float = 0) -> Value:
-        """Return the root of the exact variance, correctly rounded even if that overflows.
+        """Return the standard deviation. It is right even if the variance is too large for float64.
 
+        Parameters
+        ----------
+        ddof : float
+            The divisor of the variance is `count - ddof`. Use 1 for the sample standard deviation.
+
+        Returns
+        -------
+        float or ndarray
+            The float64 nearest to the exact root, or NaN where the divisor is not positive.
+
+        Examples
+        --------
         >>> print(pk.Exact().update([-3e200, 3e200]).std())
         3e+200
         """

@@ -26,11 +26,23 @@ if TYPE_CHECKING:
 
 
 class Grouped(Labelled, MomentsAndExtrema[Array], kind="Grouped"):
-    """Keeps moments for each label. Every statistic has a row for each of `labels`, in that order.
+    """A running mean, variance and higher moments for each group, like a streaming `groupby`.
 
-    A label appears with its first observation, which may come in any batch. `order` and `extrema`
-    are as for `Moments`.
+    Each statistic is an array with a row for each group, in the order of `labels`. A group appears
+    with its first value that is not missing, which may come in any batch.
 
+    Parameters
+    ----------
+    order : int
+        The highest moment to keep, from 2 to 8. Skewness needs 3, and kurtosis needs 4.
+    nan_policy : {"propagate", "omit", "raise"}
+        Whether a NaN makes the results NaN, is skipped, or raises a `ValueError`. Masked and null
+        values, and NaN in pandas and xarray, are always skipped.
+    extrema : bool
+        Whether to keep the minimum and the maximum.
+
+    Examples
+    --------
     >>> groups = pk.Grouped().update([1, 3, 10], ["a", "a", "b"]).update([20], ["b"])
     >>> groups.labels.tolist(), groups.mean()
     (['a', 'b'], array([ 2., 15.]))
@@ -49,24 +61,64 @@ class Grouped(Labelled, MomentsAndExtrema[Array], kind="Grouped"):
 
     @native
     def push(self, x: ArrayLike, label: Any, weight: float = 1.0) -> Self:
-        """Take in one observation with its label, and return this accumulator.
+        """Add one observation to a group.
 
+        Parameters
+        ----------
+        x : float or array_like
+            A number, or one row of values.
+        label : number, str, date or tuple
+            The group. With several keys, give a tuple.
+        weight : float
+            How often the observation occurs.
+
+        Returns
+        -------
+        self
+            This accumulator, so that calls can be chained.
+
+        Examples
+        --------
         >>> pk.Grouped().push(1, "a").push(5, "a", weight=3).push(9, "b").mean()
         array([4., 9.])
         """
         return _core.push_to_groups(self, x, label, weight)
 
     def decay(self, factor: float) -> Self:
-        """Scale the weight of every label by a factor from 0 to 1, and return this accumulator.
+        """Make the data so far count for less, in every group. Counts and extrema do not change.
 
+        Parameters
+        ----------
+        factor : float
+            A number from 0 to 1, by which all weights so far are multiplied.
+
+        Returns
+        -------
+        self
+            This accumulator, so that calls can be chained.
+
+        Examples
+        --------
         >>> pk.Grouped().push(0, "a").decay(0.25).push(5, "a").mean()
         array([4.])
         """
         return _core.decay_groups(self, factor)
 
     def get(self, label: Any) -> Moments[Any]:
-        """Return a copy of one label's moments, which are empty if it was never seen.
+        """Return the statistics of one group. This does not get slower with more groups.
 
+        Parameters
+        ----------
+        label : number, str, date or tuple
+            The group. With several keys, give a tuple.
+
+        Returns
+        -------
+        Moments
+            A copy, which is empty if the label was never seen.
+
+        Examples
+        --------
         >>> groups = pk.Grouped().update([1, 5, 9], ["a", "a", "b"])
         >>> groups.get("a"), groups.get("c").count
         (<Moments: count=2, mean=3.0, var=4.0>, 0)
@@ -81,11 +133,30 @@ class Grouped(Labelled, MomentsAndExtrema[Array], kind="Grouped"):
     def standardize(
         self, values: ArrayLike, labels: Any, *, ddof: float = 0, eps: float = 0.0
     ) -> Any:
-        """Return each row less its own label's mean, over that label's `sqrt(var + eps)`.
+        """Return each value's z-score within its own group. The accumulator does not change.
 
-        It takes rows with their labels as `update` does, or one observation as `push` does. A label
-        that is missing or was never seen gives NaN. All else is as in `Moments.standardize`.
+        The score is `(value - mean) / sqrt(var + eps)`. Where that divisor is 0 or undefined, as it
+        is for a group of one value, the score is `value - mean`.
 
+        Parameters
+        ----------
+        values : array_like
+            A batch as for `update`, or one observation as for `push`.
+        labels : array_like or label
+            The group of each row, or of the one observation.
+        ddof : float
+            The `ddof` of the variance. Use 1 for the sample variance.
+        eps : float
+            A small number to add to the variance.
+
+        Returns
+        -------
+        float, ndarray or the container of the values
+            The scores. A missing value, a missing label or a label that was never seen gives NaN. A
+            pandas, Polars or xarray object keeps its type and labels.
+
+        Examples
+        --------
         >>> groups = pk.Grouped().update([1, 5, 10, 30], ["a", "a", "b", "b"])
         >>> groups.standardize([7, 10, 0], ["a", "b", "c"])
         array([ 2., -1., nan])
@@ -98,8 +169,15 @@ class Grouped(Labelled, MomentsAndExtrema[Array], kind="Grouped"):
         return [self._keys_of_labels(), *super()._keys(shape[1:])]
 
     def anova(self) -> Anova:
-        """Return the one-way analysis of variance, of each feature if there are several.
+        """Return a one-way analysis of variance (ANOVA): a test of whether the means differ.
 
+        Returns
+        -------
+        Anova
+            The F statistic, its p-value and the sums of squares. Each column is tested by itself.
+
+        Examples
+        --------
         >>> table = pk.Grouped().update([1, 3, 5, 7], [0, 0, 1, 1]).anova()
         >>> print(table.ss_between, table.ss_within, table.f, round(table.p_value, 3))
         16.0 4.0 8.0 0.106
@@ -107,8 +185,15 @@ class Grouped(Labelled, MomentsAndExtrema[Array], kind="Grouped"):
         return _core.in_default_float_mode(analyse, _core.fields_of_groups(self))
 
     def wcss(self) -> np.float64:
-        """Return the within-cluster sum of squares, over all groups and features: k-means' inertia.
+        """Return the within-cluster sum of squares, which k-means calls the inertia.
 
+        Returns
+        -------
+        float
+            The sum of the squared distances of all rows from the mean of their own group.
+
+        Examples
+        --------
         >>> print(pk.Grouped().update([[0, 0], [2, 4], [9, 9]], [0, 0, 1]).wcss())
         10.0
         """

@@ -22,11 +22,19 @@ if TYPE_CHECKING:
 
 
 class GroupedCovariance(Labelled, kind="GroupedCovariance"):
-    """Keeps the means and covariances of columns for each label, in the order of `labels`.
+    """A running covariance matrix for each group.
 
-    A row with a missing value is skipped whole. The number of labels times the square of the number
-    of columns may be at most 400,000,000.
+    Each statistic has a row for each group, in the order of `labels`. A row with a missing value is
+    skipped. The number of groups times the square of the number of columns may be at most
+    400,000,000.
 
+    Parameters
+    ----------
+    nan_policy : {"propagate", "omit", "raise"}
+        Whether a NaN makes its column's results NaN, has its row skipped, or raises a `ValueError`.
+
+    Examples
+    --------
     >>> groups = pk.GroupedCovariance().update([[1, 2], [3, 6], [0, 5], [2, 1]], [0, 0, 1, 1])
     >>> groups.cov()[:, 0, 1]
     array([ 4., -4.])
@@ -44,16 +52,42 @@ class GroupedCovariance(Labelled, kind="GroupedCovariance"):
         self._nan_policy = nan_policy
 
     def push(self, row: ArrayLike, label: Any) -> Self:
-        """Take in one row with its label, and return this accumulator.
+        """Add one row to a group.
 
+        Parameters
+        ----------
+        row : array_like
+            A value for each column.
+        label : number, str, date or tuple
+            The group. With several keys, give a tuple.
+
+        Returns
+        -------
+        self
+            This accumulator, so that calls can be chained.
+
+        Examples
+        --------
         >>> print(pk.GroupedCovariance().push([1, 2], "a").push([3, 6], "a").cov()[0, 0, 1])
         4.0
         """
         return _core.push_to_covariances(self, row, label)
 
     def get(self, label: Any) -> Covariance:
-        """Return a copy of one label's covariance, which is empty if it was never seen.
+        """Return the statistics of one group. This does not get slower with more groups.
 
+        Parameters
+        ----------
+        label : number, str, date or tuple
+            The group. With several keys, give a tuple.
+
+        Returns
+        -------
+        Covariance
+            A copy, which is empty if the label was never seen.
+
+        Examples
+        --------
         >>> pk.GroupedCovariance().update([[1, 2], [3, 6], [9, 9]], [0, 0, 1]).get(0).cov()
         array([[2., 4.],
                [4., 8.]])
@@ -66,16 +100,25 @@ class GroupedCovariance(Labelled, kind="GroupedCovariance"):
 
     @property
     def count(self) -> Array:
-        """How many rows each label has.
+        """The number of rows in each group, as an array.
 
+        Examples
+        --------
         >>> pk.GroupedCovariance().update([[1, 2], [3, 6], [9, 9]], [0, 0, 1]).count
         array([2, 1])
         """
         return _core.counts_of_groups(self)
 
     def mean(self) -> Array:
-        """Return the means, shaped (groups, columns).
+        """Return the means of the columns in each group.
 
+        Returns
+        -------
+        ndarray
+            Shaped (groups, columns).
+
+        Examples
+        --------
         >>> pk.GroupedCovariance().update([[1, 2], [3, 6], [9, 9]], [0, 0, 1]).mean()
         array([[2., 4.],
                [9., 9.]])
@@ -83,8 +126,20 @@ class GroupedCovariance(Labelled, kind="GroupedCovariance"):
         return _core.read_mean(self)
 
     def cov(self, ddof: float = 1) -> Array:
-        """Return the covariances, shaped (groups, columns, columns), with divisor `weight - ddof`.
+        """Return the covariance matrix of each group.
 
+        Parameters
+        ----------
+        ddof : float
+            The divisor is the group's number of rows, or its total weight, minus `ddof`.
+
+        Returns
+        -------
+        ndarray
+            Shaped (groups, columns, columns).
+
+        Examples
+        --------
         >>> pk.GroupedCovariance().update([[1, 2], [3, 6]], ["a", "a"]).cov(ddof=0)
         array([[[1., 2.],
                 [2., 4.]]])
@@ -92,8 +147,15 @@ class GroupedCovariance(Labelled, kind="GroupedCovariance"):
         return _core.matrices_of_groups(self, ddof)
 
     def corr(self) -> Array:
-        """Return the correlations, in the same shape. A constant column's entries are NaN.
+        """Return the matrix of Pearson correlations of each group.
 
+        Returns
+        -------
+        ndarray
+            Shaped (groups, columns, columns). The entries of a constant column are NaN.
+
+        Examples
+        --------
         >>> rows = [[0, 4], [2, 0], [0, 4], [2, 0]]
         >>> pk.GroupedCovariance().update(rows, ["a"] * 4).corr()[:, 0, 1]
         array([-1.])

@@ -38,13 +38,29 @@ class Labelled(Accumulator):
         *,
         by: Hashable | Sequence[Hashable] | None = None,
     ) -> Self:
-        """Take in values, shaped (n, ...), with n labels. Return this accumulator.
+        """Add a batch of rows to their groups. Give either `labels` or `by`.
 
-        Labels are numbers, text, dates, times or bins, or several of those at once: a table, a list
-        of columns, a MultiIndex or tuples. A row with any key missing is skipped. Instead of
-        `labels`, `by` may name the key columns of a table or a stream, and `weights` then one more
-        of its columns.
+        Parameters
+        ----------
+        values : array_like
+            The values, with the rows along the first axis. With `by`, a table or an iterator of
+            tables.
+        labels : array_like, optional
+            The group of each row: numbers, text, dates, times or bins. To group by several keys,
+            pass a list of columns, a table, a MultiIndex or tuples. A row is skipped if any of its
+            keys is missing.
+        weights : array_like or str, optional
+            How often each row occurs. With `by`, this may name a column.
+        by : str or list of str, optional
+            The names of the columns to group by. The other columns are the values.
 
+        Returns
+        -------
+        self
+            This accumulator, so that calls can be chained.
+
+        Examples
+        --------
         >>> pk.Grouped().update([[1, 2], [3, 6], [9, 9]], [10**12, 10**12, None]).mean()
         array([[2., 4.]])
         >>> import pyarrow as pa
@@ -62,11 +78,13 @@ class Labelled(Accumulator):
 
     @property
     def labels(self) -> Array:
-        """The labels seen so far, sorted: an array of numbers or times, or of strings or tuples.
+        """The sorted labels of the groups, as an array. Every statistic has its rows in this order.
 
-        Whole numbers are integers, dates are `datetime64` (in UTC, and the start of a period), and
-        times of day `timedelta64`. Several keys make a tuple, as do the two ends of a bin.
+        Dates come back as `datetime64` in UTC, and times of day as `timedelta64`. With several
+        keys, each label is a tuple. A bin is a tuple of its two ends.
 
+        Examples
+        --------
         >>> pk.Grouped().update([1, 2, 3], [7, -1, 7]).labels
         array([-1,  7])
         """

@@ -18,10 +18,19 @@ if TYPE_CHECKING:
 
 
 class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
-    """Keeps a model's errors. A pair is skipped if either side is missing.
+    """The running errors of a regression model: MSE, RMSE, bias and R².
 
-    With several outputs, each result is their plain average, as in scikit-learn.
+    A target and its prediction are skipped if either is missing. With several outputs, each result
+    is the average over the outputs, as in scikit-learn.
 
+    Parameters
+    ----------
+    nan_policy : {"propagate", "omit", "raise"}
+        Whether a NaN makes the results NaN, is skipped, or raises a `ValueError`. Masked and null
+        values, and NaN in pandas and xarray, are always skipped.
+
+    Examples
+    --------
     >>> errors = pk.MeanSquaredError().update([1, 2], [1, 4]).update([3, 4], [3, 4])
     >>> print(errors.mse(), errors.bias())
     1.0 0.5
@@ -38,8 +47,22 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
     def update(
         self, y_true: ArrayLike, y_pred: ArrayLike, weights: ArrayLike | None = None
     ) -> Self:
-        """Take in targets and predictions, shaped (n,) or (n, outputs). Return this accumulator.
+        """Add a batch of targets and predictions.
 
+        Parameters
+        ----------
+        y_true, y_pred : array_like
+            The targets and the predictions, both shaped (rows,) or (rows, outputs).
+        weights : array_like, optional
+            How often each row occurs.
+
+        Returns
+        -------
+        self
+            This accumulator, so that calls can be chained.
+
+        Examples
+        --------
         >>> print(pk.MeanSquaredError().update([0, 0], [2, 0], weights=[1, 3]).mse())
         1.0
         """
@@ -47,8 +70,10 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
 
     @property
     def count(self) -> int:
-        """How many pairs were taken in, for the output that has most.
+        """The number of predictions so far. With several outputs, the largest such number.
 
+        Examples
+        --------
         >>> pk.MeanSquaredError("omit").update([1, 2], [1, np.nan]).count
         1
         """
@@ -56,8 +81,10 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
 
     @property
     def weight(self) -> np.float64:
-        """The sum of the pairs' weights, for the output that has most.
+        """The sum of the predictions' weights. With several outputs, the largest such sum.
 
+        Examples
+        --------
         >>> print(pk.MeanSquaredError().update([1, 2], [1, 2], weights=[0.5, 2]).weight)
         2.5
         """
@@ -66,6 +93,13 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
     def mse(self) -> np.float64:
         """Return the mean squared error.
 
+        Returns
+        -------
+        float
+            The mean of `(y_pred - y_true)**2`.
+
+        Examples
+        --------
         >>> print(pk.MeanSquaredError().update([0, 0], [1, 7]).mse())
         25.0
         """
@@ -74,24 +108,44 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
     def rmse(self) -> np.float64:
         """Return the root mean squared error.
 
+        Returns
+        -------
+        float
+            The square root of the mean of `(y_pred - y_true)**2`.
+
+        Examples
+        --------
         >>> print(pk.MeanSquaredError().update([0, 0], [1, 7]).rmse())
         5.0
         """
         return _core.read_rmse(self)
 
     def bias(self) -> np.float64:
-        """Return the mean of `y_pred - y_true`.
+        """Return the mean error.
 
+        Returns
+        -------
+        float
+            The mean of `y_pred - y_true`. It is positive if the model predicts too much.
+
+        Examples
+        --------
         >>> print(pk.MeanSquaredError().update([0, 0], [1, 7]).bias())
         4.0
         """
         return _core.read_bias(self)
 
     def r2(self) -> np.float64:
-        """Return the coefficient of determination, or NaN for fewer than two pairs.
+        """Return R², the coefficient of determination.
 
-        Constant targets give 1 if they were predicted exactly and 0 if not, as in scikit-learn.
+        Returns
+        -------
+        float
+            NaN for fewer than two predictions. If the targets are constant, it is 1 for exact
+            predictions and otherwise 0, as in scikit-learn.
 
+        Examples
+        --------
         >>> print(pk.MeanSquaredError().update([0, 4], [1, 3]).r2())
         0.75
         """

@@ -30,12 +30,26 @@ _SETTINGS = ("axis", "order", "extrema", "nan_policy", "backend")
 
 
 class Moments(MomentsAndExtrema[Value], _core.Holder, kind="Moments"):
-    """Keeps the mean and central moments of all data seen so far, without keeping the data.
+    """A running mean, variance and higher moments. It does not keep the data.
 
-    `axis=None` reduces each batch whole. An int or a tuple reduces those axes, which a DataArray
-    may name, and the first batch fixes the shape that is kept. `order`, from 2 to 8, is the highest
-    moment kept, and `extrema` adds the minimum and maximum.
+    Parameters
+    ----------
+    axis : int, str or tuple of those, optional
+        The axes of each batch to reduce. None gives one result for all values, and 0 gives one for
+        each column. For a `DataArray`, these may be dimension names. The first batch fixes the
+        lengths of the other axes.
+    order : int
+        The highest moment to keep, from 2 to 8. Skewness needs 3, and kurtosis needs 4.
+    extrema : bool
+        Whether to keep the minimum and the maximum.
+    nan_policy : {"propagate", "omit", "raise"}
+        Whether a NaN makes the results NaN, is skipped, or raises a `ValueError`. Masked and null
+        values, and NaN in pandas and xarray, are always skipped.
+    backend : {"native", "numba"}
+        Whether C++ or Numba reads the batches. Numba supports only `order=2` without extrema.
 
+    Examples
+    --------
     >>> moments = pk.Moments(axis=0)
     >>> moments.update([[1, 10], [3, 30]]).update([[5, 20]]).mean()
     array([ 3., 20.])
@@ -92,7 +106,7 @@ class Moments(MomentsAndExtrema[Value], _core.Holder, kind="Moments"):
         self._core_state = _core.new_moments(self._axis, *self._layout, nan_policy, backend)
         _core.forget_state(self)
         if backend == "numba" and self._layout != (2, False):
-            raise ValueError("backend 'numba' mirrors order=2 without extrema: use 'native'")
+            raise ValueError("backend 'numba' supports only order=2 without extrema: use 'native'")
 
     @overload
     @classmethod
@@ -132,11 +146,33 @@ class Moments(MomentsAndExtrema[Value], _core.Holder, kind="Moments"):
         backend: Backend = "native",
         weight: ArrayLike | None = None,
     ) -> Moments[Any]:
-        """Start from known statistics. Arrays describe columns, and make `axis` 0.
+        """Return an accumulator that starts from a known count, mean and variance.
 
-        `weight` is a total weight other than the count, and `var` then has the divisor
-        `weight - ddof`. For `reliability=True`, the old weights count as equal.
+        Parameters
+        ----------
+        count : int or array_like
+            The number of old values.
+        mean, var : float or array_like
+            Their mean and variance. Arrays have an entry for each column, and give an accumulator
+            with `axis=0`.
+        ddof : float
+            The `ddof` that `var` was computed with.
+        nan_policy : {"propagate", "omit", "raise"}
+            Whether a NaN makes the results NaN, is skipped, or raises a `ValueError`. Masked and
+            null values, and NaN in pandas and xarray, are always skipped.
+        backend : {"native", "numba"}
+            Whether C++ or Numba reads later batches.
+        weight : float or array_like, optional
+            The total weight of the old values, if it is not `count`. The divisor of `var` is then
+            `weight - ddof`. For `reliability=True`, the old values are taken to have equal weights.
 
+        Returns
+        -------
+        Moments
+            A new accumulator.
+
+        Examples
+        --------
         >>> print(pk.Moments.from_stats(count=2, mean=1.5, var=0.25).update([6, 7]).var())
         6.5
         """
@@ -173,8 +209,23 @@ class Moments(MomentsAndExtrema[Value], _core.Holder, kind="Moments"):
 
     @native
     def update(self, batch: ArrayLike, weights: ArrayLike | None = None) -> Self:
-        """Take in a batch, and return this accumulator. Weights are frequencies.
+        """Add a batch of values.
 
+        Parameters
+        ----------
+        batch : array_like
+            An array, a list, a data frame, or an iterator of data frames.
+        weights : array_like, optional
+            How often each value occurs. Give one number, an array in the shape of the reduced axes,
+            or an array that has as many axes as the batch and broadcasts to it.
+
+        Returns
+        -------
+        self
+            This accumulator, so that calls can be chained.
+
+        Examples
+        --------
         >>> print(pk.Moments().update([1, 5], weights=[3, 1]).mean())
         2.0
         """
@@ -182,8 +233,22 @@ class Moments(MomentsAndExtrema[Value], _core.Holder, kind="Moments"):
 
     @native
     def push(self, x: ArrayLike, weight: float = 1.0) -> Self:
-        """Take in one observation: a number, or an array of the kept shape.
+        """Add one observation.
 
+        Parameters
+        ----------
+        x : float or array_like
+            A number. If the accumulator has an axis, one row: an array shaped like the results.
+        weight : float
+            How often the observation occurs.
+
+        Returns
+        -------
+        self
+            This accumulator, so that calls can be chained.
+
+        Examples
+        --------
         >>> print(pk.Moments().push(1).push(5, weight=3).mean())
         4.0
         """
@@ -191,10 +256,20 @@ class Moments(MomentsAndExtrema[Value], _core.Holder, kind="Moments"):
 
     @native
     def decay(self, factor: float) -> Self:
-        """Scale all weight so far by a factor from 0 to 1, and return this accumulator.
+        """Make the data so far count for less. The count, minimum and maximum do not change.
 
-        The count and the extrema stay as they are.
+        Parameters
+        ----------
+        factor : float
+            A number from 0 to 1, by which all weights so far are multiplied.
 
+        Returns
+        -------
+        self
+            This accumulator, so that calls can be chained.
+
+        Examples
+        --------
         >>> print(pk.Moments().push(0).decay(0.25).push(5).mean())
         4.0
         """
@@ -203,12 +278,30 @@ class Moments(MomentsAndExtrema[Value], _core.Holder, kind="Moments"):
     def standardize(
         self, batch: ArrayLike, *, ddof: float = 0, eps: float = 0.0, out: Array | None = None
     ) -> Any:
-        """Return `(batch - mean) / sqrt(var + eps)`, or only centre it where that divisor is 0.
+        """Return z-scores, `(batch - mean) / sqrt(var + eps)`. The accumulator does not change.
 
-        The batch is shaped as for `update`, or is one observation as for `push`. float32 stays
-        float32, what is missing becomes NaN, and a pandas, Polars or xarray object keeps its
-        labels. `out` may be the batch itself. The accumulator does not change.
+        Where that divisor is 0 or undefined, as it is after one value, the result is
+        `batch - mean`.
 
+        Parameters
+        ----------
+        batch : array_like
+            A batch as for `update`, or one observation as for `push`.
+        ddof : float
+            The `ddof` of the variance. Use 1 for the sample variance.
+        eps : float
+            A small number to add to the variance.
+        out : ndarray, optional
+            A float32 or float64 array to write into. It may be the batch itself.
+
+        Returns
+        -------
+        float, ndarray or the container of the batch
+            The scores, with NaN for missing values. float32 stays float32, and other dtypes give
+            float64. A pandas, Polars or xarray object keeps its type and labels.
+
+        Examples
+        --------
         >>> pk.Moments(axis=0).update([[1, 7], [5, 7]]).standardize([[7, 8]])
         array([[2., 1.]])
         """

@@ -34,8 +34,10 @@ class MomentStatistics(Accumulator, Generic[Value]):
 
     @count_property
     def count(self) -> Any:
-        """How many observations were taken in: an int, or an array if a shape is kept.
+        """The number of values in the statistics. It is an array if the statistics are arrays.
 
+        Examples
+        --------
         >>> pk.Moments(nan_policy="omit").update([1, np.nan, 3]).count
         2
         """
@@ -43,8 +45,10 @@ class MomentStatistics(Accumulator, Generic[Value]):
 
     @property
     def weight(self) -> Value:
-        """The sum of the observations' weights.
+        """The sum of the weights. Without weights or decay, it equals `count`.
 
+        Examples
+        --------
         >>> print(pk.Moments().update([1, 3], weights=[0.5, 2]).weight)
         2.5
         """
@@ -52,8 +56,16 @@ class MomentStatistics(Accumulator, Generic[Value]):
 
     @native
     def mean(self) -> Value:
-        """Return the mean, or NaN before any data.
+        """Return the mean.
 
+        Returns
+        -------
+        float or ndarray
+            One number, or an array with one for each column or group. It is NaN where there is no
+            data.
+
+        Examples
+        --------
         >>> print(pk.Moments().update([1, 2, 6]).mean())
         3.0
         """
@@ -61,10 +73,25 @@ class MomentStatistics(Accumulator, Generic[Value]):
 
     @native
     def var(self, ddof: float = 0, *, reliability: bool = False) -> Value:
-        """Return the variance, with divisor `weight - ddof`, or NaN if that is not positive.
+        """Return the variance.
 
-        `reliability=True` uses the divisor of NumPy's `aweights` instead.
+        Parameters
+        ----------
+        ddof : float
+            The divisor is `weight - ddof`. Use 0 for the population variance, and 1 for the sample
+            variance.
+        reliability : bool
+            Pass True if the weights say how reliable the values are, or if you use `decay`. The
+            divisor is then that of NumPy's `aweights`, and only the ratios of the weights matter.
 
+        Returns
+        -------
+        float or ndarray
+            One number, or an array with one for each column or group. It is NaN where the divisor
+            is not positive.
+
+        Examples
+        --------
         >>> print(pk.Moments().update([2, 4, 9]).var(ddof=1))
         13.0
         """
@@ -72,40 +99,113 @@ class MomentStatistics(Accumulator, Generic[Value]):
 
     @native
     def std(self, ddof: float = 0, *, reliability: bool = False) -> Value:
-        """Return the square root of `var`.
+        """Return the standard deviation.
 
+        Parameters
+        ----------
+        ddof : float
+            The divisor of the variance is `weight - ddof`. Use 1 for the sample standard deviation.
+        reliability : bool
+            Pass True if the weights say how reliable the values are, or if you use `decay`. The
+            divisor is then that of NumPy's `aweights`, and only the ratios of the weights matter.
+
+        Returns
+        -------
+        float or ndarray
+            One number, or an array with one for each column or group. It is NaN where the divisor
+            is not positive.
+
+        Examples
+        --------
         >>> print(pk.Moments().update([1, 5]).std())
         2.0
         """
         return _core.read_std(self, ddof, reliability)
 
     def sem(self, ddof: float = 1) -> Value:
-        """Return the standard error of the mean, as `scipy.stats.sem` does.
+        """Return the standard error of the mean, `std / sqrt(weight)`, like `scipy.stats.sem`.
 
+        This assumes that the values are independent. For a correlated series, such as most time
+        series, it is usually far too small. Take the `sem` of the means of long blocks instead.
+
+        Parameters
+        ----------
+        ddof : float
+            The divisor of the variance is `weight - ddof`.
+
+        Returns
+        -------
+        float or ndarray
+            One number, or an array with one for each column or group. It is NaN where there is too
+            little data.
+
+        Examples
+        --------
         >>> print(pk.Moments().update([1, 5]).sem())
         2.0
         """
         return _core.read_sem(self, ddof)
 
     def moment(self, k: int) -> Value:
-        """Return the mean of `(x - mean)**k`, for `k` up to the accumulator's order.
+        """Return a central moment: the mean of `(x - mean)**k`.
 
+        Parameters
+        ----------
+        k : int
+            The power. It may be at most the accumulator's `order`.
+
+        Returns
+        -------
+        float or ndarray
+            One number, or an array with one for each column or group. It is NaN where there is no
+            data.
+
+        Examples
+        --------
         >>> print(pk.Moments(order=6).update([-2, 2]).moment(6))
         64.0
         """
         return _core.read_moment(self, k)
 
     def skew(self, bias: bool = True) -> Value:
-        """Return the skewness, as `scipy.stats.skew` does. This needs order 3 or more.
+        """Return the skewness, like `scipy.stats.skew`. It needs `order=3` or more.
 
+        Parameters
+        ----------
+        bias : bool
+            If true, use the plain moments of the data. If false, correct for sample bias, as pandas
+            does.
+
+        Returns
+        -------
+        float or ndarray
+            One number, or an array with one for each column or group. It is NaN for constant data.
+
+        Examples
+        --------
         >>> print(pk.Moments(order=3).update([0, 0, 0, 0, 5]).skew())
         1.5
         """
         return _core.read_skew(self, bias)
 
     def kurtosis(self, fisher: bool = True, bias: bool = True) -> Value:
-        """Return the kurtosis, as `scipy.stats.kurtosis` does. This needs order 4 or more.
+        """Return the kurtosis, like `scipy.stats.kurtosis`. It needs `order=4` or more.
 
+        Parameters
+        ----------
+        fisher : bool
+            If true, subtract 3, so that a normal distribution has a kurtosis of 0.
+        bias : bool
+            If true, use the plain moments of the data. If false, correct for sample bias, as pandas
+            does.
+
+        Returns
+        -------
+        float or ndarray
+            One number, or an array with one for each column or group. It is NaN for constant data.
+
+        Examples
+        --------
         >>> print(pk.Moments(order=4).update([-1, 1]).kurtosis())
         -2.0
         """
@@ -116,16 +216,32 @@ class MomentsAndExtrema(MomentStatistics[Value]):
     """For accumulators that can keep the extremes too."""
 
     def min(self) -> Value:
-        """Return the smallest value, or NaN before any data. This needs `extrema=True`.
+        """Return the smallest value. The accumulator needs `extrema=True`.
 
+        Returns
+        -------
+        float or ndarray
+            One number, or an array with one for each column or group. It is NaN where there is no
+            data.
+
+        Examples
+        --------
         >>> print(pk.Moments(extrema=True).update([3, 1, 2]).min())
         1.0
         """
         return _core.read_min(self)
 
     def max(self) -> Value:
-        """Return the largest value, or NaN before any data. This needs `extrema=True`.
+        """Return the largest value. The accumulator needs `extrema=True`.
 
+        Returns
+        -------
+        float or ndarray
+            One number, or an array with one for each column or group. It is NaN where there is no
+            data.
+
+        Examples
+        --------
         >>> print(pk.Moments(extrema=True).update([3, 1, 2]).max())
         3.0
         """

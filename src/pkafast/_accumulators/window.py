@@ -32,12 +32,24 @@ def _holds_pairs(array: Array) -> bool:
 
 
 class Window(MomentStatistics[Value], _core.Holder, kind="Window"):
-    """Keeps the moments of the last `window` observations, or of those in a span of time.
+    """The mean, variance and higher moments of a sliding window over live data.
 
-    With `axis=None` every value is an observation. With an axis, each position along it is one, and
-    the other axes are kept. NaN and missing values take their place in the window but are not
-    counted. Merging appends the other's observations, so order matters.
+    NaN and missing values take up a place in the window, but are left out of the statistics.
+    Merging appends the other window's observations, so the order of a merge matters.
 
+    Parameters
+    ----------
+    window : int, float or duration
+        The length of the window. A number counts observations, unless you pass numeric times with
+        them. A duration is a `timedelta`, or text such as "90s", "5min", "1h" or "7D".
+    axis : int or str, optional
+        The axis of each batch that runs through time. With None, each value is one observation.
+        With 0, each row is one, and each column has its own statistics.
+    order : int
+        The highest moment to keep, from 2 to 8. Skewness needs 3, and kurtosis needs 4.
+
+    Examples
+    --------
     >>> window = pk.Window(3).update([1e200, 1, 2]).push(6)
     >>> print(window.count, window.mean(), window.var(ddof=1))
     3 3.0 7.0
@@ -70,11 +82,23 @@ class Window(MomentStatistics[Value], _core.Holder, kind="Window"):
         _core.forget_state(self)
 
     def update(self, batch: ArrayLike, times: ArrayLike | None = None) -> Self:
-        """Take in observations, oldest first, and return this accumulator.
+        """Add a batch of observations, and drop those that have left the window.
 
-        With `times`, the window is a span that ends at the latest of them. A pandas or xarray time
-        index serves if it is a duration.
+        Parameters
+        ----------
+        batch : array_like
+            The observations, oldest first.
+        times : array_like, optional
+            The time of each, which must not decrease. The window then ends at the latest time. If
+            the window is a duration, the default is the time index of a pandas or xarray object.
 
+        Returns
+        -------
+        self
+            This accumulator, so that calls can be chained.
+
+        Examples
+        --------
         >>> days = np.array(["2026-01-01", "2026-01-05", "2026-01-08"], "datetime64[D]")
         >>> print(pk.Window("7D").update([100, 2, 4], days).mean())
         3.0
@@ -83,8 +107,22 @@ class Window(MomentStatistics[Value], _core.Holder, kind="Window"):
 
     @native
     def push(self, x: ArrayLike, time: Any = None) -> Self:
-        """Take in one observation: a number, or an array of the kept shape.
+        """Add one observation, and drop those that have left the window.
 
+        Parameters
+        ----------
+        x : float or array_like
+            A number. If the window has an axis, one row: an array shaped like the results.
+        time : float or datetime, optional
+            The time of the observation. Give it always or never.
+
+        Returns
+        -------
+        self
+            This accumulator, so that calls can be chained.
+
+        Examples
+        --------
         >>> print(pk.Window(2.5).push(9, time=0).push(1, time=2).push(5, time=3).var())
         4.0
         """
@@ -93,10 +131,30 @@ class Window(MomentStatistics[Value], _core.Holder, kind="Window"):
     def standardize(
         self, batch: ArrayLike, *, ddof: float = 0, eps: float = 0.0, out: Array | None = None
     ) -> Any:
-        """Return `(batch - mean) / sqrt(var + eps)` by the window as it is now, which stays so.
+        """Return z-scores by the current window, `(batch - mean) / sqrt(var + eps)`.
 
-        See `Moments.standardize`.
+        The window does not change. Where the divisor is 0 or undefined, the result is
+        `batch - mean`.
 
+        Parameters
+        ----------
+        batch : array_like
+            A batch as for `update`, or one observation as for `push`.
+        ddof : float
+            The `ddof` of the variance. Use 1 for the sample variance.
+        eps : float
+            A small number to add to the variance.
+        out : ndarray, optional
+            A float32 or float64 array to write into. It may be the batch itself.
+
+        Returns
+        -------
+        float, ndarray or the container of the batch
+            The scores, with NaN for missing values. A pandas, Polars or xarray object keeps its
+            type and labels.
+
+        Examples
+        --------
         >>> print(pk.Window(2).update([100, 1, 5]).standardize(7))
         2.0
         """

@@ -19,10 +19,14 @@ def _negligible_divisor(ddof: float) -> float:
 
 
 class State(NamedTuple):
-    """An immutable summary of some data. A `_low` field holds what rounding its neighbour lost.
+    """An immutable summary of some data. Read its statistics with `mean` and `var`.
 
-    Where one weight dominates, `sum_of_weights_squared` is kept less `weight**2`, and is negative.
+    `count` is the number of values. The other fields are working sums. A field that ends in `_low`
+    holds the rounding error of the field before it. If one weight outweighs all others,
+    `sum_of_weights_squared` is negative, because `weight**2` has been subtracted from it.
 
+    Examples
+    --------
     >>> from pkafast import jit
     >>> jit.summarize(np.array([1.0, 5.0])).count
     2
@@ -40,8 +44,15 @@ class State(NamedTuple):
 
 @strict
 def empty() -> State:
-    """Return the state of no data.
+    """Return a state to start from.
 
+    Returns
+    -------
+    State
+        The summary of no data.
+
+    Examples
+    --------
     >>> from pkafast import jit
     >>> jit.empty().count
     0
@@ -97,8 +108,20 @@ def checked_count(state: State, more: int) -> int:
 
 @strict
 def merge(a: State, b: State) -> State:
-    """Return the state of two sets of data together.
+    """Combine two states.
 
+    Parameters
+    ----------
+    a, b : State
+        The summaries of two sets of data.
+
+    Returns
+    -------
+    State
+        The summary of both sets together.
+
+    Examples
+    --------
     >>> from pkafast import jit
     >>> jit.var(jit.merge(jit.summarize(np.array([1, 2])), jit.summarize(np.array([6, 7]))))
     6.5
@@ -141,8 +164,20 @@ def shifted(state: State, origin: float) -> State:
 
 @strict
 def mean(state: State) -> float:
-    """Return the mean, or NaN for an empty state.
+    """Return the mean.
 
+    Parameters
+    ----------
+    state : State
+        The summary of some data.
+
+    Returns
+    -------
+    float
+        The mean, or NaN if there is no data.
+
+    Examples
+    --------
     >>> from pkafast import jit
     >>> jit.mean(jit.summarize(np.array([1.0, 5.0])))
     3.0
@@ -152,8 +187,22 @@ def mean(state: State) -> float:
 
 @strict
 def var(state: State, ddof: float = 0) -> float:
-    """Return the variance, with divisor `weight - ddof`, or NaN unless that exceeds rounding.
+    """Return the variance.
 
+    Parameters
+    ----------
+    state : State
+        The summary of some data.
+    ddof : float
+        The divisor is `weight - ddof`. Use 1 for the sample variance.
+
+    Returns
+    -------
+    float
+        The variance, or NaN if the divisor is not positive.
+
+    Examples
+    --------
     >>> from pkafast import jit
     >>> jit.var(jit.summarize(np.array([2.0, 4.0, 9.0])), 1)
     13.0

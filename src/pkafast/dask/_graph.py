@@ -22,14 +22,29 @@ arrays = require("dask.array", extra="dask")
 def summarize(
     collection: Any, accumulator: Accumulator, *, split_every: int = 8, **options: Any
 ) -> Any:
-    """Return a Delayed that computes a new accumulator: the given one plus the collection.
+    """Add a Dask collection to an accumulator, in parallel. Only summaries move between workers.
 
-    The collection is a Dask array or data frame, or an xarray DataArray that holds a Dask array.
-    The options are the other arguments of the accumulator's `update`: `weights`, `labels`, `y_pred`
-    or `times`. Each is a collection with the same rows, or the name of a data frame's column, which
-    is then left out of the values. `labels` may be a list of collections, and `by` names key
-    columns. Each task merges at most `split_every` states.
+    Parameters
+    ----------
+    collection : Dask array, Dask data frame, or DataArray backed by Dask
+        The values.
+    accumulator : accumulator
+        Any accumulator, such as `Moments(axis=0)`. It does not change, and any data in it is
+        included in the result.
+    split_every : int
+        The most summaries that one task merges.
+    **options
+        The other arguments of the accumulator's `update`: `weights`, `labels`, `y_pred`, `times` or
+        `by`. Each is a collection with the same rows, or the name of a column of the data frame. A
+        named column is left out of the values. `labels` and `by` may be lists.
 
+    Returns
+    -------
+    Delayed
+        Its `compute()` returns a new accumulator.
+
+    Examples
+    --------
     >>> import dask.array as da
     >>> from pkafast.dask import summarize
     >>> values = da.arange(6, chunks=4)

@@ -112,17 +112,32 @@ class _Value(NamedTuple):
 
 
 class Decomposition(Accumulator, kind="Decomposition"):
-    """Keeps f(all data) up to date, given that f(D1, D2) = A f(D1) + B f(D2) + g(D1, D2).
+    """A running statistic of your own, defined by the rule that combines two parts of the data.
 
-    `f(rows)` returns a number or an array. `A(n1, n2)` and `B(n1, n2)` take the two row counts, or
-    are constants. `g(f1, f2, n1, n2)` takes both values of f too, and None stands for zero.
+    The rule is `f(old and new) = A * f(old) + B * f(new) + g`. The result is as accurate as your
+    functions are.
 
-    Batches reach `f` as whole float64 arrays, and the value is as accurate as the four functions.
+    Parameters
+    ----------
+    f : callable
+        `f(rows)` takes a batch as a float64 array, and returns a number or an array.
+    A, B : callable or float
+        `A(n1, n2)` and `B(n1, n2)` take the numbers of old and new rows. They may be constants.
+    g : callable, optional
+        `g(f1, f2, n1, n2)` takes `f` of the old and of the new rows, and their numbers. None means
+        0.
+    name : str, optional
+        Identifies the statistic in saved state. The default is the name of `f`, so give a lambda a
+        name here.
 
-    Saved state holds no code: only `name`, the count and the value. To carry on from it, merge it
-    into a new Decomposition of that name; so give a lambda a name of its own. Pickles keep the
-    functions, and `==` ignores them.
+    Notes
+    -----
+    `save` and `to_bytes` store the name, the count and the value, but no functions. To continue
+    from a loaded state, merge it into a new `Decomposition` of the same name. Pickles do keep the
+    functions. `==` ignores them.
 
+    Examples
+    --------
     >>> from pkafast.general import Decomposition
     >>> energy = Decomposition(lambda x: x @ x, A=1, B=1)
     >>> print(energy.update([1, 2]).update([3]).value())
@@ -155,8 +170,20 @@ class Decomposition(Accumulator, kind="Decomposition"):
         return _core.contents(self)[1]  # type: ignore[no-any-return]
 
     def update(self, batch: ArrayLike) -> Self:
-        """Take in a batch, whose first axis is the rows, and return this accumulator.
+        """Add a batch of rows.
 
+        Parameters
+        ----------
+        batch : array_like
+            The rows lie along the first axis. A row with a missing value is skipped.
+
+        Returns
+        -------
+        self
+            This accumulator, so that calls can be chained.
+
+        Examples
+        --------
         >>> print(pk.general.mean().update([1, 2]).update([6]).value())
         3.0
         """
@@ -168,16 +195,25 @@ class Decomposition(Accumulator, kind="Decomposition"):
 
     @property
     def count(self) -> int:
-        """How many rows were taken in.
+        """The number of rows in the statistic.
 
+        Examples
+        --------
         >>> pk.general.mean().update([1, 2]).count
         2
         """
         return self._state.rows
 
     def value(self) -> Any:
-        """Return f of all the data, or NaN before any.
+        """Return the statistic.
 
+        Returns
+        -------
+        float or ndarray
+            `f` of all the data, or NaN if there is none.
+
+        Examples
+        --------
         >>> print(pk.general.mean().value())
         nan
         """
@@ -194,10 +230,21 @@ class Decomposition(Accumulator, kind="Decomposition"):
         return lambda: prior.of(both).value, lambda: prior.merged(prior.of(second)).value
 
     def check(self, old: ArrayLike, batch: ArrayLike) -> float:
-        """Return the largest relative difference between updating and recomputing on this data.
+        """Test your rule: compare an update with recomputation. The accumulator does not change.
 
-        A true decomposition gives rounding error only. The accumulator does not change.
+        Parameters
+        ----------
+        old, batch : array_like
+            Two parts of some test data.
 
+        Returns
+        -------
+        float
+            The largest relative difference between the two results. A correct rule leaves only
+            rounding error.
+
+        Examples
+        --------
         >>> from pkafast.general import Decomposition
         >>> [Decomposition(f, 1, 1).check([1, 2], [6]) for f in (np.sum, np.max)]
         [0.0, 0.25]
@@ -207,8 +254,21 @@ class Decomposition(Accumulator, kind="Decomposition"):
         return float(np.max(np.abs(updated - recomputed) / np.where(size == 0, 1, size)))
 
     def acceleration(self, old: ArrayLike, batch: ArrayLike) -> float:
-        """Return the measured time to recompute over the time to update, on this data.
+        """Time an update against recomputation. The accumulator does not change.
 
+        Parameters
+        ----------
+        old, batch : array_like
+            Two parts of some test data.
+
+        Returns
+        -------
+        float
+            How many times as fast the update was. This is a quick estimate, from the best of 15
+            calls.
+
+        Examples
+        --------
         >>> pk.general.variance().acceleration(np.ones(1000), np.ones(10)) > 0
         True
         """
@@ -258,8 +318,15 @@ def _example(name: str) -> Decomposition:
 
 
 def mean() -> Decomposition:
-    """Return the decomposition of the mean (Eq. 11), whose g is zero.
+    """Return the mean as a worked example (the paper's Eq. 11). Its `g` is zero.
 
+    Returns
+    -------
+    Decomposition
+        An empty accumulator, whose value is the mean.
+
+    Examples
+    --------
     >>> print(pk.general.mean().update([1]).update([5]).value())
     3.0
     """
@@ -267,8 +334,15 @@ def mean() -> Decomposition:
 
 
 def variance() -> Decomposition:
-    """Return the decomposition of the population variance (Eq. 8). Its value is (mean, variance).
+    """Return the population variance as a worked example (the paper's Eq. 8).
 
+    Returns
+    -------
+    Decomposition
+        An empty accumulator, whose value is the mean and then the variance.
+
+    Examples
+    --------
     >>> pk.general.variance().update([1]).update([5]).value()
     array([3., 4.])
     """
@@ -276,8 +350,15 @@ def variance() -> Decomposition:
 
 
 def covariance() -> Decomposition:
-    """Return the decomposition of covariance (Eq. 42). Its value is both means, then covariance.
+    """Return the covariance of two columns as a worked example (the paper's Eq. 42).
 
+    Returns
+    -------
+    Decomposition
+        An empty accumulator, whose value is the two means and then the population covariance.
+
+    Examples
+    --------
     >>> pk.general.covariance().update([[1, 2]]).update([[3, 6]]).value()
     array([2., 4., 2.])
     """

@@ -12,8 +12,20 @@ _CELL = struct.Struct("=q7d")
 
 
 def to_moments(state: State) -> Moments:
-    """Return a `Moments` that carries on from a state. Call this outside compiled code.
+    """Convert a state to a `Moments`, to save or merge it. Call this outside compiled code.
 
+    Parameters
+    ----------
+    state : State
+        The summary of some data.
+
+    Returns
+    -------
+    Moments
+        A new accumulator with the same statistics.
+
+    Examples
+    --------
     >>> from pkafast import jit
     >>> jit.to_moments(jit.summarize(np.array([1, 5])))
     <Moments: count=2, mean=3.0, var=4.0>
@@ -24,8 +36,20 @@ def to_moments(state: State) -> Moments:
 
 
 def from_moments(moments: Moments) -> State:
-    """Return the state of a `Moments` of order 2 with no kept shape, outside compiled code.
+    """Convert a `Moments` to a state. Call this outside compiled code.
 
+    Parameters
+    ----------
+    moments : Moments
+        One with the default `order=2`, no extrema, and single numbers as its results.
+
+    Returns
+    -------
+    State
+        The same statistics.
+
+    Examples
+    --------
     >>> from pkafast import jit
     >>> jit.var(jit.from_moments(pk.Moments().update([1, 5])))
     4.0

@@ -68,8 +68,22 @@ def _compile_fold_array(state: Any, x: Any) -> Any:
 
 @strict
 def update(state: State, x: Array) -> State:
-    """Return the state after an array of any shape and real dtype. NaN propagates.
+    """Add an array to a state.
 
+    Parameters
+    ----------
+    state : State
+        The summary of the old data.
+    x : ndarray
+        New values, of any shape and real dtype. A NaN makes the results NaN.
+
+    Returns
+    -------
+    State
+        A new state, of the old data and `x` together.
+
+    Examples
+    --------
     >>> from pkafast import jit
     >>> jit.var(jit.update(jit.summarize(np.array([1, 2])), np.array([6, 7])))
     6.5
@@ -85,8 +99,20 @@ def update(state: State, x: Array) -> State:
 
 @strict
 def summarize(x: Array) -> State:
-    """Return the state of an array.
+    """Summarise an array.
 
+    Parameters
+    ----------
+    x : ndarray
+        Values of any shape and real dtype. A NaN makes the results NaN.
+
+    Returns
+    -------
+    State
+        The summary of `x`.
+
+    Examples
+    --------
     >>> from pkafast import jit
     >>> jit.var(jit.summarize(3e9 + np.array([0, 1, 3, 4])))
     2.5
@@ -111,8 +137,22 @@ def _push_in_default_mode(state: State, x: float) -> State:
 
 @inlined
 def push(state: State, x: float) -> State:
-    """Return the state after one more value.
+    """Add one value to a state.
 
+    Parameters
+    ----------
+    state : State
+        The summary of the old data.
+    x : float or int
+        The new value.
+
+    Returns
+    -------
+    State
+        A new state, of the old data and `x` together.
+
+    Examples
+    --------
     >>> from pkafast import jit
     >>> jit.mean(jit.push(jit.push(jit.empty(), 1), 5.0))
     3.0
