@@ -82,7 +82,7 @@ def test_containers_keep_their_labels_and_their_gaps():
 @pytest.mark.parametrize(
     ("arguments", "error", "words"),
     [
-        ({"batch": np.ones((2, 3))}, ValueError, r"keeps shape \(3,\)"),
+        ({"batch": np.ones((2, 3))}, ValueError, r"statistics of shape \(3,\)"),
         ({"batch": np.ones((2, 2, 2))}, ValueError, "neither a batch nor"),
         ({"batch": np.ones(2, complex)}, TypeError, "real numbers"),
         ({"eps": -1}, ValueError, "eps"),

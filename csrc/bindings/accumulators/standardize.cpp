@@ -76,16 +76,16 @@ py::object standardize(py::handle self, py::handle batch, py::handle ddof, py::h
   const std::size_t rank = values.rank(), kept = cells.shape.size();
   if (!state->axis.is_none() && rank != kept && rank != kept + py::len(state->axis)) {
     bad_value(
-        "shape {} is neither a batch nor one observation of shape {}: give a batch of one its "
-        "axis, as in `image[None]`",
+        "shape {} is neither a batch nor one observation of shape {}: to pass one item as a batch, "
+        "add an axis, as in `image[None]`",
         as_tuple(values.shape()), as_tuple(cells.shape));
   }
   if (values.is_container() && kept && rank == kept)
     helper("require_across")(values.object(), batch, state->heading);
   Reduction input(values, rank == kept ? Axes() : values.axes(state->axis));
   if (input.kept != cells.shape)
-    bad_value("the batch keeps shape {}, but the statistics have {}", as_tuple(input.kept),
-              as_tuple(cells.shape));
+    bad_value("the batch needs statistics of shape {}, but these have shape {}",
+              as_tuple(input.kept), as_tuple(cells.shape));
   if (values.is_container())
     state->heading.attr("agreed")(heading_after(*state, input, state->axis.is_none()));
 

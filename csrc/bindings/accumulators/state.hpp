@@ -124,8 +124,9 @@ inline void require_same_shape(const Shape& now, const Shape& so_far,
                                const char* for_one = "use push") {
   if (now == so_far) return;
   const bool advises = for_one && now.size() < so_far.size();
-  bad_value("the new data keeps shape {}, but the data so far kept shape {}{}{}", as_tuple(now),
-            as_tuple(so_far), advises ? ": for one observation, " : "", advises ? for_one : "");
+  bad_value("the new data gives results of shape {}, but the data so far gave shape {}{}{}",
+            as_tuple(now), as_tuple(so_far), advises ? ": for one observation, " : "",
+            advises ? for_one : "");
 }
 
 // One observation, which is all missing, in the given shape, if it is None.

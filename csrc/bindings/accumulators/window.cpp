@@ -110,8 +110,9 @@ class WindowState final : public State, public WindowSettings {
     }
     const Data& time_data = given_times ? given_times : index;
     if (time_data && axes.count > 1)
-      bad_value("times label a vector, not shape {}: give Window an axis",
-                as_tuple(values.shape()));
+      bad_value(
+          "with times, the values must be a vector, not shape {}: for a table, give Window an axis",
+          as_tuple(values.shape()));
     std::optional<Times> times;
     if (time_data) times.emplace(time_data, values.length(along));
     if (values.is_empty()) return;
@@ -156,8 +157,8 @@ class WindowState final : public State, public WindowSettings {
       if (queue) require_same_shape(shape, queue->whole.shape);
       if (queue && clock != clock_) {
         bad_value(
-            "the window has gone by {} so far, and cannot go by {}: give times of one kind always, "
-            "or never",
+            "the window has been measured in {} so far, and cannot switch to {}: give times of one "
+            "kind always, or never",
             kClockNames[int(clock_)], kClockNames[int(clock)]);
       }
       if (rows.times && is_before(rows.times[0], latest_))
@@ -235,7 +236,7 @@ py::object push_to_window(py::handle self, py::handle x, py::handle time) {
   if (Number value; read_number(x.ptr(), value))
     return push(&value, {}, blank_heading()), held(self);
   if (x.is_none() && !state->axis.is_none() && !state->queue)
-    bad_value("None cannot be the first row, which fixes the shape: push NaNs");
+    bad_value("the first row fixes the shape, so it cannot be None: push a row of NaNs");
   Reduction row(observation(x, state->axis.is_none(), Shape(state->cells().shape)), {});
   if (row.size() == 0)
     bad_value("an observation needs a value, but has shape {}", as_tuple(row.kept));

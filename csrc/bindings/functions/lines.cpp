@@ -36,8 +36,8 @@ void Lines::broadcast() {
     const Index a = length(x_, axis), b = length(y_, axis);
     if (a < 0 || b < 0 || (a != b && (axis == axis_ || (a != 1 && b != 1)))) {
       bad_value(
-          "the two series must have one shape, not {} and {}, unless one is a vector along the "
-          "axis, which is {}, or they broadcast across it",
+          "the two series have the shapes {} and {}: they must have one shape, or broadcast along "
+          "all axes but axis {}, or one must be a vector as long as that axis",
           as_tuple(x_.shape()), as_tuple(y_.shape()), axis_);
     }
     shape_.push_back(a == 1 ? b : a);

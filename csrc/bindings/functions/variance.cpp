@@ -154,7 +154,9 @@ py::object like_numpy(Reading reading, bool skips_nan, py::handle a, py::handle 
                               given_where, or_none(given_ddof), mean);
   }
   if (is_odd)
-    bad_type("with weights, dtype and out must hold floats, and mean one value per result");
+    bad_type(
+        "with weights, dtype and out must be floating point, and the mean argument must have one "
+        "value per result");
 
   const bool is_subclass = input.values.is_container() && PyArray_Check(a.ptr()),
              masked = is_masked(a);

@@ -132,7 +132,7 @@ py::object exponential(py::handle x, py::handle y, py::handle given_times, py::h
   }
   if (Decay& decay = request.decay; !is_true(adjust)) {
     if (has_times(request.reach))
-      bad_value("adjust=False counts rows, so it takes no times and no duration");
+      bad_value("adjust=False counts rows, so it cannot be combined with times or a duration");
     decay.share = halflife.is_none() ? decay.alpha : -std::expm1(-std::log(2.0) / decay.halflife);
   }
   return lines.compute(weigh_exponentially, request);

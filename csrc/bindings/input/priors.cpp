@@ -84,7 +84,8 @@ Priors::Priors(py::handle count, py::handle mean, py::handle variance, double dd
       const double own =
           weights.emplace_back(Doubles(given).data[total.rank() ? weights.size() : 0]);
       if (prior.count > 0 ? !(own > 0 && own < kInfinity) : own != 0)
-        bad_value("impossible prior: the weight must be finite, and positive just if the count is");
+        bad_value(
+            "impossible prior: the weight must be finite and positive, or 0 if the count is 0");
       if (prior.count > 1 && own <= ddof)
         bad_value("impossible prior: the weight must exceed ddof={:g}", ddof);
     }

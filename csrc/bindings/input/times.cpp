@@ -160,7 +160,7 @@ void Times::check_order() const {
       for (Index place = first; place < last; ++place) {
         if (!is_missing(at(place))) continue;
         if (ticks.values.type != Type::uint64) refuse_missing_time(row_at(sorted_, place));
-        bad_value("whole times must be below 2**63: subtract the first from them");
+        bad_value("integer times must be below 2**63: subtract the first from them");
       }
       for (Index place = first + 1; place < last; ++place) {
         if (at(place) >= at(place - 1)) continue;
@@ -183,7 +183,10 @@ void Times::check_order() const {
 
 void Times::require_like(const char* name, bool is_duration) const {
   if (rows == 0 || is_duration == (clock != Clock::numbers)) return;
-  if (is_duration) bad_type("{} is a duration, but the times are numbers: make both alike", name);
+  if (is_duration)
+    bad_type(
+        "{} is a duration, but the times are numbers: give it as a number, or the times as dates",
+        name);
   bad_type("the times are {}, so {} must be a duration, like '1h'", kClockNames[int(clock)], name);
 }
 

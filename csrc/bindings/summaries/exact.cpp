@@ -125,8 +125,8 @@ void ExactCell::add(py::handle number) {
   const Index shift = kExactUnit + 1 - bits_in(ratio.bottom);
   if (shift < 0 || bits_in(ratio.top) + shift > 1024 + kExactUnit)
     bad_value(
-        "Exact takes numbers within the range of float64, and multiples of 2**-1074: round this "
-        "one to float64");
+        "Exact takes only multiples of 2**-1074 that are within the range of float64: round this "
+        "number to float64");
   add(ratio.top, shift);
 }
 
@@ -149,7 +149,7 @@ void ExactCell::subtract(const ExactCell& other) {
   }
   sum = sum - other.sum, squares = squares - other.squares;
   if (!is_possible())
-    bad_value("cannot remove values that were never taken in: no data has the rest");
+    bad_value("cannot remove values that were never taken in: the result would be impossible");
 }
 
 bool ExactCell::is_possible() const {

@@ -75,7 +75,7 @@ def require_across(values: Batch, given: Any, heading: Heading) -> None:
         names,
     )
     if is_column or (heading.dims and dims and set(heading.dims) != set(dims)):
-        raise ValueError("this lies along the observations, not across the cells: pass whole rows")
+        raise ValueError("this is a column of many observations, not one row: pass whole rows")
 
 
 def heading_of_prior(*given: Any) -> Heading:

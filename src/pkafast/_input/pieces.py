@@ -136,7 +136,7 @@ class Pieces:
         dims = self.source.caption.dims
         if dims and before.dims and any(dims[axis] in before.dims for axis in self.axes):
             raise ValueError(
-                f"the dimensions are {list(dims)}, but {list(before.dims)} were kept before: "
+                f"the dimensions are {list(dims)}, but earlier results had {list(before.dims)}: "
                 "transpose the batch, or give axis a name"
             )
         return new

@@ -103,7 +103,9 @@ def _as_number(item: Any) -> np.generic:
     if isinstance(item, int):
         raise ValueError(TOO_WIDE)
     if float(item) != item:
-        raise TypeError(f"the label {item} is no float64: convert the labels to floats or to text")
+        raise TypeError(
+            f"the label {item} does not fit in float64: convert the labels to floats or to text"
+        )
     return np.float64(item)
 
 

@@ -73,7 +73,7 @@ def is_on_disk(kind: type) -> bool:
 def from_disk(array: Any, read: Callable[[Any], Batch]) -> Batch:
     """Return a view of an array, masked and scaled as its library would give it."""
     if array.shape is None:
-        raise ValueError("the HDF5 dataset is empty, and has not even a shape")
+        raise ValueError("the HDF5 dataset is empty and has no shape")
     if not array.shape:
         return read(np.asanyarray(array[...]))
     chunks = (
