@@ -1,4 +1,4 @@
-"""Prints the benchmark tables, and with --publish puts them into docs/."""
+"""Prints the benchmark tables, and with --publish puts them into the pages that show them."""
 
 import argparse
 import importlib
@@ -6,8 +6,11 @@ import os
 import re
 from pathlib import Path
 
+from .excerpts import divide
 from .timing import THREAD_SETTINGS
 
+HERE = Path(__file__).parent
+PAGES = [HERE / "README.md", *(HERE.parent / "docs").glob("*.md")]
 TABLES = (
     "speed",
     "calls",
@@ -22,15 +25,15 @@ TABLES = (
 
 
 def publish(marker, text):
-    """Replace what stands between <!-- marker --> and <!-- end --> in the docs."""
+    """Replace what stands between <!-- marker --> and <!-- end -->."""
     pattern = re.compile(rf"(<!-- {marker} -->\n).*?(<!-- end -->)", re.DOTALL)
-    for page in (Path(__file__).parents[1] / "docs").glob("*.md"):
+    for page in PAGES:
         before = page.read_text(encoding="utf-8")
         if pattern.search(before):
             after = pattern.sub(lambda found: f"{found[1]}{text}\n{found[2]}", before)
             page.write_text(after, encoding="utf-8")
             return
-    raise SystemExit(f"no page in docs/ has the marker <!-- {marker} -->")
+    raise SystemExit(f"no page has the marker <!-- {marker} -->")
 
 
 def main():
@@ -60,7 +63,8 @@ def main():
         text = module.report(*arguments)
         print(text, end="\n\n", flush=True)
         if options.publish:
-            publish(f"{name} {os.environ.get('PKAFAST_ISA', '')}".strip(), text)
+            for marker, part in (divide(text) if name == "speed" else {name: text}).items():
+                publish(f"{marker} {os.environ.get('PKAFAST_ISA', '')}".strip(), part)
             if name == "drift":
                 module.draw()
     if options.publish:

@@ -5,6 +5,8 @@ from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from .excerpts import cells_of, number
+
 DOCS = Path(__file__).parents[1] / "docs"
 SHOWN = (
     "Variance of 500 values",
@@ -25,21 +27,21 @@ def published(page, marker):
     text = re.search(
         rf"<!-- {marker} -->\n(.*?)\n<!-- end -->", (DOCS / page).read_text("utf-8"), re.S
     )[1]
-    lines = [line for line in text.splitlines() if line.startswith("|")]
-    header, _, *rows = ([cell.strip() for cell in line.split("|")[1:-1]] for line in lines)
-    return header, rows
+    return cells_of(text)
 
 
 def draw():
     figure = Figure((12, 4), dpi=100, layout="constrained")
     speed, accuracy = figure.subplots(1, 2)
 
-    rows = [row for row in reversed(published("performance.md", "speed")[1]) if row[1] in SHOWN]
-    ratios = [float(row[6].strip("*").partition("x")[0]) for row in rows]
-    bars = speed.barh([row[1] for row in rows], ratios, color="C2")
+    tables = (published("performance.md", marker)[1] for marker in ("losses", "jobs"))
+    by_job = {row[0]: row for table in tables for row in table}
+    rows = [by_job[job] for job in reversed(SHOWN)]
+    ratios = [number(row[3]) for row in rows]
+    bars = speed.barh([row[0] for row in rows], ratios, color="C2")
     speed.bar_label(
         bars,
-        [f" {ratio:.2g}x {row[4].split(',')[0]}" for ratio, row in zip(ratios, rows, strict=True)],
+        [f" {ratio:.2g}x {row[2].split(',')[0]}" for ratio, row in zip(ratios, rows, strict=True)],
         size=9,
     )
     speed.axvline(1, color="k", lw=0.6)

@@ -19,7 +19,9 @@ def windows():
     for size, target in ((252, 1), (2500, 1.5)):
         names, work = {"v": normal(size), "talib": talib}, f"of {size} values, window 20"
         peers = {"Bottleneck": "bn.move_std(v, 20)", "TA-Lib": "talib.STDDEV(v, 20)"}
-        yield Case(43, f"Moving deviation {work}", target, "pk.move_std(v, 20)", peers, names)
+        yield Case(
+            43, f"Moving standard deviation {work}", target, "pk.move_std(v, 20)", peers, names
+        )
         peers = {"Bottleneck": "bn.move_mean(v, 20)", "TA-Lib": "talib.SMA(v, 20)"}
         yield Case(44, f"Moving mean {work}", 0.7, "pk.move_mean(v, 20)", peers, names)
         # TA-Lib starts from a plain mean, which has faded by the end.
@@ -32,7 +34,10 @@ def windows():
         ("pandas", pd.Series, 2.5, "v.rolling(20).std()"),
         ("Polars", pl.Series, 1.5, "v.rolling_std(20)"),
     ]:
-        work, names = f"Moving deviation of a {library} Series of 252", {"v": series(normal(252))}
+        work, names = (
+            f"Moving standard deviation of a {library} Series of 252",
+            {"v": series(normal(252))},
+        )
         yield Case(45, work, target, "pk.move_std(v, 20, ddof=1)", {library: peer}, names)
 
 
