@@ -8,7 +8,7 @@ KERNELS ?= runnable
 SOURCES := pyproject.toml CMakeLists.txt $(shell find csrc src -type f -not -name '*.pyc')
 CXX_FILES := $(shell find csrc examples -name '*.[ch]pp')
 
-.PHONY: demo test test-isas test-cpp sanitize portability lint format bench dashboard dashboard-smoke compare clean
+.PHONY: demo test test-isas test-cpp sanitize portability lint format docs bench dashboard dashboard-smoke compare clean
 .PRECIOUS: $(VENV)/extra-%
 
 demo: $(VENV)/installed
@@ -51,6 +51,10 @@ format: $(VENV)/extra-lint
 	$(BIN)/ruff format .
 	$(BIN)/clang-format -i $(CXX_FILES)
 
+docs: $(VENV)/extra-docs
+	$(BIN)/python -m sphinx --quiet --fail-on-warning --fresh-env --doctree-dir build/doctrees docs build/docs
+	@echo "Open file://$(abspath build/docs/index.html)"
+
 bench: $(VENV)/extra-bench
 	$(BIN)/python -m benchmarks $(ARGS)
 
@@ -88,6 +92,7 @@ SIZE_tools = about 160 MB
 SIZE_test = about 1.6 GB
 SIZE_lint = about 100 MB
 SIZE_bench = about 1.1 GB
+SIZE_docs = about 600 MB
 SIZE_dashboard = about 120 MB
 
 # The build tools live in the environment, so that a rebuild compiles only what changed.

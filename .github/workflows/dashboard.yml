@@ -42,6 +42,8 @@ jobs:
             -c user.email="github-actions[bot]@users.noreply.github.com" \
             commit -m "Add the results up to $GITHUB_SHA"
           git push origin asv-results
+      - name: Put the manual beside the dashboard
+        run: make docs && cp -r build/docs .asv/html/docs
       - uses: actions/upload-pages-artifact@v5
         with:
           path: .asv/html

@@ -10,8 +10,11 @@ QUIET = ["--disable-background-networking", "--disable-component-update", "--dis
 
 
 @contextlib.contextmanager
-def opened(path):
-    """Yield the page, and fail if it had a script error or asked for anything but itself."""
+def opened(path, within=None):
+    """Yield the page, and fail if it had a script error or asked for anything but itself.
+
+    The pages of a site may ask for any file `within` its folder.
+    """
     found = map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))
     if not (program := next(filter(None, found), None)):
         pytest.skip("needs Chromium or Chrome on the path")
@@ -26,4 +29,6 @@ def opened(path):
         yield page
         browser.close()
     assert faults == []
-    assert [url for url in requests if not url.startswith("data:")] == [path.as_uri()]
+    asked = [url for url in requests if not url.startswith("data:")]
+    assert asked
+    assert [url for url in asked if not url.startswith((within or path).as_uri())] == []
