@@ -45,7 +45,7 @@ def number(ratio):
     return float(bare(ratio).rstrip("x").replace(",", ""))
 
 
-def divide(speed_table):
+def divide(speed_table, jobs=JOBS):
     """Return the tables of jobs, of losses and of all rows, by the name of their marker."""
     header, rows = cells_of(speed_table)
     shown, rest, subject = {"jobs": {}, "losses": {}}, [], ""
@@ -53,9 +53,8 @@ def divide(speed_table):
         subject = subject if work.startswith("The same") else work
         name, one, every = work.replace("The same", subject), ratios[0], ratios[-1]
         is_loss = not peer.startswith("pkafast") and min(number(one), number(every)) < 1
-        if name in JOBS or is_loss:
-            name = name.removesuffix(", against unstable sums")
-            shown["losses" if is_loss else "jobs"][name, peer] = [
+        if name in jobs or is_loss:
+            shown["losses" if is_loss else "jobs"][name] = [
                 ours,
                 peer,
                 bare(one),
@@ -65,10 +64,12 @@ def divide(speed_table):
             for at in (0, -1):
                 ratios[at] = "*missed*" if "missed" in ratios[at] else "met"
         rest.append([row, work, ours, reads, peer, target, *ratios])
-    jobs = sorted(shown["jobs"].items(), key=lambda it: JOBS.index(it[0][0]))
+    if lacking := set(jobs) - shown["jobs"].keys() - shown["losses"].keys():
+        raise SystemExit(f"the speed table has no rows named {sorted(lacking)}")
+    won = [name for name in jobs if name in shown["jobs"]]
     titles = ["Job", "pkafast", "Fastest other library", "Ratio", "Ratio, all threads"]
     return {
-        "jobs": table(titles, ([name, *cells] for (name, _), cells in jobs)),
-        "losses": table(titles, ([name, *cells] for (name, _), cells in shown["losses"].items())),
+        "jobs": table(titles, ([name, *shown["jobs"][name]] for name in won)),
+        "losses": table(titles, ([name, *cells] for name, cells in shown["losses"].items())),
         "speed": table(header, rest),
     }

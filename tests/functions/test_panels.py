@@ -313,7 +313,11 @@ def test_two_series_broadcast_to_matrices(rng):
         ),
         (lambda: pk.ewm_mean(VALUES, com=-1), ValueError, "com"),
         (lambda: pk.ewm_mean(VALUES, com=1, span=3), ValueError, "one of"),
-        (lambda: pk.move_beta(np.ones((5, 2)), VALUES, 2), ValueError, "vector along the axis"),
+        (
+            lambda: pk.move_beta(np.ones((5, 2)), VALUES, 2),
+            ValueError,
+            "a vector as long as that axis",
+        ),
         (lambda: pk.move_beta(VALUES, [1], 2), ValueError, "one shape"),
     ],
 )

@@ -10,7 +10,7 @@ from browser import opened
 from test_docstrings import THINGS
 
 import pkafast as pk
-from benchmarks.excerpts import JOBS, cells_of, divide
+from benchmarks.excerpts import cells_of, divide
 from benchmarks.timing import table
 
 ROOT = Path(__file__).parents[2]
@@ -52,18 +52,30 @@ def test_the_manual_gets_the_chosen_jobs_and_every_loss():
         return [7, work, "1 ms", "2.0", f"{peer}, 3 ms", "2x", one, every]
 
     rows = [
-        row(JOBS[0], "NumPy", "3.00x", "1,200x"),
+        row("Sum", "NumPy", "3.00x", "1,200x"),
         row("The same, against unstable sums", "numbagg", "*1.10x, missed*", "*0.90x, missed*"),
         row("A cliff", "pkafast, flat", "0.50x", "0.50x"),
     ]
-    parts = {name: cells_of(it)[1] for name, it in divide(table(range(8), rows)).items()}
-    assert parts["jobs"] == [[JOBS[0], "1 ms", "NumPy, 3 ms", "3.00x", "1,200x"]]
-    assert parts["losses"] == [[JOBS[0], "1 ms", "numbagg, 3 ms", "1.10x", "0.90x"]]
+    text = table(range(8), rows)
+    parts = {name: cells_of(it)[1] for name, it in divide(text, ["Sum"]).items()}
+    assert parts["jobs"] == [["Sum", "1 ms", "NumPy, 3 ms", "3.00x", "1,200x"]]
+    assert parts["losses"] == [
+        ["Sum, against unstable sums", "1 ms", "numbagg, 3 ms", "1.10x", "0.90x"]
+    ]
     assert [it[-1] for it in parts["speed"]] == ["met", "*missed*", "0.50x"]
+    with pytest.raises(SystemExit, match="Renamed"):
+        divide(text, ["Renamed"])
 
 
 @pytest.mark.skipif(not SITE.exists(), reason="`make docs` builds the site")
-def test_the_site_has_a_search_and_a_page_for_each_name_with_no_network():
+def test_the_site_describes_every_public_name():
+    pages = "".join(it.read_text(encoding="utf-8") for it in SITE.glob("reference/*.html"))
+    names = {name for name, thing in THINGS.items() if not inspect.ismodule(thing)}
+    assert set(re.findall(r'<dt class="sig[^>]* id="([\w.]+)"', pages)) == names
+
+
+@pytest.mark.skipif(not SITE.exists(), reason="`make docs` builds the site")
+def test_the_site_can_be_searched_with_no_network():
     with opened(SITE / "index.html", within=SITE) as page:
         page.locator("input[name=q]").first.fill("CUPED")
         page.keyboard.press("Enter")

@@ -145,11 +145,11 @@ void ExactCell::add(const ExactCell& other) {
 void ExactCell::subtract(const ExactCell& other) {
   for (const auto kind : kCounts) {
     if ((tally.*kind -= other.tally.*kind) < 0)
-      bad_value("cannot remove more numbers, NaNs or infinities than were taken in");
+      bad_value("cannot remove more numbers, NaNs or infinities than were added");
   }
   sum = sum - other.sum, squares = squares - other.squares;
   if (!is_possible())
-    bad_value("cannot remove values that were never taken in: the result would be impossible");
+    bad_value("cannot remove values that were never added: the result would be impossible");
 }
 
 bool ExactCell::is_possible() const {

@@ -89,8 +89,8 @@ class Accumulator(ABC):
         Parameters
         ----------
         *others : accumulator
-            Accumulators of the same class, with the same settings, shape and column names. Their
-            `nan_policy` may differ, unless one is "pairwise". They do not change.
+            Accumulators of the same class, with the same settings, shape and column names. They do
+            not change.
 
         Returns
         -------

@@ -208,8 +208,8 @@ class Covariance(Accumulator, kind="Covariance"):
         ddof : float
             The divisor is `weight - ddof`. The default gives the sample covariance.
         reliability : bool
-            Pass True if the weights say how reliable the values are, or if you use `decay`. The
-            divisor is then that of NumPy's `aweights`, and only the ratios of the weights matter.
+            This matters only with weights or decay, and with `ddof` above 0. If true, the divisor
+            is that of NumPy's `aweights`, so that only the ratios of the weights matter.
         min_count : int
             An entry with fewer rows than this is NaN.
 

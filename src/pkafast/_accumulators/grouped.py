@@ -29,7 +29,8 @@ class Grouped(Labelled, MomentsAndExtrema[Array], kind="Grouped"):
     """A running mean, variance and higher moments for each group, like a streaming `groupby`.
 
     Each statistic is an array with a row for each group, in the order of `labels`. A group appears
-    with its first value that is not missing, which may come in any batch.
+    with its first value that is not missing, which may come in any batch. The time of an update
+    depends on its batch, and not on the number of groups so far.
 
     Parameters
     ----------
@@ -135,8 +136,9 @@ class Grouped(Labelled, MomentsAndExtrema[Array], kind="Grouped"):
     ) -> Any:
         """Return each value's z-score within its own group. The accumulator does not change.
 
-        The score is `(value - mean) / sqrt(var + eps)`. Where that divisor is 0 or undefined, as it
-        is for a group of one value, the score is `value - mean`.
+        The score is `(value - mean) / sqrt(var + eps)`. If all of a group's values are equal and
+        `eps` is 0, it only subtracts the mean. If they differ, a `weight` of `ddof` or less gives
+        NaN. After `decay`, keep `ddof` at 0.
 
         Parameters
         ----------

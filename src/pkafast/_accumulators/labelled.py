@@ -52,7 +52,8 @@ class Labelled(Accumulator):
         weights : array_like or str, optional
             How often each row occurs. With `by`, this may name a column.
         by : str or list of str, optional
-            The names of the columns to group by. The other columns are the values.
+            The names of the columns to group by. The other columns are the values. Even if there is
+            only one, it stays a column: later calls need rows such as `[x]`, or a table.
 
         Returns
         -------
@@ -63,6 +64,8 @@ class Labelled(Accumulator):
         --------
         >>> pk.Grouped().update([[1, 2], [3, 6], [9, 9]], [10**12, 10**12, None]).mean()
         array([[2., 4.]])
+        >>> pk.GroupedCovariance().update([[1, 2], [3, 6]], ["a", "a"]).cov()[:, 0, 1]
+        array([4.])
         >>> import pyarrow as pa
         >>> table = pa.table({"site": ["a", "b", "a"], "hour": [7, 7, 7], "x": [1, 5, 3]})
         >>> groups = pk.Grouped().update(table, by=["site", "hour"])

@@ -111,7 +111,8 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
         Returns
         -------
         float
-            The square root of the mean of `(y_pred - y_true)**2`.
+            The square root of the mean of `(y_pred - y_true)**2`. With several outputs, the average
+            of their roots.
 
         Examples
         --------

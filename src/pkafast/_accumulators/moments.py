@@ -280,8 +280,8 @@ class Moments(MomentsAndExtrema[Value], _core.Holder, kind="Moments"):
     ) -> Any:
         """Return z-scores, `(batch - mean) / sqrt(var + eps)`. The accumulator does not change.
 
-        Where that divisor is 0 or undefined, as it is after one value, the result is
-        `batch - mean`.
+        If all values so far are equal and `eps` is 0, it only subtracts the mean. If they differ, a
+        `weight` of `ddof` or less gives NaN. An empty accumulator raises a `ValueError`.
 
         Parameters
         ----------

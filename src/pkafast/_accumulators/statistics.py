@@ -81,8 +81,8 @@ class MomentStatistics(Accumulator, Generic[Value]):
             The divisor is `weight - ddof`. Use 0 for the population variance, and 1 for the sample
             variance.
         reliability : bool
-            Pass True if the weights say how reliable the values are, or if you use `decay`. The
-            divisor is then that of NumPy's `aweights`, and only the ratios of the weights matter.
+            This matters only with weights or decay, and with `ddof` above 0. If true, the divisor
+            is that of NumPy's `aweights`, so that only the ratios of the weights matter.
 
         Returns
         -------
@@ -106,8 +106,8 @@ class MomentStatistics(Accumulator, Generic[Value]):
         ddof : float
             The divisor of the variance is `weight - ddof`. Use 1 for the sample standard deviation.
         reliability : bool
-            Pass True if the weights say how reliable the values are, or if you use `decay`. The
-            divisor is then that of NumPy's `aweights`, and only the ratios of the weights matter.
+            This matters only with weights or decay, and with `ddof` above 0. If true, the divisor
+            is that of NumPy's `aweights`, so that only the ratios of the weights matter.
 
         Returns
         -------

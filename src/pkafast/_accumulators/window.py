@@ -133,8 +133,9 @@ class Window(MomentStatistics[Value], _core.Holder, kind="Window"):
     ) -> Any:
         """Return z-scores by the current window, `(batch - mean) / sqrt(var + eps)`.
 
-        The window does not change. Where the divisor is 0 or undefined, the result is
-        `batch - mean`.
+        The window does not change. If all its values are equal and `eps` is 0, this only subtracts
+        the mean. If they differ, a count of `ddof` or less gives NaN. Before the first observation,
+        it raises a `ValueError`.
 
         Parameters
         ----------

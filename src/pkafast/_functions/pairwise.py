@@ -84,8 +84,8 @@ def nancov(
 ) -> Array:
     """Return the covariance matrix of data with gaps, like pandas' `DataFrame.cov`.
 
-    Each pair of variables uses the observations in which neither is NaN or missing. The matrix may
-    therefore not be positive semi-definite.
+    Each pair of variables uses the observations in which neither is NaN or missing, with its own
+    means and standard deviations. The matrix may therefore not be positive semi-definite.
 
     Returns
     -------
@@ -106,8 +106,8 @@ def nancorrcoef(
 ) -> Any:
     """Return the correlation matrix of data with gaps, like pandas' `DataFrame.corr`.
 
-    Each pair of variables uses the observations in which neither is NaN or missing. The matrix may
-    therefore not be positive semi-definite.
+    Each pair of variables uses the observations in which neither is NaN or missing, with its own
+    means and standard deviations. The matrix may therefore not be positive semi-definite.
 
     Returns
     -------

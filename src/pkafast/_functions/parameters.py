@@ -94,8 +94,8 @@ x : array_like or Polars expression
     A series. A row is used only if both `x` and `y` have a value in it.
 
 y : array_like or Polars expression
-    A series with the same rows as `x`. One of the two may be a vector beside a table. They may also
-    broadcast against each other along all axes but `axis`.
+    A series with the same rows as `x`. One may be a single series while the other is a table.
+    Arrays may also broadcast against each other along all axes but `axis`.
 
 axis : int or str, optional
     The axis to move along. For a data frame, the default is down the rows. For anything else,
