@@ -218,7 +218,7 @@ def test_native_methods_pass_for_ordinary_ones():
     for documented in (pk.Moments, pk.Moments.push, moments.push):
         manual = pydoc.plain(pydoc.render_doc(documented))
         assert "x, weight=1.0)" in manual
-        assert "Take in one observation" in manual
+        assert "Add one observation" in manual
     for arguments in ((), (None, 1.0), (object(), 1.0)):
         with pytest.raises((TypeError, AttributeError)):
             pk.Moments.push(*arguments)
