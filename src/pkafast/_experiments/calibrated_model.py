@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from .. import _core, costmodel
-from ..costmodel._calibration import fit, training_jobs
+from .. import costmodel
+from ..costmodel._calibration import model_of_this_machine, training_jobs
 from ..costmodel._measure import Job, Statistic
 from ..costmodel._sampling import Timing, doubt_about_many, ratio_range, worst_doubt
 from .experiment import Results
@@ -42,9 +42,7 @@ def jobs() -> list[Job]:
 def judge(
     times: Mapping[Job, Timing], costs: costmodel.UnitCosts
 ) -> tuple[costmodel.MachineModel, Results]:
-    training = {job: times[job] for job in training_jobs()}
-    machine = fit(training, _core.lanes())
-    machine = dataclasses.replace(machine, doubt=doubt_about_many(training.values()))
+    machine = model_of_this_machine(times)
 
     def tau_row(slow: str, fast: str, n1: int, n2: int) -> Results:
         statistic: Statistic = "covariance" if "covariance" in fast else "variance"

@@ -14,7 +14,7 @@ from .._input.piece import Array
 from ..algorithms._backends import NAMES
 from ._machine_model import READER_OF, READERS, MachineModel, ends, reads, runs_of
 from ._measure import ROUTINES, Job, checked_seconds, log_doubt, samplers_of, values_read
-from ._sampling import best_times, doubt_about_many
+from ._sampling import Timing, best_times, doubt_about_many
 
 # Candidate capacities in bytes. They are fitted, because a shared cache is smaller than it claims.
 _CAPACITIES = [
@@ -115,6 +115,13 @@ def fit(times: Mapping[Job, float], lanes: int) -> MachineModel:
     )
 
 
+def model_of_this_machine(times: Mapping[Job, Timing]) -> MachineModel:
+    """Fit on the training jobs among some times, and keep any doubt about them."""
+    training = {job: times[job] for job in training_jobs()}
+    model = fit(training, _core.lanes())
+    return dataclasses.replace(model, doubt=doubt_about_many(training.values()))
+
+
 def calibrate(*, seconds: float = 30) -> MachineModel:
     """Time the native algorithms at many sizes, and fit a model of this machine.
 
@@ -135,7 +142,6 @@ def calibrate(*, seconds: float = 30) -> MachineModel:
     True
     """
     seconds = checked_seconds(seconds)
-    times = best_times(samplers_of(training_jobs(), "native"), seconds)
-    doubt = doubt_about_many(times.values())
-    log_doubt(doubt, seconds)
-    return dataclasses.replace(fit(times, _core.lanes()), doubt=doubt)
+    model = model_of_this_machine(best_times(samplers_of(training_jobs(), "native"), seconds))
+    log_doubt(model.doubt, seconds)
+    return model
