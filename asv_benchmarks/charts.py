@@ -309,3 +309,8 @@ LOAD = Line("other_load", "other programs", Figure(list))
 HOST = [REFERENCE, Chart("Cores in use during the measurement", "cores", None, [LOAD])]
 
 SECTIONS = {"The cost model": COST_MODEL, "The library": LIBRARY, "The host": HOST}
+
+
+def every_line(charts=None):
+    charts = charts or [chart for section in SECTIONS.values() for chart in section]
+    return [(chart, line) for chart in charts for line in chart.lines]

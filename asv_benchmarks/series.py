@@ -4,10 +4,9 @@ import math
 import os
 import re
 
-from .charts import LOAD, METHOD, SECTIONS, key_of
+from .charts import LOAD, METHOD, every_line, key_of
 from .samplers import TooOld, read_together, sampling
 
-LINES = [(chart, line) for charts in SECTIONS.values() for chart in charts for line in chart.lines]
 # asv tells `measure` neither which series it wants nor how long they may take, so these do.
 WANTED = os.environ.get("PKAFAST_SERIES", "")
 SECONDS = float(os.environ.get("PKAFAST_SECONDS", "60"))
@@ -18,7 +17,7 @@ def measure():
     load = sampling.watch_load()
     figures = {
         line.name: line.figure
-        for chart, line in LINES
+        for chart, line in every_line()
         if chart.unit != "bytes" and line is not LOAD and re.search(WANTED, key_of(line))
     }
     return read_together(figures, SECONDS) | {LOAD.name: [load()]}
@@ -46,4 +45,4 @@ def benchmark_of(chart, line):
     return track
 
 
-globals().update((f"track_{line.name}", benchmark_of(chart, line)) for chart, line in LINES)
+globals().update((f"track_{line.name}", benchmark_of(chart, line)) for chart, line in every_line())

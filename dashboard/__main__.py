@@ -7,19 +7,17 @@ import sys
 import tempfile
 from pathlib import Path
 
-from asv_benchmarks.charts import HOST, key_of
+from asv_benchmarks.charts import HOST, every_line, key_of
 
 from . import explorer, front_page
 from .compare import compare
-from .history import every_line
 from .runner import ROOT, Runner, commit_of, releases
 
 # The noise of every other series rests on these.
 ALWAYS = "|".join(key_of(line) for _, line in every_line(HOST))
 
 
-def publish(runner, site):
-    history = runner.history()
+def publish(runner, history, site):
     site.mkdir(parents=True, exist_ok=True)
     (site / "index.html").write_text(front_page.render(history), encoding="utf-8")
     runner.asv("publish", "--no-pull", "--html-dir", site / "explorer")
@@ -32,11 +30,11 @@ def measure_and_publish(runner, commits, site, options, series="."):
     print(f"Commits to measure: {len(commits)}. Stop with Ctrl-C at any time.", flush=True)
     try:
         if not commits:
-            publish(runner, site)
+            publish(runner, runner.history(), site)
         for done, commit in enumerate(commits, 1):
             runner.run([commit], *options, series=f"{series}|{ALWAYS}")
-            if runner.history():
-                publish(runner, site)
+            if history := runner.history():
+                publish(runner, history, site)
                 print(f"== {done} of {len(commits)} done. {page} is up to date.", flush=True)
     except KeyboardInterrupt:
         print("\nStopped. The next run goes on from here.")
@@ -74,7 +72,7 @@ def main():
             measure_and_publish(runner, commits, home / "html", for_asv, options.bench)
         else:
             runner.run(None, "--python=same", "--set-commit-hash", commit_of("HEAD"), seconds=0)
-            publish(runner, home / "html")
+            publish(runner, runner.history(), home / "html")
     return runner.status
 
 

@@ -4,9 +4,9 @@ Noise only ever adds time, so the best sample of each commit is compared. The tw
 suspect is measured again and again: it is a regression only if it never catches up.
 """
 
-from asv_benchmarks.charts import LIBRARY, key_of
+from asv_benchmarks.charts import LIBRARY, every_line, key_of
 
-from .history import every_line, in_words
+from .history import in_words
 
 # For each unit: the factor that is allowed, and the value below which nothing counts.
 ALLOWED = {"seconds": (1.25, 0), "bytes": (1.1, 0), "relative error": (2, 1e-15)}

@@ -2,9 +2,7 @@
 
 import json
 
-from asv_benchmarks.charts import key_of
-
-from .history import every_line
+from asv_benchmarks.charts import every_line, key_of
 
 
 def rewrite(path, change):

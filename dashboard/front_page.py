@@ -3,11 +3,11 @@
 import base64
 from html import escape
 
-from asv_benchmarks.charts import HOST, SECTIONS, key_of
+from asv_benchmarks.charts import HOST, SECTIONS, every_line, key_of
 from pkafast._experiments.claims import AGREEMENT
 
 from .changes import LEAST_NOISE, change, doubt, was_busy
-from .history import every_line, in_words
+from .history import in_words
 from .plots import COLOURS, is_off_the_chart, plot
 
 DIRECTIONS = {

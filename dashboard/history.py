@@ -2,8 +2,6 @@
 
 from typing import NamedTuple
 
-from asv_benchmarks.charts import SECTIONS
-
 PREFIXES = {
     "seconds": [(1, "s"), (1e-3, "ms"), (1e-6, "µs"), (1e-9, "ns")],
     "bytes": [(1e6, "MB")],
@@ -29,11 +27,6 @@ class Point(NamedTuple):
     name: str
     cpu: str
     values: dict[str, Measurement]
-
-
-def every_line(charts=None):
-    charts = charts or [chart for section in SECTIONS.values() for chart in section]
-    return [(chart, line) for chart in charts for line in chart.lines]
 
 
 def in_words(value, unit):

@@ -11,9 +11,9 @@ from pathlib import Path
 from asv.machine import Machine
 from asv.results import iter_results_for_machine
 
-from asv_benchmarks.charts import METHOD, key_of
+from asv_benchmarks.charts import METHOD, every_line, key_of
 
-from .history import Measurement, Point, every_line
+from .history import Measurement, Point
 
 ROOT = Path(__file__).parents[1]
 # With the interpreter of the environment, where pkafast is installed.

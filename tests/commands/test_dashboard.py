@@ -9,13 +9,13 @@ from types import SimpleNamespace
 import pytest
 from browser import opened
 
-from asv_benchmarks.charts import SECTIONS
+from asv_benchmarks.charts import SECTIONS, every_line
 from asv_benchmarks.samplers import Figure, TooOld, library, read_together, seconds
 from dashboard import explorer, front_page
 from dashboard.__main__ import measure_and_publish
 from dashboard.changes import doubt
 from dashboard.compare import regressions
-from dashboard.history import Measurement, Point, every_line, in_words
+from dashboard.history import Measurement, Point, in_words
 
 TYPICAL = {
     "seconds": 2e-4,
