@@ -8,14 +8,18 @@ KERNELS ?= runnable
 SOURCES := pyproject.toml CMakeLists.txt $(shell find csrc src -type f -not -name '*.pyc')
 CXX_FILES := $(shell find csrc examples -name '*.[ch]pp')
 
-.PHONY: demo test test-isas test-cpp sanitize portability lint format docs bench dashboard dashboard-smoke compare clean
+.PHONY: demo test test-pages test-isas test-cpp sanitize portability lint format docs bench dashboard dashboard-smoke compare clean
 .PRECIOUS: $(VENV)/extra-%
 
 demo: $(VENV)/installed
 	$(BIN)/pkafast demo $(if $(DATA),--data "$(DATA)")
 
 test: $(VENV)/extra-test
-	$(PYTEST) $(ARGS)
+	$(PYTEST) -m "not pages" $(ARGS)
+
+# The report, the dashboard and the manual, in a browser. Chromium or Chrome must be on the path.
+test-pages: $(VENV)/extra-test docs
+	$(PYTEST) -m pages --refuse-skips $(ARGS)
 
 # `make test` uses the best instruction set, but for the tests that try each. This runs others whose
 # results depend on it, with each of the rest. ISA_TESTS=tests runs them all.
@@ -25,7 +29,7 @@ test-isas: $(VENV)/extra-test
 	echo "Slower instruction sets: $${isas:-none}"; \
 	for isa in $$isas; do \
 		echo "== PKAFAST_ISA=$$isa"; \
-		PKAFAST_ISA=$$isa $(PYTEST) -m "not every_isa" $(ISA_TESTS) $(ARGS) || exit; \
+		PKAFAST_ISA=$$isa $(PYTEST) -m "not every_isa and not pages" $(ISA_TESTS) $(ARGS) || exit; \
 	done
 
 # The C++ core alone, with no Python in the build. The example checks its own answer.

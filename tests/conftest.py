@@ -8,6 +8,19 @@ import pkafast as pk
 from pkafast import _core
 
 
+def pytest_addoption(parser):
+    parser.addoption("--refuse-skips", action="store_true", help="fail a test that would skip")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport(item):
+    report = yield
+    if report.skipped and item.config.getoption("refuse_skips"):
+        report.outcome = "failed"
+        report.longrepr = f"This test must run. {report.longrepr[-1]}"
+    return report
+
+
 def pytest_itemcollected(item):
     if {"isa", "backend"} & set(item.fixturenames):
         item.add_marker(pytest.mark.every_isa)

@@ -37,6 +37,7 @@ def point(name="0.2.0", cpu="Some CPU", noise=0.02, **factors):
     return Point(name * 8, name, cpu, values)
 
 
+@pytest.mark.pages
 def test_the_front_page_in_a_browser(tmp_path):
     history = [
         point("0.1.0", "<b>old", exact=None, error=0),

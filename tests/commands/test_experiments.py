@@ -40,6 +40,7 @@ def test_the_report_is_complete_and_says_what_was_not_run(reproduced):
     )
 
 
+@pytest.mark.pages
 def test_the_report_in_a_browser(reproduced):
     results = json.loads((reproduced / "results.json").read_text())
     with opened(reproduced / "report.html") as page:

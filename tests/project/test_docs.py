@@ -67,6 +67,7 @@ def test_the_manual_gets_the_chosen_jobs_and_every_loss():
         divide(text, ["Renamed"])
 
 
+@pytest.mark.pages
 @pytest.mark.skipif(not SITE.exists(), reason="`make docs` builds the site")
 def test_the_site_describes_every_public_name():
     pages = "".join(it.read_text(encoding="utf-8") for it in SITE.glob("reference/*.html"))
@@ -74,6 +75,7 @@ def test_the_site_describes_every_public_name():
     assert set(re.findall(r'<dt class="sig[^>]* id="([\w.]+)"', pages)) == names
 
 
+@pytest.mark.pages
 @pytest.mark.skipif(not SITE.exists(), reason="`make docs` builds the site")
 def test_the_site_can_be_searched_with_no_network():
     with opened(SITE / "index.html", within=SITE) as page:
