@@ -7,9 +7,11 @@
 
 from __future__ import annotations
 
+import contextlib
 import functools
 import itertools
 import math
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -83,7 +85,10 @@ class StandardScaler(_Scaler):  # type: ignore[misc]
         if params or self._has_callbacks():
             super().fit(X, y, sample_weight, **params)
         else:
-            self._update_or_keep(X, sample_weight, resets=True)
+            # As in scikit-learn, a subclass may change both by overriding `partial_fit`.
+            with self._kept_on_failure():
+                self._reset()
+                self.partial_fit(X, y, sample_weight)
         return self
 
     def partial_fit(self, X: Any, y: Any = None, sample_weight: Any = None, **params: Any) -> Self:
@@ -114,20 +119,20 @@ class StandardScaler(_Scaler):  # type: ignore[misc]
         if params or self._has_callbacks():
             super().partial_fit(X, y, sample_weight, **params)
         else:
-            self._update_or_keep(X, sample_weight, resets=False)
+            with self._kept_on_failure():
+                self._update(X, sample_weight)
         return self
 
     def _has_callbacks(self) -> bool:
         """Their protocol, which `params` are for, changes with each version of scikit-learn."""
         return bool(getattr(self, "_skl_callbacks", None))
 
-    def _update_or_keep(self, X: Any, sample_weight: Any, resets: bool) -> None:
+    @contextlib.contextmanager
+    def _kept_on_failure(self) -> Iterator[None]:
         """A fit that fails leaves the attributes as they were."""
         before = vars(self).copy()
         try:
-            if resets:
-                self._reset()
-            self._update(X, sample_weight)
+            yield
         except BaseException:
             self.__dict__ = before
             raise

@@ -2,6 +2,7 @@
 
 import copy
 import gc
+import pickle
 import weakref
 
 import numpy as np
@@ -80,3 +81,46 @@ def test_the_package_may_be_imported_again():
         print(again is pk, stats.var, again.Moments().update(iter([[1], [5]])).var())
     """
     assert run_python(code) == "False 1.0 4.0"
+
+
+@pytest.mark.parametrize("make", [pk.Moments, pk.Exact, lambda: pk.Window(5)])
+def test_attributes_that_are_replaced_twice(make):
+    target, first, second = make(), make().push(1), make().push(10).push(20)
+    vars(target).update(vars(first))
+    assert target.count == 1
+    vars(target).update(vars(second))
+    assert target.mean() == 15
+
+
+class Slotted(pk.Moments):
+    __slots__ = ("__hidden", "notes", "unset")
+
+    def __init__(self):
+        super().__init__()
+        self.notes, self.__hidden, self.plain = ["a"], 7, 8
+
+    def hidden(self):
+        return self.__hidden
+
+
+class MoreSlotted(Slotted):
+    __slots__ = ("more",)
+
+
+@pytest.mark.parametrize(
+    ("duplicate", "is_deep"),
+    [
+        (copy.copy, False),
+        (lambda it: sum([it]), False),
+        (lambda it: it + pk.Moments(), False),
+        (copy.deepcopy, True),
+        (lambda it: pickle.loads(pickle.dumps(it)), True),
+        (lambda it: pickle.loads(pickle.dumps(it, 2)), True),
+    ],
+)
+def test_slots_are_kept(duplicate, is_deep):
+    original = MoreSlotted().push(3)
+    original.more = 9
+    twin = duplicate(original)
+    assert (twin.notes, twin.hidden(), twin.plain, twin.more, twin.mean()) == (["a"], 7, 8, 9, 3)
+    assert (twin.notes is not original.notes, hasattr(twin, "unset")) == (is_deep, False)

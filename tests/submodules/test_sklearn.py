@@ -140,3 +140,14 @@ def test_a_fit_that_fails_changes_nothing(method):
     with pytest.raises(ValueError, match="infinity"):
         getattr(scaler, method)([[np.inf, 1]])
     assert scaler.partial_fit([[3, 3]]).mean_.tolist() == [3, 1]
+
+
+def test_fit_calls_the_partial_fit_of_a_subclass():
+    def mean_by(base):
+        class Clipping(base):
+            def partial_fit(self, X, y=None, sample_weight=None):
+                return super().partial_fit(np.minimum(X, 2), y, sample_weight)
+
+        return Clipping().fit([[7]]).fit([[0], [10]]).mean_.tolist()
+
+    assert mean_by(StandardScaler) == mean_by(StandardScaler.__base__) == [1]

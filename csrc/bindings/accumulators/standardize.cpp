@@ -86,8 +86,7 @@ py::object standardize(py::handle self, py::handle batch, py::handle ddof, py::h
   if (input.kept != cells.shape)
     bad_value("the batch needs statistics of shape {}, but these have shape {}",
               as_tuple(input.kept), as_tuple(cells.shape));
-  if (values.is_container())
-    state->heading.attr("agreed")(heading_after(*state, input, state->axis.is_none()));
+  if (values.is_container()) state->agreed(heading_after(*state, input, state->axis.is_none()));
 
   // A piece that is read later might fail, or lie in `out`.
   const py::handle whole = input.is_whole() ? input.array() : py::handle();

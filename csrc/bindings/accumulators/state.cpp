@@ -57,13 +57,6 @@ py::object statistic(py::handle self, py::handle first, py::handle second) {
   return report(Kept(self)->cells(), query);
 }
 
-// For an accumulator that has been given another state.
-py::object forget_state(py::handle self) {
-  if (PyObject_TypeCheck(self.ptr(), Holder::type))
-    Py_CLEAR(reinterpret_cast<Holder*>(self.ptr())->kept);
-  return py::none();
-}
-
 State& state_of(PyObject* owner) { return *reinterpret_cast<Owner*>(owner)->state; }
 py::object copy_owned(py::handle owner) { return owner_of(state_of(owner.ptr()).copy()); }
 
@@ -76,24 +69,26 @@ int traverse_owner(PyObject* owner, visitproc visit, void* arg) {
   return 0;
 }
 
-void release_owner(Holder& holder) { Py_XDECREF(holder.kept); }
-void release_state(Owner& owner) { PyObject_GC_UnTrack(&owner), delete owner.state; }
+void destroy_owner(PyObject* owner) {
+  PyTypeObject* type = Py_TYPE(owner);
+  PyObject_GC_UnTrack(owner);
+  delete reinterpret_cast<Owner*>(owner)->state;
+  type->tp_free(owner);
+  Py_DECREF(type);
+}
 
-// A class whose objects are a struct, which `Release` lets go of.
-template <class Object, void Release(Object&)>
-void define_class(py::module_& module, const char* name, unsigned flags,
-                  std::vector<PyType_Slot> slots) {
-  const destructor destroy = [](PyObject* self) {
-    PyTypeObject* type = Py_TYPE(self);
-    Release(*reinterpret_cast<Object*>(self));
-    type->tp_free(self);
-    Py_DECREF(type);
-  };
-  slots.insert(slots.end(), {{Py_tp_dealloc, reinterpret_cast<void*>(destroy)}, {0, nullptr}});
-  PyType_Spec spec = {name, sizeof(Object), 0, flags, slots.data()};
+void define_owner(py::module_& module) {
+  static PyMethodDef methods[] = {{"__deepcopy__", deep_copy, METH_O, nullptr}, {}};
+  PyType_Slot slots[] = {{Py_tp_traverse, reinterpret_cast<void*>(traverse_owner)},
+                         {Py_tp_dealloc, reinterpret_cast<void*>(destroy_owner)},
+                         {Py_tp_methods, methods},
+                         {0, nullptr}};
+  PyType_Spec spec = {"pkafast._core.State", sizeof(Owner), 0,
+                      Py_TPFLAGS_DISALLOW_INSTANTIATION | Py_TPFLAGS_HAVE_GC, slots};
   const py::object type = checked(PyType_FromSpec(&spec));
-  module.attr(type.attr("__name__")) = type;
-  Object::type = reinterpret_cast<PyTypeObject*>(type.ptr());
+  module.attr("State") = type;
+  Owner::type = reinterpret_cast<PyTypeObject*>(type.ptr());
+  Owner::attribute_name = checked(PyUnicode_InternFromString("_core_state")).release().ptr();
 }
 
 }  // namespace
@@ -114,11 +109,9 @@ py::object owner_of(std::unique_ptr<State> state) {
   return reinterpret_cast<Owner*>(owner.ptr())->state = state.release(), owner;
 }
 
-py::object look_up_state(py::handle accumulator, Holder* holder) {
-  static PyObject* const name = PyUnicode_InternFromString("_core_state");
-  py::object owner = checked(PyObject_GetAttr(accumulator.ptr(), name));
+py::object owner_by_name(py::handle accumulator) {
+  py::object owner = checked(PyObject_GetAttr(accumulator.ptr(), Owner::attribute_name));
   if (Py_TYPE(owner.ptr()) != Owner::type) bad_type("a {} has no state", type_name(accumulator));
-  if (holder) Py_XSETREF(holder->kept, Py_NewRef(owner.ptr()));
   return owner;
 }
 
@@ -153,12 +146,7 @@ Data one_weight(py::handle weight) {
 }
 
 void register_states(py::module_& module) {
-  static PyMethodDef methods[] = {{"__deepcopy__", deep_copy, METH_O, nullptr}, {}};
-  define_class<Holder, release_owner>(module, "pkafast._core.Holder", Py_TPFLAGS_BASETYPE, {});
-  define_class<Owner, release_state>(
-      module, "pkafast._core.State", Py_TPFLAGS_DISALLOW_INSTANTIATION | Py_TPFLAGS_HAVE_GC,
-      {{Py_tp_traverse, reinterpret_cast<void*>(traverse_owner)}, {Py_tp_methods, methods}});
-  define<forget_state>(module, "forget_state");
+  define_owner(module);
   define<merge_into>(module, "merge");
   define<made_from<&State::copy>>(module, "copy");
   define<made_from<&State::blank>>(module, "blank");

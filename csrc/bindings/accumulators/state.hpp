@@ -38,41 +38,43 @@ class State {
   // What it holds of a user's objects, for the garbage collector. It may be null.
   virtual py::handle users_objects() const { return {}; }
 
-  py::object heading = blank_heading();
-
- protected:
   // The heading of this data and of more. It is the last step that may run Python code, and the
   // last chance for Ctrl-C. `theirs` may belong to another state, which may change meanwhile too.
   py::object agreed(const py::object& theirs) const;
+
+  py::object heading = blank_heading();
 };
 
 // The Python object that owns a state. An accumulator has one as its attribute `_core_state`.
 struct Owner {
   PyObject_HEAD State* state;
   static inline PyTypeObject* type;
+  static inline PyObject* attribute_name;
 };
 py::object owner_of(std::unique_ptr<State> state);
 
-// A base class that remembers that attribute, since looking it up takes a fifth of a push.
-struct Holder {
-  PyObject_HEAD PyObject* kept;
-  static inline PyTypeObject* type;
-};
+py::object owner_by_name(py::handle accumulator);
 
-py::object look_up_state(py::handle accumulator, Holder* holder);
+// The attribute is read for every call, since users may change a __dict__ and no cache would see
+// it. An accumulator sets it first, where it can be read in a third of the time that a search
+// takes.
+PKAFAST_INLINE py::object owner_in(py::handle accumulator) {
+  const auto attributes =
+      py::reinterpret_steal<py::object>(PyObject_GenericGetDict(accumulator.ptr(), nullptr));
+  if (!attributes) PyErr_Clear();
+  Py_ssize_t position = 0;
+  PyObject *name = nullptr, *value = nullptr;
+  if (attributes) PyDict_Next(attributes.ptr(), &position, &name, &value);
+  const bool is_first = name == Owner::attribute_name && Py_TYPE(value) == Owner::type;
+  return is_first ? held(value) : owner_by_name(accumulator);
+}
 
 // An accumulator's state, which lives at least as long as this.
 template <class Own = State>
 class Kept {
  public:
-  PKAFAST_INLINE explicit Kept(py::handle accumulator) {
-    PyTypeObject* type = Py_TYPE(accumulator.ptr());
-    while (type && type != Holder::type) type = type->tp_base;
-    Holder* holder = type ? reinterpret_cast<Holder*>(accumulator.ptr()) : nullptr;
-    // One reference is the attribute's, which is gone if the whole __dict__ has been replaced.
-    const bool remembers = holder && holder->kept && Py_REFCNT(holder->kept) > 1;
-    owner_ = remembers ? held(holder->kept) : look_up_state(accumulator, holder);
-    state_ = reinterpret_cast<Owner*>(owner_.ptr())->state;
+  PKAFAST_INLINE explicit Kept(py::handle accumulator)
+      : owner_(owner_in(accumulator)), state_(reinterpret_cast<Owner*>(owner_.ptr())->state) {
     if (std::is_final_v<Own> ? typeid(*state_) != typeid(Own) : !dynamic_cast<Own*>(state_))
       bad_type("a {} has no such method", type_name(accumulator));
   }

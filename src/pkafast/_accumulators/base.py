@@ -16,6 +16,7 @@ from .._results.table import Table
 from .._storage.files import Path, read_checked, write_atomically
 from .._storage.format import Record, decode, encode
 from .common import facts_of_cells
+from .slots import fill_slots, slots_in
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -30,6 +31,7 @@ class Accumulator(ABC):
     """The core keeps the state. A subclass names its `kind`, and says how to save and show it."""
 
     _kind: str
+    # The core finds it soonest if it is the first attribute to be set.
     _core_state: _core.State
     _default_ddof = 0
     # The methods whose overrides show in the repr and in exports.
@@ -120,6 +122,8 @@ class Accumulator(ABC):
         """
         twin = type(self).__new__(type(self))
         vars(twin).update(vars(self))
+        if type(self) is not _KINDS[self._kind]:
+            fill_slots(twin, slots_in(self))
         twin._core_state = _core.copy(self)
         return twin
 
@@ -254,11 +258,16 @@ class Accumulator(ABC):
         data, unsaved = self.to_bytes(), self._unsaved()
         if type(self) is _KINDS[self._kind] and not unsaved:
             return from_bytes, (data,)
-        return copyreg.__newobj__, (type(self),), (data, unsaved)  # type: ignore[attr-defined]
+        slots = slots_in(self)
+        state = (data, unsaved, slots) if slots else (data, unsaved)
+        return copyreg.__newobj__, (type(self),), state  # type: ignore[attr-defined]
 
-    def __setstate__(self, state: tuple[bytes, dict[str, Any]]) -> None:
-        self._restore(*decode(memoryview(state[0]))[1:])
-        vars(self).update(state[1])
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        data, attributes, *slots = state
+        self._restore(*decode(memoryview(data))[1:])
+        vars(self).update(attributes)
+        if slots:
+            fill_slots(self, slots[0])
 
 
 def frozen(accumulator: _Own) -> _Own:

@@ -60,7 +60,8 @@ class Covariance(Accumulator, kind="Covariance"):
             raise explain_data_as_setting(self, nan_policy, error) from None
 
     def _configure(self, nan_policy: RowPolicy) -> None:
-        self._nan_policy, self._core_state = nan_policy, _core.new_covariance(nan_policy)
+        self._core_state = _core.new_covariance(nan_policy)
+        self._nan_policy = nan_policy
 
     @classmethod
     def from_stats(

@@ -61,8 +61,9 @@ class Exact(Accumulator, Generic[Value], kind="Exact"):
             raise explain_data_as_setting(self, axis, error) from None
 
     def _configure(self, axis: Any, nan_policy: NanPolicy) -> None:
-        self._axis, self._nan_policy = checked_axes(axis), nan_policy
-        self._core_state = _core.new_exact(self._axis, nan_policy)
+        axes = checked_axes(axis)
+        self._core_state = _core.new_exact(axes, nan_policy)
+        self._axis, self._nan_policy = axes, nan_policy
 
     def update(self, batch: ArrayLike) -> Self:
         """Add a batch of values.

@@ -55,10 +55,11 @@ class Grouped(Labelled, MomentsAndExtrema[Array], kind="Grouped"):
         self, order: int = 2, nan_policy: NanPolicy = "propagate", *, extrema: bool = False
     ) -> None:
         try:
-            self._layout = _core.whole_number("order", order, 2, MAX_ORDER), bool(extrema)
+            layout = _core.whole_number("order", order, 2, MAX_ORDER), bool(extrema)
         except (TypeError, ValueError) as error:
             raise explain_data_as_setting(self, order, error) from None
-        self._nan_policy, self._core_state = nan_policy, _core.new_groups(*self._layout, nan_policy)
+        self._core_state = _core.new_groups(*layout, nan_policy)
+        self._layout, self._nan_policy = layout, nan_policy
 
     @native
     def push(self, x: ArrayLike, label: Any, weight: float = 1.0) -> Self:
@@ -87,6 +88,8 @@ class Grouped(Labelled, MomentsAndExtrema[Array], kind="Grouped"):
 
     def decay(self, factor: float) -> Self:
         """Make the data so far count for less, in every group. Counts and extrema do not change.
+
+        This visits every group, so its time grows with their number.
 
         Parameters
         ----------

@@ -40,7 +40,8 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
 
     def __init__(self, nan_policy: NanPolicy = "propagate") -> None:
         try:
-            self._nan_policy, self._core_state = nan_policy, _core.new_errors(nan_policy)
+            self._core_state = _core.new_errors(nan_policy)
+            self._nan_policy = nan_policy
         except (TypeError, ValueError) as error:
             raise explain_data_as_setting(self, nan_policy, error) from None
 

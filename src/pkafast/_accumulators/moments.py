@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 _SETTINGS = ("axis", "order", "extrema", "nan_policy", "backend")
 
 
-class Moments(MomentsAndExtrema[Value], _core.Holder, kind="Moments"):
+class Moments(MomentsAndExtrema[Value], kind="Moments"):
     """A running mean, variance and higher moments. It does not keep the data.
 
     Parameters
@@ -101,10 +101,11 @@ class Moments(MomentsAndExtrema[Value], _core.Holder, kind="Moments"):
     def _configure(
         self, axis: Any, order: int, extrema: bool, nan_policy: NanPolicy, backend: Backend
     ) -> None:
-        self._axis, self._nan_policy, self._backend = checked_axes(axis), nan_policy, backend
-        self._layout = _core.whole_number("order", order, 2, MAX_ORDER), bool(extrema)
-        self._core_state = _core.new_moments(self._axis, *self._layout, nan_policy, backend)
-        _core.forget_state(self)
+        axes = checked_axes(axis)
+        layout = _core.whole_number("order", order, 2, MAX_ORDER), bool(extrema)
+        self._core_state = _core.new_moments(axes, *layout, nan_policy, backend)
+        self._axis, self._layout = axes, layout
+        self._nan_policy, self._backend = nan_policy, backend
         if backend == "numba" and self._layout != (2, False):
             raise ValueError("backend 'numba' supports only order=2 without extrema: use 'native'")
 
@@ -154,7 +155,8 @@ class Moments(MomentsAndExtrema[Value], _core.Holder, kind="Moments"):
             The number of old values.
         mean, var : float or array_like
             Their mean and variance. Arrays have an entry for each column, and give an accumulator
-            with `axis=0`.
+            with `axis=0`. As in SQL, the mean may be null if the count is 0, and the variance if
+            the count is at most `ddof`.
         ddof : float
             The `ddof` that `var` was computed with.
         nan_policy : {"propagate", "omit", "raise"}

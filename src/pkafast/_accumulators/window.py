@@ -31,7 +31,7 @@ def _holds_pairs(array: Array) -> bool:
         return bool(((low == 0) | ((low <= high / 2**52) & np.isfinite(high))).all())
 
 
-class Window(MomentStatistics[Value], _core.Holder, kind="Window"):
+class Window(MomentStatistics[Value], kind="Window"):
     """The mean, variance and higher moments of a sliding window over live data.
 
     NaN and missing values take up a place in the window, but are left out of the statistics.
@@ -41,7 +41,7 @@ class Window(MomentStatistics[Value], _core.Holder, kind="Window"):
     ----------
     window : int, float or duration
         The length of the window. A number counts observations, unless you pass numeric times with
-        them. A duration is a `timedelta`, or text such as "90s", "5min", "1h" or "7D".
+        them. A duration is a `timedelta`, or text such as "90s", "1h30m" or "2 days".
     axis : int or str, optional
         The axis of each batch that runs through time. With None, each value is one observation.
         With 0, each row is one, and each column has its own statistics.
@@ -70,16 +70,15 @@ class Window(MomentStatistics[Value], _core.Holder, kind="Window"):
     def _configure(self, top: int, bottom: int, is_duration: bool, axis: Any, order: int) -> None:
         """The span is a fraction, in nanoseconds if it is a duration."""
         is_number = axis is not None and not isinstance(axis, str)
-        self._axis = _core.whole_number("axis", axis, -64, 63) if is_number else axis
-        self._layout = _core.whole_number("order", order, 2, MAX_ORDER), False
-        self._span = Fraction(top, bottom), is_duration
+        axis = _core.whole_number("axis", axis, -64, 63) if is_number else axis
+        order = _core.whole_number("order", order, 2, MAX_ORDER)
+        span = Fraction(top, bottom), is_duration
         shown = Fraction(top, bottom * 10**9 if is_duration else bottom)
         text = str(shown if shown.denominator == 1 else float(shown))
-        self._described = f"'{text}s'" if is_duration else text
-        self._core_state = _core.new_window(
-            self._described, self._axis, self._layout[0], *self._span
-        )
-        _core.forget_state(self)
+        described = f"'{text}s'" if is_duration else text
+        self._core_state = _core.new_window(described, axis, order, *span)
+        self._axis, self._layout = axis, (order, False)
+        self._span, self._described = span, described
 
     def update(self, batch: ArrayLike, times: ArrayLike | None = None) -> Self:
         """Add a batch of observations, and drop those that have left the window.

@@ -75,5 +75,4 @@ def _emptied(accumulator: Accumulator) -> Accumulator:
     """Return a copy that has seen nothing, but keeps a subclass's type and attributes."""
     emptied = accumulator.copy()
     emptied._core_state = _core.blank(accumulator)
-    _core.forget_state(emptied)
     return emptied

@@ -297,7 +297,7 @@ class Decomposition(Accumulator, kind="Decomposition"):
         name, parts, *_ = self._state
         return super()._unsaved() | ({} if parts == EXAMPLES.get(name) else {"_parts": parts})
 
-    def __setstate__(self, state: tuple[bytes, dict[str, Any]]) -> None:
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
         super().__setstate__(state)
         # Pickles hold the functions by this name.
         if parts := vars(self).pop("_parts", None):
