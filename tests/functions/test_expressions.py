@@ -5,6 +5,7 @@ import pickle
 import numpy as np
 import pandas as pd
 import polars as pl
+import polars.selectors as cs
 import pytest
 from polars.testing import assert_frame_equal
 
@@ -87,3 +88,37 @@ def test_an_expression_can_be_pickled(frame):
 def test_a_bad_option_is_refused_at_once():
     with pytest.raises(ValueError, match="window"):
         pk.move_std(X, 0)
+
+
+KEYED = pl.DataFrame({"g": [0, 0, 0], "h": [0, 1, 0], "x": [1.0, 3, 5], "y": [2.0, 4, 8]})
+
+
+@pytest.mark.parametrize(
+    "by",
+    [pl.col("g", "h"), "^[gh]$", cs.integer(), pl.struct("g", "h"), [pl.lit(1), pl.col("g", "h")]],
+)
+@pytest.mark.parametrize("names", [["x"], ["x", "y"]])
+def test_several_keys_in_one_expression(by, names):
+    expected = {"x": [None, None, 3], "y": [None, None, 5]}
+    found = KEYED.select(pk.move_mean(pl.col(names), 2, by=by))
+    assert found.to_dict(as_series=False) == {name: expected[name] for name in names}
+
+
+@pytest.mark.parametrize("by", [pl.lit(1), pl.lit("a"), X.max(), ["g", pl.lit(1)]])
+@pytest.mark.parametrize("rows", [0, 1, 3])
+def test_one_label_for_all_rows(by, rows):
+    found = KEYED.head(rows).select(pk.move_mean(X, 2, by=by))
+    assert found["x"].to_list() == [None, 2, 4][:rows]
+
+
+def test_the_first_series_names_the_result():
+    found = KEYED.with_columns(pk.move_beta(KEYED["y"], X, 2))
+    assert (found["x"].to_list(), found["y"].to_list()) == ([1, 3, 5], [None, 1, 2])
+    assert KEYED.select(pk.move_beta(KEYED["y"], pl.col("x", "h"), 2)).columns == ["x", "h"]
+
+
+@pytest.mark.parametrize("nested", [pl.struct(X, Y), pl.concat_list(X, Y).list.to_array(2)])
+def test_an_expression_of_several_numbers_for_each_row(nested):
+    for expression in (pk.move_mean(nested, 2), pk.ewm_cov(X, nested, span=2)):
+        with pytest.raises(TypeError, match="one number for each row"):
+            KEYED.select(expression)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 import sys
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from typing import Any
 
 import numpy as np
@@ -26,17 +26,52 @@ def _is_column(data: Any) -> bool:
     return isinstance(data, str) or is_expression(data)
 
 
+def _stretched(arguments: list[Any], columns: Sequence[Any]) -> list[Any]:
+    """Return the columns, with a literal or an aggregate repeated for each row, as Polars does."""
+    lengths = [len(it) for it in (*columns, *arguments[:2]) if isinstance(it, Sized)]
+    rows = next((length for length in lengths if length != 1), 1)
+    return [it.new_from_index(0, rows) if len(it) == 1 else it for it in columns]
+
+
+def _one_column(series: Any) -> Any:
+    polars = sys.modules["polars"]
+    if not isinstance(series, polars.Series):
+        return series
+    if series.dtype.is_nested():
+        raise TypeError(
+            f"an expression must give one number for each row, not {series.dtype}: pass its "
+            "fields as columns, as in struct.unnest() or arr.get(0)"
+        )
+    return series.cast(polars.Float64) if series.dtype.is_float() else series
+
+
 def _of_columns(entry: str, data: list[Any], options: Any, columns: Sequence[Any]) -> Any:
     """`data` is x, y, the times and the keys, with an ellipsis for each of the `columns`."""
-    polars, rest = sys.modules["polars"], iter(columns)
+    polars, rest = sys.modules["polars"], iter(_stretched(data, columns))
     x, y, times, *keys = (next(rest) if it is ... else it for it in data)
-    x, y = (
-        it.cast(polars.Float64) if isinstance(it, polars.Series) and it.dtype.is_float() else it
-        for it in (x, y)
-    )
-    result = getattr(_core, entry)(x, y, times, keys[0] if len(keys) == 1 else keys, *options)
+    by = [column for key in keys for column in _key_columns(key)]
+    arguments = _one_column(x), _one_column(y), times, by[0] if len(by) == 1 else by
+    result = getattr(_core, entry)(*arguments, *options)
     # Polars ranks NaN above every number, so it would pass any threshold.
     return polars.Series(columns[0].name, np.asarray(result), polars.Float64, nan_to_null=True)
+
+
+def _key_columns(key: Any) -> list[Any]:
+    polars = sys.modules["polars"]
+    is_struct = isinstance(key, polars.Series) and key.dtype == polars.Struct
+    return key.struct.unnest().get_columns() if is_struct else [key]
+
+
+def _as_expression(data: Any) -> Any:
+    return sys.modules["polars"].col(data) if isinstance(data, str) else data
+
+
+def _as_one_key(key: Any) -> Any:
+    """Polars would pair each of several keys with one of the values' columns."""
+    if not _is_column(key):
+        return key
+    key = _as_expression(key)
+    return sys.modules["polars"].struct(key) if key.meta.has_multiple_outputs() else key
 
 
 def window_expression(entry: str, x: Any, y: Any, times: Any, by: Any, *options: Any) -> Any:
@@ -50,8 +85,12 @@ def window_expression(entry: str, x: Any, y: Any, times: Any, by: Any, *options:
     # A bad option shows now, and not when the query runs.
     getattr(_core, entry)(*(None if it is None else np.zeros(0) for it in series), None, *options)
     has_columns = isinstance(by, list | tuple) and any(map(_is_column, by))
-    given = [*series, *(by if has_columns else [by])]
-    columns = [polars.col(it) if isinstance(it, str) else it for it in given if _is_column(it)]
+    given = [*series, *map(_as_one_key, by if has_columns else [by])]
+    columns = [_as_expression(it) for it in given if _is_column(it)]
     data = [... if _is_column(it) else it for it in given]
     compute = functools.partial(_of_columns, entry, data, options)
-    return polars.map_batches(columns, compute, return_dtype=polars.Float64)
+    result = polars.map_batches(columns, compute, return_dtype=polars.Float64)
+    # As in Polars, the first argument names the result.
+    name = None if _is_column(x) else getattr(x, "name", None)
+    is_named = isinstance(name, str) and name and not columns[0].meta.has_multiple_outputs()
+    return result.alias(name) if is_named else result
