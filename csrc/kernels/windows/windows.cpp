@@ -14,6 +14,45 @@
 namespace pkafast {
 namespace {
 
+// Level k is the part of the k rows before a joint. Levels are asked for from the top down, so it
+// holds one stretch of them, and the first of every other stretch, from which to make the rest.
+template <class Part, class WithRow>
+class Suffixes {
+ public:
+  explicit Suffixes(WithRow with_row) : with_row_(with_row) {}
+
+  void start(Index joint, Index top) {
+    joint_ = joint;
+    marks_.assign(1, Part{});
+    make_stretch(0, top);
+    while (first_ + kStretch <= top) {
+      marks_.push_back(with_row_(levels_.back(), joint_ - first_ - kStretch));
+      make_stretch(first_ + kStretch, top);
+    }
+  }
+
+  const Part& at(Index level) {
+    if (level < first_) make_stretch(level / kStretch * kStretch, level);
+    return levels_[level - first_];
+  }
+
+ private:
+  static constexpr Index kStretch = (Index{2} << 20) / sizeof(Part);
+
+  void make_stretch(Index first, Index top) {
+    const Index last = std::min(top, first + kStretch - 1);
+    first_ = first;
+    levels_.reserve(last - first + 1);
+    levels_.assign(1, marks_[first / kStretch]);
+    for (Index level = first + 1; level <= last; ++level)
+      levels_.push_back(with_row_(levels_.back(), joint_ - level));
+  }
+
+  WithRow with_row_;
+  Index joint_ = 0, first_ = 0;
+  std::vector<Part> marks_, levels_;
+};
+
 // Two stacks: the parts from each row up to a joint, and one part from there on.
 template <class Part>
 void move_wild_windows(const WindowRequest& request, Index number, Patience& patience) {
@@ -24,7 +63,7 @@ void move_wild_windows(const WindowRequest& request, Index number, Patience& pat
     return !has_ended(patience, request.interrupt) && line.read(row, values) ? part.with(values)
                                                                              : part;
   };
-  std::vector<Part> suffixes;
+  Suffixes<Part, decltype(with_row)> suffixes(with_row);
   Part prefix{};
   Index looked = 0, last_wild = -1, joint = -1, taken = 0, starts[kRows], ends[kRows];
   for (Index first = 0; first < request.rows; first += kRows) {
@@ -35,17 +74,17 @@ void move_wild_windows(const WindowRequest& request, Index number, Patience& pat
       if (has_ended(patience, request.interrupt)) return;
       if (last_wild < starts[i]) continue;
       if (starts[i] > joint) {
-        joint = taken = starts[i] == 0 ? 0 : ends[i], prefix = {};
-        suffixes.assign(1, Part{});
-        for (Index row = joint - 1; row >= starts[i]; --row)
-          suffixes.push_back(with_row(suffixes.back(), row));
+        joint = taken = starts[i] == 0 ? 0 : ends[i];
+        prefix = {};
+        suffixes.start(joint, joint - starts[i]);
       }
       for (; taken < ends[i]; ++taken) prefix = with_row(prefix, taken);
       const bool scores = request.statistic == Moving::score;
       Wide own[Part::kSeries];
       if (scores && !line.read(first + i, own)) *own = kNan;
-      line.write(first + i,
-                 suffixes[joint - starts[i]].result_with(prefix, request, scores ? own : nullptr));
+      line.write(
+          first + i,
+          suffixes.at(joint - starts[i]).result_with(prefix, request, scores ? own : nullptr));
     }
   }
 }
