@@ -37,6 +37,7 @@ from ._functions.warnings import (
     warn_of_too_few_rows,
 )
 from ._input.batch import is_masked_array
+from ._input.durations import nanoseconds_in_text
 from ._input.heading import BLANK
 from ._input.headings import (
     heading_and_times,
@@ -49,6 +50,7 @@ from ._input.headings import (
 from ._input.joined import StackedBatch
 from ._input.labels.keys import RowLabels, is_one_label, is_table, open_keys
 from ._input.labels.kinds import canonical, fitted, refuse_nesting, those_that_fit
+from ._input.labels.tables import warn_if_column_names
 from ._input.likeness import empty_like, like
 from ._input.pieces import Pieces, blank_missing, numbers_in, row_blocks
 from ._input.series import Series, require_same_rows
@@ -56,14 +58,16 @@ from ._input.sources import (
     all_missing,
     as_numbers,
     as_numeric_batch,
+    numbers_of_prior,
     open_anything,
     open_as_table,
+    open_for_windows_of_rows,
     open_reals,
     open_tables,
 )
 from ._input.sparse_sums import summarize_sparse
 from ._input.streams import in_step, whole_batch
-from ._input.times import times_in
+from ._input.times import has_zone, times_in, warn_of_mixed_zones
 from ._input.views import complex_parts
 from ._input.weights import open_mask
 from ._numba import numba_backend

@@ -122,7 +122,7 @@ def test_large_tables_are_cut_short(policy, rng):
 def test_text_stays_text():
     names = ["<script>&", "\x1b[2J\n" + "x" * 500]
     frame = pd.DataFrame(ROWS[:2, :2], columns=names)
-    for accumulator in (pk.Covariance().update(frame), pk.Grouped().update(frame, names)):
+    for accumulator in (pk.Covariance().update(frame), pk.Grouped().update(frame, np.array(names))):
         page = accumulator._repr_html_()
         assert ("<script" in page, "&lt;script&gt;&amp;" in page) == (False, True)
         assert "\x1b" not in repr(accumulator)

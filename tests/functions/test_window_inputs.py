@@ -168,7 +168,7 @@ def test_empty_input():
         (lambda: pk.move_mean(X + 1j, 1), TypeError, "real numbers"),
         (lambda: pk.move_mean(X, None, center=True), ValueError, "no centre"),
         (lambda: pk.move_mean(X, "1D"), TypeError, "no index of times"),
-        (lambda: pk.move_mean(X, "1m", times=DAYS), ValueError, "min, h"),
+        (lambda: pk.move_mean(X, "1 moon", times=DAYS), ValueError, "such as"),
         (lambda: pk.move_mean(X, "0s", times=DAYS), ValueError, "positive"),
         (lambda: pk.move_mean(X, np.timedelta64(1, "M"), times=DAYS), ValueError, "fixed length"),
         (lambda: pk.move_mean(X, np.timedelta64("NaT", "s"), times=DAYS), ValueError, "positive"),

@@ -136,7 +136,8 @@ def test_names_that_overlap_in_part_are_refused(make, call):
 
 
 def test_names_that_stay_in_place_may_have_new_neighbours():
-    moments = pk.Moments("t").update(stations(["p", "q"])).update(stations(["p", "r"]))
+    with pytest.warns(UserWarning, match=r"\['p', 'r'\] here, but \['p', 'q'\]"):
+        moments = pk.Moments("t").update(stations(["p", "q"])).update(stations(["p", "r"]))
     assert moments.count.tolist() == [8, 8]
 
 

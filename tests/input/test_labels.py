@@ -169,7 +169,7 @@ def test_keys_within_keys():
         (["a"], [{1}], TypeError, "type set cannot be saved"),
         ([1], [1j], TypeError, "complex"),
         ([1], DAYS, TypeError, "numbers and dates"),
-        ([1], [decimal.Decimal("0.1")], TypeError, "in float64: convert"),
+        ([1], [decimal.Decimal("0.1234567890123456")], TypeError, "in float64: convert"),
         ([2**53 + 1], [0.5], TypeError, "do not all fit"),
         ([0.5], np.array([2**63 - 1]), TypeError, "do not all fit"),
         (DAYS, HOURS, TypeError, "dates and times"),

@@ -107,6 +107,7 @@ def test_mutated_state_is_refused_or_usable_and_never_large(name):
         assert pk.from_bytes(loaded.to_bytes()) == loaded
         with contextlib.suppress(ValueError, TypeError), warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)
+            warnings.filterwarnings("ignore", "the columns are", UserWarning)
             repr(loaded + loaded)
             if type(loaded) is type(kind.empty()):
                 kind.read(kind.feed(loaded, ROWS))

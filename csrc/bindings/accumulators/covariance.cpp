@@ -40,14 +40,17 @@ class CovarianceState final : public State {
     check_width(columns.count, is_pairwise);
     rows.cross = buffer(contents[2], {2, pair_count(columns.count)}, "comoments"),
     rows.columns = std::move(columns);
+    check_saved_halves(rows.cross.data(), 1, pair_count(rows.width()));
     if (contents[3].is_none()) return;
     if (!is_pairwise) bad_value("there are pairs, although nan_policy is not 'pairwise'");
     rows.gappy =
         buffer(contents[3], {rows.width() ? kDoublesIn<Pair<>> : -1, rows.cells()}, "pairs");
     check_saved(rows.gappy.data(), rows.cells());
+    check_saved_halves(rows.gappy.data() + kFirstSum * rows.cells(),
+                       (kDoublesIn<Pair<>> - kFirstSum) / 2, rows.cells());
     rows.checked_bound();
     for (Index i = 0; i < rows.cells(); ++i) {
-      if (load_cell<Pair<>>(rows.gappy.data(), rows.cells(), i).squares_of_y.high < 0)
+      if (is_negative(load_cell<Pair<>>(rows.gappy.data(), rows.cells(), i).squares_of_y))
         bad_value("a sum of squares is impossible");
     }
   }

@@ -31,8 +31,8 @@ py::object moments_from_stats(py::handle count, py::handle mean, py::handle vari
 py::object covariance_from_stats(py::handle given_count, py::handle given_mean,
                                  py::handle given_matrix, py::handle given_ddof) {
   const double ddof = finite_number("ddof", given_ddof);
-  const Data count = Data(given_count, "the prior's count").whole(),
-             mean = Data(given_mean, "the prior's mean").whole();
+  const Data count = Data(given_count, "the prior's count").whole();
+  const Data mean = Data(given_mean, "the prior's mean").whole();
   const Data matrix = Data(given_matrix, "the prior's covariance").whole();
   const Index p = mean.rank() == 1 ? mean.length(0) : 0;
   if (count.rank() || p == 0 || matrix.shape() != Shape{p, p}) {
@@ -40,8 +40,9 @@ py::object covariance_from_stats(py::handle given_count, py::handle given_mean,
               as_tuple(count.shape()), as_tuple(mean.shape()), as_tuple(matrix.shape()));
   }
   check_width(p, false);
-  const py::object square = doubles_of(matrix);
-  const Priors priors(count.numbers(), mean.numbers(), square.attr("diagonal")(), ddof);
+  const py::object size = count.numbers();
+  const py::object square = doubles_of(matrix, size, ddof);
+  const Priors priors(size, doubles_of(mean, size, 0), square.attr("diagonal")(), ddof);
   const Index rows = priors.each[0].count;
   const npy_intp shape[] = {2, pair_count(p)};
   const py::object cross = checked(PyArray_ZEROS(2, shape, NPY_DOUBLE, 0));
@@ -81,6 +82,12 @@ py::object new_stats(py::object count, py::object mean, py::object variance) {
 #endif
 }
 
+// A part of a prior that has been checked, as a float.
+py::object as_given(py::handle part) {
+  if (PyFloat_CheckExact(part.ptr())) return held(part);
+  return py::float_(doubles_of(part_of_prior(part, "the prior"), py::int_(0), 0));
+}
+
 py::object update_prior(py::handle given, py::handle batch, py::handle given_ddof,
                         py::handle backend) {
   const py::tuple prior = parts_of_prior(given);
@@ -96,8 +103,7 @@ py::object update_prior(py::handle given, py::handle batch, py::handle given_ddo
     return new_stats(read(Reading::count), read(Reading::mean), read(Reading::variance));
   const Moments<> after = state.moments[0];
   if (after.count == priors.each[0].count)
-    return new_stats(py::int_(after.count), checked(PyNumber_Float(prior[1].ptr())),
-                     checked(PyNumber_Float(prior[2].ptr())));
+    return new_stats(py::int_(after.count), as_given(prior[1]), as_given(prior[2]));
   return new_stats(py::int_(after.count), py::float_(mean(after)),
                    py::float_(variance(after, ddof)));
 }

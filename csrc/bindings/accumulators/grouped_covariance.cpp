@@ -1,4 +1,6 @@
 // The state of a GroupedCovariance.
+#include <set>
+
 #include "accumulators/labelled.hpp"
 #include "calls/entry.hpp"
 #include "calls/gil.hpp"
@@ -37,6 +39,7 @@ class GroupedCovarianceState final : public LabelledState {
     if (shape_of(as_array(contents[2])) != Shape{shape[1], 2, pair_count(shape[2])} ||
         PyArray_TYPE(as_array(contents[2])) != NPY_DOUBLE)
       bad_value("the comoments have the wrong dtype or shape");
+    check_saved_halves(Doubles(contents[2]).data, shape[1], pair_count(shape[2]));
     restore_groups(contents[1], Doubles(contents[2]).data, contents[3]);
   }
 
@@ -57,13 +60,21 @@ class GroupedCovarianceState final : public LabelledState {
 
     Labels raw(rows);
     GroupCovariances batch(p);
+    const Index known = table ? table->size() : 0;
+    bool may_have_too_many = known + rows > most_groups(p);
     const auto add = [&](const Table& block, py::handle read) {
       const std::vector<KeySource> own = keys.of(read);
       const Index count = block.groups[0].rows.length;
       require_size(own.at(0).rows(), count);
       const std::vector<std::int32_t> codes = raw.encode(own, 0, true);
       accept_labels(own, policy);
-      check_groups(batch.label({codes.data(), raw.size()}, count), p);
+      const Index groups = batch.label({codes.data(), raw.size()}, count);
+      // Counting reads the labels again, which would slow a narrow table that is far from the
+      // limit.
+      if (may_have_too_many && (p > kWideTable || known + groups > most_groups(p) / 64)) {
+        require_room({{values}, weights}, labels);
+        may_have_too_many = false;
+      }
       const ReleasedIfLarge released(count * p * kWorkPerRow);
       return batch.add(block);
     };
@@ -90,6 +101,50 @@ class GroupedCovarianceState final : public LabelledState {
     for (Index i = 0; i < shape[0]; ++i)
       write(covariance_at(table->states_at(table->order()[i]), width()), out + i * size);
     return result;
+  }
+
+ private:
+  static constexpr Index kWideTable = 128;
+
+  // Refuses rows that would make too many groups, without summing any products.
+  void require_room(const Tables& rows, const Data& labels) const {
+    const Index p = rows.width();
+    const RowKeys all_keys(labels, 1, false);
+    Labels all;
+    all_keys.each([&](const std::vector<KeySource>& some) {
+      all.encode(some, 0, true);
+      check_groups(all.size(), p);
+    });
+    const std::shared_ptr<GroupTable> before = table;
+    if (before && before->size() + all.size() > most_groups(p))
+      check_groups(before->size() + new_groups(*before, rows, labels), p);
+  }
+
+  // The labels that a table lacks, and of whose rows at least one is not skipped.
+  Index new_groups(GroupTable& known, const Tables& rows, const Data& labels) const {
+    const RowKeys keys(labels, 1, true);
+    Labels raw;
+    std::set<std::int32_t> used;
+    const auto mark = [&](const Table& block, py::handle read) {
+      std::vector<std::int32_t> codes = raw.encode(keys.of(read), 0, true);
+      codes.resize(block.groups[0].rows.length, -1);
+      unlabel_skipped_rows(block, codes.data());
+      used.insert(codes.begin(), codes.end());
+      return Findings{};
+    };
+    each_block(rows, policy, kLongestList, mark, keys.readers());
+    const std::vector<std::int32_t> codes(used.upper_bound(-1), used.end());
+    if (codes.empty()) return 0;
+    std::vector<KeySource> found = raw.keys(codes.data(), codes.size());
+    const py::object nesting = keys.decode(found);
+    // Keys may differ and yet be one label.
+    const std::vector<std::int32_t> labels_of_keys = Labels().encode(found, 0, true);
+    const std::vector<std::int32_t> groups = known.find(std::move(found), nesting);
+    std::set<std::int32_t> unknown;
+    for (std::size_t i = 0; i < codes.size(); ++i) {
+      if (groups[i] < 0) unknown.insert(labels_of_keys[i]);
+    }
+    return unknown.size();
   }
 };
 

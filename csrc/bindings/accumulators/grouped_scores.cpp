@@ -1,47 +1,12 @@
 // Values less the mean of their own label, over its deviation.
 #include "accumulators/grouped.hpp"
 #include "calls/entry.hpp"
+#include "groups/finder.hpp"
 #include "isa/dispatch.hpp"
 #include "summaries/scores.hpp"
 
 namespace pkafast {
 namespace {
-
-// Finds the rows of a batch in a table. Each distinct label is decoded and looked up once.
-class GroupFinder {
- public:
-  GroupFinder(GroupTable& table, const RowKeys& keys, Index rows)
-      : table_(table), keys_(keys), raw_(rows) {}
-
-  // The code of each row's label in the table, or -1. The heading gains any unit.
-  std::vector<std::int32_t> find(const std::vector<KeySource>& some, py::object& heading) {
-    std::vector<std::int32_t> codes = raw_.encode(some, 0, true), fresh;
-    const Index rows = some[0].rows();
-    known_.resize(raw_.size() + 1, kNotLookedUp), known_[0] = -1;
-    std::int32_t* const known = known_.data() + 1;
-    // Until it is looked up, a label is known by its place among the fresh ones.
-    constexpr std::int32_t kFirstFresh = kNotLookedUp - 1;
-    for (std::int32_t *code = codes.data(), *end = code + rows; code < end; ++code) {
-      if (known[*code] == kNotLookedUp)
-        known[*code] = kFirstFresh - fresh.size(), fresh.push_back(*code);
-      *code = known[*code];
-    }
-    if (fresh.empty()) return codes;
-    std::vector<KeySource> distinct = raw_.keys(fresh.data(), fresh.size());
-    const py::object nesting = keys_.decode(distinct, &heading);
-    const std::vector<std::int32_t> found = table_.find(std::move(distinct), nesting);
-    for (std::size_t i = 0; i < fresh.size(); ++i) known[fresh[i]] = found[i];
-    for (std::int32_t& code : codes) code = code <= kFirstFresh ? found[kFirstFresh - code] : code;
-    return codes;
-  }
-
- private:
-  GroupTable& table_;
-  const RowKeys& keys_;
-  Labels raw_;
-  // For each of the batch's own codes, from -1.
-  std::vector<std::int32_t> known_;
-};
 
 // The scales of `width` cells in the groups that were asked for lately. A root and two divisions
 // for each value would take longer than all else.
@@ -141,7 +106,7 @@ py::object scores_by(const GroupedState& state, const Data& values, const Data& 
   bool has_changed = false;
   const auto write = [&](const Piece& piece) {
     if (const std::vector<KeySource> own = keys.of(piece.others); !own.empty())
-      codes = finder.find(own, theirs);
+      finder.find(own, codes, theirs);
     require_size(codes.size(), piece.request.axes[0].length + kCodesAhead);
     has_changed |= piece.region && table->changes != changes;
     const py::object target = piece.region ? result[piece.region] : result;
@@ -149,7 +114,7 @@ py::object scores_by(const GroupedState& state, const Data& values, const Data& 
     if (piece.views) helper("blank_missing")(target, piece.views);
   };
   input.each_piece(write, kValuesAtOnce, keys.readers());
-  if (!theirs.is(blank_heading())) state.heading.attr("checked")(theirs);
+  if (!theirs.is(blank_heading())) state.heading.attr("agreed")(theirs);
   return has_changed ? py::object() : result;
 }
 
@@ -177,7 +142,7 @@ py::object standardize_groups(py::handle self, py::handle given, py::handle give
     helper("require_across")(whole.object(), given, state->heading);
   const Data values = is_one ? one_row(whole) : whole;
   const Data labels =
-      is_one ? one_label(given_labels) : Data(given_labels, "labels", kLabels).whole();
+      is_one ? one_label(given_labels) : labels_beside(values, given_labels, "labels").whole();
   py::object scores = scores_by(*state, values, labels, job);
   if (!scores) scores = scores_by(GroupedState(*state), values, labels, job);
   return dressed_scores(is_one ? with_shape(scores, whole.shape()) : scores, whole, given);

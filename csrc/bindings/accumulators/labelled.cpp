@@ -179,8 +179,8 @@ namespace {
 
 py::object update_groups(py::handle self, py::handle given, py::handle given_labels,
                          py::handle given_weights) {
-  const Data values(given), labels(given_labels, "labels", kLabels),
-      weights = Data::optional(given_weights, "weights");
+  const Data values(given), labels = labels_beside(values, given_labels, "labels"),
+                            weights = Data::optional(given_weights, "weights");
   return feed(*Kept<LabelledState>(self), &LabelledState::take, values, labels, weights),
          held(self);
 }

@@ -60,8 +60,10 @@ class WindowState final : public State, public WindowSettings {
     const Queue& rows = *other.queue;
     const std::vector<Number> values(rows.values.begin(), rows.values.end()),
         times(rows.times.begin(), rows.times.end());
-    append({rows.rows(), values.data(), times.data()}, Shape(rows.whole.shape), other.clock_,
-           py::object(other.heading));
+    const Rows copied{rows.rows(), values.data(), times.data()};
+    const Shape shape = rows.whole.shape;
+    const py::object theirs = other.heading;
+    with_zones(other.zones_, [&] { append(copied, shape, other.clock_, theirs); });
   }
 
   // After the heading: the clock, the rows before the joint, the values and the times.
@@ -91,6 +93,7 @@ class WindowState final : public State, public WindowSettings {
       fits &= is_finite(rows.times[row].high + rows.times[row].low) &&
               !(row && is_before(rows.times[row], rows.times[row - 1]));
     if (!fits) bad_value("the rows do not fit the window");
+    check_saved_halves(Doubles(contents[3]).data, product_of(shape) / 2, 1);
     append(rows, Shape(shape.begin() + 1, shape.end() - 1), clock, blank_heading());
     queue->restack(whole_number("the joint", contents[2], 0));
   }
@@ -173,6 +176,14 @@ class WindowState final : public State, public WindowSettings {
     }
   }
 
+  // Runs `change`, which brings times with these Zones, after a warning if earlier ones differ.
+  template <class Change>
+  PKAFAST_INLINE void with_zones(unsigned theirs, Change change) {
+    if ((zones_ ^ theirs) == kMixedZones && zones_ && theirs) warn_of_mixed_zones();
+    change();
+    if (theirs) zones_ = theirs;
+  }
+
   // Null until a row has fixed the shape.
   std::shared_ptr<Queue> queue;
 
@@ -206,6 +217,8 @@ class WindowState final : public State, public WindowSettings {
   Cells nothing_;
   Clock clock_ = Clock::rows;
   Number latest_{-kInfinity, 0};
+  // Those of the latest times. They only lead to a warning, and are not saved.
+  unsigned zones_ = 0;
 };
 
 py::object new_window(py::handle described, py::handle axis, py::handle order, py::handle size,
@@ -220,7 +233,12 @@ py::object update_window(py::handle self, py::handle batch, py::handle given_tim
   const Kept<WindowState> state(self);
   Data values(batch), times = Data::optional(given_times, "times", kTimes);
   unless_by_rows(state->axis, values, times);
-  return feed(*state, &WindowState::take, values, times), held(self);
+  const bool may_have_dates = state->is_duration && (times || values.is_container());
+  state->with_zones(may_have_dates ? zones_in(times ? held(given_times)
+                                                    : py::getattr(batch, "index", py::tuple()))
+                                   : 0,
+                    [&] { feed(*state, &WindowState::take, values, times); });
+  return held(self);
 }
 
 py::object push_to_window(py::handle self, py::handle x, py::handle time) {
@@ -231,7 +249,8 @@ py::object push_to_window(py::handle self, py::handle x, py::handle time) {
     const Times times(time);
     const Clock clock = state->clock_of(&times);
     const Number instant = times.instant(0);
-    state->append({1, values, &instant}, shape, clock, heading);
+    state->with_zones(clock == Clock::dates ? zones_in(time) : 0,
+                      [&] { state->append({1, values, &instant}, shape, clock, heading); });
   };
   if (Number value; read_number(x.ptr(), value))
     return push(&value, {}, blank_heading()), held(self);

@@ -49,12 +49,33 @@ void decode_as_integer_objects(const Encoding& encoding, const char* integers, I
   }
 }
 
-void decode_text(const Encoding& encoding, const arrow::Array& array, Index first, Index count,
-                 PyObject** values, const bool* hidden) {
+// In lower case, as Python's str() gives it.
+PyObject* text_of_uuid(const char* bytes) {
+  char text[36], *end = text;
+  for (int i = 0; i < 16; ++i) {
+    if (i == 4 || i == 6 || i == 8 || i == 10) *end++ = '-';
+    *end++ = "0123456789abcdef"[bytes[i] >> 4 & 15];
+    *end++ = "0123456789abcdef"[bytes[i] & 15];
+  }
+  return PyUnicode_FromStringAndSize(text, sizeof text);
+}
+
+PyObject* object_at(const Encoding& encoding, const arrow::Array& array, Index i) {
+  if (encoding.kind != Encoding::text) {
+    const char* entry = array.buffer(1) + (array.offset + i) * encoding.width;
+    return encoding.kind == Encoding::uuids ? text_of_uuid(entry)
+                                            : PyBytes_FromStringAndSize(entry, encoding.width);
+  }
+  const std::string_view text = text_at(encoding, array, i);
+  return encoding.is_binary ? PyBytes_FromStringAndSize(text.data(), text.size())
+                            : PyUnicode_DecodeUTF8(text.data(), text.size(), "surrogateescape");
+}
+
+void decode_objects(const Encoding& encoding, const arrow::Array& array, Index first, Index count,
+                    PyObject** values, const bool* hidden) {
   for (Index i = 0; i < count; ++i) {
     if (hidden && hidden[i]) continue;
-    const std::string_view text = text_at(encoding, array, first + i);
-    Py_XSETREF(values[i], PyUnicode_DecodeUTF8(text.data(), text.size(), "surrogateescape"));
+    Py_XSETREF(values[i], object_at(encoding, array, first + i));
     if (!values[i]) throw py::error_already_set();
   }
 }
@@ -189,8 +210,10 @@ void decode(const Encoding& encoding, const arrow::Array& array, Index first, In
       return decode_long_integers(encoding, array.buffer(1), at, count,
                                   reinterpret_cast<long double*>(values));
     case Encoding::text:
-      return decode_text(encoding, array, first, count, reinterpret_cast<PyObject**>(values),
-                         hidden);
+    case Encoding::fixed_bytes:
+    case Encoding::uuids:
+      return decode_objects(encoding, array, first, count, reinterpret_cast<PyObject**>(values),
+                            hidden);
     case Encoding::dictionary:
       return decode_indirect(encoding, *array.dictionary, count, values, hidden, [&](Index i) {
         return integer_at(encoding, array.buffer(1), at + i);

@@ -46,11 +46,16 @@ Encoding of_format(const std::string& format) {
   for (const auto& [letter, type, size] : kPlain) {
     if (format.size() == 1 && format[0] == letter) return Encoding::of_numpy(type, size);
   }
-  const auto text = [](Index width) {
-    return decoded_as(Encoding::text, NPY_OBJECT, sizeof(PyObject*), width);
+  const auto objects = [&](Encoding::Kind kind, Index width) {
+    Encoding encoding = decoded_as(kind, NPY_OBJECT, sizeof(PyObject*), width);
+    encoding.is_binary = format != "u" && format != "U" && format != "vu";
+    return encoding;
   };
-  if (format == "u" || format == "U") return text(format == "u" ? 4 : 8);
-  if (format == "vu") return text(16);
+  if (format == "u" || format == "z") return objects(Encoding::text, 4);
+  if (format == "U" || format == "Z") return objects(Encoding::text, 8);
+  if (format == "vu" || format == "vz") return objects(Encoding::text, 16);
+  if (int width; std::sscanf(format.c_str(), "w:%d", &width) == 1 && width > 0)
+    return objects(Encoding::fixed_bytes, width);
   if (format == "b") return decoded_as(Encoding::bits, NPY_BOOL, 1);
   if (format == "n") return decoded_as(Encoding::nulls, NPY_DOUBLE, 8);
   if (format == "tdD" || format == "tts" || format == "ttm")
@@ -113,6 +118,9 @@ void interpret_extension(Encoding& encoding) {
   } else if (name == "arrow.opaque" && encoding.format == "w:16" && mentions("DuckDB") &&
              mentions("hugeint\"")) {
     encoding = long_integers(128, !mentions("uhugeint"));
+  } else if (name == "arrow.uuid" && encoding.kind == Encoding::fixed_bytes &&
+             encoding.width == 16) {
+    encoding.kind = Encoding::uuids;
   } else if (name == "pandas.period" && encoding.format == "l") {
     encoding.format = "t";  // a time, though of no format that Arrow knows
   } else {

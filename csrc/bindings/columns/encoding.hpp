@@ -13,15 +13,30 @@
 namespace pkafast {
 
 struct Encoding {
-  enum Kind { plain, bits, nulls, long_integers, text, dictionary, runs, lists, unreadable };
+  enum Kind {
+    plain,
+    bits,
+    nulls,
+    long_integers,
+    text,
+    fixed_bytes,
+    uuids,
+    dictionary,
+    runs,
+    lists,
+    unreadable
+  };
 
   Kind kind = unreadable;
   // NumPy's number for the type of the decoded values, and their size.
   int type = NPY_VOID;
   Index size = 0;
-  // The bytes of a stored integer, index, run end or text offset, or 16 for a view of text.
+  // The bytes of a stored integer, index, run end, text offset or fixed entry; 16 for a text's
+  // view.
   Index width = 0;
   bool is_signed = true;
+  // If so, text is decoded as bytes.
+  bool is_binary = false;
   int decimal_places = 0;
   // The values in a row. Positions count values, so only lists make the two differ.
   Index span = 1;

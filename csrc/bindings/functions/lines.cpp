@@ -6,8 +6,11 @@
 
 namespace pkafast {
 
-Lines::Lines(py::handle x, py::handle y, py::handle axis, py::handle by)
-    : given_x_(x), given_y_(y), x_(Data(x).whole()), y_(y ? Data(y).whole() : Data()) {
+Lines::Lines(py::handle x, py::handle y, py::handle axis, py::handle by, const Kind& kind)
+    : given_x_(x),
+      given_y_(y),
+      x_(Data(x, "values", kind).whole()),
+      y_(y ? Data(y, "values", kind).whole() : Data()) {
   const Data& fuller = y_ && y_.rank() > x_.rank() ? y_ : x_;
   const int rank = fuller.rank();
   if (rank == 0) bad_value("a window needs an axis to move along, but the input is one number");
@@ -49,7 +52,7 @@ void Lines::sort_rows(py::handle by) {
     bad_type("by must be the labels themselves, not the name of a column");
   if (rows > RowSorter::kMostRows)
     bad_value("by takes at most {:,} rows, not {:,}", RowSorter::kMostRows, rows);
-  const Data labels = Data(by, "by", kLabels).whole();
+  const Data labels = labels_beside(x_.rank() == 2 ? x_ : y_, by, "by").whole();
   require_labels(labels, rows);
   if (labels.is_container()) labels_ = held(labels.object());
   if (opened_ && labels_) opened_.attr("require_aligned_with")("by", labels_);

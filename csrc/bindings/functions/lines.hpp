@@ -12,7 +12,7 @@ namespace pkafast {
 class Lines {
  public:
   // `y` may be null.
-  Lines(py::handle x, py::handle y, py::handle axis, py::handle by);
+  Lines(py::handle x, py::handle y, py::handle axis, py::handle by, const Kind& kind = kReals);
 
   // The times that were given, or those of the index if the span is a duration, or null.
   Times* times(py::handle given, const char* name, py::handle span);

@@ -12,6 +12,8 @@ namespace {
 constexpr const char* kNames[] = {"mean",     "var", "std",  "zscore", "skew",
                                   "kurtosis", "cov", "corr", "beta"};
 
+constexpr Kind kRealsInWindowsOfRows{plain_reals, "open_for_windows_of_rows"};
+
 std::string entry_name(const char* family, Moving statistic) {
   return std::string(family) + kNames[int(statistic)];
 }
@@ -63,7 +65,9 @@ py::object moving(py::handle x, py::handle y, py::handle given_times, py::handle
   } else if (option) {
     request.ddof = finite_number("ddof", option);
   }
-  Lines lines(x, Statistic >= Moving::covariance ? y : py::handle(), axis, by);
+  const bool counts_rows = PyIndex_Check(window.ptr()) && given_times.is_none() && by.is_none();
+  Lines lines(x, Statistic >= Moving::covariance ? y : py::handle(), axis, by,
+              counts_rows ? kRealsInWindowsOfRows : kReals);
   const Times* times = lines.times(given_times, "window", window);
   const bool is_centred = is_true(center);
   Index most = INT64_MAX, least = 1;

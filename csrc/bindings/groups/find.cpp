@@ -34,11 +34,12 @@ std::optional<std::int64_t> bits_in(PyArray_Descr* dtype, py::handle item) {
 
 }  // namespace
 
-std::vector<std::int32_t> Labels::find(const std::vector<KeySource>& keys) {
+void Labels::find(const std::vector<KeySource>& keys, Index first, Index rows,
+                  std::int32_t* codes) {
   const auto open = [](LabelIndex* index) { index->set_closed(false); };
   const std::unique_ptr<LabelIndex, decltype(open)> closed(index_.get(), open);
   closed->set_closed(true);
-  return encode(keys, 0, false);
+  encode(keys, first, rows, false, codes);
 }
 
 std::optional<std::int32_t> Labels::find_one(py::handle label, bool is_tuple) const {

@@ -163,7 +163,8 @@ void KeySource::read_numbers(Index first, Index step, Index count, std::int64_t*
       } else if (const double real = to_double(x); std::is_same_v<T, Boolean>) {
         values[i] = real;
       } else {
-        values[i] = read_as<std::int64_t>(&real);
+        const double with_one_zero = real + 0.0;
+        values[i] = read_as<std::int64_t>(&with_one_zero);
         if (real != real) saw_nan |= !missing[i], missing[i] = true;
       }
     }
@@ -266,8 +267,10 @@ void KeySource::encode_array(TextIndex& index, Index first, Index count,
       const int status = NpyString_load(
           allocator.get(), reinterpret_cast<const npy_packed_static_string*>(item), &text);
       if (status < 0) throw py::value_error("a string cannot be read");
-      // A null is the empty text, unless the dtype has an object that stands for "missing".
-      return status == 1 && dtype->na_object ? std::string_view{} : present(text.buf, text.size);
+      if (status == 0) return present(text.buf, text.size);
+      // A null is missing only if NumPy shows it as an object that is not text.
+      if (dtype->na_object && !dtype->has_string_na) return std::string_view{};
+      return present(dtype->default_string.buf, dtype->default_string.size);
     });
   }
 }

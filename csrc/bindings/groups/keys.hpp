@@ -114,11 +114,12 @@ class Labels {
   // batch is not shared, so other threads may run meanwhile.
   std::vector<std::int32_t> encode(const std::vector<KeySource>& keys, Index first,
                                    bool is_of_batch);
-  void encode(const std::vector<KeySource>& keys, Index first, bool is_of_batch,
+  // The same for a number of rows, with no zeros.
+  void encode(const std::vector<KeySource>& keys, Index first, Index rows, bool is_of_batch,
               std::int32_t* codes);
 
-  // The codes of the labels that it has, and -1 for the others.
-  std::vector<std::int32_t> find(const std::vector<KeySource>& keys);
+  // Writes the codes of the labels that it has, and -1 for the others.
+  void find(const std::vector<KeySource>& keys, Index first, Index rows, std::int32_t* codes);
   // The same for one label, if its keys are plainly of these dtypes. A tuple has one for each.
   std::optional<std::int32_t> find_one(py::handle label, bool is_tuple) const;
 

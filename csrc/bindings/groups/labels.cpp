@@ -20,14 +20,35 @@ py::object vector_from(npy_intp size, py::object dtype, Make make) {
   return array;
 }
 
-py::object find_text(py::handle objects) {
+PyArrayObject* vector_of_objects(py::handle objects) {
   PyArrayObject* array = as_array(objects);
   if (PyArray_TYPE(array) != NPY_OBJECT || PyArray_NDIM(array) != 1)
     throw py::type_error("expected a vector of objects");
+  return array;
+}
+
+py::object find_text(py::handle objects) {
+  PyArrayObject* array = vector_of_objects(objects);
   return vector_from<bool>(PyArray_DIM(array, 0), dtype_of(NPY_BOOL), [&](Index i) {
     PyObject* item = read_as<PyObject*>(PyArray_GETPTR1(array, i));
     return item && (PyUnicode_Check(item) || PyBytes_Check(item));
   });
+}
+
+constexpr int kMostNesting = 32;
+
+// It must come before a tuple is hashed or searched, which recurses without a limit.
+void require_shallow(PyObject* label, int depth = 0) {
+  if (!label || !PyTuple_Check(label)) return;
+  if (depth == kMostNesting) bad_value("labels may be tuples nested at most {} deep", depth);
+  for (Index i = 0; i < PyTuple_GET_SIZE(label); ++i)
+    require_shallow(PyTuple_GET_ITEM(label, i), depth + 1);
+}
+
+void require_all_shallow(py::handle objects) {
+  PyArrayObject* array = vector_of_objects(objects);
+  for (Index i = 0; i < PyArray_DIM(array, 0); ++i)
+    require_shallow(read_as<PyObject*>(PyArray_GETPTR1(array, i)));
 }
 
 }  // namespace
@@ -39,8 +60,9 @@ void KeySource::check_encoding() const {
   };
   for (Index i = 0; kind_ == texts && i < rows_; ++i) check(texts_->index->text(texts_->codes[i]));
   for (Index i = 0; kind_ == objects && i < rows_; ++i) {
-    const py::handle item = read_as<PyObject*>(PyArray_GETPTR1(array_, i));
-    if (PyBytes_Check(item.ptr())) check(item.cast<std::string_view>());
+    // Decoding may start the garbage collector, and so let another thread replace the item.
+    const py::object item = held(read_as<PyObject*>(PyArray_GETPTR1(array_, i)));
+    if (item && PyBytes_Check(item.ptr())) check(item.cast<std::string_view>());
   }
 }
 
@@ -75,10 +97,11 @@ LabelIndex& Labels::ready_for(const std::vector<KeySource>& keys) {
 std::vector<std::int32_t> Labels::encode(const std::vector<KeySource>& keys, Index first,
                                          bool is_of_batch) {
   std::vector<std::int32_t> codes(keys.at(0).rows() - first + kCodesAhead);
-  return encode(keys, first, is_of_batch, codes.data()), codes;
+  encode(keys, first, keys[0].rows() - first, is_of_batch, codes.data());
+  return codes;
 }
 
-void Labels::encode(const std::vector<KeySource>& keys, Index first, bool is_of_batch,
+void Labels::encode(const std::vector<KeySource>& keys, Index first, Index rows, bool is_of_batch,
                     std::int32_t* codes) {
   constexpr Index kAtOnce = IntegerIndex::kMostRows;
   LabelIndex& index = ready_for(keys);
@@ -90,7 +113,6 @@ void Labels::encode(const std::vector<KeySource>& keys, Index first, bool is_of_
     keys[k].prepare(dictionaries[k]);
     keeps_gil |= keys[k].needs_gil();
   }
-  const Index rows = keys[0].rows() - first;
   const ReleasedIfLarge released(keeps_gil ? 0 : rows * kWorkPerRow);
   for (Index done = 0; done < rows; done += kAtOnce) {
     const Index count = std::min(kAtOnce, rows - done);
@@ -147,6 +169,9 @@ void register_labels(py::module_& module) {
   py::class_<Texts, std::shared_ptr<Texts>>(module, "Texts");
   module.def("check_encoding", [](py::handle text) { KeySource(text).check_encoding(); });
   module.def("find_text", find_text);
+  module.def("require_shallow", [](py::handle label) { require_shallow(label.ptr()); });
+  module.def("require_all_shallow", require_all_shallow);
+  module.attr("MAX_NESTING") = kMostNesting;
 }
 
 }  // namespace pkafast

@@ -5,22 +5,28 @@
 namespace pkafast {
 namespace {
 
+bool are_text(PyObject* const* items, Index count) {
+  return std::all_of(items, items + count,
+                     [](PyObject* item) { return item && PyUnicode_CheckExact(item); });
+}
+
+// Null unless all the items are text.
+py::object array_of_text(py::handle list) {
+  const npy_intp count = PySequence_Fast_GET_SIZE(list.ptr());
+  if (count == 0 || !are_text(PySequence_Fast_ITEMS(list.ptr()), 1)) return {};
+  // NumPy lets other threads run while it clears an array, so the items are looked at after that.
+  py::object array = new_array(1, &count, NPY_OBJECT);
+  if (PySequence_Fast_GET_SIZE(list.ptr()) != count) refuse_changed_input();
+  PyObject** items = PySequence_Fast_ITEMS(list.ptr());
+  if (!are_text(items, count)) return {};
+  std::transform(items, items + count, static_cast<PyObject**>(PyArray_DATA(as_array(array))),
+                 [](PyObject* item) { return Py_NewRef(item); });
+  return array;
+}
+
 // Numbers, times or text, with none of Python's markers of a missing value.
 py::object plain_labels(py::handle given) {
-  const auto are_text = [](PyObject* const* items, Index count) {
-    return std::all_of(items, items + count,
-                       [](PyObject* item) { return item && PyUnicode_CheckExact(item); });
-  };
-  if (is_short_list(given)) {
-    const npy_intp count = PySequence_Fast_GET_SIZE(given.ptr());
-    PyObject** items = PySequence_Fast_ITEMS(given.ptr());
-    if (count > 0 && are_text(items, count)) {
-      py::object array = new_array(1, &count, NPY_OBJECT);
-      std::transform(items, items + count, static_cast<PyObject**>(PyArray_DATA(as_array(array))),
-                     [](PyObject* item) { return Py_NewRef(item); });
-      return array;
-    }
-  }
+  if (py::object text = is_short_list(given) ? array_of_text(given) : py::object()) return text;
   py::object found = plain_numbers_or_times(given);
   PyArrayObject* array = found ? as_array(found) : nullptr;
   if (!array || PyArray_NDIM(array) != 1 || holds_keys(array))
@@ -47,6 +53,15 @@ py::object take_keys(py::handle labels, std::vector<KeySource>& keys) {
   return labels.attr("nesting");
 }
 
+Data labels_beside(const Data& values, py::handle given, const char* name) {
+  Data labels(given, name, kLabels);
+  if (values.is_container() && values.rank() == 2 && is_short_list(given) &&
+      !labels.is_container() && PyArray_ISOBJECT(labels.array()) &&
+      labels.length(0) <= values.length(1))
+    helper("warn_if_column_names")(values.object(), given, name);
+  return labels;
+}
+
 void require_labels(const Data& labels, Index rows) {
   const bool has_columns =
       labels.rank() == 2 && labels.length(1) > 0 && is_true(helper("is_table")(labels.object()));
@@ -58,6 +73,10 @@ void require_labels(const Data& labels, Index rows) {
 RowKeys::RowKeys(const Data& labels, int rank, bool in_pieces, bool refuses_nan) : labels_(labels) {
   if (labels.is_container() || labels.length(0) > kLongestList || in_pieces)
     reader_ = helper("RowLabels")(labels.object(), rank, refuses_nan);
+}
+
+void RowKeys::expect_trim() const {
+  if (reader_) reader_.attr("will_trim") = true;
 }
 
 std::vector<KeySource> RowKeys::of(py::handle read) const {
@@ -83,6 +102,24 @@ py::object RowKeys::decode(std::vector<KeySource>& keys, py::object* heading) co
   if (heading && is_true(units))
     *heading = heading->attr("with_unit")("labels", py::str(", ").attr("join")(units));
   return take_keys(labels, keys);
+}
+
+std::vector<py::object> objects_of(const std::vector<KeySource>& keys) {
+  std::vector<py::object> objects;
+  for (const KeySource& key : keys) objects.push_back(key.object());
+  return objects;
+}
+
+bool are_unchanged(const std::vector<KeySource>& keys, const std::vector<py::object>& before) {
+  const auto is_same = [](const KeySource& key, const py::object& old) {
+    const py::object now = key.object();
+    if (now.is(old) || key.is_text() || !PyArray_Check(old.ptr())) return now.is(old);
+    PyArrayObject *const a = as_array(now), *const b = as_array(old);
+    return PyArray_ISCARRAY_RO(a) && PyArray_ISCARRAY_RO(b) &&
+           PyArray_NBYTES(a) == PyArray_NBYTES(b) &&
+           std::memcmp(PyArray_DATA(a), PyArray_DATA(b), PyArray_NBYTES(a)) == 0;
+  };
+  return std::equal(keys.begin(), keys.end(), before.begin(), before.end(), is_same);
 }
 
 }  // namespace pkafast

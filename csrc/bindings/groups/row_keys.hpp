@@ -14,6 +14,9 @@ constexpr Index kValuesAtOnce = 1 << 22;
 // Takes the keys of Python's Labels, in which text is wrapped, and returns their nesting.
 py::object take_keys(py::handle labels, std::vector<KeySource>& keys);
 
+// Opens labels, and warns if they seem meant as the names of the values' columns.
+Data labels_beside(const Data& values, py::handle given, const char* name);
+
 // Throws unless there is a label for each row.
 void require_labels(const Data& labels, Index rows);
 
@@ -40,10 +43,22 @@ class RowKeys {
   // Gives distinct keys their one form, in which some may turn out to be equal. Returns their
   // nesting, and adds any unit to the heading.
   py::object decode(std::vector<KeySource>& keys, py::object* heading = nullptr) const;
+  // Whether any key is the number of a category or of an object, and so says nothing by itself.
+  bool has_codes() const { return reader_ && is_true(reader_.attr("has_codes")); }
+
+  // For a caller that only looks labels up, and need not know them all at once. After
+  // `expect_trim`, each `trim` has the reader drop the objects that it has numbered, if they are
+  // many. It returns whether it did, in which case their numbers come again for others.
+  void expect_trim() const;
+  bool trim() const { return reader_ && is_true(reader_.attr("trim")()); }
 
  private:
   const Data& labels_;
   py::object reader_;
 };
+
+// Together these tell whether `decode` has left the bits of keys as they were.
+std::vector<py::object> objects_of(const std::vector<KeySource>& keys);
+bool are_unchanged(const std::vector<KeySource>& keys, const std::vector<py::object>& before);
 
 }  // namespace pkafast

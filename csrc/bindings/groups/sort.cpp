@@ -14,7 +14,8 @@ SortedRows sort_by_label(const Data& labels, RowSorter& sorter) {
   const auto encode = [&](const std::vector<KeySource>& some) {
     const Index count = some.at(0).rows();
     if (count > rows - done) require_size(count, rows - done);
-    raw.encode(some, 0, true, codes + done), done += count;
+    raw.encode(some, 0, count, true, codes + done);
+    done += count;
   };
   if (rows > 0) keys.each(encode);
   require_size(done, rows);
@@ -28,15 +29,11 @@ SortedRows sort_by_label(const Data& labels, RowSorter& sorter) {
   const SortedRows sorted = sort();
   if (sorted.labels == 0) return sorted;
 
-  // Keys may differ and yet be one label, as 0.0 and -0.0 are.
+  // Keys may differ and yet be one label, as a UUID and its text are.
   std::vector<KeySource> found = raw.keys(sorter.codes.data(), sorted.labels);
-  std::vector<py::object> before;
-  for (const KeySource& key : found) before.push_back(key.object());
+  const std::vector<py::object> before = objects_of(found);
   keys.decode(found);
-  const auto is_same = [](const KeySource& key, const py::object& old) {
-    return key.object().is(old);
-  };
-  if (std::equal(found.begin(), found.end(), before.begin(), before.end(), is_same)) return sorted;
+  if (are_unchanged(found, before)) return sorted;
   Labels decoded;
   const std::vector<std::int32_t> merged = decoded.encode(found, 0, true);
   if (decoded.size() == sorted.labels) return sorted;

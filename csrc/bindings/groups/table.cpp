@@ -6,9 +6,12 @@
 
 namespace pkafast {
 
+constexpr Index kMostEntries = 400'000'000;
+
+Index most_groups(Index columns) { return kMostEntries / (columns * columns); }
+
 void check_groups(Index groups, Index columns) {
-  constexpr Index kMostEntries = 400'000'000;
-  if (groups > kMostEntries / (columns * columns)) {
+  if (groups > most_groups(columns)) {
     bad_value(
         "groups times columns squared may be at most {:,}, but there would be {:,} groups of {:,} "
         "columns",
@@ -107,6 +110,13 @@ bool GroupTable::holds_little(const double* states) const {
   return little;
 }
 
+bool GroupTable::has_dtypes_of(const std::vector<KeySource>& keys) const {
+  return std::equal(keys.begin(), keys.end(), labels.dtypes.begin(), labels.dtypes.end(),
+                    [](const KeySource& key, const py::object& dtype) {
+                      return PyArray_EquivTypes(as_descr(key.dtype()), as_descr(dtype));
+                    });
+}
+
 void GroupTable::require_nesting(py::handle theirs) const {
   if (!theirs.is(nesting) && !theirs.equal(nesting)) helper("refuse_nesting")(nesting, theirs);
 }
@@ -119,7 +129,9 @@ std::vector<std::int32_t> GroupTable::find(std::vector<KeySource> keys, py::hand
     const py::tuple fitted = helper("those_that_fit")(keys[k].object(), other, dtype);
     keys[k] = KeySource(fitted[0], fitted[1]);
   }
-  return labels.find(keys);
+  std::vector<std::int32_t> codes(keys.at(0).rows());
+  labels.find(keys, 0, codes.size(), codes.data());
+  return codes;
 }
 
 Groups GroupTable::groups() const {

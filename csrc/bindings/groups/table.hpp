@@ -19,7 +19,8 @@ struct Groups {
 
 constexpr double kModestWeight = 1e300;
 
-// Refuses covariances of more groups than may be kept.
+// How many groups may keep a covariance, and the refusal of more.
+Index most_groups(Index columns);
 void check_groups(Index groups, Index columns);
 
 class GroupTable {
@@ -50,6 +51,7 @@ class GroupTable {
     const bool is_flat = std::size_t(PyTuple_GET_SIZE(nesting.ptr())) == labels.dtypes.size();
     return is_flat ? labels.find_one(label, true) : std::nullopt;
   }
+  bool has_dtypes_of(const std::vector<KeySource>& keys) const;
   void require_nesting(py::handle theirs) const;
 
   const Layout layout;

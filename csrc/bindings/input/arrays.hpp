@@ -70,6 +70,11 @@ inline void require_size(Index size, Index expected) {
   if (size != expected) throw py::value_error("an array has the wrong size");
 }
 
+// For input that another thread, or code of the user's, has changed during a call.
+[[noreturn]] inline void refuse_changed_input() {
+  bad_value("the input changed while it was being read: pass a copy of it");
+}
+
 // The record dtype of Type::twofold.
 py::handle twofold_dtype();
 

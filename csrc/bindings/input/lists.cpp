@@ -9,8 +9,26 @@ namespace {
 
 bool is_list(PyObject* object) { return PyList_CheckExact(object) || PyTuple_CheckExact(object); }
 
-// No Python code runs during a walk, so the lists cannot change under it. The leaves are Python
-// numbers, or else NumPy scalars or arrays that are all alike.
+bool write_whole(PyObject* item, Index& to) {
+  if (!PyLong_Check(item)) return false;
+  int overflow = 0;
+  to = PyLong_AsLongLongAndOverflow(item, &overflow);
+  return !overflow;
+}
+
+bool write_real(PyObject* item, double& to) {
+  if (PyFloat_CheckExact(item) || (!PyLong_Check(item) && PyFloat_Check(item))) {
+    to = PyFloat_AS_DOUBLE(item);
+    return true;
+  }
+  Index whole = 0;
+  const bool fits = write_whole(item, whole);
+  to = whole;
+  return fits;
+}
+
+// The leaves are Python numbers, or else NumPy scalars or arrays that are all alike. No other code
+// runs during a walk, but it may between two. So each walk checks all that it relies on.
 class Nest {
  public:
   int rank = 0;
@@ -19,46 +37,59 @@ class Nest {
 
   // Takes the shape from the first entries, and then checks every other.
   bool survey(PyObject* list, Index most) {
-    for (first_ = list; is_list(first_); first_ = PySequence_Fast_GET_ITEM(first_, 0)) {
-      if (rank == kMaxAxes || PySequence_Fast_GET_SIZE(first_) == 0) return false;
-      shape[rank++] = PySequence_Fast_GET_SIZE(first_);
+    PyObject* first = list;
+    for (; is_list(first); first = PySequence_Fast_GET_ITEM(first, 0)) {
+      if (rank == kMaxAxes || PySequence_Fast_GET_SIZE(first) == 0) return false;
+      shape[rank++] = PySequence_Fast_GET_SIZE(first);
     }
-    if ((depth_ = rank) == 0) return false;
-    const bool arrays = PyArray_CheckExact(first_);
-    const bool scalars = PyArray_IsScalar(first_, Generic) && !PyFloat_Check(first_);
+    depth_ = rank;
+    if (depth_ == 0) return false;
+    first_ = held(first);
+    const bool arrays = PyArray_CheckExact(first);
+    const bool scalars = PyArray_IsScalar(first, Generic) && !PyFloat_Check(first);
     if (arrays && !take_shape_and_type(as_array(first_))) return false;
-    if (scalars) type = as_descr(checked(PyArray_DescrFromScalar(first_)))->type_num;
+    if (scalars) type = as_descr(checked(PyArray_DescrFromScalar(first)))->type_num;
     double size = 1;
     for (int i = 0; i < rank; ++i) size *= shape[i];
     if (size == 0 || size > most || !PyTypeNum_ISNUMBER(type)) return false;
 
     leaves_ = arrays ? Leaves::arrays : scalars ? Leaves::scalars : Leaves::numbers;
-    if (arrays) return walk(list, [&](PyObject* item) { return is_like_the_first(item); });
-    if (scalars)
-      return walk(list, [&](PyObject* item) { return Py_TYPE(item) == Py_TYPE(first_); });
+    if (arrays) return walk(list, [&](PyObject* item) { return is_like_the_first_array(item); });
+    if (scalars) return walk(list, [&](PyObject* item) { return is_like_the_first_scalar(item); });
     return survey_numbers(list);
   }
 
-  // Copies the list that was surveyed.
-  void copy(PyObject* list, PyArrayObject* array) const {
+  // Copies the list that was surveyed. Returns false if it has changed too much since.
+  bool copy(PyObject* list, PyArrayObject* array) const {
     char* to = PyArray_BYTES(array);
     const auto each = [&](Index bytes, auto write) {
-      walk(list, [&](PyObject* item) { return write(item), to += bytes, true; });
+      return walk(list, [&](PyObject* item) {
+        const bool fits = write(item);
+        to += bytes;
+        return fits;
+      });
     };
     if (leaves_ == Leaves::arrays) {
-      const Index bytes = PyArray_NBYTES(as_array(first_));
-      each(bytes, [&](PyObject* item) { std::memcpy(to, PyArray_DATA(as_array(item)), bytes); });
-    } else if (leaves_ == Leaves::scalars) {
-      each(PyArray_ITEMSIZE(array), [&](PyObject* item) { PyArray_ScalarAsCtype(item, to); });
-    } else if (type == NPY_DOUBLE) {
-      each(8, [&](PyObject* item) {
-        *reinterpret_cast<double*>(to) =
-            PyFloat_Check(item) ? PyFloat_AS_DOUBLE(item) : PyLong_AsDouble(item);
+      const Index bytes =
+          PyArray_ITEMSIZE(array) * PyArray_MultiplyList(shape + depth_, rank - depth_);
+      return each(bytes, [&](PyObject* item) {
+        if (!is_like_the_first_array(item)) return false;
+        std::memcpy(to, PyArray_DATA(as_array(item)), bytes);
+        return true;
       });
-    } else {
-      each(8,
-           [&](PyObject* item) { *reinterpret_cast<std::int64_t*>(to) = PyLong_AsLongLong(item); });
     }
+    if (leaves_ == Leaves::scalars) {
+      return each(PyArray_ITEMSIZE(array), [&](PyObject* item) {
+        if (!is_like_the_first_scalar(item)) return false;
+        PyArray_ScalarAsCtype(item, to);
+        return true;
+      });
+    }
+    if (type == NPY_DOUBLE)
+      return each(8,
+                  [&](PyObject* item) { return write_real(item, *reinterpret_cast<double*>(to)); });
+    return each(8,
+                [&](PyObject* item) { return write_whole(item, *reinterpret_cast<Index*>(to)); });
   }
 
  private:
@@ -71,11 +102,16 @@ class Nest {
     return true;
   }
 
-  bool is_like_the_first(PyObject* item) const {
+  bool is_like_the_first_array(PyObject* item) const {
     if (!PyArray_CheckExact(item)) return false;
     PyArrayObject* leaf = as_array(item);
     return PyArray_TYPE(leaf) == type && PyArray_ISCARRAY_RO(leaf) &&
-           PyArray_SAMESHAPE(leaf, as_array(first_));
+           std::equal(shape + depth_, shape + rank, PyArray_DIMS(leaf),
+                      PyArray_DIMS(leaf) + PyArray_NDIM(leaf));
+  }
+
+  bool is_like_the_first_scalar(PyObject* item) const {
+    return Py_TYPE(item) == Py_TYPE(first_.ptr());
   }
 
   // Integers that a double would round must not meet floats.
@@ -97,13 +133,12 @@ class Nest {
   bool walk(PyObject* list, const Visit& visit, int depth = 0) const {
     if (!is_list(list) || PySequence_Fast_GET_SIZE(list) != shape[depth]) return false;
     PyObject** items = PySequence_Fast_ITEMS(list);
-    for (npy_intp i = 0; i < shape[depth]; ++i) {
-      if (!(depth + 1 == depth_ ? visit(items[i]) : walk(items[i], visit, depth + 1))) return false;
-    }
-    return true;
+    PyObject** const end = items + shape[depth];
+    if (depth + 1 == depth_) return std::all_of(items, end, visit);
+    return std::all_of(items, end, [&](PyObject* inner) { return walk(inner, visit, depth + 1); });
   }
 
-  PyObject* first_;
+  py::object first_;
   int depth_;
   Leaves leaves_;
 };
@@ -114,12 +149,13 @@ py::object array_from_list(PyObject* list, Index most) {
   Nest nest;
   if (!nest.survey(list, most)) return {};
   py::object array = new_array(nest.rank, nest.shape, nest.type);
-  nest.copy(list, as_array(array));
+  if (!nest.copy(list, as_array(array))) refuse_changed_input();
   return array;
 }
 
 void register_lists(py::module_& module) {
   module.attr("TWOFOLD") = twofold_dtype();
+  module.def("refuse_changed_input", refuse_changed_input);
   module.def("array_from_list", [](py::handle list) -> py::object {
     py::object array = array_from_list(list.ptr(), INT64_MAX / 2);
     return array ? array : py::none();

@@ -38,9 +38,16 @@ static Prior checked_prior(py::handle count, double mean, double variance, doubl
           size == 1 && is_finite(mean) ? 0 : variance};
 }
 
-py::object doubles_of(const Data& argument) {
-  return checked(PyArray_FROM_OTF(argument.numbers().ptr(), NPY_DOUBLE,
-                                  NPY_ARRAY_CARRAY_RO | NPY_ARRAY_FORCECAST));
+Data part_of_prior(py::handle given, const char* name) {
+  return Data(given.is_none() ? helper("all_missing")(py::tuple()) : held(given), name).whole();
+}
+
+py::object doubles_of(const Data& part, py::handle counts, double too_few) {
+  const py::object numbers =
+      part.is_container() ? helper("numbers_of_prior")(part.object(), part.name, counts, too_few)
+                          : held(part.object());
+  return checked(
+      PyArray_FROM_OTF(numbers.ptr(), NPY_DOUBLE, NPY_ARRAY_CARRAY_RO | NPY_ARRAY_FORCECAST));
 }
 
 Priors::Priors(py::handle count, py::handle mean, py::handle variance, double ddof,
@@ -51,12 +58,13 @@ Priors::Priors(py::handle count, py::handle mean, py::handle variance, double dd
     each.push_back(checked_prior(count, centre.high, spread.high, ddof));
     return;
   }
-  const Data counts = Data(count, "the prior's count").whole(),
-             means = Data(mean, "the prior's mean").whole();
-  const Data variances = Data(variance, "the prior's variance").whole();
+  const Data counts = Data(count, "the prior's count").whole();
+  const Data means = part_of_prior(mean, "the prior's mean");
+  const Data variances = part_of_prior(variance, "the prior's variance");
   const Data total = Data::optional(weight, "the prior's weight").whole();
-  const py::object sizes = counts.numbers(), centres = doubles_of(means),
-                   spreads = doubles_of(variances);
+  const py::object sizes = counts.numbers();
+  const py::object centres = doubles_of(means, sizes, 0);
+  const py::object spreads = doubles_of(variances, sizes, ddof);
   const auto all = py::reinterpret_steal<py::object>(
       PyArray_MultiIterNew(3, sizes.ptr(), centres.ptr(), spreads.ptr()));
   if (!all) {
@@ -77,12 +85,14 @@ Priors::Priors(py::handle count, py::handle mean, py::handle variance, double dd
     PyArray_MultiIter_NEXT(cell);
   }
   if (total) {
-    const py::object given = doubles_of(total);
+    const py::object given = doubles_of(total, sizes, 0);
     if (total.rank() > 0 && total.shape() != shape)
       bad_value("the prior's weight has shape {}, not {}", given.attr("shape"), as_tuple(shape));
     for (const Prior& prior : each) {
-      const double own =
-          weights.emplace_back(Doubles(given).data[total.rank() ? weights.size() : 0]);
+      double own = Doubles(given).data[total.rank() ? weights.size() : 0];
+      // SQL's sum of no rows is null.
+      if (prior.count == 0 && std::isnan(own)) own = 0;
+      weights.push_back(own);
       if (prior.count > 0 ? !(own > 0 && own < kInfinity) : own != 0)
         bad_value(
             "impossible prior: the weight must be finite and positive, or 0 if the count is 0");

@@ -109,6 +109,8 @@ void Reduction::load(bool may_load) {
   py::object views = opened().attr("single_piece")(may_load);
   is_loaded_ = true;
   if (views.is_none()) return;
+  // The results have their room already.
+  if (shape_of(as_array(views[py::int_(0)])) != values.shape()) refuse_changed_input();
   request.omit_nan = false;
   point_at(views_ = std::move(views), request);
   is_whole_ = true;
@@ -161,7 +163,7 @@ Index Reduction::place(py::handle region, Request& piece) const {
   for (int axis = 0; axis < values.rank(); ++axis) {
     const Index start = start_of(region, axis) - (origin_.empty() ? 0 : origin_[axis]);
     if (piece.rank != request.rank || start + piece.axes[axis].length > request.axes[axis].length)
-      bad_value("a piece lies outside its batch");
+      refuse_changed_input();
     first_cell += start * (piece.axes[axis].stride[kOutput] = request.axes[axis].stride[kOutput]);
   }
   return first_cell;

@@ -5,33 +5,11 @@
 namespace pkafast {
 namespace {
 
-Ratio duration_of_text(const char* name, py::handle text) {
-  // "m" is left out, since it is minutes to some libraries and months to others.
-  static const std::pair<std::string_view, NPY_DATETIMEUNIT> kWords[] = {
-      {"ns", NPY_FR_ns}, {"us", NPY_FR_us}, {"ms", NPY_FR_ms}, {"s", NPY_FR_s}, {"min", NPY_FR_m},
-      {"h", NPY_FR_h},   {"d", NPY_FR_D},   {"D", NPY_FR_D},   {"w", NPY_FR_W}, {"W", NPY_FR_W}};
-  static PyObject* match;
-  if (!match) {
-    const char* pattern = R"(\s*(?:(\d{1,30})(?:\.(\d{1,30}))?)?\s*([a-zA-Z]+)\s*)";
-    match = Py_NewRef(py::module_::import("re").attr("compile")(pattern).attr("fullmatch").ptr());
-  }
-  if (const py::object found = py::handle(match)(text); !found.is_none()) {
-    const py::tuple groups = found.attr("groups")("");
-    for (const auto& [word, unit] : kWords) {
-      if (word != groups[2].cast<std::string_view>()) continue;
-      const py::object digits = groups[0] + groups[1];
-      Ratio size{nanoseconds_in({unit, 1}, name).top *
-                 (is_true(digits) ? py::int_(digits) : py::int_(1))};
-      for (std::size_t place = py::len(groups[1]); place > 0; --place) size.bottom *= py::int_(10);
-      return size;
-    }
-  }
-  bad_value("{} as text must be a number and one of ns, us, ms, s, min, h, D and W, not {!r}", name,
-            text[py::slice(0, 40, 1)]);
-}
-
 Ratio duration_of(const char* name, py::handle value) {
-  if (PyUnicode_Check(value.ptr())) return duration_of_text(name, value);
+  if (PyUnicode_Check(value.ptr())) {
+    const py::tuple both = helper("nanoseconds_in_text")(name, value);
+    return {both[0], both[1]};
+  }
   if (Instant length; read_instant(value, length)) {
     const Ratio unit = nanoseconds_in(length.unit, name);
     return {unit.top * py::int_(length.ticks), unit.bottom};

@@ -35,7 +35,15 @@ py::object plain_times(py::handle given) {
   const int type = array ? PyArray_TYPE(as_array(array)) : NPY_VOID;
   const bool is_plain = PyTypeNum_ISINTEGER(type) || PyTypeNum_ISDATETIME(type) ||
                         (PyTypeNum_ISFLOAT(type) && type != NPY_LONGDOUBLE);
+  if (type == NPY_DATETIME && is_short_list(given) && zones_in(given) == kMixedZones)
+    warn_of_mixed_zones();
   return is_plain ? array : py::object();
+}
+
+unsigned zones_of_one(PyObject* time) {
+  // pandas' NaT is a datetime of the year 1.
+  if (!PyDateTime_Check(time) || PyDateTime_GET_YEAR(time) == 1) return 0;
+  return PyDateTime_DATE_GET_TZINFO(time) == Py_None ? kWithoutZone : kWithZone;
 }
 
 py::object in_order(py::object vector, const std::uint32_t* order) {
@@ -54,6 +62,23 @@ py::object in_order(py::object vector, const std::uint32_t* order) {
 }  // namespace
 
 const Kind kTimes{plain_times, "open_keys"};
+
+unsigned zones_in(py::handle times) {
+  PyObject* const object = times.ptr();
+  if (PyDateTime_Check(object)) return zones_of_one(object);
+  if (PyList_Check(object) || PyTuple_Check(object)) {
+    unsigned zones = 0;
+    for (Index i = 0; i < PySequence_Fast_GET_SIZE(object); ++i)
+      zones |= zones_of_one(PySequence_Fast_GET_ITEM(object, i));
+    return zones;
+  }
+  if (PyArray_IsScalar(object, Datetime) || PyDate_Check(object) || PyArray_Check(object)) return 0;
+  const py::object has_zone = helper("has_zone")(times);
+  if (has_zone.is_none()) return 0;
+  return is_true(has_zone) ? kWithZone : kWithoutZone;
+}
+
+void warn_of_mixed_zones() { helper("warn_of_mixed_zones")(); }
 
 bool is_timedelta(py::handle object) {
   return PyDelta_Check(object.ptr()) || PyArray_IsScalar(object.ptr(), Timedelta);
@@ -94,7 +119,7 @@ py::object plain_numbers_or_times(py::handle given) {
   // A zone is Python code, which could change a list.
   const py::tuple items = held(given);
   Instant first, next;
-  if (!read_instant(items[0], first)) return {};
+  if (items.empty() || !read_instant(items[0], first)) return {};
   array = array_of(first, items.size());
   auto* ticks = static_cast<std::int64_t*>(PyArray_DATA(as_array(array)));
   for (py::handle item : items) {
@@ -133,6 +158,7 @@ void Times::read(const Data& times) {
   py::object array = held(times.object());
   if (times.is_container())
     std::tie(array, dropped_) = helper("times_in")(array).cast<std::pair<py::object, py::object>>();
+  if (PyArray_SIZE(as_array(array)) != rows) refuse_changed_input();
   if (const int type = PyArray_TYPE(as_array(array)); PyTypeNum_ISDATETIME(type)) {
     only_.unit = unit_of(PyArray_DESCR(as_array(array)));
     if (type == NPY_DATETIME && !kNanosecondFactors[only_.unit.base])
@@ -244,6 +270,7 @@ Twofold<> Times::instant(Index row) const {
 void register_times(py::module_& module) {
   if (!(PyDateTime_IMPORT)) throw py::error_already_set();
   module.def("refuse_missing_time", refuse_missing_time);
+  module.def("mixes_zones", [](const py::list& times) { return zones_in(times) == kMixedZones; });
   module.def("numpy_time", [](py::handle time) -> py::object {
     const py::object array = plain_numbers_or_times(py::make_tuple(time));
     if (!array) bad_value("{!r} does not fit in 64 bits of microseconds", time);

@@ -28,6 +28,12 @@ py::object plain_numbers_or_times(py::handle given);
 
 extern const Kind kTimes;
 
+// Bits for the kinds of datetime among some times. NumPy's own say nothing of a zone.
+enum Zones : unsigned { kWithoutZone = 1, kWithZone = 2, kMixedZones = 3 };
+// Of one time, or of any container of them.
+unsigned zones_in(py::handle times);
+void warn_of_mixed_zones();
+
 enum class Clock { rows, numbers, dates, durations };
 constexpr const char* kClockNames[] = {"rows", "numbers", "dates", "durations"};
 

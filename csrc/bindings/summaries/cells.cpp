@@ -1,5 +1,7 @@
 #include "summaries/cells.hpp"
 
+#include <cmath>
+
 #include "isa/dispatch.hpp"
 
 namespace pkafast {
@@ -39,6 +41,13 @@ Cells::Cells(Layout layout, py::handle saved) : layout(layout) {
   shape = shape_of(array).of_row();
   count = product_of(shape), fields = Buffer::of(saved);
   check_saved(data(), count);
+  check_saved_halves(data() + kFirstSum * count, (layout.moment_fields() - kFirstSum) / 2, count);
+  for (Index i = 0; layout.extrema && i < count; ++i) {
+    const auto [least, most] =
+        load_cell<Extrema<>>(data() + layout.moment_fields() * count, count, i);
+    if (least > most && (*this)[i].weight.high > 0 && is_finite(least))
+      bad_value("a minimum is above its maximum");
+  }
 }
 
 void Cells::clear() {
@@ -84,9 +93,21 @@ void check_capacity(const double* a, const double* b, Index cells) {
 void check_saved(const double* fields, Index cells) {
   for (Index i = 0; i < cells; ++i) {
     const auto state = load_cell<Moments<>>(fields, cells, i);
-    if (state.count < 0 || !is_finite(state.weight.high) || state.weight.high < 0 ||
-        state.central_sums[0].high < 0)
+    const auto [weight, rounding] = state.weight;
+    const bool has_fair_weight = is_finite(weight) && std::fabs(rounding) <= weight * 0x1p-40;
+    if (state.count < 0 || !has_fair_weight || (state.count == 0 && weight > 0) ||
+        is_negative(state.central_sums[0]))
       bad_value("a count, weight or sum of squares is impossible");
+  }
+}
+
+void check_saved_halves(const double* halves, Index numbers, Index cells) {
+  for (Index k = 0; k < numbers; ++k) {
+    for (Index i = 0; i < cells; ++i) {
+      const auto [high, low] = load_cell<Twofold<>>(halves + 2 * k * cells, cells, i);
+      if (is_finite(high) && !is_finite(low))
+        bad_value("a finite number has a rounding error that is not finite");
+    }
   }
 }
 

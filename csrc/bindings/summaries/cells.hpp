@@ -10,6 +10,9 @@
 
 namespace pkafast {
 
+// From this field on, Moments are numbers in two halves: the mean, and then the central sums.
+constexpr Index kFirstSum = offsetof(Moments<>, mean) / sizeof(double);
+
 // What each cell holds: Moments or, at order 1, a Total, and then perhaps Extrema.
 struct Layout {
   int order = 2;
@@ -120,10 +123,15 @@ PKAFAST_INLINE void check_capacity(const Moments<Order>& state, std::int64_t cou
 // Only the count and the weight: the largest that any of the cells has.
 Moments<> fullest(const double* fields, Index cells);
 
+inline bool is_negative(Twofold<> x) { return x.high < 0 || x.high + x.low < 0; }
+
 // These three take the fields of as many cells.
 void check_capacity(const double* a, const double* b, Index cells);
 void check_saved(const double* fields, Index cells);
 void merge_fields(double* target, const double* source, Layout layout, Index cells);
+
+// Takes several numbers for each cell, as a field of high halves and then one of low halves.
+void check_saved_halves(const double* halves, Index numbers, Index cells);
 
 void decay_fields(double* fields, Layout layout, Index cells, double factor);
 

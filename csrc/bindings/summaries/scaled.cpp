@@ -79,7 +79,7 @@ void Scaled::rescale(Index cell, int exponent) {
   const int gain = exponents[cell] - exponent;
   exponents[cell] = exponent;
   // The sum or the mean comes first, and then each power, all as two doubles.
-  const Index first = cells.layout.order == 1 ? 1 : kDoublesIn<Moments<>> - 4;
+  const Index first = cells.layout.order == 1 ? 1 : kFirstSum;
   for (Index field = first; field < cells.layout.fields(); ++field) {
     double& value = cells.data()[field * cells.count + cell];
     value = std::ldexp(value, ((field - first) / 2 + 1) * gain);

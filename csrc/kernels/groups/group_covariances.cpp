@@ -57,6 +57,23 @@ class GatheredRows {
 
 }  // namespace
 
+void unlabel_skipped_rows(const Table& table, std::int32_t* codes) {
+  constexpr Index kRows = 16;
+  std::vector<double> lines(table.columns * kRows);
+  double lows[kRows], room[kRows];
+  for (Index first = 0, rows = table.groups[0].rows.length; first < rows; first += kRows) {
+    const Index count = std::min(kRows, rows - first);
+    for (Index g = 0, at = 0; g < table.group_count; ++g) {
+      for (Index c = 0; c < table.groups[g].columns.length; ++c, ++at)
+        kernels().read_values(table.groups[g], c, first, count, &lines[at * kRows], lows);
+    }
+    const double* weights = kernels().weigh_rows(table, first, count, lines.data(), kRows, room);
+    for (Index i = 0; weights && i < count; ++i) {
+      if (weights[i] == 0) codes[first + i] = -1;
+    }
+  }
+}
+
 Index GroupCovariances::label(RowCodes rows, Index count) {
   groups_.resize(rows.groups, -1), row_groups_.resize(count + kCodesAhead);
   Index runs = 0;

@@ -7,6 +7,9 @@
 
 namespace pkafast {
 
+// Gives the code -1 to each row that has a missing value or no weight.
+void unlabel_skipped_rows(const Table& table, std::int32_t* codes);
+
 // The groups of one batch.
 class GroupCovariances {
  public:

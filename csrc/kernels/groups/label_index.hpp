@@ -22,6 +22,14 @@ class LabelIndex {
 
   Index size() const { return pairs_.empty() ? keys[0].size() : pairs_.back().size(); }
 
+  // The entries of all its hash tables, which take most of its memory.
+  Index hashed() const {
+    Index entries = 0;
+    for (const KeyIndex& key : keys) entries += key.is_text ? key.size() : key.integers.hashed();
+    for (const IntegerIndex& pairs : pairs_) entries += pairs.hashed();
+    return entries;
+  }
+
   // Turns the codes of the keys before key k into codes that include it. A missing key has code -1,
   // and so does a label with one.
   void extend(std::size_t k, const std::int32_t* key_codes, Index count, std::int32_t* codes) {

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._input.heading import Heading, Names
+from .._input.heading import Heading
+from .._input.names import Names
 
 MAX_ORDER = 8
 

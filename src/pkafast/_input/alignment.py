@@ -5,7 +5,8 @@
 | A column name, a dimension or a kept coordinate, at different positions | ValueError |
 | All the row coordinates of two DataArrays, in another order | ValueError |
 | All of a pandas row index, in another order | UserWarning |
-| Anything else, such as a series and its own lag | nothing |
+| Some column names of two rows, or of a row and a state, but not all | UserWarning |
+| Anything else, such as a series and its own lag, or an axis that is broadcast | nothing |
 """
 
 from __future__ import annotations
@@ -15,8 +16,15 @@ from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
 from .batch import Batch
-from .heading import contradiction, names_of, refuse_contradiction
 from .indexes import is_pandas_index, is_reordered, warn_of_order
+from .names import (
+    Names,
+    are_partly_new,
+    contradiction,
+    names_of,
+    refuse_contradiction,
+    warn_of_new_names,
+)
 
 
 class Placed(NamedTuple):
@@ -36,6 +44,11 @@ class Placed(NamedTuple):
         if batch is None:
             return None
         return cls(batch, [None if own else axis for own in range(len(batch.shape))])
+
+    def unless_broadcast(self, longer: Collection[int | None]) -> Placed:
+        """Take the place from each axis of length 1 that lies along one of the `longer` axes."""
+        axes = zip(self.places, self.batch.shape, strict=False)
+        return Placed(self.batch, [None if n == 1 and at in longer else at for at, n in axes])
 
     def dimensions(self) -> dict[Any, int | None]:
         """Return the place of each named dimension, but for those that are stretched."""
@@ -70,6 +83,28 @@ def _names_cells(batch: Batch, axis: int, labels: Any, is_kept: bool) -> bool:
     return is_kept and len(batch.shape) == 1 and labels.inferred_type == "string"
 
 
+def _other_coordinates(ours: Any, theirs: Any) -> ValueError:
+    """Making text of all the coordinates could take minutes."""
+    first = int((ours != theirs).argmax())
+    before, now = (names_of(index[first : first + 5]) for index in (ours, theirs))
+    return contradiction(before, now, f"coordinates from position {first} on")
+
+
+def _have_default_dimensions(first: Batch, second: Batch) -> bool:
+    """xarray numbers the dimensions that were given no names."""
+    return all(
+        dim == f"dim_{axis}"
+        for it in (first, second)
+        for axis, dim in enumerate(it.caption.dims or ())
+    )
+
+
+def _may_be_a_lag(ours: Any, theirs: Any) -> bool:
+    """Tell whether two indexes of numbers, such as years, are not just in different orders."""
+    are_numbers = all(is_pandas_index(it) and it.dtype.kind in "iuf" for it in (ours, theirs))
+    return are_numbers and not is_reordered(ours, theirs)
+
+
 def _are_rows_reordered(first: Placed, second: Placed, kept: Collection[int]) -> bool:
     """Raise a ValueError for any contradiction that is never allowed."""
     a, a_places, b, b_places = (
@@ -78,7 +113,7 @@ def _are_rows_reordered(first: Placed, second: Placed, kept: Collection[int]) ->
         second.batch.caption,
         second.places,
     )
-    if a.dims and b.dims:
+    if a.dims and b.dims and not _have_default_dimensions(first.batch, second.batch):
         where = first.dimensions()
         if any(where.get(dim, at) != at for dim, at in second.dimensions().items()):
             raise contradiction(a.dims, b.dims, "dimensions")
@@ -90,13 +125,15 @@ def _are_rows_reordered(first: Placed, second: Placed, kept: Collection[int]) ->
         if ours is None or theirs is None or _are_equal(ours, theirs):
             continue
         is_kept = place in kept
+        if not is_kept and _may_be_a_lag(ours, theirs):
+            continue
         if _names_cells(first.batch, i, ours, is_kept) or _names_cells(
             second.batch, j, theirs, is_kept
         ):
             refuse_contradiction(a.as_names(ours), b.as_names(theirs))
         elif is_reordered(ours, theirs):
             if (a.dims and b.dims) or (i != j and place > 0):
-                raise contradiction(names_of(ours[:21]), names_of(theirs[:21]), "coordinates")
+                raise _other_coordinates(ours, theirs)
             found = True
     return found
 
@@ -114,6 +151,13 @@ def require_aligned(
     ]
     if len(labelled) < 2:
         return
+    longer = {
+        place
+        for it in filter(None, arguments.values())
+        for place, length in zip(it.places, it.batch.shape, strict=False)
+        if length != 1
+    }
+    labelled = [(role, each.unless_broadcast(longer)) for role, each in labelled]
     reordered = [
         f"the rows of {later} have the index of {earlier} in another order"
         for (earlier, first), (later, second) in itertools.combinations(labelled, 2)
@@ -135,6 +179,8 @@ def unlike_items(items: Sequence[Batch]) -> list[Batch]:
 def require_aligned_items(batch: Batch, kept: Collection[int]) -> None:
     """Apply the rule to the items of a list that are taken together. `kept` are the list's axes."""
     items = batch.caption.unlike_items
+    if not items:
+        return
     for item in items[1:]:
         pair = {"the first item": items[0], "a later item": item}
         require_aligned(
@@ -143,6 +189,16 @@ def require_aligned_items(batch: Batch, kept: Collection[int]) -> None:
             # Such a Series is a row of the list, and its index names the columns.
             is_strict=bool(kept) and len(item.shape) == 1,
         )
+    for axis in (axis - 1 for axis in kept):
+        first, *others = (_names_along(item, axis) for item in items)
+        if later := next((names for names in others if are_partly_new(first, names)), None):
+            warn_of_new_names(first, later)
+
+
+def _names_along(item: Batch, axis: int) -> Names:
+    labels = item.caption.labels_along(axis)
+    are_names = labels is not None and _names_cells(item, axis, labels, is_kept=True)
+    return item.caption.as_names(labels) if are_names else None
 
 
 def require_reducible(batch: Batch, axes: Collection[int]) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from .heading import Names, names_of
+from .names import Names, names_of
 
 
 class Conflict(NamedTuple):

@@ -2,18 +2,11 @@
 
 from __future__ import annotations
 
-import collections
-import itertools
 from typing import Any, NamedTuple
 
-from .indexes import holds_times, is_pandas_index, is_reordered, warn_of_order
+from .indexes import is_reordered, warn_of_order
+from .names import Names, are_partly_new, other_columns, refuse_contradiction, warn_of_new_names
 from .units import Units, agreed_units
-
-Names = tuple[str, ...] | None
-
-
-class TimeNames(tuple[str, ...]):
-    """The text of a pandas index of times. A lag may shift those, so they may move."""
 
 
 class RowIndex:
@@ -43,21 +36,34 @@ class Heading(NamedTuple):
     rows: RowIndex | None = None
 
     def agreed(self, new: Heading) -> Heading:
-        """Return the heading of both sets of data, or raise a ValueError."""
+        """Return the heading of both sets of data. Raise or warn if they do not fit."""
+        if new in (self, BLANK):
+            return self
+        both = self.joined(new)
+        if self.rows and new.rows and is_reordered(self.rows.index, new.rows.index):
+            warn_of_order("the new rows have the index of the data so far in another order")
+        if self.names is None or new.names is None:
+            for known, given in zip(self._last_axes(), new._last_axes(), strict=False):
+                if are_partly_new(known, given):
+                    warn_of_new_names(known, given)
+        return both
+
+    def _last_axes(self) -> tuple[Names, ...]:
+        """Return the names along each axis, from the last. A table's own come before any others."""
+        return self.indexes[::-1] if self.names is None else (self.names,)
+
+    def joined(self, new: Heading) -> Heading:
+        """Like `agreed`, but with no warnings."""
         if new in (self, BLANK):
             return self
         if self.names is not None and new.names is not None and self.names != new.names:
-            raise ValueError(
-                f"the columns are {list(new.names)}, but they were {list(self.names)} before"
-            )
+            raise other_columns(self.names, new.names)
         refuse_contradiction(self.dims, new.dims, "dimensions")
         refuse_contradiction(self.key_names, new.key_names, "keys")
         for before in (self.indexes, (self.names,)):
             for now in (new.indexes, (new.names,)):
                 for ours, theirs in zip(reversed(before), reversed(now), strict=False):
                     refuse_contradiction(ours, theirs)
-        if self.rows and new.rows and is_reordered(self.rows.index, new.rows.index):
-            warn_of_order("the new rows have the index of the data so far in another order")
         names = new.names if self.names is None else self.names
         indexes = self.indexes or new.indexes
         if len(indexes) == len(new.indexes):
@@ -75,7 +81,7 @@ class Heading(NamedTuple):
         """Return a batch's heading, or refuse it before any work. A warning waits for `agreed`."""
         if new is BLANK or new == self:
             return BLANK if new is BLANK else self
-        self.agreed(new._replace(rows=None))
+        self.joined(new)
         return new
 
     def with_unit(self, role: str, unit: str) -> Heading:
@@ -84,44 +90,3 @@ class Heading(NamedTuple):
 
 
 BLANK = Heading()
-
-
-def _listed(names: tuple[str, ...]) -> str:
-    return str(list(names)) if len(names) <= 20 else f"{list(names[:20])} and more"
-
-
-def contradiction(before: Names, now: Names, what: str) -> ValueError:
-    """Return the error for names that do not stand where they did."""
-    advice = "transpose them to one order" if what == "dimensions" else "put them in one order"
-    return ValueError(
-        f"the {what} are {_listed(now or ())} here, but {_listed(before or ())} elsewhere: "
-        f"{advice}, or pass to_numpy() to match them by position"
-    )
-
-
-def refuse_contradiction(before: Names, now: Names, what: str = "columns") -> None:
-    """Raise a ValueError if a name is in both, at different positions. See `alignment`."""
-    if before and now and before != now:
-        shared = set(before) & set(now)
-        if TimeNames in (type(before), type(now)) and set(before) != set(now):
-            return
-        if any(
-            a != b and (a in shared or b in shared) for a, b in itertools.zip_longest(before, now)
-        ):
-            raise contradiction(before, now, what)
-
-
-# Row after row has the same index, and making text of it would cost far more than the update.
-_RECENT: collections.deque[tuple[Any, tuple[str, ...]]] = collections.deque(maxlen=4)
-
-
-def names_of(index: Any) -> Names:
-    """Return a sequence of labels as text."""
-    if not is_pandas_index(index):
-        return None if index is None else tuple(map(str, index))
-    for known, names in tuple(_RECENT):
-        if known is index or (known.dtype == index.dtype and known.equals(index)):
-            return names
-    names = (TimeNames if holds_times(index) else tuple)(map(str, index.tolist()))
-    _RECENT.appendleft((index, names))
-    return names

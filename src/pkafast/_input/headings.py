@@ -6,8 +6,9 @@ from typing import Any
 
 from .alignment import Placed, require_aligned
 from .batch import Batch, as_batch_of
-from .heading import BLANK, Heading, contradiction, names_of
+from .heading import BLANK, Heading
 from .indexes import is_reordered
+from .names import contradiction, names_of
 from .pieces import Pieces
 from .times import times_along
 from .units import are_one_unit, require_one_unit, unit_name, units_of
@@ -53,7 +54,7 @@ def heading_of_pairs(true: Any, predicted: Any, weights: Any) -> Heading:
     targets, guesses = heading_of_rows(true, weights=weights), heading_of_rows(predicted)
     if targets.names is not None and guesses.names is not None:
         guesses = guesses._replace(names=None, indexes=(guesses.names,))
-    return BLANK if targets == guesses == BLANK else targets.agreed(guesses)
+    return BLANK if targets == guesses == BLANK else targets.joined(guesses)
 
 
 def heading_and_times(
@@ -82,12 +83,18 @@ def heading_of_prior(*given: Any) -> Heading:
     """Return what a prior's parts say of their columns and their unit, on which they must agree."""
     count, mean, spread, *weight = (as_batch_of(part) for part in given if part is not None)
     heading = Heading(units=units_of(values=mean))
-    for part in (count, mean, spread, *weight):
-        # The means are a row, and a covariance has their names along both of its axes.
+    parts = (count, mean, spread, *weight)
+    longer = {axis - len(it.shape) for it in parts for axis, n in enumerate(it.shape) if n != 1}
+    for part in parts:
         rank, own = len(part.shape), part.caption
-        for axes in ([0], [1]) if rank > len(mean.shape) == 1 else [range(rank)]:
-            indexes = tuple(own.as_names(own.index_along(axis)) for axis in axes)
-            heading = heading.agreed(Heading(indexes=indexes if any(indexes) else ()))
+        # An entry that is broadcast does not name the cells that it goes to.
+        labels = [
+            None if length == 1 and axis - rank in longer else own.as_names(own.index_along(axis))
+            for axis, length in enumerate(part.shape)
+        ]
+        # The means are a row, and a covariance has their names along both of its axes.
+        for indexes in [labels[:1], labels[1:2]] if rank > len(mean.shape) == 1 else [labels]:
+            heading = heading.agreed(Heading(indexes=tuple(indexes) if any(indexes) else ()))
         heading = heading.agreed(Heading(dims=own.dims if rank == len(mean.shape) else None))
     frame_axis, units = spread.caption.frame_axis, (mean.caption.unit, spread.caption.unit)
     if frame_axis and len(mean.shape) == 1 and is_reordered(frame_axis(0), frame_axis(1)):

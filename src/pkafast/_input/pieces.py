@@ -10,8 +10,9 @@ import numpy as np
 
 from .alignment import Placed, require_aligned, require_reducible
 from .batch import as_batch_of
-from .heading import BLANK, Heading, Names, RowIndex
+from .heading import BLANK, Heading, RowIndex
 from .indexes import is_pandas_index
+from .names import Names
 from .piece import Array, Cuts, Piece, Region, bounded_cuts, crop, split, whole
 from .precision import as_objects
 from .units import units_of
@@ -132,7 +133,7 @@ class Pieces:
         """The same, after refusing labels that contradict those of the data so far."""
         new = before.checked(self.heading(is_whole))
         if self._weights:
-            before.agreed(Heading(indexes=self._indexes_of_weights(*self._weights)))
+            before.joined(Heading(indexes=self._indexes_of_weights(*self._weights)))
         dims = self.source.caption.dims
         if dims and before.dims and any(dims[axis] in before.dims for axis in self.axes):
             raise ValueError(

@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from .batch import ArrayBatch, Batch
-from .heading import Names
+from .names import Names
 from .objects import UnboxedBatch, numeric
 from .piece import Array, Shape
 from .precision import rounded
 from .readers import read
+from .readers.others import IS_NOT_LOADED
 from .streams import Input, Stream, stream_of, whole_batch
 from .views import as_table
 
@@ -72,6 +73,16 @@ def open_reals(data: Any, role: str) -> Opened:
     return described(source if is_ready else as_real_batch(source, role))
 
 
+def open_for_windows_of_rows(data: Any, role: str) -> Opened:
+    """Like `open_reals`. Only such windows have all that they need in an overlap of Dask's."""
+    try:
+        return open_reals(data, role)
+    except TypeError as error:
+        if error.args == (IS_NOT_LOADED,):
+            error.args = (f"{IS_NOT_LOADED}, or pass this function to its map_overlap",)
+        raise
+
+
 def open_anything(data: Any, role: str) -> Opened:
     """Open an array of any dtype, or columns of numbers, for the core."""
     return described(open_values(data))
@@ -98,6 +109,19 @@ def as_numbers(batch: Batch, role: str) -> Array:
     if piece.hidden is not None:
         raise ValueError(f"{role} has missing entries")
     return rounded(piece.values)
+
+
+def numbers_of_prior(part: Batch, role: str, counts: Array, too_few: float) -> Array:
+    """Like `as_numbers`, but with NaN for an entry that is missing where the count is `too_few`."""
+    values, _, hidden, *_ = part.gather()
+    if hidden is None:
+        return rounded(values)
+    most = max(too_few, 0)
+    lengths = zip(hidden.shape[::-1], np.shape(counts)[::-1], strict=False)
+    # The core words the error for shapes that do not broadcast.
+    if all(1 in (a, b) or a == b for a, b in lengths) and np.any(hidden & (counts > most)):
+        raise ValueError(f"{role} has missing entries where the count is above {most:g}")
+    return np.where(hidden, np.nan, rounded(values))
 
 
 def as_numeric_batch(data: Any) -> Batch:

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from .._core import TWOFOLD, refuse_missing_time
+from .._core import TWOFOLD, mixes_zones, refuse_missing_time, require_all_shallow
 from .batch import Batch, Coding
-from .indexes import holds_times
+from .indexes import holds_times, warn_the_caller
 from .labels.keys import all_labels
 from .labels.objects import is_missing, is_nan, labels_of_objects
 from .piece import Array
@@ -21,6 +21,28 @@ def _refuse_other_calendars(time: Any) -> None:
             f"the times are cftime dates, in the {time.calendar!r} calendar: pass their distances "
             "from the first, as in times=index - index[0]"
         )
+
+
+def has_zone(times: Any) -> bool | None:
+    """Tell whether a column's datetimes have a zone. It is None if the column does not say."""
+    dtype = getattr(times, "dtype", None)
+    dtype = (
+        getattr(times, "type", None) if dtype is None else getattr(dtype, "pyarrow_dtype", dtype)
+    )
+    if isinstance(dtype, np.dtype):
+        is_pandas = dtype.kind == "M" and hasattr(times, "tz_localize")
+        return False if is_pandas else None
+    zones = [getattr(dtype, name) for name in ("tz", "time_zone") if hasattr(dtype, name)]
+    return zones[0] is not None if zones else None
+
+
+def warn_of_mixed_zones() -> None:
+    """Warn that times which may be local are taken for UTC."""
+    warn_the_caller(
+        "some times have a zone and others have none, so those are read as UTC: "
+        "give a zone to all of them, or to none",
+        UserWarning,
+    )
 
 
 def _narrowed(times: Array) -> Array:
@@ -61,12 +83,16 @@ def _as_array(batch: Batch) -> Array:
         return _narrowed(values)
     elif values.dtype.kind == "O" and len(values):
         _refuse_other_calendars(values[0])
+        require_all_shallow(values)
         for row, item in enumerate(values):
             if is_missing(item) or is_nan(item):
                 refuse_missing_time(row)
         if {type(item).__name__ for item in values} - {"int"} in ({"Decimal"}, {"Fraction"}):
             return _narrowed(widest_needed(values.tolist()))
-        keys = labels_of_objects(list(values)).keys
+        items = list(values)
+        keys = labels_of_objects(items).keys
+        if mixes_zones(items):
+            warn_of_mixed_zones()
     else:
         keys = (values if len(values) or values.dtype.kind in "Mm" else np.zeros(0),)
     if len(keys) > 1 or not isinstance(keys[0], np.ndarray) or keys[0].dtype.kind not in "iufMm":

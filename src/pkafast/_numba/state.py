@@ -21,9 +21,12 @@ def _negligible_divisor(ddof: float) -> float:
 class State(NamedTuple):
     """An immutable summary of some data. Read its statistics with `mean` and `var`.
 
-    `count` is the number of values. The other fields are working sums. A field that ends in `_low`
-    holds the rounding error of the field before it. If one weight outweighs all others,
-    `sum_of_weights_squared` is negative, because `weight**2` has been subtracted from it.
+    Get one from `empty`, `summarize` or `from_moments`. Each of `push`, `update` and `merge`
+    returns a new state, and leaves the old one as it was.
+
+    Of its fields, only `count` and `weight` are meant to be read. They are the number of values and
+    their total weight. The rest are sums that the functions above work with, so do not build a
+    state by hand.
 
     Examples
     --------

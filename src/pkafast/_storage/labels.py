@@ -47,6 +47,8 @@ def _key(described: Any, bits: Array | None, count: int) -> Key:
             return Text(np.array(described, object))
     elif _DTYPE.fullmatch(described) and bits is not None and bits.shape == (count,):
         values: Array = bits.view(described)
-        if np.all(values == values):
+        # Neither NaN nor NaT is a label, and zero has one form.
+        is_negative_zero = values.dtype.kind == "f" and np.signbit(values[values == 0]).any()
+        if np.all(values == values) and not is_negative_zero:
             return values
     raise ValueError("the labels are of no known kind, or do not match the moments")

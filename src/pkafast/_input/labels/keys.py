@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import collections
+import datetime
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from typing import Any
@@ -9,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ... import _core
-from ..batch import Batch, Coding, Table, as_batch_of
+from ..batch import NOT_A_TIME, Batch, Coding, Table, as_batch_of
 from ..piece import Array, Cuts, Region, split, whole
 from ..precision import as_objects
 from ..readers.lists import ListBatch, is_atom
@@ -18,11 +20,24 @@ from ..streams import Input, whole_batch
 from ..units import unit_name
 from ..views import RowsBatch
 from .kinds import Labels, Text, canonical, mixed_kinds
-from .objects import family_of, holds_datetime, is_missing, is_nan, labels_of_objects, unfolded
+from .objects import (
+    as_text,
+    family_of,
+    holds_datetime,
+    is_missing,
+    is_nan,
+    labels_of_objects,
+    unfolded,
+)
 from .tables import key_columns
 
 # The codes of this many rows are held at once.
 _ROWS_AT_ONCE = 1 << 17
+# A reader that is trimmed takes this many objects at a time, and remembers this many between.
+_OBJECTS_AT_ONCE, _OBJECTS_REMEMBERED = 4096, 17_500
+
+# No label of these is missing or NaN.
+_PLAIN_KINDS = frozenset([int, str, bytes, bool, datetime.date, datetime.datetime])
 
 # A key as the extension module takes it: its data, and where it is missing.
 Raw = tuple[Any, Array | None]
@@ -30,6 +45,8 @@ Raw = tuple[Any, Array | None]
 
 def open_labels(labels: Any, may_list_columns: bool = True) -> Input:
     """Return a view or a stream of labels. The items of an iterator are never columns."""
+    if isinstance(labels, collections.deque | collections.UserList):
+        labels = list(labels)
     if isinstance(labels, list | tuple):
         # NumPy would turn a mixture into strings, large integers into floats, and tuples into rows.
         survey = _core.survey_list(labels)
@@ -40,7 +57,7 @@ def open_labels(labels: Any, may_list_columns: bool = True) -> Input:
             if all(is_atom(kind) or not _is_container(kind) for kind in kinds):
                 return ListBatch(labels, (len(labels),), np.dtype(object))
             if may_list_columns and all(map(_is_container, kinds)):
-                columns = [whole_batch(open_labels(column)) for column in labels]
+                columns = [whole_batch(open_labels(it, may_list_columns=False)) for it in labels]
                 if all(len(column.shape) == 1 for column in columns):
                     return key_columns(columns, [getattr(it, "name", None) for it in labels])
     return open_input(labels, lambda part: open_labels(part, may_list_columns=False))
@@ -64,6 +81,7 @@ def _is_container(kind: type) -> bool:
 
 def is_one_label(label: Any) -> bool:
     """Tell whether it could be the label of one row, and is no container of labels."""
+    _core.require_shallow(label)
     if isinstance(label, tuple):
         return all(map(is_one_label, label))
     return is_atom(type(label)) or hasattr(label, "as_py") or not hasattr(label, "__iter__")
@@ -77,12 +95,19 @@ def _missing_or(missing: Array | None, more: Array) -> Array | None:
 class _Key(ABC):
     """One column of labels."""
 
+    # Whether its raw keys only number some categories or objects.
+    has_codes = False
+
     def __init__(self, batch: Batch) -> None:
         self.batch = batch
 
     @property
     def cuts(self) -> list[Cuts]:
         return self.batch.cuts
+
+    def trim(self) -> bool:
+        """Drop the objects that have been numbered, if they are many, and tell whether it did."""
+        return False
 
     @abstractmethod
     def raw(self, rows: slice) -> Raw: ...
@@ -100,6 +125,7 @@ class _NumberKey(_Key):
     ) -> None:
         super().__init__(batch)
         self._absent, self._look_up = absent, look_up
+        self.has_codes = look_up is not None and absent != NOT_A_TIME
 
     def raw(self, rows: slice) -> Raw:
         piece = self.batch.read((rows,))
@@ -126,13 +152,21 @@ class _TextKey(_Key):
             return values if values.dtype.isnative else values.astype(
                 values.dtype.newbyteorder()
             ), missing
+        return self._of_objects(values, missing)
+
+    def _of_objects(self, values: Array, missing: Array | None) -> Raw:
         others = ~_core.find_text(values)
-        for item in values[others if missing is None else others & ~missing]:
+        places = np.flatnonzero(others if missing is None else others & ~missing)
+        if len(places):
+            _core.require_all_shallow(values[places])
+        for item in values[places]:
             if is_nan(item):
                 if self._refuses_nan:
                     _core.refuse_nan_label()
             elif not is_missing(item):
-                raise mixed_kinds("text", family_of(type(item)))
+                if (family := family_of(type(item))) != "text":
+                    raise mixed_kinds("text", family)
+                return self._of_objects(np.fromiter(map(as_text, values), object), missing)
         return values, _missing_or(missing, others)
 
     def decode(self, found: Any) -> Labels:
@@ -158,6 +192,8 @@ class _Codes(dict[Any, int]):
         self._refuses_nan = refuses_nan
 
     def __missing__(self, item: Any) -> int:
+        if _PLAIN_KINDS.issuperset(map(type, item if type(item) is tuple else (item,))):
+            return self.setdefault(item, len(self))
         if is_missing(item):
             return -1
         if is_nan(item):
@@ -168,6 +204,8 @@ class _Codes(dict[Any, int]):
 
 
 class _ObjectKey(_Key):
+    has_codes = True
+
     def __init__(self, batch: Batch, refuses_nan: bool) -> None:
         super().__init__(batch)
         self._codes = _Codes(refuses_nan)
@@ -177,6 +215,7 @@ class _ObjectKey(_Key):
         items = as_objects(piece.values)
         if (missing := piece.missing()) is not None:
             items[missing] = None
+        _core.require_all_shallow(items)
         if holds_datetime(next((item for item in items if not is_missing(item)), None)):
             items = np.fromiter(map(unfolded, items), object, len(items))
         try:
@@ -184,6 +223,12 @@ class _ObjectKey(_Key):
         except TypeError:
             codes = np.fromiter(map(self._code_of_any, items), np.int64, len(items))
         return codes, _missing_or(None, codes < 0)
+
+    def trim(self) -> bool:
+        is_full = len(self._codes) > _OBJECTS_REMEMBERED
+        if is_full:
+            self._codes.clear()
+        return is_full
 
     def _code_of_any(self, item: Any) -> int:
         """What has no hash is missing, or is refused by its type."""
@@ -202,6 +247,7 @@ def _starts_with_text(batch: Batch) -> bool:
     for piece in map(batch.read, split(whole(batch.shape), *batch.cuts)):
         missing = piece.missing()
         for item in piece.values if missing is None else piece.values[~missing]:
+            _core.require_shallow(item)
             if not (is_missing(item) or is_nan(item)):
                 return isinstance(item, str | bytes)
     return False
@@ -232,6 +278,8 @@ def _key_for(batch: Batch, refuses_nan: bool) -> _Key:
 class RowLabels:
     """The labels of a batch's rows. A row has none if any of its keys is missing."""
 
+    will_trim = False
+
     def __init__(self, labels: Any, rank: int, refuses_nan: bool) -> None:
         batch = as_batch_of(labels)
         self._rows, self._rank, self._keys = batch.shape[0], rank, list[_Key]()
@@ -251,10 +299,16 @@ class RowLabels:
         return lambda found: Labels.of_members([key.decode(found[place])], unit)
 
     @property
+    def has_codes(self) -> bool:
+        """Whether any raw key only numbers some categories or objects."""
+        return any(key.has_codes for key in self._keys)
+
+    @property
     def cuts(self) -> list[Cuts]:
         """Where values of the given rank must be cut."""
         own = [cuts[0] for key in self._keys for cuts in key.cuts]
-        own.append(range(0, self._rows, _ROWS_AT_ONCE))
+        is_bounded = self.will_trim and any(isinstance(key, _ObjectKey) for key in self._keys)
+        own.append(range(0, self._rows, _OBJECTS_AT_ONCE if is_bounded else _ROWS_AT_ONCE))
         return [(along, *[()] * (self._rank - 1)) for along in own]
 
     def read(self, region: Region) -> list[Raw] | None:
@@ -263,6 +317,11 @@ class RowLabels:
             return None
         self._latest = region[0]
         return [key.raw(region[0]) for key in self._keys]
+
+    def trim(self) -> bool:
+        """Bound what the keys remember. If this is true, earlier codes have lost their meaning."""
+        trimmed = [key for key in self._keys if key.trim()]
+        return bool(trimmed)
 
     def parts(self) -> Iterator[list[list[Raw] | None]]:
         """Yield the keys of all rows, as `Pieces` would for one reader beside a vector."""

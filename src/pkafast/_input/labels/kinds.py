@@ -15,7 +15,7 @@ _FAMILIES = dict.fromkeys("iuf", "numbers") | {"M": "dates", "m": "times or dura
 # The units that are stored as a finer one.
 _COARSE_UNITS = dict.fromkeys(["Y", "M", "W", "generic"], "D") | dict.fromkeys(["h", "m"], "s")
 _UNITS = ["as", "fs", "ps", "ns", "us", "ms", "s", "D"]
-MAX_NESTING = 32
+MAX_NESTING = _core.MAX_NESTING
 
 # None for one key, or a tuple with an entry for each member of a label that is a tuple.
 Nesting = tuple[Any, ...] | None

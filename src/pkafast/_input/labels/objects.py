@@ -5,6 +5,7 @@ from __future__ import annotations
 import collections
 import datetime
 import numbers
+import sys
 from typing import Any
 
 import numpy as np
@@ -12,6 +13,7 @@ import numpy as np
 from ... import _core
 from ..objects import means_missing
 from ..piece import Array
+from ..readers.kinds import is_a
 from .kinds import TOO_WIDE, Labels, Text, canonical, joined, mixed_kinds
 
 
@@ -51,6 +53,14 @@ def bins_unit(closed: str) -> str:
     return f"bins closed on: {closed}"
 
 
+_is_uuid = is_a("uuid", "UUID")
+
+
+def as_text(item: Any) -> Any:
+    """Return a UUID as its canonical text, and anything else as it is."""
+    return str(item) if _is_uuid(type(item)) else item
+
+
 def family_of(kind: type) -> str:
     """Return the words for a type of label, or raise a TypeError."""
     families: list[tuple[Any, str]] = [
@@ -63,6 +73,8 @@ def family_of(kind: type) -> str:
     for members, family in families:
         if issubclass(kind, members):
             return family
+    if _is_uuid(kind):
+        return "text"
     for attribute, family in (("closed", "bins"), ("start_time", "dates"), ("as_tuple", "numbers")):
         if hasattr(kind, attribute):
             return family
@@ -74,11 +86,15 @@ def family_of(kind: type) -> str:
 
 def labels_of_objects(items: list[Any]) -> Labels:
     """Return the labels for at least one object, of which none is missing."""
-    family, *others = sorted(set(map(family_of, set(map(type, items)))))
+    kinds = set(map(type, items))
+    family, *others = sorted(set(map(family_of, kinds)))
     if others:
         raise mixed_kinds(family, others[0])
     if family == "text":
-        return Labels((Text.checked(np.array(items, object)),))
+        texts = [*map(as_text, items)] if any(map(_is_uuid, kinds)) else items
+        return Labels((Text.checked(np.array(texts, object)),))
+    if kinds <= {int, float} and (plain := _core.array_from_list(items)) is not None:
+        return Labels((canonical(plain),))
     if family == "tuples":
         length, *lengths = sorted(set(map(len, items)))
         if lengths or not length:
@@ -102,11 +118,17 @@ def _as_number(item: Any) -> np.generic:
         return np.int64(whole) if whole < 2**63 else np.uint64(whole)
     if isinstance(item, int):
         raise ValueError(TOO_WIDE)
-    if float(item) != item:
+    if float(item) != item and not _is_short_decimal(item):
         raise TypeError(
             f"the label {item} does not fit in float64: convert the labels to floats or to text"
         )
     return np.float64(item)
+
+
+def _is_short_decimal(item: Any) -> bool:
+    """No two decimals of up to 15 digits have the same nearest float, unless that is subnormal."""
+    is_normal = hasattr(item, "as_tuple") and abs(float(item)) >= sys.float_info.min
+    return is_normal and bool(type(item)(f"{float(item):.15g}") == item)
 
 
 def _as_time(item: Any) -> np.generic:

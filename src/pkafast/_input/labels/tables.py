@@ -2,13 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..alignment import Placed, require_aligned
 from ..batch import OPAQUE, Batch, Table
 from ..caption import Caption
+from ..indexes import warn_the_caller
 from ..piece import Piece, Region, Shape
+from ..streams import Input, first_batch
 
 
 class KeyColumns(Batch):
@@ -58,3 +60,16 @@ def split_table(by: list[str], weight: str | None, table: Batch) -> tuple[Batch 
     keys = KeyColumns((table.shape[0], len(by)), chosen, Caption(names=tuple(by)))
     values = columns.numbers_at(rest)
     return values, keys, None if weight is None else columns.column_at(names.index(weight))
+
+
+def warn_if_column_names(values: Input, labels: Sequence[Any], role: str) -> None:
+    """Warn of a label for each row, if every one of them is also the name of a column."""
+    table = first_batch(values)
+    are_names = len(labels) == len(set(labels) & set(table.caption.names or ()))
+    if are_names and len(labels) == table.shape[0]:
+        advice = "pass those columns themselves" if role == "by" else "pass them to update as by="
+        warn_the_caller(
+            f"{role} is read as a label for each row, although it holds names of columns: to group "
+            f"by those columns, {advice}, and to silence this, pass a NumPy array",
+            UserWarning,
+        )

@@ -64,10 +64,14 @@ class ColumnsBatch(Batch):
 
 
 def _type_name(code: str, extension: str, row_shape: tuple[int, ...]) -> str:
+    if extension == "arrow.uuid":
+        return "UUIDs"
     if extension and extension != "arrow.fixed_shape_tensor":
         return f"the extension type {extension!r}: convert it to a plain type"
     if code in ("u", "U", "vu"):
         return "text"
+    if code in ("z", "Z", "vz") or code.startswith("w:"):
+        return "bytes"
     if code.startswith("t"):
         return "dates or times"
     if code in ("+l", "+L", "+vl", "+vL"):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 from collections.abc import Callable, Iterator
@@ -11,6 +12,7 @@ import numpy as np
 
 from ..batch import ArrayBatch, Batch
 from ..piece import COPY_LIMIT
+from .kinds import Test, has
 from .lists import is_atom
 
 
@@ -24,7 +26,7 @@ def parts_of(iterable: Any, read: Callable[[Any], Batch]) -> Iterator[Any]:
         return
     rows = COPY_LIMIT
     if part and not is_atom(type(part[0])):
-        size = len(part[0]) if _is_flat(part[0]) else math.prod(read(part[0]).shape)
+        size = _elements_in(part[0]) or math.prod(read(part[0]).shape)
         rows = max(1, COPY_LIMIT // max(1, size))
         if rows > 1:
             # A producer may fill one buffer again and again.
@@ -35,15 +37,35 @@ def parts_of(iterable: Any, read: Callable[[Any], Batch]) -> Iterator[Any]:
         yield part
 
 
-def _is_flat(item: Any) -> bool:
-    return isinstance(item, list | tuple) and all(map(is_atom, set(map(type, item))))
+def _is_value_type(kind: Any) -> bool:
+    """Tell whether an object is one element that cannot change, as a UUID or a period is."""
+    if is_atom(kind):
+        return True
+    is_container = has("__iter__", "__len__", "__array__", "__array_interface__")(kind)
+    return kind.__hash__ not in (None, object.__hash__) and not is_container
+
+
+_is_value: Test = functools.lru_cache(256)(_is_value_type)
+
+
+def _elements_in(item: Any) -> int | None:
+    """Count the values in a list or a tuple, and in tuples within it. None if it holds more."""
+    if not isinstance(item, list | tuple):
+        return 1 if _is_value(type(item)) else None
+    count, level = 0, item
+    while not all(map(_is_value, kinds := set(map(type, level)))):
+        if not all(issubclass(kind, tuple) or _is_value(kind) for kind in kinds):
+            return None
+        count += len(level)
+        level = [each for inner in level if isinstance(inner, tuple) for each in inner]
+    return count + len(level)
 
 
 def _snapshot(item: Any, read: Callable[[Any], Batch]) -> Any:
     if type(item) is np.ndarray:
         return item.copy()
-    if _is_flat(item):
-        return item if isinstance(item, tuple) else list(item)
+    if _elements_in(item) is not None:
+        return list(item) if isinstance(item, list) else item
     batch = read(item)
     values, _, hidden, *_ = batch.gather()
     return ArrayBatch(values.copy(), hidden).captioned(batch.caption)

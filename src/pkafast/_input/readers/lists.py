@@ -16,7 +16,7 @@ from ... import _core
 from ..batch import ArrayBatch, Batch, DecodedColumn
 from ..joined import StackedBatch, uneven_rows
 from ..objects import means_missing, without_markers
-from ..piece import COPY_LIMIT, Cuts, Piece, Region, Shape, bounded_cuts, extent
+from ..piece import COPY_LIMIT, Array, Cuts, Piece, Region, Shape, bounded_cuts, extent
 from ..precision import widest_needed
 from .arrays import is_scalar
 
@@ -47,23 +47,29 @@ class ListBatch(Batch):
         return [bounded_cuts(self.shape)]
 
     def read(self, region: Region) -> Piece:
+        shape = extent(region)
         while region and extent(region)[-1] == self.shape[len(region) - 1]:
             region = region[:-1]
-        part = _sliced(self._data, region)
+        values = self._converted(_sliced(self._data, region), len(shape))
+        if values.size != math.prod(shape):
+            _core.refuse_changed_input()
+        return Piece(values.reshape(shape))
+
+    def _converted(self, part: Any, rank: int) -> Array:
         if self.dtype.kind == "O":
             # NumPy would look into the objects.
-            shape = extent(region) + self.shape[len(region) :]
-            return Piece(np.fromiter(_items(part, len(shape)), object).reshape(shape))
+            return np.fromiter(_items(part, rank), object)
         plain = _core.array_from_list(part)
         if self.dtype not in (np.float64, np.int64):
-            return Piece(np.asarray(part if plain is None else plain, self.dtype))
-        return Piece(widest_needed(part, self._keeps_integers) if plain is None else plain)
+            return np.asarray(part if plain is None else plain, self.dtype)
+        return widest_needed(part, self._keeps_integers) if plain is None else plain
 
 
 def _sliced(data: Any, region: Region) -> Any:
     if len(region) > 1:
         return [_sliced(row, region[1:]) for row in data[region[0]]]
-    return data[region[0]] if region else data
+    # Always a copy, which no other thread can change while NumPy reads it.
+    return data[region[0] if region else slice(None)]
 
 
 def _items(data: Sequence[Any], depth: int) -> Iterator[Any]:
@@ -106,6 +112,8 @@ def from_list(data: Sequence[Any], read: Callable[[Any], Batch]) -> Batch:
     if survey := _core.survey_list(data):
         plain = ListBatch(data, *survey)
         return plain if math.prod(plain.shape) > COPY_LIMIT else ArrayBatch(plain.gather().values)
+    if len(data) <= COPY_LIMIT:
+        data = data[:]  # another thread may change the original
     shape, types = _nesting(data)
     depth = len(shape)
     dtypes: set[Any] = set()
@@ -144,13 +152,19 @@ def _is_small_masked_array(item: Any) -> bool:
     return is_plain and item.size < 1024
 
 
-def _holds_plain_numbers(items: Sequence[Any]) -> bool:
+def _require_few_axes(depth: int) -> None:
+    if depth > 64:
+        raise ValueError("a list may be nested at most 64 deep")
+
+
+def _holds_plain_numbers(items: Sequence[Any], depth: int = 1) -> bool:
     """Tell whether NumPy would miss nothing: no mask, null, unit or name."""
+    _require_few_axes(depth)
     kinds = set(map(type, items))
     if not kinds <= {bool, int, float, np.float64, np.ndarray, array.array, range, list, tuple}:
         return False
     nested = kinds & {list, tuple} and (item for item in items if type(item) in (list, tuple))
-    return all(map(_holds_plain_numbers, nested or ()))
+    return all(_holds_plain_numbers(item, depth + 1) for item in nested or ())
 
 
 def _nesting(data: Sequence[Any]) -> tuple[Shape, set[type]]:
@@ -160,7 +174,6 @@ def _nesting(data: Sequence[Any]) -> tuple[Shape, set[type]]:
         lengths = set(map(len, _items(data, len(shape))))
         if len(lengths) > 1:
             raise uneven_rows([(*shape[1:], length) for length in sorted(lengths)[:5]])
-        if len(shape) == 64:
-            raise ValueError("a list may be nested at most 64 deep")
+        _require_few_axes(len(shape) + 1)
         shape += (lengths.pop(),)
     return shape, types

@@ -12,14 +12,16 @@ from .arrays import from_array_like
 from .arrow import from_arrow
 from .iterables import parts_of
 
+IS_NOT_LOADED = (
+    "a Dask collection is not loaded into memory: add it to an accumulator with "
+    "pkafast.dask.summarize, or load it with compute()"
+)
+
 
 def from_dask(data: Any, read: Callable[[Any], Batch]) -> Batch | Iterator[Any]:
     """Refuse a collection, which could take hours to load. A wrapper may hold none."""
     if data.__dask_graph__() is not None:
-        raise TypeError(
-            "a Dask collection is not loaded into memory: use pkafast.dask.summarize, "
-            "or map_overlap for a moving statistic"
-        )
+        raise TypeError(IS_NOT_LOADED)
     return from_anything_else(data, read)
 
 

@@ -12,8 +12,8 @@ import numpy as np
 from ... import _core
 from ..batch import OPAQUE, ArrayBatch, Batch, DecodedColumn, Table
 from ..caption import Caption
-from ..heading import names_of
 from ..joined import side_by_side
+from ..names import names_of
 from ..objects import numeric
 from ..piece import Array, Piece
 from ..views import as_table

@@ -6,12 +6,14 @@ import sys
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
+
 from ... import _core
-from ..batch import OPAQUE, Batch, Coding, Table
+from ..batch import OPAQUE, Batch, Coding, DecodedColumn, Table
 from ..caption import Caption
 from ..labels.tables import KeyColumns
 from ..objects import numeric
-from ..piece import COPY_LIMIT
+from ..piece import COPY_LIMIT, Piece
 from .arrays import from_ndarray
 from .arrow import from_arrow, from_columns
 from .versions import is_before
@@ -20,6 +22,15 @@ from .versions import is_before
 def _has_categories(dtypes: Sequence[Any]) -> bool:
     polars = sys.modules["polars"]
     return not {polars.Categorical, polars.Enum}.isdisjoint(map(type, dtypes))
+
+
+def _has_objects(dtypes: Sequence[Any]) -> bool:
+    """Their export is their addresses, as bytes."""
+    return sys.modules["polars"].Object in map(type, dtypes)
+
+
+def _must_not_export(dtypes: Sequence[Any]) -> bool:
+    return _has_categories(dtypes) or _has_objects(dtypes) or _fails_to_export(dtypes)
 
 
 def _fails_to_export(dtypes: Sequence[Any]) -> bool:
@@ -34,6 +45,8 @@ def from_series(series: Any) -> Batch:
         return from_ndarray(times.to_numpy()).captioned(
             name=series.name, type_name=str(series.dtype)
         )
+    if _has_objects([series.dtype]):
+        return _of_objects(series)
     if not _has_categories([series.dtype]):
         return from_arrow(series)
     # Before 1.32 the categories belonged to a column, and not to its dtype.
@@ -53,11 +66,19 @@ def from_series(series: Any) -> Batch:
     return column.captioned(name=series.name, type_name="text")
 
 
+def _of_objects(series: Any) -> Batch:
+    def decode(start: int, stop: int) -> Piece:
+        return Piece(np.fromiter(series[start:stop].to_list(), object))
+
+    column = DecodedColumn(len(series), object, decode)
+    return column.captioned(name=series.name, type_name="Python objects")
+
+
 def from_frame(frame: Any) -> Batch:
     """Return a view of a frame, which is left as it is."""
     rows, columns = frame.shape
     dtypes = frame.dtypes
-    if _has_categories(dtypes) or _fails_to_export(dtypes):
+    if _must_not_export(dtypes):
         return _column_by_column(frame)
     # Exporting a whole frame copies each column that has several chunks into one. In early
     # releases it may also abort the process, if the frame was computed from a slice.
@@ -72,7 +93,7 @@ def _column_by_column(frame: Any) -> Batch:
     def as_numbers(places: Sequence[int]) -> Batch:
         chosen = [frame.to_series(place) for place in places]
         for series in chosen:
-            if _has_categories([series.dtype]) or _fails_to_export([series.dtype]):
+            if _must_not_export([series.dtype]):
                 numeric(from_series(series))  # raises the error that names it
         return numeric(from_frame(type(frame)(chosen)))
 

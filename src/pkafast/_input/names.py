@@ -1,0 +1,99 @@
+"""Names of columns, dimensions and keys: as text, compared, and in messages."""
+
+from __future__ import annotations
+
+import collections
+import itertools
+from typing import Any
+
+from .indexes import holds_times, is_pandas_index, warn_the_caller
+
+Names = tuple[str, ...] | None
+# A message lists at most this many names, each cut to this many characters.
+_MOST_LISTED, _LONGEST_SHOWN = 20, 60
+
+
+class TimeNames(tuple[str, ...]):
+    """The text of a pandas index of times. A lag may shift those, so they may move."""
+
+
+# Row after row has the same index, and making text of it would cost far more than the update.
+_RECENT: collections.deque[tuple[Any, tuple[str, ...]]] = collections.deque(maxlen=4)
+
+
+def names_of(index: Any) -> Names:
+    """Return a sequence of labels as text."""
+    if not is_pandas_index(index):
+        return None if index is None else tuple(map(str, index))
+    for known, names in tuple(_RECENT):
+        if known is index or (known.dtype == index.dtype and known.equals(index)):
+            return names
+    names = (TimeNames if holds_times(index) else tuple)(map(str, index.tolist()))
+    _RECENT.appendleft((index, names))
+    return names
+
+
+def _shown(name: str | None) -> str:
+    if name is None:
+        return "absent"
+    return repr(name if len(name) <= _LONGEST_SHOWN else f"{name[:_LONGEST_SHOWN]}...")
+
+
+def described_change(before: Names, now: Names, what: str, template: str) -> str:
+    """Return a template filled with two short lists, or the first differences of long ones."""
+    before, now = before or (), now or ()
+    length = max(len(before), len(now))
+    if length <= _MOST_LISTED:
+        old, new = (f"[{', '.join(map(_shown, names))}]" for names in (before, now))
+        return f"the {what} are {template.format(now=new, before=old)}"
+    pairs = enumerate(itertools.zip_longest(before, now))
+    changes = [(place, old, new) for place, (old, new) in pairs if old != new]
+    first = "; ".join(
+        f"position {place} is {template.format(now=_shown(new), before=_shown(old))}"
+        for place, old, new in changes[:3]
+    )
+    return f"the {what} differ at {len(changes):,} of {length:,} positions: {first}"
+
+
+def other_columns(before: Names, now: Names) -> ValueError:
+    """Return the error for a table that does not have the columns of the data so far."""
+    subject = "they were" if max(len(before or ()), len(now or ())) <= _MOST_LISTED else "was"
+    return ValueError(
+        described_change(before, now, "columns", f"{{now}}, but {subject} {{before}} before")
+    )
+
+
+_HERE_AND_ELSEWHERE = "{now} here, but {before} elsewhere"
+
+
+def contradiction(before: Names, now: Names, what: str) -> ValueError:
+    """Return the error for names that do not stand where they did."""
+    advice = "transpose them to one order" if what == "dimensions" else "put them in one order"
+    change = described_change(before, now, what, _HERE_AND_ELSEWHERE)
+    return ValueError(f"{change}: {advice}, or pass to_numpy() to match them by position")
+
+
+def refuse_contradiction(before: Names, now: Names, what: str = "columns") -> None:
+    """Raise a ValueError if a name is in both, at different positions. See `alignment`."""
+    if before and now and before != now:
+        shared = set(before) & set(now)
+        if TimeNames in (type(before), type(now)) and set(before) != set(now):
+            return
+        if any(
+            a != b and (a in shared or b in shared) for a, b in itertools.zip_longest(before, now)
+        ):
+            raise contradiction(before, now, what)
+
+
+def are_partly_new(known: Names, given: Names) -> bool:
+    """Tell whether some names stand where they did, and others have replaced the rest."""
+    if not known or not given or known == given or len(known) != len(given):
+        return False
+    return TimeNames not in (type(known), type(given)) and not set(known).isdisjoint(given)
+
+
+def warn_of_new_names(known: Names, given: Names) -> None:
+    """Warn that values go to columns of other names."""
+    change = described_change(known, given, "columns", _HERE_AND_ELSEWHERE)
+    advice = "rename or reindex them, or pass to_numpy() to silence this"
+    warn_the_caller(f"{change}. They are matched by position: {advice}", UserWarning)
