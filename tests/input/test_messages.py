@@ -1,5 +1,6 @@
 """Errors for near misses say what to do instead, and doing that works."""
 
+import dask.array as da
 import numpy as np
 import pandas as pd
 import pytest
@@ -56,3 +57,35 @@ def test_a_calendar_of_climate_models():
 def test_a_date_offset():
     with pytest.raises(ValueError, match=r"DateOffset.*Timedelta"):
         pk.Window(pd.DateOffset(hours=48))
+
+
+def test_long_lists_of_columns_show_their_first_differences():
+    frame = pd.DataFrame(np.ones((1, 2000))).add_prefix("column ")
+    moments = pk.Moments(0).update(frame)
+    swapped = frame.iloc[:, [*range(1998), 1999, 1998]]
+    for call, words in (
+        (lambda: moments.update(swapped), "position 1998 is 'column 1999', but was 'column 1998'"),
+        (lambda: moments.update(frame.iloc[:, :-1]), "position 1999 is absent"),
+        (lambda: moments.update(frame.add_suffix("!" * 9000)), "2,000 of 2,000 positions"),
+        (lambda: moments.push(swapped.iloc[0]), "position 1998 is 'column 1999' here"),
+    ):
+        with pytest.raises(ValueError, match=words) as caught:
+            call()
+        assert len(str(caught.value)) < 500
+
+
+@pytest.mark.parametrize(
+    ("call", "suits_an_overlap"),
+    [
+        (lambda x: pk.move_mean(x, 2), True),
+        (lambda x: pk.move_mean(x, None), False),
+        (lambda x: pk.move_mean(x, 2, by=[0, 1, 0, 1]), False),
+        (lambda x: pk.move_mean(x, 2, times=range(4)), False),
+        (lambda x: pk.ewm_mean(x, span=2), False),
+        (pk.var, False),
+    ],
+)
+def test_the_advice_for_dask(call, suits_an_overlap):
+    with pytest.raises(TypeError, match=r"summarize.*compute\(\)") as caught:
+        call(da.arange(4))
+    assert ("map_overlap" in str(caught.value)) == suits_an_overlap
