@@ -33,6 +33,7 @@ def test_the_row_of_a_query(old):
 
 def test_a_null_covariance_and_a_null_weight():
     one = pk.Covariance.from_stats(1, [1, 2], [[None, None], [None, None]])
+    assert one == pk.Covariance.from_stats(1, [1, 2], None)
     assert one.push([3, 6]).cov().tolist() == [[2, 4], [4, 8]]
     assert pk.Moments.from_stats(0, None, None, weight=pa.scalar(None, pa.float64())).count == 0
 

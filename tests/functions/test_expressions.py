@@ -119,6 +119,10 @@ def test_the_first_series_names_the_result():
 
 @pytest.mark.parametrize("nested", [pl.struct(X, Y), pl.concat_list(X, Y).list.to_array(2)])
 def test_an_expression_of_several_numbers_for_each_row(nested):
-    for expression in (pk.move_mean(nested, 2), pk.ewm_cov(X, nested, span=2)):
+    for expression in (
+        pk.move_mean(nested, 2),
+        pk.ewm_cov(X, nested, span=2),
+        pk.move_cov(X, KEYED, 2),
+    ):
         with pytest.raises(TypeError, match="one number for each row"):
             KEYED.select(expression)

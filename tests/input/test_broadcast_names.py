@@ -84,3 +84,9 @@ def test_observations_along_the_columns_may_be_lagged(rng):
 def test_weights_for_each_column_are_still_checked():
     with pytest.raises(ValueError, match="one order"):
         pk.Moments(0).update(FRAME, FRAME[["w", "x"]])
+
+
+def test_shuffled_numbers_are_no_lag():
+    values = pd.DataFrame([[1.0, 2, 4]], columns=[10, 20, 30])
+    with pytest.raises(ValueError, match="one order"):
+        pk.mean(values, 1, weights=values.set_axis([30, 10, 40], axis=1))

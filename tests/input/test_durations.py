@@ -64,7 +64,10 @@ def test_every_argument_takes_them():
         (["1Y", "1y", "1YE", "3 years", "P1Y2D"], "years have no fixed"),
         (["3i"], "give it as a number"),
         (["-1h", "0s", "-P1D"], "positive"),
-        (["", "30", "1,5h", "1h30", "1:30", "1B", "1W-MON", "1e3s", "--1h", "P"], "such as"),
+        (
+            ["", "t", "day", "30", "1,5h", "1h30", "1:30", "1B", "1W-MON", "1e3s", "--1h", "P"],
+            "such as",
+        ),
         (["1h -5m", "-1 days +23:00:00x", "1h" * 10**6, "1" * 31 + "s", "1.2.3s"], "such as"),
     ],
 )

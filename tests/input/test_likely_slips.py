@@ -8,6 +8,7 @@ import pandas as pd
 import polars as pl
 import pyarrow as pa
 import pytest
+import xarray as xr
 
 import pkafast as pk
 
@@ -109,6 +110,7 @@ def test_times_with_and_without_a_zone(container):
     [
         lambda window, time: window.push(1, time),
         lambda window, time: window.update([1], [time]),
+        lambda window, time: window.update([1], np.array([time])),
         lambda window, time: window.update([1], pl.Series([time])),
         lambda window, time: window.update([1], pa.array([time])),
         lambda window, time: window.update(pd.Series([1], [time])),
@@ -120,3 +122,14 @@ def test_a_window_whose_times_gain_a_zone(add):
     with warns_once("some times have a zone"):
         add(window, AWARE)
     assert add(window, AWARE).push(1, np.datetime64("2026-01-01T12:40")).count == 5
+
+
+def test_an_empty_batch_has_no_zone():
+    empty = pd.Series([], pd.DatetimeIndex([]), float)
+    assert pk.Window("1h").push(1, AWARE).update(empty).push(1, AWARE).count == 2
+
+
+def test_coordinates_that_were_rounded_are_the_same():
+    grid = xr.DataArray(np.ones((1, 2)), {"lat": [0, 0.1]}, ("time", "lat"))
+    rounded = grid.assign_coords(lat=np.float32([0, 0.1]))
+    assert pk.Moments("time").update(grid).update(rounded).count.tolist() == [2, 2]

@@ -3,6 +3,7 @@
 import dask.array as da
 import numpy as np
 import pandas as pd
+import polars as pl
 import pytest
 import xarray as xr
 
@@ -86,6 +87,17 @@ def test_long_lists_of_columns_show_their_first_differences():
     ],
 )
 def test_the_advice_for_dask(call, suits_an_overlap):
-    with pytest.raises(TypeError, match=r"summarize.*compute\(\)") as caught:
+    with pytest.raises(TypeError, match=r"compute\(\).*summarize") as caught:
         call(da.arange(4))
     assert ("map_overlap" in str(caught.value)) == suits_an_overlap
+
+
+def test_long_names_show_where_they_differ():
+    first, second = (pd.DataFrame({"a" * 500 + end: [1]}) for end in "xy")
+    with pytest.raises(ValueError, match=r"\['\.\.\.a+y'\], but they were \['\.\.\.a+x'\]"):
+        pk.Moments(0).update(first).update(second)
+
+
+def test_an_expression_beside_a_series():
+    with pytest.raises(TypeError, match="series is an expression too"):
+        pk.move_mean(pl.Series([1, 2]), 2, by=pl.col("g"))

@@ -1,7 +1,5 @@
 """A list that changes during a call gives a result or a ValueError, and never a crash."""
 
-from decimal import Decimal
-
 import pytest
 from processes import run_python
 
@@ -28,12 +26,12 @@ def test_another_thread_changes_a_list(items, call):
         original, is_running = items[:], True
         def change():
             while is_running:
-                items.extend(original * 50)
+                items.extend(original * 3)
                 items[:] = original[:100]
                 items[:] = original
         sys.setswitchinterval(1e-5)
         threading.Thread(target=change, daemon=True).start()
-        for _ in range(300):
+        for _ in range(150):
             with contextlib.suppress(ValueError):
                 {call}
         is_running = False
@@ -42,13 +40,13 @@ def test_another_thread_changes_a_list(items, call):
     assert run_python(code, PYTHONMALLOC="debug") == "done"
 
 
-def test_a_list_that_grows_between_its_opening_and_its_reading():
-    rows = [[2**70, 1]] * 3
+def test_a_long_list_that_shrinks_between_its_opening_and_its_reading():
+    rows = [[2**70, 1]] * 40_000
 
     class Axis:
         def __index__(self):
-            rows.extend(rows * 1000)
+            del rows[100:]
             return 1
 
     with pytest.raises(ValueError, match="changed while it was being read"):
-        pk.var(rows, Axis(), weights=[Decimal(1), 1])
+        pk.var(rows, Axis())

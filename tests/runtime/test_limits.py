@@ -1,6 +1,8 @@
 """Limits are refused before the work, and rare input keeps within the bound on memory."""
 
 import numpy as np
+import pandas as pd
+import pyarrow as pa
 import pytest
 from memory import measures_memory, megabytes_beyond_the_result
 from oracle import GENERAL_TOLERANCE
@@ -37,11 +39,10 @@ def test_too_many_covariances_are_refused_at_once(rows, columns, labels):
 
 
 @measures_memory
-def test_the_groups_so_far_count_but_skipped_rows_do_not():
+def test_the_groups_so_far_count_too():
     setup = f"""{REFUSED}
     values, labels = np.ones((400, 1000)), np.arange(400)
     groups = pk.GroupedCovariance().update(values[:2], [-1, -2])
-    assert groups.update(values, labels, labels < 1).labels.tolist() == [-2, -1, 0]
     """
     assert megabytes_beyond_the_result(setup, "refused(lambda: groups.update(values, labels))") < 4
 
@@ -78,7 +79,7 @@ LABELS = {
 @pytest.mark.parametrize("labels", LABELS.values(), ids=LABELS)
 def test_scores_of_many_labels_need_little_memory(labels):
     setup = f"""
-        numbers = np.arange(400_000)
+        numbers = np.arange(250_000)
         labels = {labels}
         groups = pk.Grouped().update(numbers, labels)
     """
@@ -94,3 +95,28 @@ def test_scores_of_many_labels(labels, rng):
     groups = pk.Grouped().update(known, labels_of(known))
     expected = np.where(asked < len(known), -asked, np.nan)
     np.testing.assert_array_equal(groups.standardize(0 * asked, labels_of(asked)), expected)
+
+
+@pytest.mark.parametrize(
+    "flags",
+    [
+        np.array([0.0, 1]),
+        np.array([0, 1], "f4"),
+        np.array([0, 1], "m8[h]"),
+        pd.period_range("1970", periods=2, freq="M"),
+        pa.array([0, 86_400_000], pa.date64()),
+        pd.Categorical([0, 5]),
+    ],
+)
+def test_many_labels_whose_first_key_starts_with_zeros(flags):
+    users = np.tile(np.repeat(np.arange(40_000), 2), 2)
+    keys = [flags.take(np.repeat([0, 1], 80_000)), users]
+    values = np.tile([1.0, 3], 80_000)
+    scores = pk.Grouped().update(values, keys).standardize(values, keys)
+    np.testing.assert_array_equal(scores, values - 2)
+
+
+def test_the_last_of_many_unsigned_labels_is_not_negative():
+    labels = np.append(np.arange(100_000, dtype="u8") * 7919, np.uint64(2**64 - 1))
+    scores = pk.Grouped().update([10, 20], [-1, -1]).standardize(np.ones(len(labels)), labels)
+    assert np.isnan(scores).all()

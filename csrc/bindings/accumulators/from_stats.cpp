@@ -33,8 +33,9 @@ py::object covariance_from_stats(py::handle given_count, py::handle given_mean,
   const double ddof = finite_number("ddof", given_ddof);
   const Data count = Data(given_count, "the prior's count").whole();
   const Data mean = Data(given_mean, "the prior's mean").whole();
-  const Data matrix = Data(given_matrix, "the prior's covariance").whole();
   const Index p = mean.rank() == 1 ? mean.length(0) : 0;
+  if (given_matrix.is_none()) check_width(p, false);
+  const Data matrix = part_of_prior(given_matrix, "the prior's covariance", {p, p});
   if (count.rank() || p == 0 || matrix.shape() != Shape{p, p}) {
     bad_value("a prior needs one count, p means and a p x p covariance, not shapes {}, {} and {}",
               as_tuple(count.shape()), as_tuple(mean.shape()), as_tuple(matrix.shape()));

@@ -233,7 +233,8 @@ py::object update_window(py::handle self, py::handle batch, py::handle given_tim
   const Kept<WindowState> state(self);
   Data values(batch), times = Data::optional(given_times, "times", kTimes);
   unless_by_rows(state->axis, values, times);
-  const bool may_have_dates = state->is_duration && (times || values.is_container());
+  const bool may_have_dates =
+      state->is_duration && !values.is_empty() && (times || values.is_container());
   state->with_zones(may_have_dates ? zones_in(times ? held(given_times)
                                                     : py::getattr(batch, "index", py::tuple()))
                                    : 0,

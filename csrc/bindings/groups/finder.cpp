@@ -1,6 +1,19 @@
 #include "groups/finder.hpp"
 
 namespace pkafast {
+namespace {
+
+// Whether every key of the `raw` dtype is in a table as it is. Times may come as their ticks.
+bool keeps_its_bits(py::handle raw, py::handle decoded, py::handle in_table) {
+  const auto is_in_table = [&](py::handle dtype) {
+    return PyArray_EquivTypes(as_descr(dtype), as_descr(in_table));
+  };
+  const bool are_ticks = PyTypeNum_ISSIGNED(as_descr(raw)->type_num) &&
+                         PyTypeNum_ISDATETIME(as_descr(decoded)->type_num);
+  return is_in_table(are_ticks ? decoded : raw);
+}
+
+}  // namespace
 
 void GroupFinder::find(const std::vector<KeySource>& some, std::vector<std::int32_t>& codes,
                        py::object& heading) {
@@ -52,9 +65,13 @@ void GroupFinder::find_through_memory(const std::vector<KeySource>& some, Index 
 std::vector<std::int32_t> GroupFinder::look_up(const std::vector<std::int32_t>& fresh,
                                                py::object& heading) {
   std::vector<KeySource> distinct = met_.keys(fresh.data(), fresh.size());
-  const std::vector<py::object> raw = objects_of(distinct);
   const py::object nesting = keys_.decode(distinct, &heading);
-  needs_no_decoding_ = are_unchanged(distinct, raw) && table_.has_dtypes_of(distinct);
+  table_.require_nesting(nesting);
+  // One object may hold several keys.
+  needs_no_decoding_ = distinct.size() == met_.dtypes.size();
+  for (std::size_t k = 0; needs_no_decoding_ && k < distinct.size(); ++k)
+    needs_no_decoding_ =
+        keeps_its_bits(met_.dtypes[k], distinct[k].dtype(), table_.labels.dtypes[k]);
   return table_.find(std::move(distinct), nesting);
 }
 

@@ -31,7 +31,7 @@ class GroupFinder {
   Labels met_;
   // The group for each code of `met_`, from -1.
   std::vector<std::int32_t> groups_;
-  // Whether the latest keys were as the table holds them.
+  // Whether the keys come as the table holds them.
   bool needs_no_decoding_ = false;
   // Such keys skip the memory, once they have proved too many for it.
   bool goes_to_the_table_ = false;

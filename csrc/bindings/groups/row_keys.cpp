@@ -104,22 +104,4 @@ py::object RowKeys::decode(std::vector<KeySource>& keys, py::object* heading) co
   return take_keys(labels, keys);
 }
 
-std::vector<py::object> objects_of(const std::vector<KeySource>& keys) {
-  std::vector<py::object> objects;
-  for (const KeySource& key : keys) objects.push_back(key.object());
-  return objects;
-}
-
-bool are_unchanged(const std::vector<KeySource>& keys, const std::vector<py::object>& before) {
-  const auto is_same = [](const KeySource& key, const py::object& old) {
-    const py::object now = key.object();
-    if (now.is(old) || key.is_text() || !PyArray_Check(old.ptr())) return now.is(old);
-    PyArrayObject *const a = as_array(now), *const b = as_array(old);
-    return PyArray_ISCARRAY_RO(a) && PyArray_ISCARRAY_RO(b) &&
-           PyArray_NBYTES(a) == PyArray_NBYTES(b) &&
-           std::memcmp(PyArray_DATA(a), PyArray_DATA(b), PyArray_NBYTES(a)) == 0;
-  };
-  return std::equal(keys.begin(), keys.end(), before.begin(), before.end(), is_same);
-}
-
 }  // namespace pkafast

@@ -43,7 +43,7 @@ class RowKeys {
   // Gives distinct keys their one form, in which some may turn out to be equal. Returns their
   // nesting, and adds any unit to the heading.
   py::object decode(std::vector<KeySource>& keys, py::object* heading = nullptr) const;
-  // Whether any key is the number of a category or of an object, and so says nothing by itself.
+  // Whether any key only stands for its label, as the number of a category or a period does.
   bool has_codes() const { return reader_ && is_true(reader_.attr("has_codes")); }
 
   // For a caller that only looks labels up, and need not know them all at once. After
@@ -56,9 +56,5 @@ class RowKeys {
   const Data& labels_;
   py::object reader_;
 };
-
-// Together these tell whether `decode` has left the bits of keys as they were.
-std::vector<py::object> objects_of(const std::vector<KeySource>& keys);
-bool are_unchanged(const std::vector<KeySource>& keys, const std::vector<py::object>& before);
 
 }  // namespace pkafast

@@ -31,9 +31,13 @@ SortedRows sort_by_label(const Data& labels, RowSorter& sorter) {
 
   // Keys may differ and yet be one label, as a UUID and its text are.
   std::vector<KeySource> found = raw.keys(sorter.codes.data(), sorted.labels);
-  const std::vector<py::object> before = objects_of(found);
+  std::vector<py::object> before;
+  for (const KeySource& key : found) before.push_back(key.object());
   keys.decode(found);
-  if (are_unchanged(found, before)) return sorted;
+  const auto is_same = [](const KeySource& key, const py::object& old) {
+    return key.object().is(old);
+  };
+  if (std::equal(found.begin(), found.end(), before.begin(), before.end(), is_same)) return sorted;
   Labels decoded;
   const std::vector<std::int32_t> merged = decoded.encode(found, 0, true);
   if (decoded.size() == sorted.labels) return sorted;

@@ -110,13 +110,6 @@ bool GroupTable::holds_little(const double* states) const {
   return little;
 }
 
-bool GroupTable::has_dtypes_of(const std::vector<KeySource>& keys) const {
-  return std::equal(keys.begin(), keys.end(), labels.dtypes.begin(), labels.dtypes.end(),
-                    [](const KeySource& key, const py::object& dtype) {
-                      return PyArray_EquivTypes(as_descr(key.dtype()), as_descr(dtype));
-                    });
-}
-
 void GroupTable::require_nesting(py::handle theirs) const {
   if (!theirs.is(nesting) && !theirs.equal(nesting)) helper("refuse_nesting")(nesting, theirs);
 }

@@ -51,7 +51,6 @@ class GroupTable {
     const bool is_flat = std::size_t(PyTuple_GET_SIZE(nesting.ptr())) == labels.dtypes.size();
     return is_flat ? labels.find_one(label, true) : std::nullopt;
   }
-  bool has_dtypes_of(const std::vector<KeySource>& keys) const;
   void require_nesting(py::handle theirs) const;
 
   const Layout layout;

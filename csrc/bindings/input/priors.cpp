@@ -38,8 +38,8 @@ static Prior checked_prior(py::handle count, double mean, double variance, doubl
           size == 1 && is_finite(mean) ? 0 : variance};
 }
 
-Data part_of_prior(py::handle given, const char* name) {
-  return Data(given.is_none() ? helper("all_missing")(py::tuple()) : held(given), name).whole();
+Data part_of_prior(py::handle given, const char* name, const Shape& shape) {
+  return Data(given.is_none() ? helper("all_missing")(as_tuple(shape)) : held(given), name).whole();
 }
 
 py::object doubles_of(const Data& part, py::handle counts, double too_few) {

@@ -33,8 +33,8 @@ struct Priors {
 
 // The count, the mean and the variance of a Stats, or of any such sequence.
 py::tuple parts_of_prior(py::handle prior);
-// A mean or a variance. None is one that is missing.
-Data part_of_prior(py::handle given, const char* name);
+// A mean or a variance. None stands for missing numbers in the given shape.
+Data part_of_prior(py::handle given, const char* name, const Shape& shape = {});
 // Its numbers as a contiguous float64 array. Where the count is at most `too_few`, one may be
 // missing, and is then NaN.
 py::object doubles_of(const Data& part, py::handle counts, double too_few);

@@ -72,7 +72,8 @@ unsigned zones_in(py::handle times) {
       zones |= zones_of_one(PySequence_Fast_GET_ITEM(object, i));
     return zones;
   }
-  if (PyArray_IsScalar(object, Datetime) || PyDate_Check(object) || PyArray_Check(object)) return 0;
+  if (PyArray_IsScalar(object, Datetime) || PyDate_Check(object)) return 0;
+  if (PyArray_Check(object) && !PyArray_ISOBJECT(as_array(times))) return 0;
   const py::object has_zone = helper("has_zone")(times);
   if (has_zone.is_none()) return 0;
   return is_true(has_zone) ? kWithZone : kWithoutZone;

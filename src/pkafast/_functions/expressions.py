@@ -33,16 +33,10 @@ def _stretched(arguments: list[Any], columns: Sequence[Any]) -> list[Any]:
     return [it.new_from_index(0, rows) if len(it) == 1 else it for it in columns]
 
 
-def _one_column(series: Any) -> Any:
+def _widened(series: Any) -> Any:
     polars = sys.modules["polars"]
-    if not isinstance(series, polars.Series):
-        return series
-    if series.dtype.is_nested():
-        raise TypeError(
-            f"an expression must give one number for each row, not {series.dtype}: pass its "
-            "fields as columns, as in struct.unnest() or arr.get(0)"
-        )
-    return series.cast(polars.Float64) if series.dtype.is_float() else series
+    is_float = isinstance(series, polars.Series) and series.dtype.is_float()
+    return series.cast(polars.Float64) if is_float else series
 
 
 def _of_columns(entry: str, data: list[Any], options: Any, columns: Sequence[Any]) -> Any:
@@ -50,10 +44,15 @@ def _of_columns(entry: str, data: list[Any], options: Any, columns: Sequence[Any
     polars, rest = sys.modules["polars"], iter(_stretched(data, columns))
     x, y, times, *keys = (next(rest) if it is ... else it for it in data)
     by = [column for key in keys for column in _key_columns(key)]
-    arguments = _one_column(x), _one_column(y), times, by[0] if len(by) == 1 else by
-    result = getattr(_core, entry)(*arguments, *options)
+    arguments = _widened(x), _widened(y), times, by[0] if len(by) == 1 else by
+    result = np.asarray(getattr(_core, entry)(*arguments, *options))
+    if result.ndim != 1:
+        raise TypeError(
+            "in an expression, each series must have one number for each row, and not a struct, an "
+            "array or a table: pass the columns themselves, as in struct.unnest() or arr.get(0)"
+        )
     # Polars ranks NaN above every number, so it would pass any threshold.
-    return polars.Series(columns[0].name, np.asarray(result), polars.Float64, nan_to_null=True)
+    return polars.Series(columns[0].name, result, polars.Float64, nan_to_null=True)
 
 
 def _key_columns(key: Any) -> list[Any]:

@@ -99,10 +99,15 @@ def _have_default_dimensions(first: Batch, second: Batch) -> bool:
     )
 
 
-def _may_be_a_lag(ours: Any, theirs: Any) -> bool:
-    """Tell whether two indexes of numbers, such as years, are not just in different orders."""
-    are_numbers = all(is_pandas_index(it) and it.dtype.kind in "iuf" for it in (ours, theirs))
-    return are_numbers and not is_reordered(ours, theirs)
+def _is_a_lag(ours: Any, theirs: Any) -> bool:
+    """Tell whether two indexes of numbers, such as years, are overlapping ranges of one order."""
+    if not all(is_pandas_index(it) and it.dtype.kind in "iuf" for it in (ours, theirs)):
+        return False
+    for earlier, later in ((ours, theirs), (theirs, ours)):
+        shared = int(earlier.isin(later).sum())
+        if 0 < shared < len(earlier) and earlier[-shared:].equals(later[:shared]):
+            return True
+    return False
 
 
 def _are_rows_reordered(first: Placed, second: Placed, kept: Collection[int]) -> bool:
@@ -125,12 +130,11 @@ def _are_rows_reordered(first: Placed, second: Placed, kept: Collection[int]) ->
         if ours is None or theirs is None or _are_equal(ours, theirs):
             continue
         is_kept = place in kept
-        if not is_kept and _may_be_a_lag(ours, theirs):
-            continue
         if _names_cells(first.batch, i, ours, is_kept) or _names_cells(
             second.batch, j, theirs, is_kept
         ):
-            refuse_contradiction(a.as_names(ours), b.as_names(theirs))
+            if is_kept or not _is_a_lag(ours, theirs):
+                refuse_contradiction(a.as_names(ours), b.as_names(theirs))
         elif is_reordered(ours, theirs):
             if (a.dims and b.dims) or (i != j and place > 0):
                 raise _other_coordinates(ours, theirs)

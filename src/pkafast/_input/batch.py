@@ -26,6 +26,8 @@ class Coding(NamedTuple):
     codes: Batch
     absent: int | None
     look_up: Callable[[Array], Any]
+    # Whether they are times already, to which `look_up` only gives a dtype.
+    are_ticks: bool = False
 
 
 class Table(NamedTuple):

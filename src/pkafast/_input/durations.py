@@ -19,6 +19,8 @@ _SPELLINGS = {
     7 * _DAY: "w week weeks",
 }
 _NANOSECONDS = {word: size for size, words in _SPELLINGS.items() for word in words.split()}
+# These need no number. Any other word by itself is more likely the name of a column.
+_STAND_ALONE = ("ns", "us", "ms", "s", "min", "h", "d", "D", "w", "W")
 # In pandas "M" and "MS" are months, although "m" and "ms" are not.
 _MONTHS = r"MS?|(?i:me|mo|months?|q[es]?|quarters?)"
 _YEARS = r"(?i:[ya][es]?|yrs?|years?)"
@@ -45,7 +47,7 @@ def _parsed(name: str, text: str) -> tuple[int, int]:
 
 def _terms(text: str) -> list[tuple[str, str]] | None:
     """Return each number with its unit, or None unless the text consists of those."""
-    if text.isalpha():
+    if text in _STAND_ALONE or re.fullmatch(f"{_MONTHS}|{_YEARS}", text):
         return [("1", text)]
     text = re.sub(r"(?<=\d),(?=\d{3}(?!\d))", "", text)  # 1,000 ms
     if iso := re.fullmatch(r"P([^T]*)(?:T(.+))?", text):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import collections
 import itertools
+import math
 from typing import Any
 
 from .indexes import holds_times, is_pandas_index, warn_the_caller
@@ -33,10 +34,23 @@ def names_of(index: Any) -> Names:
     return names
 
 
-def _shown(name: str | None) -> str:
+def _shown(name: str | None, other: str | None) -> str:
+    """Quote a name. Of a long one, show the part in which it differs from the other."""
     if name is None:
         return "absent"
-    return repr(name if len(name) <= _LONGEST_SHOWN else f"{name[:_LONGEST_SHOWN]}...")
+    if len(name) <= _LONGEST_SHOWN:
+        return repr(name)
+    alike = (
+        0 if name == other else sum(itertools.takewhile(bool, map(str.__eq__, name, other or "")))
+    )
+    start = max(0, alike - _LONGEST_SHOWN // 2)
+    stop = start + _LONGEST_SHOWN
+    return repr(f"{'...' if start else ''}{name[start:stop]}{'...' if stop < len(name) else ''}")
+
+
+def _listed(names: tuple[str, ...], others: tuple[str, ...]) -> str:
+    padded = itertools.chain(others, itertools.repeat(None))
+    return f"[{', '.join(map(_shown, names, padded))}]"
 
 
 def described_change(before: Names, now: Names, what: str, template: str) -> str:
@@ -44,12 +58,12 @@ def described_change(before: Names, now: Names, what: str, template: str) -> str
     before, now = before or (), now or ()
     length = max(len(before), len(now))
     if length <= _MOST_LISTED:
-        old, new = (f"[{', '.join(map(_shown, names))}]" for names in (before, now))
-        return f"the {what} are {template.format(now=new, before=old)}"
+        lists = template.format(now=_listed(now, before), before=_listed(before, now))
+        return f"the {what} are {lists}"
     pairs = enumerate(itertools.zip_longest(before, now))
     changes = [(place, old, new) for place, (old, new) in pairs if old != new]
     first = "; ".join(
-        f"position {place} is {template.format(now=_shown(new), before=_shown(old))}"
+        f"position {place} is {template.format(now=_shown(new, old), before=_shown(old, new))}"
         for place, old, new in changes[:3]
     )
     return f"the {what} differ at {len(changes):,} of {length:,} positions: {first}"
@@ -89,7 +103,19 @@ def are_partly_new(known: Names, given: Names) -> bool:
     """Tell whether some names stand where they did, and others have replaced the rest."""
     if not known or not given or known == given or len(known) != len(given):
         return False
-    return TimeNames not in (type(known), type(given)) and not set(known).isdisjoint(given)
+    if TimeNames in (type(known), type(given)) or set(known).isdisjoint(given):
+        return False
+    return not all(map(_differ_by_rounding, known, given))
+
+
+def _differ_by_rounding(first: str, second: str) -> bool:
+    """A coordinate may have been stored as float32 in one file, and not in the next."""
+    try:
+        return first == second or (
+            "." in first and math.isclose(float(first), float(second), rel_tol=2e-7)
+        )
+    except ValueError:
+        return False
 
 
 def warn_of_new_names(known: Names, given: Names) -> None:

@@ -79,7 +79,9 @@ def open_for_windows_of_rows(data: Any, role: str) -> Opened:
         return open_reals(data, role)
     except TypeError as error:
         if error.args == (IS_NOT_LOADED,):
-            error.args = (f"{IS_NOT_LOADED}, or pass this function to its map_overlap",)
+            error.args = (
+                f"{IS_NOT_LOADED}. This window can also run on each chunk, through map_overlap",
+            )
         raise
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import datetime
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,9 @@ def has_zone(times: Any) -> bool | None:
     dtype = (
         getattr(times, "type", None) if dtype is None else getattr(dtype, "pyarrow_dtype", dtype)
     )
+    if isinstance(dtype, np.dtype) and dtype.kind == "O":
+        first = next(np.asarray(times).flat, None)
+        return first.tzinfo is not None if isinstance(first, datetime.datetime) else None
     if isinstance(dtype, np.dtype):
         is_pandas = dtype.kind == "M" and hasattr(times, "tz_localize")
         return False if is_pandas else None
@@ -67,7 +71,7 @@ def _narrowed(times: Array) -> Array:
 def _as_array(batch: Batch) -> Array:
     coding = batch.makeup if isinstance(batch.makeup, Coding) else None
     exact = None if coding else batch.unrounded()
-    codes, absent, look_up = coding or (exact or batch, None, None)
+    codes, absent, look_up, _ = coding or (exact or batch, None, None, False)
     values, _, hidden, *_ = codes.gather()
     if hidden is not None:
         refuse_missing_time(hidden.argmax())

@@ -149,7 +149,7 @@ def _boxed(batch: Batch) -> Iterable[Any]:
         values, _, hidden, *_ = (batch.unrounded() or batch).gather()
         items = np.fromiter(values, object) if values.dtype.kind in "Mm" else as_objects(values)
         return items if hidden is None else np.where(hidden, np.array(None), items)
-    codes, absent, look_up = batch.makeup
+    codes, absent, look_up, _ = batch.makeup
     piece = codes.gather()
     present = piece.values != absent
     present = present if piece.hidden is None else present & ~piece.hidden

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ... import _core
-from ..batch import NOT_A_TIME, Batch, Coding, Table, as_batch_of
+from ..batch import Batch, Coding, Table, as_batch_of
 from ..piece import Array, Cuts, Region, split, whole
 from ..precision import as_objects
 from ..readers.lists import ListBatch, is_atom
@@ -95,7 +95,7 @@ def _missing_or(missing: Array | None, more: Array) -> Array | None:
 class _Key(ABC):
     """One column of labels."""
 
-    # Whether its raw keys only number some categories or objects.
+    # Whether its raw keys only stand for labels, as the numbers of categories do.
     has_codes = False
 
     def __init__(self, batch: Batch) -> None:
@@ -121,11 +121,15 @@ class _NumberKey(_Key):
     """Numbers or times, or codes for what `look_up` gives. One code may mean "missing"."""
 
     def __init__(
-        self, batch: Batch, absent: int | None = None, look_up: Callable[[Array], Any] | None = None
+        self,
+        batch: Batch,
+        absent: int | None = None,
+        look_up: Callable[[Array], Any] | None = None,
+        are_ticks: bool = False,
     ) -> None:
         super().__init__(batch)
         self._absent, self._look_up = absent, look_up
-        self.has_codes = look_up is not None and absent != NOT_A_TIME
+        self.has_codes = look_up is not None and not are_ticks
 
     def raw(self, rows: slice) -> Raw:
         piece = self.batch.read((rows,))
@@ -258,8 +262,8 @@ def _key_for(batch: Batch, refuses_nan: bool) -> _Key:
     if isinstance(source.makeup, _core.Columns):
         return _ArrowTextKey(source, rows.start if rows else 0)
     if isinstance(source.makeup, Coding):
-        codes, absent, look_up = source.makeup
-        return _NumberKey(RowsBatch(codes, rows) if rows else codes, absent, look_up)
+        codes, absent, look_up, are_ticks = source.makeup
+        return _NumberKey(RowsBatch(codes, rows) if rows else codes, absent, look_up, are_ticks)
     dtype = batch.dtype
     if dtype.kind in "SUT" or (dtype.kind == "O" and _starts_with_text(batch)):
         return _TextKey(batch, refuses_nan)
@@ -300,7 +304,7 @@ class RowLabels:
 
     @property
     def has_codes(self) -> bool:
-        """Whether any raw key only numbers some categories or objects."""
+        """Whether any raw key only stands for its label."""
         return any(key.has_codes for key in self._keys)
 
     @property

@@ -67,7 +67,11 @@ def warn_if_column_names(values: Input, labels: Sequence[Any], role: str) -> Non
     table = first_batch(values)
     are_names = len(labels) == len(set(labels) & set(table.caption.names or ()))
     if are_names and len(labels) == table.shape[0]:
-        advice = "pass those columns themselves" if role == "by" else "pass them to update as by="
+        advice = (
+            "pass those columns themselves"
+            if role == "by"
+            else "pass those columns, or give update by="
+        )
         warn_the_caller(
             f"{role} is read as a label for each row, although it holds names of columns: to group "
             f"by those columns, {advice}, and to silence this, pass a NumPy array",

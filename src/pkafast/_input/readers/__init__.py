@@ -53,6 +53,7 @@ _TABLE: list[tuple[Test, Reader]] = [
     (is_a("pandas.api.extensions", "ExtensionArray"), pandas.from_column),
     (is_a("polars", "DataFrame"), polars.from_frame),
     (is_a("polars", "LazyFrame"), others.refuse_lazy_frame),
+    (is_a("polars", "Expr"), others.refuse_expression),
     (is_a("polars", "Series"), polars.from_series),
     (is_a("pyarrow", "Array", "RecordBatch"), arrow.from_arrow),
     (is_a("pyarrow", "ChunkedArray", "Table"), arrow.from_chunks),

@@ -93,8 +93,12 @@ def from_columns(columns: _core.Columns, names: Any = None) -> Batch:
     if readable and row_shape and batch.dtype.kind != "O" and not code.startswith("t"):
         return _with_more_axes(batch, row_shape, metadata)
     if readable and not row_shape and code.startswith("t"):
+        are_ticks = code not in ("t", "tdm")  # periods, and dates that count milliseconds
         batch.makeup = Coding(
-            ColumnsBatch(columns), NOT_A_TIME, lambda ticks: _times(ticks, code, metadata)
+            ColumnsBatch(columns),
+            NOT_A_TIME,
+            lambda ticks: _times(ticks, code, metadata),
+            are_ticks,
         )
     elif columns.holds_plain_text():
         batch.makeup = columns

@@ -13,8 +13,8 @@ from .arrow import from_arrow
 from .iterables import parts_of
 
 IS_NOT_LOADED = (
-    "a Dask collection is not loaded into memory: add it to an accumulator with "
-    "pkafast.dask.summarize, or load it with compute()"
+    "a Dask collection is not loaded into memory: load it with compute(), or to feed an "
+    "accumulator, use pkafast.dask.summarize"
 )
 
 
@@ -30,6 +30,14 @@ def refuse_lazy_frame(data: Any) -> NoReturn:
     raise TypeError(
         "a Polars LazyFrame holds no data yet: pass its collect(), or its collect_batches() "
         "to read it a part at a time"
+    )
+
+
+def refuse_expression(data: Any) -> NoReturn:
+    """Only Polars can compute it."""
+    raise TypeError(
+        "a Polars expression holds no data: pass a column of the frame. Only the move_* and ewm_* "
+        "functions take expressions, and only if their series is an expression too"
     )
 
 

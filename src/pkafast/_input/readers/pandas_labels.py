@@ -25,7 +25,8 @@ def coding_of(array: Any) -> Coding | None:
         return _of_times(array, lambda ticks: type(array)(ticks, dtype=dtype).start_time)
     if isinstance(array, pandas.arrays.DatetimeArray | pandas.arrays.TimedeltaArray):
         # The integers of a zoned array count in UTC.
-        return _of_times(array, lambda ticks: ticks.view(f"{dtype.kind}8[{array.unit}]"))
+        times = _of_times(array, lambda ticks: ticks.view(f"{dtype.kind}8[{array.unit}]"))
+        return times._replace(are_ticks=True)
     return None
 
 
