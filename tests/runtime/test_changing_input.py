@@ -21,7 +21,7 @@ RACES = {
 @pytest.mark.parametrize(("items", "call"), RACES.values(), ids=RACES)
 def test_another_thread_changes_a_list(items, call):
     code = f"""
-        import contextlib, sys, threading
+        import contextlib, sys, threading, time
         items = {items}
         original, is_running = items[:], True
         def change():
@@ -31,7 +31,8 @@ def test_another_thread_changes_a_list(items, call):
                 items[:] = original
         sys.setswitchinterval(1e-5)
         threading.Thread(target=change, daemon=True).start()
-        for _ in range(150):
+        end = time.monotonic() + 1
+        while time.monotonic() < end:
             with contextlib.suppress(ValueError):
                 {call}
         is_running = False
