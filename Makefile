@@ -8,7 +8,7 @@ KERNELS ?= runnable
 SOURCES := pyproject.toml CMakeLists.txt $(shell find csrc src -type f -not -name '*.pyc')
 CXX_FILES := $(shell find csrc examples -name '*.[ch]pp')
 
-.PHONY: demo test test-pages test-isas test-cpp sanitize portability lint format docs bench dashboard dashboard-smoke compare clean
+.PHONY: demo test test-pages test-isas test-cpp sanitize portability lint format docs bench instructions record-instructions dashboard dashboard-smoke compare clean
 .PRECIOUS: $(VENV)/extra-%
 
 demo: $(VENV)/installed
@@ -61,6 +61,13 @@ docs: $(VENV)/extra-docs
 
 bench: $(VENV)/extra-bench
 	$(BIN)/python -m benchmarks $(ARGS)
+
+# Fails if a small call takes over 3% more instructions than dashboard/instructions.json says.
+instructions: $(VENV)/installed
+	$(BIN)/python -m dashboard.guard
+
+record-instructions: $(VENV)/installed
+	$(BIN)/python -m dashboard.guard --record
 
 # Results are filed under this name, which must stay the same from run to run.
 MACHINE ?= $(shell uname -n)

@@ -6,6 +6,7 @@ import numpy as np
 
 from .samplers import (
     Figure,
+    Statement,
     calibrations,
     cost_model,
     of_cost_model,
@@ -13,22 +14,25 @@ from .samplers import (
     ratio,
     relative_error,
     seconds,
-    statement,
+    timer_of,
 )
 
 # Every release is measured again when this changes. Raise it only with the way of measuring.
-METHOD = "2"
+METHOD = "3"
 
 
 class Line(NamedTuple):
     name: str
     label: str
-    figure: Figure
+    # A statement is for counting its instructions.
+    figure: Figure | Statement
 
 
 class Chart(NamedTuple):
     title: str
-    unit: Literal["seconds", "bytes", "times as fast", "ratio", "relative error", "cores"]
+    unit: Literal[
+        "seconds", "instructions", "bytes", "times as fast", "ratio", "relative error", "cores"
+    ]
     better: Literal["lower", "higher", None]
     lines: list[Line]
     note: str = ""
@@ -37,6 +41,11 @@ class Chart(NamedTuple):
 def key_of(line):
     """Return asv's name for a line."""
     return f"series.track_{line.name}"
+
+
+def as_asv_keeps(chart, samples):
+    """asv takes every rise for a loss, so it gets the inverse of τ_a. This is also the way back."""
+    return [1 / it for it in samples] if chart.better == "higher" else samples
 
 
 def unit_costs(backend):
@@ -90,10 +99,16 @@ def algorithm(name, label, backend="native"):
 def timings(title, *rows):
     """Each row has a name, a label, a statement, the first release that has it, and its set-up."""
     lines = [
-        Line(name, label, seconds(statement(code, since, **setup)))
-        for name, label, code, since, setup in rows
+        Line(name, label, seconds(timer_of(Statement(*statement))))
+        for name, label, *statement in rows
     ]
     return Chart(title, "seconds", "lower", lines)
+
+
+def counts(title, *rows):
+    """The rows are as for `timings`."""
+    lines = [Line(f"count_{name}", label, Statement(*it)) for name, label, *it in rows]
+    return Chart(title, "instructions", "lower", lines)
 
 
 def in_batches(pk, values):
@@ -174,18 +189,42 @@ COST_MODEL = [
     ),
 ]
 
-LIBRARY = [
-    timings(
-        "One small call",
-        ("small_var", "var of 500 values", "pk.var(x)", "0.1", SMALL),
-        ("small_prior", "update of a prior", "pk.update(prior, x)", "0.1", PRIOR),
-        ("small_update", "Moments.update, var", "m.update(x).var()", "0.1", RUNNING),
-        ("push", "Moments.push", "m.push(1.5)", "0.1", RUNNING),
+SMALL_CALLS = [
+    ("tiny_std", "std of 8 values", "pk.std(x, ddof=1)", "0.1", {"x": "normal(8)"}),
+    ("small_var", "var of 500 values", "pk.var(x)", "0.1", SMALL),
+    ("small_prior", "update of a prior", "pk.update(prior, x)", "0.1", PRIOR),
+    ("small_update", "Moments.update, var", "m.update(x).var()", "0.1", RUNNING),
+    ("push", "Moments.push", "m.push(1.5)", "0.1", RUNNING),
+]
+SKEW = "small_skew", "skew", "pk.skew(x)", "0.4", YEAR
+COV = "small_cov", "cov", "pk.cov(x, y)", "0.4", YEAR
+
+COUNTS = [
+    counts("Instructions in one small call", *SMALL_CALLS),
+    counts(
+        "Instructions for 252 values",
+        ("small_mean", "mean", "pk.mean(x)", "0.1", YEAR),
+        (
+            "small_nanvar",
+            "nanvar of float32",
+            "pk.nanvar(x)",
+            "0.1",
+            {"x": "np.float32(normal(252))"},
+        ),
+        ("small_mean_var", "mean_var", "pk.mean_var(x)", "0.1", YEAR),
+        ("small_centred", "var about a given mean", "pk.var(x, mean=0.25)", "0.4", YEAR),
+        SKEW,
+        COV,
     ),
+]
+
+LIBRARY = [
+    *COUNTS,
+    timings("One small call", *SMALL_CALLS),
     timings(
         "Functions of 252 values",
-        ("small_skew", "skew", "pk.skew(x)", "0.4", YEAR),
-        ("small_cov", "cov", "pk.cov(x, y)", "0.4", YEAR),
+        SKEW,
+        COV,
         ("small_move_std", "move_std", "pk.move_std(x, 20)", "0.9", YEAR),
         ("small_ewm_std", "ewm_std", "pk.ewm_std(x, alpha=0.02)", "0.9", YEAR),
     ),
@@ -314,3 +353,7 @@ SECTIONS = {"The cost model": COST_MODEL, "The library": LIBRARY, "The host": HO
 def every_line(charts=None):
     charts = charts or [chart for section in SECTIONS.values() for chart in section]
     return [(chart, line) for chart in charts for line in chart.lines]
+
+
+def counted_statements():
+    return {line.name: line.figure for _, line in every_line(COUNTS)}

@@ -25,8 +25,21 @@ sampling = SimpleNamespace(
 INPUTS = 5
 
 
-class TooOld(Exception):
-    """This release lacks the feature."""
+class Unavailable(Exception):
+    """This release lacks the feature, or this machine the tool. The series is skipped."""
+
+
+class Statement(NamedTuple):
+    """Code, the first release that can run it, and an expression for each of its other names."""
+
+    code: str
+    since: str
+    setup: dict[str, str]
+
+    def timer(self):
+        names = {**globals(), "pk": library(self.since)}
+        names |= {name: eval(expression, names) for name, expression in self.setup.items()}
+        return timeit.Timer(self.code, globals=names)
 
 
 class Figure(NamedTuple):
@@ -39,7 +52,7 @@ class Figure(NamedTuple):
 def library(since="0.1"):
     pk = importlib.import_module("pkafast")
     if [*map(int, pk.__version__.split(".")[:2])] < [*map(int, since.split("."))]:
-        raise TooOld
+        raise Unavailable
     pk.set_num_threads(1)
     return pk
 
@@ -61,15 +74,8 @@ def labels(kind):
     return np.random.default_rng(0).integers(0, 1000, 10**6).astype(kind)
 
 
-def statement(code, since="0.1", **setup):
-    """Return a timer of a statement, whose other names are the given expressions."""
-
-    def timer():
-        names = {**globals(), "pk": library(since)}
-        names |= {name: eval(expression, names) for name, expression in setup.items()}
-        return sampling.warm_sampler(timeit.Timer(code, globals=names).timeit)
-
-    return timer
+def timer_of(statement):
+    return lambda: sampling.warm_sampler(statement.timer().timeit)
 
 
 # Equal arguments give the same timer, so lines share its measurement.

@@ -58,3 +58,19 @@ def change(before, after, chart, line):
         return Change(new.value / old.value, noise)
     factor, floor = ALLOWED[chart.unit]
     return Change(max(new.value, floor) / max(old.value, floor), factor - 1)
+
+
+def loss_since_best(history, chart, line):
+    """Return the best earlier release and the change since, if the latest is worse beyond noise."""
+    *earlier, latest = history
+
+    def is_trusted(point):
+        return chart.unit not in TIMES_IN or not was_busy(point)
+
+    if not chart.better or not is_trusted(latest):
+        return None
+    trusted = filter(is_trusted, earlier)
+    changes = [(it, found) for it in trusted if (found := change(it, latest, chart, line))]
+    sign = 1 if chart.better == "lower" else -1
+    losses = [(it, found) for it, found in changes if found.is_real and found.factor**sign > 1]
+    return max(losses, key=lambda loss: loss[1].factor ** sign, default=None)

@@ -9,7 +9,12 @@ from asv_benchmarks.charts import LIBRARY, every_line, key_of
 from .history import in_words
 
 # For each unit: the factor that is allowed, and the value below which nothing counts.
-ALLOWED = {"seconds": (1.25, 0), "bytes": (1.1, 0), "relative error": (2, 1e-15)}
+ALLOWED = {
+    "seconds": (1.25, 0),
+    "instructions": (1.03, 0),
+    "bytes": (1.1, 0),
+    "relative error": (2, 1e-15),
+}
 ROUNDS, ATTEMPTS, SECONDS = 3, 4, 5
 
 
@@ -40,13 +45,16 @@ def compare(runner, base, head):
         points = {point.commit: point for point in runner.history()}
         if not all(commit in points and points[commit].values for commit in (base, head)):
             raise SystemExit("one of the commits could not be built or measured")
-        if not (suspects := regressions(points[base], points[head])):
+        worse = regressions(points[base], points[head])
+        # A count comes out the same every time.
+        suspects = [(chart, line) for chart, line in worse if chart.unit != "instructions"]
+        if not suspects:
             break
     print(f"\n{points[base].name} -> {points[head].name}, on {runner.cpu}")
     for chart, line in every_line(LIBRARY):
         figures = (figure_of(points[commit], chart, line) for commit in (base, head))
         before, after = ("none" if it is None else in_words(it, chart.unit) for it in figures)
-        mark = "WORSE" if (chart, line) in suspects else ""
+        mark = "WORSE" if (chart, line) in worse else ""
         print(f"{mark:5} {before:>9} -> {after:>9}  {chart.title}: {line.label}")
-    print(f"{len(suspects)} regressions" if suspects else "No regression")
-    return int(bool(suspects))
+    print(f"{len(worse)} regressions" if worse else "No regression")
+    return int(bool(worse))

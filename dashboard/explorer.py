@@ -12,9 +12,9 @@ def rewrite(path, change):
 
 
 def make_readable(site, history):
-    """Name the releases, which have no tags, and stop asv from taking every fall for a gain."""
+    """Name the releases, which have no tags, and leave neutral series uncoloured."""
     names = {point.commit: point.name for point in history}
-    uncoloured = {key_of(line) for chart, line in every_line() if chart.better != "lower"}
+    uncoloured = {key_of(line) for chart, line in every_line() if not chart.better}
 
     def name_releases(index):
         revisions = index["revision_to_hash"].items()

@@ -6,7 +6,7 @@ from html import escape
 from asv_benchmarks.charts import HOST, SECTIONS, every_line, key_of
 from pkafast._experiments.claims import AGREEMENT
 
-from .changes import LEAST_NOISE, change, doubt, was_busy
+from .changes import LEAST_NOISE, change, doubt, loss_since_best, was_busy
 from .history import in_words
 from .plots import COLOURS, is_off_the_chart, plot
 
@@ -20,7 +20,7 @@ body { font: 15px/1.45 system-ui, sans-serif; max-width: 80rem; margin: auto; pa
 h1 { font-size: 1.4rem; margin: 0; } .verdict { font-size: 1.25rem; max-width: 60rem; }
 .charts, .headline { display: grid; gap: 1rem; }
 .charts { grid-template-columns: repeat(auto-fill, minmax(min(23rem, 100%), 1fr)); }
-.headline { grid-template-columns: repeat(auto-fit, minmax(9.5rem, 1fr)); }
+.headline { grid-template-columns: repeat(auto-fit, minmax(8.5rem, 1fr)); }
 .headline b { display: block; font-size: 1.6rem; } .headline small { display: block; }
 figure { margin: 0; padding: .6rem; border: 1px solid #ddd; border-radius: 6px; }
 h3 { margin: 0; font-size: .95rem; } img { width: 100%; } small, .note { color: #555; }
@@ -30,6 +30,8 @@ li b { white-space: nowrap; } .note { max-width: 60rem; }
 .better, .worse, .changed { font-weight: 600; }
 """
 HEADLINE = {
+    "small_prior": "to update a prior with 500 values",
+    "count_small_prior": "instructions in that update",
     "u_a": "u_a, one addition",
     "u_m": "u_m, one multiplication",
     "u_a_over_u_m_native": "u_a/u_m",
@@ -59,14 +61,29 @@ def direction(found, chart, line):
     return "better" if (found.factor > 1) == (chart.better == "higher") else "worse"
 
 
+def amount_of(found):
+    if found.factor >= 10:
+        return f"{found.factor:.3g} times as much"
+    return f"{found.factor - 1:+.0%}".replace("-", "&minus;")
+
+
+def describe_loss(history, chart, line):
+    """Say how far a figure is from its best, unless that was in the release before."""
+    loss = None if is_prediction(line) else loss_since_best(history, chart, line)
+    if not loss or loss[0] is history[-2]:
+        return ""
+    best, found = loss
+    return (
+        f' <small class="worse">{amount_of(found)} since its best, in {escape(best.name)}</small>'
+    )
+
+
 def describe_change(history, chart, line):
     if not (found := last_change(history, chart, line)):
         return "<small>nothing to compare with</small>"
     if chart.unit == "relative error" and found.factor == 1:
         return "<small>no change that counts</small>"
-    amount = f"{found.factor - 1:+.0%}".replace("-", "&minus;")
-    if found.factor >= 10:
-        amount = f"{found.factor:.3g} times as much"
+    amount = amount_of(found)
     if not found.is_real:
         return f"<small>{amount}, within the noise of {found.noise:.0%}</small>"
     word = direction(found, chart, line)
@@ -92,6 +109,11 @@ def lost(history):
     return [(chart, line) for chart, line in every_line() if line.name in names]
 
 
+def past_their_best(history):
+    """Return the lines that are worse than in a release before the last one."""
+    return [it for it in every_line() if describe_loss(history, *it)]
+
+
 def verdict_on_changes(history):
     if len(history) < 2:
         return f"{history[-1].name} has no earlier release here to be compared with"
@@ -115,7 +137,20 @@ def verdict_on_changes(history):
 
 
 def verdict(history):
-    """Return one sentence: whether anything changed, and whether the paper model holds."""
+    """Say what has changed, and then whether any figure has not made up an older loss."""
+    behind = len(past_their_best(history))
+    if not behind:
+        return first_sentence(history)
+    subject = (
+        "1 figure is worse than at its"
+        if behind == 1
+        else f"{behind} figures are worse than at their"
+    )
+    return f"{first_sentence(history)} {subject} best, in an older release."
+
+
+def first_sentence(history):
+    """Say whether anything changed, and whether the paper model holds."""
     measured, paper = (history[-1].values.get(f"tau_{it}") for it in ("measured", "paper"))
     if not (measured and paper):
         return f"{verdict_on_changes(history)}, and τ_a was not measured."
@@ -142,6 +177,14 @@ def real_changes(history):
     return f"<h2>What changed</h2><ul>{items}</ul>" if items else ""
 
 
+def old_losses(history):
+    items = "".join(
+        f"<li>{escape(chart.title)}: {escape(line.label)}{describe_loss(history, chart, line)}</li>"
+        for chart, line in past_their_best(history)
+    )
+    return f"<h2>Worse than at their best</h2><ul>{items}</ul>" if items else ""
+
+
 def legend(history, chart, line, colour):
     found = last_change(history, chart, line)
     remarks = describe_change(history, chart, line) if found and found.is_real else ""
@@ -150,7 +193,7 @@ def legend(history, chart, line, colour):
     return (
         f'<li><span style="color: {colour}">●</span> <a href="explorer/#{key_of(line)}">'
         f"{escape(line.label)}</a> <b>{latest(history, chart, line)}</b> {remarks}"
-        f"{describe_doubt(history, chart, line)}</li>"
+        f"{describe_loss(history, chart, line)}{describe_doubt(history, chart, line)}</li>"
     )
 
 
@@ -184,7 +227,8 @@ def render(history):
         raise SystemExit("there are no results to draw")
     headline = "".join(
         f"<div><b>{latest(history, *LINES[name])}</b>{label}"
-        f"{describe_change(history, *LINES[name])}{describe_doubt(history, *LINES[name])}</div>"
+        f"{describe_change(history, *LINES[name])}{describe_loss(history, *LINES[name])}"
+        f"{describe_doubt(history, *LINES[name])}</div>"
         for name, label in HEADLINE.items()
     )
     sections = "".join(section(title, charts, history) for title, charts in SECTIONS.items())
@@ -199,6 +243,7 @@ def render(history):
 <p class="verdict">{escape(verdict(history))}</p>
 <div class="headline">{headline}</div>
 {real_changes(history)}
+{old_losses(history)}
 <p class="note">Measured on {escape(machines(history))}, with one thread. τ_a is the time to
 recompute over N1 old and N2 new values, divided by the time to fold the new ones in. The paper
 model predicts it by counting operations as the paper does. The corrected model mends those counts.

@@ -11,7 +11,7 @@ from pathlib import Path
 from asv.machine import Machine
 from asv.results import iter_results_for_machine
 
-from asv_benchmarks.charts import METHOD, every_line, key_of
+from asv_benchmarks.charts import METHOD, as_asv_keeps, every_line, key_of
 
 from .history import Measurement, Point
 
@@ -128,5 +128,6 @@ def measurement(results, chart, line):
     (samples,) = results.get_result_samples(key_of(line), [])
     if not samples:
         return None
+    samples = as_asv_keeps(chart, samples)
     value = min(samples) if chart.unit == "seconds" else statistics.median(samples)
     return Measurement(value, min(samples), max(samples))

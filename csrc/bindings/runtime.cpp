@@ -16,6 +16,7 @@ void register_runtime(py::module_& module) {
   thread_limit();
 
   define<call_back>(module, "in_default_float_mode");
+  module.attr("COMPILER") = __VERSION__;
   module.attr("MAX_THREADS") = kMaxThreads;
   module.def("cpu_quota", cpu_quota);
   module.def("usable_cpus", usable_cpus);

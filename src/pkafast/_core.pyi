@@ -192,6 +192,7 @@ one_covariance: _Entry
 standardize_groups: _Entry
 
 # runtime.cpp
+COMPILER: str
 MAX_THREADS: int
 
 def in_default_float_mode(function: Callable[[Any], _T], argument: Any, /) -> _T: ...

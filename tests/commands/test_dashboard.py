@@ -10,7 +10,7 @@ import pytest
 from browser import opened
 
 from asv_benchmarks.charts import SECTIONS, every_line
-from asv_benchmarks.samplers import Figure, TooOld, library, read_together, seconds
+from asv_benchmarks.samplers import Figure, Unavailable, library, read_together, seconds
 from dashboard import explorer, front_page
 from dashboard.__main__ import measure_and_publish
 from dashboard.changes import doubt
@@ -19,6 +19,7 @@ from dashboard.history import Measurement, Point, in_words
 
 TYPICAL = {
     "seconds": 2e-4,
+    "instructions": 2000,
     "bytes": 1e8,
     "times as fast": 1500,
     "ratio": 1,
@@ -83,6 +84,29 @@ def test_the_verdict(history, words):
     assert words in front_page.verdict(history)
 
 
+@pytest.mark.parametrize(
+    ("history", "expected"),
+    [
+        ([point("0.1.0", var=1.2), point("0.2.0"), point(var=2), point(var=2)], {"var": "0.2.0"}),
+        (
+            [point("0.1.0", tau_measured=2, tau_paper=2), point(), point()],
+            {"tau_measured": "0.1.0"},
+        ),
+        ([point("0.1.0"), *(point(count_push=1.02**k) for k in (1, 2))], {"count_push": "0.1.0"}),
+        ([point(), point(var=2), point(var=1.05)], {}),
+        ([point(cpu="other"), point(var=2), point(var=2)], {}),
+        ([point(), point(var=2), point(var=2, other_load=20)], {}),
+        ([point(), point(var=2)], {}),
+    ],
+)
+def test_a_loss_is_remembered_until_it_is_made_up(history, expected):
+    behind = front_page.past_their_best(history)
+    assert [line.name for _, line in behind] == list(expected)
+    assert ("1 figure is worse than at its best" in front_page.verdict(history)) == bool(expected)
+    for name, best in expected.items():
+        assert f"since its best, in {best}" in front_page.old_losses(history), name
+
+
 def test_doubts_are_about_times_alone():
     def doubts(point):
         return [doubt(point, *front_page.LINES[it]) for it in ("var", "tau_measured", "error")]
@@ -100,7 +124,7 @@ def test_one_series_that_fails_leaves_the_others():
     }
     found = read_together(figures, 0)
     assert found["good"] == [2, 2]
-    assert (type(found["new"]), type(found["broken"])) == (TooOld, ZeroDivisionError)
+    assert (type(found["new"]), type(found["broken"])) == (Unavailable, ZeroDivisionError)
 
 
 def test_a_stopped_run_leaves_a_page_and_a_command_that_serves_it(tmp_path, monkeypatch, capsys):
@@ -133,6 +157,7 @@ def test_a_stopped_run_leaves_a_page_and_a_command_that_serves_it(tmp_path, monk
     [
         ({"var": 1.2, "push": 0.5, "error": 5, "tau_measured": 9}, []),
         ({"var": 1.3, "exact": None}, ["var", "exact"]),
+        ({"count_small_var": 1.04, "count_push": 1.02}, ["count_small_var"]),
         ({"memory_int64": 1.2, "error": 50}, ["memory_int64", "error"]),
     ],
 )
@@ -144,10 +169,13 @@ def test_a_new_feature_is_no_regression():
     assert regressions(point(exact=None), point()) == []
 
 
-def test_the_explorer_names_releases_and_colours_no_fall_in_tau(tmp_path):
+def test_the_explorer_names_releases_and_colours_no_neutral_series(tmp_path):
     summary = tmp_path / "graphs" / "machine" / "summary.json"
     summary.parent.mkdir(parents=True)
-    rows = [{"name": f"series.track_{name}", "prev_value": 2} for name in ("tau_measured", "var")]
+    rows = [
+        {"name": f"series.track_{name}", "prev_value": 2}
+        for name in ("u_a_over_u_m_native", "tau_measured")
+    ]
     summary.write_text(json.dumps(rows))
     (tmp_path / "index.json").write_text(json.dumps({"revision_to_hash": {"7": point().commit}}))
     (tmp_path / "graphdisplay.js").write_text('$("#title").text(bm_name);')
