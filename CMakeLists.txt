@@ -114,6 +114,8 @@ if(SKBUILD)
   # A file this large would use up GCC's allowance for inlining. An edit anywhere in it could then
   # slow small calls by a sixth.
   target_compile_options(_core PRIVATE $<$<CXX_COMPILER_ID:GNU>:--param=inline-unit-growth=80>)
+  # A small call makes a dozen calls into Python, each of which would jump through a stub.
+  target_compile_options(_core PRIVATE $<$<PLATFORM_ID:Linux>:-fno-plt>)
   target_include_directories(_core PRIVATE csrc/bindings csrc/classic csrc/kernels)
   target_link_libraries(_core PRIVATE pkafast Python::NumPy)
   if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND CMAKE_SIZEOF_VOID_P EQUAL 8)

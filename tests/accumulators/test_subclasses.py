@@ -124,3 +124,21 @@ def test_slots_are_kept(duplicate, is_deep):
     twin = duplicate(original)
     assert (twin.notes, twin.hidden(), twin.plain, twin.more, twin.mean()) == (["a"], 7, 8, 9, 3)
     assert (twin.notes is not original.notes, hasattr(twin, "unset")) == (is_deep, False)
+
+
+@pytest.mark.parametrize(
+    "take_over",
+    [
+        lambda ours, theirs: vars(ours).update(vars(theirs)),
+        lambda ours, theirs: (vars(ours).clear(), vars(ours).update(vars(theirs))),
+        lambda ours, theirs: setattr(ours, "__dict__", dict(vars(theirs))),
+        lambda ours, theirs: setattr(ours, "_core_state", theirs._core_state),
+    ],
+)
+def test_a_state_that_is_replaced_between_calls_is_never_used_again(take_over):
+    ours = pk.Moments()
+    # Enough turns for the interpreter to specialise, and for freed memory to be used again.
+    for value in range(3000):
+        ours.push(-1.0)
+        take_over(ours, pk.Moments().push(value))
+        assert (ours.count, ours.mean()) == (1, value)

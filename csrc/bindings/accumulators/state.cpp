@@ -109,7 +109,19 @@ py::object owner_of(std::unique_ptr<State> state) {
   return reinterpret_cast<Owner*>(owner.ptr())->state = state.release(), owner;
 }
 
-py::object owner_by_name(py::handle accumulator) {
+py::object search_for_owner(py::handle accumulator, py::handle attributes) {
+  if (!attributes) PyErr_Clear();
+  // An accumulator sets the attribute first, where it is read in a third of the time of a lookup.
+  Py_ssize_t position = 0;
+  PyObject *name = nullptr, *value = nullptr;
+  if (attributes) PyDict_Next(attributes.ptr(), &position, &name, &value);
+  if (name == Owner::attribute_name && Py_TYPE(value) == Owner::type) {
+#if PY_VERSION_HEX < 0x030c0000
+    const std::uint64_t version = Sighting::version_of(attributes);
+    Sighting::place_for(version) = {version, value};
+#endif
+    return held(value);
+  }
   py::object owner = checked(PyObject_GetAttr(accumulator.ptr(), Owner::attribute_name));
   if (Py_TYPE(owner.ptr()) != Owner::type) bad_type("a {} has no state", type_name(accumulator));
   return owner;

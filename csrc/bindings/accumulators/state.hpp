@@ -53,20 +53,38 @@ struct Owner {
 };
 py::object owner_of(std::unique_ptr<State> state);
 
-py::object owner_by_name(py::handle accumulator);
+// The Owner among these attributes of an accumulator, which may be null.
+py::object search_for_owner(py::handle accumulator, py::handle attributes);
 
-// The attribute is read for every call, since users may change a __dict__ and no cache would see
-// it. An accumulator sets it first, where it can be read in a third of the time that a search
-// takes.
+#if PY_VERSION_HEX < 0x030c0000
+// These Pythons give a dict a version that no other has had, whenever it changes (PEP 509). While
+// a dict keeps its version, it keeps its Owner.
+struct Sighting {
+  std::uint64_t version;
+  PyObject* owner;
+
+  static PKAFAST_INLINE std::uint64_t version_of(py::handle dict) {
+    return reinterpret_cast<PyDictObject*>(dict.ptr())->ma_version_tag;
+  }
+  static PKAFAST_INLINE Sighting& place_for(std::uint64_t version) {
+    static Sighting recent[1024];
+    return recent[version * 0x9e3779b97f4a7c15 >> 54];
+  }
+};
+#endif
+
+// The __dict__ is looked at for every call, since users may change or replace it.
 PKAFAST_INLINE py::object owner_in(py::handle accumulator) {
   const auto attributes =
       py::reinterpret_steal<py::object>(PyObject_GenericGetDict(accumulator.ptr(), nullptr));
-  if (!attributes) PyErr_Clear();
-  Py_ssize_t position = 0;
-  PyObject *name = nullptr, *value = nullptr;
-  if (attributes) PyDict_Next(attributes.ptr(), &position, &name, &value);
-  const bool is_first = name == Owner::attribute_name && Py_TYPE(value) == Owner::type;
-  return is_first ? held(value) : owner_by_name(accumulator);
+#if PY_VERSION_HEX < 0x030c0000
+  if (attributes) {
+    const std::uint64_t version = Sighting::version_of(attributes);
+    const Sighting& last = Sighting::place_for(version);
+    if (__builtin_expect(last.version == version, 1)) return held(last.owner);
+  }
+#endif
+  return search_for_owner(accumulator, attributes);
 }
 
 // An accumulator's state, which lives at least as long as this.

@@ -2,6 +2,8 @@
 // pybind11's own dispatch takes longer than a small call's whole work.
 #pragma once
 
+#include <algorithm>
+#include <cstring>
 #include <utility>
 
 #include "calls/python.hpp"
@@ -15,12 +17,37 @@ using FastCall = PyObject* (*)(PyObject*, PyObject* const*, Py_ssize_t, PyObject
 struct Signature {
   static constexpr int kMost = 10;
   PyObject* function;
-  int count, positional, required;
-  PyObject *names[kMost], *defaults[kMost];
+  Py_ssize_t positional, required;
+  // A null follows the last name.
+  PyObject *names[kMost + 1], *defaults[kMost];
 
-  // Returns false for a call that does not fit.
-  bool bind_keywords(PyObject* const* given, Py_ssize_t by_position, PyObject* keywords,
-                     PyObject** bound) const;
+  // Puts the defaults in `bound`, and over them the arguments that were given by position.
+  template <int Arity>
+  PKAFAST_INLINE void bind(PyObject* const* given, Py_ssize_t by_position,
+                           PyObject* (&bound)[Arity]) const {
+    std::memcpy(bound, defaults, sizeof(PyObject*) * std::min(Arity, kMost));
+    for (int i = 0; i < Arity; ++i) {
+      if (i >= by_position) break;
+      bound[i] = given[i];
+    }
+  }
+
+  // Keywords written in source code are interned, so they compare by address. Returns false for
+  // any other, and for a call that does not fit.
+  PKAFAST_INLINE bool bind_keywords(PyObject* const* given, Py_ssize_t by_position,
+                                    PyObject* keywords, PyObject** bound) const {
+    for (Py_ssize_t k = 0; k < PyTuple_GET_SIZE(keywords); ++k) {
+      Py_ssize_t place = by_position;
+#pragma GCC unroll 1
+      while (names[place] != PyTuple_GET_ITEM(keywords, k)) {
+        if (!names[place]) return false;
+        ++place;
+      }
+      bound[place] = given[by_position + k];
+    }
+    return by_position >= required ||
+           std::find(bound, bound + required, nullptr) == bound + required;
+  }
 };
 
 void add_entry(py::module_& module, const char* name, FastCall enter, FastCall face, Signature*);
@@ -37,26 +64,21 @@ constexpr int arity_of(py::object (*)(Parameters...)) {
 template <auto Function, bool SetsMode>
 class Entry {
  public:
-  __attribute__((noinline)) static PyObject* enter(PyObject*, PyObject* const* given,
-                                                   Py_ssize_t count, PyObject*) {
-    try {
-      if constexpr (SetsMode) return call(given, count, std::make_index_sequence<kArity>());
-      const DefaultFloatMode mode;
-      return call(given, count, std::make_index_sequence<kArity>());
-    } catch (const std::exception&) {
-      return raise_in_python();
-    }
+  static PyObject* enter(PyObject*, PyObject* const* given, Py_ssize_t count, PyObject*) {
+    if (count >= kArity) return run(given);
+    PyObject* padded[kArity] = {};
+    std::copy_n(given, count, padded);
+    return run(padded);
   }
 
   static PyObject* face(PyObject*, PyObject* const* given, Py_ssize_t count, PyObject* keywords) {
-    PyObject* bound[kArity];
-    for (int i = 0; i < kArity; ++i) bound[i] = i < count ? given[i] : signature.defaults[i];
+    PyObject* bound[kArity] = {};
+    signature.bind(given, count, bound);
     const bool fits = count <= signature.positional &&
                       (keywords ? signature.bind_keywords(given, count, keywords, bound)
                                 : count >= signature.required);
-    // Python words the error for a call that does not fit.
-    return fits ? enter(nullptr, bound, kArity, nullptr)
-                : PyObject_Vectorcall(signature.function, given, count, keywords);
+    // Python binds any other call, or words its error.
+    return fits ? run(bound) : PyObject_Vectorcall(signature.function, given, count, keywords);
   }
 
   static inline Signature signature;
@@ -64,10 +86,19 @@ class Entry {
  private:
   static constexpr int kArity = arity_of(Function);
 
+  __attribute__((noinline)) static PyObject* run(PyObject* const* arguments) {
+    try {
+      if constexpr (SetsMode) return call(arguments, std::make_index_sequence<kArity>());
+      const DefaultFloatMode mode;
+      return call(arguments, std::make_index_sequence<kArity>());
+    } catch (const std::exception&) {
+      return raise_in_python();
+    }
+  }
+
   template <std::size_t... I>
-  static PKAFAST_INLINE PyObject* call(PyObject* const* given, std::size_t count,
-                                       std::index_sequence<I...>) {
-    return Function(py::handle(I < count ? given[I] : nullptr)...).release().ptr();
+  static PKAFAST_INLINE PyObject* call(PyObject* const* arguments, std::index_sequence<I...>) {
+    return Function(py::handle(arguments[I])...).release().ptr();
   }
 };
 

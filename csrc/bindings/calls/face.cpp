@@ -2,7 +2,6 @@
 // A face has the function's name, signature and documentation, and calls the entry itself.
 #include <structmember.h>
 
-#include <algorithm>
 #include <cstddef>
 #include <map>
 
@@ -80,7 +79,7 @@ py::object face_of(const std::string& entry, py::object function, const py::tupl
   const auto [face, signature] = faces.at(entry);
   const int count = names.size(), required = count - defaults.size();
   if (count > Signature::kMost) throw py::value_error("too many parameters");
-  *signature = {function.inc_ref().ptr(), count, positional, required, {}, {}};
+  *signature = {function.inc_ref().ptr(), positional, required, {}, {}};
   for (int i = 0; i < count; ++i) {
     signature->names[i] = Py_NewRef(names[i].ptr());
     if (i >= required) signature->defaults[i] = Py_NewRef(defaults[i - required].ptr());
@@ -90,22 +89,6 @@ py::object face_of(const std::string& entry, py::object function, const py::tupl
 }
 
 }  // namespace
-
-bool Signature::bind_keywords(PyObject* const* given, Py_ssize_t by_position, PyObject* keywords,
-                              PyObject** bound) const {
-  PyObject *const *first = names + by_position, *const *last = names + count;
-  for (Py_ssize_t k = 0; k < PyTuple_GET_SIZE(keywords); ++k) {
-    PyObject* keyword = PyTuple_GET_ITEM(keywords, k);
-    // Keywords written in source code are interned, so they compare by address.
-    PyObject* const* name = std::find(first, last, keyword);
-    if (name == last)
-      name = std::find_if(first, last,
-                          [&](PyObject* own) { return !PyUnicode_Compare(own, keyword); });
-    if (name == last) return false;
-    bound[name - names] = given[by_position + k];
-  }
-  return std::find(bound, bound + required, nullptr) == bound + required;
-}
 
 void add_entry(py::module_& module, const char* name, FastCall enter, FastCall face,
                Signature* signature) {

@@ -4,13 +4,18 @@
 #include <vector>
 
 #include "bindings.hpp"
+#include "pkafast/twofold.hpp"
 
 namespace pkafast {
 
+[[noreturn]] __attribute__((cold, noinline)) inline void throw_pending_error() {
+  throw py::error_already_set();
+}
+
 // Takes over the result of a function of CPython or NumPy, or throws its error.
 template <class Object>
-py::object checked(Object* made) {
-  if (!made) throw py::error_already_set();
+PKAFAST_INLINE py::object checked(Object* made) {
+  if (!made) throw_pending_error();
   return py::reinterpret_steal<py::object>(reinterpret_cast<PyObject*>(made));
 }
 
@@ -41,9 +46,11 @@ inline py::object type_name(py::handle object) {
 inline bool is_given(py::handle argument) { return argument && !argument.is_none(); }
 inline py::handle or_none(py::handle object) { return object ? object : Py_None; }
 
-inline bool is_true(py::handle object) {
-  const int truth = object.ptr() == Py_False ? 0 : PyObject_IsTrue(object.ptr());
-  if (truth < 0) throw py::error_already_set();
+PKAFAST_INLINE bool is_true(py::handle object) {
+  if (object.ptr() == Py_False) return false;
+  if (object.ptr() == Py_True) return true;
+  const int truth = PyObject_IsTrue(object.ptr());
+  if (truth < 0) throw_pending_error();
   return truth;
 }
 
