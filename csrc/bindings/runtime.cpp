@@ -24,6 +24,7 @@ void register_runtime(py::module_& module) {
   module.def("set_thread_limit", set_thread_limit);
   module.def("isa", [] { return kernels().isa; });
   module.def("use_isa", use_isa);
+  module.def("use_runs", use_runs);
   module.def("available_isas", [] {
     py::list names;
     for (const Kernels* const* table = available_kernels(); *table; ++table) {

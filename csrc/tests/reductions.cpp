@@ -1,10 +1,12 @@
 // Arrays and sparse matrices to summaries, and the loops that the cost model times.
 #include <algorithm>
+#include <cstring>
 #include <thread>
 
 #include "check.hpp"
 #include "pkafast/extrema.hpp"
 #include "pkafast/pkafast.hpp"
+#include "plan/run.hpp"
 #include "sparse/sparse.hpp"
 
 namespace pkafast {
@@ -55,6 +57,20 @@ void check_lengths() {
          "infinity");
   expect(mean(summarize(special + 3, 2)) == 1e308 && variance(summarize(special + 3, 2)) == 0,
          "huge");
+}
+
+// The C++ and Cython entry, with a poor pivot, by the short way and by a plan.
+void check_runs() {
+  std::vector<double> values = offset_by(small_integers(600), 0.1);
+  values[0] = 1e9;
+  for (Index n = 1; n < 600; ++n) {
+    const double* first = values.data() + n % 2;
+    const Moments<> found = summarize(first, n);
+    use_runs(false);
+    const Moments<> planned = summarize(first, n);
+    use_runs(true);
+    expect(std::memcmp(&found, &planned, sizeof found) == 0, "a run", n);
+  }
 }
 
 void check_layouts() {
@@ -191,6 +207,7 @@ void check_threads() {
 
 void check_reductions() {
   check_lengths();
+  check_runs();
   check_layouts();
   for (Index columns : {2, 19, 300, 1100}) {
     for (int variant = 0; variant < 6; ++variant)

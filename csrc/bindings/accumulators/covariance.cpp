@@ -64,7 +64,7 @@ class CovarianceState final : public State {
             ? helper("heading_of_table")(values.object(), weights.object(), heading)
             : blank_heading();
     placed_on_rows(weights, values.length(0));
-    const Tables tables{{values}, weights};
+    const Tables tables{{{values}}, weights};
     Findings findings = 0;
     Comoments part =
         is_pairwise ? summarize_pairs(tables) : summarize_rows(tables, policy, findings);

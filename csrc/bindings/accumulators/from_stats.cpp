@@ -89,10 +89,13 @@ py::object as_given(py::handle part) {
   return py::float_(doubles_of(part_of_prior(part, "the prior"), py::int_(0), 0));
 }
 
-py::object update_prior(py::handle given, py::handle batch, py::handle given_ddof,
-                        py::handle backend) {
-  const py::tuple prior = parts_of_prior(given);
-  const double ddof = finite_number("ddof", given_ddof);
+py::object stats_of(const Moments<>& state, double ddof) {
+  return new_stats(py::int_(state.count), py::float_(mean(state)),
+                   py::float_(variance(state, ddof)));
+}
+
+__attribute__((noinline)) py::object update_any_prior(const py::tuple& prior, py::handle batch,
+                                                      double ddof, py::handle backend) {
   const Priors priors(prior[0], prior[1], prior[2], ddof);
   MomentsState state(priors.shape.empty() ? py::object(py::none()) : py::make_tuple(0), {},
                      NanPolicy::propagate, backend_of(backend));
@@ -105,8 +108,24 @@ py::object update_prior(py::handle given, py::handle batch, py::handle given_ddo
   const Moments<> after = state.moments[0];
   if (after.count == priors.each[0].count)
     return new_stats(py::int_(after.count), as_given(prior[1]), as_given(prior[2]));
-  return new_stats(py::int_(after.count), py::float_(mean(after)),
-                   py::float_(variance(after, ddof)));
+  return stats_of(after, ddof);
+}
+
+py::object update_prior(py::handle given, py::handle given_batch, py::handle given_ddof,
+                        py::handle backend) {
+  const py::tuple prior = parts_of_prior(given);
+  const double ddof = finite_number("ddof", given_ddof);
+  PyObject* const* parts = PySequence_Fast_ITEMS(prior.ptr());
+  const std::optional<Prior> single = single_prior(parts[0], parts[1], parts[2], ddof);
+  const MaybeArray batch(given_batch);
+  Run run;
+  if (single && backend_of(backend) == Backend::native &&
+      find_run(batch.array(), NanPolicy::propagate, run)) {
+    Cells cell({}, Shape());
+    store_cell(single->moments(single->count, ddof), cell.data());
+    if (add_run(cell, run, NanPolicy::propagate)) return stats_of(cell[0], ddof);
+  }
+  return update_any_prior(prior, batch.object(), ddof, backend);
 }
 
 }  // namespace

@@ -72,13 +72,13 @@ class GroupedCovarianceState final : public LabelledState {
       // Counting reads the labels again, which would slow a narrow table that is far from the
       // limit.
       if (may_have_too_many && (p > kWideTable || known + groups > most_groups(p) / 64)) {
-        require_room({{values}, weights}, labels);
+        require_room({{{values}}, weights}, labels);
         may_have_too_many = false;
       }
       const ReleasedIfLarge released(count * p * kWorkPerRow);
       return batch.add(block);
     };
-    each_block({{values}, weights}, policy, step, add, keys.readers());
+    each_block({{{values}}, weights}, policy, step, add, keys.readers());
 
     std::vector<std::int32_t> codes;
     accepted(batch.finish(codes), policy);

@@ -8,7 +8,21 @@
 
 namespace pkafast {
 
-void MomentsState::update(py::handle batch, py::handle given_weights) {
+void MomentsState::update(py::handle given, py::handle weights) {
+  const MaybeArray batch(given);
+  if (!weights.is_none() || !take_run(batch.array())) take_any(batch.object(), weights);
+}
+
+// Returns false, having done nothing, unless the batch is one block for the only cell.
+PKAFAST_INLINE bool MomentsState::take_run(PyArrayObject* batch) {
+  Run run;
+  if (!has_shape || !moments.shape.empty() || backend != Backend::native) return false;
+  if (!find_run(batch, policy, run) || !reduces_all(axis, batch)) return false;
+  // Along an axis, one value is pushed.
+  return (axis.is_none() || run.length > 1) && add_run(moments, run, policy);
+}
+
+__attribute__((noinline)) void MomentsState::take_any(py::handle batch, py::handle given_weights) {
   Data values(batch), weights = Data::optional(given_weights, "weights");
   unless_by_rows(axis, values, weights);
   feed(*this, &MomentsState::take_batch, values, weights);
@@ -100,7 +114,8 @@ py::object new_moments(py::handle axis, py::handle order, py::handle extrema, py
 }
 
 py::object update_moments(py::handle self, py::handle batch, py::handle weights) {
-  return Kept<MomentsState>(self)->update(batch, weights), held(self);
+  Kept<MomentsState>(self)->update(batch, weights);
+  return held(self);
 }
 
 __attribute__((noinline)) void push_observation(MomentsState& state, py::handle x,
@@ -124,14 +139,19 @@ py::object push_to_moments(py::handle self, py::handle x, py::handle weight) {
   if (PyFloat_Check(x.ptr()) && PyFloat_CheckExact(weight.ptr()) &&
       PyFloat_AS_DOUBLE(weight.ptr()) == 1 && state->axis.is_none() && layout.order == 2 &&
       !layout.extrema) {
-    Moments<>& cell = only_cell<Moments<>>(state->moments.data());
+    const Moments<>& cell = only_cell<Moments<>>(state->moments.data());
     const double value = PyFloat_AS_DOUBLE(x.ptr());
     if (std::fabs(value) > 1e-100 && cell.count < INT64_MAX) {
       const Moments<> after = with_plain_value(cell, value);
-      if (__builtin_expect(is_plain_push(cell, after), 1)) return cell = after, held(self);
+      if (__builtin_expect(is_plain_push(cell, after), 1)) {
+        // Copying it whole would read 16 bytes at once of what was just written 8 at a time.
+        store_cell(after, state->moments.data());
+        return held(self);
+      }
     }
   }
-  return push_observation(*state, x, weight), held(self);
+  push_observation(*state, x, weight);
+  return held(self);
 }
 
 py::object decay_moments(py::handle self, py::handle given) {

@@ -37,14 +37,16 @@ class MomentsState final : public State {
   Cells moments;
 
  private:
+  bool take_run(PyArrayObject* batch);
+  void take_any(py::handle batch, py::handle weights);
   void take_batch(const Data& values, const Data& weights);
   double weight_to_push(Reduction& input) const;
   void push_into_cells(Reduction& input, double weight, const py::object& theirs);
 };
 
-inline Backend backend_of(py::handle name) {
-  static const std::vector<const char*> kNames = {"native", "numba"};
-  return Backend(one_of("backend", name, kNames));
+PKAFAST_INLINE Backend backend_of(py::handle name) {
+  static constexpr const char* kNames[] = {"native", "numba"};
+  return Backend(one_of("backend", name, kNames, std::size(kNames)));
 }
 
 }  // namespace pkafast

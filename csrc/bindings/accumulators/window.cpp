@@ -78,8 +78,7 @@ class WindowState final : public State, public WindowSettings {
 
   void restore(const py::tuple& contents) override {
     if (contents[1].is_none() && contents[3].is_none()) return;
-    const auto clock =
-        Clock(one_of("the clock", contents[1], {std::begin(kClockNames), std::end(kClockNames)}));
+    const auto clock = Clock(one_of("the clock", contents[1], kClockNames, std::size(kClockNames)));
     const auto numbers_in = [](py::handle array) {
       return reinterpret_cast<const Number*>(Doubles(array).data);
     };

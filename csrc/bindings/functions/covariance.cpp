@@ -10,6 +10,11 @@ namespace {
 
 const Kind kVariables{kAnything.plain, "open_variables"};
 
+PKAFAST_INLINE py::handle float64_dtype() {
+  static const py::handle dtype = dtype_of(NPY_DOUBLE).release();
+  return dtype;
+}
+
 // NumPy's `m` and `y` as tables with a row for each observation.
 class Variables {
  public:
@@ -17,21 +22,24 @@ class Variables {
     tables.each.reserve(2);
     add(Data(m, "m", kVariables), is_true(rowvar));
     if (!y.is_none()) add(Data(y, "y", kVariables), is_true(rowvar));
-    dtype = !wanted.is_none() ? as_dtype(wanted) : dtype_of(is_complex ? NPY_CDOUBLE : NPY_DOUBLE);
+    dtype = !wanted.is_none() ? as_dtype(wanted)
+            : is_complex      ? dtype_of(NPY_CDOUBLE)
+                              : held(float64_dtype());
     if (for_numpy && wanted.is_none())
-      dtype = numpy("result_type")(tables.each[0].dtype(), tables.each.back().dtype(), dtype);
+      dtype =
+          numpy("result_type")(tables.each[0].data.dtype(), tables.each.back().data.dtype(), dtype);
     const int type = as_descr(dtype)->type_num;
     for_numpy |= !has_kernel(as_descr(dtype)) ||
                  !(PyTypeNum_ISCOMPLEX(type) || (PyTypeNum_ISFLOAT(type) && !is_complex));
     // NumPy would ignore the masks.
     if (for_numpy && is_true(opened().attr("may_be_missing")()))
       convert("as_numeric_batch"), for_numpy = false;
-    if (tables.each.back().length(0) != tables.rows() && !is_empty())
+    if (tables.each.back().rows() != tables.rows() && !is_empty())
       bad_value("the first argument has {} observations, but y has {}", tables.rows(),
-                tables.each.back().length(0));
+                tables.each.back().rows());
   }
 
-  bool is_empty() const { return tables.each[0].length(1) == 0; }
+  bool is_empty() const { return tables.each[0].width() == 0; }
 
   // The Variables of pkafast._functions.
   py::object opened() const {
@@ -45,35 +53,37 @@ class Variables {
   }
 
   void convert(const char* name) {
-    for (Data& table : tables.each) table = table.with(helper(name)(table.object()));
+    for (ColumnsOf& columns : tables.each)
+      columns = {columns.data.with(helper(name)(columns.table().object()))};
   }
 
   // The summary of each column over 2^exponents, which are None unless they are needed. Imaginary
   // parts follow all the real ones, and the `extra` column comes last.
   Comoments summarize(const Data& extra = {}) {
-    for (std::size_t i = 0, count = tables.each.size(); is_complex && i < count; ++i) {
-      const py::tuple parts = helper("complex_parts")(tables.each[i].object());
-      tables.each[i] = Data(parts[0]), tables.each.emplace_back(parts[1]);
-    }
-    if (extra) tables.each.push_back(extra);
+    if (is_complex) split_complex();
+    if (extra) tables.each.push_back({extra});
     Findings findings = 0;
     Comoments summary = summarize_rows(tables, NanPolicy::propagate, findings, true);
     if (findings & kSawInfinity) helper("signal_infinity")(findings);
     for (Index i = 0; i < summary.width(); ++i)
       findings |= std::isinf(summary.columns[i].central_sums[0].high) ? +kOutOfRange : 0;
-    if (!(findings & kOutOfRange)) return summary;
-    exponents = scale_down(tables, NanPolicy::propagate);
-    return summarize_rows(tables, NanPolicy::propagate, findings, true);
+    if (findings & kOutOfRange) {
+      exponents = scale_down(tables, NanPolicy::propagate);
+      summary = summarize_rows(tables, NanPolicy::propagate, findings, true);
+    }
+    return summary;
   }
 
   // Brings each column near 1, and returns the powers of two that it was divided by.
   static py::object scale_down(Tables& tables, NanPolicy policy) {
     py::list all;
-    for (Data& table : tables.each) {
+    for (ColumnsOf& columns : tables.each) {
+      const Data table = columns.table();
       Reduction input(table, Axes::range(0, 1), policy,
                       placed_on_rows(tables.weights, tables.rows()));
       const py::object own = as_array_of(exponents_for(input), input.kept);
-      all.append(own), table = Data(helper("scaled_down")(table.object(), own));
+      all.append(own);
+      columns = {Data(helper("scaled_down")(table.object(), own))};
     }
     return numpy("concatenate")(all);
   }
@@ -83,14 +93,24 @@ class Variables {
   bool is_complex = false, for_numpy = false;
 
  private:
-  void add(Data data, bool rowvar) {
+  void split_complex() {
+    for (std::size_t i = 0, count = tables.each.size(); i < count; ++i) {
+      const py::tuple parts = helper("complex_parts")(tables.each[i].table().object());
+      tables.each[i] = {Data(parts[0])};
+      tables.each.push_back({Data(parts[1])});
+    }
+  }
+
+  PKAFAST_INLINE void add(Data&& data, bool rowvar) {
     const std::size_t at = tables.each.size();
     if (data.rank() > 2) bad_value("{} has more than 2 dimensions", data.name);
     // NumPy takes a y of one row as one variable, whatever rowvar says.
     across_[at] = data.rank() == 2 && (rowvar || (at == 1 && data.length(0) == 1));
-    is_complex |= PyTypeNum_ISCOMPLEX(data.descr()->type_num),
-        for_numpy |= !has_kernel(data.descr());
-    tables.each.push_back(data.as_table(across_[at]));
+    is_complex |= PyTypeNum_ISCOMPLEX(data.descr()->type_num);
+    for_numpy |= !has_kernel(data.descr());
+    // Python makes a container's table, which is too slow to do twice.
+    tables.each.push_back(data.is_container() ? ColumnsOf{data.as_table(across_[at])}
+                                              : ColumnsOf{data, across_[at]});
     given_[at] = std::move(data);
   }
 
@@ -103,16 +123,14 @@ py::object no_matrix() {
   return new_array(2, shape, NPY_DOUBLE);
 }
 
-py::object squeezed(py::object matrix, py::handle dtype) {
-  if (!dtype.is(dtype_of(NPY_DOUBLE)))
-    matrix = matrix.attr("astype")(dtype, py::arg("copy") = false);
+PKAFAST_INLINE py::object squeezed(py::object matrix, py::handle dtype) {
+  if (!dtype.is(float64_dtype())) matrix = matrix.attr("astype")(dtype, py::arg("copy") = false);
   return PyArray_SIZE(as_array(matrix)) == 1 ? checked(PyArray_Squeeze(as_array(matrix))) : matrix;
 }
 
 // The errors, and their order, are NumPy's. The kernels refuse negative weights.
-Data weights_of(py::handle given, const char* name, Index rows) {
-  const Data weights = Data::optional(given, name).whole();
-  if (!weights) return weights;
+Data checked_weights(py::handle given, const char* name, Index rows) {
+  const Data weights = Data(given, name).whole();
   if (*name == 'f' && PyTypeNum_ISFLOAT(weights.descr()->type_num))
     helper("require_whole")(weights.object());
   if (weights.rank() > 1) refuse(PyExc_RuntimeError, "cannot handle multidimensional {}", name);
@@ -120,6 +138,10 @@ Data weights_of(py::handle given, const char* name, Index rows) {
   if (weights.length(0) != rows)
     refuse(PyExc_RuntimeError, "incompatible numbers of samples and {}", name);
   return weights;
+}
+
+PKAFAST_INLINE Data weights_of(py::handle given, const char* name, Index rows) {
+  return is_given(given) ? checked_weights(given, name, rows) : Data();
 }
 
 py::object cov_like_numpy(py::handle m, py::handle y, py::handle rowvar, py::handle bias,
@@ -212,7 +234,7 @@ py::object pairwise(py::handle m, py::handle y, py::handle rowvar, py::handle gi
       given_ddof ? py::object(py::float_(finite_number("ddof", given_ddof))) : py::none();
   const Index min_count = whole_number("min_count", given_min_count, 0);
   Variables data(m, y, rowvar, Py_None);
-  for (Data& table : data.tables.each) table = Data(table.object());
+  for (ColumnsOf& columns : data.tables.each) columns = {Data(columns.table().object())};
   data.require_aligned();
   if (data.is_empty()) return no_matrix();
   bool has_lost = false;
@@ -220,13 +242,13 @@ py::object pairwise(py::handle m, py::handle y, py::handle rowvar, py::handle gi
   if (has_lost) {
     const py::cpp_function rescaled([&](const py::list& given) {
       Tables tables;
-      for (py::handle table : given) tables.each.emplace_back(table);
+      for (py::handle table : given) tables.each.push_back({Data(table)});
       const py::object exponents = Variables::scale_down(tables, NanPolicy::omit);
       const auto again = read_pairs(tables, ddof, min_count, has_lost);
       return py::make_tuple(again.first, again.second, given_ddof ? exponents : py::none());
     });
     py::list tables;
-    for (const Data& table : data.tables.each) tables.append(table.object());
+    for (const ColumnsOf& columns : data.tables.each) tables.append(columns.data.object());
     helper("mend_pairs")(matrix, is_lost, tables, rescaled);
   }
   matrix = squeezed(matrix, dtype_of(NPY_DOUBLE));

@@ -8,9 +8,10 @@ namespace {
 py::object plain_numbers(py::handle given) {
   py::object found = plain_array(given);
   if (!found || !has_kernel(PyArray_DESCR(as_array(found)))) return {};
+  if (!PyArray_ISCOMPLEX(as_array(found))) return found;
   // The kernels tell the parts of complex numbers apart by their offsets.
   PyArrayObject* array = as_array(found);
-  for (int axis = 0; PyArray_ISCOMPLEX(array) && axis <= PyArray_NDIM(array); ++axis) {
+  for (int axis = 0; axis <= PyArray_NDIM(array); ++axis) {
     if (axis < PyArray_NDIM(array) ? PyArray_STRIDE(array, axis) % PyArray_ITEMSIZE(array)
                                    : PyArray_ISBYTESWAPPED(array))
       return {};
@@ -37,10 +38,17 @@ py::object parts_joined(py::handle parts, Reading reading) {
 
 const Kind kAnything{plain_numbers, "open_anything"};
 
-int result_type(const Data& values, bool is_mean) {
-  const int type = values.descr()->type_num;
-  if (!PyTypeNum_ISCOMPLEX(type)) return PyTypeNum_ISFLOAT(type) ? type : NPY_DOUBLE;
-  return is_mean ? type : type - NPY_CFLOAT + NPY_FLOAT;
+py::object SingleResult::array_of(double value, int rank, int type) {
+  Shape ones;
+  for (int axis = 0; axis < rank; ++axis) ones.push_back(1);
+  py::object array = new_array(rank, ones.data(), type);
+  void* const data = PyArray_DATA(as_array(array));
+  if (type == NPY_FLOAT) {
+    *static_cast<float*>(data) = value;
+  } else {
+    *static_cast<double*>(data) = value;
+  }
+  return array;
 }
 
 Reduction reduction_of(Data values, py::handle axis, NanPolicy policy, const Data& weights,

@@ -15,7 +15,48 @@ inline bool has_kernel(const PyArray_Descr* dtype) {
 }
 
 // The dtype that NumPy gives the mean of such values, or their spread.
-int result_type(const Data& values, bool is_mean);
+PKAFAST_INLINE int result_type(int type, bool is_mean) {
+  if (__builtin_expect(type == NPY_DOUBLE, 1)) return NPY_DOUBLE;
+  if (!PyTypeNum_ISCOMPLEX(type)) return PyTypeNum_ISFLOAT(type) ? type : NPY_DOUBLE;
+  return is_mean ? type : type - NPY_CFLOAT + NPY_FLOAT;
+}
+
+inline int result_type(const Data& values, bool is_mean) {
+  return result_type(values.descr()->type_num, is_mean);
+}
+
+// The statistic of a whole array, in float64 or float32.
+class SingleResult {
+ public:
+  using Room = double[2];
+
+  // It is a number, or with `keepdims` an array with as many axes as the values have.
+  PKAFAST_INLINE SingleResult(PyArrayObject* values, bool keepdims, int type)
+      : rank_(keepdims ? PyArray_NDIM(values) : 0), type_(type) {}
+
+  PKAFAST_INLINE bool is_possible() const { return type_ == NPY_DOUBLE || type_ == NPY_FLOAT; }
+
+  // Has the kernels write up to two statistics to the room.
+  PKAFAST_INLINE Output output(Room& room, Statistic statistic, double ddof,
+                               const double* centre = nullptr) const {
+    return {room, 1, statistic, ddof, type_ == NPY_FLOAT, centre};
+  }
+
+  PKAFAST_INLINE py::object written(const Room& room, int which = 0) const {
+    return of(type_ == NPY_FLOAT ? read_as<float>(reinterpret_cast<const char*>(room) + 4 * which)
+                                 : room[which]);
+  }
+
+  PKAFAST_INLINE py::object of(double value) const {
+    if (rank_ > 0) return array_of(value, rank_, type_);
+    return type_ == NPY_FLOAT ? float32_scalar(value) : float64_scalar(value);
+  }
+
+ private:
+  static py::object array_of(double value, int rank, int type);
+
+  const int rank_, type_;
+};
 
 // A stream stays one only if it holds real numbers and its parts merge. `where` may be absent.
 Reduction reduction_of(Data values, py::handle axis, NanPolicy policy, const Data& weights = {},

@@ -5,9 +5,11 @@
 namespace pkafast {
 namespace {
 
-void require_axes(const Data& values, py::handle axis) {
+// SciPy has one kind of error for any bad axis.
+template <class Read>
+PKAFAST_INLINE auto with_axis_error(py::handle axis, Read read) {
   try {
-    values.axes(axis);
+    return read();
   } catch (const py::error_already_set& error) {
     if (!error.matches(PyExc_TypeError) && !error.matches(PyExc_ValueError)) throw;
     refuse(numpy("exceptions").attr("AxisError").ptr(), "axis={!r} is not valid: {}", axis,
@@ -16,8 +18,14 @@ void require_axes(const Data& values, py::handle axis) {
 }
 
 // Skewness has no `fisher`.
-py::object like_scipy(py::handle a, py::handle axis, py::handle bias, py::handle nan_policy,
-                      py::handle keepdims, py::handle fisher) {
+PKAFAST_INLINE Query query_of(py::handle bias, py::handle fisher) {
+  return {
+      fisher ? Reading::kurtosis : Reading::skew, {}, 0, is_true(bias), !fisher || is_true(fisher)};
+}
+
+__attribute__((noinline)) py::object like_scipy(py::handle a, py::handle axis, py::handle bias,
+                                                py::handle nan_policy, py::handle keepdims,
+                                                py::handle fisher) {
   Data values(a, "values", kAnything);
   const int type = values.descr()->type_num;
   if (PyTypeNum_ISCOMPLEX(type) || type == NPY_LONGDOUBLE) {
@@ -30,14 +38,12 @@ py::object like_scipy(py::handle a, py::handle axis, py::handle bias, py::handle
         Data((values.is_container() ? values.object().attr("to_numpy")() : held(values.object()))
                  .attr("reshape")(1));
   if (!has_kernel(values.descr())) values = Data(std::move(values).whole().object());
-  require_axes(values, axis);
+  with_axis_error(axis, [&] { return values.axes(axis); });
   // "raise" is enforced below, in SciPy's words, which callers match.
   const NanPolicy policy = nan_policy_of(nan_policy);
   Reduction input =
       reduction_of(values, axis, policy == NanPolicy::raise ? NanPolicy::propagate : policy);
-  const Query query{
-      fisher ? Reading::kurtosis : Reading::skew, {}, 0, is_true(bias), !fisher || is_true(fisher)};
-  Result result(input, query, dtype_of(result_type(input.values, false)));
+  Result result(input, query_of(bias, fisher), dtype_of(result_type(input.values, false)));
   bool is_empty = false, is_constant = false;
   const Findings findings = each_summary(input, {4}, [&](const Scaled& summary, py::handle cells) {
     if (policy == NanPolicy::raise && summary.findings & kSawNan)
@@ -54,8 +60,47 @@ py::object like_scipy(py::handle a, py::handle axis, py::handle bias, py::handle
   return result.shaped(input.result_shape(is_true(keepdims)));
 }
 
+// Null unless the values are one run, and are so ordinary that there is nothing to warn of.
+PKAFAST_INLINE py::object shape_of_run(PyArrayObject* a, py::handle axis, py::handle bias,
+                                       py::handle nan_policy, py::handle keepdims,
+                                       py::handle fisher) {
+  Run run;
+  if (!find_run(a, NanPolicy::propagate, run)) return {};
+  if (!with_axis_error(axis, [&] { return reduces_all(axis, a); })) return {};
+  run.omit_nan = omits_nan(nan_policy_of(nan_policy), a);
+  const Query query = query_of(bias, fisher);
+  const SingleResult result(a, is_true(keepdims), result_type(PyArray_TYPE(a), false));
+  double fields[kMostFields];
+  if (!result.is_possible() || summarize(run, {4}, fields)) return {};
+  const auto cell = load_cell<Moments<4>>(fields);
+  if (!(cell.central_sums[0].high > 0 && is_finite(cell.central_sums[2].high))) return {};
+  return result.of(read_cell(fields, 1, {4}, query));
+}
+
+PKAFAST_INLINE py::object skew_or_kurtosis(py::handle given, py::handle axis, py::handle bias,
+                                           py::handle nan_policy, py::handle keepdims,
+                                           py::handle fisher) {
+  const MaybeArray a(given);
+  py::object result = shape_of_run(a.array(), axis, bias, nan_policy, keepdims, fisher);
+  return result ? std::move(result)
+                : like_scipy(a.object(), axis, bias, nan_policy, keepdims, fisher);
+}
+
+py::object skew_of(py::handle a, py::handle axis, py::handle bias, py::handle nan_policy,
+                   py::handle keepdims) {
+  return skew_or_kurtosis(a, axis, bias, nan_policy, keepdims, {});
+}
+
+py::object kurtosis_of(py::handle a, py::handle axis, py::handle fisher, py::handle bias,
+                       py::handle nan_policy, py::handle keepdims) {
+  return skew_or_kurtosis(a, axis, bias, nan_policy, keepdims, fisher);
+}
+
 }  // namespace
 
-void register_skew_kurtosis(py::module_& module) { define<like_scipy>(module, "skew_or_kurtosis"); }
+void register_skew_kurtosis(py::module_& module) {
+  define<skew_of>(module, "skew");
+  define<kurtosis_of>(module, "kurtosis");
+}
 
 }  // namespace pkafast

@@ -21,6 +21,7 @@ const Kind kMask{plain_mask, "open_mask"};
 py::handle no_value;
 
 PKAFAST_INLINE py::handle unless_absent(py::handle argument, py::handle otherwise) {
+  if (__builtin_expect(argument.is(otherwise), 1)) return otherwise;
   return !argument || argument.is(no_value) ? otherwise : argument;
 }
 
@@ -34,6 +35,15 @@ PKAFAST_INLINE Data values_for(py::handle a, const Data& weights) {
   Data values(a, "values", kAnything);
   if (has_kernel(values.descr())) return values;
   return values.with(helper("for_kernels")(values.object(), a, bool(weights)));
+}
+
+StateKind kind_for(Statistic statistic, bool has_weights) {
+  return statistic == Statistic::mean && !has_weights ? StateKind::total : StateKind::moments2;
+}
+
+// Whether a result that the kernels wrote is not to be trusted, and must come from summaries.
+bool needs_care(Findings findings, const double* centres) {
+  return findings & (kOutOfRange | kNeedsPlan) || (centres && findings & kSawInfinity);
 }
 
 // Has the kernels write a result themselves, which spares its summaries. They can if the input is
@@ -54,10 +64,9 @@ PKAFAST_INLINE py::object evaluate(Reduction& input, Statistic statistic, double
       is_number ? &PyArrayScalar_VAL(result.ptr(), Double) : PyArray_DATA(as_array(result));
   Output& output = input.request.output;
   output = {data, output.cells, statistic, ddof, parts == NPY_FLOAT, centres};
-  input.request.kind = is_mean && !input.weights.data ? StateKind::total : StateKind::moments2;
+  input.request.kind = kind_for(statistic, bool(input.weights.data));
   findings = accepted(reduce_interruptibly(input.request), input.policy);
-  const bool needs_care = findings & kOutOfRange || (centres && findings & kSawInfinity);
-  if (needs_care) return {};
+  if (needs_care(findings, centres)) return {};
   return is_number ? std::move(result) : Result::reshaped(std::move(result), shape);
 }
 
@@ -85,9 +94,14 @@ Findings estimate(Reduction& input, bool is_mean, double ddof, py::handle centre
   });
 }
 
-void warn_like_numpy(Findings findings, bool is_mean, py::handle result, const Reduction& input) {
-  if (findings & (kTooFew | kSawInfinity))
-    helper("warn_like_numpy")(findings, is_mean, result, input.policy == NanPolicy::omit);
+__attribute__((cold, noinline)) void warn(Findings findings, bool is_mean, py::handle result,
+                                          NanPolicy policy) {
+  helper("warn_like_numpy")(findings, is_mean, result, policy == NanPolicy::omit);
+}
+
+PKAFAST_INLINE void warn_like_numpy(Findings findings, bool is_mean, py::handle result,
+                                    NanPolicy policy) {
+  if (findings & (kTooFew | kSawInfinity)) warn(findings, is_mean, result, policy);
 }
 
 // NumPy's `mean` argument as an array with a value for each cell, or None if it is not like that.
@@ -117,13 +131,39 @@ PKAFAST_INLINE bool truncates(const Data& values, bool is_mean, py::handle dtype
          (is_given(out) && !holds(PyArray_TYPE(as_array(out)), is_complex && is_mean));
 }
 
-py::object like_numpy(Reading reading, bool skips_nan, py::handle a, py::handle axis,
-                      py::handle given_dtype, py::handle out, py::handle given_keepdims,
-                      py::handle given_where, py::handle given_weights, py::handle given_ddof = {},
-                      py::handle mean = Py_None) {
-  const bool is_mean = reading == Reading::mean,
-             keepdims = is_true(unless_absent(given_keepdims, Py_False));
-  given_where = unless_absent(given_where, Py_True), mean = unless_absent(mean, Py_None);
+// The arguments that follow the values. Those that were absent have their defaults.
+struct Options {
+  py::handle axis, dtype, out;
+  bool keepdims;
+  py::handle where, weights, ddof, mean;
+
+  PKAFAST_INLINE Options(py::handle axis, py::handle dtype, py::handle out, py::handle keepdims,
+                         py::handle where, py::handle weights, py::handle ddof = small_integers[0],
+                         py::handle mean = Py_None)
+      : axis(axis),
+        dtype(dtype),
+        out(out),
+        keepdims(is_true(unless_absent(keepdims, Py_False))),
+        where(unless_absent(where, Py_True)),
+        weights(weights),
+        ddof(unless_absent(ddof, small_integers[0])),
+        mean(unless_absent(mean, Py_None)) {}
+
+  PKAFAST_INLINE double checked_ddof() const { return finite_number("ddof", ddof); }
+};
+
+// The `nan` functions skip NaN in the types that can hold one.
+PKAFAST_INLINE NanPolicy policy_for(bool skips_nan, int type, bool is_stream = false) {
+  const bool may_hold_nan = PyTypeNum_ISFLOAT(type) || PyTypeNum_ISCOMPLEX(type) || is_stream;
+  return skips_nan && may_hold_nan ? NanPolicy::omit : NanPolicy::propagate;
+}
+
+__attribute__((noinline)) py::object like_numpy(Reading reading, bool skips_nan, py::handle a,
+                                                const Options& options) {
+  const auto [given_axis, given_dtype, out, keepdims, given_where, given_weights, given_ddof,
+              mean] = options;
+  py::handle axis = given_axis;
+  const bool is_mean = reading == Reading::mean;
   if (!out.is_none() && !PyArray_Check(out.ptr()))
     bad_type("out must be an array, not {}", type_name(out));
   py::object dtype = given_dtype.is_none() ? py::object() : as_dtype(given_dtype);
@@ -133,14 +173,13 @@ py::object like_numpy(Reading reading, bool skips_nan, py::handle a, py::handle 
   Data values = values_for(a, weights);
   if (!mean.is_none() || truncates(values, is_mean, dtype, out)) values = std::move(values).whole();
   const int type = values.descr()->type_num;
-  const bool omits =
-      skips_nan && (PyTypeNum_ISFLOAT(type) || PyTypeNum_ISCOMPLEX(type) || values.is_stream());
+  const NanPolicy policy = policy_for(skips_nan, type, values.is_stream());
+  const bool omits = policy == NanPolicy::omit;
   // Here, and only here, NumPy lets a scalar have a first axis.
   if (values.rank() == 0 && (omits || where) && PyArray_IsIntegerScalar(axis.ptr()) &&
       (axis.equal(py::int_(0)) || axis.equal(py::int_(-1))))
     axis = Py_None;
-  Reduction input = reduction_of(std::move(values), axis,
-                                 omits ? NanPolicy::omit : NanPolicy::propagate, weights, where);
+  Reduction input = reduction_of(std::move(values), axis, policy, weights, where);
   const py::object centres = mean.is_none() ? py::object() : centres_of(mean, input);
 
   const bool is_odd =
@@ -174,7 +213,7 @@ py::object like_numpy(Reading reading, bool skips_nan, py::handle a, py::handle 
   } else if (!dtype) {
     dtype = dtype_of(result_type(input.values, is_mean));
   }
-  const double ddof = given_ddof ? finite_number("ddof", given_ddof) : 0;
+  const double ddof = options.checked_ddof();
 
   // `out` may overlap the input, and must not change if the call fails, so it is written last.
   Findings findings = 0;
@@ -197,33 +236,94 @@ py::object like_numpy(Reading reading, bool skips_nan, py::handle a, py::handle 
     for (int i = 0; i < input.axes.count; ++i) per_cell *= input.values.length(input.axes.order[i]);
     findings = per_cell <= ddof ? +kTooFew : 0;
   }
-  if (!masked) warn_like_numpy(findings, is_mean, result, input);
+  if (!masked) warn_like_numpy(findings, is_mean, result, input.policy);
   if (masked || is_matrix) return helper("like_subclass")(result, masked, divisors, is_matrix, out);
   if (out.is_none()) return result;
   return out[py::ellipsis()] = result, held(out);
 }
 
+// The address of a `mean` that is one float64 and has at most `rank` axes, or null.
+PKAFAST_INLINE const double* single_centre(py::handle mean, int rank) {
+  PyObject* const object = mean.ptr();
+  if (PyFloat_CheckExact(object) || Py_TYPE(object) == &PyDoubleArrType_Type)
+    return &reinterpret_cast<PyFloatObject*>(object)->ob_fval;
+  if (!PyArray_CheckExact(object)) return nullptr;
+  PyArrayObject* const array = as_array(mean);
+  const bool is_single = PyArray_TYPE(array) == NPY_DOUBLE && PyArray_ISCARRAY_RO(array) &&
+                         PyArray_NDIM(array) <= rank && PyArray_SIZE(array) == 1;
+  return is_single ? static_cast<const double*>(PyArray_DATA(array)) : nullptr;
+}
+
+// NPY_VOID if its bytes are swapped.
+__attribute__((noinline)) int native_type(py::handle given) {
+  const py::object dtype = as_dtype(given);
+  return PyArray_ISNBO(as_descr(dtype)->byteorder) ? as_descr(dtype)->type_num : NPY_VOID;
+}
+
+// The statistic of values that are one run, or null if the call needs more than that.
+PKAFAST_INLINE py::object of_run(Reading reading, bool skips_nan, PyArrayObject* a,
+                                 const Options& options) {
+  if (!a || !options.out.is_none()) return {};
+  if (!options.weights.is_none() || options.where.ptr() != Py_True) return {};
+  const bool is_mean = reading == Reading::mean;
+  const int own_type = PyArray_TYPE(a);
+  const NanPolicy policy = policy_for(skips_nan, own_type);
+  Run run;
+  if (!find_run(a, policy, run)) return {};
+  const int type =
+      options.dtype.is_none() ? result_type(own_type, is_mean) : native_type(options.dtype);
+  const SingleResult single(a, options.keepdims, type);
+  if (!single.is_possible() || !reduces_all(options.axis, a)) return {};
+  const double* centre = nullptr;
+  if (!options.mean.is_none()) {
+    centre = single_centre(options.mean, PyArray_NDIM(a));
+    // With other values, the mean has a say in the result's dtype.
+    if (!centre || own_type != NPY_DOUBLE) return {};
+  }
+  const Statistic statistic = statistic_of(reading);
+  SingleResult::Room room;
+  const Output output = single.output(room, statistic, options.checked_ddof(), centre);
+  const Findings findings = reduce(run, kind_for(statistic, false), output);
+  if (__builtin_expect(findings == 0, 1)) return single.written(room);
+  if (needs_care(findings, centre)) return {};
+  py::object result = single.written(room);
+  warn_like_numpy(findings, is_mean, result, policy);
+  return result;
+}
+
+PKAFAST_INLINE py::object statistic_like_numpy(Reading reading, bool skips_nan, py::handle given,
+                                               const Options& options) {
+  const MaybeArray a(given);
+  py::object result = of_run(reading, skips_nan, a.array(), options);
+  if (__builtin_expect(bool(result), 1)) return result;
+  return like_numpy(reading, skips_nan, a.object(), Options(options));
+}
+
 template <bool SkipsNan>
-py::object mean_of(py::handle a, py::handle axis, py::handle dtype, py::handle out,
-                   py::handle keepdims, py::handle where, py::handle weights) {
-  return like_numpy(Reading::mean, SkipsNan, a, axis, dtype, out, keepdims, where, weights);
+PKAFAST_INLINE py::object mean_of(py::handle a, py::handle axis, py::handle dtype, py::handle out,
+                                  py::handle keepdims, py::handle where, py::handle weights) {
+  return statistic_like_numpy(Reading::mean, SkipsNan, a,
+                              {axis, dtype, out, keepdims, where, weights});
+}
+
+__attribute__((noinline)) py::handle ddof_from(py::handle correction, py::handle ddof) {
+  if (ddof.not_equal(py::int_(0)))
+    bad_value("ddof and correction can't be provided simultaneously.");
+  return correction;
 }
 
 template <Reading Spread, bool SkipsNan>
-py::object spread_of(py::handle a, py::handle axis, py::handle dtype, py::handle out,
-                     py::handle ddof, py::handle keepdims, py::handle where, py::handle mean,
-                     py::handle correction, py::handle weights) {
-  if (correction = unless_absent(correction, Py_None);
-      !correction.is_none() && ddof.not_equal(py::int_(0)))
-    bad_value("ddof and correction can't be provided simultaneously.");
-  ddof = unless_absent(correction.is_none() ? ddof : correction, {});
-  return like_numpy(Spread, SkipsNan, a, axis, dtype, out, keepdims, where, weights, ddof, mean);
+PKAFAST_INLINE py::object spread_of(py::handle a, py::handle axis, py::handle dtype, py::handle out,
+                                    py::handle ddof, py::handle keepdims, py::handle where,
+                                    py::handle mean, py::handle correction, py::handle weights) {
+  if (!unless_absent(correction, Py_None).is_none()) ddof = ddof_from(correction, ddof);
+  return statistic_like_numpy(Spread, SkipsNan, a,
+                              {axis, dtype, out, keepdims, where, weights, ddof, mean});
 }
 
-py::object mean_var(py::handle a, py::handle axis, py::handle given_ddof, py::handle keepdims,
-                    py::handle given_weights, py::handle nan_policy) {
-  const NanPolicy policy = nan_policy_of(nan_policy);
-  const double ddof = finite_number("ddof", given_ddof);
+__attribute__((noinline)) py::object any_mean_var(py::handle a, py::handle axis, double ddof,
+                                                  py::handle keepdims, py::handle given_weights,
+                                                  NanPolicy policy) {
   const Data weights = Data::optional(given_weights, "weights"), values = values_for(a, weights);
   Findings findings = 0;
   if ((!weights && !has_kernel(values.descr())) || is_masked(a)) {
@@ -236,8 +336,8 @@ py::object mean_var(py::handle a, py::handle axis, py::handle given_ddof, py::ha
     const Data for_both = Data(weights).whole();
     const auto apart = [&](Reading reading, py::handle lost) {
       return like_numpy(reading, policy == NanPolicy::omit,
-                        PyArray_Check(a.ptr()) ? a : values.object(), axis, Py_None, Py_None,
-                        keepdims, Py_True, for_both.object(), lost);
+                        PyArray_Check(a.ptr()) ? a : values.object(),
+                        {axis, Py_None, Py_None, keepdims, Py_True, for_both.object(), lost});
     };
     const py::object means = apart(Reading::mean, {});
     return py::make_tuple(means, apart(Reading::variance, py::float_(ddof)));
@@ -256,8 +356,34 @@ py::object mean_var(py::handle a, py::handle axis, py::handle given_ddof, py::ha
     findings = estimate(input, false, ddof, {}, {&first, &second});
     means = first.shaped(shape), variances = second.shaped(shape);
   }
-  warn_like_numpy(findings, false, variances, input);
+  warn_like_numpy(findings, false, variances, input.policy);
   return checked(PyTuple_Pack(2, means.ptr(), variances.ptr()));
+}
+
+// Null if the values are not one run, or need more than the kernels.
+PKAFAST_INLINE py::object mean_var_of_run(PyArrayObject* a, py::handle axis, double ddof,
+                                          py::handle keepdims, NanPolicy policy) {
+  Run run;
+  if (!find_run(a, policy, run) || !reduces_all(axis, a)) return {};
+  const SingleResult single(a, is_true(keepdims), result_type(PyArray_TYPE(a), true));
+  if (!single.is_possible()) return {};
+  SingleResult::Room room;
+  const Output output = single.output(room, Statistic::mean_and_variance, ddof);
+  const Findings findings = accepted(reduce(run, StateKind::moments2, output), policy);
+  if (needs_care(findings, nullptr)) return {};
+  const py::object mean = single.written(room, 0), variance = single.written(room, 1);
+  warn_like_numpy(findings, false, variance, policy);
+  return checked(PyTuple_Pack(2, mean.ptr(), variance.ptr()));
+}
+
+py::object mean_var(py::handle given, py::handle axis, py::handle given_ddof, py::handle keepdims,
+                    py::handle weights, py::handle nan_policy) {
+  const NanPolicy policy = nan_policy_of(nan_policy);
+  const double ddof = finite_number("ddof", given_ddof);
+  const MaybeArray a(given);
+  py::object both =
+      weights.is_none() ? mean_var_of_run(a.array(), axis, ddof, keepdims, policy) : py::object();
+  return both ? std::move(both) : any_mean_var(a.object(), axis, ddof, keepdims, weights, policy);
 }
 
 }  // namespace

@@ -51,20 +51,10 @@ Index whole_number(const char* name, py::handle value, Index lowest, Index highe
   return number;
 }
 
-int one_of(const char* name, py::handle value, const std::vector<const char*>& choices) {
-  for (std::size_t i = 0; PyUnicode_Check(value.ptr()) && i < choices.size(); ++i) {
-    if (PyUnicode_CompareWithASCIIString(value.ptr(), choices[i]) == 0) return i;
-  }
+void refuse_choice(const char* name, py::handle value, const char* const* choices, int count) {
   std::string listed;
-  for (const char* choice : choices)
-    listed += (listed.empty() ? "'" : ", '") + (choice + std::string("'"));
+  for (int i = 0; i < count; ++i) listed += (i ? ", '" : "'") + std::string(choices[i]) + "'";
   bad_value("{} must be one of {}, not {!r}", name, listed, value);
-}
-
-NanPolicy nan_policy_of(py::handle name, bool may_be_pairwise) {
-  static const std::vector<const char*> kAll = {"propagate", "omit", "raise", "pairwise"},
-                                        kUsual(kAll.begin(), kAll.end() - 1);
-  return NanPolicy(one_of("nan_policy", name, may_be_pairwise ? kAll : kUsual));
 }
 
 double decay_factor(py::handle factor) {
@@ -99,6 +89,7 @@ Axes reduced_axes(py::handle axis, int rank, py::handle dims) {
 }
 
 void register_arguments(py::module_& module) {
+  for (int i : {0, 1}) small_integers[i] = py::int_(i).release();
   module.def("finite_number", finite_number);
   module.def("whole_number", whole_number);
   module.def("checked_count", checked_count);
@@ -107,7 +98,8 @@ void register_arguments(py::module_& module) {
   module.def("one_of", [](const char* name, py::object value, const py::tuple& choices) {
     std::vector<const char*> texts;
     for (py::handle choice : choices) texts.push_back(PyUnicode_AsUTF8(choice.ptr()));
-    return one_of(name, value, texts), value;
+    one_of(name, value, texts.data(), texts.size());
+    return value;
   });
   module.def("reduced_axes", [](py::handle axis, int rank, py::handle dims) {
     return reduced_axes(axis, rank, dims).tuple();

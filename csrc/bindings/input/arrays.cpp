@@ -63,13 +63,10 @@ py::handle twofold_dtype() {
   return dtype;
 }
 
-bool describe(PyArrayObject* array, Operand& operand) {
-  if (!kernel_type(PyArray_TYPE(array), PyArray_ITEMSIZE(array), operand.type)) {
-    if (reinterpret_cast<PyObject*>(PyArray_DESCR(array)) != twofold_dtype().ptr()) return false;
-    operand.type = Type::twofold;
-  }
-  operand.data = PyArray_BYTES(array);
-  operand.byte_swapped = PyArray_ISBYTESWAPPED(array);
+bool kernel_type_of(PyArrayObject* array, Type& type) {
+  if (kernel_type(PyArray_TYPE(array), PyArray_ITEMSIZE(array), type)) return true;
+  if (reinterpret_cast<PyObject*>(PyArray_DESCR(array)) != twofold_dtype().ptr()) return false;
+  type = Type::twofold;
   return true;
 }
 

@@ -8,8 +8,12 @@
 
 namespace pkafast {
 
-inline PyArrayObject* as_array(py::handle object) {
+__attribute__((noinline)) inline void require_array(py::handle object) {
   if (!PyArray_Check(object.ptr())) bad_type("expected a NumPy array");
+}
+
+PKAFAST_INLINE PyArrayObject* as_array(py::handle object) {
+  if (__builtin_expect(!PyArray_CheckExact(object.ptr()), 0)) require_array(object);
   return reinterpret_cast<PyArrayObject*>(object.ptr());
 }
 
@@ -28,9 +32,20 @@ inline py::object new_array_like(py::handle other, py::object dtype) {
   return checked(PyArray_NewLikeArray(as_array(other), NPY_KEEPORDER, descr, 0));
 }
 
-inline py::object float64_scalar(double value) {
-  py::object scalar = checked(PyArrayScalar_New(Double));
-  return PyArrayScalar_ASSIGN(scalar.ptr(), Double, value), scalar;
+// NumPy's own way to allocate a scalar would clear it first.
+template <class Scalar, class Value>
+PKAFAST_INLINE py::object new_scalar(PyTypeObject& type, Value value) {
+  py::object scalar = checked(PyObject_New(Scalar, &type));
+  reinterpret_cast<Scalar*>(scalar.ptr())->obval = value;
+  return scalar;
+}
+
+PKAFAST_INLINE py::object float64_scalar(double value) {
+  return new_scalar<PyDoubleScalarObject>(PyDoubleArrType_Type, value);
+}
+
+PKAFAST_INLINE py::object float32_scalar(float value) {
+  return new_scalar<PyFloatScalarObject>(PyFloatArrType_Type, value);
 }
 
 inline py::object as_array_of(const std::vector<int>& numbers, const Shape& shape) {
@@ -78,9 +93,20 @@ inline void require_size(Index size, Index expected) {
 // The record dtype of Type::twofold.
 py::handle twofold_dtype();
 
-// Both return false for a dtype that the kernels cannot read.
+// These return false for a dtype that the kernels cannot read.
 bool kernel_type(int numpy_type, Index size, Type& type);
-bool describe(PyArrayObject* array, Operand& operand);
+bool kernel_type_of(PyArrayObject* array, Type& type);
+
+PKAFAST_INLINE bool describe(PyArrayObject* array, Operand& operand) {
+  if (__builtin_expect(PyArray_TYPE(array) == NPY_DOUBLE, 1)) {
+    operand.type = Type::float64;
+  } else if (!kernel_type_of(array, operand.type)) {
+    return false;
+  }
+  operand.data = PyArray_BYTES(array);
+  operand.byte_swapped = PyArray_ISBYTESWAPPED(array);
+  return true;
+}
 
 // A bit for each axis that is reduced.
 using AxisSet = std::uint64_t;

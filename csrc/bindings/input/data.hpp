@@ -29,12 +29,21 @@ py::object plain_reals(py::handle given);
 constexpr Kind kReals{plain_reals, "open_reals"};
 
 // A Python or NumPy number that two doubles hold exactly, read without making an array of it.
-inline bool read_number(PyObject* object, Twofold<>& value) {
-  if (PyFloat_Check(object)) return value = {PyFloat_AS_DOUBLE(object), 0}, true;
-  if (PyArray_IsScalar(object, Float)) return value = {PyArrayScalar_VAL(object, Float), 0}, true;
-  if (!PyLong_Check(object) && !PyArray_IsScalar(object, Int64)) return false;
+PKAFAST_INLINE bool read_number(PyObject* object, Twofold<>& value) {
+  // Asking for a subclass takes a call, so the two usual types come first.
+  const bool is_integer = PyLong_Check(object);
+  if (!is_integer && PyFloat_Check(object)) {
+    value = {PyFloat_AS_DOUBLE(object), 0};
+    return true;
+  }
+  if (!is_integer && PyArray_IsScalar(object, Float)) {
+    value = {PyArrayScalar_VAL(object, Float), 0};
+    return true;
+  }
+  if (!is_integer && !PyArray_IsScalar(object, Int64)) return false;
   int overflow;
-  return value = two_doubles(PyLong_AsLongLongAndOverflow(object, &overflow)), !overflow;
+  value = two_doubles(PyLong_AsLongLongAndOverflow(object, &overflow));
+  return !overflow;
 }
 
 class Data {

@@ -5,7 +5,7 @@
 namespace pkafast {
 
 static Prior checked_prior(py::handle count, double mean, double variance, double ddof) {
-  const bool is_integer = PyIndex_Check(count.ptr());
+  const bool is_integer = PyLong_Check(count.ptr()) || PyIndex_Check(count.ptr());
   int overflow = 0;
   const Index whole = is_integer ? PyLong_AsLongLongAndOverflow(count.ptr(), &overflow) : 0;
   const double size = !is_integer ? count.cast<double>() : overflow ? overflow * 0x1p64 : whole;
@@ -14,7 +14,7 @@ static Prior checked_prior(py::handle count, double mean, double variance, doubl
     fault = "the count is negative";
   } else if (is_integer ? overflow : size >= 0x1p63) {
     fault = "the count is past 2**63 - 1";
-  } else if (size != std::floor(size)) {
+  } else if (!is_integer && size != std::floor(size)) {
     fault = "the count is not a whole number: give a fractional total to from_stats as weight=";
   } else if (variance < 0) {
     fault = "the variance is negative";
@@ -50,12 +50,20 @@ py::object doubles_of(const Data& part, py::handle counts, double too_few) {
       PyArray_FROM_OTF(numbers.ptr(), NPY_DOUBLE, NPY_ARRAY_CARRAY_RO | NPY_ARRAY_FORCECAST));
 }
 
+std::optional<Prior> single_prior(py::handle count, py::handle mean, py::handle variance,
+                                  double ddof) {
+  Twofold<> size, centre, spread;
+  if (!read_number(count.ptr(), size) || !read_number(mean.ptr(), centre) ||
+      !read_number(variance.ptr(), spread))
+    return {};
+  return checked_prior(count, centre.high, spread.high, ddof);
+}
+
 Priors::Priors(py::handle count, py::handle mean, py::handle variance, double ddof,
                py::handle weight) {
-  if (Twofold<> n, centre, spread; weight.is_none() && read_number(count.ptr(), n) &&
-                                   read_number(mean.ptr(), centre) &&
-                                   read_number(variance.ptr(), spread)) {
-    each.push_back(checked_prior(count, centre.high, spread.high, ddof));
+  if (const auto one =
+          weight.is_none() ? single_prior(count, mean, variance, ddof) : std::nullopt) {
+    each.push_back(*one);
     return;
   }
   const Data counts = Data(count, "the prior's count").whole();
@@ -109,7 +117,9 @@ Priors::Priors(py::handle count, py::handle mean, py::handle variance, double dd
 py::tuple parts_of_prior(py::handle prior) {
   if ((!PyTuple_Check(prior.ptr()) && !PyList_Check(prior.ptr())) || Py_SIZE(prior.ptr()) != 3)
     bad_type("the prior must be Stats(count, mean, var), not {}", type_name(prior));
-  return held(prior);
+  py::tuple parts = held(prior);
+  if (PyTuple_GET_SIZE(parts.ptr()) != 3) refuse_changed_input();
+  return parts;
 }
 
 void register_priors(py::module_& module) {

@@ -1,6 +1,8 @@
 // Checks that a count, a mean and a variance could have come from data.
 #pragma once
 
+#include <optional>
+
 #include "input/data.hpp"
 #include "pkafast/moments.hpp"
 
@@ -17,6 +19,10 @@ struct Prior {
     return {count, {weight, 0}, squares, {mean, 0}, {{variance * std::max(weight - ddof, 0.0), 0}}};
   }
 };
+
+// Checks a prior of three plain numbers. Returns nothing for any other.
+std::optional<Prior> single_prior(py::handle count, py::handle mean, py::handle variance,
+                                  double ddof);
 
 // A prior for each cell, from three arguments that broadcast to one shape.
 struct Priors {

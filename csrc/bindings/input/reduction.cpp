@@ -73,7 +73,7 @@ Reduction::Reduction(const Data& values, const Axes& axes, NanPolicy policy, con
 
 // Applies the policy for NaN, and reads complex numbers as their parts.
 void Reduction::adapt(PyArrayObject* array, Request& piece) const {
-  piece.omit_nan |= policy == NanPolicy::omit && !(array && PyArray_ISINTEGER(array));
+  piece.omit_nan |= omits_nan(policy, array);
   if (!is_complex) return;
   if (piece.rank == kMaxAxes) bad_value("complex values may have at most {} axes", kMaxAxes - 1);
   const Index part = array ? PyArray_ITEMSIZE(array) / 2 : 0;

@@ -59,6 +59,14 @@ bool Cells::has_weight() const {
   return std::any_of(data() + count, data() + 2 * count, [](double weight) { return weight != 0; });
 }
 
+void Cells::merge_one(const double* other) {
+  double* const fields = data();
+  const auto part = load_cell<Moments<>>(other);
+  check_capacity(load_cell<Moments<>>(fields), part.count, part.weight.high);
+  merge_fields(fields, other, layout, 1);
+  most_ = INT64_MAX;
+}
+
 void Cells::merge(const Cells& other) {
   if (layout.order > 1) check_capacity(data(), other.data(), count);
   merge_fields(data(), other.data(), layout, count);

@@ -13,6 +13,8 @@ namespace pkafast {
 // From this field on, Moments are numbers in two halves: the mean, and then the central sums.
 constexpr Index kFirstSum = offsetof(Moments<>, mean) / sizeof(double);
 
+constexpr Index kMostFields = kDoublesIn<Moments<8>> + kDoublesIn<Extrema<>>;
+
 // What each cell holds: Moments or, at order 1, a Total, and then perhaps Extrema.
 struct Layout {
   int order = 2;
@@ -52,7 +54,7 @@ class Buffer {
   py::object copied(const Shape& shape) const;
 
  private:
-  static constexpr Index kLocal = kDoublesIn<Moments<8>> + kDoublesIn<Extrema<>>;
+  static constexpr Index kLocal = kMostFields;
   Index size_;
   py::object array_;
   mutable double local_[kLocal];
@@ -100,6 +102,8 @@ struct Cells {
   void clear();
   // Throws, and changes nothing, if a cell cannot hold the result.
   void merge(const Cells& other);
+  // The same for the fields of just one cell.
+  void merge_one(const double* other);
   // Call it before each cell gets up to this many observations in place. It throws likewise.
   void allow_for(Index observations);
 

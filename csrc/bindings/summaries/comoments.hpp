@@ -76,12 +76,24 @@ struct Comoments {
   py::object matrix(Write write) const;
 };
 
+// Some columns of a table. Making an array that shows them so takes as long as a small covariance,
+// and the kernels need none.
+struct ColumnsOf {
+  // With fewer than two axes, it is one column.
+  Data data;
+  bool is_transposed = false;
+
+  Index rows() const { return data.rank() == 0 ? 1 : data.length(is_transposed); }
+  Index width() const { return data.rank() < 2 ? 1 : data.length(!is_transposed); }
+  Data table() const { return data.as_table(is_transposed); }
+};
+
 // Tables that lie side by side, with a weight for each row.
 struct Tables {
-  std::vector<Data> each;
+  std::vector<ColumnsOf> each;
   Data weights;
 
-  Index rows() const { return each[0].length(0); }
+  Index rows() const { return each[0].rows(); }
   Index width() const;
 };
 

@@ -45,9 +45,15 @@ py::object integer_of(const unsigned char (&bytes)[Size]) {
       py::type::of(py::int_(0)).attr("from_bytes").cast<py::object>().release();
   static const py::handle little = py::str("little").release(),
                           signs = py::make_tuple("signed").release();
-  const py::bytes given(reinterpret_cast<const char*>(bytes), Size);
+  // Data fills little of the range, and Python converts each byte slowly.
+  const auto word = [&](std::size_t at) { return read_as<std::int32_t>(bytes + at); };
+  std::size_t first = 0, last = Size - 4;
+  while (last > 0 && word(last) == word(last - 4) >> 31) last -= 4;
+  while (first < last && word(first) == 0) first += 4;
+  const py::bytes given(reinterpret_cast<const char*>(bytes + first), last + 4 - first);
   PyObject* arguments[] = {given.ptr(), little.ptr(), Py_True};
-  return checked(PyObject_Vectorcall(from_bytes.ptr(), arguments, 2, signs.ptr()));
+  return shifted(checked(PyObject_Vectorcall(from_bytes.ptr(), arguments, 2, signs.ptr())),
+                 8 * first);
 }
 
 // The table's columns go to the cells that their output's stride says. `outer` are further axes.

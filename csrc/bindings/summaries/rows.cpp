@@ -53,7 +53,8 @@ Index values_in(Reduction&& input) {
   return summarize(input, {}, findings)[0].count;
 }
 
-bool starts_with_gaps(const Data& table) {
+bool starts_with_gaps(const ColumnsOf& columns) {
+  const Data table = columns.table();
   Reduction head(table, Axes::range(0, 2), NanPolicy::omit);
   head.narrow(0, 0, std::min(table.length(0), 1 + 2048 / std::max<Index>(1, table.length(1))));
   return head.size() > values_in(std::move(head));
@@ -68,17 +69,28 @@ Index weighed_rows(const Tables& tables) {
   return product_of(weights.shape()) == 1 ? positive * tables.rows() : positive;
 }
 
-}  // namespace
+// Fills a new group. Returns false unless the columns are an array of real numbers.
+bool find_in_array(const ColumnsOf& columns, NanPolicy policy, ColumnGroup& group) {
+  if (columns.data.is_container() || columns.data.rank() == 0) return false;
+  PyArrayObject* const array = columns.data.array();
+  const Index down = PyArray_STRIDE(array, columns.is_transposed);
+  const Index across = PyArray_NDIM(array) == 2 ? PyArray_STRIDE(array, !columns.is_transposed) : 0;
+  group.rows = {columns.rows(), {down}, true};
+  group.columns = {columns.width(), {across}, false};
+  group.omit_nan = omits_nan(policy, array);
+  return describe(array, group.inputs[kValues]);
+}
 
-Findings each_block(const Tables& tables, NanPolicy policy, Index step,
-                    const std::function<Findings(const Table&, py::handle)>& visit,
-                    py::handle readers) {
+__attribute__((noinline)) Findings each_block_of_any(
+    const Tables& tables, NanPolicy policy, Index step,
+    const std::function<Findings(const Table&, py::handle)>& visit, py::handle readers) {
   std::vector<Reduction> inputs;
   std::vector<ColumnGroup> groups;
-  inputs.reserve(tables.each.size()), groups.reserve(tables.each.size());
-  for (const Data& table : tables.each) {
+  inputs.reserve(tables.each.size());
+  groups.reserve(tables.each.size());
+  for (const ColumnsOf& columns : tables.each) {
     Reduction& input = inputs.emplace_back(
-        table, Axes::range(0, 1), policy,
+        columns.table(), Axes::range(0, 1), policy,
         placed_on_rows(inputs.empty() ? tables.weights : Data(), tables.rows()));
     if (input.is_whole()) groups.push_back(column_group(input.request));
   }
@@ -108,19 +120,35 @@ Findings each_block(const Tables& tables, NanPolicy policy, Index step,
   return findings;
 }
 
+}  // namespace
+
+Findings each_block(const Tables& tables, NanPolicy policy, Index step,
+                    const std::function<Findings(const Table&, py::handle)>& visit,
+                    py::handle readers) {
+  // One block of one or two arrays needs no Reduction.
+  ColumnGroup groups[2];
+  const Index count = tables.each.size();
+  bool is_one_block = !readers && !tables.weights && count <= 2 && tables.rows() <= step;
+  for (Index i = 0; is_one_block && i < count; ++i)
+    is_one_block = find_in_array(tables.each[i], policy, groups[i]);
+  if (!is_one_block) return each_block_of_any(tables, policy, step, visit, readers);
+  return accepted(visit(Table{groups, count, tables.width()}, {}), policy);
+}
+
 Index Tables::width() const {
-  Index columns = 0;
-  for (const Data& table : each) columns += table.length(1);
-  return columns;
+  Index width = 0;
+  for (const ColumnsOf& columns : each) width += columns.width();
+  return width;
 }
 
 Comoments summarize_rows(const Tables& tables, NanPolicy policy, Findings& findings,
                          bool read_once) {
   const Index p = tables.width();
   check_width(p, false);
-  if (tables.rows() == 0 || p == 0) return Comoments(p);
-  const bool is_wide = p > kernels().narrow_table;
+  const bool is_empty = tables.rows() == 0 || p == 0;
+  const bool is_wide = !is_empty && p > kernels().narrow_table;
   Comoments whole = is_wide ? summarize_wide(tables, policy, findings, read_once) : Comoments(p);
+  if (is_empty) return whole;
   if (!is_wide) {
     findings |= each_block(tables, policy, kNarrowValues / p, [&](const Table& table, py::handle) {
       const ReleasedIfLarge released(size_of(table));

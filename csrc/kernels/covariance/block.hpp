@@ -3,8 +3,9 @@
 
 #include "covariance/covariance.hpp"
 #include "reducers/moments.hpp"
+#include "simd/summation.hpp"
 #include "tables/columns.hpp"
-#include "walk/runs.hpp"
+#include "walk/one_run.hpp"
 
 namespace pkafast {
 namespace {
@@ -56,6 +57,12 @@ class TableBlock {
     ColumnReducer::State state;
     summarize_runs<ColumnReducer>(Runs<Source>{source, count, lanes}, state, findings);
     store_fields(state, moments_ + first, table_.columns, 1, lanes);
+  }
+
+  // The same for one column, which lies in place.
+  PKAFAST_INLINE void summarize_column(const double* values, Index count, Index column) {
+    findings |= reduce_line<ColumnReducer, double, Mode::plain>(
+        reinterpret_cast<const char*>(values), count, {moments_ + column, table_.columns});
   }
 
   // Makes each line sqrt(weight) * (x - mean), so that comoments are plain dot products.

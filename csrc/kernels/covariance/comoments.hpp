@@ -18,10 +18,11 @@ void merge_cross(const Covariance& target, const Covariance& part, const Gram& g
   const Moments<> ours = moments_of(target, 0), theirs = moments_of(part, 0);
   // The first block is copied, which leaves the pages of the low halves untouched.
   const bool first = ours.count == 0 && !part.cross;
-  const Vec pair_weight = splat(pool_weights(ours.weight, theirs.weight).pair_weight);
+  const Vec pair_weight =
+      first ? Vec{} : splat(pool_weights(ours.weight, theirs.weight).pair_weight);
   Scratch<double, kWidestTable> room;
   double* deltas = room.room_for(p);
-  for (Index i = gram.first; i < p; ++i) {
+  for (Index i = gram.first; !first && i < p; ++i) {
     deltas[i] = difference(moments_of(part, i).mean, moments_of(target, i).mean);
   }
   for (Index row = gram.first; row < gram.last; ++row) {

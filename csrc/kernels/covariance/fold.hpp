@@ -48,8 +48,10 @@ Findings fold_rows(const Table& table, Index first, Index last, const Covariance
   for (Index row = first; row < last; row += step) {
     const Index count = smaller(step, last - row);
     if (in_place) {
-      for (Index i = 0; i < p; ++i)
-        block.summarize(line_of(lines[i] += row > first ? step : first), count, i, 1);
+      for (Index i = 0; i < p; ++i) {
+        lines[i] += row > first ? step : first;
+        block.summarize_column(lines[i], count, i);
+      }
     } else {
       block.read(row, count);
     }
@@ -61,7 +63,11 @@ Findings fold_rows(const Table& table, Index first, Index last, const Covariance
     }
     block.restore_origins();
     merge_cross(target, {p, moments, nullptr}, {gram, 0, p});
-    merge_states<ColumnReducer::State>(target.moments, moments, p);
+    if (moments_of(target, 0).count == 0) {
+      __builtin_memcpy(target.moments, moments, moment_room * sizeof(double));
+    } else {
+      merge_states<ColumnReducer::State>(target.moments, moments, p);
+    }
   }
   return block.findings;
 }

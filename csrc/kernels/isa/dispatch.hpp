@@ -4,7 +4,7 @@
 #include "covariance/covariance.hpp"
 #include "exact/exact.hpp"
 #include "pairs/pairs.hpp"
-#include "plan/plan.hpp"
+#include "plan/run.hpp"
 #include "pushes/pushes.hpp"
 #include "states/scaling.hpp"
 #include "windows/windows.hpp"
@@ -27,6 +27,7 @@ struct Kernels {
   const char* isa;
   Index lanes;
   Findings (*reduce)(const Plan& plan);
+  Findings (*reduce_run)(const Run& run, StateKind kind, const Output& output);
   // Merges two arrays of states, laid out as Output describes, into the first.
   void (*merge_cells)(StateKind kind, double* target, const double* source, Index cells);
   // Plain SIMD summation, which does no more than read its input.

@@ -16,6 +16,7 @@
 #include "states/cell_arrays.hpp"
 #include "states/standardize.hpp"
 #include "walk/integers.hpp"
+#include "walk/one_run.hpp"
 #include "walk/tree.hpp"
 #include "windows/by_time.hpp"
 #include "windows/exponential.hpp"
@@ -24,7 +25,7 @@ namespace pkafast {
 namespace {
 
 template <class Action>
-auto with_reducer(StateKind kind, Action action) {
+PKAFAST_INLINE auto with_reducer(StateKind kind, Action action) {
   switch (kind) {
     case StateKind::moments4:
       return action(MomentsReducer<4>{});
@@ -39,18 +40,29 @@ auto with_reducer(StateKind kind, Action action) {
   }
 }
 
+// A total of values with at most 32 bits needs no compensation.
+template <class Action>
+PKAFAST_INLINE Findings with_reducer_for(StateKind kind, Type type, Action action) {
+  if (kind == StateKind::moments2) return action(MomentsReducer<2>{});
+  if (kind == StateKind::total && with_type(type, [](auto x) { return sizeof x <= 4; }))
+    return action(TotalReducer<false>{});
+  return with_reducer(kind, action);
+}
+
+Findings reduce_any_run(const Run& run, StateKind kind, const Output& output) {
+  return with_reducer_for(kind, run.values.type, [&](auto reducer) __attribute__((always_inline)) {
+    return reduce_run<decltype(reducer)>(run, output);
+  });
+}
+
 Findings reduce_any(const Plan& plan) {
   if (plan.values > 0 && plan.walk == Walk::integers) {
     return plan.request->kind == StateKind::total
                ? walk_plan<IntegerWalk<TotalReducer<false>>>(plan)
                : walk_plan<IntegerWalk<MomentsReducer<2>>>(plan);
   }
-  const bool narrow =
-      with_type(plan.request->inputs[kValues].type, [](auto x) { return sizeof x <= 4; });
-  if (plan.request->kind == StateKind::total && narrow)
-    return reduce_plan<TotalReducer<false>>(plan);
-  return with_reducer(plan.request->kind,
-                      [&](auto reducer) { return reduce_plan<decltype(reducer)>(plan); });
+  return with_reducer_for(plan.request->kind, plan.request->inputs[kValues].type,
+                          [&](auto reducer) { return reduce_plan<decltype(reducer)>(plan); });
 }
 
 void merge_cells(StateKind kind, double* target, const double* source, Index cells) {
@@ -63,6 +75,7 @@ constexpr Kernels make_table(const char* isa) {
   return {isa,
           kLanes,
           reduce_any,
+          reduce_any_run,
           merge_cells,
           sum_values,
           squares_about,

@@ -11,10 +11,6 @@ constexpr Index kShortRun = 20, kShortSum = 16;
 // Doubles in the buffer of a converted panel: 128 KB, which stays in L2.
 constexpr Index kPanelBuffer = 16384;
 
-// The squares of this many 16-bit integers add up exactly in a double. Far fewer do not repay the
-// unpacking of their sums.
-constexpr Index kIntegerBlock = Index{1} << 19, kShortestIntegerRun = 768, kFewestIntegerRows = 8;
-
 // Beyond this, input comes from main memory, where probing several rows ahead is costly.
 constexpr Index kCachedValues = Index{1} << 22;
 
@@ -191,10 +187,7 @@ void plan_floats(Plan& plan, Index cells, Index per_cell) {
 // Returns false, having changed nothing, unless the values are short integers in long stretches.
 bool plan_integers(Plan& plan) {
   const Request& request = *plan.request;
-  const Type type = request.inputs[kValues].type;
-  const Index size = type == Type::int8 || type == Type::uint8     ? 1
-                     : type == Type::int16 || type == Type::uint16 ? 2
-                                                                   : 0;
+  const Index size = short_integer_size(request.inputs[kValues].type);
   if (size == 0 || request.inputs[kValues].byte_swapped || request.scale != 1) return false;
   if (request.kind != StateKind::moments2 && request.kind != StateKind::total) return false;
   for (int role = kWeights; role < kInputs; ++role) {

@@ -19,6 +19,16 @@ constexpr Index kPanelColumns = 512;
 constexpr Index kSumPanelRows = 2048, kSumPanelColumns = 1024;
 constexpr Index kWidestVector = 8;
 
+// The squares of this many 16-bit integers add up exactly in a double. Far fewer do not repay the
+// unpacking of their sums.
+constexpr Index kIntegerBlock = Index{1} << 19, kShortestIntegerRun = 768, kFewestIntegerRows = 8;
+
+// The bytes in an 8- or 16-bit integer, and 0 for any other type.
+static inline Index short_integer_size(Type type) {
+  if (type == Type::int8 || type == Type::uint8) return 1;
+  return type == Type::int16 || type == Type::uint16 ? 2 : 0;
+}
+
 // An axis taken `step` positions at a time, in `count` steps.
 struct Cut {
   Axis axis;

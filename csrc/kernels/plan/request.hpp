@@ -101,6 +101,7 @@ enum Finding : Findings {
   kOutOfRange = 8,  // powers may have overflowed or underflowed; a `scale` would help
   kTooFew = 16,     // a statistic is undefined for want of data
   kInterrupted = 32,
+  kNeedsPlan = 64,  // see run.hpp
 };
 
 // Asked now and then, from any thread, whether to give up.

@@ -139,21 +139,37 @@ struct MomentsReducer {
     }
     const auto probe = strip.template probe<PowerSums<1, Strip::kMode>>(anchor);
     const Vec weight = probe.weight(strip.probed());
-    const Vec reciprocal = 1 / (weight > 1e-300 ? weight : splat(1));
+    const Vec reciprocal = Strip::kMode == Mode::plain ? splat(1.0 / larger(strip.probed(), 1))
+                                                       : 1 / (weight > 1e-300 ? weight : splat(1));
     return anchor + truncated<10>(probe.sums[0] * reciprocal);
+  }
+
+  // Whether a state that came straight from the sums has lost digits, or is not finite.
+  template <class T>
+  static PKAFAST_INLINE bool needs_repair(const Moments<Order, T>& direct, T pivot, T squares) {
+    // The comparison fails for NaN too, which is what infinite squares leave in the state.
+    const auto unsound = !(direct.central_sums[0].high >= squares * (2. / 3));
+    const bool is_doubtful = any(unsound || squares < kTinySquares);
+    return __builtin_expect(
+        is_doubtful && any(unsound | is_tiny(pivot, squares, direct.weight.high)), 0);
+  }
+
+  // The state of the first lane. One division of doubles is done sooner than a vector of them.
+  template <Mode M>
+  static PKAFAST_INLINE Moments<Order> in_doubles(Index length, Vec pivot, const Sums<M>& sums) {
+    static_assert(M != Mode::weighted);
+    const double count = M == Mode::plain ? length : sums.count(length)[0];
+    double power_sums[Order + 1] = {count};
+    for (int k = 1; k <= Order; ++k) power_sums[k] = sums.sums[k - 1][0];
+    return from_power_sums<Order>(M == Mode::plain ? length : Index(count), count, pivot[0],
+                                  power_sums);
   }
 
   template <class Strip>
   static PKAFAST_INLINE void settle(const Strip& strip, Vec pivot, const Sums<Strip::kMode>& sums,
                                     State& state, Findings& findings) {
     const State direct = convert(strip, pivot, sums);
-    const Vec squares = sums.sums[1];
-    // The comparison fails for NaN too, which is what infinite squares leave in the state.
-    const Mask sound = direct.central_sums[0].high >= squares * (2. / 3);
-    const Mask doubtful = ~sound | (squares < kTinySquares);
-    if (__builtin_expect(any(doubtful) && any(~sound | is_tiny(pivot, squares, direct.weight.high)),
-                         0) ||
-        sums.has_bad_weight()) {
+    if (needs_repair(direct, pivot, sums.sums[1]) || sums.has_bad_weight()) {
       state = repair(strip, pivot, sums, findings);
     } else {
       assign_fields(state, direct);
@@ -174,9 +190,10 @@ struct MomentsReducer {
   }
 
  private:
-  static PKAFAST_INLINE Mask is_tiny(Vec pivot, Vec squares, Vec weight) {
+  template <class T>
+  static PKAFAST_INLINE auto is_tiny(T pivot, T squares, T weight) {
     return (squares < kTinySquares) &
-           ((squares > 0) | (magnitude(pivot) * (weight < 1 ? weight : splat(1)) < kTinyValue));
+           ((squares > 0) | (magnitude(pivot) * (weight < 1 ? weight : filled<T>(1)) < kTinyValue));
   }
 
   template <class Strip>

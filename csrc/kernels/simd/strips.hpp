@@ -57,7 +57,8 @@ PKAFAST_INLINE Sums sum_run(const Source& source, Index length, Vec pivot) {
     total = sum_chains<Sums>(source, i, length - kStep, pivot);
   }
 #pragma GCC unroll 1
-  for (; length - i >= kLanes; i += kLanes) total.add(source.at(0, i), pivot);
+  for (const Index last = length - kLanes; i <= last; i += kLanes)
+    total.add(source.at(0, i), pivot);
   if (i < length) total.add(source.tail(i, length - i), pivot);
   return total;
 }

@@ -60,6 +60,7 @@ PKAFAST_INLINE Vec splat(double value) { return filled<Vec>(value); }
 PKAFAST_INLINE Mask bits_of(Vec x) { return reinterpret_cast<Mask>(x); }
 PKAFAST_INLINE Vec from_bits(Mask bits) { return reinterpret_cast<Vec>(bits); }
 PKAFAST_INLINE Vec magnitude(Vec x) { return from_bits(bits_of(x) & INT64_MAX); }
+PKAFAST_INLINE double magnitude(double x) { return __builtin_fabs(x); }
 
 // x with only the leading `Bits` bits of its fraction.
 template <int Bits>
@@ -109,6 +110,9 @@ PKAFAST_INLINE Vec select(Mask mask, Vec yes, Vec no) {
   return from_bits((mask & bits_of(yes)) | (~mask & bits_of(no)));
 #endif
 }
+
+// Code that is written for lanes may serve one double too.
+PKAFAST_INLINE bool any(bool truth) { return truth; }
 
 PKAFAST_INLINE bool any(Mask mask) {
 #if defined(__AVX512F__)
@@ -200,6 +204,8 @@ PKAFAST_INLINE Vec rough_reciprocal(Vec x) {
   return 1 / x;
 #endif
 }
+
+PKAFAST_INLINE double square_root(double x) { return __builtin_sqrt(x); }
 
 PKAFAST_INLINE Vec square_root(Vec x) {
   for (Index i = 0; i < kLanes; ++i) x[i] = __builtin_sqrt(x[i]);

@@ -15,6 +15,16 @@ PKAFAST_OUTLINE void summarize_runs(const Runs<Source>& strip, typename Reducer:
   Reducer::settle(strip, pivot, sums, state, findings);
 }
 
+// Copies one cell's values as doubles. If that would lose digits and it may `centre` them, it takes
+// an origin off them, and returns true.
+bool buffer_line(const Operand& input, const Rectangle& area, const double* weights, bool centre,
+                 double* values, double& origin) {
+  if (!convert(input, area, values) || !centre) return false;
+  origin = choose_origin(values, weights, area.rows * area.columns, 1);
+  convert_centred(input, area, &origin, 0, values);
+  return true;
+}
+
 // Copies what cannot be loaded in place. Returns whether the values were centred on `origins`.
 bool buffer_runs(const Plan& plan, Place place, bool centre, Buffers& buffers, Lines& lines,
                  double* origins) {
@@ -37,12 +47,9 @@ bool buffer_runs(const Plan& plan, Place place, bool centre, Buffers& buffers, L
   for (Index cell = 0; cell < place.cells; ++cell) {
     if (weights) gather_weights(request.inputs, area_of, weights);
     if (!plan.values_in_place) {
-      if (convert(request.inputs[kValues], area_of(kValues), values) && centre) {
-        origins[cell] = choose_origin(values, weights, length, 1);
-        convert_centred(request.inputs[kValues], area_of(kValues), origins + cell, 0, values);
-        origins[cell] *= request.scale;
-        centred = true;
-      }
+      centred |= buffer_line(request.inputs[kValues], area_of(kValues), weights, centre, values,
+                             origins[cell]);
+      origins[cell] *= request.scale;
       scale_values(values, length, request.scale);
     }
     place.advance(plan.kept[0].axis, 1);

@@ -80,7 +80,7 @@ class Worker {
   PKAFAST_OUTLINE void write(const Place& tile, State* states) {
     const Output output = plan_.request->output;
     const Index stride = plan_.kept[0].axis.stride[kOutput];
-    Destination destination{output, 0, stride, 0};
+    Destination<Vec> destination{output, 0, stride, 0};
     const Index first = tile.offset[kOutput];
     Walk::deliver(plan_, tile.cells, states, [&](const State& state, Index cell, Index lanes) {
       destination.first = first + cell * stride, destination.lanes = lanes;
@@ -185,7 +185,7 @@ Findings reduce_plan(const Plan& plan) {
                                    : walk_plan<PanelWalk<Reducer>>(plan);
   }
   const Output& output = plan.request->output;
-  Destination destination{output, 0, 1, 0};
+  Destination<Vec> destination{output, 0, 1, 0};
   for (; destination.first < output.cells; destination.first += kLanes) {
     destination.lanes = smaller(kLanes, output.cells - destination.first);
     destination.write(Reducer::empty());

@@ -11,6 +11,7 @@ from .._docstrings import parameters_from
 from .._extras import require
 from .._input.arguments import Axis, NanPolicy
 from .._input.batch import as_batch_of
+from .._native import native
 from .parameters import REDUCTION, SHAPE
 
 
@@ -25,6 +26,7 @@ def by_scipy(
     return function(batch.to_numpy(), axis, *fisher, bias, policy, keepdims=keepdims)
 
 
+@native
 @parameters_from(REDUCTION, SHAPE)
 def skew(
     a: ArrayLike,
@@ -46,9 +48,10 @@ def skew(
     >>> print(pk.skew(1e15 + np.array([0, 0, 0, 0, 5])))
     1.5
     """
-    return _core.skew_or_kurtosis(a, axis, bias, nan_policy, keepdims)
+    return _core.skew(a, axis, bias, nan_policy, keepdims)
 
 
+@native
 @parameters_from(REDUCTION, SHAPE)
 def kurtosis(
     a: ArrayLike,
@@ -71,4 +74,4 @@ def kurtosis(
     >>> print(pk.kurtosis([-1, 1, -1, 1]))
     -2.0
     """
-    return _core.skew_or_kurtosis(a, axis, bias, nan_policy, keepdims, fisher)
+    return _core.kurtosis(a, axis, fisher, bias, nan_policy, keepdims)
