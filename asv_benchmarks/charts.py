@@ -196,6 +196,7 @@ SMALL_CALLS = [
     ("small_update", "Moments.update, var", "m.update(x).var()", "0.1", RUNNING),
     ("push", "Moments.push", "m.push(1.5)", "0.1", RUNNING),
 ]
+CENTRED = "small_centred", "var about a given mean", "pk.var(x, mean=0.25)", "0.4", YEAR
 SKEW = "small_skew", "skew", "pk.skew(x)", "0.4", YEAR
 COV = "small_cov", "cov", "pk.cov(x, y)", "0.4", YEAR
 
@@ -212,7 +213,7 @@ COUNTS = [
             {"x": "np.float32(normal(252))"},
         ),
         ("small_mean_var", "mean_var", "pk.mean_var(x)", "0.1", YEAR),
-        ("small_centred", "var about a given mean", "pk.var(x, mean=0.25)", "0.4", YEAR),
+        CENTRED,
         SKEW,
         COV,
     ),
@@ -223,6 +224,7 @@ LIBRARY = [
     timings("One small call", *SMALL_CALLS),
     timings(
         "Functions of 252 values",
+        CENTRED,
         SKEW,
         COV,
         ("small_move_std", "move_std", "pk.move_std(x, 20)", "0.9", YEAR),

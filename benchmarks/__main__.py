@@ -13,6 +13,7 @@ HERE = Path(__file__).parent
 PAGES = [HERE / "README.md", *(HERE.parent / "docs").glob("*.md")]
 TABLES = (
     "speed",
+    "small_batches",
     "calls",
     "accuracy",
     "drift",

@@ -4,7 +4,6 @@ from .timing import table
 
 # What someone who is choosing a library would look for. Other rows are shown there if they lose.
 JOBS = (
-    "Variance of 500 values",
     "Variance of 1e6 values",
     "Variance of 3e7 values",
     "Variance of 1e6 values, skipping 6% NaN",
@@ -12,7 +11,6 @@ JOBS = (
     "Variance of a Polars column of 1e6, 6% null",
     "Kurtosis of 1e6 values",
     "Exact variance of 1e6 normal values",
-    "Update with 500 values, then read the variance",
     "A scaler's `partial_fit`, 10000 rows of 100",
     "Covariance of 64 columns of 16384 rows",
     "Pairwise correlation of 10000 rows of 100, 10% NaN",

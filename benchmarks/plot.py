@@ -36,6 +36,8 @@ def draw():
 
     tables = (published("performance.md", marker)[1] for marker in ("losses", "jobs"))
     by_job = {row[0]: row for table in tables for row in table}
+    for job, ours, peer, _, ratio in published("performance.md", "small_batches")[1]:
+        by_job[job] = [job, ours, peer, ratio]
     rows = [by_job[job] for job in reversed(SHOWN)]
     ratios = [number(row[3]) for row in rows]
     bars = speed.barh([row[0] for row in rows], ratios, color="C2")

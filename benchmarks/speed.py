@@ -17,6 +17,8 @@ SETTINGS = {
     "With AVX2": {"PKAFAST_ISA": "avx2"},
     "With all threads": dict.fromkeys(THREAD_SETTINGS),
 }
+# These have a table of their own, which takes seconds to measure.
+SMALL_BATCHES = (10, 11, 46, 63, 64)
 
 
 def check_agreement(case, names):
@@ -66,8 +68,9 @@ def measure_here(rows):
     from .cases import GROUPS
     from .cases.case import LIBRARIES
 
-    groups = [group for group, own in GROUPS.items() if not rows or set(rows) & set(own)]
-    cases = (case for group in groups for case in group() if not rows or case.row in rows)
+    rows = set(rows) or set().union(*GROUPS.values()) - set(SMALL_BATCHES)
+    groups = [group for group, own in GROUPS.items() if rows & set(own)]
+    cases = (case for group in groups for case in group() if case.row in rows)
     return [measure(case, LIBRARIES) for case in cases]
 
 

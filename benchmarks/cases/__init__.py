@@ -4,7 +4,7 @@ from . import arrays, containers, exact, features, groups, pairs, panels, small,
 
 # Each makes the data for a few rows, and is listed with their numbers.
 GROUPS = {
-    arrays.whole_arrays: range(1, 8),
+    arrays.whole_arrays: range(2, 8),
     arrays.along_axes: (8, 9),
     arrays.streaming: (10, 11, 12),
     arrays.numba_backend: (13,),
@@ -35,4 +35,5 @@ GROUPS = {
     panels.events: (60,),
     panels.scores_by_label: (61,),
     panels.covariances_by_label: (62,),
+    small.batches: (63, 64),
 }

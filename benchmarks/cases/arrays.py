@@ -12,7 +12,7 @@ from .case import VARIANCE, Case, in_every_format, normal
 
 
 def whole_arrays():
-    sizes = [(1, "500", 1.3), (2, "1e4", 4), (2, "1e5", 4), (2, "1e6", 4), (3, "3e7", 1.6)]
+    sizes = [(2, "1e4", 4), (2, "1e5", 4), (2, "1e6", 4), (3, "3e7", 1.6)]
     for row, size, target in sizes:
         names = in_every_format(normal(int(float(size))))
         yield Case(row, f"Variance of {size} values", target, "pk.var(x)", VARIANCE, names)

@@ -12,7 +12,25 @@ from river import stats, utils
 
 import pkafast as pk
 
-from .case import Case, normal
+from .case import VARIANCE, Case, in_every_format, normal
+
+
+def batches():
+    for size, target in ((8, 1), (64, 1.5)):
+        work, names = f"Variance of {size} values", in_every_format(normal(size))
+        yield Case(63, work, target, "pk.var(x)", VARIANCE, names)
+    names = in_every_format(normal(500)) | {"prior": pk.Stats(10**6, 3.0, 4.0)}
+    yield Case(64, "Variance of 500 values", 3.5, "pk.var(x)", VARIANCE, names)
+    yield Case(
+        64,
+        "`pk.update` with 500 values, against the variance of just those",
+        2.2,
+        "pk.update(prior, x)",
+        VARIANCE,
+        names,
+        expected="pk.Moments.from_stats(*prior).update(x).var()",
+        numbers=lambda stats: stats.var,
+    )
 
 
 def windows():
