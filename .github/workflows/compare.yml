@@ -18,5 +18,6 @@ jobs:
       - uses: actions/setup-python@v7
         with:
           python-version: "3.11"
+      - run: sudo apt-get update -qq && sudo apt-get install -y -qq valgrind
       # The checkout is the merge of the pull request, whose first parent is its base.
       - run: make compare BASE=HEAD^1

@@ -32,6 +32,7 @@ jobs:
           else
             git worktree add --orphan -b asv-results .asv/results
           fi
+      - run: sudo apt-get update -qq && sudo apt-get install -y -qq valgrind
       - name: Benchmark new releases
         run: make dashboard MACHINE=github-actions
       - name: Keep the results

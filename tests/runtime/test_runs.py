@@ -38,6 +38,8 @@ def bits_of(result):
     if isinstance(result, pk.Moments):
         _, fields = _core.contents(result)
         return bits_of(np.array(np.nan if fields is None else fields))
+    if hasattr(result, "to_bytes"):
+        return [bits_of(it) for it in result.to_dict().values()]
     array = np.asarray(result)
     canonical = np.where(array == array, array, np.nan)
     return type(result), array.dtype, array.shape, canonical.tobytes()
@@ -77,6 +79,12 @@ CALLS = KERNELS | {
     "along an axis": lambda x: pk.Moments(0).update([1, 2]).update(x),
     "raise": lambda x: pk.Moments(nan_policy="raise").update(x),
     "full": lambda x: pk.Moments.from_stats(2**63 - 9, 0, 1).update(x),
+    "Exact": lambda x: pk.Exact().update(x).update(x),
+    "Exact, omit": lambda x: pk.Exact(0, nan_policy="omit").update(x),
+    "Exact, raise": lambda x: pk.Exact(nan_policy="raise").update(x),
+    "Window": lambda x: pk.Window(20, order=4).update(x).update(x),
+    "errors": lambda x: pk.MeanSquaredError().update(x, x[::-1]),
+    "errors, omit": lambda x: pk.MeanSquaredError("omit").update(np.ones(x.shape), x),
 }
 EDGES = [*range(250, 262), 511, 512, 513, 767, 768, 769, 1025, 2047, 2048, 2049]
 EDGES += [4097, 8191, 8193, 16_385, 32_767, 32_768, 32_769]
@@ -191,3 +199,13 @@ def test_the_switch_chooses_the_way():
     assert [times_asked(np.ones(length)) for length in (8, 32_768, 32_769)] == [1, 1, 2]
     with planned():
         assert times_asked(np.ones(8)) == 2
+
+
+def test_keywords_that_were_made_at_run_time_leave_a_warning_at_the_caller():
+    options = {"".join(["dd", "of"]): 1}
+    assert pk.var(np.array([1.0, 3.0]), **options) == 2
+    with pytest.warns(RuntimeWarning, match="overflow") as caught:
+        pk.var(np.array([1e308, -1e308]), **options)
+    assert {it.filename for it in caught} == {__file__}
+    with pytest.raises(TypeError, match="multiple values for argument 'ddof'"):
+        pk.var([1, 2], None, None, None, 1, **options)

@@ -4,36 +4,54 @@
 #include "accumulators/state.hpp"
 #include "calls/entry.hpp"
 #include "calls/gil.hpp"
+#include "input/run.hpp"
 #include "isa/dispatch.hpp"
 
 namespace pkafast {
 namespace {
 
-// Both are vectors, or tables, of one shape.
-Cells summarize_residuals(const Data& truth, const Data& guess, const Data& weights,
-                          NanPolicy policy) {
-  // The kernel gets at most this many pairs at a time, which keeps Ctrl-C prompt.
-  constexpr Index kPairsAtOnce = 1 << 23;
+// The kernel gets at most this many pairs at a time, which keeps Ctrl-C prompt.
+constexpr Index kPairsAtOnce = 1 << 23;
+
+void fold_residuals(const ColumnGroup& targets, const ColumnGroup& guesses, NanPolicy policy,
+                    Cells& part, Index first_cell) {
+  Findings findings;
+  {
+    const ReleasedIfLarge released(targets.rows.length * targets.columns.length);
+    findings = kernels().fold_residuals(targets, guesses, part.data() + first_cell, part.shape[1]);
+  }
+  accepted(findings, policy);
+}
+
+void fold_pieces(const Data& truth, const Data& guess, const Data& weights, NanPolicy policy,
+                 Cells& part) {
   const Axes rows = Axes::range(0, 1);
-  Reduction targets(truth, rows, policy, placed_on_rows(weights, truth.length(0))),
-      guesses(guess, rows, policy);
-  const Index outputs = targets.request.output.cells;
-  Cells part = Cells::empty({}, {2, outputs});
+  Reduction targets(truth, rows, policy, placed_on_rows(weights, truth.length(0)));
+  Reduction guesses(guess, rows, policy);
   const auto fold = [&](const Piece& piece) {
     Request own;
     if (piece.others) guesses.point_at(piece.others[py::int_(0)], own);
-    const ColumnGroup first = column_group(piece.request),
-                      second = column_group(piece.others ? own : guesses.request);
-    Findings findings;
-    {
-      const ReleasedIfLarge released(first.rows.length * first.columns.length);
-      findings = kernels().fold_residuals(first, second, part.data() + piece.first_cell, outputs);
-    }
-    accepted(findings, policy);
+    fold_residuals(column_group(piece.request), column_group(piece.others ? own : guesses.request),
+                   policy, part, piece.first_cell);
   };
   const bool is_whole = targets.is_whole() && guesses.is_whole() && targets.size() <= kPairsAtOnce;
   targets.each_piece(fold, kPairsAtOnce,
                      is_whole ? py::object() : py::make_tuple(guesses.opened()));
+}
+
+// Both are vectors, or tables, of one shape.
+Cells summarize_residuals(const Data& truth, const Data& guess, const Data& weights,
+                          NanPolicy policy) {
+  const Index outputs = truth.rank() == 2 ? truth.length(1) : 1;
+  Cells part = Cells::empty({}, {2, outputs});
+  ColumnGroup targets, guesses;
+  const bool are_runs = !weights && truth.length(0) <= kPairsAtOnce &&
+                        find_column(truth, policy, targets) && find_column(guess, policy, guesses);
+  if (are_runs) {
+    fold_residuals(targets, guesses, policy, part, 0);
+  } else {
+    fold_pieces(truth, guess, weights, policy, part);
+  }
   for (Index i = 0; i < outputs; ++i)
     accepted(is_finite(part[i].weight.high) ? 0 : +kBadWeight, policy);
   return part;

@@ -4,6 +4,7 @@
 
 #include "accumulators/state.hpp"
 #include "calls/entry.hpp"
+#include "input/run.hpp"
 
 namespace pkafast {
 namespace {
@@ -64,13 +65,23 @@ class ExactState final : public State {
     feed(*this, take_batch, values);
   }
 
+  void accept(const ExactCells& part) const {
+    for (const ExactCell& cell : part.each) accepted(cell.tally.nans ? +kSawNan : 0, policy_);
+  }
+
   void take(const Data& values, const Axes& axes, bool is_whole) {
+    ColumnGroup column;
+    if (axes.count == 1 && find_column(values, policy_, column)) {
+      const ExactCells part = summarize_exactly(column);
+      accept(part);
+      return add(part, blank_heading());
+    }
     Reduction input(
         values.is_container() ? Data(values.object().attr("with_whole_integers")()) : values, axes,
         policy_);
     const py::object theirs = heading_after(*this, input, is_whole);
     const ExactCells part = summarize_exactly(input);
-    for (const ExactCell& cell : part.each) accepted(cell.tally.nans ? +kSawNan : 0, policy_);
+    accept(part);
     if (input.size() > 0) return add(part, theirs);
     if (sums_) require_same_shape(part.shape, sums_->shape);
   }

@@ -3,6 +3,7 @@
 
 #include "accumulators/moments.hpp"
 #include "calls/entry.hpp"
+#include "input/run.hpp"
 #include "input/times.hpp"
 #include "summaries/queue.hpp"
 
@@ -121,6 +122,8 @@ class WindowState final : public State, public WindowSettings {
     const Clock clock = clock_of(times ? &*times : nullptr);
 
     // Rows that would leave at once are not read.
+    ColumnGroup column;
+    if (!times && find_column(values, NanPolicy::propagate, column)) return take_latest(column);
     Reduction input(values, {});
     std::vector<Number> instants;
     if (times) {
@@ -200,6 +203,15 @@ class WindowState final : public State, public WindowSettings {
     for (Index row = std::max<Index>(1, first); row < times.rows; ++row)
       instants.push_back(times.instant(row));
     return instants;
+  }
+
+  void take_latest(ColumnGroup& column) {
+    const auto wanted = static_cast<Index>(std::min<double>(column.rows.length, span.high));
+    advance(column.inputs, column.rows, column.rows.length - wanted);
+    column.rows.length = wanted;
+    const std::unique_ptr<Number[]> numbers(new Number[wanted]);
+    read_numbers(column, numbers.get());
+    append({wanted, numbers.get(), nullptr}, {}, Clock::rows, blank_heading());
   }
 
   void narrow_to_latest(Reduction& input, const Axes& axes) const {

@@ -48,6 +48,10 @@ struct Signature {
     return by_position >= required ||
            std::find(bound, bound + required, nullptr) == bound + required;
   }
+
+  // Calls the face again with interned keywords, if any was not. Otherwise Python words the error.
+  PyObject* call_otherwise(FastCall face, PyObject* const* given, Py_ssize_t by_position,
+                           PyObject* keywords) const;
 };
 
 void add_entry(py::module_& module, const char* name, FastCall enter, FastCall face, Signature*);
@@ -77,8 +81,7 @@ class Entry {
     const bool fits = count <= signature.positional &&
                       (keywords ? signature.bind_keywords(given, count, keywords, bound)
                                 : count >= signature.required);
-    // Python binds any other call, or words its error.
-    return fits ? run(bound) : PyObject_Vectorcall(signature.function, given, count, keywords);
+    return fits ? run(bound) : signature.call_otherwise(face, given, count, keywords);
   }
 
   static inline Signature signature;

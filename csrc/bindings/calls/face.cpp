@@ -90,6 +90,23 @@ py::object face_of(const std::string& entry, py::object function, const py::tupl
 
 }  // namespace
 
+PyObject* Signature::call_otherwise(FastCall face, PyObject* const* given, Py_ssize_t by_position,
+                                    PyObject* keywords) const {
+  const Py_ssize_t count = keywords ? PyTuple_GET_SIZE(keywords) : 0;
+  const auto interned = py::reinterpret_steal<py::object>(PyTuple_New(count));
+  if (!interned) return nullptr;
+  bool has_changed = false;
+  for (Py_ssize_t k = 0; k < count; ++k) {
+    PyObject* const keyword = PyTuple_GET_ITEM(keywords, k);
+    PyObject* const* name = names;
+    while (*name && PyUnicode_Compare(*name, keyword) != 0) ++name;
+    has_changed |= *name && *name != keyword;
+    PyTuple_SET_ITEM(interned.ptr(), k, Py_NewRef(*name ? *name : keyword));
+  }
+  return has_changed ? face(nullptr, given, by_position, interned.ptr())
+                     : PyObject_Vectorcall(function, given, by_position, keywords);
+}
+
 void add_entry(py::module_& module, const char* name, FastCall enter, FastCall face,
                Signature* signature) {
   module.attr(name) = builtin(name, "", enter);

@@ -190,7 +190,7 @@ __attribute__((noinline)) py::object like_numpy(Reading reading, bool skips_nan,
                                                : reading == Reading::variance ? "var"
                                                                               : "std");
     return helper("by_numpy")(name, a, input.opened(), axis, given_dtype, out, keepdims,
-                              given_where, or_none(given_ddof), mean);
+                              given_where, is_mean ? Py_None : given_ddof, mean);
   }
   if (is_odd)
     bad_type(

@@ -181,6 +181,11 @@ std::vector<Index> cells_of(const Piece& piece, bool for_each_value) {
   return places;
 }
 
+void read_numbers(ColumnGroup column, Twofold<>* numbers) {
+  column.rows.stride[kOutput] = 1;
+  copy_line(column, numbers);
+}
+
 void read_numbers(Reduction& input, Twofold<>* numbers) {
   input.each_piece([&](const Piece& piece) {
     ColumnGroup line{{}, {}, {1, {}, false}, false};

@@ -85,5 +85,6 @@ std::vector<Index> cells_of(const Piece& piece, bool for_each_value = false);
 
 // Writes each value as two doubles, where the output's strides say. One that is missing is NaN.
 void read_numbers(Reduction& input, Twofold<>* numbers);
+void read_numbers(ColumnGroup column, Twofold<>* numbers);
 
 }  // namespace pkafast

@@ -3,6 +3,7 @@
 
 #include "input/data.hpp"
 #include "plan/run.hpp"
+#include "tables/table.hpp"
 
 namespace pkafast {
 
@@ -45,6 +46,17 @@ PKAFAST_INLINE bool find_run(PyArrayObject* array, NanPolicy policy, Run& run) {
     return false;
   }
   return run.length > 0;
+}
+
+// The same for the kernels that read columns. Fills a new group with a vector, in its own order.
+inline bool find_column(const Data& vector, NanPolicy policy, ColumnGroup& column) {
+  if (vector.is_container() || vector.rank() != 1 || vector.length(0) == 0) return false;
+  PyArrayObject* const array = vector.array();
+  if (PyArray_TYPE(array) == NPY_LONGDOUBLE || !are_runs_used()) return false;
+  column.rows = {PyArray_DIM(array, 0), {PyArray_STRIDE(array, 0)}, true};
+  column.columns = {1, {}, true};
+  column.omit_nan = omits_nan(policy, array);
+  return describe(array, column.inputs[kValues]);
 }
 
 // For an array that has axes.

@@ -195,6 +195,12 @@ bool ExactCells::is_empty() const {
                      [](const ExactCell& cell) { return cell.count() == 0; });
 }
 
+ExactCells summarize_exactly(const ColumnGroup& column) {
+  ExactCells total{Shape()};
+  add_table(column, nullptr, nullptr, total.each.data());
+  return total;
+}
+
 ExactCells summarize_exactly(Reduction& input) {
   ExactCells total(input.kept);
   const auto add = [&](const Piece& piece) {

@@ -41,5 +41,6 @@ struct ExactCells {
 };
 
 ExactCells summarize_exactly(Reduction& input);
+ExactCells summarize_exactly(const ColumnGroup& column);
 
 }  // namespace pkafast

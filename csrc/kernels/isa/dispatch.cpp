@@ -143,6 +143,8 @@ const Kernels& kernels() {
   return table ? *table : choose_by_environment();
 }
 
+bool are_runs_used() { return uses_runs; }
+
 void use_runs(bool are_used) {
   uses_runs = are_used;
   plain_run_limit = are_used && chosen ? kRunBlock : 0;

@@ -42,5 +42,6 @@ Findings reduce(const Run& run, StateKind kind, const Output& output);
 
 // For tests. With false, every run needs a plan.
 void use_runs(bool are_used);
+bool are_runs_used();
 
 }  // namespace pkafast

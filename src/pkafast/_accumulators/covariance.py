@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 from .. import _core
 from .._input.arguments import NanPolicy
 from .._input.piece import Array
-from .._native import native
 from .._results.display import readable
 from .._results.table import Keys, Table, keys_of_cells
 from .base import Accumulator, Arrays, Settings
@@ -103,7 +102,6 @@ class Covariance(Accumulator, kind="Covariance"):
         contents = _core.covariance_from_stats(count, mean, cov, ddof)
         return _core.restore(cls(nan_policy), contents)
 
-    @native
     def update(self, X: ArrayLike, weights: ArrayLike | None = None) -> Self:
         """Add a batch of rows.
 

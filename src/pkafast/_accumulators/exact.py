@@ -65,7 +65,6 @@ class Exact(Accumulator, Generic[Value], kind="Exact"):
         self._core_state = _core.new_exact(axes, nan_policy)
         self._axis, self._nan_policy = axes, nan_policy
 
-    @native
     def update(self, batch: ArrayLike) -> Self:
         """Add a batch of values.
 

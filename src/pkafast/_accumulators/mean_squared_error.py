@@ -9,7 +9,6 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._input.arguments import NanPolicy
-from .._native import native
 from .._results.table import Table, keys_of_cells
 from .base import Accumulator, Arrays, Settings
 from .common import explain_data_as_setting, restored_heading
@@ -46,7 +45,6 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
         except (TypeError, ValueError) as error:
             raise explain_data_as_setting(self, nan_policy, error) from None
 
-    @native
     def update(
         self, y_true: ArrayLike, y_pred: ArrayLike, weights: ArrayLike | None = None
     ) -> Self:

@@ -80,7 +80,6 @@ class Window(MomentStatistics[Value], kind="Window"):
         self._axis, self._layout = axis, (order, False)
         self._span, self._described = span, described
 
-    @native
     def update(self, batch: ArrayLike, times: ArrayLike | None = None) -> Self:
         """Add a batch of observations, and drop those that have left the window.
 

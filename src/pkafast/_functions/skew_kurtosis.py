@@ -11,7 +11,6 @@ from .._docstrings import parameters_from
 from .._extras import require
 from .._input.arguments import Axis, NanPolicy
 from .._input.batch import as_batch_of
-from .._native import native
 from .parameters import REDUCTION, SHAPE
 
 
@@ -26,7 +25,6 @@ def by_scipy(
     return function(batch.to_numpy(), axis, *fisher, bias, policy, keepdims=keepdims)
 
 
-@native
 @parameters_from(REDUCTION, SHAPE)
 def skew(
     a: ArrayLike,
@@ -51,7 +49,6 @@ def skew(
     return _core.skew(a, axis, bias, nan_policy, keepdims)
 
 
-@native
 @parameters_from(REDUCTION, SHAPE)
 def kurtosis(
     a: ArrayLike,

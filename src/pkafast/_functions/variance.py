@@ -199,7 +199,6 @@ def nanstd(
     return _core.nanstd(a, axis, dtype, out, ddof, keepdims, where, mean, correction, weights)
 
 
-@native
 @parameters_from(REDUCTION)
 def mean_var(
     a: ArrayLike,
