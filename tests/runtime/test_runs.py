@@ -38,7 +38,7 @@ def bits_of(result):
     if isinstance(result, pk.Moments):
         _, fields = _core.contents(result)
         return bits_of(np.array(np.nan if fields is None else fields))
-    if hasattr(result, "to_bytes"):
+    if isinstance(result, pk.Exact | pk.Window | pk.MeanSquaredError):
         return [bits_of(it) for it in result.to_dict().values()]
     array = np.asarray(result)
     canonical = np.where(array == array, array, np.nan)

@@ -50,8 +50,9 @@ struct Signature {
   }
 
   // Calls the face again with interned keywords, if any was not. Otherwise Python words the error.
-  PyObject* call_otherwise(FastCall face, PyObject* const* given, Py_ssize_t by_position,
-                           PyObject* keywords) const;
+  __attribute__((cold, noinline)) PyObject* call_otherwise(FastCall face, PyObject* const* given,
+                                                           Py_ssize_t by_position,
+                                                           PyObject* keywords) const;
 };
 
 void add_entry(py::module_& module, const char* name, FastCall enter, FastCall face, Signature*);
