@@ -160,8 +160,8 @@ PKAFAST_INLINE NanPolicy policy_for(bool skips_nan, int type, bool is_stream = f
 
 __attribute__((noinline)) py::object like_numpy(Reading reading, bool skips_nan, py::handle a,
                                                 const Options& options) {
-  const auto [given_axis, given_dtype, out, keepdims, given_where, given_weights, given_ddof,
-              mean] = options;
+  const auto& [given_axis, given_dtype, out, keepdims, given_where, given_weights, given_ddof,
+               mean] = options;
   py::handle axis = given_axis;
   const bool is_mean = reading == Reading::mean;
   if (!out.is_none() && !PyArray_Check(out.ptr()))

@@ -25,21 +25,22 @@ bool buffer_panel(const Plan& plan, const Place& place, bool centre, Buffers& bu
                      plan.kept[0].axis.stride[role],
                      pitch};
   };
-  const auto room_in = [&](auto& scratch) {
+  const auto room_in = [&](auto& scratch, double padding) {
     double* buffer = scratch.room_for(size);
-    if (padded) __builtin_memset(buffer, 0, size * sizeof(double));
+    for (Index i = 0; padded && i < size; ++i) buffer[i] = padding;
     return buffer;
   };
 
   double* weights = nullptr;
   if (plan.weighted || short_of_rows) {
-    weights = room_in(buffers.weights);
+    weights = room_in(buffers.weights, 0);
     gather_weights(request.inputs, area_of, weights);
     lines.take_weights(weights, pitch * plan.fold);
   }
   if (plan.values_in_place && !padded) return false;
 
-  double* values = room_in(buffers.values);
+  // Spare lanes of zeros would be checked for underflow. Ones are not, unless they are scaled.
+  double* values = room_in(buffers.values, request.scale == 1 ? 1 : 0);
   lines.take_values(values, pitch * plan.fold);
   const bool centred = convert(request.inputs[kValues], area_of(kValues), values) && centre;
   if (centred) {
