@@ -38,6 +38,8 @@ struct Destination {
   }
 
   PKAFAST_INLINE void store(Vec result, Index field = 0) const {
+    // A masked store would hold up the loads around it, such as those of a scalar's header.
+    if (lanes == 1) return store(result[0], field);
     const Index at = field * output.cells + first;
     if (output.float32) {
       store_first(result, static_cast<float*>(output.data) + at, stride, lanes);
