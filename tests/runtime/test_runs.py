@@ -84,7 +84,7 @@ CALLS = KERNELS | {
     "Exact, raise": lambda x: pk.Exact(nan_policy="raise").update(x),
     "Window": lambda x: pk.Window(20, order=4).update(x).update(x),
     "errors": lambda x: pk.MeanSquaredError().update(x, x[::-1]),
-    "errors, omit": lambda x: pk.MeanSquaredError("omit").update(np.ones(x.shape), x),
+    "errors, omit": lambda x: pk.MeanSquaredError("omit").update(np.ones(np.shape(x)), x),
 }
 EDGES = [*range(250, 262), 511, 512, 513, 767, 768, 769, 1025, 2047, 2048, 2049]
 EDGES += [4097, 8191, 8193, 16_385, 32_767, 32_768, 32_769]
