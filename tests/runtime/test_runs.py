@@ -209,3 +209,10 @@ def test_keywords_that_were_made_at_run_time_leave_a_warning_at_the_caller():
     assert {it.filename for it in caught} == {__file__}
     with pytest.raises(TypeError, match="multiple values for argument 'ddof'"):
         pk.var([1, 2], None, None, None, 1, **options)
+
+
+@pytest.mark.parametrize("width", [1, 2, 5, 8, 9])
+def test_an_overflow_in_one_column_is_infinite_in_a_table_of_any_width(isa, width):
+    table = np.tile([[2.0], [6.0]], width)
+    table[:, 0] = -8e155, 2e155
+    assert pk.Moments(0, order=4).update(table).moment(4).tolist() == [np.inf] + [16] * (width - 1)

@@ -147,8 +147,8 @@ struct MomentsReducer {
   // Whether a state that came straight from the sums has lost digits, or is not finite.
   template <class T>
   static PKAFAST_INLINE bool needs_repair(const Moments<Order, T>& direct, T pivot, T squares) {
-    // The comparison fails for NaN too, which is what infinite squares leave in the state.
-    const auto unsound = !(direct.central_sums[0].high >= squares * (2. / 3));
+    // The comparison fails for NaN too, which is what infinite squares leave of the difference.
+    const auto unsound = !(direct.central_sums[0].high - squares * (2. / 3) >= 0);
     const bool is_doubtful = any(unsound || squares < kTinySquares);
     return __builtin_expect(
         is_doubtful && any(unsound | is_tiny(pivot, squares, direct.weight.high)), 0);
