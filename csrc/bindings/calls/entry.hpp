@@ -37,11 +37,14 @@ struct Signature {
   PKAFAST_INLINE bool bind_keywords(PyObject* const* given, Py_ssize_t by_position,
                                     PyObject* keywords, PyObject** bound) const {
     for (Py_ssize_t k = 0; k < PyTuple_GET_SIZE(keywords); ++k) {
+      PyObject* const keyword = PyTuple_GET_ITEM(keywords, k);
       Py_ssize_t place = by_position;
+      PyObject* name = names[place];
 #pragma GCC unroll 1
-      while (names[place] != PyTuple_GET_ITEM(keywords, k)) {
-        if (!names[place]) return false;
+      while (name != keyword) {
+        if (!name) return false;
         ++place;
+        name = names[place];
       }
       bound[place] = given[by_position + k];
     }
