@@ -7,8 +7,8 @@
 #include <vector>
 
 #include "bindings.hpp"
+#include "cells/memory.hpp"
 #include "columns/arrow_structs.hpp"
-#include "states/cells.hpp"
 
 namespace pkafast {
 

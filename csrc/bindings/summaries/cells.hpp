@@ -3,10 +3,10 @@
 
 #include <algorithm>
 
+#include "cells/orders.hpp"
 #include "input/arguments.hpp"
 #include "pkafast/extrema.hpp"
 #include "pkafast/total.hpp"
-#include "states/orders.hpp"
 
 namespace pkafast {
 

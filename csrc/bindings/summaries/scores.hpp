@@ -3,8 +3,8 @@
 
 #include <cmath>
 
+#include "cells/scaling.hpp"
 #include "input/data.hpp"
-#include "states/scaling.hpp"
 
 namespace pkafast {
 

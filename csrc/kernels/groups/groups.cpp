@@ -2,11 +2,11 @@
 
 #include <algorithm>
 
+#include "cells/orders.hpp"
 #include "groups/group_sums.hpp"
 #include "isa/dispatch.hpp"
 #include "pkafast/extrema.hpp"
 #include "pushes/pushes.hpp"
-#include "states/orders.hpp"
 
 namespace pkafast {
 namespace {

@@ -5,7 +5,7 @@
 #include <stdexcept>
 #include <vector>
 
-#include "states/cells.hpp"
+#include "cells/memory.hpp"
 
 namespace pkafast {
 

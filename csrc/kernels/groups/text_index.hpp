@@ -4,7 +4,7 @@
 #include <string_view>
 #include <vector>
 
-#include "states/cells.hpp"
+#include "cells/memory.hpp"
 
 namespace pkafast {
 

@@ -1,12 +1,12 @@
 // The kernels are compiled once per instruction set, and one table of them is chosen at run time.
 #pragma once
 
+#include "cells/scaling.hpp"
 #include "covariance/covariance.hpp"
 #include "exact/exact.hpp"
 #include "pairs/pairs.hpp"
 #include "plan/run.hpp"
 #include "pushes/pushes.hpp"
-#include "states/scaling.hpp"
 #include "windows/windows.hpp"
 
 namespace pkafast {

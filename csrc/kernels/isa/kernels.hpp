@@ -2,6 +2,8 @@
 // namespaces, so each instruction set keeps its own copy.
 #pragma once
 
+#include "cells/arrays.hpp"
+#include "cells/standardize.hpp"
 #include "covariance/fold.hpp"
 #include "exact/limbs.hpp"
 #include "isa/dispatch.hpp"
@@ -13,8 +15,6 @@
 #include "residuals/residuals.hpp"
 #include "simd/probes.hpp"
 #include "simd/summation.hpp"
-#include "states/cell_arrays.hpp"
-#include "states/standardize.hpp"
 #include "walk/integers.hpp"
 #include "walk/one_run.hpp"
 #include "walk/tree.hpp"

@@ -2,9 +2,9 @@
 // means, for the reason that GroupSums gives.
 #pragma once
 
+#include "cells/orders.hpp"
 #include "pushes/pushes.hpp"
 #include "simd/fields.hpp"
-#include "states/orders.hpp"
 
 namespace pkafast {
 namespace {

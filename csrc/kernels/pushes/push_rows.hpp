@@ -1,10 +1,10 @@
 // Merges rows into their cells, a vector of cells at a time.
 #pragma once
 
+#include "cells/orders.hpp"
 #include "pkafast/extrema.hpp"
 #include "pushes/pending.hpp"
 #include "pushes/pushes.hpp"
-#include "states/orders.hpp"
 #include "tables/columns.hpp"
 #include "tables/tile.hpp"
 

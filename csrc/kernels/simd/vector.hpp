@@ -4,7 +4,7 @@
 
 #include <utility>
 
-#include "states/cells.hpp"
+#include "cells/memory.hpp"
 
 #if defined(__SSE2__)
 #include <immintrin.h>

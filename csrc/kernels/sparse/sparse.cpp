@@ -5,9 +5,9 @@
 #include <stdexcept>
 #include <vector>
 
+#include "cells/orders.hpp"
 #include "isa/dispatch.hpp"
 #include "pkafast/extrema.hpp"
-#include "states/orders.hpp"
 
 namespace pkafast {
 namespace {

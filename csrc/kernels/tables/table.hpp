@@ -1,9 +1,9 @@
 // Input whose rows belong together, as for covariance and groups.
 #pragma once
 
+#include "cells/memory.hpp"
 #include "pkafast/moments.hpp"
 #include "plan/request.hpp"
-#include "states/cells.hpp"
 
 namespace pkafast {
 

@@ -3,7 +3,7 @@
 
 #include <type_traits>
 
-#include "states/cells.hpp"
+#include "cells/memory.hpp"
 
 namespace pkafast {
 namespace {

@@ -1,7 +1,7 @@
 // Ageing and reading an array of states, a vector of cells at a time.
 #pragma once
 
-#include "states/orders.hpp"
+#include "cells/orders.hpp"
 #include "walk/output.hpp"
 
 namespace pkafast {

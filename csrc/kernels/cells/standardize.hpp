@@ -2,9 +2,9 @@
 // and those are kept for as long as the next stretches have the same cells.
 #pragma once
 
+#include "cells/scaling.hpp"
 #include "pkafast/moments.hpp"
 #include "simd/fields.hpp"
-#include "states/scaling.hpp"
 #include "walk/convert.hpp"
 
 namespace pkafast {
