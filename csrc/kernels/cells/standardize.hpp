@@ -17,8 +17,10 @@ class Standardizer {
     const ScaledAxis& next = job.axes[1];
     if (line_.length <= kStretch / 2 && next.cell == 0 &&
         next.value == line_.value * line_.length && next.result == line_.result * line_.length) {
-      period_ = line_.length, step_ = kStretch / period_ * period_;
-      line_.length *= next.length, first_outer_ = 2;
+      period_ = line_.length;
+      step_ = kStretch / period_ * period_;
+      line_.length *= next.length;
+      first_outer_ = 2;
     }
   }
 
@@ -51,7 +53,8 @@ class Standardizer {
   }
 
   PKAFAST_OUTLINE void lay_out(Index cell, Index count) {
-    const Index distinct = line_.cell == 0 ? 1 : period_ ? period_ : count;
+    Index distinct = period_ ? period_ : count;
+    if (line_.cell == 0) distinct = 1;
     in_vectors(distinct, [&](Index i, Index lanes) {
       const double* first = job_.states + cell + i * line_.cell;
       const auto field = [&](int f) {
@@ -63,12 +66,14 @@ class Standardizer {
       };
       const Scale<Vec> scale = job_.has_scales ? from_fields<Scale<Vec>>(field)
                                                : scales_of(from_fields<Moments<2, Vec>>(field));
-      store_first(scale.high, high_ + i, 1, kLanes), store_first(scale.low, low_ + i, 1, kLanes);
+      store_first(scale.high, high_ + i, 1, kLanes);
+      store_first(scale.low, low_ + i, 1, kLanes);
       store_first(scale.deviation, deviations_ + i, 1, kLanes);
     });
     for (Index done = distinct; done < count; done *= 2) {
       const Index bytes = smaller(done, count - done) * sizeof(double);
-      __builtin_memcpy(high_ + done, high_, bytes), __builtin_memcpy(low_ + done, low_, bytes);
+      __builtin_memcpy(high_ + done, high_, bytes);
+      __builtin_memcpy(low_ + done, low_, bytes);
       __builtin_memcpy(deviations_ + done, deviations_, bytes);
     }
     laid_out_ = cell;
@@ -80,7 +85,8 @@ class Standardizer {
     bool is_centred = false;
     if (input.type != Type::float64 || input.byte_swapped || line_.value != 8) {
       const Rectangle area{offset, 1, 0, count, line_.value, count};
-      is_centred = convert(input, area, copy_), values = copy_;
+      is_centred = convert(input, area, copy_);
+      values = copy_;
       if (is_centred) convert_centred(input, area, high_, 1, copy_);
     }
     const auto write = [&](auto* to, Index stride) __attribute__((always_inline)) {
@@ -91,8 +97,11 @@ class Standardizer {
         store_first(centred / load_first(deviations_ + i, lanes), to + i * stride, stride, lanes);
       });
     };
-    job_.float32 ? write(reinterpret_cast<float*>(results), line_.result / 4)
-                 : write(reinterpret_cast<double*>(results), line_.result / 8);
+    if (job_.float32) {
+      write(reinterpret_cast<float*>(results), line_.result / 4);
+    } else {
+      write(reinterpret_cast<double*>(results), line_.result / 8);
+    }
   }
 
   const Scaling& job_;

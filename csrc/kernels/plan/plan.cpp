@@ -39,7 +39,9 @@ __attribute__((noinline)) int arrange(Cut* cuts, int rank, Index* start) {
   int joined = 1;
   for (int i = 1; i < rank; ++i) {
     if (continues(cuts[joined - 1].axis, cuts[i].axis)) {
-      cuts[joined - 1].count = cuts[joined - 1].axis.length *= cuts[i].axis.length;
+      Cut& longer = cuts[joined - 1];
+      longer.axis.length *= cuts[i].axis.length;
+      longer.count = longer.axis.length;
     } else {
       cuts[joined++] = cuts[i];
     }
@@ -54,8 +56,10 @@ Index collect(const Request& request, Cut* cuts, int& rank, Index* start) {
   int found = 0;
   for (int i = request.rank - 1; i >= 0; --i) {
     const Axis& axis = request.axes[i];
-    if (axis.reduced == Reduced && axis.length != 1)
-      cuts[found++] = {axis, 1, axis.length}, positions *= axis.length;
+    if (axis.reduced == Reduced && axis.length != 1) {
+      cuts[found++] = {axis, 1, axis.length};
+      positions *= axis.length;
+    }
   }
   if (found > 1 || (found && cuts[0].axis.stride[kValues] < 0)) found = arrange(cuts, found, start);
   if (found < 1) cuts[0] = {{1, {}, Reduced}, 1, 1};
@@ -158,8 +162,10 @@ void plan_panels(Plan& plan) {
   const bool plain_sum = plan.request->kind == StateKind::total;
   Index height = kPanelRows, most_columns = kPanelColumns;
   if (plan.in_place()) {
-    if (plain_sum && width * plan.fold >= kWidestVector)
-      height = kSumPanelRows, most_columns = kSumPanelColumns;
+    if (plain_sum && width * plan.fold >= kWidestVector) {
+      height = kSumPanelRows;
+      most_columns = kSumPanelColumns;
+    }
   } else if (plain_sum && width > kPanelBuffer / kPanelRows) {
     // Long stretches of a few rows copy faster, and a plain sum does not mind merging often.
     height = kPanelBuffer / kPanelColumns;

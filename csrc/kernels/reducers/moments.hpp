@@ -35,9 +35,10 @@ struct PowerSums {
       sums[0] += term;
       sums[1] += even;
 #pragma GCC unroll 4
-      for (int k = 2; k < Order; k += 2, even *= square) {
+      for (int k = 2; k < Order; k += 2) {
         sums[k] = multiply_add(even, deviation, sums[k]);
         sums[k + 1] = multiply_add(even, square, sums[k + 1]);
+        even *= square;
       }
     }
   }
@@ -135,7 +136,8 @@ struct MomentsReducer {
     Vec anchor = strip.first();
     if (Strip::kMode != Mode::plain && any(anchor != anchor)) {
       const Vec other = strip.template probe<AnyValue>(Vec{}).value;
-      anchor = anchor == anchor ? anchor : is_finite(other) ? other : Vec{};
+      const Vec fallback = is_finite(other) ? other : Vec{};
+      anchor = anchor == anchor ? anchor : fallback;
     }
     const auto probe = strip.template probe<PowerSums<1, Strip::kMode>>(anchor);
     const Vec weight = probe.weight(strip.probed());

@@ -33,7 +33,10 @@ PKAFAST_INLINE Sums sum_chains(const Source& source, Index& i, Index last, Vec p
 #pragma GCC unroll 4
     for (Index c = 0; c < kChains<Sums>; ++c) chains[c].add(source.at(0, i + c * kLanes), pivot);
   }
-  if constexpr (kChains<Sums> == 4) chains[0].absorb(chains[2]), chains[1].absorb(chains[3]);
+  if constexpr (kChains<Sums> == 4) {
+    chains[0].absorb(chains[2]);
+    chains[1].absorb(chains[3]);
+  }
   if constexpr (kChains<Sums> >= 2) chains[0].absorb(chains[1]);
   return chains[0];
 }
@@ -47,7 +50,8 @@ PKAFAST_INLINE Sums sum_run(const Source& source, Index length, Vec pivot) {
   if constexpr (kRestarts<Sums>) {
     while (length - i >= kStep) {
       Sums subtotal;
-      for (const Index stop = smaller(i + kChain * kChain * kStep, length - kStep + 1); i < stop;) {
+      const Index stop = smaller(i + kChain * kChain * kStep, length - kStep + 1);
+      while (i < stop) {
         const Index last = smaller(i + (kChain - 1) * kStep, length - kStep);
         subtotal.absorb(sum_chains<Sums>(source, i, last, pivot));
       }
@@ -129,7 +133,7 @@ struct Runs {
 
 // Each cell is a column: one lane of `length` lines.
 template <class Source>
-struct Columns {
+struct ColumnStrip {
   static constexpr Mode kMode = Source::kMode;
   Source source;
   Index length;
@@ -146,7 +150,10 @@ struct Columns {
     };
     Sums even, odd;
 #pragma GCC unroll 1
-    for (; count >= 2; count -= 2) add(even), add(odd);
+    for (; count >= 2; count -= 2) {
+      add(even);
+      add(odd);
+    }
     if (count) add(even);
     even.absorb(odd);
     total.absorb(even);
@@ -158,13 +165,14 @@ struct Columns {
   PKAFAST_INLINE void add_abreast(Sums (&sums)[Strips], Index row, Index count, Index ahead) const {
     Source next = source.from(row, 0);
 #pragma GCC unroll 1
-    for (; count > 0; --count, next = next.from(1, 0)) {
+    for (; count > 0; --count) {
 #pragma GCC unroll 4
       for (Index s = 0; s < Strips; ++s) {
         if (s * kLanes % Source::kPerCacheLine == 0)
           prefetch(next.from(0, s * kLanes).values, ahead);
         sums[s].add(next.at(0, s * kLanes), Vec{});
       }
+      next = next.from(1, 0);
     }
   }
 

@@ -89,9 +89,9 @@ PKAFAST_INLINE Mask lanes_of(unsigned bits) {
 #if defined(__AVX512F__)
   return reinterpret_cast<Mask>(_mm512_movm_epi64(static_cast<__mmask8>(bits)));
 #else
-  static constexpr struct Table {
+  static constexpr struct MaskTable {
     std::int64_t masks[1 << kLanes][kLanes] = {};
-    constexpr Table() {
+    constexpr MaskTable() {
       for (int i = 0; i < kLanes << kLanes; ++i)
         masks[i / kLanes][i % kLanes] = -(i / kLanes >> i % kLanes & 1);
     }

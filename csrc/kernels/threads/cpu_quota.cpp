@@ -20,9 +20,13 @@ std::string contents(const std::string& path) {
 #if defined(__linux__)
   const auto close = [](std::FILE* file) { std::fclose(file); };
   const std::unique_ptr<std::FILE, decltype(close)> file(std::fopen(path.c_str(), "re"), close);
+  if (!file) return text;
   char buffer[1024];
-  while (const std::size_t size = file ? std::fread(buffer, 1, sizeof buffer, file.get()) : 0)
+  for (;;) {
+    const std::size_t size = std::fread(buffer, 1, sizeof buffer, file.get());
+    if (size == 0) break;
     text.append(buffer, size);
+  }
 #else
   static_cast<void>(path);
 #endif
@@ -33,9 +37,12 @@ std::string contents(const std::string& path) {
 Words split(const std::string& text, char separator, std::size_t most = std::string::npos) {
   Words words;
   std::size_t start = 0;
-  for (std::size_t end; words.size() + 1 < most && (end = text.find(separator, start)) != text.npos;
-       start = end + 1)
+  while (words.size() + 1 < most) {
+    const std::size_t end = text.find(separator, start);
+    if (end == text.npos) break;
     words.push_back(text.substr(start, end - start));
+    start = end + 1;
+  }
   words.push_back(text.substr(start));
   return words;
 }
@@ -47,7 +54,7 @@ bool lists(const std::string& text, char separator, const char* word) {
 
 // A path from mountinfo, which writes a space as \040. The root is the empty path.
 std::string unescaped(std::string path) {
-  for (std::size_t i = 0; (i = path.find('\\', i)) != path.npos; ++i)
+  for (std::size_t i = path.find('\\'); i != path.npos; i = path.find('\\', i + 1))
     path.replace(i, 4, 1,
                  static_cast<char>(std::strtol(path.substr(i + 1, 3).c_str(), nullptr, 8)));
   return path == "/" ? "" : path;
@@ -73,7 +80,9 @@ int quota_along(std::string folder, const std::string& top, const std::string& g
   if (lists(descent, '/', "..")) return kUnlimited;  // it is outside our namespace
   int least = quota_in(folder, v2);
   for (const std::string& name : split(descent, '/')) {
-    if (!name.empty()) least = std::min(least, quota_in(folder += "/" + name, v2));
+    if (name.empty()) continue;
+    folder += "/" + name;
+    least = std::min(least, quota_in(folder, v2));
   }
   return least;
 }

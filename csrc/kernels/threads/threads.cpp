@@ -76,7 +76,9 @@ Findings run_tasks(Index tasks, int threads, Findings (*work)(void*, Index), voi
   const auto drain = [&] {
     const DefaultFloatMode mode;
     try {
-      for (Index task; !(findings & kInterrupted) && (task = next++) < tasks;) {
+      while (!(findings & kInterrupted)) {
+        const Index task = next.fetch_add(1);
+        if (task >= tasks) break;
         findings |= work(context, task);
       }
     } catch (...) {

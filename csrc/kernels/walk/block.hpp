@@ -26,7 +26,14 @@ struct Place {
       const Index rest = i + 1 == rank ? 0 : index / cut.count;
       const Index position = (index - rest * cut.count) * cut.step;
       if (position) advance(cut.axis, position);
-      if (i < 2) (i == 0 ? first : second) = smaller(cut.step, cut.axis.length - position);
+      if (i < 2) {
+        const Index extent = smaller(cut.step, cut.axis.length - position);
+        if (i == 0) {
+          first = extent;
+        } else {
+          second = extent;
+        }
+      }
       index = rest;
     }
   }
@@ -50,7 +57,7 @@ struct Buffers {
 };
 
 // Lines of floats, wherever they ended up. There are no weights if that pointer is null.
-struct Lines {
+struct FloatLines {
   const char* values;
   Index value_step;
   Index spacing;  // zero if the values are adjacent
@@ -59,8 +66,8 @@ struct Lines {
   Index weight_step;
 
   // The inputs themselves, a line for each position along `axis`.
-  PKAFAST_INLINE Lines(const Plan& plan, const Place& place, const Axis& axis,
-                       Index positions = 1) {
+  PKAFAST_INLINE FloatLines(const Plan& plan, const Place& place, const Axis& axis,
+                            Index positions = 1) {
     const Operand* inputs = plan.request->inputs;
     values = inputs[kValues].data + place.offset[kValues];
     value_step = axis.stride[kValues] * positions;
@@ -71,11 +78,14 @@ struct Lines {
   }
 
   void take_values(const double* buffer, Index pitch) {
-    values = reinterpret_cast<const char*>(buffer), value_step = 8 * pitch;
-    spacing = 0, float32 = false;
+    values = reinterpret_cast<const char*>(buffer);
+    value_step = 8 * pitch;
+    spacing = 0;
+    float32 = false;
   }
   void take_weights(const double* buffer, Index pitch) {
-    weights = reinterpret_cast<const char*>(buffer), weight_step = 8 * pitch;
+    weights = reinterpret_cast<const char*>(buffer);
+    weight_step = 8 * pitch;
   }
 
   template <bool MayBeSpaced, class Action>
@@ -89,11 +99,15 @@ struct Lines {
     if (weights) {
       action(Source<double, Mode::weighted>{values, value_step, weights, weight_step, omit_nan});
     } else if (omit_nan) {
-      float32 ? action(Source<float, Mode::omit_nan>{values, value_step})
-              : action(Source<double, Mode::omit_nan>{values, value_step});
+      if (float32) {
+        action(Source<float, Mode::omit_nan>{values, value_step});
+      } else {
+        action(Source<double, Mode::omit_nan>{values, value_step});
+      }
+    } else if (float32) {
+      action(Source<float, Mode::plain>{values, value_step});
     } else {
-      float32 ? action(Source<float, Mode::plain>{values, value_step})
-              : action(Source<double, Mode::plain>{values, value_step});
+      action(Source<double, Mode::plain>{values, value_step});
     }
   }
 };

@@ -58,8 +58,10 @@ std::uint64_t transform(const char* data, const Rectangle area, double* buffer, 
     double* to = buffer + row * area.pitch;
     if (area.column_stride == kDense) {
       // The hardware starts slowly on each new row.
-      for (Index byte = 0; row + 1 < area.rows && byte < area.columns * kDense; byte += 64)
-        prefetch(from, area.row_stride + byte);
+      if (row + 1 < area.rows) {
+        for (Index byte = 0; byte < area.columns * kDense; byte += 64)
+          prefetch(from, area.row_stride + byte);
+      }
       line(from, kDense, area.columns, to, kAdjacent, itself);
     } else {
       line(from, area.column_stride, area.columns, to, kAdjacent, itself);
@@ -78,7 +80,8 @@ PKAFAST_INLINE std::uint64_t transform(const Operand& input, const Rectangle& ar
 // Rows that follow on from each other, in the input and in the buffer, are one long row.
 PKAFAST_INLINE Rectangle flattened(Rectangle area) {
   if (area.pitch == area.columns && area.row_stride == area.columns * area.column_stride) {
-    area.pitch = area.columns *= area.rows;
+    area.columns *= area.rows;
+    area.pitch = area.columns;
     area.rows = 1;
   }
   return area;

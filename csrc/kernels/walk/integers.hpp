@@ -15,17 +15,17 @@ namespace {
 template <class T>
 class IntegerSums {
   using Unsigned = std::make_unsigned_t<T>;
-  using Pair = std::conditional_t<sizeof(T) == 1, std::uint16_t, std::uint32_t>;
+  using Duo = std::conditional_t<sizeof(T) == 1, std::uint16_t, std::uint32_t>;
   using Quad = std::conditional_t<sizeof(T) == 1, std::uint32_t, std::uint64_t>;
-  typedef Pair Pairs __attribute__((vector_size(sizeof(Vec))));
+  typedef Duo Duos __attribute__((vector_size(sizeof(Vec))));
   typedef Quad Quads __attribute__((vector_size(sizeof(Vec))));
   static constexpr int kBits = 8 * sizeof(T);
   static constexpr Index kPerVector = sizeof(Vec) / sizeof(T);
-  // A Pair holds the sum of this many values, and a Quad that of their squares.
+  // A Duo holds the sum of this many values, and a Quad that of their squares.
   static constexpr Index kMostLines = 256;
 
  public:
-  static constexpr Pair kBias = std::is_signed_v<T> ? 1u << (kBits - 1) : 0;
+  static constexpr Duo kBias = std::is_signed_v<T> ? 1u << (kBits - 1) : 0;
 
   // One sum for each position in a line.
   double *sums, *squares;
@@ -48,7 +48,8 @@ class IntegerSums {
   void add_one_by_one(const char* data, Index count) const {
     for (Index i = 0; i < count; ++i) {
       const double value = read_as<Unsigned>(data + i * sizeof(T)) ^ kBias;
-      sums[i] += value, squares[i] += value * value;
+      sums[i] += value;
+      squares[i] += value * value;
     }
   }
 
@@ -56,27 +57,31 @@ class IntegerSums {
   void add_strip(const char* data, Index lines, Index step, Index first, Index skipped) const {
     // Of the even positions and of the odd. A Quad of two squares is added whole, and its upper
     // half again by itself, from which the lower half's sum follows.
-    Pairs totals[2] = {};
+    Duos totals[2] = {};
     Quads wholes[2] = {}, uppers[2] = {};
 #pragma GCC unroll 2
-    for (Index line = 0; line < lines; ++line, data += step) {
+    for (Index line = 0; line < lines; ++line) {
       prefetch(data, step <= 1024 ? 8 * kMostLines * 2 : 2 * sizeof(Vec));
-      const Pairs both = read_as<Pairs>(data) ^ static_cast<Pair>(kBias | kBias << kBits);
-      const Pairs halves[] = {both & static_cast<Pair>((1u << kBits) - 1), both >> kBits};
+      const Duos both = read_as<Duos>(data) ^ static_cast<Duo>(kBias | kBias << kBits);
+      const Duos halves[] = {both & static_cast<Duo>((1u << kBits) - 1), both >> kBits};
       for (int odd = 0; odd < 2; ++odd) {
         const Quads two_squares = reinterpret_cast<Quads>(halves[odd] * halves[odd]);
-        totals[odd] += halves[odd], wholes[odd] += two_squares,
-            uppers[odd] += two_squares >> 2 * kBits;
+        totals[odd] += halves[odd];
+        wholes[odd] += two_squares;
+        uppers[odd] += two_squares >> 2 * kBits;
       }
+      data += step;
     }
     // The transposition runs on integers, so that the additions below are whole vectors.
-    Pair own_sums[kPerVector];
+    Duo own_sums[kPerVector];
     Quad own_squares[kPerVector];
     for (int odd = 0; odd < 2; ++odd) {
       const Quads lowers = wholes[odd] - (uppers[odd] << 2 * kBits);
       for (Index i = 0; i < kPerVector / 2; ++i) own_sums[2 * i + odd] = totals[odd][i];
-      for (Index i = 0; i < kPerVector / 4; ++i)
-        own_squares[4 * i + odd] = lowers[i], own_squares[4 * i + 2 + odd] = uppers[odd][i];
+      for (Index i = 0; i < kPerVector / 4; ++i) {
+        own_squares[4 * i + odd] = lowers[i];
+        own_squares[4 * i + 2 + odd] = uppers[odd][i];
+      }
     }
     for (Index i = skipped; i < kPerVector; ++i) {
       sums[first + i] += static_cast<std::int32_t>(own_sums[i]);
@@ -106,13 +111,18 @@ struct IntegerWalk : RunWalk<Reducer> {
     const Index cells = block.cells, width = cells * plan.fold, lines = block.inner / plan.fold;
     const Index step = plan.reduced[0].axis.stride[kValues] * plan.fold;
     const IntegerSums<T> sums{buffers.values.room_for(width), buffers.weights.room_for(width)};
-    for (Index i = 0; i < width; ++i) sums.sums[i] = sums.squares[i] = 0;
+    for (Index i = 0; i < width; ++i) {
+      sums.squares[i] = 0;
+      sums.sums[i] = 0;
+    }
     sums.add(data, lines, step, width);
     sums.add_one_by_one(data + lines * step, block.inner % plan.fold * cells);
     for (Index copies = plan.fold; copies > 1; copies -= copies / 2) {
       const Index kept = (copies - copies / 2) * cells;
-      for (Index i = 0; i < copies / 2 * cells; ++i)
-        sums.sums[i] += sums.sums[kept + i], sums.squares[i] += sums.squares[kept + i];
+      for (Index i = 0; i < copies / 2 * cells; ++i) {
+        sums.sums[i] += sums.sums[kept + i];
+        sums.squares[i] += sums.squares[kept + i];
+      }
     }
     in_vectors(cells, [&](Index i, Index lanes) {
       *states++ =

@@ -76,8 +76,11 @@ PKAFAST_OUTLINE Findings reduce_through_buffer(const Run& run, const Output& out
   const auto summarize = [&](auto source) {
     summarize_runs<Reducer>(Runs<decltype(source)>{source, run.length, 1}, state, findings);
   };
-  run.omit_nan ? summarize(Source<double, Mode::omit_nan>{values, 0})
-               : summarize(Source<double, Mode::plain>{values, 0});
+  if (run.omit_nan) {
+    summarize(Source<double, Mode::omit_nan>{values, 0});
+  } else {
+    summarize(Source<double, Mode::plain>{values, 0});
+  }
   if constexpr (Reducer::kCentres) Reducer::shift(state, splat(origin));
   return findings | write_one_cell<Vec>(state, output);
 }

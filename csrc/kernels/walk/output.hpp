@@ -74,12 +74,17 @@ struct Destination {
   PKAFAST_INLINE void write(const Total<Vec>& state) {
     if (output.statistic == Statistic::state) return write_state(state);
     if (any(state.count != count)) {
-      count = state.count, reciprocal = 1 / count;
+      count = state.count;
+      reciprocal = 1 / count;
       note(count == 0, kTooFew);
     }
     const Vec result = mean(state, reciprocal);
     // Asking the sum, which is at least the mean, does not wait for the result.
-    any(magnitude(state.sum) > __FLT_MAX__ / 2) ? put(result, state.sum) : store(result);
+    if (any(magnitude(state.sum) > __FLT_MAX__ / 2)) {
+      put(result, state.sum);
+    } else {
+      store(result);
+    }
   }
 
   // Deviations from a centre gain the weight times its squared distance from the mean.

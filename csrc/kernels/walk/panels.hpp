@@ -10,8 +10,8 @@ namespace {
 
 // Copies what cannot be loaded in place, or everything if the block leaves part of a vector empty.
 // Returns whether the values were centred on `origins`, which then has one for each folded column.
-bool buffer_panel(const Plan& plan, const Place& place, bool centre, Buffers& buffers, Lines& lines,
-                  double* origins) {
+bool buffer_panel(const Plan& plan, const Place& place, bool centre, Buffers& buffers,
+                  FloatLines& lines, double* origins) {
   const Request& request = *plan.request;
   const Index rows = place.inner, columns = place.cells;
   const Index pitch = plan.fold > 1 ? columns : larger(columns, kLanes);
@@ -27,7 +27,9 @@ bool buffer_panel(const Plan& plan, const Place& place, bool centre, Buffers& bu
   };
   const auto room_in = [&](auto& scratch, double padding) {
     double* buffer = scratch.room_for(size);
-    for (Index i = 0; padded && i < size; ++i) buffer[i] = padding;
+    if (padded) {
+      for (Index i = 0; i < size; ++i) buffer[i] = padding;
+    }
     return buffer;
   };
 
@@ -92,7 +94,7 @@ struct PanelWalk {
     const Index width = block.cells * plan.fold;
     const Index rows = plan.fold > 1 ? larger(1, block.inner / plan.fold) : block.inner;
     const bool in_place = plan.in_place() && width >= kLanes && block.inner >= plan.fold;
-    Lines lines(plan, block, plan.reduced[0].axis, plan.fold);
+    FloatLines lines(plan, block, plan.reduced[0].axis, plan.fold);
     double origins[kPanelColumns];
     const bool centred =
         !in_place && buffer_panel(plan, block, Reducer::kCentres, buffers, lines, origins);
@@ -100,8 +102,10 @@ struct PanelWalk {
       summarize_panel<Reducer>(source, rows, width, states, findings);
     });
     if constexpr (Reducer::kCentres) {
-      for (Index s = 0; centred && s < vectors_for(width); ++s) {
-        Reducer::shift(states[s], load(origins + strip_start(s, width)));
+      if (centred) {
+        for (Index s = 0; s < vectors_for(width); ++s) {
+          Reducer::shift(states[s], load(origins + strip_start(s, width)));
+        }
       }
     }
   }

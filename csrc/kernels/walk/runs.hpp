@@ -26,7 +26,7 @@ bool buffer_line(const Operand& input, const Rectangle& area, const double* weig
 }
 
 // Copies what cannot be loaded in place. Returns whether the values were centred on `origins`.
-bool buffer_runs(const Plan& plan, Place place, bool centre, Buffers& buffers, Lines& lines,
+bool buffer_runs(const Plan& plan, Place place, bool centre, Buffers& buffers, FloatLines& lines,
                  double* origins) {
   const Request& request = *plan.request;
   const Index length = place.inner * place.outer;
@@ -76,9 +76,9 @@ struct RunWalk {
       return summarize_runs<Reducer>(Runs<BitmapSource>{source, length, 1}, *states, findings);
     }
     const bool in_place = plan.in_place();
-    for (Index left = block.cells; left > 0; left -= kLanes, ++states) {
+    for (Index left = block.cells; left > 0; left -= kLanes) {
       block.cells = smaller(kLanes, left);
-      Lines lines(plan, block, plan.kept[0].axis);
+      FloatLines lines(plan, block, plan.kept[0].axis);
       double origins[kLanes] = {};
       const bool centred =
           !in_place && buffer_runs(plan, block, Reducer::kCentres, buffers, lines, origins);
@@ -90,6 +90,7 @@ struct RunWalk {
         if (centred) Reducer::shift(*states, load(origins));
       }
       if (left > kLanes) block.advance(plan.kept[0].axis, kLanes);
+      ++states;
     }
   }
 

@@ -19,7 +19,7 @@ struct Panel {
   Source source;
   Index rows, width;
 
-  PKAFAST_INLINE Columns<Source> strip(Index s) const {
+  PKAFAST_INLINE ColumnStrip<Source> strip(Index s) const {
     return {source.from(0, strip_start(s, width)), rows};
   }
 

@@ -35,14 +35,19 @@ void deinterleave(const char* records, Index count, Index pitch, double* buffer)
   Index i = 0;
   for (; i + kLanes <= count; i += kLanes) {
     // The next tile, which the hardware will not fetch while this one is being summarised.
-    (prefetch(records, ((count + i) * kCount + Field * kLanes) * sizeof(T)), ...);
+#pragma GCC unroll 4
+    for (int field = 0; field < kCount; ++field)
+      prefetch(records, ((count + i) * kCount + field * kLanes) * sizeof(T));
     const Vec loaded[] = {load<T>(records + (i * kCount + Field * kLanes) * sizeof(T))...};
-    (store_first(field_of_records<kCount, Field>(loaded, kEachLane), buffer + Field * pitch + i, 1,
-                 kLanes),
-     ...);
+    const Vec fields[] = {field_of_records<kCount, Field>(loaded, kEachLane)...};
+#pragma GCC unroll 4
+    for (int field = 0; field < kCount; ++field)
+      store_first(fields[field], buffer + field * pitch + i, 1, kLanes);
   }
   for (; i < count; ++i) {
-    ((buffer[Field * pitch + i] = read_as<T>(records + (i * kCount + Field) * sizeof(T))), ...);
+#pragma GCC unroll 4
+    for (int field = 0; field < kCount; ++field)
+      buffer[field * pitch + i] = read_as<T>(records + (i * kCount + field) * sizeof(T));
   }
 }
 
@@ -87,13 +92,15 @@ void transpose_records(const char* records, const Rectangle area, double* buffer
 template <class T>
 void gather_lines(const char* data, const Rectangle area, double* buffer) {
   const Index ahead = area.rows > 1 ? 4 * area.row_stride : 32 * kLanes * area.column_stride;
-  for (Index row = 0; row < area.rows; ++row, data += area.row_stride, buffer += area.pitch) {
+  for (Index row = 0; row < area.rows; ++row) {
     for (Index next = 0; next < area.columns; next += kLanes) {
       const Index first = smaller(next, area.columns - kLanes);
       const char* from = data + first * area.column_stride;
       prefetch(from, ahead);
       store_first(load_spaced<T>(from, area.column_stride), buffer + first, 1, kLanes);
     }
+    data += area.row_stride;
+    buffer += area.pitch;
   }
 }
 

@@ -13,17 +13,21 @@ namespace {
 // A few milliseconds of work.
 constexpr Index kValuesPerPoll = Index{1} << 22;
 
-struct Span {
+struct IndexRange {
   Index first, last;
 };
 
 // Subtree number `part` of `parts`, a power of two.
-constexpr Span subtree(Span span, Index part, Index parts) {
+constexpr IndexRange subtree(IndexRange range, Index part, Index parts) {
   for (Index bit = parts / 2; bit > 0; bit /= 2) {
-    const Index middle = span.first + (span.last - span.first) / 2;
-    (part & bit ? span.first : span.last) = middle;
+    const Index middle = range.first + (range.last - range.first) / 2;
+    if (part & bit) {
+      range.first = middle;
+    } else {
+      range.last = middle;
+    }
   }
-  return span;
+  return range;
 }
 
 // Counts values, and asks now and then whether to stop.
@@ -32,7 +36,8 @@ struct Progress {
   Index since_poll = 0;
 
   PKAFAST_INLINE Findings after(Index values) {
-    if ((since_poll += values) < kValuesPerPoll) return 0;
+    since_poll += values;
+    if (since_poll < kValuesPerPoll) return 0;
     return poll();
   }
   Findings poll() {
@@ -43,27 +48,27 @@ struct Progress {
 
 // One thread's means of working through a plan. It takes 40 KiB of stack, so the functions that
 // hold one are never inlined into those that lead to another.
-template <class Walk>
+template <class Walker>
 class Worker {
  public:
-  using State = typename Walk::State;
+  using State = typename Walker::State;
   Findings findings = 0;
 
   explicit Worker(const Plan& plan)
       : plan_(plan),
         progress_{plan.request->interrupt},
-        width_(Walk::states_for(plan, plan.kept[0].step)) {
+        width_(Walker::states_for(plan, plan.kept[0].step)) {
     const Index levels = 65 - __builtin_clzll(plan.blocks_per_tile);
     stack_ = scratch_.room_for(levels * width_);
   }
 
   // The states last until the next call.
-  State* summarize(const Place& tile, Span blocks) {
+  State* summarize(const Place& tile, IndexRange blocks) {
     summarize(tile, blocks, stack_);
     return stack_;
   }
 
-  PKAFAST_OUTLINE void complete(Span tiles) {
+  PKAFAST_OUTLINE void complete(IndexRange tiles) {
     for (Index t = tiles.first; t < tiles.last; ++t) {
       const Place tile = locate_tile(plan_, t);
       State* states = summarize(tile, {0, plan_.blocks_per_tile});
@@ -73,7 +78,7 @@ class Worker {
   }
 
   PKAFAST_OUTLINE void merge_into(const Place& tile, State* target, const State* source) const {
-    const Index count = Walk::states_for(plan_, tile.cells);
+    const Index count = Walker::states_for(plan_, tile.cells);
     for (Index s = 0; s < count; ++s) target[s] = merge(target[s], source[s]);
   }
 
@@ -82,8 +87,9 @@ class Worker {
     const Index stride = plan_.kept[0].axis.stride[kOutput];
     Destination<Vec> destination{output, 0, stride, 0};
     const Index first = tile.offset[kOutput];
-    Walk::deliver(plan_, tile.cells, states, [&](const State& state, Index cell, Index lanes) {
-      destination.first = first + cell * stride, destination.lanes = lanes;
+    Walker::deliver(plan_, tile.cells, states, [&](const State& state, Index cell, Index lanes) {
+      destination.first = first + cell * stride;
+      destination.lanes = lanes;
       destination.write(state);
     });
     findings |= destination.findings;
@@ -92,10 +98,10 @@ class Worker {
   Findings finish() { return findings | progress_.poll(); }
 
  private:
-  PKAFAST_OUTLINE void summarize(const Place& tile, Span blocks, State* states) {
+  PKAFAST_OUTLINE void summarize(const Place& tile, IndexRange blocks, State* states) {
     if (blocks.last - blocks.first == 1) {
       const Place block = locate_block(plan_, tile, blocks.first);
-      Walk::summarize(plan_, block, buffers_, states, findings);
+      Walker::summarize(plan_, block, buffers_, states, findings);
       findings |= progress_.after(block.cells * block.inner * block.outer);
       return;
     }
@@ -116,22 +122,22 @@ class Worker {
 // Several tasks per thread, so that a slow or late thread holds nobody up.
 constexpr Index kTasksPerThread = 8;
 
-template <class Walk>
+template <class Walker>
 Findings share_tiles(const Plan& plan, int threads) {
   const Index tasks = smaller(plan.tiles, kTasksPerThread * threads);
   return for_each_task(tasks, threads, [&](Index task) {
-    Worker<Walk> worker(plan);
+    Worker<Walker> worker(plan);
     worker.complete({plan.tiles * task / tasks, plan.tiles * (task + 1) / tasks});
     return worker.finish();
   });
 }
 
 // Finishes the tree of each tile, from the states of its `parts` subtrees.
-template <class Walk>
+template <class Walker>
 PKAFAST_OUTLINE Findings join_subtrees(const Plan& plan, Index parts, Index width,
-                                       typename Walk::State* results) {
-  Worker<Walk> worker(plan);
-  for (Index t = 0; t < plan.tiles; ++t, results += parts * width) {
+                                       typename Walker::State* results) {
+  Worker<Walker> worker(plan);
+  for (Index t = 0; t < plan.tiles; ++t) {
     const Place tile = locate_tile(plan, t);
     for (Index gap = 1; gap < parts; gap *= 2) {
       for (Index i = 0; i < parts; i += 2 * gap) {
@@ -139,43 +145,45 @@ PKAFAST_OUTLINE Findings join_subtrees(const Plan& plan, Index parts, Index widt
       }
     }
     worker.write(tile, results);
+    results += parts * width;
   }
   return worker.findings;
 }
 
-template <class Walk>
+template <class Walker>
 Findings share_subtrees(const Plan& plan, int threads, Index parts) {
-  using State = typename Walk::State;
-  const Index width = Walk::states_for(plan, plan.kept[0].step);
+  using State = typename Walker::State;
+  const Index width = Walker::states_for(plan, plan.kept[0].step);
   Scratch<State, 1> scratch;
   State* results = scratch.room_for(plan.tiles * parts * width);
   const Findings findings = for_each_task(plan.tiles * parts, threads, [&](Index task) {
-    Worker<Walk> worker(plan);
-    const Span blocks = subtree({0, plan.blocks_per_tile}, task % parts, parts);
+    Worker<Walker> worker(plan);
+    const IndexRange blocks = subtree({0, plan.blocks_per_tile}, task % parts, parts);
     const State* states = worker.summarize(locate_tile(plan, task / parts), blocks);
     __builtin_memcpy(results + task * width, states, width * sizeof(State));
     return worker.finish();
   });
   if (findings & kInterrupted) return findings;
-  return findings | join_subtrees<Walk>(plan, parts, width, results);
+  return findings | join_subtrees<Walker>(plan, parts, width, results);
 }
 
-template <class Walk>
+template <class Walker>
 PKAFAST_OUTLINE Findings walk_alone(const Plan& plan) {
-  Worker<Walk> worker(plan);
+  Worker<Walker> worker(plan);
   worker.complete({0, plan.tiles});
   return worker.findings;
 }
 
-template <class Walk>
+template <class Walker>
 Findings walk_plan(const Plan& plan) {
   const int threads = threads_for(plan.values);
-  if (threads == 1) return walk_alone<Walk>(plan);
+  if (threads == 1) return walk_alone<Walker>(plan);
   Index parts = 1;
   while (plan.tiles * parts < kTasksPerThread * threads && 2 * parts <= plan.blocks_per_tile) {
     parts *= 2;
   }
-  return parts == 1 ? share_tiles<Walk>(plan, threads) : share_subtrees<Walk>(plan, threads, parts);
+  return parts == 1 ? share_tiles<Walker>(plan, threads)
+                    : share_subtrees<Walker>(plan, threads, parts);
 }
 
 template <class Reducer>

@@ -19,7 +19,8 @@ void fill(const Rectangle& rectangle, double value, double* buffer) {
 template <bool Fresh>
 void apply_bitmap(const char* bitmap, const Rectangle area, double* buffer) {
   const auto apply_bit = [&](Index bit, double& weight) {
-    weight = bitmap[bit >> 3] >> (bit & 7) & 1 ? (Fresh ? 1 : weight) : 0;
+    const bool is_valid = bitmap[bit >> 3] >> (bit & 7) & 1;
+    weight = is_valid ? (Fresh ? 1 : weight) : 0;
   };
   for (Index row = 0; row < area.rows; ++row) {
     const Index first = area.offset + row * area.row_stride;
@@ -47,11 +48,12 @@ void apply_other_parts(const char* parts, const Rectangle area, double* buffer) 
     const Index first = area.offset + row * area.row_stride;
     double* weights = buffer + row * area.pitch;
     Index i = 0;
-    for (; area.column_stride == kSize && !(first & kSize) && i + kLanes <= area.columns;
-         i += kLanes) {
-      const Vec other = exchanged<1>(load<T>(parts + first + i * kSize));
-      store_first(select(other == other, Fresh ? splat(1) : load(weights + i), Vec{}), weights + i,
-                  1, kLanes);
+    if (area.column_stride == kSize && !(first & kSize)) {
+      for (; i + kLanes <= area.columns; i += kLanes) {
+        const Vec other = exchanged<1>(load<T>(parts + first + i * kSize));
+        store_first(select(other == other, Fresh ? splat(1) : load(weights + i), Vec{}),
+                    weights + i, 1, kLanes);
+      }
     }
     for (; i < area.columns; ++i) {
       const T other = read_as<T>(parts + ((first + i * area.column_stride) ^ kSize));
@@ -81,8 +83,8 @@ template <class AreaOf>
 bool apply_masks(const Operand* inputs, AreaOf area_of, bool filled, double* buffer) {
   for (int role = kHidden; role < kInputs; ++role) {
     if (!inputs[role].data) continue;
-    (filled ? apply_mask<false> : apply_mask<true>)(inputs[role], role != kHidden, area_of(role),
-                                                    buffer);
+    const auto apply = filled ? apply_mask<false> : apply_mask<true>;
+    apply(inputs[role], role != kHidden, area_of(role), buffer);
     filled = true;
   }
   return filled;
@@ -102,7 +104,10 @@ double choose_origin(const double* values, const double* weights, Index count, I
   if (weights) {
     double most = 0;
     for (Index i = 0; i < count; ++i) {
-      if (weights[i * stride] > most) most = weights[i * stride], heaviest = i;
+      if (weights[i * stride] > most) {
+        most = weights[i * stride];
+        heaviest = i;
+      }
     }
   }
   while (heaviest + 1 < count && !is_finite(values[heaviest * stride])) ++heaviest;
