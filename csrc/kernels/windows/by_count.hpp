@@ -39,11 +39,13 @@ class CountedWindows {
     shares_ = shares_room_.room_for(2 * blocks_.size);
     sizes_ = sizes_room_.room_for(blocks_.size);
     const double window = static_cast<double>(blocks_.window);
-    for (Index k = 0; Sums::kHasPivot && k < blocks_.size; ++k) {
-      shares_[2 * k] = 1 / static_cast<double>(k + 1);
-      shares_[2 * k + 1] =
-          !blocks_.core ? shares_[2 * k] : 1 / static_cast<double>(blocks_.core + k + 1);
-      sizes_[k] = Sizes<double>::of(window - (k + 1), k + 1, 1 / window);
+    if (Sums::kHasPivot) {
+      for (Index k = 0; k < blocks_.size; ++k) {
+        shares_[2 * k] = 1 / static_cast<double>(k + 1);
+        shares_[2 * k + 1] =
+            !blocks_.core ? shares_[2 * k] : 1 / static_cast<double>(blocks_.core + k + 1);
+        sizes_[k] = Sizes<double>::of(window - (k + 1), k + 1, 1 / window);
+      }
     }
   }
 
@@ -72,7 +74,7 @@ class CountedWindows {
     for (Index lane = 0; lane < kLanes; ++lane) {
       const WindowLine* line = jobs[lane].line;
       const Index row = first_row + jobs[lane].piece * steps;
-      core_last[lane] = row + request_.reach.ahead,
+      core_last[lane] = row + request_.reach.ahead;
       core_first[lane] = core_last[lane] - blocks_.core;
       leaving[lane] = {line, row - request_.reach.behind, 0, line->rows};
       entering[lane] = {line, core_last[lane], 0, line->rows};
@@ -97,16 +99,20 @@ class CountedWindows {
     const bool scores = Part::kCanScore && request_.statistic == Moving::score;
     const View own =
         scores && request_.reach.ahead ? own_.load(mover_, results, steps) : tiles_.from(size - 1);
-    // Long numbers are too rare to repay the time that compiling every form would take.
-    constexpr bool kScores = Part::kCanScore;
-    const auto run = scores ? odd ? &CountedWindows::run_blocks<true, kScores>
-                                  : &CountedWindows::run_blocks<Part::kIsLong, kScores>
-                     : odd  ? &CountedWindows::run_blocks<true, false>
-                            : &CountedWindows::run_blocks<Part::kIsLong, false>;
+    const auto run = scores ? block_runner<Part::kCanScore>(odd) : block_runner<false>(odd);
     (this->*run)(core, blocks, ahead, own);
-    for (Index lane = 0; needs_all_ && lane < used; ++lane) blank_ends(results[lane], lane);
+    if (needs_all_) {
+      for (Index lane = 0; lane < used; ++lane) blank_ends(results[lane], lane);
+    }
     mover_.store(results, steps, tiles_.each[0]);
     return odd;
+  }
+
+  // Long numbers are too rare to repay the time that compiling every form would take.
+  template <bool Scores>
+  static PKAFAST_INLINE auto block_runner(bool has_gaps) {
+    if (has_gaps) return &CountedWindows::run_blocks<true, Scores>;
+    return &CountedWindows::run_blocks<Part::kIsLong, Scores>;
   }
 
   void blank_ends(const Stretch& results, Index lane) {
@@ -130,11 +136,14 @@ class CountedWindows {
     const Count<Vec> window(splat(static_cast<double>(blocks_.window)), readout);
     const bool has_core = blocks_.core > 0;
     // Only the sums need keeping unless there are gaps.
-    using Kept = std::conditional_t<Gaps, Part, Sums>;
-    Kept* const kept = reinterpret_cast<Kept*>(halves_);
+    using Saved = std::conditional_t<Gaps, Part, Sums>;
+    Saved* const kept = reinterpret_cast<Saved*>(halves_);
     const auto keep = [&](Index at, const Part& part) __attribute__((always_inline)) {
-      if constexpr (Gaps) assign_fields(kept[at], part);
-      if constexpr (!Gaps) assign_fields(kept[at], part.sums);
+      if constexpr (Gaps) {
+        assign_fields(kept[at], part);
+      } else {
+        assign_fields(kept[at], part.sums);
+      }
     };
     const auto recall = [&](Index at, Part now) __attribute__((always_inline)) {
       if constexpr (Gaps) {
@@ -162,20 +171,27 @@ class CountedWindows {
       if (!Gaps && !has_core) tiles.read(larger(0, size - 2), end.pivot);
       if (!Gaps) tiles.read(size - 1, start.pivot);
       const auto grow = [&](Part& part, Index step, double share) __attribute__((always_inline)) {
-        Value values[Part::kSeries];
-        if constexpr (Gaps) part = with_row(part, tiles, step);
-        if constexpr (!Gaps) tiles.read(step, values), part.add(values, splat(share));
+        if constexpr (Gaps) {
+          part = with_row(part, tiles, step);
+        } else {
+          Value values[Part::kSeries];
+          tiles.read(step, values);
+          part.add(values, splat(share));
+        }
       };
       for (Index k = 0; k < half; ++k) {
         if (k > 0) grow(end, size - 1 - k, shares[2 * k - 1]);
         grow(start, size - 1 + k, shares[2 * k]);
-        keep(2 * k, end), keep(2 * k + 1, start), ahead.step();
+        keep(2 * k, end);
+        keep(2 * k + 1, start);
+        ahead.step();
       }
       if (size % 2) tiles.each[0][half - 1] = result(end, start, block, half - 1);
       for (Index k = half; k < size; ++k) {
         const Index mirror = size - 1 - k;
         ahead.step();
-        grow(end, mirror, shares[2 * k - 1]), grow(start, size - 1 + k, shares[2 * k]);
+        grow(end, mirror, shares[2 * k - 1]);
+        grow(start, size - 1 + k, shares[2 * k]);
         // The last result of a block takes the place of its first row's own value.
         const Vec later = result(recall(2 * mirror, end), start, block, k);
         if (!Scores) tiles.each[0][k] = later;

@@ -8,7 +8,7 @@ namespace {
 
 // The windows of `rows` rows from `row`. Each starts among the rows before `core`, or at it, and
 // holds all from there to `joint` and at least one more.
-struct Cut {
+struct TimedCut {
   Index row, rows, core, joint;
 };
 
@@ -18,9 +18,11 @@ class TimedWindows {
   TimedWindows(const WindowRequest& request, const Tree& tree)
       : request_(request), mover_(request), cores_(request, tree), tiles_(kLongestChain) {
     const Index rows = smaller(request.rows, kRowsPerTask);
-    starts_ = edges_.room_for(2 * rows), ends_ = starts_ + rows;
+    starts_ = edges_.room_for(2 * rows);
+    ends_ = starts_ + rows;
     cuts_ = cuts_room_.room_for(rows);
-    suffixes_ = parts_.room_for(2 * (kLongestChain + 1)), prefixes_ = suffixes_ + kLongestChain + 1;
+    suffixes_ = parts_.room_for(2 * (kLongestChain + 1));
+    prefixes_ = suffixes_ + kLongestChain + 1;
   }
 
   Findings run(const Task& task) {
@@ -36,13 +38,14 @@ class TimedWindows {
   using Value = typename Part::Value;
 
   void cut_up(const Task& task) {
-    first_row_ = task.row, cut_count_ = 0;
+    first_row_ = task.row;
+    cut_count_ = 0;
     find_windows(request_, task.row, task.rows, starts_, ends_);
     for (Index row = 0, next; row < task.rows; row = next) {
       const Index joint = ends_[row] - 1, last_start = smaller(joint, starts_[row] + kLongestChain);
       const Index limit = smaller(task.rows, row + kLongestChain);
-      for (next = row + 1;
-           next < limit && starts_[next] <= last_start && ends_[next] <= joint + kLongestChain;)
+      next = row + 1;
+      while (next < limit && starts_[next] <= last_start && ends_[next] <= joint + kLongestChain)
         ++next;
       cuts_[cut_count_++] = {row, next - row, last_start == joint ? joint : starts_[next - 1],
                              joint};
@@ -66,11 +69,15 @@ class TimedWindows {
     Index back = 0, forth = 0, steps = 0;
     bool has_core = false;
     for (Index lane = 0; lane < kLanes; ++lane) {
-      const Cut& cut = cuts_[jobs[lane].piece];
-      core_first[lane] = cut.core, joint[lane] = cut.joint, has_core |= cut.core < cut.joint;
-      first[lane] = cut.row, last[lane] = cut.row + cut.rows - 1;
+      const TimedCut& cut = cuts_[jobs[lane].piece];
+      core_first[lane] = cut.core;
+      joint[lane] = cut.joint;
+      has_core |= cut.core < cut.joint;
+      first[lane] = cut.row;
+      last[lane] = cut.row + cut.rows - 1;
       back = larger(back, cut.core - starts_[first[lane]]);
-      forth = larger(forth, ends_[last[lane]] - cut.joint), steps = larger(steps, cut.rows);
+      forth = larger(forth, ends_[last[lane]] - cut.joint);
+      steps = larger(steps, cut.rows);
     }
     for (Index lane = 0; lane < kLanes; ++lane) {
       const WindowLine* line = jobs[lane].line;
@@ -84,16 +91,22 @@ class TimedWindows {
     unsigned odd = mover_.load<Sums, Value>(leaving, back, tiles_.each);
     Part end = has_core ? cores_.cores(jobs, core_first, joint) : Part{}, start{};
     assign_fields(suffixes_[0], end);
-    for (Index k = 1; k <= back; ++k)
-      assign_fields(suffixes_[k], end = with_row(end, tiles, back - k));
+    for (Index k = 1; k <= back; ++k) {
+      end = with_row(end, tiles, back - k);
+      assign_fields(suffixes_[k], end);
+    }
 
     odd |= mover_.load<Sums, Value>(entering, forth, tiles_.each);
     const bool is_centred = request_.reach.is_centred;
     const Readout readout = request_;
     const bool scores = Part::kCanScore && readout.statistic == Moving::score;
     const auto own_tiles = scores && is_centred ? own_.load(mover_, results, steps) : tiles;
-    for (Index k = 0; is_centred && k < forth; ++k)
-      assign_fields(prefixes_[k + 1], start = with_row(start, tiles, k));
+    if (is_centred) {
+      for (Index k = 0; k < forth; ++k) {
+        start = with_row(start, tiles, k);
+        assign_fields(prefixes_[k + 1], start);
+      }
+    }
     for (Index k = 0; k < steps; ++k) {
       Index places[kLanes];
       if (is_centred) {
@@ -125,10 +138,10 @@ class TimedWindows {
   TilesFor<Part> tiles_;
   OwnValues<Part> own_;
   Scratch<Index, 8> edges_;
-  Scratch<Cut, 8> cuts_room_;
+  Scratch<TimedCut, 8> cuts_room_;
   Scratch<Part, 1> parts_;
   Index *starts_, *ends_, first_row_ = -1, cut_count_ = 0;
-  Cut* cuts_;
+  TimedCut* cuts_;
   Part *suffixes_, *prefixes_;
 };
 
@@ -144,13 +157,13 @@ Findings move_by_time(const WindowRequest& request) {
 
 // Returns whether any value was too wild for doubles.
 bool move_in_lanes(const WindowRequest& request) {
-  return kWild & with_kind(request.statistic, [&](auto kind) {
-           return in_narrowest_values([&](auto value) {
-             using Part = typename decltype(kind)::template Of<Vec, decltype(value)>;
-             return has_times(request.reach) ? move_by_time<Part>(request)
-                                             : move_by_count<Part>(request);
-           });
-         });
+  const Findings found = with_part_family(request.statistic, [&](auto family) {
+    return in_narrowest_values([&](auto value) {
+      using Part = typename decltype(family)::template Of<Vec, decltype(value)>;
+      return has_times(request.reach) ? move_by_time<Part>(request) : move_by_count<Part>(request);
+    });
+  });
+  return found & kWild;
 }
 
 }  // namespace

@@ -41,18 +41,31 @@ class CoreReader {
       right[lane] = {jobs[lane].line, outer, outer, to};
     }
     Part whole = summary(left).joined(summary(right));
-    for (Index start = 0, width = tree_.leaves;; start += width, width /= 2) {
+    for (Index start = 0, width = tree_.leaves;; width /= 2) {
       const double *lower[kLanes], *upper[kLanes];
       bool has_any = false;
       for (Index lane = 0; lane < kLanes; ++lane) {
         Index &a = low[lane], &b = high[lane];
         has_any |= a < b;
-        lower[lane] = a < b && a % 2 ? tree_.node<Part>(jobs[lane].number, start, a++) : nullptr;
-        upper[lane] = a < b && b % 2 ? tree_.node<Part>(jobs[lane].number, start, --b) : nullptr;
-        a /= 2, b /= 2;
+        if (a < b && a % 2) {
+          lower[lane] = tree_.node<Part>(jobs[lane].number, start, a);
+          ++a;
+        } else {
+          lower[lane] = nullptr;
+        }
+        if (a < b && b % 2) {
+          --b;
+          upper[lane] = tree_.node<Part>(jobs[lane].number, start, b);
+        } else {
+          upper[lane] = nullptr;
+        }
+        a /= 2;
+        b /= 2;
       }
       if (!has_any) return whole;
-      join_nodes(whole, lower), join_nodes(whole, upper);
+      join_nodes(whole, lower);
+      join_nodes(whole, upper);
+      start += width;
     }
   }
 
@@ -72,7 +85,7 @@ class CoreReader {
   }
 
   static void grow_branches(const Tree& tree, Index line) {
-    for (Index start = 0, width = tree.leaves; width > 1; start += width, width /= 2) {
+    for (Index start = 0, width = tree.leaves; width > 1; width /= 2) {
       in_vectors(width / 2, [&](Index i, Index lanes) {
         const double *even[kLanes] = {}, *odd[kLanes] = {};
         for (Index lane = 0; lane < lanes; ++lane) {
@@ -80,10 +93,12 @@ class CoreReader {
           odd[lane] = even[lane] + kFields<Part>;
         }
         Part parts{};
-        join_nodes(parts, even), join_nodes(parts, odd);
+        join_nodes(parts, even);
+        join_nodes(parts, odd);
         for (Index lane = 0; lane < lanes; ++lane)
           put(parts, lane, tree.node<Part>(line, start + width, i + lane));
       });
+      start += width;
     }
   }
 
@@ -121,15 +136,20 @@ class CoreReader {
     Part even{}, uneven{};
     Index k = 0;
     if (!odd && steps > 1) {
-      tiles.read(0, even.pivot), tiles.read(1, uneven.pivot);
+      tiles.read(0, even.pivot);
+      tiles.read(1, uneven.pivot);
       for (Value values[Part::kSeries]; k + 1 < steps; k += 2) {
         const Vec share = splat(1 / static_cast<double>(k / 2 + 1));
-        tiles.read(k, values), even.add(values, share);
-        tiles.read(k + 1, values), uneven.add(values, share);
+        tiles.read(k, values);
+        even.add(values, share);
+        tiles.read(k + 1, values);
+        uneven.add(values, share);
       }
     }
-    for (; k + 1 < steps; k += 2)
-      even = with_row(even, tiles, k), uneven = with_row(uneven, tiles, k + 1);
+    for (; k + 1 < steps; k += 2) {
+      even = with_row(even, tiles, k);
+      uneven = with_row(uneven, tiles, k + 1);
+    }
     if (k < steps) even = with_row(even, tiles, k);
     return even.joined(uneven);
   }

@@ -32,21 +32,23 @@ struct Carry {
         for (const Wide& x : values) infinite += is_finite(x) ? 0 : x.rounded().high;
         if (infinite == 0) {
           const Wide left = fader.between(*stretch.line, row, next);
-          sums = sums.with(values, factor_for(request.decay, left, sums.weight)), row = next;
+          sums = sums.with(values, factor_for(request.decay, left, sums.weight));
+          row = next;
         }
         if (infinite != 0) sums.count += 1;
       }
-      const bool is_mean = request.statistic == Moving::mean;
+      const double if_infinite = request.statistic == Moving::mean ? infinite : kNan;
       line.write(next, sums.count < request.min_count ? kNan
                        : infinite == 0                ? sums.result(request)
-                                                      : Wide(is_mean ? infinite : kNan));
+                                                      : Wide(if_infinite));
     }
   }
 };
 
 inline void put_lane(Vec& x, Index lane, const Wide& value) { x[lane] = value.rounded().high; }
 inline void put_lane(Twofold<Vec>& x, Index lane, const Wide& value) {
-  x.high[lane] = value.rounded().high, x.low[lane] = value.rounded().low;
+  x.high[lane] = value.rounded().high;
+  x.low[lane] = value.rounded().low;
 }
 inline Wide lane_of(const Vec& x, Index lane) { return x[lane]; }
 inline Wide lane_of(const Twofold<Vec>& x, Index lane) {
@@ -69,16 +71,20 @@ class FadingWindows {
     for (Index k = 0; k < steps_; ++k) factors_.each[0][k] = splat(factor);
     fall_ = splat(1);
     Vec power = splat(factor);
-    for (Index left = steps_; left > 0; left /= 2, power *= power)
+    for (Index left = steps_; left > 0; left /= 2) {
       fall_ *= left % 2 ? power : splat(1);
+      power *= power;
+    }
   }
 
   // A task has whole lines.
   Findings run(const Task& task) {
     progress_ = progress_room_.room_for(task.lines);
-    first_line_ = task.line, timed_place_ = -1;
-    return dealer_.deal<false>(request_, task, (task.rows + kSteps - 1) / kSteps, kSteps,
-                               [&](const Job* jobs, Index used) { return run_jobs(jobs, used); });
+    first_line_ = task.line;
+    timed_place_ = -1;
+    return dealer_.template deal<false>(
+        request_, task, (task.rows + kSteps - 1) / kSteps, kSteps,
+        [&](const Job* jobs, Index used) { return run_jobs(jobs, used); });
   }
 
  private:
@@ -90,7 +96,7 @@ class FadingWindows {
   using WideSums = SumsOf<Wide, Wide>;
   static constexpr int kSeries = Sums::kSeries;
 
-  struct Walk {
+  struct LaneWalk {
     Sums sums;
     Vec waiting;  // what is left of their weights at the next step
     Vec latest;   // the step of the latest value, or -1
@@ -102,7 +108,7 @@ class FadingWindows {
   };
 
   // What is kept of each line from one stretch to the next.
-  struct Progress {
+  struct LineProgress {
     Carry<WideSums> carry;
     Index seen;  // with a share, the row of the latest value that has been loaded, or -1
   };
@@ -126,8 +132,10 @@ class FadingWindows {
     }
     transpose_in(lines, steps_, factors, 0);
     Vec fall = splat(1);
-    for (Index k = 0; k < steps_; ++k)
-      fall *= factors[k] = halved(factors[k], request_.decay.halflife);
+    for (Index k = 0; k < steps_; ++k) {
+      factors[k] = halved(factors[k], request_.decay.halflife);
+      fall *= factors[k];
+    }
     fall_ = fall;
   }
 
@@ -152,7 +160,7 @@ class FadingWindows {
   // One that `Reports` puts the results in place of the values. Without `Gaps`, no row is missing,
   // nothing fades far and no count is too small.
   template <bool Gaps, bool Reports>
-  PKAFAST_OUTLINE void walk_lanes(Walk& walk, Lookahead<kSeries> ahead) {
+  PKAFAST_OUTLINE void walk_lanes(LaneWalk& walk, Lookahead<kSeries> ahead) {
     const auto tiles = tiles_.from(0);
     const Vec* const factors = factors_.each[0];
     const Readout readout = request_;
@@ -180,14 +188,20 @@ class FadingWindows {
         }
         if (!Reports) latest = select(present, splat(static_cast<double>(k)), latest);
       } else {
-        sums = next, waiting = factors[k];
+        sums = next;
+        waiting = factors[k];
       }
       if constexpr (Reports) {
-        const Vec result = sums.result(readout);
-        tiles.each[0][k] = !Gaps ? result : sums.count >= readout.min_count ? result : splat(kNan);
+        Vec result = sums.result(readout);
+        if constexpr (Gaps) result = sums.count >= readout.min_count ? result : splat(kNan);
+        tiles.each[0][k] = result;
       }
     }
-    if (!Reports) assign_fields(walk.sums, sums), walk.latest = latest, walk.gain = gain;
+    if (!Reports) {
+      assign_fields(walk.sums, sums);
+      walk.latest = latest;
+      walk.gain = gain;
+    }
     // With an alpha of 1, the zeros are exact.
     walk.faded = request_.decay.kept.high == 0 ? Mask{} : faded;
   }
@@ -209,7 +223,7 @@ class FadingWindows {
     return false;
   }
 
-  void carry_past(Carry<WideSums>& carry, Walk& own, Index lane, const Stretch& stretch) {
+  void carry_past(Carry<WideSums>& carry, LaneWalk& own, Index lane, const Stretch& stretch) {
     if (own.latest[lane] < 0) return;
     const Index last = stretch.first + static_cast<Index>(own.latest[lane]);
     WideSums later;
@@ -217,7 +231,8 @@ class FadingWindows {
     Wide factor = stride_.between(*stretch.line, carry.row, last);
     if (request_.decay.share > 0)
       factor = factor_for(request_.decay, factor * own.gain[lane], carry.sums.weight);
-    carry.sums = carry.sums.followed_by(later, factor), carry.row = last;
+    carry.sums = carry.sums.followed_by(later, factor);
+    carry.row = last;
   }
 
   unsigned run_jobs(const Job* jobs, Index used) {
@@ -233,18 +248,24 @@ class FadingWindows {
     const bool has_carries = request_.rows > kSteps;
     const auto ahead = mover_.look_ahead<kSeries>(lanes, lanes, steps_);
     const double share = request_.decay.share;
-    Walk own{{}, splat(1), {}, {}, share > 0 ? left_before(jobs, lanes, used) : Vec{}, {}},
-        whole = own;
+    LaneWalk own{{}, splat(1), {}, {}, share > 0 ? left_before(jobs, lanes, used) : Vec{}, {}};
+    LaneWalk whole = own;
     bool has_gaps =
         odd || any(fall_ < kSafeFall) || (share > 0 && any(own.left != factors_.each[0][0]));
     if (has_gaps) blank_padding(lanes);
-    if (has_carries)
-      has_gaps ? walk_lanes<true, false>(own, ahead) : walk_lanes<false, false>(own, ahead);
+    if (has_carries) {
+      if (has_gaps) {
+        walk_lanes<true, false>(own, ahead);
+      } else {
+        walk_lanes<false, false>(own, ahead);
+      }
+    }
 
     Stretch results[kLanes];
     Carry<WideSums> before[kLanes];
     for (Index lane = 0; lane < kLanes; ++lane) {
-      const Stretch& stretch = results[lane] = lanes[lane];
+      results[lane] = lanes[lane];
+      const Stretch& stretch = results[lane];
       results[lane].last = stretch.first;  // no results, unless doubles serve
       if (lane >= used) continue;
       Carry<WideSums>& carry = progress_[jobs[lane].number - first_line_].carry;
@@ -256,7 +277,8 @@ class FadingWindows {
         carry.walk(request_, lanes[lane]);
         continue;
       }
-      results[lane] = lanes[lane], before[lane] = carry;
+      results[lane] = lanes[lane];
+      before[lane] = carry;
       if (!is_first) {
         whole.sums.pair_fields(carry.sums, [&](auto& x, Wide& wide) { put_lane(x, lane, wide); });
         const Wide left = gap_.between(*stretch.line, carry.row, stretch.first);
@@ -266,8 +288,12 @@ class FadingWindows {
     }
     has_gaps |=
         any((whole.waiting * fall_ < kSafeFall) | (whole.sums.count + 1 < request_.min_count));
-    if (has_gaps) blank_padding(lanes);
-    has_gaps ? walk_lanes<true, true>(whole, ahead) : walk_lanes<false, true>(whole, ahead);
+    if (has_gaps) {
+      blank_padding(lanes);
+      walk_lanes<true, true>(whole, ahead);
+    } else {
+      walk_lanes<false, true>(whole, ahead);
+    }
     mover_.store(results, steps_, tiles_.each[0]);
     for (Index lane = 0; lane < used; ++lane) {
       if (whole.faded[lane] && results[lane].last > results[lane].first)
@@ -284,8 +310,8 @@ class FadingWindows {
   Tiles<kSeries * kFields<Value>> tiles_;
   Tiles<1> factors_;
   Scratch<double, 8> times_room_;
-  Scratch<Progress, 1> progress_room_;
-  Progress* progress_;
+  Scratch<LineProgress, 1> progress_room_;
+  LineProgress* progress_;
   Index first_line_, timed_place_;
   Vec fall_;  // the product of the factors
 };
@@ -293,14 +319,15 @@ class FadingWindows {
 template <template <class, class> class SumsOf>
 void fade_with(const WindowRequest& request) {
   in_narrowest_values([&](auto value) {
-    using Worker = FadingWindows<SumsOf, decltype(value)>;
-    return run_in_tasks<Worker>(request, request.rows, request.rows);
+    using TaskRunner = FadingWindows<SumsOf, decltype(value)>;
+    return run_in_tasks<TaskRunner>(request, request.rows, request.rows);
   });
 }
 
 void fade_in_lanes(const WindowRequest& request) {
   if (request.statistic == Moving::mean) return fade_with<FadingMean>(request);
-  request.inputs[kSecond].data ? fade_with<FadingPair>(request) : fade_with<FadingSpread>(request);
+  if (request.inputs[kSecond].data) return fade_with<FadingPair>(request);
+  fade_with<FadingSpread>(request);
 }
 
 }  // namespace

@@ -65,7 +65,8 @@ class Fader {
     const Wide time = exact_time(line.first + from, line.first + to);
     if (time == last_time_) return last_;
     last_time_ = time;
-    return last_ = decay_.alpha == 0 ? halved(time / decay_.halflife) : kept_for(to - from);
+    last_ = decay_.alpha == 0 ? halved(time / decay_.halflife) : kept_for(to - from);
+    return last_;
   }
 
  private:
@@ -81,8 +82,9 @@ class Fader {
 
   Wide kept_for(Index rows) const {
     Wide kept = 1;
-    for (Wide power(decay_.kept); rows > 0; rows /= 2, power = power * power) {
+    for (Wide power(decay_.kept); rows > 0; rows /= 2) {
       if (rows % 2) kept = kept * power;
+      power = power * power;
     }
     return kept;
   }

@@ -46,7 +46,9 @@ struct FadingMean {
 
   template <class Other, class Visit>
   PKAFAST_INLINE void pair_fields(Other& other, Visit visit) {
-    visit(count, other.count), visit(weight, other.weight), visit(mean, other.mean);
+    visit(count, other.count);
+    visit(weight, other.weight);
+    visit(mean, other.mean);
   }
 
   PKAFAST_INLINE FadingMean with(const Value* values, T factor) const {
@@ -92,8 +94,13 @@ struct FadingProducts {
 
   template <class Other, class Visit>
   PKAFAST_INLINE void pair_fields(Other& other, Visit visit) {
-    visit(count, other.count), visit(weight, other.weight), visit(pairs, other.pairs);
-    for (int s = 0; s < Series; ++s) visit(latest[s], other.latest[s]), visit(lag[s], other.lag[s]);
+    visit(count, other.count);
+    visit(weight, other.weight);
+    visit(pairs, other.pairs);
+    for (int s = 0; s < Series; ++s) {
+      visit(latest[s], other.latest[s]);
+      visit(lag[s], other.lag[s]);
+    }
     for (int p = 0; p < kProducts; ++p) visit(products[p], other.products[p]);
   }
 
@@ -112,7 +119,8 @@ struct FadingProducts {
       whole.lag[s] = Single ? delta[s] * share : multiply_add(delta[s], share, later.lag[s]);
     }
     for (int p = 0; p < kProducts; ++p) {
-      const T gain = delta[p == 1] * pair_weight * delta[p > 0];
+      const int first = p == 1 ? 1 : 0, second = p == 0 ? 0 : 1;  // xx, yy, xy
+      const T gain = delta[first] * pair_weight * delta[second];
       whole.products[p] =
           multiply_add(products[p], factor, Single ? gain : gain + later.products[p]);
     }

@@ -30,8 +30,8 @@ constexpr unsigned kStop = kLong | +kInterrupted;
 
 // Calls run with a Value: one vector, and if that finds a long number, two. They give the same bits
 // for numbers that one can hold.
-template <class Run>
-Findings in_narrowest_values(Run run) {
+template <class Action>
+Findings in_narrowest_values(Action run) {
   const Findings found = run(Vec{});
   return found & kLong ? run(Twofold<Vec>{}) : found;
 }
@@ -43,7 +43,10 @@ struct Lookahead {
   Index strides[Series + 1], offsets[Series + 1];
 
   PKAFAST_INLINE void step() {
-    for (int k = 0; k <= Series; ++k) prefetch(starts[k], offsets[k]), offsets[k] += strides[k];
+    for (int k = 0; k <= Series; ++k) {
+      prefetch(starts[k], offsets[k]);
+      offsets[k] += strides[k];
+    }
   }
 };
 
@@ -58,7 +61,8 @@ class LaneMover {
   Lookahead<Series> look_ahead(const Stretch* inputs, const Stretch* results, Index steps) const {
     Lookahead<Series> ahead;
     for (int k = 0; k <= Series; ++k) {
-      const int track = k == Series ? kResult : k ? kSecond : kFirst;
+      const int input_track = k ? kSecond : kFirst;
+      const int track = k == Series ? kResult : input_track;
       const Stretch* lanes = k == Series ? results : inputs;
       const Stretch& last = lanes[kLanes - 1];
       const Index step = request_.step.in[track];
@@ -98,10 +102,14 @@ class LaneMover {
     };
     if (size && are_adjacent(lanes, kResult, size)) {
       char* row = address(0, lanes[0].origin);
-      for (Index k = 0, count = existing(lanes[0], steps).count; k < count; ++k, row += step) {
+      for (Index k = 0, count = existing(lanes[0], steps).count; k < count; ++k) {
         if (prefetches) prefetch(row, 128);
-        size == 4 ? store_first(tile[k], reinterpret_cast<float*>(row), 1, kLanes)
-                  : store_first(tile[k], reinterpret_cast<double*>(row), 1, kLanes);
+        if (size == 4) {
+          store_first(tile[k], reinterpret_cast<float*>(row), 1, kLanes);
+        } else {
+          store_first(tile[k], reinterpret_cast<double*>(row), 1, kLanes);
+        }
+        row += step;
       }
       return;
     }
@@ -134,8 +142,9 @@ class LaneMover {
       char* first = address(lane, lanes[lane].origin);
       if (size == 8) scatter(to[lane], count, reinterpret_cast<double*>(first), step / 8);
       if (size == 4) scatter(to[lane], count, reinterpret_cast<float*>(first), step / 4);
-      for (Index k = 0; size == 0 && k < count; ++k)
-        write_result(to[lane][k], type, first + k * step);
+      if (size == 0) {
+        for (Index k = 0; k < count; ++k) write_result(to[lane][k], type, first + k * step);
+      }
     }
   }
 
@@ -160,11 +169,11 @@ class LaneMover {
   }
 
   // Some rows of a track, which are copied together if they lie apart.
-  struct Found {
+  struct TrackRows {
     Operand input;
     Rectangle area;
   };
-  Found find(int track, const Stretch& lane, Existing rows) {
+  TrackRows find(int track, const Stretch& lane, Existing rows) {
     Operand input = request_.inputs[track];
     const Index start = lane.line->in[track], step = request_.step.in[track], count = rows.count;
     if (!request_.sorted.order)
@@ -172,7 +181,8 @@ class LaneMover {
     const Index size = size_of(input.type);
     char* const copy = gathered_.room_for(count * size);
     gather_rows(input.data + start, step, size, rows_of(lane, rows.from), count, copy);
-    return input.data = copy, Found{input, {0, 1, 0, count, size, count}};
+    input.data = copy;
+    return {input, {0, 1, 0, count, size, count}};
   }
 
   void scatter_rows(const double* from, Index count, char* to, const std::uint32_t* rows) const {
@@ -183,7 +193,11 @@ class LaneMover {
     const auto write = [=](Type known) __attribute__((always_inline)) {
       for (Index k = 0; k < count; ++k) write_result(from[k], known, to + rows[k] * step);
     };
-    type == Type::float64 ? write(Type::float64) : write(type);
+    if (type == Type::float64) {
+      write(Type::float64);
+    } else {
+      write(type);
+    }
   }
 
   bool lies_whole(const Stretch& lane, Index steps) const {
@@ -222,8 +236,10 @@ class LaneMover {
     };
     Words largest{}, smallest{};
 #pragma GCC unroll 4
-    for (Index k = 0; k < steps; ++k)
-      raise(largest, size_of(tile[k])), raise(smallest, -size_of(tile[k]));
+    for (Index k = 0; k < steps; ++k) {
+      raise(largest, size_of(tile[k]));
+      raise(smallest, -size_of(tile[k]));
+    }
     const Bits top = size_of(splat(most)) & ~kLowWord;
     if (least == 0 ||
         !exceeds(reinterpret_cast<Bits>(smallest) | kLowWord, -size_of(splat(least)))) {
@@ -310,7 +326,10 @@ class LaneMover {
   PKAFAST_OUTLINE void load_low_halves(int track, const Stretch* lanes, Index steps, Vec* tile,
                                        bool is_long) {
     const Index padded = vectors_for(steps) * kLanes;
-    if (!is_long) return void(__builtin_memset(tile, 0, padded * sizeof(Vec)));
+    if (!is_long) {
+      __builtin_memset(tile, 0, padded * sizeof(Vec));
+      return;
+    }
     const char* from[kLanes];
     for (Index lane = 0; lane < kLanes; ++lane) {
       double* lows = low_staging_.room_for(kLanes * padded) + lane * padded;
@@ -341,7 +360,10 @@ class OwnValues {
     const Index pitch = steps + kLanes;
     typename TilesFor<Part>::View view;
     Vec* next = room_.room_for(kFields<typename Part::Value> * Part::kSeries * pitch);
-    for (Vec*& tile : view.each) tile = next, next += pitch;
+    for (Vec*& tile : view.each) {
+      tile = next;
+      next += pitch;
+    }
     mover.load<typename Part::Sums, typename Part::Value>(results, steps, view.each, true);
     return view;
   }

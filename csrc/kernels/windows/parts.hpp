@@ -37,12 +37,14 @@ PKAFAST_INLINE Twofold<Vec> if_any(Vec count, Twofold<Vec> a, Twofold<Vec> b) {
 // Moves into the pivot what a value could hold of the mean's distance from it.
 PKAFAST_INLINE void recentre(Vec& pivot, Vec& mean) {
   const Twofold<Vec> sum = exact_sum(pivot, mean);
-  pivot = sum.high, mean = sum.low;
+  pivot = sum.high;
+  mean = sum.low;
 }
 PKAFAST_INLINE void recentre(Twofold<Vec>& pivot, Vec& mean) {
   recentre(pivot.high, mean);
   const Vec whole = (mean + kRounder) - kRounder;
-  pivot.low += whole, mean -= whole;
+  pivot.low += whole;
+  mean -= whole;
 }
 
 inline Wide rounding_error(const Wide& a, const Wide& b, const Wide&) {
@@ -103,7 +105,8 @@ struct MeanSums {
 
   PKAFAST_INLINE void add(const T* value, T, T) {
     const T sum = high + *value;
-    low += rounding_error(high, *value, sum), high = sum;
+    low += rounding_error(high, *value, sum);
+    high = sum;
   }
 
   PKAFAST_INLINE MeanSums joined(const MeanSums& b, const T*, const Sizes<T>&) const {
@@ -179,7 +182,8 @@ struct ShapeSums {
     const T n = count.values, per_value = count.per_value;
     if (readout.statistic == Moving::skew) {
       const T skew = cubes / (squares * square_root(squares * per_value));
-      return readout.bias ? skew : n > 2 ? skew * square_root(n * (n - 1)) / (n - 2) : skew;
+      if (readout.bias) return skew;
+      return n > 2 ? skew * square_root(n * (n - 1)) / (n - 2) : skew;
     }
     T excess = n * fourths / (squares * squares) - 3;
     if (!readout.bias)
@@ -202,7 +206,8 @@ struct PairSums {
 
   PKAFAST_INLINE void add(const T* value, T, T share) {
     const T dx = value[0] - mean[0], dy = value[1] - mean[1];
-    mean[0] = multiply_add(dx, share, mean[0]), mean[1] = multiply_add(dy, share, mean[1]);
+    mean[0] = multiply_add(dx, share, mean[0]);
+    mean[1] = multiply_add(dy, share, mean[1]);
     squares[0] = multiply_add(dx, value[0] - mean[0], squares[0]);
     squares[1] = multiply_add(dy, value[1] - mean[1], squares[1]);
     products = multiply_add(dx, value[1] - mean[1], products);
@@ -245,7 +250,8 @@ struct Part {
       for (int s = 0; s < kSeries; ++s) deviation[s] = apart(value[s], pivot[s]);
       sums.add(deviation, count, share);
     } else if constexpr (kIsLong) {
-      sums.add(&value->high, count, share), sums.low += value->low;
+      sums.add(&value->high, count, share);
+      sums.low += value->low;
     } else {
       sums.add(value, count, share);
     }
@@ -303,33 +309,35 @@ struct Part {
     const T both = count + b.count, per_value = 1 / (both > 0 ? both : filled<T>(1));
     Part whole{both, {}, joined_sums(b, Sizes<T>::of(count, b.count, per_value))};
     if constexpr (Sums::kHasPivot) {
-      for (int s = 0; s < kSeries; ++s)
-        recentre(whole.pivot[s] = if_any(count, pivot[s], b.pivot[s]), whole.sums.mean[s]);
+      for (int s = 0; s < kSeries; ++s) {
+        whole.pivot[s] = if_any(count, pivot[s], b.pivot[s]);
+        recentre(whole.pivot[s], whole.sums.mean[s]);
+      }
     }
     return whole;
   }
 };
 
 template <template <class> class SumsOf>
-struct Kind {
+struct PartFamily {
   template <class T, class Value = T>
   using Of = Part<SumsOf, T, Value>;
 };
 
 template <class Action>
-auto with_kind(Moving statistic, Action action) {
+auto with_part_family(Moving statistic, Action action) {
   switch (statistic) {
     case Moving::mean:
-      return action(Kind<MeanSums>{});
+      return action(PartFamily<MeanSums>{});
     case Moving::variance:
     case Moving::deviation:
     case Moving::score:
-      return action(Kind<SpreadSums>{});
+      return action(PartFamily<SpreadSums>{});
     case Moving::skew:
     case Moving::kurtosis:
-      return action(Kind<ShapeSums>{});
+      return action(PartFamily<ShapeSums>{});
     default:
-      return action(Kind<PairSums>{});
+      return action(PartFamily<PairSums>{});
   }
 }
 

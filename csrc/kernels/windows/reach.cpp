@@ -50,23 +50,34 @@ void find_edges(Index lowest, Index rows, Index first, Index count, Index* edges
   constexpr int kStretches = 4;
   Index row[kStretches], edge[kStretches], last[kStretches];
   for (int s = 0; s < kStretches; ++s) {
-    row[s] = first + count * s / kStretches, last[s] = first + count * (s + 1) / kStretches;
+    row[s] = first + count * s / kStretches;
+    last[s] = first + count * (s + 1) / kStretches;
     edge[s] = lowest;
     for (Index above = rows; edge[s] < above;) {
       const Index middle = (edge[s] + above) / 2;
-      passes(middle, row[s]) ? edge[s] = middle + 1 : above = middle;
+      if (passes(middle, row[s])) {
+        edge[s] = middle + 1;
+      } else {
+        above = middle;
+      }
     }
   }
   const auto advance = [&](int s) __attribute__((always_inline)) {
     const Index passed = passes(edge[s], row[s]);
     edges[row[s] - first] = edge[s];
-    edge[s] += passed, row[s] += 1 - passed;
+    edge[s] += passed;
+    row[s] += 1 - passed;
   };
   for (;;) {
     Index safe = rows;
     for (int s = 0; s < kStretches; ++s) safe = std::min({safe, last[s] - row[s], rows - edge[s]});
     if (safe < 8) break;
-    for (; safe > 0; --safe) advance(0), advance(1), advance(2), advance(3);
+    for (; safe > 0; --safe) {
+      advance(0);
+      advance(1);
+      advance(2);
+      advance(3);
+    }
   }
   for (int s = 0; s < kStretches; ++s) {
     while (row[s] < last[s] && edge[s] < rows) advance(s);
@@ -91,7 +102,9 @@ void find_within(const Reach& reach, Index lowest, Index rows, Index first, Inde
       find_edges(lowest, rows, first, count, ends,
                  [=](Index j, Index row) { return times.has_come(j, row); });
   });
-  for (Index i = 0; !reach.is_centred && i < count; ++i) ends[i] = first + i + 1;
+  if (!reach.is_centred) {
+    for (Index i = 0; i < count; ++i) ends[i] = first + i + 1;
+  }
 }
 
 }  // namespace
@@ -101,9 +114,10 @@ void find_windows(const WindowRequest& request, Index first, Index count, Index*
   const SortedRows& sorted = request.sorted;
   if (!sorted.edges) return find_within(request.reach, 0, request.rows, first, count, starts, ends);
   const std::uint32_t* edge = std::upper_bound(sorted.edges, sorted.edges + sorted.labels, first);
-  for (Index done = 0, some; done < count; done += some, ++edge) {
-    some = std::min<Index>(count, *edge - first) - done;
+  for (Index done = 0; done < count; ++edge) {
+    const Index some = std::min<Index>(count, *edge - first) - done;
     find_within(request.reach, edge[-1], *edge, first + done, some, starts + done, ends + done);
+    done += some;
   }
 }
 

@@ -21,9 +21,9 @@ bool lies_across(const WindowRequest& request) {
          larger(across, -across) < larger(along, -along);
 }
 
-// Tasks start at multiples of `rows_per_task`, whatever the threads. `Worker` is made once in each
-// thread, and takes tasks by `run`.
-template <class Worker, class... Arguments>
+// Tasks start at multiples of `rows_per_task`, whatever the threads. `TaskRunner` is made once in
+// each thread, and takes tasks by `run`.
+template <class TaskRunner, class... Arguments>
 Findings run_in_tasks(const WindowRequest& request, Index rows, Index rows_per_task,
                       const Arguments&... arguments) {
   const Index fitting = kRowsPerTask / larger(1, smaller(rows, rows_per_task));
@@ -34,11 +34,11 @@ Findings run_in_tasks(const WindowRequest& request, Index rows, Index rows_per_t
   const int threads = threads_for(request.lines * request.rows * kWorkPerWindow);
   const Index shares = smaller(tasks, threads);
   return for_each_task(shares, threads, [&](Index share) {
-    Worker worker(request, arguments...);
+    TaskRunner runner(request, arguments...);
     Findings findings = 0;
     for (Index task = tasks * share / shares; task < tasks * (share + 1) / shares; ++task) {
       const Index line = task / down * lines_per_task, row = task % down * rows_per_task;
-      findings |= worker.run({line, smaller(lines_per_task, request.lines - line), row,
+      findings |= runner.run({line, smaller(lines_per_task, request.lines - line), row,
                               smaller(rows_per_task, rows - row)});
       if (findings & kStop) break;
     }
@@ -67,7 +67,9 @@ class JobDealer {
     Index used = 0;
     unsigned found = 0;
     const auto flush = [&] {
-      for (Index lane = used; used > 0 && lane < kLanes; ++lane) jobs[lane] = jobs[used - 1];
+      if (used > 0) {
+        for (Index lane = used; lane < kLanes; ++lane) jobs[lane] = jobs[used - 1];
+      }
       if (has_ended(patience_, request.interrupt)) found |= kInterrupted;
       if (used > 0 && !(found & kStop)) found |= work(jobs, used);
       used = 0;
@@ -78,11 +80,14 @@ class JobDealer {
       if (used == kLanes) flush();
     };
     const Index filled = task.lines / kLanes * kLanes;
-    const Index abreast = !lies_across(request) ? 0 : MayRepeat && filled ? task.lines : filled;
-    for (Index piece = 0; abreast > 0 && piece < pieces && !(found & kStop); ++piece) {
-      for (Index next = 0; next < abreast; next += kLanes) {
-        for (Index lane = 0; lane < kLanes; ++lane)
-          take(smaller(next, abreast - kLanes) + lane, piece);
+    Index abreast = 0;
+    if (lies_across(request)) abreast = MayRepeat && filled ? task.lines : filled;
+    if (abreast > 0) {
+      for (Index piece = 0; piece < pieces && !(found & kStop); ++piece) {
+        for (Index next = 0; next < abreast; next += kLanes) {
+          for (Index lane = 0; lane < kLanes; ++lane)
+            take(smaller(next, abreast - kLanes) + lane, piece);
+        }
       }
     }
     for (Index i = abreast; i < task.lines; ++i) {

@@ -63,7 +63,7 @@ class Wide {
     const Twofold<> digits = scaled(x.digits_, is_odd ? kUp : 1.0);
     const double rough = __builtin_sqrt(digits.high);
     return refined(rough, difference(digits, exact_product(rough, rough)) / (2 * rough),
-                   (x.exponent_ - is_odd * kStep) / 2);
+                   (x.exponent_ - (is_odd ? kStep : 0)) / 2);
   }
 
   friend PKAFAST_INLINE Wide operator-(const Wide& a, const Wide& b) { return a + -b; }
@@ -71,7 +71,10 @@ class Wide {
     return a * b + c;
   }
   friend Wide subtract_by_multiplier(const Wide& a, const Wide& b) { return a - b; }
-  Wide& operator+=(const Wide& other) { return *this = *this + other; }
+  Wide& operator+=(const Wide& other) {
+    *this = *this + other;
+    return *this;
+  }
 
   friend bool operator<(const Wide& a, const Wide& b) { return excess(a, b) < 0; }
   friend bool operator>(const Wide& a, const Wide& b) { return excess(a, b) > 0; }
@@ -127,8 +130,14 @@ class Wide {
   __attribute__((noinline, const)) static Wide rescaled(double high, double low, Index exponent) {
     if (!pkafast::is_finite(high)) return Wide(high, 0, 0);
     Twofold<> digits{high, low};
-    for (; __builtin_fabs(digits.high) >= kUp; exponent += kStep) digits = scaled(digits, kDown);
-    for (; __builtin_fabs(digits.high) < kDown; exponent -= kStep) digits = scaled(digits, kUp);
+    while (__builtin_fabs(digits.high) >= kUp) {
+      digits = scaled(digits, kDown);
+      exponent += kStep;
+    }
+    while (__builtin_fabs(digits.high) < kDown) {
+      digits = scaled(digits, kUp);
+      exponent -= kStep;
+    }
     return Wide(digits.high, digits.low, exponent);
   }
 

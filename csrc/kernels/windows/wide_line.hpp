@@ -12,8 +12,14 @@ template <class T>
 Wide as_wide(T x) {
   if constexpr (std::is_same_v<T, LongDouble>) {
     Index exponent = 0;
-    for (; is_finite(x) && (x > 0x1p512 || x < -0x1p512); x *= 0x1p-512) exponent += 512;
-    for (; x != 0 && x < 0x1p-512 && x > -0x1p-512; x *= 0x1p512) exponent -= 512;
+    while (is_finite(x) && (x > 0x1p512 || x < -0x1p512)) {
+      exponent += 512;
+      x *= 0x1p-512;
+    }
+    while (x != 0 && x < 0x1p-512 && x > -0x1p-512) {
+      exponent -= 512;
+      x *= 0x1p512;
+    }
     return Wide({to_double(x), centred(x, to_double(x))}, exponent);
   } else if constexpr (kExceedsDouble<T>) {
     return Wide({to_double(x), centred(x, to_double(x))});
@@ -31,10 +37,13 @@ inline bool may_pass_doubles(const WindowRequest& request) {
 inline Half nearest_half(double x) {
   const double size = __builtin_fabs(x);
   const int exponent = size < 0x1p-14 ? -14 : int(read_as<std::int64_t>(&size) >> 52) - 1023;
-  const int bits = !(size < 65520)
-                       ? (x == x ? 0x7c00 : 0x7e00)
-                       : ((exponent + 14) << 10) +
-                             int(size * 0x1p24 / (1 << (exponent + 14)) + kRounder - kRounder);
+  int bits;
+  if (!(size < 65520)) {
+    bits = x == x ? 0x7c00 : 0x7e00;  // infinity or NaN
+  } else {
+    const double fraction = size * 0x1p24 / (1 << (exponent + 14));
+    bits = ((exponent + 14) << 10) + int(fraction + kRounder - kRounder);
+  }
   return {static_cast<std::uint16_t>(bits | (__builtin_signbit(x) ? 0x8000 : 0))};
 }
 

@@ -74,7 +74,8 @@ void move_wild_windows(const WindowRequest& request, Index number, Patience& pat
       if (has_ended(patience, request.interrupt)) return;
       if (last_wild < starts[i]) continue;
       if (starts[i] > joint) {
-        joint = taken = starts[i] == 0 ? 0 : ends[i];
+        joint = starts[i] == 0 ? 0 : ends[i];
+        taken = joint;
         prefix = {};
         suffixes.start(joint, joint - starts[i]);
       }
@@ -111,8 +112,10 @@ Findings run_by_length(const WindowRequest& request, Kernel kernel) {
   }
   const auto run = [&](const Class& own) {
     WindowRequest part = request;
-    part.chosen = own.labels.data(), part.lines_per_label = request.lines;
-    part.rows = own.longest, part.lines *= own.labels.size();
+    part.chosen = own.labels.data();
+    part.lines_per_label = request.lines;
+    part.rows = own.longest;
+    part.lines *= own.labels.size();
     if (!has_times(part.reach))
       reach_in_rows(part.reach, part.rows, part.reach.behind, part.reach.ahead);
     return kernel(part);
@@ -126,7 +129,8 @@ Findings run_by_length(const WindowRequest& request, Kernel kernel) {
     if (threads_for(work) > 1) {
       findings |= run(own);
     } else if (work > 0) {
-      small.push_back(&own), shared_work += work;
+      small.push_back(&own);
+      shared_work += work;
     }
   }
   return findings | for_each_task(small.size(), threads_for(shared_work),
@@ -136,11 +140,14 @@ Findings run_by_length(const WindowRequest& request, Kernel kernel) {
 // Fills in the results of the rows that have no label, and returns the request for the others.
 WindowRequest of_labelled_rows(WindowRequest request) {
   const Index labelled = request.sorted.edges[request.sorted.labels];
-  for (Index number = 0; labelled < request.rows && number < request.lines; ++number) {
-    const WideLine<MeanSums<Wide>> line(request, line_at(request, number));
-    for (Index place = labelled; place < request.rows; ++place) line.write(place, kNan);
+  if (labelled < request.rows) {
+    for (Index number = 0; number < request.lines; ++number) {
+      const WideLine<MeanSums<Wide>> line(request, line_at(request, number));
+      for (Index place = labelled; place < request.rows; ++place) line.write(place, kNan);
+    }
   }
-  return request.rows = labelled, request;
+  request.rows = labelled;
+  return request;
 }
 
 void move_lines(const WindowRequest& request) {
@@ -149,29 +156,39 @@ void move_lines(const WindowRequest& request) {
   // Windows in time vary in length anyway, and so they can simply stop at a label's edge.
   const bool is_wild = has_times(request.reach) ? kernel(request) : run_by_length(request, kernel);
   if (!is_wild && !may_pass_doubles(request)) return;
-  with_kind(request.statistic, [&](auto kind) {
+  with_part_family(request.statistic, [&](auto family) {
     Patience patience;
     for (Index line = 0; line < request.lines && !patience.has_ended; ++line)
-      move_wild_windows<typename decltype(kind)::template Of<Wide>>(request, line, patience);
+      move_wild_windows<typename decltype(family)::template Of<Wide>>(request, line, patience);
   });
 }
 
 void fade_lines(const WindowRequest& request) {
   if (request.rows == 0 || request.lines == 0) return;
-  run_by_length(request,
-                [](const WindowRequest& part) { return kernels().fade(part), Findings{}; });
+  run_by_length(request, [](const WindowRequest& part) {
+    kernels().fade(part);
+    return Findings{};
+  });
 }
 
 }  // namespace
 
 void move(const WindowRequest& request) {
   const DefaultFloatMode mode;
-  request.sorted.edges ? move_lines(of_labelled_rows(request)) : move_lines(request);
+  if (request.sorted.edges) {
+    move_lines(of_labelled_rows(request));
+  } else {
+    move_lines(request);
+  }
 }
 
 void weigh_exponentially(const WindowRequest& request) {
   const DefaultFloatMode mode;
-  request.sorted.edges ? fade_lines(of_labelled_rows(request)) : fade_lines(request);
+  if (request.sorted.edges) {
+    fade_lines(of_labelled_rows(request));
+  } else {
+    fade_lines(request);
+  }
 }
 
 }  // namespace pkafast

@@ -26,7 +26,8 @@ static inline void reach_in_rows(Reach& reach, Index rows, std::uint64_t behind,
                                  std::uint64_t ahead) {
   // The first block is summed alike under any window, and a longer line has whole blocks. So more
   // rows change no earlier result of an expanding window.
-  const Index endless = rows <= kLongestChain ? rows - (rows > 0) : (Index{1} << 40) - 1;
+  const Index all_others = rows > 0 ? rows - 1 : rows;
+  const Index endless = rows <= kLongestChain ? all_others : (Index{1} << 40) - 1;
   reach.behind = behind < static_cast<std::uint64_t>(rows) ? behind : endless;
   reach.ahead = ahead < static_cast<std::uint64_t>(rows) ? ahead : rows;
 }
@@ -109,9 +110,12 @@ static inline WindowLine line_at(const WindowRequest& request, Index number) {
   if (request.chosen) {
     const std::uint32_t* edges =
         request.sorted.edges + request.chosen[number / request.lines_per_label];
-    line.first = edges[0], line.rows = edges[1] - edges[0], number %= request.lines_per_label;
-    for (int k = 0; !request.sorted.order && k < kTracks; ++k)
-      line.in[k] = line.first * request.step.in[k];
+    line.first = edges[0];
+    line.rows = edges[1] - edges[0];
+    number %= request.lines_per_label;
+    if (!request.sorted.order) {
+      for (int k = 0; k < kTracks; ++k) line.in[k] = line.first * request.step.in[k];
+    }
   }
   for (int axis = 0; axis < request.rank; ++axis) {
     const Index position = axis + 1 < request.rank ? number % request.lengths[axis] : number;
@@ -131,7 +135,8 @@ struct Patience {
 };
 
 static inline bool has_ended(Patience& patience, const Interrupt& interrupt) {
-  if (++patience.steps % 256 == 0 && interrupt.requested)
+  ++patience.steps;
+  if (patience.steps % 256 == 0 && interrupt.requested)
     patience.has_ended = interrupt.requested(interrupt.context);
   return patience.has_ended;
 }
