@@ -19,8 +19,9 @@ class GatheredRows {
     copies_.resize(groups_.size() * kInputs);
     auto copy = copies_.begin();
     for (ColumnGroup& group : groups_) {
-      for (int role = 0; role < kInputs; ++role, ++copy) {
+      for (int role = 0; role < kInputs; ++role) {
         if (group.inputs[role].data) gather(group, role, rows, count, *copy);
+        ++copy;
       }
       group.rows.length = count;
     }
@@ -40,15 +41,19 @@ class GatheredRows {
         copy[i / 8] |= (input.data[bit / 8] >> bit % 8 & 1) << i % 8;
       }
       down = 1;
-    } else if (copy.resize(count * width * size); across == size && width > kFewColumns) {
+    } else if (across == size && width > kFewColumns) {
+      copy.resize(count * width * size);
       gather_rows(input.data, down, width * size, rows, count, copy.data());
       down = width * size;
     } else {
+      copy.resize(count * width * size);
       for (Index c = 0; c < width; ++c)
         gather_rows(input.data + c * across, down, size, rows, count, &copy[c * count * size]);
-      down = size, across = across ? count * size : 0;
+      down = size;
+      across = across ? count * size : 0;
     }
-    input.data = copy.data(), input.start = 0;
+    input.data = copy.data();
+    input.start = 0;
   }
 
   std::vector<ColumnGroup> groups_;
@@ -64,45 +69,53 @@ void unlabel_skipped_rows(const Table& table, std::int32_t* codes) {
   for (Index first = 0, rows = table.groups[0].rows.length; first < rows; first += kRows) {
     const Index count = std::min(kRows, rows - first);
     for (Index g = 0, at = 0; g < table.group_count; ++g) {
-      for (Index c = 0; c < table.groups[g].columns.length; ++c, ++at)
+      for (Index c = 0; c < table.groups[g].columns.length; ++c) {
         kernels().read_values(table.groups[g], c, first, count, &lines[at * kRows], lows);
+        ++at;
+      }
     }
     const double* weights = kernels().weigh_rows(table, first, count, lines.data(), kRows, room);
-    for (Index i = 0; weights && i < count; ++i) {
-      if (weights[i] == 0) codes[first + i] = -1;
+    if (weights) {
+      for (Index i = 0; i < count; ++i) {
+        if (weights[i] == 0) codes[first + i] = -1;
+      }
     }
   }
 }
 
 Index GroupCovariances::label(RowCodes rows, Index count) {
-  groups_.resize(rows.groups, -1), row_groups_.resize(count + kCodesAhead);
+  groups_.resize(rows.groups, -1);
+  row_groups_.resize(count + kCodesAhead);
   Index runs = 0;
   for (Index row = 0, before = -1; row < count; ++row) {
     const std::int32_t code = rows.codes[row];
     if (code >= 0 && groups_[code] < 0) groups_[code] = group_count_++;
     row_groups_[row] = code < 0 ? -1 : groups_[code];
-    runs += code != before, before = code;
+    runs += code != before;
+    before = code;
   }
-  return runs_ = runs, group_count_;
+  runs_ = runs;
+  return group_count_;
 }
 
-template <int Columns>
+template <int Width>
 Findings GroupCovariances::push_each(const Table& table) {
-  if constexpr (Columns < kFewColumns) {
-    if (columns_ > Columns) return push_each<Columns + 1>(table);
+  if constexpr (Width < kFewColumns) {
+    if (columns_ > Width) return push_each<Width + 1>(table);
   }
   constexpr Index kRows = 264;
-  double highs[Columns * kRows], lows[Columns * kRows], room[kRows];
+  double highs[Width * kRows], lows[Width * kRows], room[kRows];
   Findings findings = 0;
   for (Index first = 0, rows = table.groups[0].rows.length; first < rows; first += kRows) {
     const Index count = std::min(kRows, rows - first);
-    bool is_long[Columns] = {}, is_moderate = true;
+    bool is_long[Width] = {}, is_moderate = true;
     for (Index g = 0, at = 0; g < table.group_count; ++g) {
-      for (Index c = 0; c < table.groups[g].columns.length; ++c, ++at) {
+      for (Index c = 0; c < table.groups[g].columns.length; ++c) {
         is_long[at] = kernels().read_values(table.groups[g], c, first, count, highs + at * kRows,
                                             lows + at * kRows);
         is_moderate &= !is_long[at] && GroupSums<2, false>::are_moderate(
                                            kernels().squares_about(highs + at * kRows, count, 0));
+        ++at;
       }
     }
     const double* weights = kernels().weigh_rows(table, first, count, highs, kRows, room);
@@ -111,18 +124,20 @@ Findings GroupCovariances::push_each(const Table& table) {
       products_.prefetch(groups[i + kCodesAhead]);
       const double weight = weights ? weights[i] : 1;
       if (groups[i] < 0 || weight == 0) continue;
-      double row[Columns];
-      for (int c = 0; c < Columns; ++c) row[c] = highs[c * kRows + i];
+      double row[Width];
+      for (int c = 0; c < Width; ++c) row[c] = highs[c * kRows + i];
       bool is_plain = weight == 1;
-      for (int c = 0; !is_moderate && c < Columns; ++c)
-        is_plain &= !is_long[c] && std::fabs(row[c]) < GroupProducts::Limits::kFarthest;
+      if (!is_moderate) {
+        for (int c = 0; c < Width; ++c)
+          is_plain &= !is_long[c] && std::fabs(row[c]) < GroupProducts::Limits::kFarthest;
+      }
       if (is_plain) {
-        products_.add_moderate<Columns>(groups[i], row);
+        products_.add_moderate<Width>(groups[i], row);
         continue;
       }
       if (!(weight > 0 && weight < kInfinity)) return kBadWeight;
-      Twofold<> whole[Columns];
-      for (int c = 0; c < Columns; ++c) {
+      Twofold<> whole[Width];
+      for (int c = 0; c < Width; ++c) {
         whole[c] = {row[c], is_long[c] && is_finite(row[c]) ? lows[c * kRows + i] : 0};
         if (row[c] != row[c]) findings |= kSawNan;
       }
@@ -138,10 +153,12 @@ Findings GroupCovariances::add(const Table& table) {
   const bool is_few = columns_ <= kFewColumns, is_weighted = table.groups[0].inputs[kWeights].data;
   if (is_few && !is_weighted && rows < kPlainRowsWorthFolding * runs_) return push_each<1>(table);
   const SortedRows sorted = sorter_.sort(row_groups_.data(), rows, group_count_);
-  for (Index place = sorted.edges[sorted.labels]; is_weighted && place < rows; ++place) {
-    double weight;
-    kernels().read_weights(table.groups[0], 0, row_at(sorted, place), 1, &weight);
-    if (!(weight >= 0 && weight < kInfinity)) return kBadWeight;
+  if (is_weighted) {
+    for (Index place = sorted.edges[sorted.labels]; place < rows; ++place) {
+      double weight;
+      kernels().read_weights(table.groups[0], 0, row_at(sorted, place), 1, &weight);
+      if (!(weight >= 0 && weight < kInfinity)) return kBadWeight;
+    }
   }
   const bool are_small = sorted.edges[sorted.labels] < kWeightedRowsWorthFolding * sorted.labels;
   return is_few && are_small ? push_each<1>(table) : fold_each(table, sorted);
@@ -157,10 +174,13 @@ Findings GroupCovariances::fold_each(const Table& table, const SortedRows& sorte
     const Index last = std::min(labelled, first + step);
     const Table rows =
         sorted.order ? room.gather(table, sorted.order + first, last - first) : table;
-    for (Index from = first, to; from < last; from = to, k += to == sorted.edges[k + 1]) {
-      to = std::min<Index>(last, sorted.edges[k + 1]);
+    Index from = first;
+    while (from < last) {
+      const Index to = std::min<Index>(last, sorted.edges[k + 1]);
       findings |=
           kernels().fold_rows(rows, from - first, to - first, products_.settled(sorter_.codes[k]));
+      from = to;
+      if (to == sorted.edges[k + 1]) ++k;
     }
   }
   return findings;

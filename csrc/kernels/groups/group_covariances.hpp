@@ -28,7 +28,7 @@ class GroupCovariances {
 
  private:
   Findings fold_each(const Table& table, const SortedRows& sorted);
-  template <int Columns>
+  template <int Width>
   Findings push_each(const Table& table);
 
   const Index columns_;

@@ -23,16 +23,22 @@ class GroupProducts {
   }
 
   // For a row of weight 1 whose values are below kFarthest in size.
-  template <int Columns>
+  template <int Width>
   PKAFAST_INLINE void add_moderate(Index group, const double* row) {
-    Word* const words = &words_[group * pitch_for(Columns)];
+    Word* const words = &words_[group * pitch_for(Width)];
     if (__builtin_expect(!(words->head.quota & 0xffff), 0)) restart(group, row);
     --words->head.quota;
-    Word *const pivots = words + 1, *const sums = pivots + Columns, *product = sums + Columns;
-    double deviations[Columns];
-    for (int i = 0; i < Columns; ++i) sums[i].number += deviations[i] = row[i] - pivots[i].number;
-    for (int i = 0; i < Columns; ++i) {
-      for (int j = i; j < Columns; ++j) product++->number += deviations[i] * deviations[j];
+    Word *const pivots = words + 1, *const sums = pivots + Width, *product = sums + Width;
+    double deviations[Width];
+    for (int i = 0; i < Width; ++i) {
+      deviations[i] = row[i] - pivots[i].number;
+      sums[i].number += deviations[i];
+    }
+    for (int i = 0; i < Width; ++i) {
+      for (int j = i; j < Width; ++j) {
+        product->number += deviations[i] * deviations[j];
+        ++product;
+      }
     }
   }
 
@@ -48,10 +54,11 @@ class GroupProducts {
       store_cell(with_observation(before, row[c], weight), state.moments, p, c);
     }
     for (Index i = 0, pair = 0; i < p; ++i) {
-      for (Index j = i + 1; j < p; ++j, ++pair) {
+      for (Index j = i + 1; j < p; ++j) {
         const auto before = load_cell<Twofold<>>(state.cross, pairs, pair);
         store_cell(merge_comoment(before, {}, deltas[i], deltas[j], pair_weight), state.cross,
                    pairs, pair);
+        ++pair;
       }
     }
   }
@@ -59,7 +66,10 @@ class GroupProducts {
   // All of a group but its pending sums. It stays where it is until another group gets one.
   Covariance settled(Index group) {
     std::uint32_t& place = words_[group * pitch_].head.settled;
-    if (place == 0) settled_.resize(settled_.size() + block_), place = settled_.size() / block_;
+    if (place == 0) {
+      settled_.resize(settled_.size() + block_);
+      place = settled_.size() / block_;
+    }
     return covariance_at(&settled_[(place - 1) * block_], columns_);
   }
 
@@ -69,7 +79,8 @@ class GroupProducts {
     Moments<> first = head.settled
                           ? load_cell<Moments<>>(&settled_[(head.settled - 1) * block_], columns_)
                           : Moments<>{};
-    return first.count += head.count(), first;
+    first.count += head.count();
+    return first;
   }
 
   // The block of a group that has rows. It may be written to `room`.
@@ -103,13 +114,17 @@ class GroupProducts {
                       *product = sums + p;
     const double weight = count;
     for (Index i = 0, pair = 0; i < p; ++i) {
-      const double powers[] = {weight, sums[i].number, product++->number};
+      const double powers[] = {weight, sums[i].number, product->number};
+      ++product;
       Moments<> column = from_power_sums<2>(count, weight, pivots[i].number, powers);
       if (column.central_sums[0].high < 0) column.central_sums[0] = {};
       store_cell(column, state.moments, p, i);
-      for (Index j = i + 1; j < p; ++j)
-        store_cell(exact_sum(product++->number, -(powers[1] * (sums[j].number / weight))),
-                   state.cross, pairs, pair++);
+      for (Index j = i + 1; j < p; ++j) {
+        store_cell(exact_sum(product->number, -(powers[1] * (sums[j].number / weight))),
+                   state.cross, pairs, pair);
+        ++product;
+        ++pair;
+      }
     }
   }
 
@@ -121,14 +136,17 @@ class GroupProducts {
     if (has_means) {
       double room[doubles_in_covariance(kFewColumns)];
       const Covariance part = covariance_at(room, columns_), whole = settled(group);
-      write_pending(group, part), merge(whole, part);
+      write_pending(group, part);
+      merge(whole, part);
       for (Index c = 0; c < columns_; ++c) {
         pivots[c].number = moments_of(whole, c).mean.high;
         has_means &= std::fabs(pivots[c].number) < Limits::kFarthest;
       }
       if (has_means) allowed = Limits::allowed_after(moments_of(whole, 0).count);
     }
-    for (Index c = 0; !has_means && c < columns_; ++c) pivots[c].number = row[c];
+    if (!has_means) {
+      for (Index c = 0; c < columns_; ++c) pivots[c].number = row[c];
+    }
     for (Index k = 1 + columns_; k < pitch_; ++k) words[k].number = 0;
     words->head.quota = static_cast<std::uint32_t>(allowed << 16 | allowed);
   }

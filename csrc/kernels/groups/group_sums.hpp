@@ -96,9 +96,12 @@ class GroupSums {
     Pending sums = cell;
     const Index most = std::min<Index>(count, sums.quota & 0xffff);
     Index taken = 0;
-    do accumulate(sums, read_as<double>(values + taken), 1);
-    while (++taken < most && labels[taken] == labels[0]);
-    return cell = sums, taken;
+    do {
+      accumulate(sums, read_as<double>(values + taken), 1);
+      ++taken;
+    } while (taken < most && labels[taken] == labels[0]);
+    cell = sums;
+    return taken;
   }
 
   // For values that are huge, not finite, or more than a double can hold.
@@ -120,7 +123,10 @@ class GroupSums {
   static PKAFAST_INLINE void accumulate(Pending& sums, double value, double weight) {
     const double deviation = value - sums.pivot;
     double term = Weighted ? weight * deviation : deviation;
-    for (double& sum : sums.powers) sum += term, term *= deviation;
+    for (double& sum : sums.powers) {
+      sum += term;
+      term *= deviation;
+    }
     --sums.quota;
     if constexpr (Weighted) {
       sums.products = merge(sums.products, sums.weight, {weight * weight, 0}, weight);
@@ -131,8 +137,10 @@ class GroupSums {
   static PKAFAST_INLINE State unsettled(const Pending& sums) {
     double weight_squares = sums.count();
     double power_sums[Order + 1] = {weight_squares};
-    if constexpr (Weighted)
-      power_sums[0] = sums.weight, weight_squares = packed(sums.products, sums.weight);
+    if constexpr (Weighted) {
+      power_sums[0] = sums.weight;
+      weight_squares = packed(sums.products, sums.weight);
+    }
     for (int k = 1; k <= Order; ++k) power_sums[k] = sums.powers[k - 1];
     State state =
         from_power_sums<Order>(Index{sums.count()}, weight_squares, sums.pivot, power_sums);

@@ -122,8 +122,11 @@ class NarrowGroups final : public BatchGroups {
       return add_any<true>(values, codes, count, feature, inexact, weighed, input.omit_nan);
     if (Weighted || !sums_.are_moderate(simd.squares_about(values, count, 0)))
       return add_any<false>(values, codes, count, feature, false, false, input.omit_nan);
-    groups_* features_ > kCachedCells ? add_moderate<true>(values, codes, count, feature)
-                                      : add_moderate<false>(values, codes, count, feature);
+    if (groups_ * features_ > kCachedCells) {
+      add_moderate<true>(values, codes, count, feature);
+    } else {
+      add_moderate<false>(values, codes, count, feature);
+    }
     return 0;
   }
 
@@ -134,10 +137,12 @@ class NarrowGroups final : public BatchGroups {
     const IntegerIndex::Finder known = index.finder();
     const auto cells = sums_.cells();
     Index row = 0;
-    for (const bool runs = has_runs(labels, count); runs && row < count;) {
-      const std::uint64_t code = known.offset(labels[row]);
-      if (code >= known.span) return row;
-      row += sums_.add_run(cells[code], values + row, labels + row, count - row);
+    if (has_runs(labels, count)) {
+      while (row < count) {
+        const std::uint64_t code = known.offset(labels[row]);
+        if (code >= known.span) return row;
+        row += sums_.add_run(cells[code], values + row, labels + row, count - row);
+      }
     }
     for (; row < count; ++row) {
       if constexpr (Prefetch) {
@@ -158,8 +163,10 @@ class NarrowGroups final : public BatchGroups {
     const Index features = features_;
     const auto cells = sums_.cells() + feature;
     Index i = 0;
-    for (const bool runs = has_runs(codes, count); runs && i < count;)
-      i += sums_.add_run(cells[codes[i] * features], values + i, codes + i, count - i);
+    if (has_runs(codes, count)) {
+      while (i < count)
+        i += sums_.add_run(cells[codes[i] * features], values + i, codes + i, count - i);
+    }
     for (; i < count; ++i) {
       if (Prefetch) __builtin_prefetch(cells + std::max(0, codes[i + kCodesAhead]) * features);
       prefetch(values + i, 8 * kRows);
@@ -223,18 +230,24 @@ class WideGroups final : public BatchGroups {
   Findings add(const Request& request, Index first_feature, RowCodes rows) override {
     const Index before = groups();
     blocks_.resize(std::max(before, rows.groups) * lines_);
-    for (Index group = before; target_.extrema && group < rows.groups; ++group) {
-      double* minima = block(group) + states_size_ - 2 * target_.cells;
-      std::fill_n(std::fill_n(minima, target_.cells, kInfinity), target_.cells, -kInfinity);
+    if (target_.extrema) {
+      for (Index group = before; group < rows.groups; ++group) {
+        double* minima = block(group) + states_size_ - 2 * target_.cells;
+        double* maxima = std::fill_n(minima, target_.cells, kInfinity);
+        std::fill_n(maxima, target_.cells, -kInfinity);
+      }
     }
-    target_.states = rows.groups ? block(0) + first_feature : nullptr, target_.codes = rows.codes;
+    target_.states = rows.groups ? block(0) + first_feature : nullptr;
+    target_.codes = rows.codes;
     return push(request, target_);
   }
 
   std::vector<std::int32_t> finish() override {
-    for (Index group = 0; target_.pending && group < groups(); ++group) {
-      target_.states = block(group);
-      kernels().settle_pending(target_);
+    if (target_.pending) {
+      for (Index group = 0; group < groups(); ++group) {
+        target_.states = block(group);
+        kernels().settle_pending(target_);
+      }
     }
     return groups_with_data(groups(), target_.cells, [&](Index group, Index feature) {
       return read_as<Index>(block(group) + feature) > 0;

@@ -10,7 +10,7 @@
 namespace pkafast {
 
 class IntegerIndex {
-  struct Slot {
+  struct IntegerSlot {
     std::int64_t label = 0;
     std::int32_t code = -1;
   };
@@ -20,8 +20,14 @@ class IntegerIndex {
   // after those in order of appearance. Until one has, the span can grow upwards, as sorted labels
   // do. It stays as it is if it would then be longer than `longest`.
   void cover(std::int64_t lowest, Index span, Index longest) {
-    if (span_ > 0) span += lowest - lowest_, lowest = lowest_;
-    if (hashed() == 0 && span > span_ && span <= longest) lowest_ = lowest, span_ = span;
+    if (span_ > 0) {
+      span += lowest - lowest_;
+      lowest = lowest_;
+    }
+    if (hashed() == 0 && span > span_ && span <= longest) {
+      lowest_ = lowest;
+      span_ = span;
+    }
   }
 
   // Spares an index that is about to get this many labels its growing.
@@ -47,7 +53,7 @@ class IntegerIndex {
   // What a loop needs to find the labels seen so far. Adding a label outdates it.
   struct Finder {
     std::uint64_t lowest, span;
-    const Slot* slots;
+    const IntegerSlot* slots;
     int bits;
 
     PKAFAST_INLINE std::uint64_t offset(std::int64_t label) const {
@@ -99,8 +105,10 @@ class IntegerIndex {
     Index misses = 0;
     const Finder known = finder();
     const bool large = bits_ > kCachedBits;
-    for (Index i = 0; large && i < kLookAhead && i < count; ++i)
-      __builtin_prefetch(known.slots + known.home(labels[i]));
+    if (large) {
+      for (Index i = 0; i < kLookAhead && i < count; ++i)
+        __builtin_prefetch(known.slots + known.home(labels[i]));
+    }
     for (Index i = 0; i < count; ++i) {
       const std::int64_t label = labels[i];
       prefetch(labels + i, 8 * kMostRows);
@@ -110,7 +118,7 @@ class IntegerIndex {
         codes[i] = static_cast<std::int32_t>(known.offset(label));
         continue;
       }
-      const Slot& slot = known.slots[known.home(label)];
+      const IntegerSlot& slot = known.slots[known.home(label)];
       codes[i] = slot.code;
       missed[misses] = static_cast<std::int16_t>(i);
       misses += (slot.label != label) | (slot.code < 0);
@@ -121,7 +129,9 @@ class IntegerIndex {
       const Index code = slots_[finder().position(labels[i])].code;
       codes[i] = static_cast<std::int32_t>(code < 0 && !is_closed ? add(labels[i]) : code);
     }
-    for (Index i = 0; hidden && i < count; ++i) codes[i] = hidden[i] ? -1 : codes[i];
+    if (hidden) {
+      for (Index i = 0; i < count; ++i) codes[i] = hidden[i] ? -1 : codes[i];
+    }
   }
 
  private:
@@ -140,7 +150,7 @@ class IntegerIndex {
   }
 
   void rebuild(int bits) {
-    slots_.assign(std::size_t{1} << bits, Slot{});
+    slots_.assign(std::size_t{1} << bits, IntegerSlot{});
     bits_ = bits;
     for (Index code = span_; code < size(); ++code) {
       if (code + kLookAhead < size())
@@ -152,7 +162,7 @@ class IntegerIndex {
   std::int64_t lowest_ = 0;
   Index span_ = 0;
   int bits_ = 4;
-  std::vector<Slot> slots_ = std::vector<Slot>(16);
+  std::vector<IntegerSlot> slots_ = std::vector<IntegerSlot>(16);
   std::vector<std::int64_t> labels_;
 };
 

@@ -49,7 +49,10 @@ class LabelIndex {
 
   // A closed index gives a new label the code -1.
   void set_closed(bool is_closed) {
-    for (KeyIndex& key : keys) key.integers.is_closed = key.texts.is_closed = is_closed;
+    for (KeyIndex& key : keys) {
+      key.integers.is_closed = is_closed;
+      key.texts.is_closed = is_closed;
+    }
     for (IntegerIndex& pairs : pairs_) pairs.is_closed = is_closed;
   }
 
@@ -69,8 +72,14 @@ class LabelIndex {
 
   void roll_back(const std::vector<Index>& sizes) {
     auto size = sizes.begin();
-    for (KeyIndex& key : keys)
-      key.is_text ? key.texts.truncate(*size++) : key.integers.truncate(*size++);
+    for (KeyIndex& key : keys) {
+      if (key.is_text) {
+        key.texts.truncate(*size);
+      } else {
+        key.integers.truncate(*size);
+      }
+      ++size;
+    }
     for (IntegerIndex& pairs : pairs_) pairs.truncate(*size++);
   }
 

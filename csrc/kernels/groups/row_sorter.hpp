@@ -26,29 +26,41 @@ class RowSorter {
         work(first, std::min(rows, first + kRowsAtOnce));
       }
     };
-    cursors_.resize(bound + 1), codes.clear(), order_.reset();
+    cursors_.resize(bound + 1);
+    codes.clear();
+    order_.reset();
     std::uint32_t* const cursors = cursors_.data() + 1;
     Index runs = 0;
     in_parts([&](Index first, Index last) {
-      runs -= first > 0 && row_codes[first] == row_codes[first - 1];
-      for (Index row = first, end; row < last; row = end, ++runs) {
+      // A run that goes on from the part before has been counted.
+      if (first > 0 && row_codes[first] == row_codes[first - 1]) --runs;
+      Index row = first;
+      while (row < last) {
         const std::int32_t code = row_codes[row];
-        for (end = row + 1; end < last && row_codes[end] == code;) ++end;
+        Index end = row + 1;
+        while (end < last && row_codes[end] == code) ++end;
         if (cursors[code] == 0 && code >= 0) codes.push_back(code);
         cursors[code] += end - row;
+        row = end;
+        ++runs;
       }
     });
     const Index labels = codes.size();
     edges_.assign(labels + 1, 0);
-    for (Index k = 0; k < labels; ++k)
-      edges_[k + 1] = edges_[k] + std::exchange(cursors[codes[k]], edges_[k]);
+    for (Index k = 0; k < labels; ++k) {
+      std::uint32_t& cursor = cursors[codes[k]];
+      const std::uint32_t count = cursor;
+      cursor = edges_[k];
+      edges_[k + 1] = cursor + count;
+    }
     cursors[-1] = edges_[labels];
     if (runs > labels) {
       order_.reset(new std::uint32_t[rows]);
       in_parts([&, order = order_.get()](Index first, Index last) {
         for (Index row = first; row < last; ++row) {
           const std::uint32_t place = cursors[row_codes[row]]++;
-          prefetch(order + place, 64), order[place] = row;
+          prefetch(order + place, 64);
+          order[place] = row;
         }
       });
     }

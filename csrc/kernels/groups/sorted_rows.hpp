@@ -29,7 +29,8 @@ static inline void gather_rows(const char* data, Index stride, Index size,
   };
   if (size == 8) return copy(std::integral_constant<Index, 8>());
   if (size == 4) return copy(std::integral_constant<Index, 4>());
-  size == 1 ? copy(std::integral_constant<Index, 1>()) : copy(size);
+  if (size == 1) return copy(std::integral_constant<Index, 1>());
+  copy(size);
 }
 
 }  // namespace pkafast

@@ -48,7 +48,8 @@ void sort_by_text(const TextIndex& index, std::vector<Sortable>& items) {
   struct Tie {
     std::size_t first, last, depth;
   };
-  for (std::vector<Tie> ties = {{0, items.size(), 0}}; !ties.empty();) {
+  std::vector<Tie> ties = {{0, items.size(), 0}};
+  while (!ties.empty()) {
     const auto [first, last, depth] = ties.back();
     ties.pop_back();
     for (std::size_t i = first; i < last; ++i) {
@@ -61,7 +62,8 @@ void sort_by_text(const TextIndex& index, std::vector<Sortable>& items) {
     }
     sort_by_word(items.data() + first, last - first);
     for (std::size_t i = first, end; i < last; i = end) {
-      for (end = i + 1; end < last && items[end].word == items[i].word;) ++end;
+      end = i + 1;
+      while (end < last && items[end].word == items[i].word) ++end;
       if (end - i > 1) ties.push_back({i, end, depth + 7});
     }
   }
@@ -91,7 +93,8 @@ PKAFAST_INLINE std::uint32_t TextIndex::hash_of(std::string_view text, Ends ends
   return static_cast<std::uint32_t>(mixed(mixed(ends.head, ends.tail), middle));
 }
 
-PKAFAST_INLINE bool TextIndex::matches(const Entry& entry, std::string_view text, Ends ends) const {
+PKAFAST_INLINE bool TextIndex::matches(const StoredText& entry, std::string_view text,
+                                       Ends ends) const {
   if ((entry.ends.head ^ ends.head) | (entry.ends.tail ^ ends.tail) | (entry.length ^ text.size()))
     return false;
   return text.size() <= 16 ||
@@ -99,21 +102,28 @@ PKAFAST_INLINE bool TextIndex::matches(const Entry& entry, std::string_view text
 }
 
 void TextIndex::encode(const std::string_view* texts, Index count, std::int32_t* codes) {
-  if (slots_.empty()) entries_.reserve(16), bytes_.reserve(256), rebuild(256);
-  const Slot* slots = slots_.data();
-  const Entry* entries = entries_.data();
+  if (slots_.empty()) {
+    entries_.reserve(16);
+    bytes_.reserve(256);
+    rebuild(256);
+  }
+  const TextSlot* slots = slots_.data();
+  const StoredText* entries = entries_.data();
   const std::size_t mask = slots_.size() - 1;
   std::uint32_t hashes[kMostRows];
   const bool large = slots_.size() > kCachedSlots;
   if (large) {
     // Many slots, and then many entries, are on their way at once.
-    for (Index i = 0; i < count; ++i)
-      __builtin_prefetch(slots + ((hashes[i] = hash_of(texts[i], ends_of(texts[i]))) & mask));
+    for (Index i = 0; i < count; ++i) {
+      hashes[i] = hash_of(texts[i], ends_of(texts[i]));
+      __builtin_prefetch(slots + (hashes[i] & mask));
+    }
     for (Index i = 0; i < count; ++i) {
       std::size_t at = hashes[i] & mask;
       at = (at + (slots[at].hash != hashes[i])) & mask;
       at = (at + (slots[at].hash != hashes[i])) & mask;
-      __builtin_prefetch(entries + std::max(0, codes[i] = slots[at].code));
+      codes[i] = slots[at].code;
+      __builtin_prefetch(entries + std::max(0, codes[i]));
     }
   }
   // The first pass takes one look for each text, and the second sees to those that it missed.
@@ -122,7 +132,8 @@ void TextIndex::encode(const std::string_view* texts, Index count, std::int32_t*
   for (Index i = 0; i < count; ++i) {
     const std::string_view text = texts[i];
     const Ends ends = ends_of(text);
-    const std::int32_t code = large ? codes[i] : codes[i] = slots[hash_of(text, ends) & mask].code;
+    if (!large) codes[i] = slots[hash_of(text, ends) & mask].code;
+    const std::int32_t code = codes[i];
     missed[misses] = static_cast<std::int16_t>(i);
     misses += !(code >= 0 && text.data() && matches(entries[code], text, ends));
   }
@@ -138,7 +149,7 @@ std::int32_t TextIndex::find(std::string_view text) const {
   const Ends ends = ends_of(text);
   const std::uint32_t hash = hash_of(text, ends);
   for (std::size_t at = hash;; ++at) {
-    const Slot slot = slots_[at & (slots_.size() - 1)];
+    const TextSlot slot = slots_[at & (slots_.size() - 1)];
     if (slot.code < 0) return -1;
     if (slot.hash == hash && matches(entries_[slot.code], text, ends)) return slot.code;
   }
@@ -158,7 +169,7 @@ __attribute__((noinline)) std::int32_t TextIndex::add(std::string_view text) {
   return static_cast<std::int32_t>(size() - 1);
 }
 
-void TextIndex::place(Slot slot) {
+void TextIndex::place(TextSlot slot) {
   const std::size_t mask = slots_.size() - 1;
   std::size_t at = slot.hash & mask;
   while (slots_[at].code >= 0) at = (at + 1) & mask;
@@ -166,9 +177,9 @@ void TextIndex::place(Slot slot) {
 }
 
 void TextIndex::rebuild(std::size_t slots) {
-  std::vector<Slot> old(slots);
+  std::vector<TextSlot> old(slots);
   old.swap(slots_);
-  for (const Slot& slot : old) {
+  for (const TextSlot& slot : old) {
     if (slot.code >= 0) place(slot);
   }
 }
@@ -177,7 +188,7 @@ void TextIndex::truncate(Index size) {
   if (size == this->size()) return;
   bytes_.resize(entries_[size].start);
   entries_.resize(size);
-  std::fill(slots_.begin(), slots_.end(), Slot{});
+  std::fill(slots_.begin(), slots_.end(), TextSlot{});
   for (std::int32_t code = 0; code < size; ++code)
     place({hash_of(text(code), entries_[code].ends), code});
 }

@@ -37,24 +37,24 @@ class TextIndex {
   struct Ends {
     std::uint64_t head, tail;
   };
-  struct Entry {
+  struct StoredText {
     Ends ends;
     std::size_t start, length;
   };
-  struct Slot {
+  struct TextSlot {
     std::uint32_t hash = 0;
     std::int32_t code = -1;
   };
 
   static Ends ends_of(std::string_view text);
   static std::uint32_t hash_of(std::string_view text, Ends ends);
-  bool matches(const Entry& entry, std::string_view text, Ends ends) const;
+  bool matches(const StoredText& entry, std::string_view text, Ends ends) const;
   std::int32_t add(std::string_view text);
-  void place(Slot slot);
+  void place(TextSlot slot);
   void rebuild(std::size_t slots);
 
-  std::vector<Slot> slots_;
-  std::vector<Entry> entries_;
+  std::vector<TextSlot> slots_;
+  std::vector<StoredText> entries_;
   std::vector<char> bytes_;
   std::vector<std::int32_t> sorted_;
 };
