@@ -70,7 +70,9 @@ class TableBlock {
     const Index count = count_;
     const bool scaled = weights;
     double* roots = weight_room_.room_for(count);
-    for (Index i = 0; scaled && i < count; ++i) roots[i] = __builtin_sqrt(weights[i]);
+    if (scaled) {
+      for (Index i = 0; i < count; ++i) roots[i] = __builtin_sqrt(weights[i]);
+    }
     for (Index column = 0; column < table_.columns; ++column) {
       const Twofold<> centre = load_cell<Moments<>>(moments_, table_.columns, column).mean;
       double* x = line(column);
@@ -85,27 +87,32 @@ class TableBlock {
 
   // From here on the moments describe the table, and no longer the lines.
   void restore_origins() {
-    for (Index first = 0; has_origins_ && first < table_.columns; first += kLanes) {
-      const Index lanes = smaller(kLanes, table_.columns - first);
-      auto state = load_fields<ColumnReducer::State>(moments_ + first, table_.columns, lanes);
-      ColumnReducer::shift(state, load_first(origins_ + first, lanes));
-      store_fields(state, moments_ + first, table_.columns, 1, lanes);
+    if (has_origins_) {
+      for (Index first = 0; first < table_.columns; first += kLanes) {
+        const Index lanes = smaller(kLanes, table_.columns - first);
+        auto state = load_fields<ColumnReducer::State>(moments_ + first, table_.columns, lanes);
+        ColumnReducer::shift(state, load_first(origins_ + first, lanes));
+        store_fields(state, moments_ + first, table_.columns, 1, lanes);
+      }
     }
   }
 
  private:
   template <class Visit>
   void each_group(Visit visit) const {
-    for (Index g = 0, first = 0; g < table_.group_count; first += table_.groups[g++].columns.length)
+    Index first = 0;
+    for (Index g = 0; g < table_.group_count; ++g) {
       visit(table_.groups[g], first);
+      first += table_.groups[g].columns.length;
+    }
   }
 
   void take_origins(const ColumnGroup& group, Index first, Index row) {
     const Type type = group.inputs[kValues].type;
     const bool wide = exceeds_double(type);
     for (Index c = 0; c < group.columns.length; ++c) {
-      double& origin = origins_[first + c] =
-          wide ? choose_origin(line(first + c), weights, count_, 1) : 0;
+      double& origin = origins_[first + c];
+      origin = wide ? choose_origin(line(first + c), weights, count_, 1) : 0;
       convert_centred(group.inputs[kValues], column_area(group, kValues, c, row, count_), &origin,
                       0, line(first + c));
     }

@@ -22,8 +22,10 @@ void merge_cross(const Covariance& target, const Covariance& part, const Gram& g
       first ? Vec{} : splat(pool_weights(ours.weight, theirs.weight).pair_weight);
   Scratch<double, kWidestTable> room;
   double* deltas = room.room_for(p);
-  for (Index i = gram.first; !first && i < p; ++i) {
-    deltas[i] = difference(moments_of(part, i).mean, moments_of(target, i).mean);
+  if (!first) {
+    for (Index i = gram.first; i < p; ++i) {
+      deltas[i] = difference(moments_of(part, i).mean, moments_of(target, i).mean);
+    }
   }
   for (Index row = gram.first; row < gram.last; ++row) {
     const Index start = first_pair(row, p), count = p - row - 1;

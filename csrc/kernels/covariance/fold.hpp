@@ -24,7 +24,10 @@ Findings centre_table(const Table& table, double* lines, Index pitch, double* mo
 bool find_plain_columns(const Table& table, const double** columns) {
   for (const ColumnGroup* group = table.groups; group < table.groups + table.group_count; ++group) {
     for (Index c = 0; c < group->columns.length; ++c) {
-      if (group->omit_nan || !(*columns++ = plain_column(*group, c))) return false;
+      if (group->omit_nan) return false;
+      *columns = plain_column(*group, c);
+      if (!*columns) return false;
+      ++columns;
     }
   }
   return true;
@@ -43,7 +46,9 @@ Findings fold_rows(const Table& table, Index first, Index last, const Covariance
   double* const copies = room.room_for(line_room + moment_room + p * p);
   double *const moments = copies + line_room, *const gram = moments + moment_room;
   TableBlock block(table, copies, pitch, moments);
-  for (Index i = 0; few && !in_place && i < p; ++i) lines[i] = block.line(i);
+  if (few && !in_place) {
+    for (Index i = 0; i < p; ++i) lines[i] = block.line(i);
+  }
 
   for (Index row = first; row < last; row += step) {
     const Index count = smaller(step, last - row);

@@ -21,16 +21,19 @@ void carry_out(const LongInteger<Digits> ExactSums::* member, const ExactSums* p
     for (int k = 0; k < Digits; ++k) total.digits[k] += (parts[part].*member).digits[k];
   }
   std::int64_t carry = 0;
-  for (int k = 0; k < Digits; ++k, carry >>= 32) {
+  for (int k = 0; k < Digits; ++k) {
     carry += total.digits[k];
     for (int byte = 0; byte < 4; ++byte) *bytes++ = static_cast<unsigned char>(carry >> 8 * byte);
+    carry >>= 32;
   }
 }
 
 void finish(const ExactSums* parts, Index count, ExactBytes& result) {
-  Tally& tally = result.tally = {};
+  Tally& tally = result.tally;
+  tally = {};
   for (const ExactSums* part = parts; part < parts + count; ++part) {
-    tally.finite += part->tally.finite, tally.nans += part->tally.nans;
+    tally.finite += part->tally.finite;
+    tally.nans += part->tally.nans;
     tally.positive_infinities += part->tally.positive_infinities;
     tally.negative_infinities += part->tally.negative_infinities;
   }

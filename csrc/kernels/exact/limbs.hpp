@@ -41,12 +41,18 @@ PKAFAST_INLINE void add_one(ExactSums& sums, double value) {
   }
   Tally& tally = sums.tally;
   --tally.finite;
-  ++(fraction ? tally.nans : value > 0 ? tally.positive_infinities : tally.negative_infinities);
+  if (fraction) {
+    ++tally.nans;
+  } else if (value > 0) {
+    ++tally.positive_infinities;
+  } else {
+    ++tally.negative_infinities;
+  }
 }
 
 // Each lane holds a whole number of 2^grid, and `unit` is that of the total.
-template <class Total>
-PKAFAST_OUTLINE void carry_lanes(Total& total, Vec lanes, int grid, int unit) {
+template <class Integer>
+PKAFAST_OUTLINE void carry_lanes(Integer& total, Vec lanes, int grid, int unit) {
   const Vec steps = lanes * power_of_two(-grid);
   std::int64_t sum = 0;
   for (Index lane = 0; lane < kLanes; ++lane) sum += static_cast<std::int64_t>(steps[lane]);
@@ -65,15 +71,20 @@ PKAFAST_OUTLINE Index add_in_limbs(const double* values, Index count, int top, E
   for (Index i = 0; i < count; i += kLanes) {
     prefetch(values + i, 8 * kExactBlock);
     Vec x = load(values + i), limbs[Limbs];
-    if (Gaps) nans -= x != x, x = select(x == x, x, Vec{});
+    if (Gaps) {
+      nans -= x != x;
+      x = select(x == x, x, Vec{});
+    }
     // The first two roundings both start from x, so neither waits for the other.
     const Vec upper = (x + rounders[1]) - rounders[1];
-    limbs[0] = (x + rounders[0]) - rounders[0], limbs[1] = subtract_by_multiplier(upper, limbs[0]);
+    limbs[0] = (x + rounders[0]) - rounders[0];
+    limbs[1] = subtract_by_multiplier(upper, limbs[0]);
     Vec rest = x, rounded = upper;
 #pragma GCC unroll 5
     for (int k = 2; k < Limbs; ++k) {
       rest = subtract_by_multiplier(rest, rounded);
-      limbs[k] = rounded = (rest + rounders[k]) - rounders[k];
+      rounded = (rest + rounders[k]) - rounders[k];
+      limbs[k] = rounded;
     }
     if (__builtin_expect(any_differ(rest, rounded), false)) {
       const Mask is_cut = in_register(rest) != rounded;
@@ -84,19 +95,27 @@ PKAFAST_OUTLINE Index add_in_limbs(const double* values, Index count, int top, E
     for (int k = 0, at = 0; k < Limbs; ++k) {
       totals[k] += limbs[k];
 #pragma GCC unroll 5
-      for (int m = 0; m <= k; ++m, ++at)
+      for (int m = 0; m <= k; ++m) {
         products[at] = multiply_add(limbs[k], limbs[m], products[at]);
+        ++at;
+      }
     }
   }
 #pragma GCC unroll 5
   for (int k = 0, at = 0; k < Limbs; ++k) {
     carry_lanes(sums.sum, totals[k], grid(k), kExactUnit);
 #pragma GCC unroll 5
-    for (int m = 0; m <= k; ++m, ++at)
-      carry_lanes(sums.squares, products[at], grid(k) + grid(m), 2 * kExactUnit + (m < k));
+    for (int m = 0; m <= k; ++m) {
+      // The product of two different limbs counts twice.
+      const int doublings = m < k ? 1 : 0;
+      carry_lanes(sums.squares, products[at], grid(k) + grid(m), 2 * kExactUnit + doublings);
+      ++at;
+    }
   }
-  for (Index lane = 0; lane < kLanes; ++lane)
-    sums.tally.nans += nans[lane], sums.tally.finite -= nans[lane];
+  for (Index lane = 0; lane < kLanes; ++lane) {
+    sums.tally.nans += nans[lane];
+    sums.tally.finite -= nans[lane];
+  }
   for (Index i = 0; i < misfit_count; ++i) {
     for (Index lane = 0; lane < kLanes; ++lane) add_one(sums, misfits.each[i][lane]);
   }
@@ -135,7 +154,8 @@ void add_block(const double* values, Index count, int& limbs, ExactSums& sums) {
         {add_in_limbs<4, false>, add_in_limbs<4, true>},
         {add_in_limbs<5, false>, add_in_limbs<5, true>}};
     const Index misfits = kAdders[limbs - 2][gaps](values, whole, top, sums) * kLanes;
-    limbs += misfits > whole / (limbs < kMostLimbs ? 16 : 2);
+    const Index tolerated = whole / (limbs < kMostLimbs ? 16 : 2);
+    if (misfits > tolerated) ++limbs;
   }
   for (Index i = whole; i < count; ++i) add_one(sums, values[i]);
 }
@@ -176,8 +196,12 @@ void add_exactly(const ColumnGroup& group, Index first, Index last, Index column
       const bool inexact = convert(input, area, copy);
       const bool is_masked = read_weights(group, column + c, row, count, shown);
       Index hidden = 0;
-      for (Index i = 0; is_masked && i < count; ++i)
-        hidden += !(shown[i] > 0), copy[i] = shown[i] > 0 ? copy[i] : 0;
+      if (is_masked) {
+        for (Index i = 0; i < count; ++i) {
+          hidden += !(shown[i] > 0);
+          copy[i] = shown[i] > 0 ? copy[i] : 0;
+        }
+      }
       sums.tally.finite -= hidden;
       if (!inexact) {
         add_block(copy, count, limbs[c], sums);
@@ -188,7 +212,9 @@ void add_exactly(const ColumnGroup& group, Index first, Index last, Index column
       }
     }
   }
-  for (Index c = 0; group.omit_nan && c < width; ++c) all[c * spacing].tally.nans = 0;
+  if (group.omit_nan) {
+    for (Index c = 0; c < width; ++c) all[c * spacing].tally.nans = 0;
+  }
 }
 
 }  // namespace

@@ -33,7 +33,7 @@ struct PairedSums {
   }
 };
 
-using Line = GappyBlock::Kind;
+using Line = GappyBlock::LineKind;
 // The two lines whose product is each of those sums. Only weights need the last two.
 constexpr Line kFactors[][2] = {
     {Line::kDeviation, Line::kWeight}, {Line::kSquare, Line::kWeight},
@@ -48,8 +48,11 @@ PKAFAST_OUTLINE PairedSums<double> sums_about(const GappyBlock& block, Index i, 
     const Vec w = load(block.line(Line::kWeight, i) + row) * load(block.line(Line::kMask, j) + row);
     const Vec x = select(w > 0, block.deviations(i, row, pivot_x), Vec{});
     const Vec y = select(w > 0, block.deviations(j, row, pivot_y), Vec{});
-    sums.x += w * x, sums.xx += w * x * x, sums.xy += w * x * y;
-    sums.y += w * y, sums.yy += w * y * y;
+    sums.x += w * x;
+    sums.xx += w * x * x;
+    sums.xy += w * x * y;
+    sums.y += w * y;
+    sums.yy += w * y * y;
   }
   return {total_of(sums.x), total_of(sums.xx), 0, total_of(sums.xy),
           total_of(sums.y), total_of(sums.yy), 0, 0};
@@ -64,20 +67,25 @@ PKAFAST_OUTLINE Pair<> redone_pair(const GappyBlock& block, Index i, Index j,
   while (!any(load(weights + row) * load(mask + row) > 0)) row += kLanes;
   while (!(weights[row] * mask[row] > 0)) ++row;
   Twofold<> pivot_x = block.value(i, row), pivot_y = block.value(j, row);
-  for (int attempt = 0; attempt < 2 && rough.count > 1; ++attempt) {
-    PairedSums<double> sums = sums_about(block, i, j, pivot_x, pivot_y);
-    sums.weight = rough.weight, sums.count = rough.count;
-    sums.weights_squared = rough.weights_squared;
-    const Pair<> pair = sums.about(pivot_x, pivot_y, static_cast<Index>(sums.count));
-    if (sums.are_accurate()) return pair;
-    pivot_x = pair.x.mean, pivot_y = pair.mean_of_y;
+  if (rough.count > 1) {
+    for (int attempt = 0; attempt < 2; ++attempt) {
+      PairedSums<double> sums = sums_about(block, i, j, pivot_x, pivot_y);
+      sums.weight = rough.weight;
+      sums.count = rough.count;
+      sums.weights_squared = rough.weights_squared;
+      const Pair<> pair = sums.about(pivot_x, pivot_y, static_cast<Index>(sums.count));
+      if (sums.are_accurate()) return pair;
+      pivot_x = pair.x.mean;
+      pivot_y = pair.mean_of_y;
+    }
   }
   Pair<> pair{};
   for (; row < block.rows && pair.x.count < rough.count; ++row) {
     if (!(weights[row] * mask[row] > 0)) continue;
     Moments<> x = observation(block.value(i, row).high, weights[row]);
     Moments<> y = observation(block.value(j, row).high, weights[row]);
-    x.mean = block.value(i, row), y.mean = block.value(j, row);
+    x.mean = block.value(i, row);
+    y.mean = block.value(j, row);
     const Pair<> one = pair_of(x, y, {x.central_sums[0].high + y.central_sums[0].high, 0});
     pair = pair.x.count ? merge(pair, one) : one;
   }
@@ -127,7 +135,8 @@ class PairPanel {
     const Mask has_rows = sums.count > 0, is_poor = has_rows & ~sums.are_accurate();
     if (any(is_poor)) {
       alignas(64) double fields[kFields<Pair<Vec>> * kLanes], rough[sizeof sums / sizeof(double)];
-      store_fields(part, fields, kLanes, 1, kLanes), store_fields(sums, rough, kLanes, 1, kLanes);
+      store_fields(part, fields, kLanes, 1, kLanes);
+      store_fields(sums, rough, kLanes, 1, kLanes);
       for (Index lane = 0; lane < lanes; ++lane) {
         if (!is_poor[lane]) continue;
         const auto own = load_cell<PairedSums<double>>(rough, kLanes, lane);
@@ -155,7 +164,10 @@ Findings fold_gappy_rows(const Table& table, Index first, Index last, const Pair
                          bool in_threads) {
   const Index p = table.columns, panels = (p + PairPanel::kHeight - 1) / PairPanel::kHeight;
   // This keeps the lines within about 20 MB, and no chain of additions longer than 128.
-  const Index step = smaller(last - first, p > 2000 ? 128 : p > 1000 || kLanes == 2 ? 256 : 512);
+  Index most_rows = 512;
+  if (p > 1000 || kLanes == 2) most_rows = 256;
+  if (p > 2000) most_rows = 128;
+  const Index step = smaller(last - first, most_rows);
   const int threads = in_threads ? threads_for(step * p * p) : 1;
   GappyBlock block(table, step);
   PairPanel own(block, target);

@@ -19,7 +19,7 @@ class GappyBlock {
  public:
   // Each column has a line of each kind. From kMask on, a line is zero at a gap. Without weights,
   // the last two are the same as kMask and kDeviation.
-  enum Kind { kHigh, kLow, kMask, kDeviation, kSquare, kWeight, kWeighted, kKinds };
+  enum LineKind { kHigh, kLow, kMask, kDeviation, kSquare, kWeight, kWeighted, kKinds };
 
   const bool is_weighted;
   const Index pitch;
@@ -34,14 +34,15 @@ class GappyBlock {
         table_(table),
         width_(table.columns + kTileWidth) {
     lines_ = lines_room_.room_for((is_weighted ? kKinds : kWeight) * width_ * pitch);
-    pivots_ = pivots_room_.room_for(2 * width_), has_low_ = flags_room_.room_for(table.columns);
+    pivots_ = pivots_room_.room_for(2 * width_);
+    has_low_ = flags_room_.room_for(table.columns);
     weights_ = weights_room_.room_for(2 * pitch);
     for (int kind = kMask; kind < kKinds; ++kind)
-      __builtin_memset(line(Kind(kind), table.columns), 0, kTileWidth * pitch * sizeof(double));
+      __builtin_memset(line(LineKind(kind), table.columns), 0, kTileWidth * pitch * sizeof(double));
     __builtin_memset(pivots_, 0, 2 * width_ * sizeof(double));
   }
 
-  double* line(Kind kind, Index column) const {
+  double* line(LineKind kind, Index column) const {
     if (!is_weighted && kind >= kWeight) kind = kind == kWeight ? kMask : kDeviation;
     return lines_ + (kind * width_ + column) * pitch;
   }
@@ -67,17 +68,19 @@ class GappyBlock {
     Index first = 0;
     for (const ColumnGroup* group = table_.groups; first < table_.columns; ++group) {
       const bool inexact = transpose_group(*group, row, count, line(kHigh, first), pitch);
-      for (Index c = 0; c < group->columns.length; ++c, ++first) {
+      for (Index c = 0; c < group->columns.length; ++c) {
         double *const high = line(kHigh, first), *const low = line(kLow, first);
         has_low_[first] = inexact && read_values(*group, c, row, count, high, low);
-        for (Index i = 0; has_low_[first] && i < rows; ++i)
-          low[i] = i < count && is_finite(high[i]) ? low[i] : 0;
+        if (has_low_[first]) {
+          for (Index i = 0; i < rows; ++i) low[i] = i < count && is_finite(high[i]) ? low[i] : 0;
+        }
         store_first(splat(kNan), high + count, 1, kLanes);
         const auto area_of = [&](int role) { return column_area(*group, role, c, row, count); };
         double* const shown = weights_ + pitch;
         if (apply_masks(group->inputs, area_of, false, shown)) hide(high, shown, count);
         if (is_weighted) hide(high, weights_, count);
         centre(first);
+        ++first;
       }
     }
   }
@@ -107,21 +110,27 @@ class GappyBlock {
       const Vec deviation = deviations(column, i, pivot);
       const Mask present = deviation == deviation;
       const Vec own = is_weighted ? load(weights_ + i) : splat(1);
-      sum += select(present, deviation * own, Vec{}), weight += select(present, own, Vec{});
+      sum += select(present, deviation * own, Vec{});
+      weight += select(present, own, Vec{});
     }
     if (const double step = total_of(sum) / total_of(weight); is_finite(step))
       pivot = exact_sum(pivot.high, pivot.low + step);
-    pivots_[column] = pivot.high, pivots_[width_ + column] = pivot.low;
+    pivots_[column] = pivot.high;
+    pivots_[width_ + column] = pivot.low;
 
     double* to[kKinds];
-    for (int kind = kMask; kind < kKinds; ++kind) to[kind] = line(Kind(kind), column);
+    for (int kind = kMask; kind < kKinds; ++kind) to[kind] = line(LineKind(kind), column);
     for (Index i = 0; i < count; i += kLanes) {
       const Vec x = load(high + i), mask = select(x == x, splat(1), Vec{});
       const Vec deviation = select(x == x, deviations(column, i, pivot), Vec{});
-      const auto put = [&](Kind kind, Vec y) { store_first(y, to[kind] + i, 1, kLanes); };
-      put(kMask, mask), put(kDeviation, deviation), put(kSquare, deviation * deviation);
-      if (is_weighted)
-        put(kWeight, mask * load(weights_ + i)), put(kWeighted, deviation * load(weights_ + i));
+      const auto put = [&](LineKind kind, Vec y) { store_first(y, to[kind] + i, 1, kLanes); };
+      put(kMask, mask);
+      put(kDeviation, deviation);
+      put(kSquare, deviation * deviation);
+      if (is_weighted) {
+        put(kWeight, mask * load(weights_ + i));
+        put(kWeighted, deviation * load(weights_ + i));
+      }
     }
   }
 

@@ -38,18 +38,21 @@ PKAFAST_OUTLINE Findings push_any(const Observations line, Index i, Index lanes,
 }
 
 template <int Order, bool Weighted>
-struct Pending {
+struct PendingSums {
   enum { kCount = Order, kWeight = kCount + Weighted, kSquares, kPairs };
   Vec sums[pending_fields(Order, Weighted)];  // the powers come first
 
   PKAFAST_INLINE void add(Mask kept, Vec deviation, Vec weight) {
     Vec term = Weighted ? weight * deviation : deviation;
     sums[0] += term;
-    for (int k = 1; k < Order; ++k, term *= deviation)
+    for (int k = 1; k < Order; ++k) {
       sums[k] = multiply_add(term, deviation, sums[k]);
+      term *= deviation;
+    }
     sums[kCount] += select(kept, splat(1), Vec{});
     if constexpr (Weighted) {
-      sums[kSquares] += weight * weight, sums[kPairs] += 2 * weight * sums[kWeight];
+      sums[kSquares] += weight * weight;
+      sums[kPairs] += 2 * weight * sums[kWeight];
       sums[kWeight] += weight;
     }
   }
@@ -70,7 +73,7 @@ struct Pending {
 
 template <int Order, bool Weighted>
 PKAFAST_OUTLINE void settle_vector(double* states, Index cells, Index pending, Index lanes) {
-  using Sums = Pending<Order, Weighted>;
+  using Sums = PendingSums<Order, Weighted>;
   const auto sums = load_fields<Sums>(states + pending, cells, lanes);
   const Mask has_any = sums.sums[Sums::kCount] > 0;
   if (!any(has_any)) return;
@@ -97,7 +100,7 @@ void settle_pending(const PushTarget& target) {
 template <int Order, bool Weighted>
 PKAFAST_INLINE Findings pend_lines(const Observations first, Index lines, Index count,
                                    double* states, Index cells, Index pending) {
-  using Sums = Pending<Order, Weighted>;
+  using Sums = PendingSums<Order, Weighted>;
   constexpr double kFarthest = Order == 2 ? 1e75 : 1e18, kGrowth = Order == 2 ? 4 : 2;
   Findings findings = 0;
   in_vectors(count, [&](Index i, Index lanes) __attribute__((always_inline)) {

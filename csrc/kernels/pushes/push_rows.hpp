@@ -47,10 +47,13 @@ PKAFAST_INLINE Findings pend_rows(const Observations tile, const Extent extent,
   const std::int32_t* codes = target.codes + extent.row;
   Findings findings = 0;
   for (Index row = 0, count = 1; row < extent.rows; row += count) {
-    for (count = 1; InRuns && row + count < extent.rows && codes[row + count] == codes[row];)
-      ++count;
+    if constexpr (InRuns) {
+      count = 1;
+      while (row + count < extent.rows && codes[row + count] == codes[row]) ++count;
+    }
     const Observations run = tile.from(row * extent.columns);
-    prefetch(run.values, 4096), prefetch(run.values, 4096 + 64);
+    prefetch(run.values, 4096);
+    prefetch(run.values, 4096 + 64);
     if (codes[row] < 0) continue;
     double* states = target.states + extent.column + codes[row] * target.group_stride;
     findings |=
@@ -86,7 +89,9 @@ Findings push_rows_of(const ColumnGroup& group, const PushTarget& target, const 
     double* weights = is_weighted(group) ? weight_room.room_for(kTileSize) : nullptr;
     if (weights) {
       gather_weights(group.inputs, [&](int role) { return extent.area(group, role); }, weights);
-      for (Index i = 0; target.weight != 1 && i < extent.size(); ++i) weights[i] *= target.weight;
+      if (target.weight != 1) {
+        for (Index i = 0; i < extent.size(); ++i) weights[i] *= target.weight;
+      }
     }
     const bool is_one_line = row_stride == extent.columns;
     const Index length = is_one_line ? extent.size() : extent.columns;
@@ -99,19 +104,26 @@ Findings push_rows_of(const ColumnGroup& group, const PushTarget& target, const 
       return;
     }
     const Observations all{tile.values, tile.low, weights, target.weight, group.omit_nan};
-    for (Index at = 0, row = extent.row; at < extent.size(); at += length, ++row) {
+    for (Index at = 0, next_row = extent.row; at < extent.size(); at += length) {
+      const Index row = next_row;
+      ++next_row;
       const Observations line = all.from(at);
       if (target.codes && target.codes[row] < 0) {
-        for (Index i = 0; weights && i < length; ++i)
-          findings |= line.weights[i] >= 0 && line.weights[i] < kInfinity ? 0 : +kBadWeight;
+        if (weights) {
+          for (Index i = 0; i < length; ++i)
+            findings |= line.weights[i] >= 0 && line.weights[i] < kInfinity ? 0 : +kBadWeight;
+        }
         continue;
       }
       double* states = target.states + extent.column +
                        (target.codes ? target.codes[row] * target.group_stride : row * row_stride);
-      findings |= !target.pending ? push_line<Order>(line, length, states, cells)
-                  : target.weighted
-                      ? pend_lines<Order, true>(line, 1, length, states, cells, target.pending)
-                      : pend_lines<Order, false>(line, 1, length, states, cells, target.pending);
+      if (!target.pending) {
+        findings |= push_line<Order>(line, length, states, cells);
+      } else if (target.weighted) {
+        findings |= pend_lines<Order, true>(line, 1, length, states, cells, target.pending);
+      } else {
+        findings |= pend_lines<Order, false>(line, 1, length, states, cells, target.pending);
+      }
       if (target.extrema)
         push_extrema(line, length, states + kDoublesIn<Moments<Order>> * cells, cells);
     }

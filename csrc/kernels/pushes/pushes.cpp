@@ -19,33 +19,46 @@ Slabs::Slabs(const Request& request, bool by_row) {
   Axis kept[kMaxAxes];
   int rank = 0;
   bool has_rows = false;
-  Axis& rows = first_.rows = {1, {}, true};
+  Axis& rows = first_.rows;
+  rows = {1, {}, true};
   for (int i = request.rank - 1; i >= 0; --i) {
     const Axis& axis = request.axes[i];
     if (axis.length == 1 && !(by_row && i == 0)) continue;
     if (!axis.reduced) {
-      rank > 0 && continues(kept[rank - 1], axis) ? void(kept[rank - 1].length *= axis.length)
-                                                  : void(kept[rank++] = axis);
+      if (rank > 0 && continues(kept[rank - 1], axis)) {
+        kept[rank - 1].length *= axis.length;
+      } else {
+        kept[rank++] = axis;
+      }
     } else if (!has_rows) {
-      rows = axis, has_rows = true;
+      rows = axis;
+      has_rows = true;
     } else {
       is_possible_ &= continues(rows, axis);
       rows.length *= axis.length;
     }
   }
   int next = 0;
-  first_.columns = rank > 0 && kept[0].stride[kOutput] == 1 ? kept[next++] : Axis{1, {}, false};
+  if (rank > 0 && kept[0].stride[kOutput] == 1) {
+    first_.columns = kept[next++];
+  } else {
+    first_.columns = {1, {}, false};
+  }
   if (!has_rows && next < rank) rows = kept[next++];
-  for (; next < rank; ++next) count_ *= (outer_[outer_rank_++] = kept[next]).length;
+  for (; next < rank; ++next) {
+    outer_[outer_rank_++] = kept[next];
+    count_ *= kept[next].length;
+  }
   std::copy_n(request.inputs, kInputs, first_.inputs);
   first_.omit_nan = request.omit_nan;
 }
 
 Slabs::Slab Slabs::at(Index index) const {
   Slab slab{first_, 0};
-  for (int i = 0; i < outer_rank_; index /= outer_[i++].length) {
+  for (int i = 0; i < outer_rank_; ++i) {
     advance(slab.values.inputs, outer_[i], index % outer_[i].length);
     slab.first_cell += index % outer_[i].length * outer_[i].stride[kOutput];
+    index /= outer_[i].length;
   }
   return slab;
 }

@@ -56,7 +56,8 @@ struct BothSums {
     targets.add(Sample<Masked>{sample.weight, Vec{}, sample.kept}, Vec{});
   }
   PKAFAST_INLINE void absorb(const BothSums& other) {
-    residuals.absorb(other.residuals), targets.absorb(other.targets);
+    residuals.absorb(other.residuals);
+    targets.absorb(other.targets);
   }
 };
 

@@ -20,7 +20,8 @@ bool subtract_tiles(const Tile& guess, const Tile& truth, Index count, double* r
       residual += (a_low ? load_first(a_low + i, lanes) : Vec{}) -
                   (b_low ? load_first(b_low + i, lanes) : Vec{});
     // The next tile arrives while this one is summarised.
-    prefetch(a + i, 8 * kPairsPerTile), prefetch(b + i, 8 * kPairsPerTile);
+    prefetch(a + i, 8 * kPairsPerTile);
+    prefetch(b + i, 8 * kPairsPerTile);
     total += magnitude(residual);
     store_first(residual, residuals + i, 1, lanes);
   });
@@ -66,7 +67,8 @@ Findings fold_tiles(const ColumnGroup& targets, const ColumnGroup& guesses, doub
   Findings findings = 0;
   in_tiles(targets, kPairsPerTile, 64, [&](const Extent& extent) {
     const Index size = extent.size(), width = extent.columns;
-    sides[0].read(targets, extent), sides[1].read(guesses, extent);
+    sides[0].read(targets, extent);
+    sides[1].read(guesses, extent);
     double *residuals = residual_room.room_for(size), *weights = nullptr;
     const bool has_nan = subtract_tiles(sides[1], sides[0], size, residuals);
     if (has_nan || is_weighted(targets) || is_weighted(guesses)) {
@@ -117,7 +119,8 @@ Findings fold_residuals(const ColumnGroup& targets, const ColumnGroup& guesses, 
     ColumnGroup rest[] = {targets, guesses};
     for (ColumnGroup& side : rest) {
       side.inputs[kValues].start += 8 * done + column * side.columns.stride[kValues];
-      side.rows.length -= done, side.columns.length = 1;
+      side.rows.length -= done;
+      side.columns.length = 1;
     }
     findings |= fold_tiles(rest[0], rest[1], states + column, outputs);
   }

@@ -22,8 +22,8 @@ void require_inside(bool holds) {
   if (!holds) throw std::invalid_argument("the sparse matrix is damaged: an index is out of range");
 }
 
-// Calls visit(line, place, value) for each entry. A value's low half is read only if `Exact`.
-template <bool Exact, class Visit>
+// Calls visit(line, place, value) for each entry. A value's low half is read only if `ReadsLow`.
+template <bool ReadsLow, class Visit>
 PKAFAST_INLINE bool each_entry(const SparseMatrix matrix, Visit visit) {
   const Kernels& simd = kernels();
   const double* plain = simd.plain_column(matrix.entries, 0);
@@ -34,7 +34,7 @@ PKAFAST_INLINE bool each_entry(const SparseMatrix matrix, Visit visit) {
     const Index count = std::min(kEntriesAtOnce, last - first);
     const bool inexact =
         !plain && simd.read_values(matrix.entries, 0, first, count, converted, low);
-    if (inexact && !Exact) return false;
+    if (inexact && !ReadsLow) return false;
     const double* values = plain ? plain + first : converted;
     for (Index i = 0; i < count;) {
       while (matrix.starts[line + 1] <= first + i) ++line;
@@ -66,7 +66,10 @@ std::vector<bool> sum_about_zero(const SparseRequest& request) {
     const Index cell = pick(Cell, line, place);
     const double x = value.high, square = x * x;
     if (__builtin_expect(!(square > 1e-250), 0)) {
-      if (x != x && omit_nan) return void(++omitted[cell]);
+      if (x != x && omit_nan) {
+        ++omitted[cell];
+        return;
+      }
       if (x != 0) unsettled[cell] = true;
     }
     const Twofold<Both> sum = exact_sum(all[cell].high, Both{x, square});
@@ -93,7 +96,8 @@ Moments<Order> all_zeros(const SparseRequest& request, Index cells, Findings& fi
   const Index offered = request.matrix.lines * request.matrix.line_length / cells;
   const Index weights = choices(request.matrix, request.weight);
   Moments<Order> zeros{};
-  for (Index i = 0; i < weights && offered > 0; ++i) {
+  if (offered <= 0) return zeros;
+  for (Index i = 0; i < weights; ++i) {
     const double weight = request.weights ? request.weights[i] : 1;
     const Index repeats = offered / weights;
     if (!(weight >= 0 && weight < kInfinity)) findings |= kBadWeight;
@@ -158,10 +162,14 @@ Findings merge_entries(const SparseRequest& request, const std::vector<bool>& wa
     const double weight = request.weights ? request.weights[pick(request.weight, line, place)] : 1;
     if (weight == 0) return;
     Stored& own = stored[cell];
-    ++own.count, own.weight = plus(own.weight, weight), own.weight_squares += weight * weight;
+    ++own.count;
+    own.weight = plus(own.weight, weight);
+    own.weight_squares += weight * weight;
     value = {value.high * request.scale, value.low * request.scale};
-    if (std::isnan(value.high) && request.matrix.entries.omit_nan)
-      return void(own.has_omitted = true);
+    if (std::isnan(value.high) && request.matrix.entries.omit_nan) {
+      own.has_omitted = true;
+      return;
+    }
     if (!is_finite(value.high)) findings |= std::isnan(value.high) ? kSawNan : kSawInfinity;
     own.is_tiny |= value.high != 0 && std::fabs(value.high) < (Order == 2 ? 1e-120 : 1e-50);
     const auto state = load_cell<Moments<Order>>(request.moments, cells, cell);

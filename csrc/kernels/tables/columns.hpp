@@ -73,17 +73,19 @@ const double* weigh_rows(const Table& table, Index row, Index count, const doubl
   if (weighted)
     convert(first.inputs[kWeights], column_area(first, kWeights, 0, row, count), weights);
   for (const ColumnGroup* group = table.groups; group < table.groups + table.group_count; ++group) {
-    for (Index column = 0; column < group->columns.length; ++column, lines += pitch) {
+    for (Index column = 0; column < group->columns.length; ++column) {
+      const double* const line = lines;
+      lines += pitch;
       const auto area_of = [&](int role) { return column_area(*group, role, column, row, count); };
       weighted = apply_masks(group->inputs, area_of, weighted, weights);
       if (!group->omit_nan) continue;
       Index nans = 0;
-      for (Index i = 0; i < count; ++i) nans += lines[i] != lines[i];
+      for (Index i = 0; i < count; ++i) nans += line[i] != line[i];
       if (nans == 0) continue;
       if (!weighted) fill(area_of(kValues), 1, weights);
       weighted = true;
       for (Index i = 0; i < count; ++i)
-        weights[i] = ((lines[i] != lines[i]) & (weights[i] > 0)) ? 0 : weights[i];
+        weights[i] = ((line[i] != line[i]) & (weights[i] > 0)) ? 0 : weights[i];
     }
   }
   return weighted ? weights : nullptr;
