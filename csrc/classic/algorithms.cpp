@@ -54,7 +54,11 @@ Stats ross(Stats prior, Values batch, double ddof) {
   double j = prior.count, mean = prior.mean;
   double variance = j > 1 ? prior.variance * ((j - ddof) / (j - 1)) : 0;
   std::int64_t i = 0;
-  if (j == 0) mean = batch.data[i++], variance = mean - mean, j = 1;
+  if (j == 0) {
+    mean = batch.data[i++];
+    variance = mean - mean;
+    j = 1;
+  }
   for (; i < batch.size; ++i) {
     const double next_mean = mean + (batch.data[i] - mean) / (j + 1);
     variance = (1 - 1 / j) * variance + (j + 1) * square(next_mean - mean);
@@ -68,7 +72,11 @@ Stats ross(Stats prior, Values batch, double ddof) {
 Stats youngs_cramer(Stats prior, Values batch, double ddof) {
   double j = prior.count, total = j * prior.mean, squares = prior.variance * (j - ddof);
   std::int64_t i = 0;
-  if (j == 0) total = batch.data[i++], squares = total - total, j = 1;
+  if (j == 0) {
+    total = batch.data[i++];
+    squares = total - total;
+    j = 1;
+  }
   for (; i < batch.size; ++i) {
     j += 1;
     total += batch.data[i];

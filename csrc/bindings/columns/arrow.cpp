@@ -108,7 +108,8 @@ class ArrowStream {
         for (std::size_t i = 0; i < kBatchesPerPoll && !code && !ended_ && values < wanted; ++i) {
           const auto array = make_owned<arrow::Array>();
           code = stream_->get_next(stream_.get(), array.get());
-          if ((ended_ = !array->release)) break;
+          ended_ = !array->release;
+          if (ended_) break;
           values += values_in(*array);
           arrays.push_back(array);
         }

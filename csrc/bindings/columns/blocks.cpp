@@ -46,7 +46,10 @@ py::list cuts_between_columns(const std::vector<Column>& columns, Index most) {
   int block_type = NPY_DOUBLE;
   for (Index c = 0, start = 0; c < static_cast<Index>(columns.size()); ++c) {
     const int type = !mixed || fits_in_doubles(columns[c]) ? NPY_DOUBLE : columns[c].encoding.type;
-    if (c > 0 && (type != block_type || c - start == most)) cuts.append(start = c);
+    if (c > 0 && (type != block_type || c - start == most)) {
+      start = c;
+      cuts.append(c);
+    }
     block_type = type;
   }
   return cuts;
@@ -73,7 +76,8 @@ py::tuple view_block(py::handle owner, const Column& column, const InPlace& plac
     hidden = view_of(owner, place.hidden + from * place.hidden_step, NPY_BOOL, rank, count,
                      place.hidden_step);
   }
-  if (const Index bit = place.first_bit + from; place.valid) {
+  if (place.valid) {
+    const Index bit = place.first_bit + from;
     bitmap =
         py::make_tuple(view_of(owner, place.valid, NPY_UINT8, 1, (bit + count + 7) / 8, 1), bit);
   }
@@ -128,8 +132,9 @@ py::tuple copy_block(const Column* left, const Column* right, Index first, Index
     if (type == NPY_DOUBLE) {
       double* doubles = reinterpret_cast<double*>(to);
       copy_as_doubles(*column, first, count, doubles, hidden);
-      for (Index i = 0; mask_nan && column->nan_is_missing && i < count; ++i)
-        hidden[i] |= doubles[i] != doubles[i];
+      if (mask_nan && column->nan_is_missing) {
+        for (Index i = 0; i < count; ++i) hidden[i] |= doubles[i] != doubles[i];
+      }
     } else {
       column->copy(first, count, to, hidden);
     }
@@ -159,8 +164,9 @@ void Column::copy(Index first, Index count, char* values, bool* hidden) const {
     } else {
       for (Index i = 0; i < some; ++i) std::memcpy(to + i * size, source + i * place.step, size);
     }
-    for (Index i = 0; place.hidden && i < some; ++i)
-      hide[i] = place.hidden[(from + i) * place.hidden_step] != 0;
+    if (place.hidden) {
+      for (Index i = 0; i < some; ++i) hide[i] = place.hidden[(from + i) * place.hidden_step] != 0;
+    }
   });
 }
 

@@ -32,7 +32,8 @@ py::tuple survey(const Columns& table) {
       if (table.is_table) continue;
     }
     if (stated_type(column.encoding) == last_type) continue;
-    const py::object own = dtype_of(last_type = stated_type(column.encoding));
+    last_type = stated_type(column.encoding);
+    const py::object own = dtype_of(last_type);
     dtype = dtype ? checked(PyArray_PromoteTypes(as_descr(dtype), as_descr(own))) : own;
   }
   return py::make_tuple(table.rows, names, dtype ? dtype : dtype_of(NPY_DOUBLE), may_be_missing,
@@ -62,9 +63,11 @@ void add_lines(std::vector<Column>& columns, Index rows, PyArrayObject* values, 
     PyArrayObject* hidden = as_array(mask);
     if (along || PyArray_TYPE(hidden) != NPY_BOOL || !PyArray_SAMESHAPE(hidden, values))
       throw py::type_error("a mask must be boolean, in the shape of its column");
-    place.hidden = PyArray_BYTES(hidden), place.hidden_step = PyArray_STRIDE(hidden, 0);
+    place.hidden = PyArray_BYTES(hidden);
+    place.hidden_step = PyArray_STRIDE(hidden, 0);
   }
-  for (Index line = 0; line < (along ? PyArray_DIM(values, 0) : 1); ++line) {
+  const Index lines = along ? PyArray_DIM(values, 0) : 1;
+  for (Index line = 0; line < lines; ++line) {
     Column& column = columns.emplace_back();
     column.encoding = Encoding::of_numpy(PyArray_TYPE(values), PyArray_ITEMSIZE(values));
     column.has_nulls = place.hidden;
@@ -79,7 +82,9 @@ void add_lines(std::vector<Column>& columns, Index rows, PyArrayObject* values, 
 // is None.
 Columns side_by_side(const py::tuple& parts, Index rows, py::handle places) {
   Columns table;
-  table.rows = rows, table.is_table = true, table.sources = parts;
+  table.rows = rows;
+  table.is_table = true;
+  table.sources = parts;
   for (py::handle part : parts) {
     if (PyTuple_Check(part.ptr())) {
       const auto pair = py::reinterpret_borrow<py::tuple>(part);
@@ -123,7 +128,8 @@ py::object unrounded_column(py::handle self) {
 Columns select_columns(py::handle self, const py::iterable& chosen) {
   const Columns& source = self.cast<const Columns&>();
   Columns table;
-  table.rows = source.rows, table.is_table = true;
+  table.rows = source.rows;
+  table.is_table = true;
   table.sources = held(self);
   for (py::handle index : chosen)
     table.columns.push_back(source.columns.at(index.cast<std::size_t>()));

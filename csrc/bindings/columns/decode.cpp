@@ -43,7 +43,7 @@ void decode_as_integer_objects(const Encoding& encoding, const char* integers, I
     py::object whole = encoding.width <= 8  ? py::int_(integer_at(encoding, words, 0))
                        : encoding.is_signed ? py::int_(read_as<std::int64_t>(words + at))
                                             : py::int_(read_as<std::uint64_t>(words + at));
-    while ((at -= 8) >= 0)
+    for (at -= 8; at >= 0; at -= 8)
       whole = (whole << py::int_(64)) + py::int_(read_as<std::uint64_t>(words + at));
     Py_XSETREF(values[i], whole.release().ptr());
   }
@@ -194,7 +194,10 @@ void hide_nulls(const arrow::Array& array, Index span, Index first, Index count,
 void decode(const Encoding& encoding, const arrow::Array& array, Index first, Index count,
             char* values, bool* hidden) {
   if (encoding.kind == Encoding::unreadable) throw py::type_error("the column cannot be read");
-  if (encoding.kind == Encoding::nulls) return void(std::fill_n(hidden, count, true));
+  if (encoding.kind == Encoding::nulls) {
+    std::fill_n(hidden, count, true);
+    return;
+  }
   const Index at = array.offset * encoding.span + first;
   if (encoding.kind == Encoding::runs)
     return decode_runs(encoding, array, at, count, values, hidden);

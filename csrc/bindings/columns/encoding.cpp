@@ -9,21 +9,31 @@ namespace {
 
 // Metadata is a count of entries, and then keys and values, each behind its length.
 std::string metadata_entry(const char* metadata, std::string_view wanted) {
-  const auto number = [&] { return read_as<std::int32_t>((metadata += 4) - 4); };
+  if (!metadata) return {};
+  const auto number = [&] {
+    const auto value = read_as<std::int32_t>(metadata);
+    metadata += sizeof value;
+    return value;
+  };
   const auto text = [&] {
     const std::size_t length = number();
-    return std::string_view((metadata += length) - length, length);
+    const std::string_view value(metadata, length);
+    metadata += length;
+    return value;
   };
-  for (int entries = metadata ? number() : 0; entries > 0; --entries) {
+  for (int entries = number(); entries > 0; --entries) {
     const std::string_view key = text(), value = text();
     if (key == wanted) return std::string(value);
   }
   return {};
 }
 
-Encoding decoded_as(Encoding::Kind kind, int type, Index size, Index width = 0) {
+Encoding decoded_as(Encoding::Scheme kind, int type, Index size, Index width = 0) {
   Encoding encoding;
-  encoding.kind = kind, encoding.type = type, encoding.size = size, encoding.width = width;
+  encoding.kind = kind;
+  encoding.type = type;
+  encoding.size = size;
+  encoding.width = width;
   return encoding;
 }
 
@@ -31,7 +41,8 @@ Encoding long_integers(int bits, bool is_signed, int decimal_places = 0) {
   if (bits != 32 && bits != 64 && bits != 128 && bits != 256) return {};
   Encoding encoding =
       decoded_as(Encoding::long_integers, NPY_LONGDOUBLE, sizeof(long double), bits / 8);
-  encoding.is_signed = is_signed, encoding.decimal_places = decimal_places;
+  encoding.is_signed = is_signed;
+  encoding.decimal_places = decimal_places;
   return encoding;
 }
 
@@ -46,7 +57,7 @@ Encoding of_format(const std::string& format) {
   for (const auto& [letter, type, size] : kPlain) {
     if (format.size() == 1 && format[0] == letter) return Encoding::of_numpy(type, size);
   }
-  const auto objects = [&](Encoding::Kind kind, Index width) {
+  const auto objects = [&](Encoding::Scheme kind, Index width) {
     Encoding encoding = decoded_as(kind, NPY_OBJECT, sizeof(PyObject*), width);
     encoding.is_binary = format != "u" && format != "U" && format != "vu";
     return encoding;
@@ -70,7 +81,7 @@ Encoding of_format(const std::string& format) {
   return {};
 }
 
-Encoding around(Encoding::Kind kind, const arrow::Schema& values) {
+Encoding around(Encoding::Scheme kind, const arrow::Schema& values) {
   const auto inner = std::make_shared<const Encoding>(Encoding::of(values));
   Encoding encoding = *inner;
   if (inner->kind != Encoding::unreadable) encoding.kind = kind;
@@ -79,12 +90,13 @@ Encoding around(Encoding::Kind kind, const arrow::Schema& values) {
 }
 
 // Values that are found through integers: a dictionary's indices, or the ends of runs.
-Encoding indirect(Encoding::Kind kind, const char* integer_format, const arrow::Schema& values) {
+Encoding indirect(Encoding::Scheme kind, const char* integer_format, const arrow::Schema& values) {
   const Encoding integers = of_format(integer_format);
   Encoding encoding = around(kind, values);
   if (!PyTypeNum_ISINTEGER(integers.type) || !encoding.row_shape.empty())
     encoding.kind = Encoding::unreadable;
-  encoding.width = integers.size, encoding.is_signed = PyTypeNum_ISSIGNED(integers.type);
+  encoding.width = integers.size;
+  encoding.is_signed = PyTypeNum_ISSIGNED(integers.type);
   return encoding;
 }
 
@@ -134,7 +146,8 @@ Encoding Encoding::of_numpy(int type, Index size) { return decoded_as(plain, typ
 
 Encoding Encoding::unrounded() const {
   Encoding exact = *this;
-  exact.type = NPY_OBJECT, exact.size = sizeof(PyObject*);
+  exact.type = NPY_OBJECT;
+  exact.size = sizeof(PyObject*);
   if (inner) exact.inner = std::make_shared<const Encoding>(inner->unrounded());
   return exact;
 }

@@ -13,7 +13,7 @@
 namespace pkafast {
 
 struct Encoding {
-  enum Kind {
+  enum Scheme {
     plain,
     bits,
     nulls,
@@ -27,7 +27,7 @@ struct Encoding {
     unreadable
   };
 
-  Kind kind = unreadable;
+  Scheme kind = unreadable;
   // NumPy's number for the type of the decoded values, and their size.
   int type = NPY_VOID;
   Index size = 0;
