@@ -5,12 +5,13 @@ namespace pkafast {
 namespace {
 
 void check_each_step(Index cells) {
-  const Sample sample(9, cells, 1e15);
+  const SampleTable sample(9, cells, 1e15);
   std::vector<double> states = empty_cells(cells), later = states;
   Request request = sample.request();
   request.axes[0].length = 4;
   push(request, {states.data(), cells, 2, false, 1});
-  advance(request.inputs, request.axes[0], 4), request.axes[0].length = 5;
+  advance(request.inputs, request.axes[0], 4);
+  request.axes[0].length = 5;
   push(request, {later.data(), cells, 2, false, 1});
   // The first four rows then weigh a quarter as much as the others.
   kernels().decay_cells(states.data(), cells, 2, 0.25);
@@ -19,9 +20,15 @@ void check_each_step(Index cells) {
   std::vector<double> variances(cells), scores(sample.rows * cells);
   kernels().report_cells(states.data(), cells, {variances.data(), cells, Statistic::variance});
   Scaling job;
-  job.values = operand(sample.values), job.results = reinterpret_cast<char*>(scores.data());
-  job.float32 = false, job.states = states.data(), job.field_stride = cells, job.ddof = job.eps = 0;
-  job.rank = 2, job.axes[0] = {cells, 8, 8, 1},
+  job.values = operand(sample.values);
+  job.results = reinterpret_cast<char*>(scores.data());
+  job.float32 = false;
+  job.states = states.data();
+  job.field_stride = cells;
+  job.ddof = 0;
+  job.eps = 0;
+  job.rank = 2;
+  job.axes[0] = {cells, 8, 8, 1};
   job.axes[1] = {sample.rows, 8 * cells, 8 * cells, 0};
   kernels().standardize(job);
 

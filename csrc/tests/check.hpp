@@ -30,9 +30,14 @@ struct Exact {
   Int128 weight = 0, x = 0, y = 0, xx = 0, xy = 0, yy = 0, xxx = 0, xxxx = 0;
 
   void add(Int128 first, Int128 second = 0, Int128 w = 1) {
-    weight += w, x += w * first, y += w * second;
-    xx += w * first * first, xy += w * first * second, yy += w * second * second;
-    xxx += w * first * first * first, xxxx += w * first * first * first * first;
+    weight += w;
+    x += w * first;
+    y += w * second;
+    xx += w * first * first;
+    xy += w * first * second;
+    yy += w * second * second;
+    xxx += w * first * first * first;
+    xxxx += w * first * first * first * first;
   }
   // Over a power of the weight.
   double over(Int128 sum, int power) const {
@@ -72,8 +77,8 @@ Operand operand(const std::vector<T>& values, Type type = Type::float64) {
 }
 
 // A C-ordered table of doubles, as whole numbers and as the kernels see it.
-struct Sample {
-  Sample(Index rows, Index columns, double offset, unsigned seed = 8086)
+struct SampleTable {
+  SampleTable(Index rows, Index columns, double offset, unsigned seed = 8086)
       : rows(rows),
         columns(columns),
         small(small_integers(rows * columns, seed)),
@@ -94,14 +99,18 @@ struct Sample {
   Request request() const {
     Request request;
     std::copy_n(group().inputs, kInputs, request.inputs);
-    request.rank = 2, request.axes[0] = group().rows, request.axes[1] = group().columns;
+    request.rank = 2;
+    request.axes[0] = group().rows;
+    request.axes[1] = group().columns;
     return request;
   }
 
   // Gives the rows weights from 1 to 3, and hides some.
   void weigh() {
-    for (Index row = 0; row < rows; ++row)
-      weights_.push_back(1 + row % 3), hidden_.push_back(row % 11 == 4);
+    for (Index row = 0; row < rows; ++row) {
+      weights_.push_back(1 + row % 3);
+      hidden_.push_back(row % 11 == 4);
+    }
   }
 
   // Of two columns, over the rows that are kept.
@@ -109,7 +118,8 @@ struct Sample {
   Exact exact(Index first, Index second, Keeps keeps) const {
     Exact sums;
     for (Index row = 0; row < rows; ++row) {
-      const int weight = weights_.empty() ? 1 : hidden_[row] ? 0 : weights_[row];
+      int weight = 1;
+      if (!weights_.empty()) weight = hidden_[row] ? 0 : weights_[row];
       if (keeps(row)) sums.add(at(row, first), at(row, second), weight);
     }
     return sums;
@@ -136,15 +146,16 @@ inline double variance_at(const double* fields, Index cells, Index cell) {
 
 // Whether each variance and covariance of a state is that of the rows that are kept.
 template <class Keeps>
-bool is_covariance_of(const Covariance& state, const Sample& sample, Keeps keeps) {
+bool is_covariance_of(const Covariance& state, const SampleTable& sample, Keeps keeps) {
   bool right = true;
   for (Index i = 0, pair = 0; i < sample.columns; ++i) {
     const Moments<> own = moments_of(state, i);
     right &= is_close(variance(own), sample.exact(i, i, keeps).variance(), kLoose);
-    for (Index j = i + 1; j < sample.columns; ++j, ++pair) {
+    for (Index j = i + 1; j < sample.columns; ++j) {
       const Exact exact = sample.exact(i, j, keeps);
       right &= is_close(state.cross[pair] / own.weight.high, exact.covariance(), kLoose,
                         exact.spreads());
+      ++pair;
     }
   }
   return right;

@@ -53,7 +53,7 @@ std::vector<std::int32_t> row_codes(Index rows, Index groups, Index run) {
 
 void check_summaries(Index columns, Index run, bool weighted) {
   constexpr Index kGroups = 5;
-  Sample sample(3001, columns, 1e15);
+  SampleTable sample(3001, columns, 1e15);
   if (weighted) sample.weigh();
   const std::vector<std::int32_t> codes = row_codes(sample.rows, kGroups, run);
 
@@ -86,8 +86,10 @@ void check_summaries(Index columns, Index run, bool weighted) {
 void check_groups() {
   check_index();
   for (Index columns : {1, 2, 7, 19}) {
-    for (Index run : {1, 200})
-      check_summaries(columns, run, false), check_summaries(columns, run, true);
+    for (Index run : {1, 200}) {
+      check_summaries(columns, run, false);
+      check_summaries(columns, run, true);
+    }
   }
 }
 

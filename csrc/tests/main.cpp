@@ -10,8 +10,11 @@ int passed = 0, failed = 0;
 }  // namespace
 
 void pkafast::expect(bool holds, const char* what, Index detail) {
-  ++(holds ? passed : failed);
-  if (holds) return;
+  if (holds) {
+    ++passed;
+    return;
+  }
+  ++failed;
   std::printf("FAILED on %s: %s (%lld)\n", kernels().isa, what, static_cast<long long>(detail));
 }
 

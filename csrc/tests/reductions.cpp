@@ -107,14 +107,16 @@ void check_means(Index rows, Index columns, Index step, int axis) {
 
 template <int Order>
 void check_higher_moments(StateKind kind, Index columns) {
-  Sample sample(1031, columns, 1e15);
+  SampleTable sample(1031, columns, 1e15);
   const auto keeps = [](Index row) { return row % 17 != 3; };
   for (Index i = 0; i < sample.rows * columns; ++i) {
     if (!keeps(i / columns)) sample.values[i] = kNan;
   }
   std::vector<double> fields(columns * kDoublesIn<Moments<Order>>);
   Request request = sample.request();
-  request.kind = kind, request.omit_nan = true, request.output = {fields.data(), columns};
+  request.kind = kind;
+  request.omit_nan = true;
+  request.output = {fields.data(), columns};
   reduce(request);
   for (Index column = 0; column < columns; ++column) {
     const auto state = load_cell<Moments<Order>>(fields.data(), columns, column);
@@ -127,30 +129,36 @@ void check_higher_moments(StateKind kind, Index columns) {
 }
 
 void check_extrema(Index columns) {
-  const Sample sample(37, columns, 1e15);
+  const SampleTable sample(37, columns, 1e15);
   std::vector<double> found(2 * columns), exact(columns, kInfinity);
   exact.resize(2 * columns, -kInfinity);
   for (Index i = 0; i < sample.rows * columns; ++i) {
     double &least = exact[i % columns], &most = exact[columns + i % columns];
-    least = std::min(least, sample.values[i]), most = std::max(most, sample.values[i]);
+    least = std::min(least, sample.values[i]);
+    most = std::max(most, sample.values[i]);
   }
   Request request = sample.request();
-  request.kind = StateKind::extrema, request.output = {found.data(), columns};
+  request.kind = StateKind::extrema;
+  request.output = {found.data(), columns};
   reduce(request);
   expect(found == exact, "extrema", columns);
 }
 
 void check_sparse(Follows cell) {
-  const Sample dense(200, 31, 0);
+  const SampleTable dense(200, 31, 0);
   std::vector<double> entries;
   std::vector<std::int32_t> starts{0}, places;
   std::vector<Exact> exact(cell == Follows::line ? dense.rows : dense.columns);
-  for (Index row = 0; row < dense.rows; ++row, starts.push_back(entries.size())) {
+  for (Index row = 0; row < dense.rows; ++row) {
     for (Index column = 0; column < dense.columns; ++column) {
       const int value = dense.at(row, column) > 80 ? dense.at(row, column) : 0;
-      if (value) entries.push_back(value), places.push_back(column);
+      if (value) {
+        entries.push_back(value);
+        places.push_back(column);
+      }
       exact[cell == Follows::line ? row : column].add(value);
     }
+    starts.push_back(entries.size());
   }
   const Index cells = exact.size(), stored = entries.size();
   const ColumnGroup values{{operand(entries)}, {stored, {8}, true}, {1, {}, false}, false};
@@ -167,7 +175,7 @@ void check_sparse(Follows cell) {
 }
 
 void check_timed_loops() {
-  const Sample x(100003, 1, 0), y(x.rows, 1, 0, 7);
+  const SampleTable x(100003, 1, 0), y(x.rows, 1, 0, 7);
   Exact exact;
   for (Index i = 0; i < x.rows; ++i) exact.add(x.small[i] - 50, y.small[i] - 40);
   const Kernels& simd = kernels();

@@ -10,7 +10,7 @@ bool every_row(Index) { return true; }
 
 // Long enough for threads.
 void check_covariance(Index columns, bool weighted) {
-  Sample sample(50001, columns, 1e12);
+  SampleTable sample(50001, columns, 1e12);
   if (weighted) sample.weigh();
   const ColumnGroup group = sample.group();
   std::vector<double> block(doubles_in_covariance(columns));
@@ -21,9 +21,10 @@ void check_covariance(Index columns, bool weighted) {
   std::vector<double> ones(columns, 1), matrix(columns * columns);
   kernels().unpack_comoments(state.cross, ones.data(), columns, 2, kInfinity, matrix.data());
   for (Index i = 0, pair = 0; i < columns; ++i) {
-    for (Index j = i + 1; j < columns; ++j, ++pair) {
+    for (Index j = i + 1; j < columns; ++j) {
       const double half = state.cross[pair] / 2;
       expect(matrix[i * columns + j] == half && matrix[j * columns + i] == half, "matrix", pair);
+      ++pair;
     }
   }
 }
@@ -31,12 +32,12 @@ void check_covariance(Index columns, bool weighted) {
 // What BLAS is given to multiply.
 void check_centring() {
   constexpr Index kPitch = 128;
-  struct alignas(64) Line {
+  struct alignas(64) AlignedLine {
     double values[kPitch];
   };
-  const Sample sample(101, 9, 1e15);
+  const SampleTable sample(101, 9, 1e15);
   const ColumnGroup group = sample.group();
-  std::vector<Line> lines(sample.columns);
+  std::vector<AlignedLine> lines(sample.columns);
   std::vector<double> moments = empty_cells(sample.columns);
   kernels().centre_table({&group, 1, sample.columns}, lines[0].values, kPitch, moments.data());
   for (Index column = 0; column < sample.columns; ++column) {
@@ -51,7 +52,7 @@ void check_centring() {
 }
 
 void check_pairs(Index rows, Index columns) {
-  Sample sample(rows, columns, 1e15);
+  SampleTable sample(rows, columns, 1e15);
   const auto has = [&](Index row, Index column) { return (row + 3 * column) % (5 + column) != 0; };
   for (Index i = 0; i < rows * columns; ++i) {
     if (!has(i / columns, i % columns)) sample.values[i] = kNan;
@@ -61,19 +62,20 @@ void check_pairs(Index rows, Index columns) {
   std::vector<double> fields(cells * kDoublesIn<Pair<>>);
   fold_pairs({&group, 1, columns}, {columns, fields.data()});
   for (Index i = 0, cell = 0; i < columns; ++i) {
-    for (Index j = i; j < columns; ++j, ++cell) {
+    for (Index j = i; j < columns; ++j) {
       const auto pair = load_cell<Pair<>>(fields.data(), cells, cell);
       const Exact exact = sample.exact(i, j, [&](Index row) { return has(row, i) && has(row, j); });
       expect(pair.x.count == exact.weight && is_close(variance(pair.x), exact.variance(), kLoose) &&
                  is_close(pair.products.high / pair.x.count, exact.covariance(), kLoose,
                           exact.spreads()),
              "pairwise covariance", cell);
+      ++cell;
     }
   }
 }
 
 void check_residuals(Index columns) {
-  const Sample targets(1031, columns, 1e15), guesses(targets.rows, columns, 1e15, 7);
+  const SampleTable targets(1031, columns, 1e15), guesses(targets.rows, columns, 1e15, 7);
   std::vector<double> fields = empty_cells(2 * columns);
   kernels().fold_residuals(targets.group(), guesses.group(), fields.data(), columns);
   for (Index column = 0; column < columns; ++column) {
@@ -94,7 +96,8 @@ void check_exact_sums() {
   Int128 sum = 0, squares = 0;
   for (std::int64_t& x : integers) {
     x = static_cast<std::int64_t>(random()) >> (11 + random() % 40);
-    sum += x, squares += Int128{x} * x;
+    sum += x;
+    squares += Int128{x} * x;
   }
   const auto holds = [](const auto& bytes, Index start, Int128 expected) {
     bool same = true;
@@ -119,8 +122,10 @@ void check_exact_sums() {
 }  // namespace
 
 void check_tables() {
-  for (Index columns : {2, 7, 21})
-    check_covariance(columns, false), check_covariance(columns, true);
+  for (Index columns : {2, 7, 21}) {
+    check_covariance(columns, false);
+    check_covariance(columns, true);
+  }
   check_centring();
   check_pairs(301, 13);
   check_pairs(50001, 5);

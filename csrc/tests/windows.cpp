@@ -8,9 +8,9 @@ namespace pkafast {
 namespace {
 
 // Two series with gaps, whose rows take turns among some labels.
-class Panel {
+class LabelledSeries {
  public:
-  Panel(Index rows, Index labels, bool has_times)
+  LabelledSeries(Index rows, Index labels, bool has_times)
       : x(rows, 1, 1e15), y(rows, 1, -1e12, 7), labels_(labels), has_times_(has_times) {
     std::vector<std::int32_t> codes(rows);
     for (Index row = 0; row < rows; ++row) codes[row] = row % labels;
@@ -48,18 +48,22 @@ class Panel {
     return run(weigh_exponentially, request, statistic);
   }
 
-  Sample x, y;
+  SampleTable x, y;
 
  private:
   std::vector<double> run(void (*kernel)(const WindowRequest&), WindowRequest& request,
                           Moving statistic) const {
     std::vector<double> results(x.rows);
-    request.statistic = statistic, request.sorted = sorted_;
+    request.statistic = statistic;
+    request.sorted = sorted_;
     if (has_times_) request.reach.times = {operand(times_, Type::int64), 8};
     request.inputs[kFirst] = operand(x.values);
     if (statistic >= Moving::covariance) request.inputs[kSecond] = operand(y.values);
-    request.result = reinterpret_cast<char*>(results.data()), request.result_type = Type::float64;
-    request.rows = x.rows, request.lines = 1, request.step = {{8, 0, 8, 0, 8}};
+    request.result = reinterpret_cast<char*>(results.data());
+    request.result_type = Type::float64;
+    request.rows = x.rows;
+    request.lines = 1;
+    request.step = {{8, 0, 8, 0, 8}};
     kernel(request);
     return results;
   }
@@ -71,7 +75,7 @@ class Panel {
   SortedRows sorted_;
 };
 
-bool is_right(double found, Moving statistic, const Exact& exact, const Sample& x, Index row) {
+bool is_right(double found, Moving statistic, const Exact& exact, const SampleTable& x, Index row) {
   const double variance = exact.variance(), deviation = std::sqrt(variance);
   switch (statistic) {
     case Moving::mean:
@@ -99,43 +103,43 @@ bool is_right(double found, Moving statistic, const Exact& exact, const Sample& 
 }
 
 template <class Weigh, class Compute>
-void check_statistics(const char* what, const Panel& panel, Weigh weigh,
+void check_statistics(const char* what, const LabelledSeries& series, Weigh weigh,
                       std::initializer_list<Moving> statistics, Compute compute) {
   std::vector<Exact> exact;
-  for (Index row = 0; row < panel.x.rows; ++row) exact.push_back(panel.exact(row, weigh));
+  for (Index row = 0; row < series.x.rows; ++row) exact.push_back(series.exact(row, weigh));
   for (const Moving statistic : statistics) {
     const std::vector<double> found = compute(statistic);
     bool right = true;
-    for (Index row = 0; row < panel.x.rows; ++row)
-      right &= is_right(found[row], statistic, exact[row], panel.x, row);
+    for (Index row = 0; row < series.x.rows; ++row)
+      right &= is_right(found[row], statistic, exact[row], series.x, row);
     expect(right, what, static_cast<Index>(statistic));
   }
 }
 
-void check_moving(const Panel& panel, Index window) {
+void check_moving(const LabelledSeries& series, Index window) {
   check_statistics(
-      "moving", panel, [=](Index age) { return age < window; },
+      "moving", series, [=](Index age) { return age < window; },
       {Moving::mean, Moving::variance, Moving::deviation, Moving::score, Moving::skew,
        Moving::kurtosis, Moving::covariance, Moving::correlation, Moving::slope},
-      [&](Moving statistic) { return panel.moved(statistic, window); });
+      [&](Moving statistic) { return series.moved(statistic, window); });
 }
 
 // Values older than 55 steps weigh too little to matter, and more would overflow the exact sums.
-void check_fading(const Panel& panel) {
+void check_fading(const LabelledSeries& series) {
   check_statistics(
-      "exponential", panel, [](Index age) { return age > 55 ? 0 : Index{1} << (55 - age); },
+      "exponential", series, [](Index age) { return age > 55 ? 0 : Index{1} << (55 - age); },
       {Moving::mean, Moving::variance, Moving::deviation, Moving::covariance, Moving::correlation},
-      [&](Moving statistic) { return panel.faded(statistic); });
+      [&](Moving statistic) { return series.faded(statistic); });
 }
 
 // The squares of this value overflow, so its windows are redone in Wide numbers.
 void check_outlier() {
   constexpr Index kWindow = 16, kRow = 200;
-  Panel panel(400, 1, false);
-  panel.x.values[kRow] = 0x1p600;
-  const std::vector<double> found = panel.moved(Moving::deviation, kWindow);
+  LabelledSeries series(400, 1, false);
+  series.x.values[kRow] = 0x1p600;
+  const std::vector<double> found = series.moved(Moving::deviation, kWindow);
   for (Index row = kRow; row < kRow + 2 * kWindow; ++row) {
-    const Exact later = panel.exact(row, [](Index age) { return age < kWindow; });
+    const Exact later = series.exact(row, [](Index age) { return age < kWindow; });
     const double exact = row < kRow + kWindow ? 0x1p600 * std::sqrt(kWindow - 1) / kWindow
                                               : std::sqrt(later.variance());
     expect(is_close(found[row], exact, kLoose), "an outlier comes and goes", row);
@@ -143,10 +147,10 @@ void check_outlier() {
 }
 
 void check_threads(Index labels) {
-  const Panel panel(400001, labels, false);
+  const LabelledSeries series(400001, labels, false);
   const auto results = [&] {
-    std::vector<double> both = panel.moved(Moving::variance, 20);
-    for (const double faded : panel.faded(Moving::variance)) both.push_back(faded);
+    std::vector<double> both = series.moved(Moving::variance, 20);
+    for (const double faded : series.faded(Moving::variance)) both.push_back(faded);
     return both;
   };
   const std::vector<double> shared = results();
@@ -160,9 +164,9 @@ void check_threads(Index labels) {
 void check_windows() {
   for (const Index labels : {1, 3, 40}) {
     for (const bool has_times : {false, true}) {
-      const Panel panel(2503, labels, has_times);
-      for (const Index window : {5, 64, 700, 9000}) check_moving(panel, window);
-      check_fading(panel);
+      const LabelledSeries series(2503, labels, has_times);
+      for (const Index window : {5, 64, 700, 9000}) check_moving(series, window);
+      check_fading(series);
     }
   }
   check_outlier();
