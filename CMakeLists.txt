@@ -39,7 +39,16 @@ endif()
 # A fused multiply-add that nobody asked for would break the compensated sums.
 gcc_flags(exact_flags -ffp-contract=off)
 
+set(states
+  csrc/states/buffer.cpp
+  csrc/states/cells.cpp
+  csrc/states/comoments.cpp
+  csrc/states/group_table.cpp
+  csrc/states/queue.cpp
+  csrc/states/readings.cpp
+  csrc/states/refusals.cpp)
 add_library(pkafast STATIC
+  ${states}
   csrc/kernels/api/pkafast.cpp
   csrc/kernels/exact/exact.cpp
   csrc/kernels/groups/group_covariances.cpp
@@ -58,7 +67,7 @@ add_library(pkafast STATIC
 add_library(pkafast::pkafast ALIAS pkafast)
 target_compile_features(pkafast PUBLIC cxx_std_17)
 target_compile_options(pkafast PUBLIC ${exact_flags} PRIVATE ${own_flags})
-target_include_directories(pkafast PRIVATE csrc/kernels PUBLIC
+target_include_directories(pkafast PRIVATE csrc csrc/kernels PUBLIC
   $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/csrc/include> $<INSTALL_INTERFACE:include>)
 set_target_properties(pkafast PROPERTIES POSITION_INDEPENDENT_CODE ON CXX_VISIBILITY_PRESET hidden)
 find_package(Threads REQUIRED)
@@ -67,7 +76,7 @@ target_link_libraries(pkafast PUBLIC Threads::Threads)
 # Packing scalar sums into vectors only adds shuffles to the critical path of a loop over values.
 gcc_flags(scalar_flags -fno-tree-slp-vectorize)
 set_source_files_properties(csrc/kernels/groups/groups.cpp csrc/kernels/groups/group_covariances.cpp
-  PROPERTIES COMPILE_OPTIONS "${scalar_flags}")
+  ${states} PROPERTIES COMPILE_OPTIONS "${scalar_flags}")
 
 include(CheckCXXSymbolExists)
 function(check_this_cpu macro variable)
@@ -116,7 +125,7 @@ if(SKBUILD)
   target_compile_options(_core PRIVATE $<$<CXX_COMPILER_ID:GNU>:--param=inline-unit-growth=80>)
   # A small call makes a dozen calls into Python, each of which would jump through a stub.
   target_compile_options(_core PRIVATE $<$<PLATFORM_ID:Linux>:-fno-plt>)
-  target_include_directories(_core PRIVATE csrc/bindings csrc/classic csrc/kernels)
+  target_include_directories(_core PRIVATE csrc csrc/bindings csrc/classic csrc/kernels)
   target_link_libraries(_core PRIVATE pkafast Python::NumPy)
   if(CMAKE_SYSTEM_NAME STREQUAL "Linux" AND CMAKE_SIZEOF_VOID_P EQUAL 8)
     # See calls/thread_exit.cpp.
@@ -128,7 +137,7 @@ elseif(PROJECT_IS_TOP_LEVEL)
   file(GLOB checks CONFIGURE_DEPENDS csrc/tests/*.cpp)
   add_executable(core_test EXCLUDE_FROM_ALL ${checks})
   target_compile_options(core_test PRIVATE ${own_flags})
-  target_include_directories(core_test PRIVATE csrc/kernels)
+  target_include_directories(core_test PRIVATE csrc csrc/kernels)
   target_link_libraries(core_test PRIVATE pkafast)
 
   install(TARGETS pkafast EXPORT targets ARCHIVE DESTINATION lib)

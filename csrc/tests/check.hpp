@@ -167,5 +167,6 @@ void check_cells();
 void check_tables();
 void check_groups();
 void check_windows();
+void check_states();
 
 }  // namespace pkafast

@@ -1,4 +1,5 @@
-// Checks the kernels without Python: under sanitizers, and with other compilers, systems and CPUs.
+// Checks the kernels and the states without Python: under sanitizers, and with other compilers,
+// systems and CPUs.
 #include <cstdio>
 
 #include "check.hpp"
@@ -23,7 +24,7 @@ int main() {
   for (const Kernels* const* table = available_kernels(); *table; ++table) {
     use_isa((*table)->isa);
     for (const auto check :
-         {check_reductions, check_cells, check_tables, check_groups, check_windows}) {
+         {check_reductions, check_cells, check_tables, check_groups, check_windows, check_states}) {
       set_thread_limit(4);
       check();
     }

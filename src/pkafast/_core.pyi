@@ -169,7 +169,8 @@ exact_mean: _Read
 exact_var: _Read
 exact_std: _Read
 mean_of_rows: Callable[..., Array]
-matrix_of_rows: Callable[..., Array]
+covariance_of_rows: Callable[..., Array]
+correlation_of_rows: Callable[..., Array]
 fields_of_groups: Callable[..., Array]
 counts_of_groups: Callable[..., Array]
 matrices_of_groups: Callable[..., Array]

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pkafast as pk
 
+CSRC = Path(__file__).parents[2] / "csrc"
 LAYERS = [
     {"_core", "_docstrings", "_extras", "_public"},
     {"_input"},
@@ -50,8 +51,31 @@ def test_no_layer_is_reached_by_a_string():
 
 def test_no_kernel_computes_in_long_doubles():
     """They have 64, 80 or 128 bits by platform. One alias names the dtype, to read it."""
-    kernels = Path(__file__).parents[2] / "csrc" / "kernels"
-    code = {it.name: re.sub("//.*", "", it.read_text("utf-8")) for it in kernels.rglob("*.?pp")}
+    code = {
+        it.name: re.sub("//.*", "", it.read_text("utf-8"))
+        for it in (CSRC / "kernels").rglob("*.?pp")
+    }
     assert [name for name in code if "long double" in code[name]] == ["request.hpp"]
     users = {name for name in code if "LongDouble" in code[name]}
     assert users == {"request.hpp", "elements.hpp", "wide_line.hpp"}
+
+
+def includes_in(folder):
+    return {
+        name
+        for file in (CSRC / folder).rglob("*.?pp")
+        for name in re.findall(r'#include [<"](.*)[>"]', file.read_text("utf-8"))
+    }
+
+
+def headers_in(folder, root):
+    return {it.relative_to(CSRC / root).as_posix() for it in (CSRC / folder).rglob("*.hpp")}
+
+
+def test_each_floor_of_the_core_includes_only_those_below():
+    bindings, states = headers_in("bindings", "bindings"), headers_in("states", ".")
+    assert states <= includes_in("states") | includes_in("bindings")
+    assert not includes_in("kernels") & (states | bindings)
+    assert not includes_in("states") & bindings
+    for folder in ("include", "kernels", "states"):
+        assert not [it for it in includes_in(folder) if re.match("Python|pybind11|numpy", it)]

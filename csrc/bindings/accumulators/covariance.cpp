@@ -1,7 +1,7 @@
 // The state of a Covariance.
 #include "accumulators/state.hpp"
 #include "calls/entry.hpp"
-#include "summaries/comoments.hpp"
+#include "summaries/rows.hpp"
 
 namespace pkafast {
 namespace {
@@ -24,35 +24,26 @@ class CovarianceState final : public State {
 
   py::object contents() override {
     const Index p = rows.width();
-    return py::make_tuple(
-        py::object(heading), rows.columns.view().fields(), rows.cross.copied({2, pair_count(p)}),
-        rows.gappy.size() ? rows.gappy.copied({kDoublesIn<Pair<>>, rows.cells()}) : py::none());
+    const py::object moments = fields_of(rows.columns.view());
+    const py::object comoments = copy_of_doubles(rows.cross.data(), {2, pair_count(p)});
+    py::object pairs = py::none();
+    if (rows.gappy.size())
+      pairs = copy_of_doubles(rows.gappy.data(), {kDoublesIn<Pair<>>, rows.cells()});
+    return py::make_tuple(py::object(heading), moments, comoments, pairs);
   }
 
   void restore(const py::tuple& contents) override {
-    const auto buffer = [](py::handle array, const Shape& shape, const char* name) {
-      if (PyArray_TYPE(as_array(array)) != NPY_DOUBLE || shape_of(as_array(array)) != shape)
-        bad_value("the {} have the wrong dtype or shape", name);
-      return Buffer::of(array);
-    };
-    Cells columns({}, py::handle(contents[1]));
+    Cells columns = saved_cells({}, contents[1]);
     if (columns.shape.size() != 1) bad_value("the moments have the wrong dtype or shape");
     check_width(columns.count, is_pairwise);
-    rows.cross = buffer(contents[2], {2, pair_count(columns.count)}, "comoments"),
+    rows.cross = saved_doubles(contents[2], {2, pair_count(columns.count)}, "comoments");
     rows.columns = std::move(columns);
-    check_saved_halves(rows.cross.data(), 1, pair_count(rows.width()));
-    if (contents[3].is_none()) return;
-    if (!is_pairwise) bad_value("there are pairs, although nan_policy is not 'pairwise'");
-    rows.gappy =
-        buffer(contents[3], {rows.width() ? kDoublesIn<Pair<>> : -1, rows.cells()}, "pairs");
-    check_saved(rows.gappy.data(), rows.cells());
-    check_saved_halves(rows.gappy.data() + kFirstSum * rows.cells(),
-                       (kDoublesIn<Pair<>> - kFirstSum) / 2, rows.cells());
-    rows.checked_bound();
-    for (Index i = 0; i < rows.cells(); ++i) {
-      if (is_negative(load_cell<Pair<>>(rows.gappy.data(), rows.cells(), i).squares_of_y))
-        bad_value("a sum of squares is impossible");
+    if (!contents[3].is_none()) {
+      if (!is_pairwise) bad_value("there are pairs, although nan_policy is not 'pairwise'");
+      if (rows.width() == 0) bad_value("the pairs have the wrong dtype or shape");
+      rows.gappy = saved_doubles(contents[3], {kDoublesIn<Pair<>>, rows.cells()}, "pairs");
     }
+    rows.check_saved_pairs();
   }
 
   void take(const Data& values, const Data& weights) {
@@ -68,7 +59,7 @@ class CovarianceState final : public State {
     Findings findings = 0;
     Comoments part =
         is_pairwise ? summarize_pairs(tables) : summarize_rows(tables, policy, findings);
-    if (values.length(0) > 0 && (!weights || part.extent().second > 0))
+    if (values.length(0) > 0 && (!weights || part.extent().weight.high > 0))
       absorb(std::move(part), theirs);
   }
 
@@ -90,7 +81,11 @@ class CovarianceState final : public State {
     py::object both = agreed(theirs);
     if (part.width() == 0) return;
     require_width(part.width());
-    rows.width() ? rows.merge(part) : void(rows = Comoments(std::forward<Part>(part)));
+    if (rows.width() > 0) {
+      rows.merge(part);
+    } else {
+      rows = Comoments(std::forward<Part>(part));
+    }
     heading = std::move(both);
   }
 };
@@ -118,15 +113,19 @@ py::object decay_covariance(py::handle self, py::handle given) {
 
 py::object count_of_rows(py::handle self) {
   const KeptCovariance state(self);
-  if (!state->is_pairwise) return py::int_(state->rows.extent().first);
-  return state->rows.of_each_pair(NPY_INT64, [](const Pair<>& pair, bool) { return pair.x.count; });
+  if (!state->is_pairwise) return py::int_(state->rows.extent().count);
+  const auto write = [&](Index* out) {
+    state->rows.write_each_pair(out, [](const Pair<>& pair, bool) { return pair.x.count; });
+  };
+  return new_square<Index>(state->rows.width(), write, NPY_INT64);
 }
 
 py::object weight_of_rows(py::handle self) {
   const KeptCovariance state(self);
-  if (!state->is_pairwise) return float64_scalar(state->rows.extent().second);
-  return state->rows.of_each_pair(NPY_DOUBLE,
-                                  [](const Pair<>& pair, bool) { return pair.x.weight.high; });
+  if (!state->is_pairwise) return float64_scalar(state->rows.extent().weight.high);
+  return new_square(state->rows.width(), [&](double* out) {
+    state->rows.write_each_pair(out, [](const Pair<>& pair, bool) { return pair.x.weight.high; });
+  });
 }
 
 py::object mean_of_rows(py::handle self) {
@@ -138,19 +137,20 @@ py::object mean_of_rows(py::handle self) {
   return means;
 }
 
-// Without a `ddof`, the correlations.
-py::object matrix_of_rows(py::handle self, py::handle given_min_count, py::handle ddof,
-                          py::handle reliability) {
-  const Divisor divisor{ddof ? finite_number("ddof", ddof) : 0, ddof && is_true(reliability)};
+py::object covariance_of_rows(py::handle self, py::handle ddof, py::handle reliability,
+                              py::handle given_min_count) {
+  const Divisor divisor{finite_number("ddof", ddof), is_true(reliability)};
   const Index min_count = whole_number("min_count", given_min_count, 0);
   const KeptCovariance state(self);
-  const Comoments& rows = state->rows;
-  if (rows.gappy.size())
-    return ddof ? rows.pairwise_covariance(divisor, min_count)
-                : rows.pairwise_correlation(min_count);
-  const Moments<> first = rows.width() ? rows.columns[0] : Moments<>{};
-  if (first.count < min_count) return rows.covariance(kNan);
-  return ddof ? rows.covariance(divisor.of(first)) : rows.correlation();
+  return new_square(state->rows.width(),
+                    [&](double* out) { state->rows.write_covariance(divisor, min_count, out); });
+}
+
+py::object correlation_of_rows(py::handle self, py::handle given_min_count) {
+  const Index min_count = whole_number("min_count", given_min_count, 0);
+  const KeptCovariance state(self);
+  return new_square(state->rows.width(),
+                    [&](double* out) { state->rows.write_correlation(min_count, out); });
 }
 
 // What a repr shows, since the whole matrix may take gigabytes: the heading, the width, the largest
@@ -166,7 +166,7 @@ py::object corner_of_rows(py::handle self, py::handle columns) {
     for (Index j = 0; j < p; ++j)
       to[(i + 1) * p + j] = covariance_of(rows.pair(std::min(i, j), std::max(i, j)), {1});
   }
-  return py::make_tuple(py::object(state->heading), rows.width(), rows.extent().first, corner);
+  return py::make_tuple(py::object(state->heading), rows.width(), rows.extent().count, corner);
 }
 
 }  // namespace
@@ -179,7 +179,8 @@ void register_covariance(py::module_& module) {
   define<count_of_rows>(module, "count_of_rows");
   define<weight_of_rows>(module, "weight_of_rows");
   define<mean_of_rows>(module, "mean_of_rows");
-  define<matrix_of_rows>(module, "matrix_of_rows");
+  define<covariance_of_rows>(module, "covariance_of_rows");
+  define<correlation_of_rows>(module, "correlation_of_rows");
   define<corner_of_rows>(module, "corner_of_rows");
 }
 

@@ -52,8 +52,9 @@ Cells summarize_residuals(const Data& truth, const Data& guess, const Data& weig
   } else {
     fold_pieces(truth, guess, weights, policy, part);
   }
-  for (Index i = 0; i < outputs; ++i)
-    accepted(is_finite(part[i].weight.high) ? 0 : +kBadWeight, policy);
+  for (Index i = 0; i < outputs; ++i) {
+    if (!is_finite(part[i].weight.high)) refuse_weights();
+  }
   return part;
 }
 
@@ -67,11 +68,11 @@ class ErrorsState final : public State {
     absorb(static_cast<const ErrorsState&>(other).moments, other.heading);
   }
   py::object contents() override {
-    return py::make_tuple(py::object(heading), moments.view().fields());
+    return py::make_tuple(py::object(heading), fields_of(moments.view()));
   }
 
   void restore(const py::tuple& contents) override {
-    moments = Cells({}, py::handle(contents[1]));
+    moments = saved_cells({}, contents[1]);
     if (moments.shape.size() != 2 || moments.shape[0] != 2)
       bad_value("the moments have the wrong shape");
   }

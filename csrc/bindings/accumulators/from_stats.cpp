@@ -4,7 +4,7 @@
 #include "accumulators/moments.hpp"
 #include "calls/entry.hpp"
 #include "input/priors.hpp"
-#include "summaries/comoments.hpp"
+#include "summaries/rows.hpp"
 
 namespace pkafast {
 namespace {
@@ -25,7 +25,7 @@ py::object moments_from_stats(py::handle count, py::handle mean, py::handle vari
   const double ddof = finite_number("ddof", given_ddof);
   const Priors priors(count, mean, variance, ddof, weight);
   return py::make_tuple(priors.heading ? priors.heading : blank_heading(),
-                        cells_of(priors, ddof).view().fields());
+                        fields_of(cells_of(priors, ddof).view()));
 }
 
 py::object covariance_from_stats(py::handle given_count, py::handle given_mean,
@@ -65,7 +65,7 @@ py::object covariance_from_stats(py::handle given_count, py::handle given_mean,
   return py::make_tuple(has_labels ? helper("heading_of_prior")(count.object(), mean.object(),
                                                                 matrix.object(), py::none())
                                    : blank_heading(),
-                        cells_of(priors, ddof).view().fields(), cross, py::none());
+                        fields_of(cells_of(priors, ddof).view()), cross, py::none());
 }
 
 py::object new_stats(py::object count, py::object mean, py::object variance) {
@@ -123,7 +123,7 @@ py::object update_prior(py::handle given, py::handle given_batch, py::handle giv
       find_run(batch.array(), NanPolicy::propagate, run)) {
     Cells cell({}, Shape());
     store_cell(single->moments(single->count, ddof), cell.data());
-    if (add_run(cell, run, NanPolicy::propagate)) return stats_of(cell[0], ddof);
+    if (cell.add(run, NanPolicy::propagate)) return stats_of(cell[0], ddof);
   }
   return update_any_prior(prior, batch.object(), ddof, backend);
 }

@@ -6,7 +6,7 @@
 namespace pkafast {
 
 py::object GroupedState::contents() {
-  const py::object now = heading, fields = cells().fields(), sorted = labels();
+  const py::object now = heading, fields = fields_of(cells()), sorted = labels();
   return py::make_tuple(now, fields, sorted);
 }
 
@@ -49,7 +49,7 @@ py::object push_to_groups(py::handle self, py::handle x, py::handle label, py::h
   if (Twofold<> value; is_plain_weight(weight) && read_number(x.ptr(), value)) {
     const double share = finite_number("the weight", weight);
     // Reading a time's zone may run Python, which could replace the table.
-    const std::shared_ptr<GroupTable> table = state->table;
+    const std::shared_ptr<LabelledTable> table = state->table;
     const Index code = table && table->row_shape.empty() ? table->find_one(label).value_or(-1) : -1;
     if (code >= 0 && table == state->table)
       return push_number(table->states_to_change(code), state->layout, state->policy, value, share),
@@ -63,9 +63,7 @@ py::object push_to_groups(py::handle self, py::handle x, py::handle label, py::h
 py::object decay_groups(py::handle self, py::handle given) {
   const double factor = decay_factor(given);
   const Kept<GroupedState> state(self);
-  GroupTable* const table = state->table.get();
-  for (Index code = 0; table && code < table->size(); ++code)
-    decay_fields(table->states_to_change(code), state->layout, table->features(), factor);
+  if (state->table) state->table->decay(factor);
   return held(self);
 }
 
@@ -74,15 +72,17 @@ py::object one_group(py::handle self, py::handle label) {
   const Kept<GroupedState> state(self);
   const auto [table, code] = state->find(label);
   const py::object heading = state->heading;
-  const py::object fields = code < 0
-                                ? py::none()
-                                : CellView{table->states_at(code), table->layout, table->row_shape,
-                                           table->features(), table->features()}
-                                      .fields();
+  py::object fields = py::none();
+  if (code >= 0) {
+    const Shape shape = table->row_shape.stacked(table->layout.fields());
+    fields = copy_of_doubles(table->states_at(code), shape);
+  }
   return py::make_tuple(table ? table->row_shape.size() : 0, heading, fields);
 }
 
-py::object fields_of_groups(py::handle self) { return Kept<GroupedState>(self)->cells().fields(); }
+py::object fields_of_groups(py::handle self) {
+  return fields_of(Kept<GroupedState>(self)->cells());
+}
 
 }  // namespace
 

@@ -6,7 +6,7 @@
 #include "calls/gil.hpp"
 #include "groups/batch.hpp"
 #include "groups/group_covariances.hpp"
-#include "summaries/comoments.hpp"
+#include "summaries/rows.hpp"
 
 namespace pkafast {
 namespace {
@@ -23,7 +23,7 @@ class GroupedCovarianceState final : public LabelledState {
   }
 
   py::object contents() override {
-    const py::object now = heading, fields = cells().fields();
+    const py::object now = heading, fields = fields_of(cells());
     const py::object comoments =
         of_each({2, pair_count(width())}, NPY_DOUBLE, [](const Covariance& state, double* to) {
           std::copy_n(state.cross, 2 * pair_count(state.columns), to);
@@ -58,7 +58,7 @@ class GroupedCovarianceState final : public LabelledState {
     if (input.has_containers() || labels.is_container()) input.opened(labels.object());
     const RowKeys keys(labels, 1, rows > step || !input.is_whole(), policy == NanPolicy::raise);
 
-    Labels raw(rows);
+    LabelCoder raw(rows);
     GroupCovariances batch(p);
     const Index known = table ? table->size() : 0;
     bool may_have_too_many = known + rows > most_groups(p);
@@ -84,7 +84,7 @@ class GroupedCovarianceState final : public LabelledState {
     accepted(batch.finish(codes), policy);
     if (codes.empty()) return;
     Groups groups{raw.keys(codes.data(), codes.size()),
-                  [&](Index i, double* room) { return batch.states(codes[i], room); }};
+                  {[&](Index i, double* room) { return batch.states(codes[i], room); }}};
     const py::object nesting = keys.decode(groups.keys, &theirs);
     absorb(std::move(groups), {p}, nesting, theirs);
   }
@@ -110,20 +110,20 @@ class GroupedCovarianceState final : public LabelledState {
   void require_room(const Tables& rows, const Data& labels) const {
     const Index p = rows.width();
     const RowKeys all_keys(labels, 1, false);
-    Labels all;
+    LabelCoder all;
     all_keys.each([&](const std::vector<KeySource>& some) {
       all.encode(some, 0, true);
       check_groups(all.size(), p);
     });
-    const std::shared_ptr<GroupTable> before = table;
+    const std::shared_ptr<LabelledTable> before = table;
     if (before && before->size() + all.size() > most_groups(p))
       check_groups(before->size() + new_groups(*before, rows, labels), p);
   }
 
   // The labels that a table lacks, and of whose rows at least one is not skipped.
-  Index new_groups(GroupTable& known, const Tables& rows, const Data& labels) const {
+  Index new_groups(LabelledTable& known, const Tables& rows, const Data& labels) const {
     const RowKeys keys(labels, 1, true);
-    Labels raw;
+    LabelCoder raw;
     std::set<std::int32_t> used;
     const auto mark = [&](const Table& block, py::handle read) {
       std::vector<std::int32_t> codes = raw.encode(keys.of(read), 0, true);
@@ -138,7 +138,7 @@ class GroupedCovarianceState final : public LabelledState {
     std::vector<KeySource> found = raw.keys(codes.data(), codes.size());
     const py::object nesting = keys.decode(found);
     // Keys may differ and yet be one label.
-    const std::vector<std::int32_t> labels_of_keys = Labels().encode(found, 0, true);
+    const std::vector<std::int32_t> labels_of_keys = LabelCoder().encode(found, 0, true);
     const std::vector<std::int32_t> groups = known.find(std::move(found), nesting);
     std::set<std::int32_t> unknown;
     for (std::size_t i = 0; i < codes.size(); ++i) {
@@ -184,13 +184,9 @@ py::object one_covariance(py::handle self, py::handle label) {
   if (code < 0) return py::none();
   const Index p = table->features();
   const Covariance state = covariance_at(table->states_at(code), p);
-  const auto copied = [](const double* from, const Shape& shape) {
-    py::object array = new_array(2, shape.data(), NPY_DOUBLE);
-    return std::copy_n(from, product_of(shape), Doubles(array).data), array;
-  };
   return py::make_tuple(py::object(groups->heading),
-                        copied(state.moments, {kDoublesIn<Moments<>>, p}),
-                        copied(state.cross, {2, pair_count(p)}));
+                        copy_of_doubles(state.moments, {kDoublesIn<Moments<>>, p}),
+                        copy_of_doubles(state.cross, {2, pair_count(p)}));
 }
 
 }  // namespace

@@ -12,7 +12,7 @@ namespace {
 // for each value would take longer than all else.
 class RecentScales {
  public:
-  RecentScales(const GroupTable& table, const Scaling& job, Index first_cell, Index width,
+  RecentScales(const LabelledTable& table, const Scaling& job, Index first_cell, Index width,
                Index rows)
       : table_(table), job_(job), first_cell_(first_cell), width_(width) {
     constexpr Index kMostCells = 1 << 15;
@@ -50,7 +50,7 @@ class RecentScales {
     codes_[slot] = *code;
   }
 
-  const GroupTable& table_;
+  const LabelledTable& table_;
   const Scaling& job_;
   const Index first_cell_, width_;
   Index mask_;
@@ -59,7 +59,7 @@ class RecentScales {
 };
 
 // Lays the scales of a few rows' groups side by side, so that each value has a cell of its own.
-void write_scores(const GroupTable& table, const Piece& piece, const std::int32_t* codes,
+void write_scores(const LabelledTable& table, const Piece& piece, const std::int32_t* codes,
                   Scaling& job, PyArrayObject* results) {
   // No power of two, which would put every field in one cache set.
   constexpr Index kCells = 488;
@@ -89,7 +89,7 @@ void write_scores(const GroupTable& table, const Piece& piece, const std::int32_
 py::object scores_by(const GroupedState& state, const Data& values, const Data& labels,
                      Scaling& job) {
   py::object theirs = state.heading_of(values, labels, {});
-  const std::shared_ptr<GroupTable> table = state.table;
+  const std::shared_ptr<LabelledTable> table = state.table;
   Reduction input(values, Axes::range(0, 1));
   if (values.is_container() || labels.is_container()) input.opened(labels.object());
   const py::object result = new_scores(values, input.is_whole() ? input.array() : py::handle());

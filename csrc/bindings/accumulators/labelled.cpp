@@ -20,7 +20,7 @@ class Turn {
     constexpr int kMostMilliseconds = 5000;
     for (int i = 0; whose_ != std::thread::id() && whose_ != std::this_thread::get_id(); ++i) {
       if (i == kMostMilliseconds) whose_ = {};
-      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+      raise_if_signalled();
       const py::gil_scoped_release released;
       std::this_thread::sleep_for(std::chrono::milliseconds(1));
     }
@@ -34,7 +34,7 @@ class Turn {
 
 // Converts the part's keys to the dtypes of the table's. Where those must widen, it returns the
 // table's groups with such keys, which can happen only a few times in an accumulator's life.
-Groups fit_keys(const GroupTable& table, Groups& part, const py::object& nesting) {
+Groups fit_keys(const LabelledTable& table, Groups& part, const py::object& nesting) {
   table.require_nesting(nesting);
   Groups ours;
   for (std::size_t k = 0; k < part.keys.size(); ++k) {
@@ -58,7 +58,7 @@ LabelledState::LabelledState(const LabelledState& other)
       layout(other.layout),
       has_comoments(other.has_comoments),
       policy(other.policy),
-      table(other.table ? std::make_shared<GroupTable>(*other.table) : nullptr) {}
+      table(other.table ? std::make_shared<LabelledTable>(*other.table) : nullptr) {}
 
 // Sorting comes first, so that the next read need not do it again.
 std::unique_ptr<State> LabelledState::snapshot() const {
@@ -77,7 +77,7 @@ void LabelledState::merge(const State& state) {
   require_same("order", layout.order, other.layout.order);
   require_same("extrema", layout.extrema, other.layout.extrema);
   if (!other.table) return;
-  const GroupTable theirs = *other.table;
+  const LabelledTable theirs = *other.table;
   absorb(theirs.groups(), theirs.row_shape, theirs.nesting, py::object(other.heading));
 }
 
@@ -91,11 +91,11 @@ py::object LabelledState::labels() {
 }
 
 LabelledState::Found LabelledState::find(py::handle label) {
-  const std::shared_ptr<GroupTable> now = table;
+  const std::shared_ptr<LabelledTable> now = table;
   if (const auto code = now ? now->find_one(label) : std::nullopt) return {now, *code};
   const Data labels = one_label(label);
   const RowKeys keys(labels, 1, false);
-  Labels own;
+  LabelCoder own;
   std::int32_t code = -1;
   keys.each([&](const std::vector<KeySource>& one) { code = own.encode(one, 0, true)[0]; });
   if (code < 0) return {now, -1};
@@ -121,18 +121,19 @@ py::object LabelledState::heading_of(const Data& values, const Data& labels,
 }
 
 void LabelledState::restore_groups(py::handle moments, const double* comoments, py::handle labels) {
-  const Cells saved(layout, moments);
+  const Cells saved = saved_cells(layout, moments);
   if (labels.is_none()) return;
   const Index count = saved.shape[0], features = saved.count / count;
   if (features == 0) bad_value("the rows are empty");
   const Index more = has_comoments ? 2 * pair_count(features) : 0;
-  Groups groups{{}, [&](Index i, double* room) {
-                  double* to = room;
-                  for (Index field = 0; field < layout.fields(); ++field)
-                    to = std::copy_n(saved.data() + field * saved.count + i * features, features,
-                                     to);
-                  return std::copy_n(comoments + i * more, more, to), room;
-                }};
+  const auto states_of = [&](Index i, double* room) {
+    double* to = room;
+    for (Index field = 0; field < layout.fields(); ++field)
+      to = std::copy_n(saved.data() + field * saved.count + i * features, features, to);
+    std::copy_n(comoments + i * more, more, to);
+    return room;
+  };
+  Groups groups{{}, {states_of}};
   const py::object nesting = take_keys(labels, groups.keys);
   require_size(groups.keys[0].rows(), count);
   absorb(groups, saved.shape.of_row(), nesting, blank_heading());
@@ -151,15 +152,16 @@ void LabelledState::absorb(Groups part, const Shape& row_shape, const py::object
                            const py::object& theirs) {
   for (Turn turn(widener_);; turn.take()) {
     turn.wait();
-    const std::shared_ptr<GroupTable> before = table;
+    const std::shared_ptr<LabelledTable> before = table;
     require_rows(row_shape);
     const Groups widened = before ? fit_keys(*before, part, nesting) : Groups();
     const bool widens = !widened.keys.empty();
     py::object both = agreed(theirs);
     if (table != before || (widens && widened.keys[0].rows() != before->size())) continue;
-    const auto after =
-        before && !widens ? before
-                          : std::make_shared<GroupTable>(layout, has_comoments, row_shape, nesting);
+    std::shared_ptr<LabelledTable> after = before;
+    if (!before || widens)
+      after = std::make_shared<LabelledTable>(layout, has_comoments, row_shape,
+                                              (widens ? widened : part).keys, nesting);
     if (widens) after->merge(widened);
     after->merge(part);
     table = after, heading = std::move(both);

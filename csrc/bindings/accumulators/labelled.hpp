@@ -4,8 +4,8 @@
 #include <thread>
 
 #include "accumulators/state.hpp"
+#include "groups/labelled_table.hpp"
 #include "groups/row_keys.hpp"
-#include "groups/table.hpp"
 
 namespace pkafast {
 
@@ -26,7 +26,7 @@ class LabelledState : public State {
 
   // The table as it was when a label was looked up, and the label's code in that, or -1.
   struct Found {
-    std::shared_ptr<GroupTable> table;
+    std::shared_ptr<LabelledTable> table;
     Index code;
   };
   Found find(py::handle label);
@@ -38,7 +38,7 @@ class LabelledState : public State {
   const bool has_comoments;
   const NanPolicy policy;
   // Null until there is a label.
-  std::shared_ptr<GroupTable> table;
+  std::shared_ptr<LabelledTable> table;
 
  protected:
   void absorb(Groups part, const Shape& row_shape, const py::object& nesting,

@@ -19,7 +19,7 @@ PKAFAST_INLINE bool MomentsState::take_run(PyArrayObject* batch) {
   if (!has_shape || !moments.shape.empty() || backend != Backend::native) return false;
   if (!find_run(batch, policy, run) || !reduces_all(axis, batch)) return false;
   // Along an axis, one value is pushed.
-  return (axis.is_none() || run.length > 1) && add_run(moments, run, policy);
+  return (axis.is_none() || run.length > 1) && moments.add(run, policy);
 }
 
 __attribute__((noinline)) void MomentsState::take_any(py::handle batch, py::handle given_weights) {
@@ -96,11 +96,11 @@ void MomentsState::merge(const State& state) {
 }
 
 py::object MomentsState::contents() {
-  return py::make_tuple(py::object(heading), has_shape ? moments.view().fields() : py::none());
+  return py::make_tuple(py::object(heading), has_shape ? fields_of(moments.view()) : py::none());
 }
 
 void MomentsState::restore(const py::tuple& contents) {
-  if (!contents[1].is_none() || has_shape) adopt(Cells(moments.layout, contents[1]));
+  if (!contents[1].is_none() || has_shape) adopt(saved_cells(moments.layout, contents[1]));
   if (axis.is_none() && !moments.shape.empty()) bad_value("a shape is kept although axis is None");
 }
 

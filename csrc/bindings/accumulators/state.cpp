@@ -98,7 +98,7 @@ py::object State::agreed(const py::object& theirs) const {
     const py::object ours = heading, given = theirs;
     py::object both =
         given.is(blank_heading()) || given.is(ours) ? ours : ours.attr("agreed")(given);
-    if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+    raise_if_signalled();
     if (heading.is(ours) && theirs.is(given)) return both;
   }
 }

@@ -12,7 +12,7 @@
 #include <typeinfo>
 
 #include "input/reduction.hpp"
-#include "summaries/readings.hpp"
+#include "summaries/reports.hpp"
 
 namespace pkafast {
 

@@ -5,7 +5,7 @@
 #include "calls/entry.hpp"
 #include "input/run.hpp"
 #include "input/times.hpp"
-#include "summaries/queue.hpp"
+#include "states/queue.hpp"
 
 namespace pkafast {
 namespace {
@@ -156,7 +156,7 @@ class WindowState final : public State, public WindowSettings {
   PKAFAST_INLINE void append(Rows rows, const Shape& shape, Clock clock, const py::object& theirs) {
     if (clock == Clock::rows) rows.times = nullptr;
     // After a signal handler has come between, none gets another chance.
-    for (bool watches = true;; watches = false) {
+    for (Pause pause = raise_if_signalled;; pause = nullptr) {
       py::object both =
           rows.count == 1 && theirs.is(blank_heading()) ? py::object() : agreed(theirs);
       if (queue) require_same_shape(shape, queue->whole.shape);
@@ -168,10 +168,8 @@ class WindowState final : public State, public WindowSettings {
       }
       if (rows.times && is_before(rows.times[0], latest_))
         bad_value("times must not decrease, but these start before the latest in the window");
-      const std::shared_ptr<Queue> first =
-          queue ? nullptr : std::make_shared<Queue>(order, shape, span);
-      if (!(first ? *first : *queue).append(rows, watches) || (first && queue)) continue;
-      if (first) queue = first, clock_ = clock;
+      const bool is_done = queue ? queue->append(rows, pause) : start(rows, shape, clock, pause);
+      if (!is_done) continue;
       if (rows.times) latest_ = rows.times[rows.count - 1];
       if (both) heading = std::move(both);
       return;
@@ -190,6 +188,16 @@ class WindowState final : public State, public WindowSettings {
   std::shared_ptr<Queue> queue;
 
  private:
+  // Returns false if a signal handler has brought the first rows meanwhile.
+  bool start(Rows rows, const Shape& shape, Clock clock, Pause pause) {
+    const auto first = std::make_shared<Queue>(order, shape, span);
+    first->append(rows, pause);
+    if (queue) return false;
+    queue = first;
+    clock_ = clock;
+    return true;
+  }
+
   // Those that stay in the window, after the first of all, which is checked against its latest.
   std::vector<Number> latest_times(const Times& times) const {
     const Number latest = times.instant(times.rows - 1);

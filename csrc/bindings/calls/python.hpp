@@ -12,6 +12,11 @@ namespace pkafast {
   throw py::error_already_set();
 }
 
+// Lets Python run the handlers of any signals that have come, such as Ctrl-C.
+inline void raise_if_signalled() {
+  if (PyErr_CheckSignals() != 0) throw_pending_error();
+}
+
 // Takes over the result of a function of CPython or NumPy, or throws its error.
 template <class Object>
 PKAFAST_INLINE py::object checked(Object* made) {
@@ -23,20 +28,20 @@ inline py::object held(py::handle object) { return py::reinterpret_borrow<py::ob
 
 // The message is a format for Python's str.format.
 template <class... Fields>
-[[noreturn]] __attribute__((cold, noinline)) void refuse(PyObject* kind, const char* message,
-                                                         const Fields&... fields) {
+[[noreturn]] __attribute__((cold, noinline)) void raise_error(PyObject* kind, const char* message,
+                                                              const Fields&... fields) {
   PyErr_SetObject(kind, py::str(message).format(fields...).ptr());
   throw py::error_already_set();
 }
 
 template <class... Fields>
 [[noreturn]] void bad_value(const char* message, const Fields&... fields) {
-  refuse(PyExc_ValueError, message, fields...);
+  raise_error(PyExc_ValueError, message, fields...);
 }
 
 template <class... Fields>
 [[noreturn]] void bad_type(const char* message, const Fields&... fields) {
-  refuse(PyExc_TypeError, message, fields...);
+  raise_error(PyExc_TypeError, message, fields...);
 }
 
 inline py::object type_name(py::handle object) {

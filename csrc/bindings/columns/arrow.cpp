@@ -118,7 +118,7 @@ class ArrowStream {
         const char* cause = stream_->get_last_error(stream_.get());
         raise_stream_failure(code, cause ? cause : "no cause given");
       }
-      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+      raise_if_signalled();
     }
     return assemble(*schema_, std::move(arrays));
   }

@@ -3,7 +3,7 @@
 
 #include "calls/entry.hpp"
 #include "functions/results.hpp"
-#include "summaries/comoments.hpp"
+#include "summaries/rows.hpp"
 
 namespace pkafast {
 namespace {
@@ -63,15 +63,28 @@ class Variables {
     if (is_complex) split_complex();
     if (extra) tables.each.push_back({extra});
     Findings findings = 0;
-    Comoments summary = summarize_rows(tables, NanPolicy::propagate, findings, true);
+    Comoments summary = summarize_rows(tables, NanPolicy::propagate, findings, &square);
     if (findings & kSawInfinity) helper("signal_infinity")(findings);
     for (Index i = 0; i < summary.width(); ++i)
       findings |= std::isinf(summary.columns[i].central_sums[0].high) ? +kOutOfRange : 0;
     if (findings & kOutOfRange) {
       exponents = scale_down(tables, NanPolicy::propagate);
-      summary = summarize_rows(tables, NanPolicy::propagate, findings, true);
+      summary = summarize_rows(tables, NanPolicy::propagate, findings, &square);
     }
     return summary;
+  }
+
+  template <class Write>
+  py::object matrix(const Comoments& summary, Write write) const {
+    const Index p = summary.width();
+    if (!square) return new_square(p, [&](double* out) { write(summary.complete(), out); });
+    write(Covariance{p, summary.columns.data(), nullptr}, Doubles(square).data);
+    return square;
+  }
+
+  py::object covariance(const Comoments& summary, double divisor) const {
+    return matrix(summary,
+                  [&](const Covariance& it, double* out) { write_covariance(it, divisor, out); });
   }
 
   // Brings each column near 1, and returns the powers of two that it was divided by.
@@ -89,7 +102,7 @@ class Variables {
   }
 
   Tables tables;
-  py::object dtype, exponents = py::none();
+  py::object dtype, exponents = py::none(), square;
   bool is_complex = false, for_numpy = false;
 
  private:
@@ -133,10 +146,12 @@ Data checked_weights(py::handle given, const char* name, Index rows) {
   const Data weights = Data(given, name).whole();
   if (*name == 'f' && PyTypeNum_ISFLOAT(weights.descr()->type_num))
     helper("require_whole")(weights.object());
-  if (weights.rank() > 1) refuse(PyExc_RuntimeError, "cannot handle multidimensional {}", name);
-  if (weights.rank() == 0) refuse(PyExc_IndexError, "{} must have an entry for each sample", name);
+  if (weights.rank() > 1)
+    raise_error(PyExc_RuntimeError, "cannot handle multidimensional {}", name);
+  if (weights.rank() == 0)
+    raise_error(PyExc_IndexError, "{} must have an entry for each sample", name);
   if (weights.length(0) != rows)
-    refuse(PyExc_RuntimeError, "incompatible numbers of samples and {}", name);
+    raise_error(PyExc_RuntimeError, "incompatible numbers of samples and {}", name);
   return weights;
 }
 
@@ -169,7 +184,7 @@ py::object cov_like_numpy(py::handle m, py::handle y, py::handle rowvar, py::han
   }
   const Comoments summary = data.summarize(repeats);
   if (weights && summary.columns[0].weight.high == 0)
-    refuse(PyExc_ZeroDivisionError, "Weights sum to zero, can't be normalized");
+    raise_error(PyExc_ZeroDivisionError, "Weights sum to zero, can't be normalized");
   Divisor divisor{
       given_ddof.is_none() ? !is_true(bias) : finite_number("ddof", py::int_(held(given_ddof))),
       bool(reliabilities)};
@@ -179,7 +194,7 @@ py::object cov_like_numpy(py::handle m, py::handle y, py::handle rowvar, py::han
   }
   const double freedom = divisor.of(summary.columns[0]);
   if (std::isnan(freedom)) helper("warn_of_too_few_rows")(rows);
-  py::object matrix = summary.covariance(freedom);
+  py::object matrix = data.covariance(summary, freedom);
   if (summary.width() > width || !data.exponents.is_none())
     matrix = helper("of_variables")(matrix, data.exponents, width, data.is_complex);
   // NumPy's float64 weights widen the result.
@@ -198,8 +213,8 @@ py::object corrcoef_like_numpy(py::handle x, py::handle y, py::handle rowvar, py
   const Index width = data.tables.width();
   const Comoments summary = data.summarize();
   const py::object matrix =
-      data.is_complex ? helper("complex_correlation")(summary.covariance(1), data.exponents)
-                      : summary.correlation();
+      data.is_complex ? helper("complex_correlation")(data.covariance(summary, 1), data.exponents)
+                      : data.matrix(summary, write_correlation);
   const auto squares = [&](Index i) {
     return i < summary.width() ? summary.columns[i].central_sums[0].high : 0;
   };
@@ -223,9 +238,13 @@ std::pair<py::object, py::object> read_pairs(const Tables& tables, py::handle dd
     const bool lost = x < 1e-280 || y < 1e-280 || x == kInfinity || y == kInfinity;
     return has_lost |= lost, lost;
   };
-  return {is_given(ddof) ? summary.pairwise_covariance({ddof.cast<double>()}, min_count)
-                         : summary.pairwise_correlation(min_count),
-          summary.of_each_pair(NPY_BOOL, is_lost)};
+  const auto write_matrix = [&](double* out) {
+    if (ddof.is_none()) return summary.write_pairwise_correlation(min_count, out);
+    summary.write_pairwise_covariance({ddof.cast<double>()}, min_count, out);
+  };
+  const auto write_losses = [&](npy_bool* out) { summary.write_each_pair(out, is_lost); };
+  return {new_square(summary.width(), write_matrix),
+          new_square<npy_bool>(summary.width(), write_losses, NPY_BOOL)};
 }
 
 py::object pairwise(py::handle m, py::handle y, py::handle rowvar, py::handle given_min_count,

@@ -12,8 +12,8 @@ PKAFAST_INLINE auto with_axis_error(py::handle axis, Read read) {
     return read();
   } catch (const py::error_already_set& error) {
     if (!error.matches(PyExc_TypeError) && !error.matches(PyExc_ValueError)) throw;
-    refuse(numpy("exceptions").attr("AxisError").ptr(), "axis={!r} is not valid: {}", axis,
-           error.value());
+    raise_error(numpy("exceptions").attr("AxisError").ptr(), "axis={!r} is not valid: {}", axis,
+                error.value());
   }
 }
 

@@ -48,13 +48,14 @@ Groups GroupedBatch::finish() {
   live_ = groups_->finish();
   if (live_.empty()) return {};
   Groups found{labels_.keys(live_.data(), live_.size()),
-               [this](Index i, double* room) { return groups_->states(live_[i], room); }, true};
-  const Buffer room(weighted_ ? layout_.fields() * features_ : 0);
-  for (std::size_t i = 0; weighted_ && i < live_.size(); ++i) {
-    const double* weights = found.states(i, room.data()) + features_;
+               {[this](Index i, double* room) { return groups_->states(live_[i], room); }, true}};
+  if (!weighted_) return found;
+  const Buffer room(layout_.fields() * features_);
+  for (std::size_t i = 0; i < live_.size(); ++i) {
+    const double* weights = found.states.at(i, room.data()) + features_;
     for (Index feature = 0; feature < features_; ++feature) {
-      if (!is_finite(weights[feature])) accepted(kBadWeight, policy_);
-      found.is_modest &= weights[feature] < kModestWeight;
+      if (!is_finite(weights[feature])) refuse_weights();
+      found.states.are_modest &= weights[feature] < kModestWeight;
     }
   }
   return found;

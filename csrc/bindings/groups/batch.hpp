@@ -1,7 +1,7 @@
 // The groups of one batch, while it is being summarised.
 #pragma once
 
-#include "groups/table.hpp"
+#include "groups/labelled_table.hpp"
 #include "input/arguments.hpp"
 
 namespace pkafast {
@@ -32,7 +32,7 @@ class GroupedBatch {
   const Index features_;
   const bool weighted_;
   const NanPolicy policy_;
-  Labels labels_;
+  LabelCoder labels_;
   std::unique_ptr<BatchGroups> groups_;
   std::vector<KeySource> keys_;
   std::vector<std::int32_t> row_codes_, live_;

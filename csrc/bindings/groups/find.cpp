@@ -34,15 +34,15 @@ std::optional<std::int64_t> bits_in(PyArray_Descr* dtype, py::handle item) {
 
 }  // namespace
 
-void Labels::find(const std::vector<KeySource>& keys, Index first, Index rows,
-                  std::int32_t* codes) {
+void LabelCoder::find(const std::vector<KeySource>& keys, Index first, Index rows,
+                      std::int32_t* codes) {
   const auto open = [](LabelIndex* index) { index->set_closed(false); };
   const std::unique_ptr<LabelIndex, decltype(open)> closed(index_.get(), open);
   closed->set_closed(true);
   encode(keys, first, rows, false, codes);
 }
 
-std::optional<std::int32_t> Labels::find_one(py::handle label, bool is_tuple) const {
+std::optional<std::int32_t> LabelCoder::find_one(py::handle label, bool is_tuple) const {
   PyObject* const object = label.ptr();
   if (is_tuple &&
       !(PyTuple_Check(object) && std::size_t(PyTuple_GET_SIZE(object)) == dtypes.size()))

@@ -76,7 +76,7 @@ std::vector<std::int32_t> GroupFinder::look_up(const std::vector<std::int32_t>& 
 }
 
 void GroupFinder::forget() {
-  met_ = Labels(rows_);
+  met_ = LabelCoder(rows_);
   groups_.clear();
 }
 

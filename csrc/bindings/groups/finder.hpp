@@ -1,15 +1,15 @@
 // Finds the labels of a batch's rows in a table of groups, in bounded memory.
 #pragma once
 
+#include "groups/labelled_table.hpp"
 #include "groups/row_keys.hpp"
-#include "groups/table.hpp"
 
 namespace pkafast {
 
 // Decoding a key may take Python, so it remembers the groups of the keys that it has met.
 class GroupFinder {
  public:
-  GroupFinder(GroupTable& table, const RowKeys& keys, Index rows)
+  GroupFinder(LabelledTable& table, const RowKeys& keys, Index rows)
       : table_(table), keys_(keys), rows_(rows), met_(rows) {
     keys.expect_trim();
   }
@@ -25,10 +25,10 @@ class GroupFinder {
   std::vector<std::int32_t> look_up(const std::vector<std::int32_t>& fresh, py::object& heading);
   void forget();
 
-  GroupTable& table_;
+  LabelledTable& table_;
   const RowKeys& keys_;
   const Index rows_;
-  Labels met_;
+  LabelCoder met_;
   // The group for each code of `met_`, from -1.
   std::vector<std::int32_t> groups_;
   // Whether the keys come as the table holds them.

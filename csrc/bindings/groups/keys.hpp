@@ -97,12 +97,13 @@ class KeySource {
   const struct Column* column_ = nullptr;
 };
 
-class Labels {
+// Turns the keys of rows into the codes of an index, and codes back into keys.
+class LabelCoder {
  public:
   // If there are `rows_to_come`, integers may get codes that no label has.
-  explicit Labels(Index rows_to_come = 0) : rows_to_come_(rows_to_come) {}
-
-  Labels copy() const;
+  explicit LabelCoder(Index rows_to_come = 0) : rows_to_come_(rows_to_come) {}
+  // Works on an index that has been made for the keys.
+  explicit LabelCoder(std::shared_ptr<LabelIndex> index) : index_(std::move(index)) {}
 
   Index size() const { return index_ ? index_->size() : 0; }
   LabelIndex* index() const { return index_.get(); }
@@ -125,14 +126,12 @@ class Labels {
 
   // The keys of the labels with these codes, or with the first codes if they are null.
   std::vector<KeySource> keys(const std::int32_t* codes, Index count) const;
-  // For each code, an integer that sorts as its key k does.
-  std::vector<Index> ranks(std::size_t k) const;
 
   // Of each key.
   std::vector<py::object> dtypes;
 
  private:
-  Index rows_to_come_;
+  Index rows_to_come_ = 0;
   std::shared_ptr<LabelIndex> index_;
   std::vector<DictionaryCodes> dictionaries_;
 };

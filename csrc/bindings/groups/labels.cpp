@@ -73,12 +73,7 @@ py::object KeySource::as_array_of_keys() const {
   });
 }
 
-Labels Labels::copy() const {
-  Labels twin = *this;
-  return twin.index_ = std::make_shared<LabelIndex>(*index_), twin;
-}
-
-LabelIndex& Labels::ready_for(const std::vector<KeySource>& keys) {
+LabelIndex& LabelCoder::ready_for(const std::vector<KeySource>& keys) {
   if (!index_) {
     dictionaries_.resize(keys.size());
     index_ = std::make_shared<LabelIndex>(keys.size());
@@ -94,15 +89,15 @@ LabelIndex& Labels::ready_for(const std::vector<KeySource>& keys) {
   return *index_;
 }
 
-std::vector<std::int32_t> Labels::encode(const std::vector<KeySource>& keys, Index first,
-                                         bool is_of_batch) {
+std::vector<std::int32_t> LabelCoder::encode(const std::vector<KeySource>& keys, Index first,
+                                             bool is_of_batch) {
   std::vector<std::int32_t> codes(keys.at(0).rows() - first + kCodesAhead);
   encode(keys, first, keys[0].rows() - first, is_of_batch, codes.data());
   return codes;
 }
 
-void Labels::encode(const std::vector<KeySource>& keys, Index first, Index rows, bool is_of_batch,
-                    std::int32_t* codes) {
+void LabelCoder::encode(const std::vector<KeySource>& keys, Index first, Index rows,
+                        bool is_of_batch, std::int32_t* codes) {
   constexpr Index kAtOnce = IntegerIndex::kMostRows;
   LabelIndex& index = ready_for(keys);
   // An index that lasts must not keep anyone's data alive.
@@ -125,7 +120,7 @@ void Labels::encode(const std::vector<KeySource>& keys, Index first, Index rows,
   }
 }
 
-std::vector<KeySource> Labels::keys(const std::int32_t* codes, Index count) const {
+std::vector<KeySource> LabelCoder::keys(const std::int32_t* codes, Index count) const {
   std::vector<KeySource> found;
   for (KeyIndex& key : index_->keys) {
     const auto code_of = [&, k = found.size()](Index i) {
@@ -141,28 +136,6 @@ std::vector<KeySource> Labels::keys(const std::int32_t* codes, Index count) cons
     }
   }
   return found;
-}
-
-std::vector<Index> Labels::ranks(std::size_t k) const {
-  KeyIndex& key = index_->keys[k];
-  std::vector<Index> own(key.size());
-  const std::int32_t* sorted = key.is_text ? key.texts.sorted().data() : nullptr;
-  const int type = as_descr(dtypes[k])->type_num;
-  for (Index i = 0; i < key.size(); ++i) {
-    if (sorted) {
-      own[sorted[i]] = i;
-      continue;
-    }
-    // The bits of negative floats sort backwards.
-    const Index bits = key.integers.label(i);
-    own[i] = bits ^ (PyTypeNum_ISUNSIGNED(type)       ? INT64_MIN
-                     : type == NPY_DOUBLE && bits < 0 ? INT64_MAX
-                                                      : 0);
-  }
-  if (index_->keys.size() == 1) return own;
-  std::vector<Index> all(size());
-  for (Index code = 0; code < size(); ++code) all[code] = own[index_->key_code(code, k)];
-  return all;
 }
 
 void register_labels(py::module_& module) {

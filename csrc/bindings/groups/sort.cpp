@@ -9,7 +9,7 @@ SortedRows sort_by_label(const Data& labels, RowSorter& sorter) {
   const RowKeys keys(labels, 1, false);
   const py::object room = new_array(1, &rows, NPY_INT32);
   auto* const codes = static_cast<std::int32_t*>(PyArray_DATA(as_array(room)));
-  Labels raw(rows);
+  LabelCoder raw(rows);
   Index done = 0;
   const auto encode = [&](const std::vector<KeySource>& some) {
     const Index count = some.at(0).rows();
@@ -38,7 +38,7 @@ SortedRows sort_by_label(const Data& labels, RowSorter& sorter) {
     return key.object().is(old);
   };
   if (std::equal(found.begin(), found.end(), before.begin(), before.end(), is_same)) return sorted;
-  Labels decoded;
+  LabelCoder decoded;
   const std::vector<std::int32_t> merged = decoded.encode(found, 0, true);
   if (decoded.size() == sorted.labels) return sorted;
   std::vector<std::int32_t> renamed(raw.size());

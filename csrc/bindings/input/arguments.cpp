@@ -63,8 +63,6 @@ double decay_factor(py::handle factor) {
   return number;
 }
 
-void refuse_count() { bad_value("the count would pass 2**63 - 1"); }
-
 Index checked_count(py::handle count) {
   if (PyLong_Check(count.ptr()) && count > py::int_(INT64_MAX)) refuse_count();
   return whole_number("the count", count, 0);

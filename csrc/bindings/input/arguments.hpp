@@ -43,9 +43,7 @@ PKAFAST_INLINE int one_of(const char* name, py::handle value, const char* const*
 double decay_factor(py::handle factor);
 // A number of observations that a state can hold.
 Index checked_count(py::handle count);
-[[noreturn]] void refuse_count();
 
-enum class NanPolicy { propagate, omit, raise, pairwise };
 PKAFAST_INLINE NanPolicy nan_policy_of(py::handle name, bool may_be_pairwise = false) {
   static constexpr const char* kNames[] = {"propagate", "omit", "raise", "pairwise"};
   return NanPolicy(one_of("nan_policy", name, kNames, may_be_pairwise ? 4 : 3));
@@ -54,15 +52,6 @@ PKAFAST_INLINE NanPolicy nan_policy_of(py::handle name, bool may_be_pairwise = f
 // Integers have no NaN to look for. `array` may be null, if there is none yet.
 PKAFAST_INLINE bool omits_nan(NanPolicy policy, PyArrayObject* array) {
   return policy == NanPolicy::omit && !(array && PyArray_ISINTEGER(array));
-}
-
-// Throws if the kernels found what the caller must not pass.
-PKAFAST_INLINE Findings accepted(Findings findings, NanPolicy policy) {
-  if (findings & kBadWeight)
-    bad_value("weights must be finite and not negative, and so must their sum");
-  if (findings & kSawNan && policy == NanPolicy::raise)
-    bad_value("the input contains NaN, and nan_policy is 'raise'");
-  return findings;
 }
 
 // Some axes of an array, in the order given.

@@ -3,10 +3,13 @@
 
 #include <algorithm>
 
-#include "input/shape.hpp"
+#include "calls/python.hpp"
+#include "states/shape.hpp"
 #include "tables/table.hpp"
 
 namespace pkafast {
+
+static_assert(std::is_same_v<Shape::Length, npy_intp> && kMaxAxes == NPY_MAXDIMS);
 
 __attribute__((noinline)) inline void require_array(py::handle object) {
   if (!PyArray_Check(object.ptr())) bad_type("expected a NumPy array");
@@ -57,6 +60,10 @@ inline py::object as_array_of(const std::vector<int>& numbers, const Shape& shap
 
 inline Shape shape_of(PyArrayObject* array) {
   return Shape(PyArray_DIMS(array), PyArray_DIMS(array) + PyArray_NDIM(array));
+}
+
+inline py::object as_tuple(const Shape& shape) {
+  return checked(PyArray_IntTupleFromIntp(shape.size(), shape.data()));
 }
 
 inline py::object with_shape(py::handle array, const Shape& shape) {

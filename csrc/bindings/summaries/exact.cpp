@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "calls/gil.hpp"
-#include "summaries/cells.hpp"
+#include "states/cells.hpp"
 
 namespace pkafast {
 namespace {
@@ -74,7 +74,7 @@ void add_table(ColumnGroup table, const Axis* outer, const Axis* last, ExactCell
         const ReleasedIfLarge released(part.rows.length * width);
         sum_exactly(part, records.get());
       }
-      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+      raise_if_signalled();
       for (Index i = 0; i < width; ++i) {
         const ExactBytes& own = records[i];
         cells[(left + i) * table.columns.stride[kOutput]].add(

@@ -1,7 +1,8 @@
 // Rows -> Comoments: by the kernels if the columns are few, and else with NumPy's BLAS.
+#include "summaries/rows.hpp"
+
 #include "calls/gil.hpp"
 #include "isa/dispatch.hpp"
-#include "summaries/comoments.hpp"
 #include "summaries/summarize.hpp"
 
 namespace pkafast {
@@ -15,7 +16,7 @@ constexpr Index kWideRows = 4096, kCentredValues = 1 << 21, kGramValues = 1 << 2
 Index size_of(const Table& table) { return table.groups[0].rows.length * table.columns; }
 
 Comoments summarize_wide(const Tables& tables, NanPolicy policy, Findings& findings,
-                         bool read_once) {
+                         py::object* square) {
   const npy_intp p = tables.width(),
                  step = std::min({tables.rows(), kWideRows, kCentredValues / p});
   const py::object room = helper("aligned_lines")(p, step);
@@ -31,8 +32,9 @@ Comoments summarize_wide(const Tables& tables, NanPolicy policy, Findings& findi
     }
     accepted(found, policy);
     const py::object lines = room[py::make_tuple(py::ellipsis(), py::slice(0, rows, 1))];
-    if (read_once && rows == tables.rows()) {
-      whole.square = helper("upper_triangle")(lines, kGramRows), std::swap(whole.columns, block);
+    if (square && rows == tables.rows()) {
+      *square = helper("upper_triangle")(lines, kGramRows);
+      std::swap(whole.columns, block);
       return found;
     }
     const Index band = std::min<Index>({p, kGramRows, kGramValues / p});
@@ -43,7 +45,8 @@ Comoments summarize_wide(const Tables& tables, NanPolicy policy, Findings& findi
       kernels().merge_cross(whole.complete(), {p, block.data(), nullptr},
                             {Doubles(gram).data, first, first + shape[0]});
     }
-    return whole.columns.merge(block), found;
+    whole.columns.merge(block);
+    return found;
   });
   return whole;
 }
@@ -111,7 +114,8 @@ __attribute__((noinline)) Findings each_block_of_any(
     for (py::handle views : block[py::int_(0)]) {
       Request piece;
       inputs.front().point_at(views, piece);
-      columns += groups.emplace_back(column_group(piece)).columns.length;
+      groups.push_back(column_group(piece));
+      columns += groups.back().columns.length;
       require_size(groups.back().rows.length, groups[0].rows.length);
     }
     require_size(columns, tables.width());
@@ -135,6 +139,14 @@ Findings each_block(const Tables& tables, NanPolicy policy, Index step,
   return accepted(visit(Table{groups, count, tables.width()}, {}), policy);
 }
 
+void require_table(const Data& values, const char* name) {
+  if (values.rank() == 2 && values.length(1) > 0) return;
+  const char* advice = "";
+  if (values.rank() == 1) advice = ": for one row, use push";
+  if (values.rank() == 3) advice = ": for several batches, call update for each";
+  bad_value("{} must have shape (rows, columns), not {}{}", name, as_tuple(values.shape()), advice);
+}
+
 Index Tables::width() const {
   Index width = 0;
   for (const ColumnsOf& columns : each) width += columns.width();
@@ -142,12 +154,12 @@ Index Tables::width() const {
 }
 
 Comoments summarize_rows(const Tables& tables, NanPolicy policy, Findings& findings,
-                         bool read_once) {
+                         py::object* square) {
   const Index p = tables.width();
   check_width(p, false);
   const bool is_empty = tables.rows() == 0 || p == 0;
   const bool is_wide = !is_empty && p > kernels().narrow_table;
-  Comoments whole = is_wide ? summarize_wide(tables, policy, findings, read_once) : Comoments(p);
+  Comoments whole = is_wide ? summarize_wide(tables, policy, findings, square) : Comoments(p);
   if (is_empty) return whole;
   if (!is_wide) {
     findings |= each_block(tables, policy, kNarrowValues / p, [&](const Table& table, py::handle) {
@@ -155,7 +167,7 @@ Comoments summarize_rows(const Tables& tables, NanPolicy policy, Findings& findi
       return fold_table(table, whole.complete());
     });
   }
-  if (!is_finite(whole.columns[0].weight.high)) accepted(kBadWeight, policy);
+  if (!is_finite(whole.columns[0].weight.high)) refuse_weights();
   return whole;
 }
 
@@ -178,7 +190,7 @@ Comoments summarize_pairs(const Tables& tables) {
     return fold_pairs(table, {p, whole.gappy.data()});
   });
   for (Index i = 0; i < p; ++i) {
-    if (!is_finite(whole.pair(i, i).x.weight.high)) accepted(kBadWeight, NanPolicy::omit);
+    if (!is_finite(whole.pair(i, i).x.weight.high)) refuse_weights();
   }
   return whole;
 }

@@ -3,7 +3,7 @@
 
 #include "calls/gil.hpp"
 #include "input/arrays.hpp"
-#include "summaries/cells.hpp"
+#include "states/cells.hpp"
 
 namespace pkafast {
 namespace {

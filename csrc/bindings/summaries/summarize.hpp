@@ -3,7 +3,7 @@
 
 #include "input/reduction.hpp"
 #include "input/run.hpp"
-#include "summaries/readings.hpp"
+#include "summaries/reports.hpp"
 
 namespace pkafast {
 
@@ -12,21 +12,6 @@ enum class Backend { native, numba };
 // Each value is multiplied by `scale` first. Adds what the kernels noticed to `findings`.
 Cells summarize(Reduction& input, Layout layout, Findings& findings, double scale = 1,
                 Backend backend = Backend::native);
-
-// Writes the fields of one cell, unless it returns kNeedsPlan.
-PKAFAST_INLINE Findings summarize(const Run& run, Layout layout, double* fields) {
-  const Findings findings = reduce(run, layout.kind(), {fields});
-  if (layout.extrema) reduce(run, StateKind::extrema, {fields + layout.moment_fields()});
-  return findings;
-}
-
-// Adds a run to cells that have no shape. Returns false, and changes nothing, if it needs a plan.
-PKAFAST_INLINE bool add_run(Cells& cells, const Run& run, NanPolicy policy) {
-  double fields[kMostFields];
-  if (accepted(summarize(run, cells.layout, fields), policy) == kNeedsPlan) return false;
-  cells.merge_one(fields);
-  return true;
-}
 
 // For each cell, a power of two near its largest magnitude.
 std::vector<int> exponents_for(Reduction& input);

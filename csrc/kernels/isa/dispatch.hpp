@@ -53,7 +53,7 @@ struct Kernels {
   // See pushes/ and residuals/.
   Findings (*push_rows)(const ColumnGroup& values, const PushTarget& target);
   void (*settle_pending)(const PushTarget& target);
-  // See cell_arrays.hpp.
+  // See cells/arrays.hpp.
   void (*decay_cells)(double* states, Index cells, int order, double factor);
   void (*report_cells)(const double* states, Index field_stride, const Output& output);
   Findings (*fold_residuals)(const ColumnGroup& targets, const ColumnGroup& guesses, double* states,
@@ -67,7 +67,7 @@ struct Kernels {
   void (*merge_pairs)(double* target, const double* source, Index cells);
   void (*add_exactly)(const ColumnGroup& group, Index first, Index last, Index column, Index width,
                       ExactSums* sums, Index spacing);
-  // See states/standardize.hpp.
+  // See cells/standardize.hpp.
   void (*standardize)(const Scaling& job);
 };
 

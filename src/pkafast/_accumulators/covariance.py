@@ -224,7 +224,7 @@ class Covariance(Accumulator, kind="Covariance"):
         >>> print(pk.Covariance().update([[1, 2], [3, 6]]).cov(ddof=0)[0, 1])
         2.0
         """
-        return _core.matrix_of_rows(self, min_count, ddof, reliability)
+        return _core.covariance_of_rows(self, ddof, reliability, min_count)
 
     def corr(self, *, min_count: int = 1) -> Array:
         """Return the matrix of Pearson correlations.
@@ -245,7 +245,7 @@ class Covariance(Accumulator, kind="Covariance"):
         >>> print(pk.Covariance().update([[0, 4], [2, 0], [0, 4], [2, 0]]).corr()[0, 1])
         -1.0
         """
-        return _core.matrix_of_rows(self, min_count)
+        return _core.correlation_of_rows(self, min_count)
 
     def _export(self, *contents: Any) -> tuple[Settings, Arrays]:
         arrays = zip(("moments", "comoments", "pairs"), contents, strict=True)

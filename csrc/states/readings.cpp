@@ -1,4 +1,4 @@
-#include "summaries/readings.hpp"
+#include "states/readings.hpp"
 
 #include <cmath>
 
@@ -41,9 +41,10 @@ double read_rarely(const double* cell, Index stride, Layout layout, const Query&
     case Reading::error:
       return std::sqrt(squares / query.divisor.of(state) / n);
     case Reading::moment:
-      return query.order == 0   ? n / n
-             : query.order == 1 ? mean(state) - mean(state)
-                                : moment(query.order);
+      // Data that has no weight has neither of these, and data that is not finite has no mean.
+      if (query.order == 0) return n > 0 ? 1 : kNan;
+      if (query.order == 1) return is_finite(mean(state)) ? 0 : kNan;
+      return moment(query.order);
     case Reading::skew: {
       // In two steps, lest the divisor overflow.
       const double skew = if_finite(moment(3) / moment(2) / std::sqrt(moment(2)));
@@ -61,24 +62,26 @@ double read_rarely(const double* cell, Index stride, Layout layout, const Query&
     default:
       const auto [least, most] =
           load_cell<Extrema<>>(cell + layout.moment_fields() * stride, stride);
-      return least > most ? kNan : query.reading == Reading::minimum ? least : most;
+      if (least > most) return kNan;
+      return query.reading == Reading::minimum ? least : most;
   }
 }
 
-py::object report_array(const CellView& given_cells, const Query& given_query) {
+void read_cells(const CellView& given_cells, const Query& given_query, void* results) {
+  constexpr Index kRunsAhead = 16;
   // Copies, which the stores below cannot alias.
   const CellView cells = given_cells;
   const Query query = given_query;
-  const bool is_count = query.reading == Reading::count;
-  py::object result =
-      new_array(cells.shape.size(), cells.shape.data(), is_count ? NPY_INT64 : NPY_DOUBLE);
-  auto* out = static_cast<double*>(PyArray_DATA(as_array(result)));
   const bool in_vectors = cells.inner > 1 && cells.layout.order > 1 &&
                           query.reading <= Reading::deviation && !query.divisor.reliability;
-  for (Index i = 0; i < cells.outer; ++i, out += cells.inner) {
-    const double* run = cells.run(i);
-    if (i + 16 < cells.outer) prefetch(cells.run(i + 16), 0), prefetch(cells.run(i + 16), 56);
-    if (is_count) {
+  for (Index i = 0; i < cells.outer; ++i) {
+    const double* const run = cells.run(i);
+    double* const out = static_cast<double*>(results) + i * cells.inner;
+    if (i + kRunsAhead < cells.outer) {
+      prefetch(cells.run(i + kRunsAhead), 0);
+      prefetch(cells.run(i + kRunsAhead), 56);
+    }
+    if (query.reading == Reading::count) {
       std::copy_n(run, cells.inner, out);
     } else if (in_vectors) {
       kernels().report_cells(run, cells.field_stride,
@@ -88,7 +91,11 @@ py::object report_array(const CellView& given_cells, const Query& given_query) {
         out[k] = read_cell(run + k, cells.field_stride, cells.layout, query);
     }
   }
-  return result;
+}
+
+void refuse_moment(int wanted, int kept) {
+  refuse("moment " + std::to_string(wanted) +
+         " is not kept: this accumulator has order=" + std::to_string(kept));
 }
 
 }  // namespace pkafast

@@ -1,4 +1,4 @@
-#include "summaries/comoments.hpp"
+#include "states/comoments.hpp"
 
 #include <cmath>
 
@@ -32,29 +32,23 @@ void write_covariance(const Covariance& state, double divisor, double* out) {
 }
 
 void write_correlation(const Covariance& state, double* out) {
-  unpack(state, 1, 1, root_of, [](double squares) { return root_of(squares) * 0 + 1; }, out);
-}
-
-void require_table(const Data& values, const char* name) {
-  if (values.rank() != 2 || values.length(1) == 0) {
-    bad_value("{} must have shape (rows, columns), not {}{}", name, as_tuple(values.shape()),
-              values.rank() == 1   ? ": for one row, use push"
-              : values.rank() == 3 ? ": for several batches, call update for each"
-                                   : "");
-  }
+  const auto with_itself = [](double squares) { return std::isnan(root_of(squares)) ? kNan : 1; };
+  unpack(state, 1, 1, root_of, with_itself, out);
 }
 
 void check_width(Index columns, bool is_pairwise) {
-  if (const Index most = is_pairwise ? 4'000 : 20'000; columns > most)
-    bad_value("{}covariance takes at most {:,} columns, not {:,}", is_pairwise ? "pairwise " : "",
-              most, columns);
+  const Index most = is_pairwise ? 4'000 : 20'000;
+  if (columns <= most) return;
+  refuse(std::string(is_pairwise ? "pairwise " : "") + "covariance takes at most " +
+         with_commas(most) + " columns, not " + with_commas(columns));
 }
 
-std::pair<Index, double> Comoments::extent() const {
-  std::pair<Index, double> most{0, 0};
+Moments<> Comoments::extent() const {
+  Moments<> most{};
   for (Index i = 0; i < width(); ++i) {
     const Moments<> column = pair(i, i).x;
-    most = {std::max(most.first, column.count), std::max(most.second, column.weight.high)};
+    most.count = std::max(most.count, column.count);
+    most.weight.high = std::max(most.weight.high, column.weight.high);
   }
   return most;
 }
@@ -63,7 +57,8 @@ Moments<> Comoments::checked_bound() const {
   Moments<> bound = fullest(columns.data(), width());
   const Moments<> more = fullest(gappy.data(), gappy.size() ? cells() : 0);
   check_capacity(bound, more.count, more.weight.high);
-  bound.count += more.count, bound.weight.high += more.weight.high;
+  bound.count += more.count;
+  bound.weight.high += more.weight.high;
   return bound;
 }
 
@@ -83,29 +78,17 @@ void Comoments::merge(const Comoments& other) {
 
 void Comoments::decay(double factor) {
   kernels().decay_cells(columns.data(), width(), 2, factor);
-  for (Index i = 0, pairs = pair_count(width()); i < pairs; ++i)
-    store_cell(decayed_comoment(load_cell<Twofold<>>(cross.data(), pairs, i), factor, columns[0]),
-               cross.data(), pairs, i);
-  for (Index i = 0; gappy.size() && i < cells(); ++i)
-    store_cell(decayed(load_cell<Pair<>>(gappy.data(), cells(), i), factor), gappy.data(), cells(),
-               i);
+  const Index pairs = pair_count(width());
+  for (Index i = 0; i < pairs; ++i) {
+    const auto products = load_cell<Twofold<>>(cross.data(), pairs, i);
+    store_cell(decayed_comoment(products, factor, columns[0]), cross.data(), pairs, i);
+  }
+  if (!gappy.size()) return;
+  for (Index i = 0; i < cells(); ++i) {
+    const auto with_gaps = load_cell<Pair<>>(gappy.data(), cells(), i);
+    store_cell(decayed(with_gaps, factor), gappy.data(), cells(), i);
+  }
 }
-
-template <class Write>
-py::object Comoments::matrix(Write write) const {
-  const npy_intp p = width(), shape[] = {p, p};
-  py::object result = square ? square : new_array(2, shape, NPY_DOUBLE);
-  if (p)
-    write(Covariance{p, columns.data(), square ? nullptr : cross.data()}, Doubles(result).data);
-  return result;
-}
-
-py::object Comoments::covariance(double divisor) const {
-  return matrix(
-      [&](const Covariance& state, double* out) { write_covariance(state, divisor, out); });
-}
-
-py::object Comoments::correlation() const { return matrix(write_correlation); }
 
 Pair<> Comoments::pair(Index i, Index j) const {
   const Index p = width();
@@ -121,20 +104,50 @@ Pair<> Comoments::pair(Index i, Index j) const {
   return with_gaps.x.count ? pkafast::merge(with_gaps, without) : without;
 }
 
-py::object Comoments::pairwise_covariance(const Divisor& divisor, Index min_count) const {
-  return of_each_pair(NPY_DOUBLE, [&](const Pair<>& it, bool) {
+void Comoments::write_covariance(const Divisor& divisor, Index min_count, double* out) const {
+  if (gappy.size()) return write_pairwise_covariance(divisor, min_count, out);
+  if (width() == 0) return;
+  const bool has_enough = columns[0].count >= min_count;
+  pkafast::write_covariance(complete(), has_enough ? divisor.of(columns[0]) : kNan, out);
+}
+
+void Comoments::write_correlation(Index min_count, double* out) const {
+  if (gappy.size()) return write_pairwise_correlation(min_count, out);
+  if (width() == 0) return;
+  if (columns[0].count < min_count) {
+    std::fill_n(out, width() * width(), kNan);
+  } else {
+    pkafast::write_correlation(complete(), out);
+  }
+}
+
+void Comoments::write_pairwise_covariance(const Divisor& divisor, Index min_count,
+                                          double* out) const {
+  write_each_pair(out, [&](const Pair<>& it, bool) {
     return it.x.count >= min_count ? covariance_of(it, divisor) : kNan;
   });
 }
 
-py::object Comoments::pairwise_correlation(Index min_count) const {
-  return of_each_pair(NPY_DOUBLE, [&](const Pair<>& it, bool is_itself) {
+void Comoments::write_pairwise_correlation(Index min_count, double* out) const {
+  write_each_pair(out, [&](const Pair<>& it, bool is_itself) {
     const double ratio =
         it.products.high / root_of(it.x.central_sums[0].high) / root_of(it.squares_of_y.high);
-    return it.x.count < min_count || std::isnan(ratio) ? kNan
-           : is_itself                                 ? 1
-                                                       : std::clamp(ratio, -1.0, 1.0);
+    if (it.x.count < min_count || std::isnan(ratio)) return kNan;
+    return is_itself ? 1 : std::clamp(ratio, -1.0, 1.0);
   });
+}
+
+void Comoments::check_saved_pairs() const {
+  check_saved_halves(cross.data(), 1, pair_count(width()));
+  if (!gappy.size()) return;
+  check_saved(gappy.data(), cells());
+  check_saved_halves(gappy.data() + kFirstSum * cells(), (kDoublesIn<Pair<>> - kFirstSum) / 2,
+                     cells());
+  checked_bound();
+  for (Index i = 0; i < cells(); ++i) {
+    if (is_negative(load_cell<Pair<>>(gappy.data(), cells(), i).squares_of_y))
+      refuse("a sum of squares is impossible");
+  }
 }
 
 }  // namespace pkafast

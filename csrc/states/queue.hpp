@@ -5,8 +5,9 @@
 
 #include <deque>
 #include <memory>
+#include <vector>
 
-#include "summaries/cells.hpp"
+#include "states/cells.hpp"
 #include "windows/edges.hpp"
 
 namespace pkafast {
@@ -20,15 +21,18 @@ struct Rows {
   const Number *values, *times;
 };
 
+// Called now and then during long work, which it may end by throwing.
+using Pause = void (*)();
+
 class Queue {
  public:
   Queue(int order, const Shape& shape, Number span)
       : whole(Cells::empty({order}, shape)), span_(span), newer_(whole.fields.size()) {}
   Queue(const Queue& other);
 
-  // Either takes in all the rows, or throws and changes nothing. If it `watches` for Ctrl-C, a
-  // signal handler may append first, in which case this returns false and takes in none.
-  bool append(Rows rows, bool watches);
+  // Either takes in all the rows, or throws and changes nothing. `pause` may be null. It may also
+  // append to this queue, as a signal handler might, and then this returns false and takes in none.
+  bool append(Rows rows, Pause pause);
   // Puts the joint where a saved state had it, so that it carries on to the same bits.
   void restack(Index older);
 
@@ -43,25 +47,29 @@ class Queue {
  private:
   // Only every so many levels are kept, as marks. Those up to the next are made when they are due.
   static constexpr Index kLevelsPerMark = 128;
-  static constexpr Index kValuesPerLook = 4096;
+  static constexpr Index kValuesPerPause = 4096;
 
-  // Counts the values that have been worked on since the last look for Ctrl-C.
-  struct Watch {
-    bool is_on;
+  // The values that have been worked on since the last pause, and which append did that work.
+  struct Pace {
+    Pause pause;
     Index appends, work = 0;
   };
 
+  // Those that return a bool stop, and return false, if another append came during a pause.
   template <class Cell>
-  bool append_as(Rows rows, bool watches);
+  bool append_as(Rows rows, Pause pause);
+  template <class Cell>
+  bool add_rows(Rows rows, std::vector<double>& fields, Pace& pace) const;
   template <class Cell, class Row>
-  bool add_row(const Cell* from, Row row, Cell* to, Watch& watch) const;
+  bool add_row(const Cell* from, Row row, Cell* to, Pace& pace) const;
   template <class Cell>
-  bool make_marks(Index joint, Index count, std::vector<double>& marks, Watch& watch) const;
+  bool make_marks(Index joint, Index count, std::vector<double>& marks, Pace& pace) const;
   template <class Cell>
-  bool make_levels(Index joint, Index count, const std::vector<double>& marks, Watch& watch);
+  bool make_levels(Index joint, Index count, const std::vector<double>& marks, Pace& pace);
   template <class Cell>
   void publish();
-  bool has_done(Index work, Watch& watch) const;
+  bool has_done(Index work, Pace& pace) const;
+  bool store(Rows rows, Index first, Pace& pace);
   Index expired(Rows rows) const;
   void drop_unfinished();
 

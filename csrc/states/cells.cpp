@@ -1,4 +1,4 @@
-#include "summaries/cells.hpp"
+#include "states/cells.hpp"
 
 #include <cmath>
 
@@ -6,65 +6,34 @@
 
 namespace pkafast {
 
-Buffer Buffer::zeros(npy_intp size) {
-  if (size > kLocal) return of(checked(PyArray_ZEROS(1, &size, NPY_DOUBLE, 0)));
-  Buffer buffer(size);
-  return std::fill_n(buffer.local_, kLocal, 0), buffer;
-}
-
-Buffer Buffer::of(py::handle array) {
-  Buffer buffer;
-  buffer.size_ = Doubles(array).size, buffer.array_ = held(array);
-  return buffer;
-}
-
-py::object Buffer::copied(const Shape& shape) const {
-  py::object array = new_array(shape.size(), shape.data(), NPY_DOUBLE);
-  return std::copy_n(data(), size_, Doubles(array).data), array;
-}
-
-py::object CellView::fields() const {
-  const Shape whole = shape.stacked(layout.fields());
-  py::object array = new_array(whole.size(), whole.data(), NPY_DOUBLE);
-  double* to = Doubles(array).data;
+void CellView::copy_fields(double* to) const {
   for (Index field = 0; field < layout.fields(); ++field) {
     for (Index i = 0; i < outer; ++i) to = std::copy_n(run(i) + field * field_stride, inner, to);
   }
-  return array;
 }
 
-Cells::Cells(Layout layout, py::handle saved) : layout(layout) {
-  PyArrayObject* array = as_array(saved);
-  if (PyArray_TYPE(array) != NPY_DOUBLE || !PyArray_NDIM(array) ||
-      PyArray_DIM(array, 0) != layout.fields())
-    bad_value("the moments have the wrong dtype or shape");
-  shape = shape_of(array).of_row();
-  count = product_of(shape), fields = Buffer::of(saved);
+Cells::Cells(Layout layout, const Shape& shape, Buffer saved)
+    : layout(layout), shape(shape), count(product_of(shape)), fields(std::move(saved)) {
   check_saved(data(), count);
   check_saved_halves(data() + kFirstSum * count, (layout.moment_fields() - kFirstSum) / 2, count);
-  for (Index i = 0; layout.extrema && i < count; ++i) {
+  if (!layout.extrema) return;
+  for (Index i = 0; i < count; ++i) {
     const auto [least, most] =
         load_cell<Extrema<>>(data() + layout.moment_fields() * count, count, i);
     if (least > most && (*this)[i].weight.high > 0 && is_finite(least))
-      bad_value("a minimum is above its maximum");
+      refuse("a minimum is above its maximum");
   }
 }
 
 void Cells::clear() {
-  double* rest = std::fill_n(data(), layout.moment_fields() * count, 0);
-  if (layout.extrema) std::fill_n(std::fill_n(rest, count, kInfinity), count, -kInfinity);
+  double* const minima = std::fill_n(data(), layout.moment_fields() * count, 0);
+  if (!layout.extrema) return;
+  std::fill_n(minima, count, kInfinity);
+  std::fill_n(minima + count, count, -kInfinity);
 }
 
 bool Cells::has_weight() const {
   return std::any_of(data() + count, data() + 2 * count, [](double weight) { return weight != 0; });
-}
-
-void Cells::merge_one(const double* other) {
-  double* const fields = data();
-  const auto part = load_cell<Moments<>>(other);
-  check_capacity(load_cell<Moments<>>(fields), part.count, part.weight.high);
-  merge_fields(fields, other, layout, 1);
-  most_ = INT64_MAX;
 }
 
 void Cells::merge(const Cells& other) {
@@ -105,7 +74,7 @@ void check_saved(const double* fields, Index cells) {
     const bool has_fair_weight = is_finite(weight) && std::fabs(rounding) <= weight * 0x1p-40;
     if (state.count < 0 || !has_fair_weight || (state.count == 0 && weight > 0) ||
         is_negative(state.central_sums[0]))
-      bad_value("a count, weight or sum of squares is impossible");
+      refuse("a count, weight or sum of squares is impossible");
   }
 }
 
@@ -114,7 +83,7 @@ void check_saved_halves(const double* halves, Index numbers, Index cells) {
     for (Index i = 0; i < cells; ++i) {
       const auto [high, low] = load_cell<Twofold<>>(halves + 2 * k * cells, cells, i);
       if (is_finite(high) && !is_finite(low))
-        bad_value("a finite number has a rounding error that is not finite");
+        refuse("a finite number has a rounding error that is not finite");
     }
   }
 }
@@ -132,6 +101,12 @@ void merge_fields(double* target, const double* source, Layout layout, Index cel
     kernels().merge_cells(StateKind::extrema, target + at, source + at, cells);
 }
 
+void merge_one(double* target, const double* source, Layout layout) {
+  const auto part = load_cell<Moments<>>(source);
+  check_capacity(load_cell<Moments<>>(target), part.count, part.weight.high);
+  merge_fields(target, source, layout, 1);
+}
+
 void decay_fields(double* fields, Layout layout, Index cells, double factor) {
   if (cells != 1) return kernels().decay_cells(fields, cells, layout.order, factor);
   with_moments(layout.order, [&](auto empty) {
@@ -142,7 +117,8 @@ void decay_fields(double* fields, Layout layout, Index cells, double factor) {
 
 void push_number(double* fields, Layout layout, NanPolicy policy, Twofold<> value, double weight) {
   const bool is_nan = value.high != value.high;
-  accepted((weight < 0 ? +kBadWeight : 0) | (is_nan && weight > 0 ? +kSawNan : 0), policy);
+  if (weight < 0) refuse_weights();
+  if (is_nan && weight > 0) accepted(kSawNan, policy);
   if (weight == 0 || (is_nan && policy == NanPolicy::omit)) return;
   with_moments(layout.order, [&](auto empty) {
     auto& cell = only_cell<decltype(empty)>(fields);

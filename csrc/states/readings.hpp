@@ -1,7 +1,7 @@
 // The statistics that are read from moments.
 #pragma once
 
-#include "summaries/cells.hpp"
+#include "states/cells.hpp"
 
 namespace pkafast {
 
@@ -42,9 +42,8 @@ enum class Reading {
 
 // Of the first three, which the kernels can write.
 inline Statistic statistic_of(Reading reading) {
-  return reading == Reading::mean       ? Statistic::mean
-         : reading == Reading::variance ? Statistic::variance
-                                        : Statistic::deviation;
+  if (reading == Reading::mean) return Statistic::mean;
+  return reading == Reading::variance ? Statistic::variance : Statistic::deviation;
 }
 
 struct Query {
@@ -68,18 +67,15 @@ PKAFAST_INLINE double read_cell(const double* cell, Index stride, Layout layout,
   return query.reading == Reading::variance ? spread : __builtin_sqrt(spread);
 }
 
-py::object report_array(const CellView& cells, const Query& query);
+// Writes a double for each cell, or for the count, an int64.
+void read_cells(const CellView& cells, const Query& query, void* results);
 
-// A new array in the shape of the cells, or a number if they have none.
-PKAFAST_INLINE py::object report(const CellView& cells, const Query& query) {
-  if (query.order > cells.layout.order)
-    bad_value("moment {} is not kept: this accumulator has order={}", query.order,
-              cells.layout.order);
-  if (query.reading >= Reading::minimum && !cells.layout.extrema)
-    bad_value("the minimum and maximum are kept only with extrema=True");
-  if (!cells.shape.empty()) return report_array(cells, query);
-  if (query.reading == Reading::count) return py::int_(read_as<Index>(cells.first));
-  return float64_scalar(read_cell(cells.first, 1, cells.layout, query));
+[[noreturn]] __attribute__((cold)) void refuse_moment(int wanted, int kept);
+
+PKAFAST_INLINE void require_kept(Layout layout, const Query& query) {
+  if (query.order > layout.order) refuse_moment(query.order, layout.order);
+  if (query.reading >= Reading::minimum && !layout.extrema)
+    refuse("the minimum and maximum are kept only with extrema=True");
 }
 
 }  // namespace pkafast
