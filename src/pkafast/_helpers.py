@@ -53,7 +53,6 @@ from ._input.labels.kinds import canonical, fitted, refuse_nesting, those_that_f
 from ._input.labels.tables import warn_if_column_names
 from ._input.likeness import empty_like, like
 from ._input.pieces import Pieces, blank_missing, numbers_in, row_blocks
-from ._input.series import Series, require_same_rows
 from ._input.sources import (
     all_missing,
     as_numbers,
@@ -61,7 +60,6 @@ from ._input.sources import (
     numbers_of_prior,
     open_anything,
     open_as_table,
-    open_for_windows_of_rows,
     open_reals,
     open_tables,
 )
@@ -71,6 +69,7 @@ from ._input.times import has_zone, times_in, warn_of_mixed_zones
 from ._input.views import complex_parts
 from ._input.weights import open_mask
 from ._numba import numba_backend
+from ._openers.series import open_series
 from ._prior import Stats
 
 _core.use_helpers(sys.modules[__name__])

@@ -10,7 +10,7 @@ CSRC = Path(__file__).parents[2] / "csrc"
 LAYERS = [
     {"_core", "_docstrings", "_extras", "_public"},
     {"_input"},
-    {"_storage", "_runtime", "_native"},
+    {"_openers", "_storage", "_runtime", "_native"},
     {"_numba", "_results"},
     {"_functions", "_accumulators"},
     {"_prior"},

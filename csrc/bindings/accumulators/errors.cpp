@@ -30,13 +30,12 @@ void fold_pieces(const Data& truth, const Data& guess, const Data& weights, NanP
   Reduction guesses(guess, rows, policy);
   const auto fold = [&](const Piece& piece) {
     Request own;
-    if (piece.others) guesses.point_at(piece.others[py::int_(0)], own);
-    fold_residuals(column_group(piece.request), column_group(piece.others ? own : guesses.request),
+    if (piece.other) guesses.point_at(piece.other, own);
+    fold_residuals(column_group(piece.request), column_group(piece.other ? own : guesses.request),
                    policy, part, piece.first_cell);
   };
   const bool is_whole = targets.is_whole() && guesses.is_whole() && targets.size() <= kPairsAtOnce;
-  targets.each_piece(fold, kPairsAtOnce,
-                     is_whole ? py::object() : py::make_tuple(guesses.opened()));
+  targets.each_piece(fold, kPairsAtOnce, is_whole ? py::handle() : guesses.opened());
 }
 
 // Both are vectors, or tables, of one shape.

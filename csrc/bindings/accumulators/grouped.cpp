@@ -26,11 +26,11 @@ void GroupedState::take(const Data& given, const Data& labels, const Data& weigh
 
   GroupedBatch batch(layout, bool(weights), features, rows, policy);
   const auto add = [&](const Piece& piece) {
-    if (std::vector<KeySource> own = keys.of(piece.others); !own.empty())
+    if (std::vector<KeySource> own = keys.of(piece.other); !own.empty())
       batch.label(std::move(own));
     batch.add(piece.request, piece.first_cell);
   };
-  input.each_piece(add, kValuesAtOnce, keys.readers());
+  input.each_piece(add, kValuesAtOnce, keys.reader());
   Groups groups = batch.finish();
   if (groups.keys.empty()) return;
   const py::object nesting = keys.decode(groups.keys, &theirs);

@@ -78,7 +78,7 @@ class GroupedCovarianceState final : public LabelledState {
       const ReleasedIfLarge released(count * p * kWorkPerRow);
       return batch.add(block);
     };
-    each_block({{{values}}, weights}, policy, step, add, keys.readers());
+    each_block({{{values}}, weights}, policy, step, add, keys.reader());
 
     std::vector<std::int32_t> codes;
     accepted(batch.finish(codes), policy);
@@ -132,7 +132,7 @@ class GroupedCovarianceState final : public LabelledState {
       used.insert(codes.begin(), codes.end());
       return Findings{};
     };
-    each_block(rows, policy, kLongestList, mark, keys.readers());
+    each_block(rows, policy, kLongestList, mark, keys.reader());
     const std::vector<std::int32_t> codes(used.upper_bound(-1), used.end());
     if (codes.empty()) return 0;
     std::vector<KeySource> found = raw.keys(codes.data(), codes.size());

@@ -105,7 +105,7 @@ py::object scores_by(const GroupedState& state, const Data& values, const Data& 
   const Index changes = table->changes;
   bool has_changed = false;
   const auto write = [&](const Piece& piece) {
-    if (const std::vector<KeySource> own = keys.of(piece.others); !own.empty())
+    if (const std::vector<KeySource> own = keys.of(piece.other); !own.empty())
       finder.find(own, codes, theirs);
     require_size(codes.size(), piece.request.axes[0].length + kCodesAhead);
     has_changed |= piece.region && table->changes != changes;
@@ -113,7 +113,7 @@ py::object scores_by(const GroupedState& state, const Data& values, const Data& 
     write_scores(*table, piece, codes.data(), job, as_array(target));
     if (piece.views) helper("blank_missing")(target, piece.views);
   };
-  input.each_piece(write, kValuesAtOnce, keys.readers());
+  input.each_piece(write, kValuesAtOnce, keys.reader());
   if (!theirs.is(blank_heading())) state.heading.attr("agreed")(theirs);
   return has_changed ? py::object() : result;
 }

@@ -116,7 +116,7 @@ py::object LabelledState::heading_of(const Data& values, const Data& labels,
           ? helper("heading_of_groups")(values.object(), labels.object(), weights.object(), heading)
           : blank_heading();
   if (!is_blank(values, {})) require_rows(values.shape().of_row());
-  require_labels(labels, values.length(0));
+  require_labels(labels, values.length(0), "labels");
   return theirs;
 }
 

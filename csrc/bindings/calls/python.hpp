@@ -59,6 +59,13 @@ PKAFAST_INLINE bool is_true(py::handle object) {
   return truth;
 }
 
+// An item of a tuple that one of our own Python functions has made.
+inline py::object item_of(py::handle tuple, Py_ssize_t place) {
+  PyObject* const item = PyTuple_GetItem(tuple.ptr(), place);
+  if (!item) throw_pending_error();
+  return held(item);
+}
+
 // The next item, or null at the end. Unlike a range-for, it keeps no earlier item alive.
 inline py::object next_of(py::handle iterator) {
   PyObject* item = PyIter_Next(iterator.ptr());

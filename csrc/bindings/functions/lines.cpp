@@ -2,88 +2,138 @@
 
 #include <algorithm>
 
+#include "calls/entry.hpp"
 #include "calls/gil.hpp"
+#include "input/opened.hpp"
 
 namespace pkafast {
+namespace {
 
-Lines::Lines(py::handle x, py::handle y, py::handle axis, py::handle by, const Kind& kind)
-    : given_x_(x),
-      given_y_(y),
-      x_(Data(x, "values", kind).whole()),
-      y_(y ? Data(y, "values", kind).whole() : Data()) {
-  const Data& fuller = y_ && y_.rank() > x_.rank() ? y_ : x_;
+// The fields of OpenedSeries, in pkafast._openers.series.
+enum OpenedSeriesField {
+  kLineAxis,
+  kLineTimes,
+  kLineLabels,
+  kLineResult,
+  kLineRegions,
+  kLineDress
+};
+
+const Data& fuller_of(const Data& x, const Data& y) { return y && y.rank() > x.rank() ? y : x; }
+
+// By default a window moves along the last axis, or down the rows if a series `has_rows`.
+int axis_of_lines(const Data& x, const Data& y, py::handle axis, bool has_rows) {
+  const Data& fuller = fuller_of(x, y);
   const int rank = fuller.rank();
   if (rank == 0) bad_value("a window needs an axis to move along, but the input is one number");
+  if (axis.is_none()) return has_rows ? 0 : rank - 1;
   if (PyTuple_Check(axis.ptr())) bad_type("axis must be one integer or name, not a tuple");
-  if (x_.is_container() || y_.is_container()) open();
-  if (axis.is_none()) {
-    axis_ = rank > 1 && opened_ && is_true(opened_.attr("has_rows")()) ? 0 : rank - 1;
-  } else {
-    const bool borrows = fuller.dims().is_none() && y_ && y_.rank() == rank;
-    axis_ = reduced_axes(axis, rank, (borrows ? y_ : fuller).dims()).order[0];
-  }
-  rows = fuller.length(axis_);
-  if (y_) broadcast();
-  if (opened_) place();
-  if (!by.is_none()) sort_rows(by);
+  const bool borrows_names = fuller.dims().is_none() && y && y.rank() == rank;
+  return reduced_axes(axis, rank, (borrows_names ? y : fuller).dims()).order[0];
 }
 
-// A series never stretches along the axis, where it would be flat.
-void Lines::broadcast() {
-  const int rank = std::max(x_.rank(), y_.rank());
-  const auto length = [&](const Data& data, int axis) -> Index {
-    if (data.rank() == rank) return data.length(axis);
-    return data.rank() != 1 ? -1 : axis == axis_ ? data.length(0) : 1;
-  };
+// The length that a series has along an axis of the result, or -1 if it has no place in that.
+Index length_in_result(const Data& series, int axis, int rank, int along) {
+  if (series.rank() == rank) return series.length(axis);
+  if (series.rank() != 1) return -1;
+  return axis == along ? series.length(0) : 1;
+}
+
+// A series never stretches `along` the lines, where it would be flat.
+Shape shape_of_results(const Data& x, const Data& y, int along) {
+  if (!y) return x.shape();
+  const int rank = fuller_of(x, y).rank();
+  Shape shape;
   for (int axis = 0; axis < rank; ++axis) {
-    const Index a = length(x_, axis), b = length(y_, axis);
-    if (a < 0 || b < 0 || (a != b && (axis == axis_ || (a != 1 && b != 1)))) {
+    const Index a = length_in_result(x, axis, rank, along);
+    const Index b = length_in_result(y, axis, rank, along);
+    const bool stretches = axis != along && (a == 1 || b == 1);
+    if (a < 0 || b < 0 || (a != b && !stretches)) {
       bad_value(
           "the two series have the shapes {} and {}: they must have one shape, or broadcast along "
           "all axes but axis {}, or one must be a vector as long as that axis",
-          as_tuple(x_.shape()), as_tuple(y_.shape()), axis_);
+          as_tuple(x.shape()), as_tuple(y.shape()), along);
     }
-    shape_.push_back(a == 1 ? b : a);
+    shape.push_back(a == 1 ? b : a);
   }
-}
-
-void Lines::sort_rows(py::handle by) {
-  if (PyUnicode_Check(by.ptr()))
-    bad_type("by must be the labels themselves, not the name of a column");
-  if (rows > RowSorter::kMostRows)
-    bad_value("by takes at most {:,} rows, not {:,}", RowSorter::kMostRows, rows);
-  const Data labels = labels_beside(x_.rank() == 2 ? x_ : y_, by, "by").whole();
-  require_labels(labels, rows);
-  if (labels.is_container()) labels_ = held(labels.object());
-  if (opened_ && labels_) opened_.attr("require_aligned_with")("by", labels_);
-  sorted_ = sort_by_label(labels, sorter_.emplace());
-}
-
-void Lines::open() {
-  opened_ = helper("Series")(given_x_, x_.object(), or_none(given_y_), y_.object());
-}
-
-void Lines::place() const { opened_.attr("place")(axis_, as_tuple(y_ ? shape_ : x_.shape())); }
-
-Times* Lines::times(py::handle given, const char* name, py::handle span) {
-  if (given.is_none() && !is_duration(span)) return nullptr;
-  if (given.is_none() && !opened_) open(), place();
-  const py::object found = given.is_none() ? opened_.attr("index_of_times")(name) : held(given);
-  const Data data = Data(found, "times", kTimes).whole();
-  times_.emplace(data, rows, sorted_);
-  if (labels_ && data.is_container()) helper("require_same_rows")(labels_, data.object());
-  if (opened_ && !given.is_none()) opened_.attr("require_aligned_with")("times", data.object());
-  return &*times_;
+  return shape;
 }
 
 // As in Bottleneck, one series keeps its byte order.
-py::object Lines::result_dtype() const {
+py::object dtype_of_results(const Data& x, const Data& y) {
   const auto of = [](const Data& data) {
     return PyTypeNum_ISFLOAT(data.descr()->type_num) ? data.dtype() : dtype_of(NPY_DOUBLE);
   };
-  const py::object dtype =
-      y_ ? checked(PyArray_PromoteTypes(as_descr(of(x_)), as_descr(of(y_)))) : of(x_);
-  return opened_ ? opened_.attr("fit_dtype")(dtype) : dtype;
+  return y ? checked(PyArray_PromoteTypes(as_descr(of(x)), as_descr(of(y)))) : of(x);
+}
+
+void require_sortable(Index rows) {
+  if (rows > RowSorter::kMostRows)
+    bad_value("by takes at most {:,} rows, not {:,}", RowSorter::kMostRows, rows);
+}
+
+// Those rules, for the opener: the axis, and the shape and the dtype of the results.
+py::object line_up(py::handle outline_of_x, py::handle outline_of_y, py::handle given_axis,
+                   py::handle has_rows, py::handle is_grouped) {
+  const Data x = Data::outlined(outline_of_x), y = Data::outlined(outline_of_y);
+  const int axis = axis_of_lines(x, y, given_axis, is_true(has_rows));
+  const Shape shape = shape_of_results(x, y, axis);
+  if (is_true(is_grouped)) require_sortable(shape[axis]);
+  return py::make_tuple(axis, as_tuple(shape), dtype_of_results(x, y));
+}
+
+}  // namespace
+
+Lines::Lines(const SeriesArguments& given) {
+  if (PyUnicode_Check(given.by.ptr()))
+    bad_type("by must be the labels themselves, not the name of a column");
+  const Argument x(given.x), y(given.y);
+  const Argument times = Argument::optional(given.times, plain_times);
+  const Argument by = Argument::optional(given.by, plain_labels);
+  const bool needs_index = given.times.is_none() && is_duration(given.span);
+  const bool are_plain = !needs_index && x.read_into(x_) && y.read_into(y_) &&
+                         times.read_into(given_times_) && by.read_into(by_);
+  if (are_plain) {
+    take_arrays(given.axis, bool(by_));
+  } else {
+    const py::object series = given.y ? py::make_tuple(x.for_opener(x_), y.for_opener(y_))
+                                      : py::object(py::make_tuple(x.for_opener(x_)));
+    const py::object duration = needs_index ? py::object(py::str(given.span_name)) : py::none();
+    take_opened(helper("open_series")(series, times.for_opener(given_times_), given.by, given.axis,
+                                      duration, given.is_window_of_rows));
+  }
+  if (!by_) return;
+  require_labels(by_, rows, "by");
+  sorted_ = sort_by_label(by_, sorter_.emplace());
+}
+
+void Lines::take_arrays(py::handle axis, bool is_grouped) {
+  axis_ = axis_of_lines(x_, y_, axis, false);
+  rows = fuller_of(x_, y_).length(axis_);
+  if (y_) shape_ = shape_of_results(x_, y_, axis_);
+  if (is_grouped) require_sortable(rows);
+}
+
+void Lines::take_opened(py::handle opened) {
+  axis_ = item_of(opened, kLineAxis).cast<int>();
+  given_times_ = Data::described(item_of(opened, kLineTimes));
+  by_ = Data::described(item_of(opened, kLineLabels));
+  result_ = item_of(opened, kLineResult);
+  regions_ = item_of(opened, kLineRegions);
+  dress_ = item_of(opened, kLineDress);
+  rows = PyArray_DIM(as_array(result_), axis_);
+}
+
+// It lies in memory as a series of its shape does.
+py::object Lines::new_result() const {
+  py::object dtype = dtype_of_results(x_, y_);
+  if (!y_ || x_.shape() == shape_) return new_array_like(x_.object(), std::move(dtype));
+  if (y_.shape() == shape_) return new_array_like(y_.object(), std::move(dtype));
+  return new_array(shape_.size(), shape_.data(), std::move(dtype));
+}
+
+Times* Lines::read_times() {
+  return given_times_ ? &times_.emplace(given_times_, rows, sorted_) : nullptr;
 }
 
 // `tracks` are arrays or None, in the order of Track. Each broadcasts to the result as a series
@@ -113,16 +163,22 @@ void Lines::set_tracks(WindowRequest& request, const py::handle* tracks) const {
   int others[kMaxAxes];
   request.rank = 0;
   for (int axis = 0; axis < PyArray_NDIM(result); ++axis) {
-    if (axis != axis_ && PyArray_DIM(result, axis) != 1) others[request.rank++] = axis;
+    if (axis == axis_ || PyArray_DIM(result, axis) == 1) continue;
+    others[request.rank] = axis;
+    ++request.rank;
   }
   std::sort(others, others + request.rank, [&](int a, int b) {
     return std::abs(PyArray_STRIDE(result, a)) < std::abs(PyArray_STRIDE(result, b));
   });
   request.sorted = sorted_;
-  request.rows = rows, request.step = strides(axis_), request.lines = 1, request.strides[0] = {};
+  request.rows = rows;
+  request.step = strides(axis_);
+  request.lines = 1;
+  request.strides[0] = {};
   for (int i = 0; i < request.rank; ++i) {
-    request.lines *= request.lengths[i] = PyArray_DIM(result, others[i]);
+    request.lengths[i] = PyArray_DIM(result, others[i]);
     request.strides[i] = strides(others[i]);
+    request.lines *= request.lengths[i];
   }
 }
 
@@ -131,23 +187,19 @@ py::object Lines::compute(void (*kernel)(const WindowRequest&), WindowRequest& r
     set_tracks(request, tracks.begin());
     interruptibly(8 * rows * request.lines, request.interrupt, [&] { kernel(request); });
   };
-  py::object dtype = result_dtype(), result;
-  if (!opened_) {
-    const Data& whole = !y_ || x_.shape() == shape_ ? x_ : y_;
-    result = !y_ || whole.shape() == shape_ ? new_array_like(whole.object(), dtype)
-                                            : new_array(shape_.size(), shape_.data(), dtype);
-    run({x_.object(), {}, y_.object(), {}, result});
+  if (!regions_) {
+    result_ = new_result();
+    run({x_.object(), {}, y_.object(), {}, result_});
   } else {
-    const py::object regions = opened_.attr("tracks")(dtype);
-    while (const py::object tracks = next_of(regions)) {
-      PyObject** each = PySequence_Fast_ITEMS(tracks.ptr());
-      run({each[0], each[1], each[2], each[3], each[4]});
-    }
-    result = opened_.attr("result");
+    while (const py::object tracks = next_of(regions_))
+      run({item_of(tracks, 0), item_of(tracks, 1), item_of(tracks, 2), item_of(tracks, 3),
+           item_of(tracks, 4)});
   }
   // The kernels write in this machine's byte order.
-  if (PyArray_ISBYTESWAPPED(as_array(result))) checked(PyArray_Byteswap(as_array(result), true));
-  return opened_ ? opened_.attr("dressed")() : result;
+  if (PyArray_ISBYTESWAPPED(as_array(result_))) checked(PyArray_Byteswap(as_array(result_), true));
+  return is_given(dress_) ? dress_(result_) : std::move(result_);
 }
+
+void register_lines(py::module_& module) { define<line_up>(module, "line_up"); }
 
 }  // namespace pkafast

@@ -9,34 +9,40 @@
 
 namespace pkafast {
 
+// What every window function is given. `y` is null if it takes one series.
+struct SeriesArguments {
+  py::handle x, y, times, by, axis;
+  // The window or the half-life, and which of those it is.
+  py::handle span;
+  const char* span_name;
+  bool is_window_of_rows = false;
+};
+
 class Lines {
  public:
-  // `y` may be null.
-  Lines(py::handle x, py::handle y, py::handle axis, py::handle by, const Kind& kind = kReals);
+  explicit Lines(const SeriesArguments& given);
 
   // The times that were given, or those of the index if the span is a duration, or null.
-  Times* times(py::handle given, const char* name, py::handle span);
+  Times* read_times();
   // Returns what the kernel writes, in the container of the input.
   py::object compute(void (*kernel)(const WindowRequest&), WindowRequest& request);
 
   Index rows;
 
  private:
-  // The Series of pkafast._input, which is made for containers.
-  void open();
-  void place() const;
-  void broadcast();
-  void sort_rows(py::handle by);
-  py::object result_dtype() const;
+  void take_arrays(py::handle axis, bool is_grouped);
+  void take_opened(py::handle opened);
+  py::object new_result() const;
   void set_tracks(WindowRequest& request, const py::handle* tracks) const;
 
-  const py::handle given_x_, given_y_;
-  const Data x_, y_;
-  // That of the result.
-  Shape shape_;
+  // The series are here only if every argument is plain.
+  Data x_, y_, given_times_, by_;
   int axis_;
-  // Both are null unless they are containers.
-  py::object opened_, labels_;
+  // That of the results, for two plain series.
+  Shape shape_;
+  py::object result_;
+  // From the opener: the tracks of each region, and what puts the result in a container, or None.
+  py::object regions_, dress_;
   std::optional<RowSorter> sorter_;
   SortedRows sorted_;
   std::optional<Times> times_;

@@ -12,15 +12,17 @@ namespace {
 constexpr const char* kNames[] = {"mean",     "var", "std",  "zscore", "skew",
                                   "kurtosis", "cov", "corr", "beta"};
 
-constexpr Kind kRealsInWindowsOfRows{plain_reals, "open_for_windows_of_rows"};
-
 std::string entry_name(const char* family, Moving statistic) {
   return std::string(family) + kNames[int(statistic)];
 }
 
+py::handle second_series(Moving statistic, py::handle y) {
+  return statistic >= Moving::covariance ? y : py::handle();
+}
+
 bool is_expression(py::handle series) {
-  PyTypeObject* type =
-      PyArray_CheckExact(series.ptr()) || series.is_none() ? nullptr : Py_TYPE(series.ptr());
+  if (PyArray_CheckExact(series.ptr()) || series.is_none()) return false;
+  PyTypeObject* type = Py_TYPE(series.ptr());
   while (type && std::strcmp(type->tp_name, "Expr") != 0) type = type->tp_base;
   return type && is_true(helper("is_expression")(series));
 }
@@ -42,11 +44,14 @@ void reach_in_time(Reach& reach, const Times& times, const Ratio& span, bool is_
     const Ratio row{py::int_(step)};
     return reach_in_rows(reach, times.rows, behind.over(row).ceil() - 1, ahead.over(row).floor());
   }
-  reach.times = times.ticks, reach.is_centred = is_centred;
+  reach.times = times.ticks;
+  reach.is_centred = is_centred;
   if (are_real(times.ticks)) {
-    reach.real_behind = behind.halves(), reach.real_ahead = ahead.halves();
+    reach.real_behind = behind.halves();
+    reach.real_ahead = ahead.halves();
   } else {
-    reach.behind = behind.ceil(), reach.ahead = ahead.floor();
+    reach.behind = behind.ceil();
+    reach.ahead = ahead.floor();
   }
 }
 
@@ -61,14 +66,15 @@ py::object moving(py::handle x, py::handle y, py::handle given_times, py::handle
   WindowRequest request;
   request.statistic = Statistic;
   if (Statistic == Moving::skew || Statistic == Moving::kurtosis) {
-    request.bias = is_true(option), request.fisher = !fisher || is_true(fisher);
+    request.bias = is_true(option);
+    request.fisher = !fisher || is_true(fisher);
   } else if (option) {
     request.ddof = finite_number("ddof", option);
   }
   const bool counts_rows = PyIndex_Check(window.ptr()) && given_times.is_none() && by.is_none();
-  Lines lines(x, Statistic >= Moving::covariance ? y : py::handle(), axis, by,
-              counts_rows ? kRealsInWindowsOfRows : kReals);
-  const Times* times = lines.times(given_times, "window", window);
+  Lines lines(
+      {x, second_series(Statistic, y), given_times, by, axis, window, "window", counts_rows});
+  const Times* times = lines.read_times();
   const bool is_centred = is_true(center);
   Index most = INT64_MAX, least = 1;
   if (window.is_none()) {
@@ -78,7 +84,8 @@ py::object moving(py::handle x, py::handle y, py::handle given_times, py::handle
     const Ratio span = times->in_ticks("window", read_span("window", window));
     reach_in_time(request.reach, *times, span, is_centred);
   } else {
-    most = least = whole_number("window", window, 1);
+    most = whole_number("window", window, 1);
+    least = most;
     const Index ahead = is_centred ? (most - 1) / 2 : 0;
     reach_in_rows(request.reach, lines.rows, most - 1 - ahead, ahead);
   }
@@ -118,8 +125,9 @@ py::object exponential(py::handle x, py::handle y, py::handle given_times, py::h
         "ewm_", Statistic,
         {x, y, given_times, by, alpha, span, halflife, com, adjust, min_count, axis, bias});
   WindowRequest request;
-  request.statistic = Statistic, request.bias = !bias || is_true(bias);
-  Lines lines(x, Statistic >= Moving::covariance ? y : py::handle(), axis, by);
+  request.statistic = Statistic;
+  request.bias = !bias || is_true(bias);
+  Lines lines({x, second_series(Statistic, y), given_times, by, axis, halflife, "halflife"});
   if (alpha.is_none() + span.is_none() + halflife.is_none() + com.is_none() != 3)
     bad_value("give exactly one of alpha, span, com and halflife");
   request.min_count = whole_number("min_count", min_count, 1);
@@ -128,13 +136,17 @@ py::object exponential(py::handle x, py::handle y, py::handle given_times, py::h
       bad_value("alpha, span and com count rows: with times, give halflife");
     request.decay = decay_of(alpha, span, com);
   } else {
-    Times* times = lines.times(given_times, "halflife", halflife);
+    Times* times = lines.read_times();
     const Span length = read_span("halflife", halflife);
     const Ratio size = times ? times->in_ticks("halflife", length) : length.size;
     request.decay.halflife = (size.top / size.bottom).cast<double>();
-    if (times) request.decay.halflife *= times->fit_for_steps(), request.reach.times = times->ticks;
+    if (times) {
+      request.decay.halflife *= times->fit_for_steps();
+      request.reach.times = times->ticks;
+    }
   }
-  if (Decay& decay = request.decay; !is_true(adjust)) {
+  if (!is_true(adjust)) {
+    Decay& decay = request.decay;
     if (has_times(request.reach))
       bad_value("adjust=False counts rows, so it cannot be combined with times or a duration");
     decay.share = halflife.is_none() ? decay.alpha : -std::expm1(-std::log(2.0) / decay.halflife);

@@ -1,5 +1,6 @@
 #include "groups/row_keys.hpp"
 
+#include "calls/entry.hpp"
 #include "input/times.hpp"
 
 namespace pkafast {
@@ -24,13 +25,14 @@ py::object array_of_text(py::handle list) {
   return array;
 }
 
-// Numbers, times or text, with none of Python's markers of a missing value.
+}  // namespace
+
 py::object plain_labels(py::handle given) {
   if (py::object text = is_short_list(given) ? array_of_text(given) : py::object()) return text;
   py::object found = plain_numbers_or_times(given);
   PyArrayObject* array = found ? as_array(found) : nullptr;
-  if (!array || PyArray_NDIM(array) != 1 || holds_keys(array))
-    return array && PyArray_NDIM(array) == 1 ? found : py::object();
+  if (!array || PyArray_NDIM(array) != 1) return {};
+  if (holds_keys(array)) return found;
   const bool is_text =
       PyArray_ISOBJECT(array)
           ? PyArray_ISCARRAY_RO(array) &&
@@ -39,8 +41,6 @@ py::object plain_labels(py::handle given) {
                 PyArray_ISNOTSWAPPED(array);
   return is_text ? found : py::object();
 }
-
-}  // namespace
 
 const Kind kLabels{plain_labels, "open_keys"};
 
@@ -62,16 +62,17 @@ Data labels_beside(const Data& values, py::handle given, const char* name) {
   return labels;
 }
 
-void require_labels(const Data& labels, Index rows) {
+void require_labels(const Data& labels, Index rows, const char* name) {
   const bool has_columns =
       labels.rank() == 2 && labels.length(1) > 0 && is_true(helper("is_table")(labels.object()));
   if ((labels.rank() != 1 && !has_columns) || labels.length(0) != rows)
-    bad_value("there are {} rows of values, but {} has shape {}", rows, labels.name,
+    bad_value("there are {} rows of values, but {} has shape {}", rows, name,
               as_tuple(labels.shape()));
 }
 
 RowKeys::RowKeys(const Data& labels, int rank, bool in_pieces, bool refuses_nan) : labels_(labels) {
-  if (labels.is_container() || labels.length(0) > kLongestList || in_pieces)
+  const bool are_at_hand = !labels.is_container() || labels.piece();
+  if (!are_at_hand || labels.length(0) > kLongestList || in_pieces)
     reader_ = helper("RowLabels")(labels.object(), rank, refuses_nan);
 }
 
@@ -81,9 +82,14 @@ void RowKeys::expect_trim() const {
 
 std::vector<KeySource> RowKeys::of(py::handle read) const {
   std::vector<KeySource> keys;
-  if (!reader_) return keys.emplace_back(labels_.object()), keys;
-  if (const py::object own = read[py::int_(0)]; !own.is_none()) {
-    for (py::handle key : own) keys.emplace_back(key[py::int_(0)], key[py::int_(1)]);
+  const auto add = [&](py::handle raw) { keys.emplace_back(item_of(raw, 0), item_of(raw, 1)); };
+  if (reader_) {
+    if (read.is_none()) return keys;
+    for (const py::handle raw : read) add(raw);
+  } else if (labels_.is_container()) {
+    add(labels_.piece());
+  } else {
+    keys.emplace_back(labels_.object());
   }
   return keys;
 }
@@ -102,6 +108,10 @@ py::object RowKeys::decode(std::vector<KeySource>& keys, py::object* heading) co
   if (heading && is_true(units))
     *heading = heading->attr("with_unit")("labels", py::str(", ").attr("join")(units));
   return take_keys(labels, keys);
+}
+
+void register_row_keys(py::module_& module) {
+  define<read_plainly<plain_labels>>(module, "plain_labels");
 }
 
 }  // namespace pkafast

@@ -6,6 +6,8 @@
 
 namespace pkafast {
 
+// A vector of numbers, times or text, with none of Python's markers of a missing value.
+py::object plain_labels(py::handle given);
 extern const Kind kLabels;
 
 // A kernel gets at most this many labelled values at a time, which keeps Ctrl-C prompt.
@@ -18,17 +20,17 @@ py::object take_keys(py::handle labels, std::vector<KeySource>& keys);
 Data labels_beside(const Data& values, py::handle given, const char* name);
 
 // Throws unless there is a label for each row.
-void require_labels(const Data& labels, Index rows);
+void require_labels(const Data& labels, Index rows, const char* name);
 
 class RowKeys {
  public:
-  // Python reads the keys unless they are one short array, beside values that are not `in_pieces`.
+  // Python reads the keys unless they are at hand and few, beside values that are not `in_pieces`.
   // Its reader takes regions of `rank` axes.
   RowKeys(const Data& labels, int rank, bool in_pieces, bool refuses_nan = false);
 
-  // The reader as a tuple, or null if there is none.
-  py::object readers() const { return reader_ ? py::make_tuple(reader_) : py::object(); }
-  // The keys of a piece, given what the readers made of it. There are none if its rows are those of
+  // Null if there is none.
+  py::handle reader() const { return reader_; }
+  // The keys of a piece, given what the reader made of it. There are none if its rows are those of
   // the piece before.
   std::vector<KeySource> of(py::handle read) const;
 

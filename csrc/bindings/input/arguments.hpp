@@ -1,4 +1,4 @@
-// The rules for arguments other than data. Python's cold paths call the same readers.
+// The rules for arguments other than data. Python's cold paths call the same reader.
 #pragma once
 
 #include <string_view>
@@ -80,6 +80,10 @@ struct Axes {
   bool starts_with_rows() const { return count > 0 && order[0] == 0; }
   py::object tuple() const { return as_tuple(Shape(order, order + count)); }
 };
+
+inline void require_few_axes(Index rank) {
+  if (rank > kMaxAxes) bad_value("values may have at most {} axes", kMaxAxes);
+}
 
 // `dims` names all the axes, or is None.
 Axes reduced_axes(py::handle axis, int rank, py::handle dims);

@@ -1,5 +1,6 @@
 #include "input/data.hpp"
 
+#include "calls/entry.hpp"
 #include "input/lists.hpp"
 
 namespace pkafast {
@@ -31,6 +32,26 @@ void Data::open(py::handle given) {
   if (rank() > kMaxAxes) bad_value("{} may have at most {} axes", name, kMaxAxes);
 }
 
+Data Data::outlined(py::handle outline) {
+  Data data;
+  if (outline.is_none()) return data;
+  const Index facts = PyTuple_Check(outline.ptr()) ? PyTuple_GET_SIZE(outline.ptr()) : 0;
+  data.kind_ = &kReals;
+  data.held_ = held(outline);
+  data.is_container_ = true;
+  if (facts <= kDims || !PyTuple_Check(data.fact(kShape)) ||
+      (facts > kDtype && !PyArray_DescrCheck(data.fact(kDtype))))
+    bad_type("values must have a tuple as its shape, and one of NumPy's dtypes");
+  require_few_axes(data.rank());
+  return data;
+}
+
+Data Data::described(py::handle description) {
+  if (PyArray_Check(description.ptr())) return plain(description, held);
+  if (!description.is_none()) require_size(py::len(description), kFacts);
+  return outlined(description);
+}
+
 Shape Data::shape() const {
   Shape lengths;
   for (int axis = 0; axis < rank(); ++axis) lengths.push_back(length(axis));
@@ -52,6 +73,7 @@ Data Data::as_table(bool transposed) const {
 }
 
 void register_data(py::module_& module) {
+  define<read_plainly<plain_reals>>(module, "plain_reals");
   // For Python's own operations: an ndarray, or else a Batch.
   module.def("open_reals", [](py::handle given) { return held(Data(given).whole().object()); });
 }

@@ -1,11 +1,14 @@
-// An argument that holds data. Its type decides how it is read: an ndarray, a number or a short
-// list is an array here, and Python opens anything else, into a Batch or a Stream.
+// An argument that holds data. It is plain if the core can read it by itself, as an ndarray, a
+// number or a short list. Anything else is a container, which only Python can open.
 #pragma once
 
 #include "input/arguments.hpp"
 #include "windows/ticks.hpp"
 
 namespace pkafast {
+
+// Gives the array that an argument plainly is, or null.
+using PlainReader = py::object (*)(py::handle);
 
 // What an argument may hold.
 struct Kind {
@@ -27,6 +30,12 @@ inline bool is_short_list(py::handle given) {
 py::object plain_array(py::handle given);
 py::object plain_reals(py::handle given);
 constexpr Kind kReals{plain_reals, "open_reals"};
+
+// A PlainReader as an entry, for the openers. It gives None in place of null.
+template <PlainReader Read>
+py::object read_plainly(py::handle given) {
+  return held(or_none(Read(given)));
+}
 
 // A Python or NumPy number that two doubles hold exactly, read without making an array of it.
 PKAFAST_INLINE bool read_number(PyObject* object, Twofold<>& value) {
@@ -54,6 +63,18 @@ class Data {
     if (!held_) open(given);
   }
 
+  // No data, unless the argument is plain.
+  static PKAFAST_INLINE Data plain(py::handle given, PlainReader read = plain_reals) {
+    Data data;
+    data.kind_ = &kReals;
+    data.held_ = read(given);
+    return data;
+  }
+  // Takes what Python says of an argument: an array if it is plain, its Facts, or None.
+  static Data described(py::handle description);
+  // Takes the first two or three Facts, for the rules that need no more. It may be None too.
+  static Data outlined(py::handle outline);
+
   // None is an argument that was not given.
   static Data optional(py::handle given, const char* name, const Kind& kind = kReals) {
     return is_given(given) ? Data(given, name, kind) : Data();
@@ -68,6 +89,11 @@ class Data {
   bool is_stream() const { return is_container_ && fact(kIsStream) == Py_True; }
   // The array, the Batch, the Stream, or None.
   py::handle object() const { return is_container_ ? fact(kSource) : or_none(held_); }
+  // All of a container, if Python could read that at once and at little cost. Otherwise null.
+  py::handle piece() const {
+    return is_container_ && fact(kPiece) != Py_None ? fact(kPiece) : nullptr;
+  }
+  bool is_sparse() const { return is_container_ && fact(kIsSparse) == Py_True; }
   PyArrayObject* array() const { return reinterpret_cast<PyArrayObject*>(held_.ptr()); }
 
   // A stream has the shape of its first part.
@@ -99,8 +125,8 @@ class Data {
   const char* name = "";
 
  private:
-  // The fields of what an opener returns.
-  enum Fact { kSource, kShape, kDtype, kDims, kIsStream };
+  // The Facts of pkafast._openers.facts.
+  enum Fact { kShape, kDims, kDtype, kSource, kPiece, kIsStream, kIsSparse, kFacts };
   PyObject* fact(Fact which) const { return PyTuple_GET_ITEM(held_.ptr(), which); }
   void open(py::handle given);
 

@@ -10,8 +10,8 @@ struct Piece {
   // Its output's strides are those of all the cells, among which it starts at `first_cell`.
   Request& request;
   Index first_cell;
-  // For a piece that Python cut: its slices, its own Piece, and what any other readers gave.
-  py::handle region, views, others;
+  // For a piece that Python cut: its slices, its own Piece, and what any other reader gave.
+  py::handle region, views, other;
 };
 
 class Reduction {
@@ -44,18 +44,17 @@ class Reduction {
   // Points a request at one of Python's pieces of this input.
   void point_at(py::handle views, Request& piece) const;
 
-  // No piece has more than `limit` values. Each of the `others` has cuts too, and reads each
-  // region.
+  // No piece has more than `limit` values. Any `other` reader has cuts too, and reads each region.
   template <class Visit>
-  void each_piece(Visit visit, Index limit = INT64_MAX, py::handle others = {}) {
-    if (!others && is_whole() && size() <= limit) return visit(as_piece());
-    const py::object pieces =
-        opened().attr("pieces")(region(), limit, others ? others : py::tuple());
-    while (const py::object found = next_of(pieces)) {
-      PyObject** parts = PySequence_Fast_ITEMS(found.ptr());
+  void each_piece(Visit visit, Index limit = INT64_MAX, py::handle other = {}) {
+    if (!other && is_whole() && size() <= limit) return visit(as_piece());
+    const py::object regions = opened().attr("in_regions")(region(), limit, or_none(other));
+    while (const py::object found = next_of(regions)) {
+      const py::object slices = item_of(found, 0), views = item_of(found, 1);
+      const py::object of_other = other ? item_of(found, 2) : py::object();
       Request piece;
-      point_at(parts[1], piece);
-      visit(Piece{piece, place(parts[0], piece), parts[0], parts[1], parts[2]});
+      point_at(views, piece);
+      visit(Piece{piece, place(slices, piece), slices, views, of_other});
     }
   }
 

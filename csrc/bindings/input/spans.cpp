@@ -60,7 +60,7 @@ Ratio nanoseconds_in(PyArray_DatetimeMetaData unit, const char* name) {
 }
 
 bool is_duration(py::handle value) {
-  if (PyLong_Check(value.ptr()) || PyFloat_Check(value.ptr())) return false;
+  if (value.is_none() || PyLong_Check(value.ptr()) || PyFloat_Check(value.ptr())) return false;
   return PyUnicode_Check(value.ptr()) || is_timedelta(value) ||
          py::hasattr(py::type::handle_of(value), "nanos");
 }

@@ -2,6 +2,8 @@
 
 #include <datetime.h>
 
+#include "calls/entry.hpp"
+
 namespace pkafast {
 namespace {
 
@@ -28,18 +30,6 @@ py::object array_of(Instant first, npy_intp length) {
   return new_array(1, &length, checked(PyArray_DescrFromScalar(scalar.ptr())));
 }
 
-py::object plain_times(py::handle given) {
-  if (PyUnicode_Check(given.ptr()))
-    bad_type("times must be the times themselves, not the name of a column");
-  py::object array = plain_numbers_or_times(given);
-  const int type = array ? PyArray_TYPE(as_array(array)) : NPY_VOID;
-  const bool is_plain = PyTypeNum_ISINTEGER(type) || PyTypeNum_ISDATETIME(type) ||
-                        (PyTypeNum_ISFLOAT(type) && type != NPY_LONGDOUBLE);
-  if (type == NPY_DATETIME && is_short_list(given) && zones_in(given) == kMixedZones)
-    warn_of_mixed_zones();
-  return is_plain ? array : py::object();
-}
-
 unsigned zones_of_one(PyObject* time) {
   // pandas' NaT is a datetime of the year 1.
   if (!PyDateTime_Check(time) || PyDateTime_GET_YEAR(time) == 1) return 0;
@@ -60,6 +50,18 @@ py::object in_order(py::object vector, const std::uint32_t* order) {
 }
 
 }  // namespace
+
+py::object plain_times(py::handle given) {
+  if (PyUnicode_Check(given.ptr()))
+    bad_type("times must be the times themselves, not the name of a column");
+  py::object array = plain_numbers_or_times(given);
+  const int type = array ? PyArray_TYPE(as_array(array)) : NPY_VOID;
+  const bool is_plain = PyTypeNum_ISINTEGER(type) || PyTypeNum_ISDATETIME(type) ||
+                        (PyTypeNum_ISFLOAT(type) && type != NPY_LONGDOUBLE);
+  if (type == NPY_DATETIME && is_short_list(given) && zones_in(given) == kMixedZones)
+    warn_of_mixed_zones();
+  return is_plain ? array : py::object();
+}
 
 const Kind kTimes{plain_times, "open_keys"};
 
@@ -157,8 +159,11 @@ void Times::read(const Data& times) {
   if (times.rank() != 1 || times.length(0) != rows)
     bad_value("there are {} rows of values, but times has shape {}", rows, as_tuple(times.shape()));
   py::object array = held(times.object());
-  if (times.is_container())
-    std::tie(array, dropped_) = helper("times_in")(array).cast<std::pair<py::object, py::object>>();
+  if (times.is_container()) {
+    const py::object halves = times.piece() ? held(times.piece()) : helper("times_in")(array);
+    array = item_of(halves, 0);
+    dropped_ = item_of(halves, 1);
+  }
   if (PyArray_SIZE(as_array(array)) != rows) refuse_changed_input();
   if (const int type = PyArray_TYPE(as_array(array)); PyTypeNum_ISDATETIME(type)) {
     only_.unit = unit_of(PyArray_DESCR(as_array(array)));
@@ -270,6 +275,7 @@ Twofold<> Times::instant(Index row) const {
 
 void register_times(py::module_& module) {
   if (!(PyDateTime_IMPORT)) throw py::error_already_set();
+  define<read_plainly<plain_times>>(module, "plain_times");
   module.def("refuse_missing_time", refuse_missing_time);
   module.def("mixes_zones", [](const py::list& times) { return zones_in(times) == kMixedZones; });
   module.def("numpy_time", [](py::handle time) -> py::object {

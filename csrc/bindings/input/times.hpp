@@ -26,6 +26,7 @@ bool is_timedelta(py::handle object);
 // Like plain_array, but a short list may hold dates, or durations, of one type.
 py::object plain_numbers_or_times(py::handle given);
 
+py::object plain_times(py::handle given);
 extern const Kind kTimes;
 
 // Bits for the kinds of datetime among some times. NumPy's own say nothing of a zone.

@@ -86,7 +86,7 @@ bool find_in_array(const ColumnsOf& columns, NanPolicy policy, ColumnGroup& grou
 
 __attribute__((noinline)) Findings each_block_of_any(
     const Tables& tables, NanPolicy policy, Index step,
-    const std::function<Findings(const Table&, py::handle)>& visit, py::handle readers) {
+    const std::function<Findings(const Table&, py::handle)>& visit, py::handle reader) {
   std::vector<Reduction> inputs;
   std::vector<ColumnGroup> groups;
   inputs.reserve(tables.each.size());
@@ -102,24 +102,26 @@ __attribute__((noinline)) Findings each_block_of_any(
         visit(Table{groups.data(), static_cast<Index>(groups.size()), tables.width()}, read),
         policy);
   };
-  if (!readers && groups.size() == inputs.size() && tables.rows() <= step) return take({});
+  if (!reader && groups.size() == inputs.size() && tables.rows() <= step) return take({});
 
   py::list opened;
   for (Reduction& input : inputs) opened.append(input.opened());
   Findings findings = 0;
-  const py::object blocks = helper("row_blocks")(opened, step, readers ? readers : py::tuple());
+  const py::object blocks = helper("row_blocks")(opened, step, or_none(reader));
   while (const py::object block = next_of(blocks)) {
     Index columns = 0;
     groups.clear();
-    for (py::handle views : block[py::int_(0)]) {
-      Request piece;
-      inputs.front().point_at(views, piece);
-      groups.push_back(column_group(piece));
-      columns += groups.back().columns.length;
-      require_size(groups.back().rows.length, groups[0].rows.length);
+    for (std::size_t k = 0; k < inputs.size(); ++k) {
+      for (const py::handle views : item_of(block, 1 + k)) {
+        Request piece;
+        inputs.front().point_at(views, piece);
+        groups.push_back(column_group(piece));
+        columns += groups.back().columns.length;
+        require_size(groups.back().rows.length, groups[0].rows.length);
+      }
     }
     require_size(columns, tables.width());
-    findings |= take(py::object(block[py::int_(1)]));
+    findings |= take(reader ? item_of(block, 1 + inputs.size()) : py::object());
   }
   return findings;
 }
@@ -128,14 +130,14 @@ __attribute__((noinline)) Findings each_block_of_any(
 
 Findings each_block(const Tables& tables, NanPolicy policy, Index step,
                     const std::function<Findings(const Table&, py::handle)>& visit,
-                    py::handle readers) {
+                    py::handle reader) {
   // One block of one or two arrays needs no Reduction.
   ColumnGroup groups[2];
   const Index count = tables.each.size();
-  bool is_one_block = !readers && !tables.weights && count <= 2 && tables.rows() <= step;
+  bool is_one_block = !reader && !tables.weights && count <= 2 && tables.rows() <= step;
   for (Index i = 0; is_one_block && i < count; ++i)
     is_one_block = find_in_array(tables.each[i], policy, groups[i]);
-  if (!is_one_block) return each_block_of_any(tables, policy, step, visit, readers);
+  if (!is_one_block) return each_block_of_any(tables, policy, step, visit, reader);
   return accepted(visit(Table{groups, count, tables.width()}, {}), policy);
 }
 

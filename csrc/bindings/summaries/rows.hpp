@@ -36,11 +36,11 @@ struct Tables {
 // A kernel gets this many products of two values at a time, which keeps Ctrl-C prompt.
 constexpr Index kProductsAtOnce = 1 << 30;
 
-// Calls visit with at most `step` rows at a time, and with what any `readers` made of those rows.
+// Calls visit with at most `step` rows at a time, and with what any `reader` made of those rows.
 // Joins the findings that it returns.
 Findings each_block(const Tables& tables, NanPolicy policy, Index step,
                     const std::function<Findings(const Table&, py::handle read)>& visit,
-                    py::handle readers = {});
+                    py::handle reader = {});
 
 // A summary that is to be read once, and never merged, may leave out its comoments. It then sets
 // `square` to an array that has them as its upper triangle.

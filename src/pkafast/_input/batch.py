@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._core import Columns
+from .._core import TWOFOLD, Columns
 from .caption import NO_CAPTION, Caption
 from .piece import Array, Cuts, Piece, Region, Shape, bounded_cuts, extent, split, whole
 from .precision import assigned, rounded, stated_dtype
@@ -43,6 +43,8 @@ class Batch:
     shape: Shape
     dtype: np.dtype[Any]
     may_be_missing = False
+    is_stream = False
+    is_sparse = False
     # If reading is costly: the shape of the smallest region that is worth reading by itself.
     grain: Shape | None = None
     caption = NO_CAPTION
@@ -125,7 +127,9 @@ class ArrayBatch(Batch):
         hidden: Array | None = None,
         omit_nan: bool = False,
     ) -> None:
-        self.shape, self.dtype = values.shape, stated_dtype(values)
+        self.values = values
+        self.shape = values.shape
+        self.dtype = stated_dtype(values) if values.dtype is TWOFOLD else values.dtype
         self.may_be_missing = hidden is not None or omit_nan
         self._piece = Piece(values, None, hidden, None, None, omit_nan)
 

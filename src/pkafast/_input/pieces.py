@@ -34,6 +34,13 @@ class Reader(Protocol):
         """Return its part of a region of the values."""
 
 
+def read_regions(region: Region, readers: Sequence[Reader], *more: Cuts) -> Iterator[Any]:
+    """Cut a region for all the readers. Yield each part, followed by what each reads of it."""
+    cuts = [each for reader in readers for each in reader.cuts]
+    for part in split(region, *cuts, *more):
+        yield part, *[reader.read(part) for reader in readers]
+
+
 class Pieces:
     """Making one checks the labels of the arguments. A cell is a position along the kept axes."""
 
@@ -100,13 +107,11 @@ class Pieces:
             return None
         return self.read(whole(self.batch.shape))
 
-    def pieces(self, region: Region, limit: int, others: Sequence[Reader]) -> Iterator[Any]:
-        """Yield parts of at most `limit` values: their slices, their piece, and the others'."""
-        cuts = [each for reader in (self, *others) for each in reader.cuts]
-        if math.prod(self.batch.shape) > limit:
-            cuts.append(bounded_cuts(self.batch.shape, limit))
-        for part in split(region, *cuts):
-            yield part, self.read(part), [other.read(part) for other in others]
+    def in_regions(self, region: Region, limit: int, other: Reader | None) -> Iterator[Any]:
+        """Read at most `limit` values at a time, in step with any other reader."""
+        shape = self.batch.shape
+        bounds = [bounded_cuts(shape, limit)] if math.prod(shape) > limit else []
+        return read_regions(region, [self, other] if other else [self], *bounds)
 
     def slabs(self, limit: int) -> Iterator[Region]:
         """Yield about `limit` cells at a time, or more if that would read some input again."""
@@ -151,21 +156,26 @@ class Pieces:
         return tuple(map(found.get, self.kept_axes)) if any(found.values()) else ()
 
 
-def row_blocks(tables: list[Pieces], step: int, others: Sequence[Reader]) -> Iterator[Any]:
-    """Yield at most `step` rows at a time: pieces that lie side by side, and the others' parts."""
-    rows, cuts = tables[0].batch.shape[0], [table.cuts for table in tables]
-    row_cuts = [each[:1] for own in (*cuts, *(other.cuts for other in others)) for each in own]
-    spans = [
-        list(split((slice(0, table.batch.shape[1]),), *(each[1:] for each in own)))
-        for table, own in zip(tables, cuts, strict=True)
-    ]
-    for stretch in split((slice(0, rows),), (range(0, rows, step),), *row_cuts):
-        pieces = [
-            table.read(stretch + span)
-            for table, own in zip(tables, spans, strict=True)
-            for span in own
-        ]
-        yield pieces, [other.read(stretch) for other in others]
+class _RowReader:
+    """Reads whole rows of a table, as pieces that lie side by side."""
+
+    def __init__(self, table: Pieces) -> None:
+        cuts = table.cuts
+        self._table = table
+        self._spans = list(split((slice(0, table.batch.shape[1]),), *(each[1:] for each in cuts)))
+        self.cuts = [each[:1] for each in cuts]
+
+    def read(self, rows: Region) -> list[Piece]:
+        return [self._table.read(rows + span) for span in self._spans]
+
+
+def row_blocks(tables: list[Pieces], step: int, other: Reader | None) -> Iterator[Any]:
+    """Read at most `step` rows of each table at a time, in step with any other reader."""
+    rows = tables[0].batch.shape[0]
+    readers: list[Reader] = [_RowReader(table) for table in tables]
+    if other:
+        readers.append(other)
+    return read_regions((slice(0, rows),), readers, (range(0, rows, step),))
 
 
 def numbers_in(piece: Piece | Array, omit_nan: bool) -> list[Any]:

@@ -8,12 +8,10 @@ from typing import Any
 import numpy as np
 
 from .batch import ArrayBatch, Batch
-from .names import Names
 from .objects import UnboxedBatch, numeric
 from .piece import Array, Shape
 from .precision import rounded
 from .readers import read
-from .readers.others import IS_NOT_LOADED
 from .streams import Input, Stream, stream_of, whole_batch
 from .views import as_table
 
@@ -55,15 +53,13 @@ def as_real_batch(data: Any, role: str = "values") -> Batch:
     return UnboxedBatch(batch, role)
 
 
-# What the core reads of a container: itself, its shape, dtype and dims, and whether it is a stream.
-Opened = tuple[Input, Shape, np.dtype[Any], Names, bool]
+Opened = tuple[Any, ...]
 
 
 def described(source: Input) -> Opened:
     """Return what the core reads of a batch or a stream."""
-    if isinstance(source, Stream):
-        return source, source.first.shape, source.dtype, source.first.caption.dims, True
-    return source, source.shape, source.dtype, source.caption.dims, False
+    is_stream, is_sparse = source.is_stream, getattr(source, "is_sparse", False)
+    return source.shape, source.caption.dims, source.dtype, source, None, is_stream, is_sparse
 
 
 def open_reals(data: Any, role: str) -> Opened:
@@ -71,18 +67,6 @@ def open_reals(data: Any, role: str) -> Opened:
     source = open_values(data)
     is_ready = isinstance(source, Stream) or source.dtype.kind in "biuf"
     return described(source if is_ready else as_real_batch(source, role))
-
-
-def open_for_windows_of_rows(data: Any, role: str) -> Opened:
-    """Like `open_reals`. Only such windows have all that they need in an overlap of Dask's."""
-    try:
-        return open_reals(data, role)
-    except TypeError as error:
-        if error.args == (IS_NOT_LOADED,):
-            error.args = (
-                f"{IS_NOT_LOADED}. This window can also run on each chunk, through map_overlap",
-            )
-        raise
 
 
 def open_anything(data: Any, role: str) -> Opened:

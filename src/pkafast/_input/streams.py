@@ -9,13 +9,16 @@ from typing import Any
 import numpy as np
 
 from .batch import Batch, as_batch_of
+from .caption import Caption
 from .joined import end_to_end, uneven_rows
-from .piece import COPY_LIMIT
+from .piece import COPY_LIMIT, Shape
 from .views import RowsBatch
 
 
 class Stream:
     """At least one part. `first` is there to be looked at until the parts are taken."""
+
+    is_stream = True
 
     def __init__(self, parts: list[Batch], later: Iterator[Batch]) -> None:
         self._parts, self._later = parts, later
@@ -25,6 +28,16 @@ class Stream:
     def first(self) -> Batch:
         """The first part."""
         return self._parts[0]
+
+    @property
+    def shape(self) -> Shape:
+        """That of the first part."""
+        return self.first.shape
+
+    @property
+    def caption(self) -> Caption:
+        """That of the first part."""
+        return self.first.caption
 
     @property
     def dtype(self) -> np.dtype[Any]:

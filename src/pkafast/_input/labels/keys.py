@@ -12,7 +12,8 @@ import numpy as np
 
 from ... import _core
 from ..batch import Batch, Coding, Table, as_batch_of
-from ..piece import Array, Cuts, Region, split, whole
+from ..piece import COPY_LIMIT, Array, Cuts, Region, split, whole
+from ..pieces import read_regions
 from ..precision import as_objects
 from ..readers.lists import ListBatch, is_atom
 from ..sources import Opened, described, open_input
@@ -327,9 +328,20 @@ class RowLabels:
         trimmed = [key for key in self._keys if key.trim()]
         return bool(trimmed)
 
-    def parts(self) -> Iterator[list[list[Raw] | None]]:
-        """Yield the keys of all rows, as `Pieces` would for one reader beside a vector."""
-        return ([self.read(region)] for region in split(whole((self._rows,)), *self.cuts))
+    def parts(self) -> Iterator[list[Raw] | None]:
+        """Yield the keys of all rows, for a caller that reads no values beside them."""
+        return (keys for _, keys in read_regions(whole((self._rows,)), [self]))
+
+
+def single_raw_key(labels: Batch, refuses_nan: bool) -> Raw | None:
+    """Return a short column of text or numbers, which the core needs no more help to decode."""
+    rows = labels.shape[0]
+    if not 0 < rows <= COPY_LIMIT or labels.caption.unit is not None:
+        return None
+    if isinstance(labels.makeup, Table | Coding) or isinstance(labels, RowsBatch):
+        return None
+    key = _key_for(labels, refuses_nan)
+    return None if key.has_codes or any(map(any, key.cuts)) else key.raw(slice(0, rows))
 
 
 def all_labels(container: Any) -> Labels:

@@ -10,7 +10,7 @@ from ..batch import OPAQUE, Batch, Table
 from ..caption import Caption
 from ..indexes import warn_the_caller
 from ..piece import Piece, Region, Shape
-from ..streams import Input, first_batch
+from ..streams import Input
 
 
 class KeyColumns(Batch):
@@ -64,9 +64,8 @@ def split_table(by: list[str], weight: str | None, table: Batch) -> tuple[Batch 
 
 def warn_if_column_names(values: Input, labels: Sequence[Any], role: str) -> None:
     """Warn of a label for each row, if every one of them is also the name of a column."""
-    table = first_batch(values)
-    are_names = len(labels) == len(set(labels) & set(table.caption.names or ()))
-    if are_names and len(labels) == table.shape[0]:
+    are_names = len(labels) == len(set(labels) & set(values.caption.names or ()))
+    if are_names and len(labels) == values.shape[0]:
         advice = (
             "pass those columns themselves"
             if role == "by"

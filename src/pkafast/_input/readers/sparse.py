@@ -17,6 +17,8 @@ from ..piece import Cuts, Piece, Region, bounded_cuts, extent
 class SparseBatch(Batch):
     """Moments come straight from `compressed`. Anything else reads dense blocks."""
 
+    is_sparse = True
+
     def __init__(self, matrix: Any) -> None:
         self.shape, self.dtype, self.matrix = tuple(matrix.shape), matrix.dtype, matrix
         checked_count(math.prod(self.shape))

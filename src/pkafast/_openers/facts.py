@@ -1,0 +1,102 @@
+"""Opens one argument, and says of it what the core needs to know."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._input.batch import ArrayBatch, Batch
+from .._input.labels.keys import open_labels, single_raw_key
+from .._input.labels.tables import warn_if_column_names
+from .._input.names import Names
+from .._input.piece import Array, Shape
+from .._input.sources import as_real_batch, open_values
+from .._input.streams import Input, Stream
+from .._input.times import times_in
+
+# The core reads these by position:
+#   the shape, the names of the axes and the dtype, which together are the outline;
+#   the batch, or an iterator of a stream's parts;
+#   all of the data, if it can be read at once and at little cost, or else None;
+#   whether it is a stream, and whether it is sparse.
+Facts = tuple[Shape, Names, np.dtype[Any], Any, Any, bool, bool]
+Outline = tuple[Shape, Names] | tuple[Shape, Names, np.dtype[Any]]
+# A plain argument is just its array.
+Description = Facts | Array
+PlainReader = Callable[[Any], Array | None]
+
+# No other type is ever plain. Text is here because the core refuses it as times.
+_MAY_BE_PLAIN = frozenset([np.ndarray, list, tuple, float, int, bool, str, *np.sctypeDict.values()])
+
+
+class PlainBatch(ArrayBatch):
+    """An array that the core would have read by itself, were it not beside a container."""
+
+
+def as_plain(data: Any, read: PlainReader) -> PlainBatch | None:
+    """Return an argument as one of the core's readers takes it, or None if it is a container."""
+    array = read(data) if type(data) in _MAY_BE_PLAIN else None
+    return None if array is None else PlainBatch(array)
+
+
+def open_reals(data: Any, role: str) -> Input:
+    """Open real numbers. Errors call them `role`. A stream's parts are checked as they come."""
+    source = as_plain(data, _core.plain_reals) or open_values(data)
+    if source.dtype.kind in "biuf" or source.is_stream:
+        return source
+    return as_real_batch(source, role)
+
+
+def whole_reals(data: Any, role: str) -> Batch:
+    """Like `open_reals`, but with all the rows at once."""
+    source = open_reals(data, role)
+    return as_real_batch(source, role) if isinstance(source, Stream) else source
+
+
+def open_times(times: Any) -> Input:
+    """Open numbers, dates or durations."""
+    return as_plain(times, _core.plain_times) or open_labels(times)
+
+
+def open_labels_beside(values: Input, given: Any, role: str) -> Input:
+    """Open labels, and warn if they seem meant as the names of the values' columns."""
+    labels = as_plain(given, _core.plain_labels)
+    if labels is None:
+        return open_labels(given)
+    is_list_of_text = type(given) in (list, tuple) and labels.dtype.kind == "O"
+    if is_list_of_text and len(values.shape) == 2 and len(given) <= values.shape[1]:
+        warn_if_column_names(values, given, role)
+    return labels
+
+
+def outline_of(source: Input) -> Outline:
+    """Return what the core's rules for shapes take."""
+    return source.shape, source.caption.dims, source.dtype
+
+
+def _facts(batch: Batch, whole: Any) -> Facts:
+    return batch.shape, batch.caption.dims, batch.dtype, batch, whole, False, batch.is_sparse
+
+
+def describe(numbers: Batch) -> Description:
+    """Describe numbers. All of them at once are a Piece."""
+    if type(numbers) is PlainBatch:
+        return numbers.values
+    return _facts(numbers, numbers.single_piece() if numbers.dtype.kind in "biuf" else None)
+
+
+def describe_labels(labels: Batch, rows: int, refuses_nan: bool = False) -> Description:
+    """Describe labels. All of them at once are one raw key. The core refuses a wrong shape."""
+    if type(labels) is PlainBatch:
+        return labels.values
+    return _facts(labels, single_raw_key(labels, refuses_nan) if labels.shape == (rows,) else None)
+
+
+def describe_times(times: Batch, rows: int) -> Description:
+    """Describe times, which are always read at once. The core refuses a wrong shape."""
+    if type(times) is PlainBatch:
+        return times.values
+    return _facts(times, times_in(times) if times.shape == (rows,) else None)
