@@ -6,13 +6,13 @@ namespace pkafast {
 // Each is at the end of the file of its name.
 using Registration = void(py::module_&);
 Registration register_faces, register_arguments, register_data, register_lists, register_spans,
-    register_times, register_priors, register_columns, register_arrow, register_labels,
-    register_row_keys, register_lines, register_sparse, register_variance, register_skew_kurtosis,
-    register_covariance_functions, register_windows, register_states, register_moments,
-    register_standardize, register_from_stats, register_covariance, register_errors, register_exact,
-    register_window, register_labelled, register_grouped, register_grouped_scores,
-    register_grouped_covariance, register_value, register_runtime, register_classic,
-    register_cython_api, register_timing;
+    register_placed, register_times, register_priors, register_columns, register_arrow,
+    register_labels, register_row_keys, register_lines, register_sparse, register_results,
+    register_estimates, register_variance, register_skew_kurtosis, register_covariance_functions,
+    register_pairwise, register_windows, register_states, register_moments, register_standardize,
+    register_from_stats, register_covariance, register_errors, register_exact, register_window,
+    register_labelled, register_grouped, register_grouped_scores, register_grouped_covariance,
+    register_value, register_runtime, register_classic, register_cython_api, register_timing;
 
 PYBIND11_MODULE(_core, module) {
   if (_import_array() < 0) throw py::error_already_set();
@@ -22,6 +22,7 @@ PYBIND11_MODULE(_core, module) {
                             register_data,
                             register_lists,
                             register_spans,
+                            register_placed,
                             register_times,
                             register_priors,
                             register_columns,
@@ -30,9 +31,12 @@ PYBIND11_MODULE(_core, module) {
                             register_row_keys,
                             register_lines,
                             register_sparse,
+                            register_results,
+                            register_estimates,
                             register_variance,
                             register_skew_kurtosis,
                             register_covariance_functions,
+                            register_pairwise,
                             register_windows,
                             register_states,
                             register_moments,

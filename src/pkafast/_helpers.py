@@ -8,27 +8,13 @@ import sys
 from . import _core
 from ._accumulators.cell import cell_of_moments, moments_from_cell
 from ._functions.blas import aligned_lines, multiply_band, upper_triangle
+from ._functions.centres import halves_of_centres
 from ._functions.expressions import is_expression, window_expression
-from ._functions.numpy_conventions import (
-    by_numpy,
-    centres_of,
-    for_kernels,
-    halves_of_centres,
-    is_matrix,
-    like_subclass,
-    widened,
-)
+from ._functions.matrix_conventions import corrcoef_like_numpy, cov_like_numpy
+from ._functions.numpy_conventions import like_numpy, mean_var_like_numpy
 from ._functions.pairwise import mend_pairs
-from ._functions.skew_kurtosis import by_scipy
-from ._functions.variables import (
-    Variables,
-    complex_correlation,
-    of_variables,
-    open_variables,
-    require_whole,
-    scaled_down,
-    weights_and_repeats,
-)
+from ._functions.scales import scaled_down, scaled_up
+from ._functions.scipy_conventions import like_scipy
 from ._functions.warnings import (
     signal_division,
     signal_infinity,
@@ -36,7 +22,6 @@ from ._functions.warnings import (
     warn_like_scipy,
     warn_of_too_few_rows,
 )
-from ._input.batch import is_masked_array
 from ._input.durations import nanoseconds_in_text
 from ._input.heading import BLANK
 from ._input.headings import (
@@ -56,9 +41,7 @@ from ._input.pieces import Pieces, blank_missing, numbers_in, row_blocks
 from ._input.sources import (
     all_missing,
     as_numbers,
-    as_numeric_batch,
     numbers_of_prior,
-    open_anything,
     open_as_table,
     open_reals,
     open_tables,
@@ -66,10 +49,9 @@ from ._input.sources import (
 from ._input.sparse_sums import summarize_sparse
 from ._input.streams import in_step, whole_batch
 from ._input.times import has_zone, times_in, warn_of_mixed_zones
-from ._input.views import complex_parts
-from ._input.weights import open_mask
 from ._numba import numba_backend
 from ._openers.series import open_series
+from ._openers.variables import open_real_variables
 from ._prior import Stats
 
 _core.use_helpers(sys.modules[__name__])

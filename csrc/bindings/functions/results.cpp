@@ -2,21 +2,17 @@
 
 #include <cmath>
 
+#include "calls/entry.hpp"
+
 namespace pkafast {
 namespace {
 
-py::object plain_numbers(py::handle given) {
-  py::object found = plain_array(given);
-  if (!found || !has_kernel(PyArray_DESCR(as_array(found)))) return {};
-  if (!PyArray_ISCOMPLEX(as_array(found))) return found;
-  // The kernels tell the parts of complex numbers apart by their offsets.
-  PyArrayObject* array = as_array(found);
-  for (int axis = 0; axis <= PyArray_NDIM(array); ++axis) {
-    if (axis < PyArray_NDIM(array) ? PyArray_STRIDE(array, axis) % PyArray_ITEMSIZE(array)
-                                   : PyArray_ISBYTESWAPPED(array))
-      return {};
+// The kernels tell the parts of complex numbers apart by their offsets.
+bool has_plain_parts(PyArrayObject* array) {
+  for (int axis = 0; axis < PyArray_NDIM(array); ++axis) {
+    if (PyArray_STRIDE(array, axis) % PyArray_ITEMSIZE(array) != 0) return false;
   }
-  return found;
+  return PyArray_ISNOTSWAPPED(array);
 }
 
 // The last axis has the real and the imaginary part. Their spread is that of both together.
@@ -27,16 +23,33 @@ py::object parts_joined(py::handle parts, Reading reading) {
       new_array(PyArray_NDIM(array) - 1, PyArray_DIMS(array), is_mean ? NPY_CDOUBLE : NPY_DOUBLE);
   const auto [from, count] = Doubles(parts);
   auto* to = static_cast<double*>(PyArray_DATA(as_array(whole)));
-  if (is_mean) return std::copy_n(from, count, to), whole;
-  for (Index i = 0; i < count; i += 2)
-    *to++ =
-        reading == Reading::deviation ? std::hypot(from[i], from[i + 1]) : from[i] + from[i + 1];
+  if (is_mean) {
+    std::copy_n(from, count, to);
+    return whole;
+  }
+  for (Index i = 0; i < count / 2; ++i) {
+    const double real = from[2 * i], imaginary = from[2 * i + 1];
+    to[i] = reading == Reading::deviation ? std::hypot(real, imaginary) : real + imaginary;
+  }
   return whole;
+}
+
+py::object dtype_has_kernel(py::handle dtype) {
+  return py::bool_(has_kernel(as_descr(as_dtype(dtype))));
+}
+
+py::object usual_dtype(py::handle dtype, py::handle is_mean) {
+  return dtype_of(result_type(as_descr(as_dtype(dtype))->type_num, is_true(is_mean)));
 }
 
 }  // namespace
 
-const Kind kAnything{plain_numbers, "open_anything"};
+py::object plain_numbers(py::handle given) {
+  py::object found = plain_array(given);
+  if (!found || !has_kernel(PyArray_DESCR(as_array(found)))) return {};
+  if (PyArray_ISCOMPLEX(as_array(found)) && !has_plain_parts(as_array(found))) return {};
+  return found;
+}
 
 py::object SingleResult::array_of(double value, int rank, int type) {
   Shape ones;
@@ -51,23 +64,13 @@ py::object SingleResult::array_of(double value, int rank, int type) {
   return array;
 }
 
-Reduction reduction_of(Data values, py::handle axis, NanPolicy policy, const Data& weights,
-                       const Data& where) {
-  const Axes axes = values.axes(axis);
-  if (values.is_stream()) {
-    const int type = values.descr()->type_num;
-    if (!where && axes.starts_with_rows() && PyTypeNum_ISNUMBER(type) && !PyTypeNum_ISCOMPLEX(type))
-      return Reduction(std::move(values).of_reals(), axes, policy, {weights, {}});
-    values = std::move(values).whole();
-  }
-  return Reduction(values, axes, policy, placed_weights(weights, values, axes),
-                   placed_like_numpy(where, values));
-}
-
 void Result::take(const Scaled& summary, py::handle cells) {
   py::object values = summary.read(query_);
   if (input_.is_complex) values = parts_joined(values, query_.reading);
-  if (!cells && dtype_.is(dtype_of(NPY_DOUBLE))) return void(values_ = std::move(values));
+  if (!cells && dtype_.is(dtype_of(NPY_DOUBLE))) {
+    values_ = std::move(values);
+    return;
+  }
   if (!values_)
     values_ = new_array(input_.kept.size() - input_.is_complex, input_.kept.data(), dtype_);
   values_[cells ? cells : Py_Ellipsis] = values;
@@ -81,6 +84,12 @@ py::object Result::reshaped(py::object values, const Shape& shape) {
   if (std::size_t(PyArray_NDIM(as_array(values))) != shape.size())
     values = with_shape(values, shape);
   return checked(PyArray_Return(as_array(values.release())));
+}
+
+void register_results(py::module_& module) {
+  define<read_plainly<plain_numbers>>(module, "plain_numbers");
+  define<dtype_has_kernel>(module, "has_kernel");
+  define<usual_dtype>(module, "usual_dtype");
 }
 
 }  // namespace pkafast

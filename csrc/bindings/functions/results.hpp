@@ -5,8 +5,8 @@
 
 namespace pkafast {
 
-// Real or complex numbers, and whatever else NumPy may make sense of.
-extern const Kind kAnything;
+// A PlainReader for real or complex numbers that the kernels do justice to.
+py::object plain_numbers(py::handle given);
 
 // Whether float64 arithmetic does a type justice.
 inline bool has_kernel(const PyArray_Descr* dtype) {
@@ -58,10 +58,6 @@ class SingleResult {
   const int rank_, type_;
 };
 
-// A stream stays one only if it holds real numbers and its parts merge. `where` may be absent.
-Reduction reduction_of(Data values, py::handle axis, NanPolicy policy, const Data& weights = {},
-                       const Data& where = {});
-
 // Calls use(summary, cells) for a few thousand cells at a time, unless that would read some input
 // again. `cells` are slices, or null for all.
 template <class Use>
@@ -69,7 +65,8 @@ Findings each_summary(Reduction& input, Layout layout, Use use) {
   constexpr Index kCellsAtOnce = 1 << 13;
   const auto take = [&](Reduction& part, py::handle cells) {
     Scaled summary = Scaled::of(part, layout);
-    return use(summary, cells), summary.findings;
+    use(summary, cells);
+    return summary.findings;
   };
   if (input.request.output.cells <= kCellsAtOnce || input.values.is_stream())
     return take(input, {});
@@ -77,11 +74,13 @@ Findings each_summary(Reduction& input, Layout layout, Use use) {
   input.is_whole();
   for (py::handle cells : input.opened().attr("slabs")(kCellsAtOnce)) {
     Reduction slab = input;
-    for (int axis = 0, own = 0; axis < input.values.rank(); ++axis) {
+    int own = 0;
+    for (int axis = 0; axis < input.values.rank(); ++axis) {
       if (input.axes.has(axis)) continue;
-      const py::object span = cells[py::int_(own++)];
+      const py::object span = item_of(cells, own);
       const auto start = span.attr("start").cast<Index>();
       slab.narrow(axis, start, span.attr("stop").cast<Index>() - start);
+      ++own;
     }
     findings |= take(slab, cells);
   }

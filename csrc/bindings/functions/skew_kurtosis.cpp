@@ -1,6 +1,7 @@
 // Skewness and kurtosis, with SciPy's conventions.
 #include "calls/entry.hpp"
 #include "functions/results.hpp"
+#include "input/opened.hpp"
 
 namespace pkafast {
 namespace {
@@ -23,26 +24,17 @@ PKAFAST_INLINE Query query_of(py::handle bias, py::handle fisher) {
       fisher ? Reading::kurtosis : Reading::skew, {}, 0, is_true(bias), !fisher || is_true(fisher)};
 }
 
-__attribute__((noinline)) py::object like_scipy(py::handle a, py::handle axis, py::handle bias,
-                                                py::handle nan_policy, py::handle keepdims,
-                                                py::handle fisher) {
-  Data values(a, "values", kAnything);
-  const int type = values.descr()->type_num;
-  if (PyTypeNum_ISCOMPLEX(type) || type == NPY_LONGDOUBLE) {
-    const py::tuple more = fisher ? py::tuple(py::make_tuple(fisher)) : py::tuple();
-    return helper("by_scipy")(std::move(values).whole().object(), axis, bias, nan_policy, keepdims,
-                              *more);
-  }
-  if (values.rank() == 0)
-    values =
-        Data((values.is_container() ? values.object().attr("to_numpy")() : held(values.object()))
-                 .attr("reshape")(1));
-  if (!has_kernel(values.descr())) values = Data(std::move(values).whole().object());
-  with_axis_error(axis, [&] { return values.axes(axis); });
-  // "raise" is enforced below, in SciPy's words, which callers match.
-  const NanPolicy policy = nan_policy_of(nan_policy);
-  Reduction input =
-      reduction_of(values, axis, policy == NanPolicy::raise ? NanPolicy::propagate : policy);
+Axes axes_like_scipy(py::handle axis, const Data& values) {
+  return with_axis_error(axis, [&] { return values.axes(axis); });
+}
+
+// "raise" is enforced below, in SciPy's words, which callers match.
+NanPolicy for_the_kernels(NanPolicy policy) {
+  return policy == NanPolicy::raise ? NanPolicy::propagate : policy;
+}
+
+py::object shape_of_reduction(Reduction& input, NanPolicy policy, py::handle bias,
+                              py::handle keepdims, py::handle fisher) {
   Result result(input, query_of(bias, fisher), dtype_of(result_type(input.values, false)));
   bool is_empty = false, is_constant = false;
   const Findings findings = each_summary(input, {4}, [&](const Scaled& summary, py::handle cells) {
@@ -58,6 +50,33 @@ __attribute__((noinline)) py::object like_scipy(py::handle a, py::handle axis, p
   if (is_empty || is_constant || findings & kSawInfinity)
     helper("warn_like_scipy")(findings, is_empty, is_constant);
   return result.shaped(input.result_shape(is_true(keepdims)));
+}
+
+// Python has containers, single numbers, and the dtypes that only SciPy knows.
+__attribute__((noinline)) py::object shape_of_any(py::handle a, py::handle axis, py::handle bias,
+                                                  py::handle nan_policy, py::handle keepdims,
+                                                  py::handle fisher) {
+  const Data values = Data::plain(a);
+  if (!values || values.rank() == 0 || !has_kernel(values.descr())) {
+    const py::tuple of_kurtosis = fisher ? py::tuple(py::make_tuple(fisher)) : py::tuple();
+    return helper("like_scipy")(a, axis, bias, nan_policy, keepdims, of_kurtosis);
+  }
+  const Axes axes = axes_like_scipy(axis, values);
+  const NanPolicy policy = nan_policy_of(nan_policy);
+  Reduction input(values, axes, for_the_kernels(policy));
+  return shape_of_reduction(input, policy, bias, keepdims, fisher);
+}
+
+// These two serve that Python.
+py::object axes_of_outline(py::handle axis, py::handle outline) {
+  return axes_like_scipy(axis, Data::outlined(outline)).tuple();
+}
+
+py::object shape_of_opened(py::handle opened, py::handle bias, py::handle nan_policy,
+                           py::handle keepdims, py::handle fisher) {
+  const NanPolicy policy = nan_policy_of(nan_policy);
+  Reduction input = opened_reduction(opened, for_the_kernels(policy));
+  return shape_of_reduction(input, policy, bias, keepdims, fisher);
 }
 
 // Null unless the values are one run, and are so ordinary that there is nothing to warn of.
@@ -83,7 +102,7 @@ PKAFAST_INLINE py::object skew_or_kurtosis(py::handle given, py::handle axis, py
   const MaybeArray a(given);
   py::object result = shape_of_run(a.array(), axis, bias, nan_policy, keepdims, fisher);
   return result ? std::move(result)
-                : like_scipy(a.object(), axis, bias, nan_policy, keepdims, fisher);
+                : shape_of_any(a.object(), axis, bias, nan_policy, keepdims, fisher);
 }
 
 py::object skew_of(py::handle a, py::handle axis, py::handle bias, py::handle nan_policy,
@@ -101,6 +120,8 @@ py::object kurtosis_of(py::handle a, py::handle axis, py::handle fisher, py::han
 void register_skew_kurtosis(py::module_& module) {
   define<skew_of>(module, "skew");
   define<kurtosis_of>(module, "kurtosis");
+  define<axes_of_outline>(module, "axes_like_scipy");
+  define<shape_of_opened>(module, "skew_or_kurtosis");
 }
 
 }  // namespace pkafast

@@ -1,21 +1,12 @@
-// The mean, the variance and the deviation, with NumPy's conventions.
-#include <cmath>
-
+// The entries of the mean, the variance and the deviation. Each tries three ways in turn: one run
+// of values, plain arrays with the usual options, and Python, which has containers and NumPy's
+// rarer conventions.
 #include "calls/entry.hpp"
-#include "calls/gil.hpp"
-#include "functions/results.hpp"
+#include "functions/estimates.hpp"
+#include "input/opened.hpp"
 
 namespace pkafast {
 namespace {
-
-py::object plain_mask(py::handle given) {
-  if (given.is_none() || (PyArray_Check(given.ptr()) && !PyArray_ISBOOL(as_array(given))))
-    bad_type("where must be boolean, not {}", py::getattr(given, "dtype", py::none()));
-  py::object array = plain_array(given);
-  return array && PyArray_ISBOOL(as_array(array)) ? array : py::object();
-}
-
-const Kind kMask{plain_mask, "open_mask"};
 
 // Code that wraps NumPy's functions passes their default on.
 py::handle no_value;
@@ -23,75 +14,6 @@ py::handle no_value;
 PKAFAST_INLINE py::handle unless_absent(py::handle argument, py::handle otherwise) {
   if (__builtin_expect(argument.is(otherwise), 1)) return otherwise;
   return !argument || argument.is(no_value) ? otherwise : argument;
-}
-
-bool is_masked(py::handle a) {
-  return !PyArray_CheckExact(a.ptr()) && PyArray_Check(a.ptr()) &&
-         is_true(helper("is_masked_array")(a));
-}
-
-// NumPy knows no weights, nor pandas.NA, so objects are then read as numbers.
-PKAFAST_INLINE Data values_for(py::handle a, const Data& weights) {
-  Data values(a, "values", kAnything);
-  if (has_kernel(values.descr())) return values;
-  return values.with(helper("for_kernels")(values.object(), a, bool(weights)));
-}
-
-StateKind kind_for(Statistic statistic, bool has_weights) {
-  return statistic == Statistic::mean && !has_weights ? StateKind::total : StateKind::moments2;
-}
-
-// Whether a result that the kernels wrote is not to be trusted, and must come from summaries.
-bool needs_care(Findings findings, const double* centres) {
-  return findings & (kOutOfRange | kNeedsPlan) || (centres && findings & kSawInfinity);
-}
-
-// Has the kernels write a result themselves, which spares its summaries. They can if the input is
-// one piece. Returns null if they cannot, or if the values turn out to be too large or small.
-PKAFAST_INLINE py::object evaluate(Reduction& input, Statistic statistic, double ddof,
-                                   const double* centres, const Shape& shape, int type,
-                                   Findings& findings) {
-  const bool is_mean = statistic == Statistic::mean;
-  const int parts = input.is_complex && is_mean && PyTypeNum_ISCOMPLEX(type)
-                        ? type - NPY_CFLOAT + NPY_FLOAT
-                        : type;
-  if ((parts != NPY_DOUBLE && parts != NPY_FLOAT) || (input.is_complex && parts == type) ||
-      shape.size() > NPY_MAXDIMS || input.values.is_stream() || !input.is_whole())
-    return {};
-  const bool is_number = shape.empty() && type == NPY_DOUBLE;
-  py::object result = is_number ? float64_scalar(0) : new_array(shape.size(), shape.data(), type);
-  void* data =
-      is_number ? &PyArrayScalar_VAL(result.ptr(), Double) : PyArray_DATA(as_array(result));
-  Output& output = input.request.output;
-  output = {data, output.cells, statistic, ddof, parts == NPY_FLOAT, centres};
-  input.request.kind = kind_for(statistic, bool(input.weights.data));
-  findings = accepted(reduce_interruptibly(input.request), input.policy);
-  if (needs_care(findings, centres)) return {};
-  return is_number ? std::move(result) : Result::reshaped(std::move(result), shape);
-}
-
-// Fills results from the summaries, with deviations from the `centres` if they are given.
-Findings estimate(Reduction& input, bool is_mean, double ddof, py::handle centres,
-                  std::initializer_list<Result*> results) {
-  const bool is_sparse =
-      input.values.is_container() && py::hasattr(input.values.object(), "compressed");
-  const bool is_plain_sum = is_mean && !input.weights.data && !is_sparse;
-  return each_summary(input, {is_plain_sum ? 1 : 2}, [&](Scaled& summary, py::handle slab) {
-    const Cells& cells = summary.cells;
-    for (Index i = 0; i < cells.count; ++i) {
-      if (std::isnan(
-              read_cell(cells.data() + i, cells.count, cells.layout, {Reading::divisor, {ddof}})))
-        summary.findings |= kTooFew;
-    }
-    if (centres) {
-      const py::tuple halves = helper("halves_of_centres")(centres, or_none(slab));
-      require_size(Doubles(halves[0]).size, cells.count);
-      summary.recentre(Doubles(halves[0]).data, Doubles(halves[1]).data);
-    }
-    for (Result* result : results) {
-      if (result) result->take(summary, slab);
-    }
-  });
 }
 
 __attribute__((cold, noinline)) void warn(Findings findings, bool is_mean, py::handle result,
@@ -104,31 +26,18 @@ PKAFAST_INLINE void warn_like_numpy(Findings findings, bool is_mean, py::handle 
   if (findings & (kTooFew | kSawInfinity)) warn(findings, is_mean, result, policy);
 }
 
-// NumPy's `mean` argument as an array with a value for each cell, or None if it is not like that.
-py::object centres_of(py::handle mean, Reduction& input) {
-  const Data given = Data(mean, "mean", kAnything).whole();
-  if (!given.is_container() && !input.is_complex && PyArray_TYPE(given.array()) == NPY_DOUBLE) {
-    const Shape own = given.shape(), cells = input.result_shape(true);
-    if (own.size() <= cells.size() &&
-        std::equal(own.begin(), own.end(), cells.end() - own.size()) &&
-        product_of(own) == product_of(cells))
-      return with_shape(given.object(), input.kept);
-  }
-  const bool has_labels =
-      given.is_container() && is_true(given.object().attr("caption").attr("is_labelled"));
-  const py::object places =
-      has_labels ? placed_like_numpy(given, input.values).places.tuple() : py::none();
-  return helper("centres_of")(given.object(), places, input.opened());
+// Whether a call asks for integer arithmetic, or drops imaginary parts.
+PKAFAST_INLINE bool truncates(int type, bool is_mean, py::handle dtype, py::handle out) {
+  const bool is_complex = PyTypeNum_ISCOMPLEX(type);
+  const auto holds = [](int wanted, bool has_two_parts) {
+    return PyTypeNum_ISCOMPLEX(wanted) || (PyTypeNum_ISFLOAT(wanted) && !has_two_parts);
+  };
+  if (!dtype.is_none() && !holds(as_descr(as_dtype(dtype))->type_num, is_complex)) return true;
+  return !out.is_none() && !holds(PyArray_TYPE(as_array(out)), is_complex && is_mean);
 }
 
-// Whether a call asks for integer arithmetic, or drops imaginary parts.
-PKAFAST_INLINE bool truncates(const Data& values, bool is_mean, py::handle dtype, py::handle out) {
-  const bool is_complex = PyTypeNum_ISCOMPLEX(values.descr()->type_num);
-  const auto holds = [](int type, bool has_two_parts) {
-    return PyTypeNum_ISCOMPLEX(type) || (PyTypeNum_ISFLOAT(type) && !has_two_parts);
-  };
-  return (dtype && !holds(as_descr(dtype)->type_num, is_complex)) ||
-         (is_given(out) && !holds(PyArray_TYPE(as_array(out)), is_complex && is_mean));
+py::object call_truncates(py::handle own, py::handle is_mean, py::handle dtype, py::handle out) {
+  return py::bool_(truncates(as_descr(as_dtype(own))->type_num, is_true(is_mean), dtype, out));
 }
 
 // The arguments that follow the values. Those that were absent have their defaults.
@@ -153,93 +62,9 @@ struct Options {
 };
 
 // The `nan` functions skip NaN in the types that can hold one.
-PKAFAST_INLINE NanPolicy policy_for(bool skips_nan, int type, bool is_stream = false) {
-  const bool may_hold_nan = PyTypeNum_ISFLOAT(type) || PyTypeNum_ISCOMPLEX(type) || is_stream;
+PKAFAST_INLINE NanPolicy policy_for(bool skips_nan, int type) {
+  const bool may_hold_nan = PyTypeNum_ISFLOAT(type) || PyTypeNum_ISCOMPLEX(type);
   return skips_nan && may_hold_nan ? NanPolicy::omit : NanPolicy::propagate;
-}
-
-__attribute__((noinline)) py::object like_numpy(Reading reading, bool skips_nan, py::handle a,
-                                                const Options& options) {
-  const auto& [given_axis, given_dtype, out, keepdims, given_where, given_weights, given_ddof,
-               mean] = options;
-  py::handle axis = given_axis;
-  const bool is_mean = reading == Reading::mean;
-  if (!out.is_none() && !PyArray_Check(out.ptr()))
-    bad_type("out must be an array, not {}", type_name(out));
-  py::object dtype = given_dtype.is_none() ? py::object() : as_dtype(given_dtype);
-  const Data weights = Data::optional(given_weights, "weights");
-  const Data where =
-      given_where.ptr() == Py_True ? Data() : Data(given_where, "where", kMask).whole();
-  Data values = values_for(a, weights);
-  if (!mean.is_none() || truncates(values, is_mean, dtype, out)) values = std::move(values).whole();
-  const int type = values.descr()->type_num;
-  const NanPolicy policy = policy_for(skips_nan, type, values.is_stream());
-  const bool omits = policy == NanPolicy::omit;
-  // Here, and only here, NumPy lets a scalar have a first axis.
-  if (values.rank() == 0 && (omits || where) && PyArray_IsIntegerScalar(axis.ptr()) &&
-      (axis.equal(py::int_(0)) || axis.equal(py::int_(-1))))
-    axis = Py_None;
-  Reduction input = reduction_of(std::move(values), axis, policy, weights, where);
-  const py::object centres = mean.is_none() ? py::object() : centres_of(mean, input);
-
-  const bool is_odd =
-      (centres && centres.is_none()) || truncates(input.values, is_mean, dtype, out);
-  if (!weights && (is_odd || !has_kernel(input.values.descr()))) {
-    const std::string name =
-        (skips_nan ? "nan" : "") + std::string(is_mean                        ? "mean"
-                                               : reading == Reading::variance ? "var"
-                                                                              : "std");
-    return helper("by_numpy")(name, a, input.opened(), axis, given_dtype, out, keepdims,
-                              given_where, is_mean ? Py_None : given_ddof, mean);
-  }
-  if (is_odd)
-    bad_type(
-        "with weights, dtype and out must be floating point, and the mean argument must have one "
-        "value per result");
-
-  const bool is_subclass = input.values.is_container() && PyArray_Check(a.ptr()),
-             masked = is_masked(a);
-  const bool is_matrix =
-      is_subclass && (!axis.is_none() || keepdims) && is_true(helper("is_matrix")(a));
-  const Shape shape = input.result_shape(keepdims || is_matrix);
-  if (!out.is_none()) {
-    if (shape_of(as_array(out)) != shape)
-      bad_value("out has shape {}, but the result has shape {}", out.attr("shape"),
-                as_tuple(shape));
-    dtype = held(reinterpret_cast<PyObject*>(PyArray_DESCR(as_array(out))));
-  } else if (!omits && (masked || (centres && !dtype && PyArray_TYPE(as_array(centres)) != type))) {
-    dtype = helper("widened")(or_none(dtype), dtype_of(result_type(input.values, is_mean)),
-                              input.opened(), mean, masked, is_mean);
-  } else if (!dtype) {
-    dtype = dtype_of(result_type(input.values, is_mean));
-  }
-  const double ddof = options.checked_ddof();
-
-  // `out` may overlap the input, and must not change if the call fails, so it is written last.
-  Findings findings = 0;
-  py::object result, divisors = py::none();
-  const bool has_doubles = centres && PyArray_TYPE(as_array(centres)) == NPY_DOUBLE &&
-                           PyArray_ISCARRAY_RO(as_array(centres));
-  if (PyArray_ISNBO(as_descr(dtype)->byteorder) && (!centres || has_doubles)) {
-    result = evaluate(input, statistic_of(reading), ddof, centres ? Doubles(centres).data : nullptr,
-                      shape, as_descr(dtype)->type_num, findings);
-  }
-  if (!result || (masked && findings & kTooFew)) {
-    Result own(input, {reading, {ddof}}, dtype),
-        freedom(input, {Reading::divisor, {ddof}}, dtype_of(NPY_DOUBLE));
-    findings = estimate(input, is_mean, ddof, centres, {&own, masked ? &freedom : nullptr});
-    result = own.shaped(shape);
-    if (masked) divisors = freedom.shaped(shape);
-  }
-  if (input.request.output.cells == 0 && !omits && !where) {
-    double per_cell = 1;
-    for (int i = 0; i < input.axes.count; ++i) per_cell *= input.values.length(input.axes.order[i]);
-    findings = per_cell <= ddof ? +kTooFew : 0;
-  }
-  if (!masked) warn_like_numpy(findings, is_mean, result, input.policy);
-  if (masked || is_matrix) return helper("like_subclass")(result, masked, divisors, is_matrix, out);
-  if (out.is_none()) return result;
-  return out[py::ellipsis()] = result, held(out);
 }
 
 // The address of a `mean` that is one float64 and has at most `rank` axes, or null.
@@ -291,12 +116,76 @@ PKAFAST_INLINE py::object of_run(Reading reading, bool skips_nan, PyArrayObject*
   return result;
 }
 
+py::object plain_mask(py::handle given) {
+  py::object array = plain_array(given);
+  return array && PyArray_ISBOOL(as_array(array)) ? array : py::object();
+}
+
+// The `mean` argument with a float64 for each cell, or null unless it plainly is that.
+py::object plain_centres(const Options& options, const Reduction& input) {
+  const Data given = Data::plain(options.mean);
+  if (!given || input.is_complex || PyArray_TYPE(given.array()) != NPY_DOUBLE) return {};
+  // With other values, the mean may have a say in the result's dtype.
+  const bool is_dtype_known = input.values.descr()->type_num == NPY_DOUBLE ||
+                              !options.dtype.is_none() || !options.out.is_none() ||
+                              input.policy == NanPolicy::omit;
+  const Shape own = given.shape(), cells = input.result_shape(true);
+  const bool fits = own.size() <= cells.size() && product_of(own) == product_of(cells) &&
+                    std::equal(own.begin(), own.end(), cells.end() - own.size());
+  return is_dtype_known && fits ? with_shape(given.object(), input.kept) : py::object();
+}
+
+// The statistic of plain arrays, or null if the call needs more than that.
+PKAFAST_INLINE py::object of_arrays(Reading reading, bool skips_nan, py::handle a,
+                                    const Options& options) {
+  const py::handle mask = options.where.ptr() == Py_True ? py::handle() : options.where;
+  Data values, weights, where;
+  const bool are_plain = Argument(a, plain_numbers).read_into(values) &&
+                         Argument::optional(options.weights).read_into(weights) &&
+                         Argument(mask, plain_mask).read_into(where);
+  if (!are_plain || (values.rank() == 0 && !options.axis.is_none())) return {};
+  if (!options.out.is_none() && !PyArray_Check(options.out.ptr())) return {};
+  const bool is_mean = reading == Reading::mean;
+  const int type = PyArray_TYPE(values.array());
+  if (truncates(type, is_mean, options.dtype, options.out)) return {};
+
+  const Axes axes = values.axes(options.axis);
+  const Placed placed = placed_weights(weights, values, axes);
+  Reduction input(values, axes, policy_for(skips_nan, type), placed,
+                  placed_like_numpy("where", where, values));
+  const py::object centres = options.mean.is_none() ? py::none() : plain_centres(options, input);
+  if (!centres) return {};
+  Estimate found = estimate(
+      input, {reading, options.ddof, centres, options.dtype, options.out, options.keepdims});
+  warn_like_numpy(found.findings, is_mean, found.result, input.policy);
+  if (options.out.is_none()) return std::move(found.result);
+  // `out` may overlap the input, and must not change if the call fails, so it is written last.
+  options.out[py::ellipsis()] = found.result;
+  return held(options.out);
+}
+
+py::handle name_of(Reading reading) {
+  static const py::handle mean = py::str("mean").release(), var = py::str("var").release(),
+                          deviation = py::str("std").release();
+  if (reading == Reading::mean) return mean;
+  return reading == Reading::variance ? var : deviation;
+}
+
+__attribute__((noinline)) py::object of_more_than_a_run(Reading reading, bool skips_nan,
+                                                        py::handle a, const Options& options) {
+  py::object result = of_arrays(reading, skips_nan, a, options);
+  if (result) return result;
+  return helper("like_numpy")(name_of(reading), skips_nan, a, options.axis, options.dtype,
+                              options.out, options.ddof, options.keepdims, options.where,
+                              options.mean, options.weights);
+}
+
 PKAFAST_INLINE py::object statistic_like_numpy(Reading reading, bool skips_nan, py::handle given,
                                                const Options& options) {
   const MaybeArray a(given);
   py::object result = of_run(reading, skips_nan, a.array(), options);
   if (__builtin_expect(bool(result), 1)) return result;
-  return like_numpy(reading, skips_nan, a.object(), Options(options));
+  return of_more_than_a_run(reading, skips_nan, a.object(), Options(options));
 }
 
 template <bool SkipsNan>
@@ -323,41 +212,17 @@ PKAFAST_INLINE py::object spread_of(py::handle a, py::handle axis, py::handle dt
 
 __attribute__((noinline)) py::object any_mean_var(py::handle a, py::handle axis, double ddof,
                                                   py::handle keepdims, py::handle given_weights,
-                                                  NanPolicy policy) {
-  const Data weights = Data::optional(given_weights, "weights"), values = values_for(a, weights);
-  Findings findings = 0;
-  if ((!weights && !has_kernel(values.descr())) || is_masked(a)) {
-    // These have conventions of their own, so each statistic takes its usual way.
-    if (policy == NanPolicy::raise) {
-      Reduction all =
-          reduction_of(values.with(helper("as_numeric_batch")(values.object())), Py_None, policy);
-      summarize(all, {}, findings);
-    }
-    const Data for_both = Data(weights).whole();
-    const auto apart = [&](Reading reading, py::handle lost) {
-      return like_numpy(reading, policy == NanPolicy::omit,
-                        PyArray_Check(a.ptr()) ? a : values.object(),
-                        {axis, Py_None, Py_None, keepdims, Py_True, for_both.object(), lost});
-    };
-    const py::object means = apart(Reading::mean, {});
-    return py::make_tuple(means, apart(Reading::variance, py::float_(ddof)));
-  }
-  Reduction input = reduction_of(values, axis, policy, weights);
-  const Shape shape = input.result_shape(is_true(keepdims));
-  const int type = result_type(input.values, true);
-  py::object means, variances;
-  if (const py::object both = evaluate(input, Statistic::mean_and_variance, ddof, nullptr,
-                                       shape.stacked(2), type, findings)) {
-    means = checked(PySequence_GetItem(both.ptr(), 0)),
-    variances = checked(PySequence_GetItem(both.ptr(), 1));
-  } else {
-    Result first(input, {Reading::mean}, dtype_of(type));
-    Result second(input, {Reading::variance, {ddof}}, dtype_of(result_type(input.values, false)));
-    findings = estimate(input, false, ddof, {}, {&first, &second});
-    means = first.shaped(shape), variances = second.shaped(shape);
-  }
-  warn_like_numpy(findings, false, variances, input.policy);
-  return checked(PyTuple_Pack(2, means.ptr(), variances.ptr()));
+                                                  py::handle nan_policy) {
+  Data values, weights;
+  const bool are_plain = Argument(a, plain_numbers).read_into(values) &&
+                         Argument::optional(given_weights).read_into(weights);
+  if (!are_plain)
+    return helper("mean_var_like_numpy")(a, axis, ddof, keepdims, given_weights, nan_policy);
+  const Axes axes = values.axes(axis);
+  Reduction input(values, axes, nan_policy_of(nan_policy), placed_weights(weights, values, axes));
+  const MeanAndVariance found = estimate_both(input, ddof, is_true(keepdims));
+  warn_like_numpy(found.findings, false, found.variance, input.policy);
+  return checked(PyTuple_Pack(2, found.mean.ptr(), found.variance.ptr()));
 }
 
 // Null if the values are not one run, or need more than the kernels.
@@ -383,7 +248,8 @@ py::object mean_var(py::handle given, py::handle axis, py::handle given_ddof, py
   const MaybeArray a(given);
   py::object both =
       weights.is_none() ? mean_var_of_run(a.array(), axis, ddof, keepdims, policy) : py::object();
-  return both ? std::move(both) : any_mean_var(a.object(), axis, ddof, keepdims, weights, policy);
+  return both ? std::move(both)
+              : any_mean_var(a.object(), axis, ddof, keepdims, weights, nan_policy);
 }
 
 }  // namespace
@@ -397,8 +263,7 @@ void register_variance(py::module_& module) {
   define<spread_of<Reading::deviation, false>>(module, "std");
   define<spread_of<Reading::deviation, true>>(module, "nanstd");
   define<mean_var>(module, "mean_var");
-  module.attr("SAW_NAN") = +kSawNan, module.attr("SAW_INFINITY") = +kSawInfinity;
-  module.attr("BAD_WEIGHT") = +kBadWeight, module.attr("TOO_FEW") = +kTooFew;
+  define<call_truncates>(module, "truncates");
 }
 
 }  // namespace pkafast

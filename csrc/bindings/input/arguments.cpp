@@ -86,6 +86,12 @@ Axes reduced_axes(py::handle axis, int rank, py::handle dims) {
   return axes;
 }
 
+static py::object axes_as_tuple(py::handle axis, py::handle given_rank, py::handle dims) {
+  const int rank = given_rank.cast<int>();
+  require_few_axes(rank);
+  return reduced_axes(axis, rank, dims).tuple();
+}
+
 void register_arguments(py::module_& module) {
   for (int i : {0, 1}) small_integers[i] = py::int_(i).release();
   module.def("finite_number", finite_number);
@@ -99,9 +105,7 @@ void register_arguments(py::module_& module) {
     one_of(name, value, texts.data(), texts.size());
     return value;
   });
-  module.def("reduced_axes", [](py::handle axis, int rank, py::handle dims) {
-    return reduced_axes(axis, rank, dims).tuple();
-  });
+  define<axes_as_tuple>(module, "reduced_axes");
 }
 
 }  // namespace pkafast

@@ -85,6 +85,7 @@ class Data {
   Data of_reals() && { return kind_ = &kReals, std::move(*this); }
 
   explicit operator bool() const { return held_.ptr(); }
+  bool has_facts() const { return is_container_ && PyTuple_GET_SIZE(held_.ptr()) == kFacts; }
   bool is_container() const { return is_container_; }
   bool is_stream() const { return is_container_ && fact(kIsStream) == Py_True; }
   // The array, the Batch, the Stream, or None.
@@ -92,6 +93,11 @@ class Data {
   // All of a container, if Python could read that at once and at little cost. Otherwise null.
   py::handle piece() const {
     return is_container_ && fact(kPiece) != Py_None ? fact(kPiece) : nullptr;
+  }
+  // All of it as one ndarray, if it is plain or has a `piece`. Otherwise null.
+  py::handle whole_array() const {
+    if (!is_container_) return held_;
+    return piece() ? PyTuple_GetItem(piece().ptr(), 0) : nullptr;
   }
   bool is_sparse() const { return is_container_ && fact(kIsSparse) == Py_True; }
   PyArrayObject* array() const { return reinterpret_cast<PyArrayObject*>(held_.ptr()); }

@@ -2,7 +2,7 @@
 // call of an opener, from pkafast._openers, opens them all and checks their labels.
 #pragma once
 
-#include "input/data.hpp"
+#include "input/reduction.hpp"
 
 namespace pkafast {
 
@@ -31,5 +31,8 @@ class Argument {
   py::handle given_;
   PlainReader read_ = nullptr;
 };
+
+// Takes an OpenedReduction of pkafast._openers.reductions.
+Reduction opened_reduction(py::handle opened, NanPolicy policy);
 
 }  // namespace pkafast

@@ -1,5 +1,7 @@
 #include "input/placed.hpp"
 
+#include "calls/entry.hpp"
+
 namespace pkafast {
 namespace {
 
@@ -8,7 +10,8 @@ bool place_by_name(const Data& argument, const Data& values, Axes& places) {
   for (py::handle name : argument.dims()) {
     if (!values.dims().contains(name)) return false;
   }
-  return places = values.axes(argument.dims()), true;
+  places = values.axes(argument.dims());
+  return true;
 }
 
 bool fits(const Data& argument, const Data& values, const Axes& places, bool may_broadcast = true) {
@@ -24,7 +27,7 @@ bool fits(const Data& argument, const Data& values, const Axes& places, bool may
 
 Placed placed_weights(const Data& given, const Data& values, const Axes& axes) {
   if (!given) return {};
-  Placed weights{Data(given).whole(), {}};
+  Placed weights{given.has_facts() ? Data(given).whole() : given, {}};
   const Data& data = weights.data;
   if (!place_by_name(data, values, weights.places) && data.rank() > 0) {
     const Axes all = Axes::range(0, values.rank());
@@ -46,13 +49,13 @@ Placed placed_on_rows(const Data& weights, Index rows) {
   return {weights, Axes::range(0, weights.rank()), true};
 }
 
-Placed placed_like_numpy(const Data& argument, const Data& values) {
+Placed placed_like_numpy(const char* name, const Data& argument, const Data& values) {
   if (!argument) return {};
   Placed placed{argument, {}};
   if (!place_by_name(argument, values, placed.places))
     placed.places = Axes::range(std::max(0, values.rank() - argument.rank()), values.rank());
   if (!fits(argument, values, placed.places)) {
-    bad_value("{} of shape {} does not broadcast to {}", argument.name, as_tuple(argument.shape()),
+    bad_value("{} of shape {} does not broadcast to {}", name, as_tuple(argument.shape()),
               as_tuple(values.shape()));
   }
   return placed;
@@ -62,8 +65,31 @@ bool is_blank(const Data& values, const Data& weights) {
   for (int axis = 0; axis < values.rank(); ++axis) {
     if (values.length(axis) > 0) return false;
   }
+  if (values.rank() == 0) return false;
   // The weights must still make sense.
-  return values.rank() > 0 && (placed_weights(weights, values, Axes::range(0, 1)), true);
+  placed_weights(weights, values, Axes::range(0, 1));
+  return true;
+}
+
+namespace {
+
+// The same rules for the openers, which must know the places to compare the labels.
+py::object places_of_weights(py::handle weights, py::handle outline, py::handle axes) {
+  const Data values = Data::outlined(outline);
+  return placed_weights(Data::outlined(weights), values, values.axes(axes)).places.tuple();
+}
+
+py::object places_like_numpy(py::handle name, py::handle argument, py::handle values) {
+  const auto text = name.cast<std::string>();
+  return placed_like_numpy(text.c_str(), Data::outlined(argument), Data::outlined(values))
+      .places.tuple();
+}
+
+}  // namespace
+
+void register_placed(py::module_& module) {
+  define<places_of_weights>(module, "places_of_weights");
+  define<places_like_numpy>(module, "places_like_numpy");
 }
 
 }  // namespace pkafast

@@ -22,8 +22,8 @@ struct Placed {
 Placed placed_weights(const Data& weights, const Data& values, const Axes& axes);
 // A weight for each row, or one for all.
 Placed placed_on_rows(const Data& weights, Index rows);
-// By name, or else along the last axes.
-Placed placed_like_numpy(const Data& argument, const Data& values);
+// By name, or else along the last axes. Errors call it `name`.
+Placed placed_like_numpy(const char* name, const Data& argument, const Data& values);
 
 // Whether the values are like an empty list or frame, which says nothing about its shape.
 bool is_blank(const Data& values, const Data& weights);

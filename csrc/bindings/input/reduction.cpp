@@ -6,8 +6,10 @@ namespace pkafast {
 namespace {
 
 void set_companion(Request& request, Role role, const Placed& placed) {
-  PyArrayObject* array = placed.data.array();
-  describe(array, request.inputs[role]);
+  PyArrayObject* array = as_array(placed.data.whole_array());
+  if (placed.data.is_container() && shape_of(array) != placed.data.shape()) refuse_changed_input();
+  if (!describe(array, request.inputs[role]) || (role != kWeights && !PyArray_ISBOOL(array)))
+    bad_type("weights must be real and masks boolean");
   for (int own = 0; own < placed.places.count; ++own) {
     if (PyArray_DIM(array, own) != 1)
       request.axes[placed.places.order[own]].stride[role] = PyArray_STRIDE(array, own);
@@ -62,13 +64,22 @@ Reduction::Reduction(const Data& values, const Axes& axes, NanPolicy policy, con
       request.axes[request.rank++] = {values.length(axis), {}, axes.has(axis)};
     adapt(nullptr, request);
   } else {
-    is_loaded_ = is_whole_ = true;
-    set_values(request, values.array(), axes.bits);
-    if (weights.data) set_companion(request, kWeights, weights);
-    if (where.data) set_companion(request, kShown, where);
-    adapt(values.array(), request);
+    is_loaded_ = true;
+    is_whole_ = true;
+    point_at_array();
+    point_at_companions();
   }
   find_cells();
+}
+
+PKAFAST_INLINE void Reduction::point_at_array() {
+  set_values(request, values.array(), axes.bits);
+  adapt(values.array(), request);
+}
+
+PKAFAST_INLINE void Reduction::point_at_companions() {
+  if (weights.data) set_companion(request, kWeights, weights);
+  if (where.data) set_companion(request, kShown, where);
 }
 
 // Applies the policy for NaN, and reads complex numbers as their parts.
@@ -106,13 +117,23 @@ py::handle Reduction::opened(py::handle labels) {
 }
 
 void Reduction::load(bool may_load) {
-  py::object views = opened().attr("single_piece")(may_load);
+  const auto is_at_hand = [](const Data& data) { return !data || data.whole_array(); };
+  const bool are_at_hand =
+      !is_complex && is_at_hand(values) && is_at_hand(weights.data) && is_at_hand(where.data);
+  py::object views = are_at_hand ? held(values.piece()) : opened().attr("single_piece")(may_load);
   is_loaded_ = true;
   if (views.is_none()) return;
-  // The results have their room already.
-  if (shape_of(as_array(views[py::int_(0)])) != values.shape()) refuse_changed_input();
   request.omit_nan = false;
-  point_at(views_ = std::move(views), request);
+  if (views) {
+    // The results have their room already.
+    if (shape_of(as_array(item_of(views, 0))) != values.shape()) refuse_changed_input();
+    views_ = std::move(views);
+    point_at(views_, request);
+  } else {
+    point_at_array();
+    lay_out_cells(request);
+  }
+  if (are_at_hand) point_at_companions();
   is_whole_ = true;
 }
 

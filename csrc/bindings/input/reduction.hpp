@@ -70,6 +70,8 @@ class Reduction {
 
  private:
   void load(bool may_load);
+  void point_at_array();
+  void point_at_companions();
   void find_cells();
   void adapt(PyArrayObject* array, Request& piece) const;
   Index place(py::handle region, Request& piece) const;

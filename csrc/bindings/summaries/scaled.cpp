@@ -2,6 +2,7 @@
 #include <cmath>
 #include <set>
 
+#include "input/opened.hpp"
 #include "summaries/summarize.hpp"
 
 namespace pkafast {
@@ -43,14 +44,12 @@ Scaled Scaled::of(Reduction& input, Layout layout) {
     // A stream cannot be read again, so its summary is kept near 1 as it grows.
     Scaled total{Cells::empty(layout, input.kept), 0, {}};
     total.exponents.resize(total.cells.count);
-    py::object heading = helper("BLANK");
-    const auto take = [&](const Data& values, const Data& weights) {
-      Reduction part(values, input.axes, input.policy, placed_weights(weights, values, input.axes));
-      heading = heading.attr("agreed")(part.opened().attr("heading")(input.kept.empty()));
+    while (const py::object opened = next_of(input.values.object())) {
+      Reduction part = opened_reduction(opened, input.policy);
       Scaled own = of(part, layout);
       total.merge(own);
-    };
-    return each_part(take, input.values, input.weights.data), total;
+    }
+    return total;
   }
   Findings findings = 0, ignored = 0;
   Scaled whole{summarize(input, layout, findings), findings, {}};

@@ -17,9 +17,9 @@ Findings summarize_piece(Reduction& input, const Piece& piece, double scale, Bac
                          const Cells& cells) {
   Request& request = piece.request;
   if (backend == Backend::numba) {
-    const py::object views = piece.views          ? held(piece.views)
-                             : input.weights.data ? input.opened().attr("single_piece")()
-                                                  : py::make_tuple(input.values.object());
+    py::object views = held(piece.views);
+    if (input.weights.data && !piece.region) views = input.opened().attr("single_piece")();
+    if (!views) views = py::make_tuple(input.values.object());
     const py::object summarize = helper("numba_backend")().attr("summarize");
     return take_summary(summarize(views, input.axes.bits, request.omit_nan), cells);
   }

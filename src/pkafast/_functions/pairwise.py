@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,13 +12,12 @@ from .._docstrings import parameters_from
 from .._input.batch import ArrayBatch, Batch, as_batch_of
 from .._input.piece import Array, bounded_cuts, split, whole
 from .._input.precision import rounded
+from .._openers.facts import describe
 from .parameters import MATRIX, PAIRWISE
+from .scales import scaled_up
 
 # The squares of values between these sizes, and of their differences, stay in range.
 _SMALL, _LARGE = 1e-120, 1e140
-# Reads tables again, with each column brought near 1. It gives the matrix, where that is still
-# lost, and the exponents of the columns if the matrix has their units.
-Rescaled = Callable[[list[Batch]], tuple[Array, Array, Array | None]]
 
 
 def _wild_columns(table: Batch) -> Array:
@@ -54,23 +52,30 @@ def _overlap(tables: list[Batch], places: tuple[int, int]) -> list[Batch]:
     return [ArrayBatch(column.values[kept][:, None]) for column in columns]
 
 
-def mend_pairs(matrix: Array, is_lost: Array, opened: list[Any], rescaled: Rescaled) -> None:
-    """Redo the pairs that were out of range, with a scale for each column and then their own."""
+def mend_pairs(
+    matrix: Array, is_lost: Array, sources: list[Batch | Array], ddof: float | None, min_count: int
+) -> None:
+    """Redo the pairs that were out of range, with a scale for each column and then their own.
+
+    The matrix has correlations if `ddof` is None.
+    """
 
     def read(tables: list[Batch]) -> tuple[Array, Array]:
-        scaled, is_still_lost, exponents = rescaled(tables)
-        if exponents is not None:
-            with np.errstate(all="ignore"):
-                scaled = np.ldexp(scaled, np.add.outer(exponents, exponents))
-        return scaled, is_still_lost
+        descriptions = [describe(table) for table in tables]
+        scaled, is_still_lost, exponents = _core.rescaled_pairs(descriptions, ddof, min_count)
+        with np.errstate(all="ignore"):
+            return scaled if ddof is None else scaled_up(scaled, exponents), is_still_lost
 
-    tables = [*map(as_batch_of, opened)]
-    if (wild := np.concatenate([*map(_wild_columns, tables)])).any():
-        is_lost &= np.logical_or.outer(wild, wild)
-        again, is_still_lost = read(tables)
-        np.copyto(matrix, again, where=is_lost)
-        for i, j in np.argwhere(np.triu(is_lost & is_still_lost)).tolist():
-            matrix[i, j] = matrix[j, i] = read(_overlap(tables, (i, j)))[0][0, int(i != j)]
+    tables = [*map(as_batch_of, sources)]
+    wild = np.concatenate([*map(_wild_columns, tables)])
+    if not wild.any():
+        return
+    is_lost &= np.logical_or.outer(wild, wild)
+    again, is_still_lost = read(tables)
+    np.copyto(matrix, again, where=is_lost)
+    for i, j in np.argwhere(np.triu(is_lost & is_still_lost)).tolist():
+        pair, _ = read(_overlap(tables, (i, j)))
+        matrix[i, j] = matrix[j, i] = pair[0, 0 if i == j else 1]
 
 
 @parameters_from(MATRIX, PAIRWISE)

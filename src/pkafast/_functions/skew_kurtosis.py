@@ -8,21 +8,8 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._docstrings import parameters_from
-from .._extras import require
 from .._input.arguments import Axis, NanPolicy
-from .._input.batch import as_batch_of
 from .parameters import REDUCTION, SHAPE
-
-
-def by_scipy(
-    values: Any, axis: Axis, bias: bool, policy: Any, keepdims: bool, *fisher: bool
-) -> Any:
-    """Leave complex numbers and long doubles to SciPy. Only the kurtosis has `fisher`."""
-    batch, stats = as_batch_of(values), require("scipy.stats", extra="scipy")
-    if dims := batch.caption.dims:
-        axis = _core.reduced_axes(axis, len(batch.shape), dims)
-    function = stats.kurtosis if fisher else stats.skew
-    return function(batch.to_numpy(), axis, *fisher, bias, policy, keepdims=keepdims)
 
 
 @parameters_from(REDUCTION, SHAPE)

@@ -2,24 +2,42 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any
 
 from .alignment import Placed, require_aligned
 from .batch import Batch, as_batch_of
-from .heading import BLANK, Heading
-from .indexes import is_reordered
+from .heading import BLANK, Heading, RowIndex
+from .indexes import is_pandas_index, is_reordered
 from .names import contradiction, names_of
 from .pieces import Pieces
 from .times import times_along
 from .units import are_one_unit, require_one_unit, unit_name, units_of
 
 
-def heading_of_rows(values: Batch, **others: Batch | None) -> Heading:
-    """Return the heading of a batch whose rows are observations, with its companions' units."""
-    caption, kept = values.caption, range(1, len(values.shape))
-    indexes = caption.indexes(kept) if kept and caption.names is None else ()
-    dims = caption.dims[1:] or None if caption.dims else None
-    return Heading(caption.names, indexes, dims, units_of(values=values, **others))
+def heading_of(
+    values: Batch, kept: Sequence[int], is_whole: bool = False, **companions: Batch | None
+) -> Heading:
+    """Return what a state must remember of a batch, of which the given axes are kept.
+
+    One that `is_whole` reduces all axes, and yet keeps a table's names. The companions add units.
+    """
+    caption = values.caption
+    has_units = caption.unit is not None or any(companions.values())
+    units = units_of(values=values, **companions) if has_units else ()
+    names = caption.names if is_whole or 1 in kept else None
+    if not (kept and caption.is_labelled):
+        return Heading(names, units=units) if units or names is not None else BLANK
+    indexes = caption.indexes(kept) if names is None else ()
+    dims = tuple([caption.dims[axis] for axis in kept]) if caption.dims else None
+    index = caption.labels_along(0) if 0 in kept and not caption.dims else None
+    rows = RowIndex(index) if index is not None and is_pandas_index(index) else None
+    return Heading(names, indexes, dims, units, None, rows)
+
+
+def heading_of_rows(values: Batch, **companions: Batch | None) -> Heading:
+    """The same for a batch whose rows are observations."""
+    return heading_of(values, range(1, len(values.shape)), **companions)
 
 
 def heading_of_table(values: Any, weights: Any, before: Heading) -> Heading:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -124,3 +124,8 @@ def split(region: Region, *all_cuts: Cuts) -> Iterator[Region]:
 def between(positions: Sequence[int], span: slice) -> Sequence[int]:
     """Return the sorted positions that lie strictly inside a span."""
     return positions[bisect_right(positions, span.start) : bisect_left(positions, span.stop)]
+
+
+def other_axes(shape: Shape, axes: Collection[int]) -> list[int]:
+    """Return the axes that are kept when the given ones are reduced."""
+    return [axis for axis in range(len(shape)) if axis not in axes]

@@ -69,11 +69,6 @@ def open_reals(data: Any, role: str) -> Opened:
     return described(source if is_ready else as_real_batch(source, role))
 
 
-def open_anything(data: Any, role: str) -> Opened:
-    """Open an array of any dtype, or columns of numbers, for the core."""
-    return described(open_values(data))
-
-
 def open_tables(data: Any, role: str) -> Opened:
     """Open a table, or a list or a stream of them, for the core."""
     return described(open_input(iter(data) if isinstance(data, list | tuple) else data))

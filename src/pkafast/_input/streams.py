@@ -105,28 +105,35 @@ class _Cursor:
 
 
 def in_step(inputs: dict[str, Any]) -> Iterator[dict[str, Batch]]:
-    """Yield the same rows of each input. One weight for all rows goes with every part."""
-
+    """For the core."""
     inputs = {
         role: as_batch_of(it) if isinstance(it, np.ndarray) else it for role, it in inputs.items()
     }
+    return map(lambda parts: dict(zip(inputs, parts, strict=True)), parts_in_step(**inputs))  # noqa: C417
 
-    def is_shared(role: str, source: Input) -> bool:
-        if isinstance(source, Stream):
-            return False
-        return not source.shape or (role in ("weights", "where") and source.shape[0] == 1)
 
-    shared = {
-        role: first_batch(source) for role, source in inputs.items() if is_shared(role, source)
+def _is_shared(role: str, batch: Batch) -> bool:
+    return not batch.shape or (role == "weights" and batch.shape[0] == 1)
+
+
+def parts_in_step(**inputs: Input | None) -> Iterator[tuple[Any, ...]]:
+    """Yield the same rows of each input, in order. One weight for all rows goes with every part."""
+    cursors = {
+        role: _Cursor(source)
+        for role, source in inputs.items()
+        if isinstance(source, Stream) or (source and not _is_shared(role, source))
     }
-    cursors = {role: _Cursor(source) for role, source in inputs.items() if role not in shared}
+
+    def take(role: str, rows: int) -> Input | None:
+        return cursors[role].take(rows) if role in cursors else inputs[role]
+
     while True:
         at_hand = {role: cursor.rows_at_hand() for role, cursor in cursors.items()}
         counts = [rows for rows in at_hand.values() if rows is not None]
         if not counts:
             return
         if len(counts) == len(cursors):
-            yield shared | {role: cursor.take(min(counts)) for role, cursor in cursors.items()}
+            yield tuple([take(role, min(counts)) for role in inputs])
         elif any(counts):
             ended = next(role for role, rows in at_hand.items() if rows is None)
             longer = next(role for role, rows in at_hand.items() if rows)

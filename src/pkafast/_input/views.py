@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .batch import Batch, Table, as_batch_of
+from .batch import Batch, Table
 from .caption import Caption
 from .piece import Array, Cuts, Piece, Region, Shape, between, bounded_cuts, extent
 
@@ -189,9 +189,8 @@ def as_table(batch: Batch, transposed: bool = False) -> Batch:
     return _Turned(batch, ((1, 0) if transposed else (0, 1))[: len(batch.shape)])
 
 
-def complex_parts(opened: Batch | Array) -> tuple[Batch, Batch]:
+def complex_parts(batch: Batch) -> tuple[Batch, Batch]:
     """Return the real and imaginary parts. A NaN that is missing in either is so in both."""
-    batch = as_batch_of(opened)
 
     def part(take: Callable[[Any], Any]) -> Batch:
         def convert(piece: Piece) -> Piece:

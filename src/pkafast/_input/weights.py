@@ -10,16 +10,18 @@ from .alignment import Placed
 from .batch import ArrayBatch, Batch
 from .piece import Piece
 from .precision import rounded
-from .sources import Opened, as_batch, described
+from .sources import as_batch
 from .views import BroadcastBatch, MappedBatch
 
 
-def open_mask(where: Any, role: str) -> Opened:
-    """Open NumPy's `where` argument for the core. It is false where missing."""
+def as_mask(where: Any) -> Batch:
+    """Return NumPy's `where` argument as booleans. It is false where missing."""
+    if where is None or (isinstance(where, np.ndarray) and where.dtype != bool):
+        raise TypeError(f"where must be boolean, not {getattr(where, 'dtype', None)}")
     batch = without_missing(as_batch(where))
-    if batch.dtype != bool:
-        batch = MappedBatch(batch, lambda piece: Piece(piece.values.astype(bool)), bool)
-    return described(batch)
+    if batch.dtype == bool:
+        return batch
+    return MappedBatch(batch, lambda piece: Piece(piece.values.astype(bool)), bool)
 
 
 def spread(argument: Placed, shape: tuple[int, ...]) -> Batch:

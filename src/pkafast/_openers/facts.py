@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -23,7 +23,7 @@ from .._input.times import times_in
 #   all of the data, if it can be read at once and at little cost, or else None;
 #   whether it is a stream, and whether it is sparse.
 Facts = tuple[Shape, Names, np.dtype[Any], Any, Any, bool, bool]
-Outline = tuple[Shape, Names] | tuple[Shape, Names, np.dtype[Any]]
+Outline = tuple[Shape, Names, np.dtype[Any]]
 # A plain argument is just its array.
 Description = Facts | Array
 PlainReader = Callable[[Any], Array | None]
@@ -86,6 +86,11 @@ def describe(numbers: Batch) -> Description:
     if type(numbers) is PlainBatch:
         return numbers.values
     return _facts(numbers, numbers.single_piece() if numbers.dtype.kind in "biuf" else None)
+
+
+def describe_stream(stream: Input, parts: Iterator[Any]) -> Description:
+    """Describe a stream by its first part."""
+    return stream.shape, stream.caption.dims, stream.dtype, parts, None, True, False
 
 
 def describe_labels(labels: Batch, rows: int, refuses_nan: bool = False) -> Description:

@@ -1,0 +1,17 @@
+#include "input/opened.hpp"
+
+namespace pkafast {
+
+Reduction opened_reduction(py::handle opened, NanPolicy policy) {
+  enum Field { kOpenedValues, kOpenedAxes, kOpenedWeights, kOpenedMask };
+  const Data values = Data::described(item_of(opened, kOpenedValues));
+  const Axes axes = values.axes(item_of(opened, kOpenedAxes));
+  const Data weights = Data::described(item_of(opened, kOpenedWeights));
+  const Data where = Data::described(item_of(opened, kOpenedMask));
+  // Each part of a stream brings its own weights.
+  if (values.is_stream()) return Reduction(values, axes, policy, {weights, {}});
+  return Reduction(values, axes, policy, placed_weights(weights, values, axes),
+                   placed_like_numpy("where", where, values));
+}
+
+}  // namespace pkafast
