@@ -38,7 +38,7 @@ double variance_of(State state, double ddof) noexcept {
 PyObject* to_moments(State state) noexcept {
   try {
     const py::bytes cell(reinterpret_cast<const char*>(&state), sizeof state);
-    return helper("moments_from_cell")(cell).release().ptr();
+    return python::moments_from_cell(cell).release().ptr();
   } catch (py::error_already_set& error) {
     error.restore();
     return nullptr;
@@ -48,7 +48,7 @@ PyObject* to_moments(State state) noexcept {
 State from_moments(PyObject* moments) noexcept {
   State state{};
   try {
-    const py::object cell = helper("cell_of_moments")(py::handle(moments));
+    const py::object cell = python::cell_of_moments(py::handle(moments));
     std::memcpy(&state, PyBytes_AS_STRING(cell.ptr()), sizeof state);
   } catch (py::error_already_set& error) {
     error.restore();

@@ -1,12 +1,13 @@
-"""The names by which the core reaches Python: to open containers, cut them, and dress results.
+"""The Python that the core calls. csrc/bindings/calls/helpers.hpp lists it by purpose.
 
-The core also calls methods of what these return, chiefly of `Pieces`, `Series` and `Heading`.
+The core looks each name up here once, when pkafast is imported.
 """
 
 import sys
 
 from . import _core
 from ._accumulators.cell import cell_of_moments, moments_from_cell
+from ._accumulators.exact_sums import are_possible_sums, exact_digits, root_of_ratio
 from ._functions.blas import aligned_lines, multiply_band, upper_triangle
 from ._functions.centres import halves_of_centres
 from ._functions.expressions import is_expression, window_expression
@@ -22,34 +23,29 @@ from ._functions.warnings import (
     warn_like_scipy,
     warn_of_too_few_rows,
 )
-from ._input.durations import nanoseconds_in_text
-from ._input.heading import BLANK
-from ._input.headings import (
-    heading_and_times,
-    heading_of_groups,
-    heading_of_pairs,
-    heading_of_prior,
-    heading_of_table,
-    require_across,
-)
-from ._input.joined import StackedBatch
-from ._input.labels.keys import RowLabels, is_one_label, is_table, open_keys
-from ._input.labels.kinds import canonical, fitted, refuse_nesting, those_that_fit
-from ._input.labels.tables import warn_if_column_names
-from ._input.likeness import empty_like, like
+from ._input.durations import nanoseconds_in_duration
+from ._input.heading import BLANK, Heading
+from ._input.labels.keys import RowLabels, is_one_label
+from ._input.labels.kinds import Labels, canonical, fitted, refuse_nesting, those_that_fit
+from ._input.likeness import empty_like
 from ._input.pieces import Pieces, blank_missing, numbers_in, row_blocks
-from ._input.sources import (
-    all_missing,
-    as_numbers,
-    numbers_of_prior,
-    open_as_table,
-    open_reals,
-    open_tables,
-)
 from ._input.sparse_sums import summarize_sparse
-from ._input.streams import in_step, whole_batch
-from ._input.times import has_zone, times_in, warn_of_mixed_zones
-from ._numba import numba_backend
+from ._input.times import has_zone, warn_of_mixed_zones
+from ._numba import summarize_with_numba
+from ._openers.cells import open_cells, open_exact_cells
+from ._openers.groups import open_groups, open_keyed_tables
+from ._openers.observations import (
+    open_exact_observation,
+    open_labelled_row,
+    open_observation,
+    open_one_label,
+    open_one_time,
+    open_one_weight,
+    open_row,
+)
+from ._openers.priors import open_prior, open_prior_matrix
+from ._openers.rows import open_pairs, open_rows, open_unread, open_window_rows
+from ._openers.scores import open_scored, open_scored_groups
 from ._openers.series import open_series
 from ._openers.variables import open_real_variables
 from ._prior import Stats

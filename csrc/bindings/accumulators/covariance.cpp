@@ -1,6 +1,7 @@
 // The state of a Covariance.
 #include "accumulators/state.hpp"
 #include "calls/entry.hpp"
+#include "input/observations.hpp"
 #include "summaries/rows.hpp"
 
 namespace pkafast {
@@ -46,21 +47,18 @@ class CovarianceState final : public State {
     rows.check_saved_pairs();
   }
 
-  void take(const Data& values, const Data& weights) {
+  void take(const Opened& batch) {
+    const Data &values = batch.values, &weights = batch.weights;
     if (is_blank(values, weights)) return;
     require_table(values, "X");
     require_width(values.length(1));
-    const py::object theirs =
-        values.is_container() || weights.is_container()
-            ? helper("heading_of_table")(values.object(), weights.object(), heading)
-            : blank_heading();
     placed_on_rows(weights, values.length(0));
     const Tables tables{{{values}}, weights};
     Findings findings = 0;
     Comoments part =
         is_pairwise ? summarize_pairs(tables) : summarize_rows(tables, policy, findings);
     if (values.length(0) > 0 && (!weights || part.extent().weight.high > 0))
-      absorb(std::move(part), theirs);
+      absorb(std::move(part), batch.heading);
   }
 
   const NanPolicy policy;
@@ -97,12 +95,29 @@ py::object new_covariance(py::handle policy) {
 }
 
 py::object update_covariance(py::handle self, py::handle table, py::handle given_weights) {
-  const Data values(table), weights = Data::optional(given_weights, "weights");
-  return feed(*KeptCovariance(self), &CovarianceState::take, values, weights), held(self);
+  const KeptCovariance state(self);
+  Argument values(table);
+  Argument weights = Argument::optional(given_weights);
+  if (read_plainly(values, weights)) {
+    state->take({values.data, {}, weights.data});
+  } else {
+    feed(
+        *state, &CovarianceState::take,
+        python::open_rows(values.for_opener(), given_weights, state->rows.width(), state->heading));
+  }
+  return held(self);
 }
 
-py::object push_to_covariance(py::handle self, py::handle row) {
-  if (!row.is_none()) KeptCovariance(self)->take(one_row_of_table(row), {});
+py::object push_to_covariance(py::handle self, py::handle given) {
+  if (given.is_none()) return held(self);
+  const KeptCovariance state(self);
+  Argument row(given);
+  const Opened batch =
+      read_plainly(row)
+          ? Opened{as_one_row(row.data)}
+          : Opened::from(python::open_row(given, state->rows.width(), state->heading));
+  require_row_of_table(batch.values);
+  state->take(batch);
   return held(self);
 }
 

@@ -35,7 +35,7 @@ void fold_pieces(const Data& truth, const Data& guess, const Data& weights, NanP
                    policy, part, piece.first_cell);
   };
   const bool is_whole = targets.is_whole() && guesses.is_whole() && targets.size() <= kPairsAtOnce;
-  targets.each_piece(fold, kPairsAtOnce, is_whole ? py::handle() : guesses.opened());
+  targets.each_piece(fold, kPairsAtOnce, is_whole ? py::handle() : guesses.pieces());
 }
 
 // Both are vectors, or tables, of one shape.
@@ -57,6 +57,25 @@ Cells summarize_residuals(const Data& truth, const Data& guess, const Data& weig
   return part;
 }
 
+Index length_or_one(const Data& data, int axis) {
+  return axis < data.rank() ? data.length(axis) : 1;
+}
+
+void require_paired(const Data& truth, const Data& guess) {
+  const bool fits = std::max(truth.rank(), guess.rank()) <= 2 &&
+                    length_or_one(truth, 0) == length_or_one(guess, 0) &&
+                    length_or_one(truth, 1) == length_or_one(guess, 1);
+  if (fits) return;
+  bad_value("y_true and y_pred must share a shape, (n,) or (n, outputs), not {} and {}",
+            as_tuple(truth.shape()), as_tuple(guess.shape()));
+}
+
+// The same rule, for the opener.
+py::object require_paired_outlines(py::handle truth, py::handle guess) {
+  require_paired(Data::outlined(truth), Data::outlined(guess));
+  return py::none();
+}
+
 class ErrorsState final : public State {
  public:
   explicit ErrorsState(NanPolicy policy) : policy_(policy) {}
@@ -76,25 +95,15 @@ class ErrorsState final : public State {
       bad_value("the moments have the wrong shape");
   }
 
-  void take(const Data& truth, const Data& guess, const Data& weights) {
-    const auto length = [](const Data& data, int axis) {
-      return axis < data.rank() ? data.length(axis) : 1;
-    };
-    if (std::max(truth.rank(), guess.rank()) > 2 || length(truth, 0) != length(guess, 0) ||
-        length(truth, 1) != length(guess, 1)) {
-      bad_value("y_true and y_pred must share a shape, (n,) or (n, outputs), not {} and {}",
-                as_tuple(truth.shape()), as_tuple(guess.shape()));
-    }
-    const py::object theirs =
-        truth.is_container() || guess.is_container() || weights.is_container()
-            ? helper("heading_of_pairs")(truth.object(), guess.object(), weights.object())
-            : blank_heading();
+  void take(const Opened& batch) {
+    const Data &truth = batch.values, &guess = batch.beside, &weights = batch.weights;
+    require_paired(truth, guess);
     const Cells part =
         truth.rank() == 1 && guess.rank() == 1
             ? summarize_residuals(truth, guess, weights, policy_)
             : summarize_residuals(truth.as_table(), guess.as_table(), weights, policy_);
-    if (length(truth, 0) > 0 && (moments.count || !weights || part.has_weight()))
-      absorb(part, theirs);
+    if (length_or_one(truth, 0) > 0 && (moments.count || !weights || part.has_weight()))
+      absorb(part, batch.heading);
   }
 
   // No outputs means that no data has come yet.
@@ -154,14 +163,22 @@ py::object new_errors(py::handle policy) {
 
 py::object update_errors(py::handle self, py::handle y_true, py::handle y_pred,
                          py::handle given_weights) {
-  const Data truth(y_true, "y_true"), guess(y_pred, "y_pred"),
-      weights = Data::optional(given_weights, "weights");
-  return feed(*Kept<ErrorsState>(self), &ErrorsState::take, truth, guess, weights), held(self);
+  const Kept<ErrorsState> state(self);
+  Argument truth(y_true), guess(y_pred);
+  Argument weights = Argument::optional(given_weights);
+  if (read_plainly(truth, guess, weights)) {
+    state->take({truth.data, guess.data, weights.data});
+  } else {
+    feed(*state, &ErrorsState::take,
+         python::open_pairs(truth.for_opener(), guess.for_opener(), given_weights));
+  }
+  return held(self);
 }
 
 }  // namespace
 
 void register_errors(py::module_& module) {
+  define<require_paired_outlines>(module, "require_paired");
   define<new_errors>(module, "new_errors");
   define<update_errors>(module, "update_errors");
   define<read_errors<Error::count>>(module, "count_of_errors");

@@ -4,6 +4,7 @@
 
 #include "accumulators/state.hpp"
 #include "calls/entry.hpp"
+#include "input/observations.hpp"
 #include "input/run.hpp"
 
 namespace pkafast {
@@ -57,29 +58,36 @@ class ExactState final : public State {
   }
 
   void update(py::handle batch) {
-    Data values(batch), none;
-    unless_by_rows(axis, values, none);
-    const auto take_batch = [](ExactState& state, const Data& part) {
-      if (!is_blank(part, {})) state.take(part, part.axes(state.axis), state.axis.is_none());
-    };
-    feed(*this, take_batch, values);
+    Argument values(batch);
+    if (read_plainly(values)) return take_batch({values.data});
+    feed(*this, &ExactState::take_batch, python::open_exact_cells(batch, axis, heading));
+  }
+
+  void push(py::handle x) {
+    Argument values(x);
+    const Opened one = read_plainly(values)
+                           ? Opened{values.data}
+                           : Opened::from(python::open_exact_observation(x, heading));
+    if (axis.is_none()) require_number(one.values);
+    take(one.values, {}, one.heading);
+  }
+
+  void take_batch(const Opened& batch) {
+    if (!is_blank(batch.values, {})) take(batch.values, batch.values.axes(axis), batch.heading);
   }
 
   void accept(const ExactCells& part) const {
     for (const ExactCell& cell : part.each) accepted(cell.tally.nans ? +kSawNan : 0, policy_);
   }
 
-  void take(const Data& values, const Axes& axes, bool is_whole) {
+  void take(const Data& values, const Axes& axes, const py::object& theirs) {
     ColumnGroup column;
     if (axes.count == 1 && find_column(values, policy_, column)) {
       const ExactCells part = summarize_exactly(column);
       accept(part);
       return add(part, blank_heading());
     }
-    Reduction input(
-        values.is_container() ? Data(values.object().attr("with_whole_integers")()) : values, axes,
-        policy_);
-    const py::object theirs = heading_after(*this, input, is_whole);
+    Reduction input(values, axes, policy_);
     const ExactCells part = summarize_exactly(input);
     accept(part);
     if (input.size() > 0) return add(part, theirs);
@@ -164,7 +172,7 @@ py::object push_to_exact(py::handle self, py::handle x) {
                                                           is_finite(PyFloat_AS_DOUBLE(x.ptr()))))) {
     state->grow({}, blank_heading(), [&](ExactCell& cell, std::size_t) { cell.add(x); });
   } else if (!x.is_none()) {
-    state->take(observation(x, state->axis.is_none()), {}, false);
+    state->push(x);
   }
   return held(self);
 }
@@ -201,6 +209,7 @@ py::object exact_spread(py::handle self, py::handle given) {
 }  // namespace
 
 void register_exact(py::module_& module) {
+  module.attr("EXACT_UNIT") = kExactUnit;
   // In 64-bit words.
   module.attr("LONGEST_EXACT_SUM") = sizeof(ExactBytes::squares) / 8 + 1;
   define<new_exact>(module, "new_exact");

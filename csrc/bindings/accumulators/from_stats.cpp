@@ -19,37 +19,40 @@ Cells cells_of(const Priors& priors, double ddof) {
   return cells;
 }
 
-// These two give contents to restore.
+// Gives contents to restore, as covariance_from_stats does.
 py::object moments_from_stats(py::handle count, py::handle mean, py::handle variance,
                               py::handle given_ddof, py::handle weight) {
   const double ddof = finite_number("ddof", given_ddof);
   const Priors priors(count, mean, variance, ddof, weight);
-  return py::make_tuple(priors.heading ? priors.heading : blank_heading(),
-                        fields_of(cells_of(priors, ddof).view()));
+  return py::make_tuple(priors.heading, fields_of(cells_of(priors, ddof).view()));
 }
 
-py::object covariance_from_stats(py::handle given_count, py::handle given_mean,
-                                 py::handle given_matrix, py::handle given_ddof) {
-  const double ddof = finite_number("ddof", given_ddof);
-  const Data count = Data(given_count, "the prior's count").whole();
-  const Data mean = Data(given_mean, "the prior's mean").whole();
+// Returns the number of columns. The matrix may be absent.
+Index width_of_prior(const Data& count, const Data& mean, const Data& matrix) {
   const Index p = mean.rank() == 1 ? mean.length(0) : 0;
-  if (given_matrix.is_none()) check_width(p, false);
-  const Data matrix = part_of_prior(given_matrix, "the prior's covariance", {p, p});
-  if (count.rank() || p == 0 || matrix.shape() != Shape{p, p}) {
+  const Shape square = matrix ? matrix.shape() : Shape{p, p};
+  if (count.rank() || p == 0 || square != Shape{p, p}) {
     bad_value("a prior needs one count, p means and a p x p covariance, not shapes {}, {} and {}",
-              as_tuple(count.shape()), as_tuple(mean.shape()), as_tuple(matrix.shape()));
+              as_tuple(count.shape()), as_tuple(mean.shape()), as_tuple(square));
   }
   check_width(p, false);
-  const py::object size = count.numbers();
-  const py::object square = doubles_of(matrix, size, ddof);
-  const Priors priors(size, doubles_of(mean, size, 0), square.attr("diagonal")(), ddof);
-  const Index rows = priors.each[0].count;
-  const npy_intp shape[] = {2, pair_count(p)};
-  const py::object cross = checked(PyArray_ZEROS(2, shape, NPY_DOUBLE, 0));
+  return p;
+}
+
+// The same rule, for the opener.
+py::object width_of_outlined_prior(py::handle count, py::handle mean, py::handle matrix) {
+  return py::int_(
+      width_of_prior(Data::outlined(count), Data::outlined(mean), Data::outlined(matrix)));
+}
+
+// The comoments of a covariance matrix, whose diagonal has made the priors.
+py::object comoments_of(const Priors& priors, const double* entries, double ddof) {
   // The slack lets in a matrix that was computed or stored in float32.
   constexpr double kSlack = 1e-5;
-  double *entries = Doubles(square).data, *to = Doubles(cross).data;
+  const Index rows = priors.each[0].count, p = priors.each.size();
+  const npy_intp shape[] = {2, pair_count(p)};
+  const py::object cross = checked(PyArray_ZEROS(2, shape, NPY_DOUBLE, 0));
+  double* to = Doubles(cross).data;
   for (Index i = 0; rows > 1 && i < p; ++i) {
     for (Index j = i + 1; j < p; ++j) {
       const double entry = entries[i * p + j], mirror = entries[j * p + i];
@@ -61,15 +64,31 @@ py::object covariance_from_stats(py::handle given_count, py::handle given_mean,
       *to++ = entry * std::max(rows - ddof, 0.0);
     }
   }
-  const bool has_labels = count.is_container() || mean.is_container() || matrix.is_container();
-  return py::make_tuple(has_labels ? helper("heading_of_prior")(count.object(), mean.object(),
-                                                                matrix.object(), py::none())
-                                   : blank_heading(),
-                        fields_of(cells_of(priors, ddof).view()), cross, py::none());
+  return cross;
+}
+
+py::object covariance_from_stats(py::handle given_count, py::handle given_mean,
+                                 py::handle given_matrix, py::handle given_ddof) {
+  const double ddof = finite_number("ddof", given_ddof);
+  Argument count(given_count), mean(given_mean), matrix(given_matrix);
+  py::object heading = blank_heading();
+  if (!read_plainly(count, mean, matrix)) {
+    const py::object opened =
+        python::open_prior_matrix(given_count, given_mean, given_matrix, ddof);
+    count.data = Data::described(item_of(opened, kPriorCounts));
+    mean.data = Data::described(item_of(opened, kPriorMeans));
+    matrix.data = Data::described(item_of(opened, kPriorSpreads));
+    heading = item_of(opened, kPriorHeading);
+  }
+  width_of_prior(count.data, mean.data, matrix.data);
+  const py::object square = as_doubles(matrix.data.object());
+  const Priors priors(count.data.object(), mean.data.object(), square.attr("diagonal")(), ddof);
+  const py::object cross = comoments_of(priors, Doubles(square).data, ddof);
+  return py::make_tuple(heading, fields_of(cells_of(priors, ddof).view()), cross, py::none());
 }
 
 py::object new_stats(py::object count, py::object mean, py::object variance) {
-  auto* const type = reinterpret_cast<PyTypeObject*>(stats_class.ptr());
+  auto* const type = reinterpret_cast<PyTypeObject*>(python::stats_class.ptr());
 #if PY_VERSION_HEX < 0x030e0000
   py::object stats = checked(type->tp_alloc(type, 3));
   int at = 0;
@@ -83,12 +102,6 @@ py::object new_stats(py::object count, py::object mean, py::object variance) {
 #endif
 }
 
-// A part of a prior that has been checked, as a float.
-py::object as_given(py::handle part) {
-  if (PyFloat_CheckExact(part.ptr())) return held(part);
-  return py::float_(doubles_of(part_of_prior(part, "the prior"), py::int_(0), 0));
-}
-
 py::object stats_of(const Moments<>& state, double ddof) {
   return new_stats(py::int_(state.count), py::float_(mean(state)),
                    py::float_(variance(state, ddof)));
@@ -100,14 +113,15 @@ __attribute__((noinline)) py::object update_any_prior(const py::tuple& prior, py
   MomentsState state(priors.shape.empty() ? py::object(py::none()) : py::make_tuple(0), {},
                      NanPolicy::propagate, backend_of(backend));
   state.adopt(cells_of(priors, ddof));
-  if (priors.heading) state.heading = priors.heading;
+  state.heading = priors.heading;
   state.update(batch, Py_None);
   const auto read = [&](Reading reading) { return report(state.cells(), {reading, {ddof}}); };
   if (!priors.shape.empty())
     return new_stats(read(Reading::count), read(Reading::mean), read(Reading::variance));
   const Moments<> after = state.moments[0];
   if (after.count == priors.each[0].count)
-    return new_stats(py::int_(after.count), as_given(prior[1]), as_given(prior[2]));
+    return new_stats(py::int_(after.count), py::float_(priors.given_mean),
+                     py::float_(priors.given_variance));
   return stats_of(after, ddof);
 }
 
@@ -131,6 +145,7 @@ py::object update_prior(py::handle given, py::handle given_batch, py::handle giv
 }  // namespace
 
 void register_from_stats(py::module_& module) {
+  define<width_of_outlined_prior>(module, "width_of_prior");
   define<moments_from_stats>(module, "moments_from_stats");
   define<covariance_from_stats>(module, "covariance_from_stats");
   define<update_prior>(module, "update_prior");

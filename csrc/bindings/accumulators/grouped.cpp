@@ -10,16 +10,13 @@ py::object GroupedState::contents() {
   return py::make_tuple(now, fields, sorted);
 }
 
-void GroupedState::take(const Data& given, const Data& labels, const Data& weights) {
-  py::object theirs = heading_of(given, labels, weights);
-  const Shape row_shape = given.shape().of_row();
-  const Index rows = given.length(0), features = product_of(row_shape);
-  const Data values = given.is_container() && features > kFewFeatures
-                          ? Data(given.object().attr("in_wide_pieces")())
-                          : given;
+void GroupedState::take(const Opened& given) {
+  require_fit(given);
+  const Data &values = given.values, &labels = given.beside, &weights = given.weights;
+  const Shape row_shape = values.shape().of_row();
+  const Index rows = values.length(0), features = product_of(row_shape);
   const Axes axes = Axes::range(0, 1);
   Reduction input(values, axes, policy, placed_weights(weights, values, axes));
-  if (input.has_containers() || labels.is_container()) input.opened(labels.object());
   const RowKeys keys(labels, values.rank(), input.size() > kValuesAtOnce || !input.is_whole(),
                      policy == NanPolicy::raise);
   if (rows == 0) return;
@@ -33,6 +30,7 @@ void GroupedState::take(const Data& given, const Data& labels, const Data& weigh
   input.each_piece(add, kValuesAtOnce, keys.reader());
   Groups groups = batch.finish();
   if (groups.keys.empty()) return;
+  py::object theirs = given.heading;
   const py::object nesting = keys.decode(groups.keys, &theirs);
   absorb(std::move(groups), row_shape, nesting, theirs);
 }
@@ -46,17 +44,20 @@ py::object new_groups(py::handle order, py::handle extrema, py::handle policy) {
 
 py::object push_to_groups(py::handle self, py::handle x, py::handle label, py::handle weight) {
   const Kept<GroupedState> state(self);
-  if (Twofold<> value; is_plain_weight(weight) && read_number(x.ptr(), value)) {
+  Twofold<> value;
+  if (is_plain_weight(weight) && read_number(x.ptr(), value)) {
     const double share = finite_number("the weight", weight);
     // Reading a time's zone may run Python, which could replace the table.
     const std::shared_ptr<LabelledTable> table = state->table;
     const Index code = table && table->row_shape.empty() ? table->find_one(label).value_or(-1) : -1;
-    if (code >= 0 && table == state->table)
-      return push_number(table->states_to_change(code), state->layout, state->policy, value, share),
-             held(self);
+    if (code >= 0 && table == state->table) {
+      push_number(table->states_to_change(code), state->layout, state->policy, value, share);
+      return held(self);
+    }
   }
-  const Data labels = one_label(label), weights = one_weight(weight);
-  if (!x.is_none()) state->take(one_row(Data(x).whole()), labels, weights);
+  const py::object labels = one_label(label);
+  const Data share = one_weight(weight);
+  if (!x.is_none()) state->take(state->one_row(x, labels, share));
   return held(self);
 }
 
@@ -87,6 +88,7 @@ py::object fields_of_groups(py::handle self) {
 }  // namespace
 
 void register_grouped(py::module_& module) {
+  module.attr("FEW_FEATURES") = kFewFeatures;
   define<new_groups>(module, "new_groups");
   define<push_to_groups>(module, "push_to_groups");
   define<decay_groups>(module, "decay_groups");

@@ -17,7 +17,7 @@ class GroupedState final : public LabelledState {
   void restore(const py::tuple& contents) override {
     restore_groups(contents[1], nullptr, contents[2]);
   }
-  void take(const Data& values, const Data& labels, const Data& weights) override;
+  void take(const Opened& batch) override;
 };
 
 }  // namespace pkafast

@@ -43,19 +43,17 @@ class GroupedCovarianceState final : public LabelledState {
     restore_groups(contents[1], Doubles(contents[2]).data, contents[3]);
   }
 
-  void take(const Data& values, const Data& labels, const Data& weights) override {
+  void take(const Opened& given) override {
+    const Data &values = given.values, &labels = given.beside, &weights = given.weights;
     if (!is_blank(values, weights)) require_table(values, "values");
-    py::object theirs = heading_of(values, labels, weights);
+    require_fit(given);
     const Index rows = values.length(0);
-    const Axes axes = Axes::range(0, 1);
-    Placed placed = placed_on_rows(weights, rows);
+    const Placed placed = placed_on_rows(weights, rows);
     if (rows == 0) return;
-    const Index p = values.length(1),
-                step = std::min(kLongestList, std::max(Index{1}, kProductsAtOnce / (p * p)));
+    const Index p = values.length(1);
+    const Index step = std::min(kLongestList, std::max(Index{1}, kProductsAtOnce / (p * p)));
     check_width(p, false);
-    placed.is_bare = false;
-    Reduction input(values, axes, policy, placed);
-    if (input.has_containers() || labels.is_container()) input.opened(labels.object());
+    Reduction input(values, Axes::range(0, 1), policy, placed);
     const RowKeys keys(labels, 1, rows > step || !input.is_whole(), policy == NanPolicy::raise);
 
     LabelCoder raw(rows);
@@ -85,6 +83,7 @@ class GroupedCovarianceState final : public LabelledState {
     if (codes.empty()) return;
     Groups groups{raw.keys(codes.data(), codes.size()),
                   {[&](Index i, double* room) { return batch.states(codes[i], room); }}};
+    py::object theirs = given.heading;
     const py::object nesting = keys.decode(groups.keys, &theirs);
     absorb(std::move(groups), {p}, nesting, theirs);
   }
@@ -155,8 +154,12 @@ py::object new_grouped_covariance(py::handle policy) {
 }
 
 py::object push_to_covariances(py::handle self, py::handle row, py::handle label) {
-  const Data labels = one_label(label);
-  if (!row.is_none()) KeptCovariances(self)->take(one_row_of_table(row), labels, {});
+  const py::object labels = one_label(label);
+  if (row.is_none()) return held(self);
+  const KeptCovariances state(self);
+  const Opened batch = state->one_row(row, labels, {});
+  require_row_of_table(batch.values);
+  state->take(batch);
   return held(self);
 }
 

@@ -86,14 +86,16 @@ void write_scores(const LabelledTable& table, const Piece& piece, const std::int
 }
 
 // Returns null if the table changed between two pieces.
-py::object scores_by(const GroupedState& state, const Data& values, const Data& labels,
-                     Scaling& job) {
-  py::object theirs = state.heading_of(values, labels, {});
+py::object scores_by(const GroupedState& state, const Opened& batch, Scaling& job) {
+  state.require_fit(batch);
+  const Data &values = batch.values, &labels = batch.beside;
   const std::shared_ptr<LabelledTable> table = state.table;
   Reduction input(values, Axes::range(0, 1));
-  if (values.is_container() || labels.is_container()) input.opened(labels.object());
   const py::object result = new_scores(values, input.is_whole() ? input.array() : py::handle());
-  if (!table || input.size() == 0) return result.attr("fill")(kNan), result;
+  if (!table || input.size() == 0) {
+    result.attr("fill")(kNan);
+    return result;
+  }
   // The first rows may have come while the heading was checked.
   if (table->row_shape != input.kept) return {};
   job.float32 = PyArray_TYPE(as_array(result)) == NPY_FLOAT;
@@ -104,6 +106,7 @@ py::object scores_by(const GroupedState& state, const Data& values, const Data& 
   // A label that comes after it was looked up is a change too.
   const Index changes = table->changes;
   bool has_changed = false;
+  py::object theirs = batch.heading;
   const auto write = [&](const Piece& piece) {
     if (const std::vector<KeySource> own = keys.of(piece.other); !own.empty())
       finder.find(own, codes, theirs);
@@ -111,11 +114,36 @@ py::object scores_by(const GroupedState& state, const Data& values, const Data& 
     has_changed |= piece.region && table->changes != changes;
     const py::object target = piece.region ? result[piece.region] : result;
     write_scores(*table, piece, codes.data(), job, as_array(target));
-    if (piece.views) helper("blank_missing")(target, piece.views);
+    blank_missing(target, piece);
   };
   input.each_piece(write, kValuesAtOnce, keys.reader());
-  if (!theirs.is(blank_heading())) state.heading.attr("agreed")(theirs);
+  if (!theirs.is(blank_heading())) state.agreed(theirs);
   return has_changed ? py::object() : result;
+}
+
+// Whether the values are one observation with its label, and not a batch. `row_shape` is None while
+// there are no groups.
+bool is_one_observation(const Data& values, py::handle labels, py::handle row_shape) {
+  if (values.rank() == 0) return true;
+  if (row_shape.is_none()) {
+    // A tuple may also be the labels of as many rows.
+    if (PyTuple_Check(labels.ptr()) && PyTuple_GET_SIZE(labels.ptr()) == values.length(0))
+      return false;
+  } else if (std::size_t(values.rank()) > py::len(row_shape)) {
+    return false;
+  }
+  return is_true(python::is_one_label(labels));
+}
+
+// The same rule, for the opener: the label as a tuple of one, or None for a batch.
+py::object label_of_one_observation(py::handle values, py::handle labels, py::handle row_shape) {
+  if (!is_one_observation(Data::outlined(values), labels, row_shape)) return py::none();
+  return one_label(labels);
+}
+
+py::object final_scores(const GroupedState& state, const Opened& batch, Scaling& job) {
+  const py::object scores = scores_by(state, batch, job);
+  return scores ? scores : scores_by(GroupedState(state), batch, job);
 }
 
 py::object standardize_groups(py::handle self, py::handle given, py::handle given_labels,
@@ -128,29 +156,27 @@ py::object standardize_groups(py::handle self, py::handle given, py::handle give
     return score_of(x, code < 0 ? Moments<>{} : load_cell<Moments<>>(table->states_at(code)), job);
   }
 
-  const Shape row_shape = state->table ? state->table->row_shape : Shape();
-  const Data whole = observation(given, false, row_shape);
-  // A tuple may also be the labels of as many rows.
-  const auto fits_one = [&] {
-    if (state->table) return std::size_t(whole.rank()) <= row_shape.size();
-    return !PyTuple_Check(given_labels.ptr()) ||
-           PyTuple_GET_SIZE(given_labels.ptr()) != whole.length(0);
-  };
-  const bool is_one =
-      whole.rank() == 0 || (fits_one() && is_true(helper("is_one_label")(given_labels)));
-  if (is_one && whole.is_container() && whole.rank())
-    helper("require_across")(whole.object(), given, state->heading);
-  const Data values = is_one ? one_row(whole) : whole;
-  const Data labels =
-      is_one ? one_label(given_labels) : labels_beside(values, given_labels, "labels").whole();
-  py::object scores = scores_by(*state, values, labels, job);
-  if (!scores) scores = scores_by(GroupedState(*state), values, labels, job);
-  return dressed_scores(is_one ? with_shape(scores, whole.shape()) : scores, whole, given);
+  const py::object row_shape = state->table ? as_tuple(state->table->row_shape) : py::none();
+  Argument values(given);
+  if (read_plainly(values)) {
+    const bool is_one = is_one_observation(values.data, given_labels, row_shape);
+    const Data labels =
+        Data::plain(is_one ? one_label(given_labels) : held(given_labels), plain_labels);
+    if (labels && !is_one) return final_scores(*state, {values.data, labels}, job);
+    if (labels) {
+      const Opened row{as_one_row(values.data), labels};
+      return dressed_scores(with_shape(final_scores(*state, row, job), values.data.shape()), row);
+    }
+  }
+  const Opened batch = Opened::from(
+      python::open_scored_groups(values.for_opener(), given_labels, row_shape, state->heading));
+  return dressed_scores(final_scores(*state, batch, job), batch);
 }
 
 }  // namespace
 
 void register_grouped_scores(py::module_& module) {
+  define<label_of_one_observation>(module, "label_of_one_observation");
   define<standardize_groups>(module, "standardize_groups");
 }
 

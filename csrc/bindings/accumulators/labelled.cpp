@@ -6,8 +6,6 @@
 namespace pkafast {
 namespace {
 
-const Kind kTables{[](py::handle) { return py::object(); }, "open_tables"};
-
 // Widening a table's keys runs Python for long, and must start again if a label comes meanwhile.
 // So while one thread has its turn at that, the others wait.
 class Turn {
@@ -44,7 +42,7 @@ Groups fit_keys(const LabelledTable& table, Groups& part, const py::object& nest
       if (ours.keys.empty()) ours = table.groups();
       return ours.keys[k].object();
     });
-    const py::tuple fitted = helper("fitted")(own, dtype, part.keys[k].object(), other);
+    const py::tuple fitted = python::fitted(own, dtype, part.keys[k].object(), other);
     if (!fitted[0].is_none()) ours.keys[k] = KeySource(fitted[0]);
     part.keys[k] = KeySource(fitted[1]);
   }
@@ -93,7 +91,9 @@ py::object LabelledState::labels() {
 LabelledState::Found LabelledState::find(py::handle label) {
   const std::shared_ptr<LabelledTable> now = table;
   if (const auto code = now ? now->find_one(label) : std::nullopt) return {now, *code};
-  const Data labels = one_label(label);
+  const py::object given = one_label(label);
+  Data labels = Data::plain(given, plain_labels);
+  if (!labels) labels = Data::described(python::open_one_label(given));
   const RowKeys keys(labels, 1, false);
   LabelCoder own;
   std::int32_t code = -1;
@@ -106,18 +106,22 @@ LabelledState::Found LabelledState::find(py::handle label) {
   return {now, now ? now->find(std::move(found), nesting)[0] : -1};
 }
 
-py::object LabelledState::heading_of(const Data& values, const Data& labels,
-                                     const Data& weights) const {
+Opened LabelledState::one_row(py::handle x, py::handle given_labels, const Data& weight) const {
+  Argument row(x), labels(given_labels, plain_labels);
+  if (!weight.is_container() && read_plainly(row, labels))
+    return {as_one_row(row.data), labels.data, weight};
+  return Opened::from(python::open_labelled_row(row.for_opener(), given_labels, weight.object(),
+                                                heading, policy == NanPolicy::raise,
+                                                has_comoments));
+}
+
+void LabelledState::require_fit(const Opened& batch) const {
+  const Data& values = batch.values;
   if (values.rank() == 0 || (values.length(0) > 0 && values.is_empty()))
     bad_value("values must have shape (n, ...) with no empty row, not {}",
               as_tuple(values.shape()));
-  py::object theirs =
-      values.is_container() || labels.is_container() || weights.is_container()
-          ? helper("heading_of_groups")(values.object(), labels.object(), weights.object(), heading)
-          : blank_heading();
   if (!is_blank(values, {})) require_rows(values.shape().of_row());
-  require_labels(labels, values.length(0), "labels");
-  return theirs;
+  require_labels(batch.beside, values.length(0), "labels");
 }
 
 void LabelledState::restore_groups(py::handle moments, const double* comoments, py::handle labels) {
@@ -133,9 +137,10 @@ void LabelledState::restore_groups(py::handle moments, const double* comoments, 
     std::copy_n(comoments + i * more, more, to);
     return room;
   };
-  Groups groups{{}, {states_of}};
-  const py::object nesting = take_keys(labels, groups.keys);
-  require_size(groups.keys[0].rows(), count);
+  const py::object sources = python::sources_of_labels(labels);
+  const Groups groups{keys_from(item_of(sources, 0)), {states_of}};
+  const py::object nesting = item_of(sources, 1);
+  require_size(groups.keys.at(0).rows(), count);
   absorb(groups, saved.shape.of_row(), nesting, blank_heading());
   const std::vector<std::int32_t>& order = table->order();
   if (table->size() != count || !std::is_sorted(order.begin(), order.end()))
@@ -169,35 +174,31 @@ void LabelledState::absorb(Groups part, const Shape& row_shape, const py::object
   }
 }
 
-Data one_label(py::handle label) {
-  if (!PyUnicode_CheckExact(label.ptr()) && !PyLong_CheckExact(label.ptr()) &&
-      !is_true(helper("is_one_label")(label)))
-    bad_type("one observation has one label, not a {}: give several keys as a tuple",
-             type_name(label));
-  return Data(py::make_tuple(label), "labels", kLabels);
-}
-
 namespace {
 
 py::object update_groups(py::handle self, py::handle given, py::handle given_labels,
                          py::handle given_weights) {
-  const Data values(given), labels = labels_beside(values, given_labels, "labels"),
-                            weights = Data::optional(given_weights, "weights");
-  return feed(*Kept<LabelledState>(self), &LabelledState::take, values, labels, weights),
-         held(self);
+  const Kept<LabelledState> state(self);
+  Argument values(given), labels(given_labels, plain_labels);
+  Argument weights = Argument::optional(given_weights);
+  if (read_plainly(values, labels, weights)) {
+    state->take({values.data, labels.data, weights.data});
+  } else {
+    feed(*state, &LabelledState::take,
+         python::open_groups(values.for_opener(), given_labels, given_weights, state->heading,
+                             state->policy == NanPolicy::raise, state->has_comoments));
+  }
+  return held(self);
 }
 
 // split(table) gives its values, its labels, and its weights or None.
 py::object update_groups_by(py::handle self, py::handle tables, py::handle split,
-                            py::handle given_weights) {
-  const auto take = [&](LabelledState& state, const Data& table, const Data& weights) {
-    if (table.shape() == Shape{0}) return;  // an iterator with no tables
-    const py::tuple parts = split(table.object());
-    state.take(Data(parts[0]), Data(parts[1], "labels", kLabels),
-               parts[2].is_none() ? weights : Data(parts[2], "weights"));
-  };
-  const Data table(tables, "values", kTables), weights = Data::optional(given_weights, "weights");
-  return feed(*Kept<LabelledState>(self), take, table, weights), held(self);
+                            py::handle weights) {
+  const Kept<LabelledState> state(self);
+  feed(*state, &LabelledState::take,
+       python::open_keyed_tables(tables, split, weights, state->heading,
+                                 state->policy == NanPolicy::raise, state->has_comoments));
+  return held(self);
 }
 
 py::object labels_of_groups(py::handle self) { return Kept<LabelledState>(self)->labels(); }

@@ -6,6 +6,7 @@
 #include "accumulators/state.hpp"
 #include "groups/labelled_table.hpp"
 #include "groups/row_keys.hpp"
+#include "input/observations.hpp"
 
 namespace pkafast {
 
@@ -19,7 +20,10 @@ class LabelledState : public State {
   CellView cells() override;
   void merge(const State& other) override;
 
-  virtual void take(const Data& values, const Data& labels, const Data& weights) = 0;
+  // The labels lie `beside` the values.
+  virtual void take(const Opened& batch) = 0;
+  // An observation as a batch of one. The labels are a tuple of one.
+  Opened one_row(py::handle x, py::handle labels, const Data& weight) const;
 
   // The sorted keys as a list of arrays, and their nesting.
   py::object labels();
@@ -31,8 +35,8 @@ class LabelledState : public State {
   };
   Found find(py::handle label);
 
-  // What the state must remember of a batch, after checking its shape and its labels.
-  py::object heading_of(const Data& values, const Data& labels, const Data& weights) const;
+  // Refuses rows of another shape than those so far, and too few or too many labels.
+  void require_fit(const Opened& batch) const;
 
   const Layout layout;
   const bool has_comoments;
@@ -51,8 +55,5 @@ class LabelledState : public State {
 
   std::thread::id widener_;
 };
-
-// A label as a list of one.
-Data one_label(py::handle label);
 
 }  // namespace pkafast

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "calls/entry.hpp"
+#include "input/observations.hpp"
 #include "isa/dispatch.hpp"
 #include "pushes/pushes.hpp"
 
@@ -23,20 +24,22 @@ PKAFAST_INLINE bool MomentsState::take_run(PyArrayObject* batch) {
 }
 
 __attribute__((noinline)) void MomentsState::take_any(py::handle batch, py::handle given_weights) {
-  Data values(batch), weights = Data::optional(given_weights, "weights");
-  unless_by_rows(axis, values, weights);
-  feed(*this, &MomentsState::take_batch, values, weights);
+  Argument values(batch);
+  Argument weights = Argument::optional(given_weights);
+  if (read_plainly(values, weights)) return take_batch({values.data, {}, weights.data});
+  feed(*this, &MomentsState::take_batch,
+       python::open_cells(values.for_opener(), given_weights, axis, heading));
 }
 
-void MomentsState::take_batch(const Data& values, const Data& weights) {
-  if (is_blank(values, weights)) return;
+void MomentsState::take_batch(const Opened& batch) {
+  const Data& values = batch.values;
+  if (is_blank(values, batch.weights)) return;
   const Axes axes = values.axes(axis);
-  Reduction input(values, axes, policy, placed_weights(weights, values, axes));
-  take(input, axis.is_none());
+  Reduction input(values, axes, policy, placed_weights(batch.weights, values, axes));
+  take(input, batch.heading);
 }
 
-void MomentsState::take(Reduction& input, bool is_whole) {
-  const py::object theirs = heading_after(*this, input, is_whole);
+void MomentsState::take(Reduction& input, const py::object& theirs) {
   if (const double weight = weight_to_push(input)) return push_into_cells(input, weight, theirs);
   Findings findings = 0;
   Cells part = summarize(input, moments.layout, findings, 1, backend);
@@ -121,14 +124,16 @@ py::object update_moments(py::handle self, py::handle batch, py::handle weights)
 __attribute__((noinline)) void push_observation(MomentsState& state, py::handle x,
                                                 py::handle weight) {
   const DefaultFloatMode mode;
-  if (Twofold<> value;
-      is_plain_weight(weight) && state.axis.is_none() && read_number(x.ptr(), value))
+  Twofold<> value;
+  if (is_plain_weight(weight) && state.axis.is_none() && read_number(x.ptr(), value))
     return push_number(state.moments.data(), state.moments.layout, state.policy, value,
                        finite_number("the weight", weight));
-  const Data weights = one_weight(weight);
+  const Data share = one_weight(weight);
   if (x.is_none() && !state.axis.is_none()) return;
-  Reduction input(observation(x, state.axis.is_none()), {}, state.policy, {weights, {}});
-  state.take(input, false);
+  const Opened one = one_observation(x, share, {});
+  if (state.axis.is_none()) require_number(one.values);
+  Reduction input(one.values, {}, state.policy, {one.weights, {}});
+  state.take(input, one.heading);
 }
 
 // Looking at the floating-point mode takes a sixth of a push, and no flushing touches a float of

@@ -26,7 +26,8 @@ class MomentsState final : public State {
   CellView cells() override { return moments.view(); }
 
   void update(py::handle batch, py::handle weights);
-  void take(Reduction& input, bool is_whole);
+  // `theirs` is the heading of the input.
+  void take(Reduction& input, const py::object& theirs);
   void adopt(Cells cells) { moments = std::move(cells), has_shape = true; }
 
   const py::object axis;
@@ -39,7 +40,7 @@ class MomentsState final : public State {
  private:
   bool take_run(PyArrayObject* batch);
   void take_any(py::handle batch, py::handle weights);
-  void take_batch(const Data& values, const Data& weights);
+  void take_batch(const Opened& batch);
   double weight_to_push(Reduction& input) const;
   void push_into_cells(Reduction& input, double weight, const py::object& theirs);
 };

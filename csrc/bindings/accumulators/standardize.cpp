@@ -48,9 +48,36 @@ void write_standardized(Reduction& input, const Cells& live, Scaling& job, py::h
       const ReleasedIfLarge released(holds_gil ? 0 : PyArray_SIZE(as_array(target)));
       kernels().standardize(job);
     }
-    if (piece.views) helper("blank_missing")(target, piece.views);
+    blank_missing(target, piece);
   };
   if (input.size() > 0) input.each_piece(write);
+}
+
+// The axes along which values share their statistics, which are of the shape `cells`.
+Axes axes_to_score(const Data& values, py::handle axis, const Shape& cells) {
+  const std::size_t rank = values.rank();
+  if (!axis.is_none() && rank != cells.size() && rank != cells.size() + py::len(axis)) {
+    bad_value(
+        "shape {} is neither a batch nor one observation of shape {}: to pass one item as a batch, "
+        "add an axis, as in `image[None]`",
+        as_tuple(values.shape()), as_tuple(cells));
+  }
+  const Axes axes = rank == cells.size() ? Axes() : values.axes(axis);
+  Shape kept;
+  for (int own = 0; own < values.rank(); ++own) {
+    if (!axes.has(own)) kept.push_back(values.length(own));
+  }
+  if (kept != cells)
+    bad_value("the batch needs statistics of shape {}, but these have shape {}", as_tuple(kept),
+              as_tuple(cells));
+  return axes;
+}
+
+// The same rule, for the opener.
+py::object axes_of_outline_to_score(py::handle values, py::handle axis, py::handle cells) {
+  Shape shape;
+  for (const py::handle length : cells) shape.push_back(length.cast<Index>());
+  return axes_to_score(Data::outlined(values), axis, shape).tuple();
 }
 
 py::object standardize(py::handle self, py::handle batch, py::handle ddof, py::handle eps,
@@ -71,22 +98,15 @@ py::object standardize(py::handle self, py::handle batch, py::handle ddof, py::h
   if (Twofold<> x; out.is_none() && cells.shape.empty() && read_unscaled(batch, x))
     return score_of(x, cells[0], job);
 
-  const Data values = Data(batch).whole();
+  Argument given(batch);
+  const Opened opened = read_plainly(given)
+                            ? Opened{given.data}
+                            : Opened::from(python::open_scored(
+                                  batch, state->axis, as_tuple(cells.shape), state->heading));
+  const Data& values = opened.values;
   if (!out.is_none()) require_fit(out, values.shape());
-  const std::size_t rank = values.rank(), kept = cells.shape.size();
-  if (!state->axis.is_none() && rank != kept && rank != kept + py::len(state->axis)) {
-    bad_value(
-        "shape {} is neither a batch nor one observation of shape {}: to pass one item as a batch, "
-        "add an axis, as in `image[None]`",
-        as_tuple(values.shape()), as_tuple(cells.shape));
-  }
-  if (values.is_container() && kept && rank == kept)
-    helper("require_across")(values.object(), batch, state->heading);
-  Reduction input(values, rank == kept ? Axes() : values.axes(state->axis));
-  if (input.kept != cells.shape)
-    bad_value("the batch needs statistics of shape {}, but these have shape {}",
-              as_tuple(input.kept), as_tuple(cells.shape));
-  if (values.is_container()) state->agreed(heading_after(*state, input, state->axis.is_none()));
+  Reduction input(values, axes_to_score(values, state->axis, cells.shape));
+  if (values.is_container()) state->agreed(opened.heading);
 
   // A piece that is read later might fail, or lie in `out`.
   const py::handle whole = input.is_whole() ? input.array() : py::handle();
@@ -98,12 +118,16 @@ py::object standardize(py::handle self, py::handle batch, py::handle ddof, py::h
   }
   job.float32 = PyArray_TYPE(as_array(result)) == NPY_FLOAT;
   write_standardized(input, cells, job, result);
-  if (!out.is_none()) return result.is(out) ? result : (out[py::ellipsis()] = result, held(out));
-  return dressed_scores(std::move(result), values, batch);
+  if (out.is_none()) return dressed_scores(std::move(result), opened);
+  if (!result.is(out)) out[py::ellipsis()] = result;
+  return held(out);
 }
 
 }  // namespace
 
-void register_standardize(py::module_& module) { define<standardize>(module, "standardize"); }
+void register_standardize(py::module_& module) {
+  define<standardize>(module, "standardize");
+  define<axes_of_outline_to_score>(module, "axes_to_score");
+}
 
 }  // namespace pkafast

@@ -96,8 +96,8 @@ void define_owner(py::module_& module) {
 py::object State::agreed(const py::object& theirs) const {
   for (;;) {
     const py::object ours = heading, given = theirs;
-    py::object both =
-        given.is(blank_heading()) || given.is(ours) ? ours : ours.attr("agreed")(given);
+    const bool adds_nothing = given.is(blank_heading()) || are_equal(given, ours);
+    py::object both = adds_nothing ? ours : python::agreed(ours, given);
     raise_if_signalled();
     if (heading.is(ours) && theirs.is(given)) return both;
   }
@@ -125,36 +125,6 @@ py::object search_for_owner(py::handle accumulator, py::handle attributes) {
   py::object owner = checked(PyObject_GetAttr(accumulator.ptr(), Owner::attribute_name));
   if (Py_TYPE(owner.ptr()) != Owner::type) bad_type("a {} has no state", type_name(accumulator));
   return owner;
-}
-
-Data observation(py::handle x, bool is_number, const Shape& shape) {
-  const Data values = Data(x.is_none() ? helper("all_missing")(as_tuple(shape)) : held(x)).whole();
-  if (is_number && values.rank() > 0)
-    bad_value("push takes one number, not shape {}: use update", as_tuple(values.shape()));
-  return values;
-}
-
-Data one_row(const Data& values) {
-  return Data(values.is_container() ? helper("StackedBatch")(py::make_tuple(values.object()))
-                                    : with_shape(values.object(), values.shape().stacked(1)));
-}
-
-Data one_row_of_table(py::handle row) {
-  const Data values = Data(row).whole();
-  if (values.rank() != 1) {
-    bad_value("push takes one row, not shape {}: {}", as_tuple(values.shape()),
-              values.rank() ? "use update" : "give a value for each column");
-  }
-  return one_row(values);
-}
-
-Data one_weight(py::handle weight) {
-  const bool is_plain = is_plain_weight(weight);
-  const double share = is_plain ? finite_number("the weight", weight) : 0;
-  if (share == 1) return {};
-  const Data weights = Data(is_plain ? py::float_(share) : held(weight), "the weight").whole();
-  if (weights.rank() > 0) bad_type("the weight must be a real number, not {}", type_name(weight));
-  return weights;
 }
 
 void register_states(py::module_& module) {

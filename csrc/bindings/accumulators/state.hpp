@@ -11,12 +11,10 @@
 #include <memory>
 #include <typeinfo>
 
-#include "input/reduction.hpp"
+#include "input/opened.hpp"
 #include "summaries/reports.hpp"
 
 namespace pkafast {
-
-PKAFAST_INLINE const py::object& blank_heading() { return *no_heading; }
 
 class State {
  public:
@@ -105,29 +103,16 @@ class Kept {
   State* state_;
 };
 
-// Calls take(state, parts...) at once, or for each part if an argument is a stream. That may fail
-// halfway, so its parts gather elsewhere.
-template <class Own, class Take, class... Arguments>
-void feed(Own& state, Take take, const Arguments&... arguments) {
-  if (!(arguments.is_stream() || ...)) return std::invoke(take, state, arguments...);
+// Has a state `take` what an opener gave: one Opened, or an iterator of them if an argument is a
+// stream. That may fail halfway, so its parts gather elsewhere.
+template <class Own, class Take>
+void feed(Own& state, Take take, const py::object& opened) {
+  if (PyTuple_Check(opened.ptr())) return std::invoke(take, state, Opened::from(opened));
   const std::unique_ptr<State> gathered = state.blank();
   gathered->heading = state.heading;
-  each_part(
-      [&](const auto&... parts) { std::invoke(take, static_cast<Own&>(*gathered), parts...); },
-      arguments...);
+  while (const py::object part = next_of(opened))
+    std::invoke(take, static_cast<Own&>(*gathered), Opened::from(part));
   state.merge(*gathered);
-}
-
-// A stream can be taken in parts only if its rows come first among the reduced axes.
-inline void unless_by_rows(py::handle axis, Data& values, Data& other) {
-  if ((values.is_stream() || other.is_stream()) && !values.axes(axis).starts_with_rows())
-    values = std::move(values).whole(), other = std::move(other).whole();
-}
-
-// What a state must remember of the input, after refusing labels that contradict its own.
-inline py::object heading_after(const State& state, Reduction& input, bool is_whole) {
-  if (!input.has_containers()) return blank_heading();
-  return input.opened().attr("heading_after")(state.heading, is_whole);
 }
 
 inline bool are_equal(const py::object& a, const py::object& b) { return a.is(b) || a.equal(b); }
@@ -148,18 +133,5 @@ inline void require_same_shape(const Shape& now, const Shape& so_far,
             as_tuple(now), as_tuple(so_far), advises ? ": for one observation, " : "",
             advises ? for_one : "");
 }
-
-// One observation, which is all missing, in the given shape, if it is None.
-Data observation(py::handle x, bool is_number, const Shape& shape = {});
-// An observation as a batch of one.
-Data one_row(const Data& values);
-// The same for a row of a table.
-Data one_row_of_table(py::handle row);
-
-inline bool is_plain_weight(py::handle weight) {
-  return PyFloat_CheckExact(weight.ptr()) || PyLong_CheckExact(weight.ptr());
-}
-// The weight of one observation, or no data if that is 1.
-Data one_weight(py::handle weight);
 
 }  // namespace pkafast

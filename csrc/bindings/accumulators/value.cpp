@@ -38,13 +38,20 @@ py::object new_value(py::handle value) {
   return owner_of(std::make_unique<ValueState>(held(value)));
 }
 
-// summarize(values) gives the value and the heading of a batch, or None.
+// summarize(values) gives the value of a batch, or None.
 py::object update_value(py::handle self, py::handle batch, py::handle summarize) {
-  const auto take = [&](ValueState& state, const Data& values) {
-    const py::object part = summarize(values.object());
-    if (!part.is_none()) state.absorb(part[py::int_(0)], part[py::int_(1)]);
+  const auto take = [&](ValueState& state, const Opened& part) {
+    const py::object value = summarize(part.values.object());
+    if (!value.is_none()) state.absorb(value, part.heading);
   };
-  return feed(*Kept<ValueState>(self), take, Data(batch)), held(self);
+  const Kept<ValueState> state(self);
+  Argument values(batch);
+  if (read_plainly(values)) {
+    take(*state, {values.data});
+  } else {
+    feed(*state, take, python::open_unread(batch));
+  }
+  return held(self);
 }
 
 }  // namespace

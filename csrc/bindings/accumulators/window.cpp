@@ -3,6 +3,7 @@
 
 #include "accumulators/moments.hpp"
 #include "calls/entry.hpp"
+#include "input/observations.hpp"
 #include "input/run.hpp"
 #include "input/times.hpp"
 #include "states/queue.hpp"
@@ -98,20 +99,13 @@ class WindowState final : public State, public WindowSettings {
     queue->restack(whole_number("the joint", contents[2], 0));
   }
 
-  void take(const Data& values, const Data& given_times) {
+  void take(const Opened& batch) {
+    const Data &values = batch.values, &time_data = batch.beside;
     if (values.rank() == 0)
       bad_value("update takes a batch of observations, not one number: use push");
     if (is_blank(values, {})) return;
     const Axes axes = values.axes(axis);
     const int along = axes.order[0];
-    py::object theirs = blank_heading();
-    Data index;
-    if (values.is_container() || given_times.is_container() || (is_duration && !given_times)) {
-      const py::tuple found = helper("heading_and_times")(values.object(), given_times.object(),
-                                                          axes.tuple(), is_duration);
-      theirs = found[0], index = Data::optional(found[1], "times", kTimes);
-    }
-    const Data& time_data = given_times ? given_times : index;
     if (time_data && axes.count > 1)
       bad_value(
           "with times, the values must be a vector, not shape {}: for a table, give Window an axis",
@@ -143,7 +137,7 @@ class WindowState final : public State, public WindowSettings {
     const std::unique_ptr<Number[]> numbers(new Number[input.size()]);
     read_numbers(input, numbers.get());
     append({input.size() / product_of(shape), numbers.get(), instants.data()}, shape, clock,
-           theirs);
+           batch.heading);
   }
 
   PKAFAST_INLINE Clock clock_of(const Times* times) const {
@@ -250,14 +244,23 @@ py::object new_window(py::handle described, py::handle axis, py::handle order, p
 
 py::object update_window(py::handle self, py::handle batch, py::handle given_times) {
   const Kept<WindowState> state(self);
-  Data values(batch), times = Data::optional(given_times, "times", kTimes);
-  unless_by_rows(state->axis, values, times);
-  const bool may_have_dates =
-      state->is_duration && !values.is_empty() && (times || values.is_container());
-  state->with_zones(may_have_dates ? zones_in(times ? held(given_times)
-                                                    : py::getattr(batch, "index", py::tuple()))
-                                   : 0,
-                    [&] { feed(*state, &WindowState::take, values, times); });
+  const auto zones_of = [&](bool is_empty) -> unsigned {
+    if (!state->is_duration || is_empty) return 0;
+    if (!given_times.is_none()) return zones_in(given_times);
+    return zones_in(py::getattr(batch, "index", py::tuple()));
+  };
+  Argument values(batch);
+  Argument times = Argument::optional(given_times, plain_times);
+  const bool needs_index = state->is_duration && given_times.is_none();
+  if (!needs_index && read_plainly(values, times)) {
+    state->with_zones(zones_of(values.data.is_empty()),
+                      [&] { state->take({values.data, times.data}); });
+    return held(self);
+  }
+  const py::object opened = python::open_window_rows(values.for_opener(), times.for_opener(),
+                                                     state->axis, state->is_duration);
+  const bool is_empty = PyTuple_Check(opened.ptr()) && Opened::from(opened).values.is_empty();
+  state->with_zones(zones_of(is_empty), [&] { feed(*state, &WindowState::take, opened); });
   return held(self);
 }
 
@@ -272,18 +275,22 @@ py::object push_to_window(py::handle self, py::handle x, py::handle time) {
     state->with_zones(clock == Clock::dates ? zones_in(time) : 0,
                       [&] { state->append({1, values, &instant}, shape, clock, heading); });
   };
-  if (Number value; read_number(x.ptr(), value))
-    return push(&value, {}, blank_heading()), held(self);
+  Number value;
+  if (read_number(x.ptr(), value)) {
+    push(&value, {}, blank_heading());
+    return held(self);
+  }
   if (x.is_none() && !state->axis.is_none() && !state->queue)
     bad_value("the first row fixes the shape, so it cannot be None: push a row of NaNs");
-  Reduction row(observation(x, state->axis.is_none(), Shape(state->cells().shape)), {});
+  const Opened one = one_observation(x, {}, Shape(state->cells().shape));
+  if (state->axis.is_none()) require_number(one.values);
+  Reduction row(one.values, {});
   if (row.size() == 0)
     bad_value("an observation needs a value, but has shape {}", as_tuple(row.kept));
   std::vector<Number> values(row.size());
   read_numbers(row, values.data());
-  return push(values.data(), row.kept,
-              row.has_containers() ? row.opened().attr("heading")(false) : blank_heading()),
-         held(self);
+  push(values.data(), row.kept, one.heading);
+  return held(self);
 }
 
 }  // namespace

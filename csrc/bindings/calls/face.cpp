@@ -136,10 +136,6 @@ PyObject* raise_in_python() {
 
 void register_faces(py::module_& module) {
   module.def("face_of", face_of);
-  module.def("use_helpers", [](py::object found) {
-    stats_class = py::object(found.attr("Stats")).release();
-    no_heading = new py::object(found.attr("BLANK")), helpers = found.release();
-  });
   py::register_local_exception_translator([](std::exception_ptr error) {
     if (!PyErr_ExceptionMatches(PyExc_MemoryError)) std::rethrow_exception(error);
   });

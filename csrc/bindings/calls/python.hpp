@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "bindings.hpp"
+#include "calls/helpers.hpp"
 #include "pkafast/twofold.hpp"
 
 namespace pkafast {
@@ -77,12 +77,5 @@ inline py::object numpy(const char* name) {
   static const py::handle module = py::module_::import("numpy").release();
   return module.attr(name);
 }
-
-// The module pkafast._helpers, its class Stats, and its Heading of data that has no labels and no
-// units. They are set each time that it is imported, and never released.
-inline py::handle helpers, stats_class;
-inline const py::object* no_heading;
-
-inline py::object helper(const char* name) { return helpers.attr(name); }
 
 }  // namespace pkafast

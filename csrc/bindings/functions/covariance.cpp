@@ -13,7 +13,7 @@ class ScaledComoments {
  public:
   PKAFAST_INLINE explicit ScaledComoments(Tables& tables)
       : summary_(summarize_rows(tables, NanPolicy::propagate, findings_, &square_)) {
-    if (findings_ & kSawInfinity) helper("signal_infinity")(findings_);
+    if (findings_ & kSawInfinity) python::signal_infinity(findings_);
     if (!is_out_of_range()) return;
     exponents_ = scale_down(tables, NanPolicy::propagate);
     summary_ = summarize_rows(tables, NanPolicy::propagate, findings_, &square_);
@@ -71,9 +71,9 @@ PKAFAST_INLINE py::object covariance_matrix(Tables& tables, py::handle bias, py:
   Divisor divisor{lost, weighting != Weighting::frequencies};
   if (weighting == Weighting::both) divisor.regained = scaled.unscaled_mean(tables.width() - 1);
   const double freedom = divisor.of(first);
-  if (std::isnan(freedom)) helper("warn_of_too_few_rows")(tables.rows());
+  if (std::isnan(freedom)) python::warn_of_too_few_rows(tables.rows());
   py::object matrix = scaled.covariance(freedom);
-  return scaled.exponents().is_none() ? matrix : helper("scaled_up")(matrix, scaled.exponents());
+  return scaled.exponents().is_none() ? matrix : python::scaled_up(matrix, scaled.exponents());
 }
 
 // A complex variable has two `parts`. All the real ones come first.
@@ -83,9 +83,9 @@ void warn_like_corrcoef(const ScaledComoments& scaled, Index rows, int parts) {
   for (Index i = 0; i < variables; ++i)
     is_flat |= scaled.squares(i) == 0 && (parts == 1 || scaled.squares(variables + i) == 0);
   if (scaled.summary().columns[0].weight.high <= 1) {
-    helper("warn_of_too_few_rows")(rows);
+    python::warn_of_too_few_rows(rows);
   } else if (is_flat) {
-    helper("signal_division")();
+    python::signal_division();
   }
 }
 
@@ -122,8 +122,7 @@ py::object cov_entry(py::handle m, py::handle y, py::handle rowvar, py::handle b
   Tables tables;
   const bool is_usual = read_plain_variables(m, y, rowvar, tables) && is_usual_dtype(dtype) &&
                         read_plain_weights(fweights, aweights, tables);
-  if (!is_usual)
-    return helper("cov_like_numpy")(m, y, rowvar, bias, ddof, fweights, aweights, dtype);
+  if (!is_usual) return python::cov_like_numpy(m, y, rowvar, bias, ddof, fweights, aweights, dtype);
   const auto weighting = aweights.is_none() ? Weighting::frequencies : Weighting::reliabilities;
   py::object matrix = covariance_matrix(tables, bias, ddof, weighting);
   // NumPy's float64 weights widen the result.
@@ -133,7 +132,7 @@ py::object cov_entry(py::handle m, py::handle y, py::handle rowvar, py::handle b
 py::object corrcoef_entry(py::handle x, py::handle y, py::handle rowvar, py::handle dtype) {
   Tables tables;
   const bool is_usual = read_plain_variables(x, y, rowvar, tables) && is_usual_dtype(dtype);
-  if (!is_usual) return helper("corrcoef_like_numpy")(x, y, rowvar, dtype);
+  if (!is_usual) return python::corrcoef_like_numpy(x, y, rowvar, dtype);
   return squeezed_to_number(in_dtype(correlation_matrix(tables), dtype));
 }
 

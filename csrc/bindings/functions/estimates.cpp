@@ -54,7 +54,7 @@ Findings fill_from_summaries(Reduction& input, bool is_mean, double ddof, py::ha
   return each_summary(input, {is_plain_sum ? 1 : 2}, [&](Scaled& summary, py::handle slab) {
     if (has_too_few(summary.cells, ddof)) summary.findings |= kTooFew;
     if (!centres.is_none()) {
-      const py::tuple halves = helper("halves_of_centres")(centres, or_none(slab));
+      const py::tuple halves = python::halves_of_centres(centres, or_none(slab));
       require_size(Doubles(halves[0]).size, summary.cells.count);
       summary.recentre(Doubles(halves[0]).data, Doubles(halves[1]).data);
     }

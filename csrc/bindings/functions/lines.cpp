@@ -87,20 +87,22 @@ py::object line_up(py::handle outline_of_x, py::handle outline_of_y, py::handle 
 Lines::Lines(const SeriesArguments& given) {
   if (PyUnicode_Check(given.by.ptr()))
     bad_type("by must be the labels themselves, not the name of a column");
-  const Argument x(given.x), y(given.y);
-  const Argument times = Argument::optional(given.times, plain_times);
-  const Argument by = Argument::optional(given.by, plain_labels);
+  Argument x(given.x), y(given.y);
+  Argument times = Argument::optional(given.times, plain_times);
+  Argument by = Argument::optional(given.by, plain_labels);
   const bool needs_index = given.times.is_none() && is_duration(given.span);
-  const bool are_plain = !needs_index && x.read_into(x_) && y.read_into(y_) &&
-                         times.read_into(given_times_) && by.read_into(by_);
-  if (are_plain) {
+  if (!needs_index && read_plainly(x, y, times, by)) {
+    x_ = std::move(x.data);
+    y_ = std::move(y.data);
+    given_times_ = std::move(times.data);
+    by_ = std::move(by.data);
     take_arrays(given.axis, bool(by_));
   } else {
-    const py::object series = given.y ? py::make_tuple(x.for_opener(x_), y.for_opener(y_))
-                                      : py::object(py::make_tuple(x.for_opener(x_)));
+    const py::object series = given.y ? py::make_tuple(x.for_opener(), y.for_opener())
+                                      : py::object(py::make_tuple(x.for_opener()));
     const py::object duration = needs_index ? py::object(py::str(given.span_name)) : py::none();
-    take_opened(helper("open_series")(series, times.for_opener(given_times_), given.by, given.axis,
-                                      duration, given.is_window_of_rows));
+    take_opened(python::open_series(series, times.for_opener(), given.by, given.axis, duration,
+                                    given.is_window_of_rows));
   }
   if (!by_) return;
   require_labels(by_, rows, "by");

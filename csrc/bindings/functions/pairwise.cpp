@@ -41,13 +41,13 @@ py::object pairwise(py::handle m, py::handle y, py::handle rowvar, py::handle gi
   const Index min_count = whole_number("min_count", given_min_count, 0);
   Tables tables;
   if (!read_plain_variables(m, y, rowvar, tables))
-    tables = opened_tables(helper("open_real_variables")(m, y, rowvar));
+    tables = opened_tables(python::open_real_variables(m, y, rowvar));
   if (tables.each[0].width() == 0) return new_square(0, [](double*) {});
   const PairwiseMatrix found = read_pairs(tables, ddof, min_count);
   if (found.has_lost) {
     py::list sources;
     for (const ColumnsOf& columns : tables.each) sources.append(columns.table().object());
-    helper("mend_pairs")(found.matrix, found.is_lost, sources, ddof, min_count);
+    python::mend_pairs(found.matrix, found.is_lost, sources, ddof, min_count);
   }
   return given_ddof ? squeezed(found.matrix) : squeezed_to_number(found.matrix);
 }

@@ -87,7 +87,7 @@ py::object Result::reshaped(py::object values, const Shape& shape) {
 }
 
 void register_results(py::module_& module) {
-  define<read_plainly<plain_numbers>>(module, "plain_numbers");
+  define<plain_or_none<plain_numbers>>(module, "plain_numbers");
   define<dtype_has_kernel>(module, "has_kernel");
   define<usual_dtype>(module, "usual_dtype");
 }

@@ -72,7 +72,7 @@ Findings each_summary(Reduction& input, Layout layout, Use use) {
     return take(input, {});
   Findings findings = 0;
   input.is_whole();
-  for (py::handle cells : input.opened().attr("slabs")(kCellsAtOnce)) {
+  for (py::handle cells : python::slabs(input.pieces(), kCellsAtOnce)) {
     Reduction slab = input;
     int own = 0;
     for (int axis = 0; axis < input.values.rank(); ++axis) {

@@ -48,7 +48,7 @@ py::object shape_of_reduction(Reduction& input, NanPolicy policy, py::handle bia
     }
   });
   if (is_empty || is_constant || findings & kSawInfinity)
-    helper("warn_like_scipy")(findings, is_empty, is_constant);
+    python::warn_like_scipy(findings, is_empty, is_constant);
   return result.shaped(input.result_shape(is_true(keepdims)));
 }
 
@@ -59,7 +59,7 @@ __attribute__((noinline)) py::object shape_of_any(py::handle a, py::handle axis,
   const Data values = Data::plain(a);
   if (!values || values.rank() == 0 || !has_kernel(values.descr())) {
     const py::tuple of_kurtosis = fisher ? py::tuple(py::make_tuple(fisher)) : py::tuple();
-    return helper("like_scipy")(a, axis, bias, nan_policy, keepdims, of_kurtosis);
+    return python::like_scipy(a, axis, bias, nan_policy, keepdims, of_kurtosis);
   }
   const Axes axes = axes_like_scipy(axis, values);
   const NanPolicy policy = nan_policy_of(nan_policy);

@@ -45,7 +45,7 @@ py::object scale_down(Tables& tables, NanPolicy policy) {
                     placed_on_rows(tables.weights, tables.rows()));
     const py::object own = as_array_of(exponents_for(input), input.kept);
     all.append(own);
-    columns = {Data::described(helper("scaled_down")(table.object(), own))};
+    columns = {Data::described(python::scaled_down(table.object(), own))};
   }
   return numpy("concatenate")(all);
 }

@@ -18,7 +18,7 @@ PKAFAST_INLINE py::handle unless_absent(py::handle argument, py::handle otherwis
 
 __attribute__((cold, noinline)) void warn(Findings findings, bool is_mean, py::handle result,
                                           NanPolicy policy) {
-  helper("warn_like_numpy")(findings, is_mean, result, policy == NanPolicy::omit);
+  python::warn_like_numpy(findings, is_mean, result, policy == NanPolicy::omit);
 }
 
 PKAFAST_INLINE void warn_like_numpy(Findings findings, bool is_mean, py::handle result,
@@ -139,20 +139,20 @@ py::object plain_centres(const Options& options, const Reduction& input) {
 PKAFAST_INLINE py::object of_arrays(Reading reading, bool skips_nan, py::handle a,
                                     const Options& options) {
   const py::handle mask = options.where.ptr() == Py_True ? py::handle() : options.where;
-  Data values, weights, where;
-  const bool are_plain = Argument(a, plain_numbers).read_into(values) &&
-                         Argument::optional(options.weights).read_into(weights) &&
-                         Argument(mask, plain_mask).read_into(where);
-  if (!are_plain || (values.rank() == 0 && !options.axis.is_none())) return {};
+  Argument numbers(a, plain_numbers), where(mask, plain_mask);
+  Argument weights = Argument::optional(options.weights);
+  if (!read_plainly(numbers, weights, where)) return {};
+  const Data& values = numbers.data;
+  if (values.rank() == 0 && !options.axis.is_none()) return {};
   if (!options.out.is_none() && !PyArray_Check(options.out.ptr())) return {};
   const bool is_mean = reading == Reading::mean;
   const int type = PyArray_TYPE(values.array());
   if (truncates(type, is_mean, options.dtype, options.out)) return {};
 
   const Axes axes = values.axes(options.axis);
-  const Placed placed = placed_weights(weights, values, axes);
+  const Placed placed = placed_weights(weights.data, values, axes);
   Reduction input(values, axes, policy_for(skips_nan, type), placed,
-                  placed_like_numpy("where", where, values));
+                  placed_like_numpy("where", where.data, values));
   const py::object centres = options.mean.is_none() ? py::none() : plain_centres(options, input);
   if (!centres) return {};
   Estimate found = estimate(
@@ -175,9 +175,9 @@ __attribute__((noinline)) py::object of_more_than_a_run(Reading reading, bool sk
                                                         py::handle a, const Options& options) {
   py::object result = of_arrays(reading, skips_nan, a, options);
   if (result) return result;
-  return helper("like_numpy")(name_of(reading), skips_nan, a, options.axis, options.dtype,
-                              options.out, options.ddof, options.keepdims, options.where,
-                              options.mean, options.weights);
+  return python::like_numpy(name_of(reading), skips_nan, a, options.axis, options.dtype,
+                            options.out, options.ddof, options.keepdims, options.where,
+                            options.mean, options.weights);
 }
 
 PKAFAST_INLINE py::object statistic_like_numpy(Reading reading, bool skips_nan, py::handle given,
@@ -213,13 +213,14 @@ PKAFAST_INLINE py::object spread_of(py::handle a, py::handle axis, py::handle dt
 __attribute__((noinline)) py::object any_mean_var(py::handle a, py::handle axis, double ddof,
                                                   py::handle keepdims, py::handle given_weights,
                                                   py::handle nan_policy) {
-  Data values, weights;
-  const bool are_plain = Argument(a, plain_numbers).read_into(values) &&
-                         Argument::optional(given_weights).read_into(weights);
-  if (!are_plain)
-    return helper("mean_var_like_numpy")(a, axis, ddof, keepdims, given_weights, nan_policy);
+  Argument numbers(a, plain_numbers);
+  Argument weights = Argument::optional(given_weights);
+  if (!read_plainly(numbers, weights))
+    return python::mean_var_like_numpy(a, axis, ddof, keepdims, given_weights, nan_policy);
+  const Data& values = numbers.data;
   const Axes axes = values.axes(axis);
-  Reduction input(values, axes, nan_policy_of(nan_policy), placed_weights(weights, values, axes));
+  Reduction input(values, axes, nan_policy_of(nan_policy),
+                  placed_weights(weights.data, values, axes));
   const MeanAndVariance found = estimate_both(input, ddof, is_true(keepdims));
   warn_like_numpy(found.findings, false, found.variance, input.policy);
   return checked(PyTuple_Pack(2, found.mean.ptr(), found.variance.ptr()));

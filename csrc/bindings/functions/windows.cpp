@@ -24,7 +24,7 @@ bool is_expression(py::handle series) {
   if (PyArray_CheckExact(series.ptr()) || series.is_none()) return false;
   PyTypeObject* type = Py_TYPE(series.ptr());
   while (type && std::strcmp(type->tp_name, "Expr") != 0) type = type->tp_base;
-  return type && is_true(helper("is_expression")(series));
+  return type && is_true(python::is_expression(series));
 }
 
 // Polars will call the entry again, with columns.
@@ -34,7 +34,7 @@ __attribute__((noinline)) py::object as_expression(const char* family, Moving st
   for (const py::handle argument : given) {
     if (argument) arguments.append(argument);
   }
-  return helper("window_expression")(entry_name(family, statistic), *arguments);
+  return python::window_expression(entry_name(family, statistic), arguments);
 }
 
 void reach_in_time(Reach& reach, const Times& times, const Ratio& span, bool is_centred) {

@@ -65,7 +65,7 @@ std::vector<std::int32_t> LabelledTable::encode_first(const std::vector<KeySourc
 }
 
 void LabelledTable::require_nesting(py::handle theirs) const {
-  if (!theirs.is(nesting) && !theirs.equal(nesting)) helper("refuse_nesting")(nesting, theirs);
+  if (!theirs.is(nesting) && !theirs.equal(nesting)) python::refuse_nesting(nesting, theirs);
 }
 
 std::vector<std::int32_t> LabelledTable::find(std::vector<KeySource> keys,
@@ -74,7 +74,7 @@ std::vector<std::int32_t> LabelledTable::find(std::vector<KeySource> keys,
   for (std::size_t k = 0; k < keys.size(); ++k) {
     const py::object dtype = labels.dtypes[k], other = keys[k].dtype();
     if (PyArray_EquivTypes(as_descr(dtype), as_descr(other))) continue;
-    const py::tuple fitted = helper("those_that_fit")(keys[k].object(), other, dtype);
+    const py::tuple fitted = python::those_that_fit(keys[k].object(), other, dtype);
     keys[k] = KeySource(fitted[0], fitted[1]);
   }
   std::vector<std::int32_t> codes(keys.at(0).rows());

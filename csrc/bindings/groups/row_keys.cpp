@@ -1,6 +1,7 @@
 #include "groups/row_keys.hpp"
 
 #include "calls/entry.hpp"
+#include "input/opened.hpp"
 #include "input/times.hpp"
 
 namespace pkafast {
@@ -42,30 +43,17 @@ py::object plain_labels(py::handle given) {
   return is_text ? found : py::object();
 }
 
-const Kind kLabels{plain_labels, "open_keys"};
-
-py::object take_keys(py::handle labels, std::vector<KeySource>& keys) {
-  keys.clear();
-  for (py::handle key : labels.attr("keys")) {
-    keys.emplace_back(PyArray_Check(key.ptr()) ? held(key) : key.attr("source"));
+std::vector<KeySource> keys_from(py::handle sources) {
+  std::vector<KeySource> keys;
+  for (const py::handle source : sources) {
+    keys.emplace_back(source);
     require_size(keys.back().rows(), keys[0].rows());
   }
-  return labels.attr("nesting");
-}
-
-Data labels_beside(const Data& values, py::handle given, const char* name) {
-  Data labels(given, name, kLabels);
-  if (values.is_container() && values.rank() == 2 && is_short_list(given) &&
-      !labels.is_container() && PyArray_ISOBJECT(labels.array()) &&
-      labels.length(0) <= values.length(1))
-    helper("warn_if_column_names")(values.object(), given, name);
-  return labels;
+  return keys;
 }
 
 void require_labels(const Data& labels, Index rows, const char* name) {
-  const bool has_columns =
-      labels.rank() == 2 && labels.length(1) > 0 && is_true(helper("is_table")(labels.object()));
-  if ((labels.rank() != 1 && !has_columns) || labels.length(0) != rows)
+  if (labels.rank() != 1 || labels.length(0) != rows)
     bad_value("there are {} rows of values, but {} has shape {}", rows, name,
               as_tuple(labels.shape()));
 }
@@ -73,11 +61,11 @@ void require_labels(const Data& labels, Index rows, const char* name) {
 RowKeys::RowKeys(const Data& labels, int rank, bool in_pieces, bool refuses_nan) : labels_(labels) {
   const bool are_at_hand = !labels.is_container() || labels.piece();
   if (!are_at_hand || labels.length(0) > kLongestList || in_pieces)
-    reader_ = helper("RowLabels")(labels.object(), rank, refuses_nan);
+    reader_ = python::new_row_labels(labels.object(), rank, refuses_nan);
 }
 
 void RowKeys::expect_trim() const {
-  if (reader_) reader_.attr("will_trim") = true;
+  if (reader_) python::expect_trim(reader_);
 }
 
 std::vector<KeySource> RowKeys::of(py::handle read) const {
@@ -99,19 +87,20 @@ py::object RowKeys::decode(std::vector<KeySource>& keys, py::object* heading) co
     // Text and int64 have that form already.
     keys[0].check_encoding();
     if (!keys[0].is_text() && !keys[0].dtype().is(dtype_of(NPY_INT64)))
-      keys[0] = KeySource(helper("canonical")(keys[0].object()));
+      keys[0] = KeySource(python::canonical(keys[0].object()));
     return py::none();
   }
   py::list raw;
   for (const KeySource& key : keys) raw.append(key.object());
-  const py::object labels = reader_.attr("decode")(raw), units = labels.attr("units");
-  if (heading && is_true(units))
-    *heading = heading->attr("with_unit")("labels", py::str(", ").attr("join")(units));
-  return take_keys(labels, keys);
+  const py::handle before = heading ? *heading : blank_heading();
+  const py::object decoded = python::decode_labels(reader_, raw, before);
+  keys = keys_from(item_of(decoded, 0));
+  if (heading) *heading = item_of(decoded, 2);
+  return item_of(decoded, 1);
 }
 
 void register_row_keys(py::module_& module) {
-  define<read_plainly<plain_labels>>(module, "plain_labels");
+  define<plain_or_none<plain_labels>>(module, "plain_labels");
 }
 
 }  // namespace pkafast

@@ -8,16 +8,12 @@ namespace pkafast {
 
 // A vector of numbers, times or text, with none of Python's markers of a missing value.
 py::object plain_labels(py::handle given);
-extern const Kind kLabels;
 
 // A kernel gets at most this many labelled values at a time, which keeps Ctrl-C prompt.
 constexpr Index kValuesAtOnce = 1 << 22;
 
-// Takes the keys of Python's Labels, in which text is wrapped, and returns their nesting.
-py::object take_keys(py::handle labels, std::vector<KeySource>& keys);
-
-// Opens labels, and warns if they seem meant as the names of the values' columns.
-Data labels_beside(const Data& values, py::handle given, const char* name);
+// Takes the `sources` of Python's Labels.
+std::vector<KeySource> keys_from(py::handle sources);
 
 // Throws unless there is a label for each row.
 void require_labels(const Data& labels, Index rows, const char* name);
@@ -38,7 +34,7 @@ class RowKeys {
   template <class Visit>
   void each(Visit visit) const {
     if (!reader_) return visit(of({}));
-    const py::object parts = reader_.attr("parts")();
+    const py::object parts = python::parts_of_labels(reader_);
     while (const py::object part = next_of(parts)) visit(of(part));
   }
 
@@ -46,13 +42,13 @@ class RowKeys {
   // nesting, and adds any unit to the heading.
   py::object decode(std::vector<KeySource>& keys, py::object* heading = nullptr) const;
   // Whether any key only stands for its label, as the number of a category or a period does.
-  bool has_codes() const { return reader_ && is_true(reader_.attr("has_codes")); }
+  bool has_codes() const { return reader_ && is_true(python::has_codes(reader_)); }
 
   // For a caller that only looks labels up, and need not know them all at once. After
   // `expect_trim`, each `trim` has the reader drop the objects that it has numbered, if they are
   // many. It returns whether it did, in which case their numbers come again for others.
   void expect_trim() const;
-  bool trim() const { return reader_ && is_true(reader_.attr("trim")()); }
+  bool trim() const { return reader_ && is_true(python::trim_labels(reader_)); }
 
  private:
   const Data& labels_;

@@ -12,10 +12,9 @@ py::object plain_array(py::handle given) {
     const npy_intp length = PySequence_Fast_GET_SIZE(object);
     return length ? array_from_list(object, kLongestList) : new_array(1, &length, NPY_DOUBLE);
   }
-  return PyFloat_CheckExact(object) || PyLong_CheckExact(object) || PyBool_Check(object) ||
-                 PyArray_CheckAnyScalarExact(object)
-             ? checked(PyArray_FROM_O(object))
-             : py::object();
+  const bool is_number = PyFloat_CheckExact(object) || PyLong_CheckExact(object) ||
+                         PyBool_Check(object) || PyArray_CheckAnyScalarExact(object);
+  return is_number ? checked(PyArray_FROM_O(object)) : py::object();
 }
 
 py::object plain_reals(py::handle given) {
@@ -24,19 +23,10 @@ py::object plain_reals(py::handle given) {
   return PyTypeNum_ISNUMBER(type) && !PyTypeNum_ISCOMPLEX(type) ? std::move(array) : py::object();
 }
 
-void Data::open(py::handle given) {
-  held_ = py::tuple(helper(kind_->opener)(given, name));
-  if (!PyTuple_Check(fact(kShape)) || !PyArray_DescrCheck(fact(kDtype)))
-    bad_type("{} must have a tuple as its shape, and one of NumPy's dtypes", name);
-  is_container_ = true;
-  if (rank() > kMaxAxes) bad_value("{} may have at most {} axes", name, kMaxAxes);
-}
-
 Data Data::outlined(py::handle outline) {
   Data data;
   if (outline.is_none()) return data;
   const Index facts = PyTuple_Check(outline.ptr()) ? PyTuple_GET_SIZE(outline.ptr()) : 0;
-  data.kind_ = &kReals;
   data.held_ = held(outline);
   data.is_container_ = true;
   if (facts <= kDims || !PyTuple_Check(data.fact(kShape)) ||
@@ -66,16 +56,13 @@ bool Data::is_empty() const {
 
 Data Data::as_table(bool transposed) const {
   if (rank() == 2 && !transposed) return *this;
-  if (Data view = *this; is_container_)
-    return view.held_ = helper("open_as_table")(object(), transposed), view;
-  if (transposed) return with(checked(PyArray_Transpose(array(), nullptr)));
-  return with(with_shape(held_, {PyArray_SIZE(array()), 1}));
+  if (is_container_) bad_type("expected a table");
+  if (transposed) return plain(checked(PyArray_Transpose(array(), nullptr)), held);
+  return plain(with_shape(held_, {PyArray_SIZE(array()), 1}), held);
 }
 
 void register_data(py::module_& module) {
-  define<read_plainly<plain_reals>>(module, "plain_reals");
-  // For Python's own operations: an ndarray, or else a Batch.
-  module.def("open_reals", [](py::handle given) { return held(Data(given).whole().object()); });
+  define<plain_or_none<plain_reals>>(module, "plain_reals");
 }
 
 }  // namespace pkafast

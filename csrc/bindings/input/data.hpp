@@ -10,14 +10,6 @@ namespace pkafast {
 // Gives the array that an argument plainly is, or null.
 using PlainReader = py::object (*)(py::handle);
 
-// What an argument may hold.
-struct Kind {
-  // Gives the array that an object plainly is, or null.
-  py::object (*plain)(py::handle);
-  // The helper that opens any other, given the object and the name for errors.
-  const char* opener;
-};
-
 // Python converts a longer list a part at a time.
 constexpr Index kLongestList = 1 << 17;
 
@@ -29,11 +21,10 @@ inline bool is_short_list(py::handle given) {
 // An ndarray of any dtype, a number, or a short list of numbers. Null for anything else.
 py::object plain_array(py::handle given);
 py::object plain_reals(py::handle given);
-constexpr Kind kReals{plain_reals, "open_reals"};
 
 // A PlainReader as an entry, for the openers. It gives None in place of null.
 template <PlainReader Read>
-py::object read_plainly(py::handle given) {
+py::object plain_or_none(py::handle given) {
   return held(or_none(Read(given)));
 }
 
@@ -58,37 +49,22 @@ PKAFAST_INLINE bool read_number(PyObject* object, Twofold<>& value) {
 class Data {
  public:
   Data() = default;
-  explicit Data(py::handle given, const char* name = "values", const Kind& kind = kReals)
-      : name(name), kind_(&kind), held_(kind.plain(given)) {
-    if (!held_) open(given);
-  }
 
   // No data, unless the argument is plain.
   static PKAFAST_INLINE Data plain(py::handle given, PlainReader read = plain_reals) {
     Data data;
-    data.kind_ = &kReals;
     data.held_ = read(given);
     return data;
   }
-  // Takes what Python says of an argument: an array if it is plain, its Facts, or None.
+  // Takes what an opener says of an argument: an array if it is plain, its Facts, or None.
   static Data described(py::handle description);
   // Takes the first two or three Facts, for the rules that need no more. It may be None too.
   static Data outlined(py::handle outline);
 
-  // None is an argument that was not given.
-  static Data optional(py::handle given, const char* name, const Kind& kind = kReals) {
-    return is_given(given) ? Data(given, name, kind) : Data();
-  }
-  // The same argument as other data, such as a part of it.
-  Data with(py::handle other) const { return *this ? Data(other, name, *kind_) : Data(); }
-  // The same stream, whose parts must then be real numbers.
-  Data of_reals() && { return kind_ = &kReals, std::move(*this); }
-
   explicit operator bool() const { return held_.ptr(); }
-  bool has_facts() const { return is_container_ && PyTuple_GET_SIZE(held_.ptr()) == kFacts; }
   bool is_container() const { return is_container_; }
   bool is_stream() const { return is_container_ && fact(kIsStream) == Py_True; }
-  // The array, the Batch, the Stream, or None.
+  // The array, the Batch, an iterator of a stream's parts, or None.
   py::handle object() const { return is_container_ ? fact(kSource) : or_none(held_); }
   // All of a container, if Python could read that at once and at little cost. Otherwise null.
   py::handle piece() const {
@@ -119,38 +95,17 @@ class Data {
   py::handle dims() const { return is_container_ ? fact(kDims) : Py_None; }
   Axes axes(py::handle axis) const { return reduced_axes(axis, rank(), dims()); }
 
-  // All the rows at once, which holds a stream in memory.
-  Data whole() && { return is_stream() ? with(helper("whole_batch")(object())) : std::move(*this); }
-  // All the values as one ndarray, of which none may be missing.
-  py::object numbers() const {
-    return is_container_ ? helper("as_numbers")(object(), name) : held_;
-  }
-  // A view with two axes. A number or a vector becomes a column.
+  // A view with two axes. A number or a vector becomes a column. An opener does that to containers.
   Data as_table(bool transposed = false) const;
-
-  const char* name = "";
 
  private:
   // The Facts of pkafast._openers.facts.
   enum Fact { kShape, kDims, kDtype, kSource, kPiece, kIsStream, kIsSparse, kFacts };
   PyObject* fact(Fact which) const { return PyTuple_GET_ITEM(held_.ptr(), which); }
-  void open(py::handle given);
 
-  const Kind* kind_ = nullptr;
   // The array, or the facts of a container.
   py::object held_;
   bool is_container_ = false;
 };
-
-// Calls visit with the same rows of each argument, a part of any streams at a time.
-template <class Visit, class... Arguments>
-void each_part(Visit visit, const Arguments&... arguments) {
-  if (!(arguments.is_stream() || ...)) return visit(arguments...);
-  py::dict by_name;
-  ((arguments ? void(by_name[arguments.name] = arguments.object()) : void()), ...);
-  const py::object parts = helper("in_step")(by_name);
-  while (const py::object part = next_of(parts))
-    visit((arguments ? arguments.with(part[arguments.name]) : Data())...);
-}
 
 }  // namespace pkafast

@@ -2,6 +2,14 @@
 
 namespace pkafast {
 
+Opened Opened::from(py::handle opened) {
+  enum Field { kOpenedValues, kOpenedBeside, kOpenedWeights, kOpenedHeading, kOpenedDress };
+  return {Data::described(item_of(opened, kOpenedValues)),
+          Data::described(item_of(opened, kOpenedBeside)),
+          Data::described(item_of(opened, kOpenedWeights)), item_of(opened, kOpenedHeading),
+          item_of(opened, kOpenedDress)};
+}
+
 Reduction opened_reduction(py::handle opened, NanPolicy policy) {
   enum Field { kOpenedValues, kOpenedAxes, kOpenedWeights, kOpenedMask };
   const Data values = Data::described(item_of(opened, kOpenedValues));

@@ -6,30 +6,55 @@
 
 namespace pkafast {
 
+PKAFAST_INLINE const py::object& blank_heading() { return *python::blank_heading; }
+
 // An argument before it is known whether all of the call's are plain.
 class Argument {
  public:
   // One that the call does not have.
   Argument() = default;
-  PKAFAST_INLINE Argument(py::handle given, PlainReader read = plain_reals)
+  PKAFAST_INLINE explicit Argument(py::handle given, PlainReader read = plain_reals)
       : given_(given), read_(read) {}
   // None is an argument that was not given.
   static PKAFAST_INLINE Argument optional(py::handle given, PlainReader read = plain_reals) {
-    return {is_given(given) ? given : py::handle(), read};
+    return Argument(is_given(given) ? given : py::handle(), read);
   }
 
-  // Returns false if it is a container.
-  PKAFAST_INLINE bool read_into(Data& data) const {
+  // Fills `data`, and returns false if it is a container.
+  PKAFAST_INLINE bool read_plainly() {
     if (!given_) return true;
     data = Data::plain(given_, read_);
     return bool(data);
   }
-  // What an opener gets: the array if it has been read into `data`, so that no list is read twice.
-  py::handle for_opener(const Data& data) const { return data ? data.object() : or_none(given_); }
+  // What an opener gets. That is the array if there is one by now, so that no list is read twice.
+  py::handle for_opener() const { return data ? data.object() : or_none(given_); }
+
+  Data data;
 
  private:
   py::handle given_;
   PlainReader read_ = nullptr;
+};
+
+// Reads arguments until one turns out to be a container, and returns whether none did.
+template <class... Arguments>
+PKAFAST_INLINE bool read_plainly(Arguments&... arguments) {
+  return (arguments.read_plainly() && ...);
+}
+
+// The data of one call to an accumulator.
+struct Opened {
+  // Takes an Opened of pkafast._openers.facts.
+  static Opened from(py::handle opened);
+
+  Data values;
+  // The predictions, the times or the labels that go with the values.
+  Data beside = {};
+  Data weights = {};
+  // What the accumulator must remember of them.
+  py::object heading = blank_heading();
+  // What puts a result in the container of the values, or None.
+  py::object dress = py::none();
 };
 
 // Takes an OpenedReduction of pkafast._openers.reductions.

@@ -27,7 +27,7 @@ bool fits(const Data& argument, const Data& values, const Axes& places, bool may
 
 Placed placed_weights(const Data& given, const Data& values, const Axes& axes) {
   if (!given) return {};
-  Placed weights{given.has_facts() ? Data(given).whole() : given, {}};
+  Placed weights{given, {}};
   const Data& data = weights.data;
   if (!place_by_name(data, values, weights.places) && data.rank() > 0) {
     const Axes all = Axes::range(0, values.rank());
@@ -46,7 +46,7 @@ Placed placed_on_rows(const Data& weights, Index rows) {
   if (weights.rank() > 1 || (weights.rank() && weights.length(0) != 1 && weights.length(0) != rows))
     bad_value("weights of shape {} are not one for each of {} rows", as_tuple(weights.shape()),
               rows);
-  return {weights, Axes::range(0, weights.rank()), true};
+  return {weights, Axes::range(0, weights.rank())};
 }
 
 Placed placed_like_numpy(const char* name, const Data& argument, const Data& values) {
@@ -85,9 +85,14 @@ py::object places_like_numpy(py::handle name, py::handle argument, py::handle va
       .places.tuple();
 }
 
+py::object is_blank_outline(py::handle values) {
+  return py::bool_(is_blank(Data::outlined(values), {}));
+}
+
 }  // namespace
 
 void register_placed(py::module_& module) {
+  define<is_blank_outline>(module, "is_blank");
   define<places_of_weights>(module, "places_of_weights");
   define<places_like_numpy>(module, "places_like_numpy");
 }

@@ -8,13 +8,10 @@ namespace pkafast {
 // An argument, and for each of its axes that of the values along which it lies.
 struct Placed {
   Placed() {}
-  Placed(Data data, const Axes& places, bool is_bare = false)
-      : data(std::move(data)), places(places), is_bare(is_bare) {}
+  Placed(Data data, const Axes& places) : data(std::move(data)), places(places) {}
 
   Data data;
   Axes places;
-  // If so, the caller checks its labels.
-  bool is_bare = false;
 };
 
 // Weights may be one number, have the shape of the reduced axes, or have as many axes as the values

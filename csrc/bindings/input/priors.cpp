@@ -38,16 +38,9 @@ static Prior checked_prior(py::handle count, double mean, double variance, doubl
           size == 1 && is_finite(mean) ? 0 : variance};
 }
 
-Data part_of_prior(py::handle given, const char* name, const Shape& shape) {
-  return Data(given.is_none() ? helper("all_missing")(as_tuple(shape)) : held(given), name).whole();
-}
-
-py::object doubles_of(const Data& part, py::handle counts, double too_few) {
-  const py::object numbers =
-      part.is_container() ? helper("numbers_of_prior")(part.object(), part.name, counts, too_few)
-                          : held(part.object());
+py::object as_doubles(py::handle array) {
   return checked(
-      PyArray_FROM_OTF(numbers.ptr(), NPY_DOUBLE, NPY_ARRAY_CARRAY_RO | NPY_ARRAY_FORCECAST));
+      PyArray_FROM_OTF(array.ptr(), NPY_DOUBLE, NPY_ARRAY_CARRAY_RO | NPY_ARRAY_FORCECAST));
 }
 
 std::optional<Prior> single_prior(py::handle count, py::handle mean, py::handle variance,
@@ -61,57 +54,62 @@ std::optional<Prior> single_prior(py::handle count, py::handle mean, py::handle 
 
 Priors::Priors(py::handle count, py::handle mean, py::handle variance, double ddof,
                py::handle weight) {
-  if (const auto one =
-          weight.is_none() ? single_prior(count, mean, variance, ddof) : std::nullopt) {
+  const auto one = weight.is_none() ? single_prior(count, mean, variance, ddof) : std::nullopt;
+  if (one) {
     each.push_back(*one);
+    given_mean = mean.cast<double>();
+    given_variance = variance.cast<double>();
     return;
   }
-  const Data counts = Data(count, "the prior's count").whole();
-  const Data means = part_of_prior(mean, "the prior's mean");
-  const Data variances = part_of_prior(variance, "the prior's variance");
-  const Data total = Data::optional(weight, "the prior's weight").whole();
-  const py::object sizes = counts.numbers();
-  const py::object centres = doubles_of(means, sizes, 0);
-  const py::object spreads = doubles_of(variances, sizes, ddof);
+  Argument counts(count), means(mean), variances(variance);
+  Argument totals = Argument::optional(weight);
+  const py::object opened =
+      read_plainly(counts, means, variances, totals)
+          ? py::make_tuple(counts.data.object(), means.data.object(), variances.data.object(),
+                           totals.data.object(), heading)
+          : python::open_prior(count, mean, variance, weight, ddof);
+  read_cells(item_of(opened, kPriorCounts), as_doubles(item_of(opened, kPriorMeans)),
+             as_doubles(item_of(opened, kPriorSpreads)), weight.is_none() ? ddof : 0);
+  if (!weight.is_none()) read_weights(as_doubles(item_of(opened, kPriorTotals)), ddof);
+  heading = item_of(opened, kPriorHeading);
+}
+
+void Priors::read_cells(py::handle counts, py::handle means, py::handle variances, double ddof) {
   const auto all = py::reinterpret_steal<py::object>(
-      PyArray_MultiIterNew(3, sizes.ptr(), centres.ptr(), spreads.ptr()));
+      PyArray_MultiIterNew(3, counts.ptr(), means.ptr(), variances.ptr()));
   if (!all) {
     if (!PyErr_ExceptionMatches(PyExc_ValueError)) throw py::error_already_set();
     PyErr_Clear();
     bad_value("the prior's count, mean and variance cannot have the shapes {}",
-              py::make_tuple(sizes.attr("shape"), centres.attr("shape"), spreads.attr("shape")));
+              py::make_tuple(counts.attr("shape"), means.attr("shape"), variances.attr("shape")));
   }
   auto* cell = reinterpret_cast<PyArrayMultiIterObject*>(all.ptr());
   shape = Shape(PyArray_MultiIter_DIMS(cell),
                 PyArray_MultiIter_DIMS(cell) + PyArray_MultiIter_NDIM(cell));
+  const auto at = [&](int k) { return static_cast<const char*>(PyArray_MultiIter_DATA(cell, k)); };
   while (PyArray_MultiIter_NOTDONE(cell)) {
-    const auto at = [&](int k) {
-      return static_cast<const char*>(PyArray_MultiIter_DATA(cell, k));
-    };
-    each.push_back(checked_prior(checked(PyArray_GETITEM(as_array(sizes), at(0))),
-                                 read_as<double>(at(1)), read_as<double>(at(2)), total ? 0 : ddof));
+    const py::object count = checked(PyArray_GETITEM(as_array(counts), at(0)));
+    given_mean = read_as<double>(at(1));
+    given_variance = read_as<double>(at(2));
+    each.push_back(checked_prior(count, given_mean, given_variance, ddof));
     PyArray_MultiIter_NEXT(cell);
   }
-  if (total) {
-    const py::object given = doubles_of(total, sizes, 0);
-    if (total.rank() > 0 && total.shape() != shape)
-      bad_value("the prior's weight has shape {}, not {}", given.attr("shape"), as_tuple(shape));
-    for (const Prior& prior : each) {
-      double own = Doubles(given).data[total.rank() ? weights.size() : 0];
-      // SQL's sum of no rows is null.
-      if (prior.count == 0 && std::isnan(own)) own = 0;
-      weights.push_back(own);
-      if (prior.count > 0 ? !(own > 0 && own < kInfinity) : own != 0)
-        bad_value(
-            "impossible prior: the weight must be finite and positive, or 0 if the count is 0");
-      if (prior.count > 1 && own <= ddof)
-        bad_value("impossible prior: the weight must exceed ddof={:g}", ddof);
-    }
+}
+
+void Priors::read_weights(py::handle totals, double ddof) {
+  const Shape own_shape = shape_of(as_array(totals));
+  if (!own_shape.empty() && own_shape != shape)
+    bad_value("the prior's weight has shape {}, not {}", as_tuple(own_shape), as_tuple(shape));
+  for (const Prior& prior : each) {
+    double own = Doubles(totals).data[own_shape.empty() ? 0 : weights.size()];
+    // SQL's sum of no rows is null.
+    if (prior.count == 0 && std::isnan(own)) own = 0;
+    weights.push_back(own);
+    if (prior.count > 0 ? !(own > 0 && own < kInfinity) : own != 0)
+      bad_value("impossible prior: the weight must be finite and positive, or 0 if the count is 0");
+    if (prior.count > 1 && own <= ddof)
+      bad_value("impossible prior: the weight must exceed ddof={:g}", ddof);
   }
-  if (counts.is_container() || means.is_container() || variances.is_container() ||
-      total.is_container())
-    heading = helper("heading_of_prior")(counts.object(), means.object(), variances.object(),
-                                         total.object());
 }
 
 py::tuple parts_of_prior(py::handle prior) {

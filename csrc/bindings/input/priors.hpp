@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "input/data.hpp"
+#include "input/opened.hpp"
 #include "pkafast/moments.hpp"
 
 namespace pkafast {
@@ -24,6 +24,9 @@ struct Prior {
 std::optional<Prior> single_prior(py::handle count, py::handle mean, py::handle variance,
                                   double ddof);
 
+// The fields of OpenedPrior, in pkafast._openers.priors.
+enum OpenedPriorField { kPriorCounts, kPriorMeans, kPriorSpreads, kPriorTotals, kPriorHeading };
+
 // A prior for each cell, from three arguments that broadcast to one shape.
 struct Priors {
   Priors(py::handle count, py::handle mean, py::handle variance, double ddof,
@@ -31,18 +34,20 @@ struct Priors {
 
   Shape shape;
   std::vector<Prior> each;
-  // None unless `weight` is given.
+  // Empty unless `weight` is given.
   std::vector<double> weights;
-  // Null unless an argument is a container.
-  py::object heading;
+  py::object heading = blank_heading();
+  // As they were given, if there is one cell. Its Prior may have zeros in their place.
+  double given_mean = kNan, given_variance = kNan;
+
+ private:
+  void read_cells(py::handle counts, py::handle means, py::handle variances, double ddof);
+  void read_weights(py::handle totals, double ddof);
 };
 
 // The count, the mean and the variance of a Stats, or of any such sequence.
 py::tuple parts_of_prior(py::handle prior);
-// A mean or a variance. None stands for missing numbers in the given shape.
-Data part_of_prior(py::handle given, const char* name, const Shape& shape = {});
-// Its numbers as a contiguous float64 array. Where the count is at most `too_few`, one may be
-// missing, and is then NaN.
-py::object doubles_of(const Data& part, py::handle counts, double too_few);
+// Real numbers as a contiguous float64 array.
+py::object as_doubles(py::handle array);
 
 }  // namespace pkafast

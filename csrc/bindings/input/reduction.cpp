@@ -18,7 +18,7 @@ void set_companion(Request& request, Role role, const Placed& placed) {
 
 py::object for_python(const Placed& placed) {
   if (!placed.data) return py::none();
-  return py::make_tuple(placed.data.object(), placed.places.tuple(), placed.is_bare);
+  return py::make_tuple(placed.data.object(), placed.places.tuple());
 }
 
 Index start_of(py::handle region, int axis) {
@@ -94,7 +94,7 @@ void Reduction::adapt(PyArrayObject* array, Request& piece) const {
   }
   piece.axes[piece.rank++] = {2, {part}, false};
   // NaN in one part hides the other. Python has made a mask of that for its own pieces.
-  if (!piece.omit_nan || !is_whole_ || opened_) return;
+  if (!piece.omit_nan || !is_whole_ || pieces_) return;
   piece.inputs[kHidden] = piece.inputs[kValues];
   for (int i = 0; i < piece.rank; ++i)
     piece.axes[i].stride[kHidden] = piece.axes[i].stride[kValues];
@@ -108,19 +108,19 @@ void Reduction::find_cells() {
   }
 }
 
-py::handle Reduction::opened(py::handle labels) {
-  if (!opened_) {
-    opened_ = helper("Pieces")(values.object(), axes.tuple(), policy == NanPolicy::omit,
-                               for_python(weights), for_python(where), labels);
+py::handle Reduction::pieces() {
+  if (!pieces_) {
+    pieces_ = python::new_pieces(values.object(), axes.tuple(), policy == NanPolicy::omit,
+                                 for_python(weights), for_python(where));
   }
-  return opened_;
+  return pieces_;
 }
 
 void Reduction::load(bool may_load) {
   const auto is_at_hand = [](const Data& data) { return !data || data.whole_array(); };
   const bool are_at_hand =
       !is_complex && is_at_hand(values) && is_at_hand(weights.data) && is_at_hand(where.data);
-  py::object views = are_at_hand ? held(values.piece()) : opened().attr("single_piece")(may_load);
+  py::object views = are_at_hand ? held(values.piece()) : python::single_piece(pieces(), may_load);
   is_loaded_ = true;
   if (views.is_none()) return;
   request.omit_nan = false;

@@ -31,8 +31,8 @@ class Reduction {
   bool has_containers() const {
     return values.is_container() || weights.data.is_container() || where.data.is_container();
   }
-  // The Pieces of pkafast._input. Making them checks the labels of all the arguments.
-  py::handle opened(py::handle labels = Py_None);
+  // The Pieces of pkafast._input, which read what is not at hand.
+  py::handle pieces();
 
   Index size() const;
   // Complex numbers have one more kept axis, of their two parts. This leaves it out.
@@ -48,7 +48,7 @@ class Reduction {
   template <class Visit>
   void each_piece(Visit visit, Index limit = INT64_MAX, py::handle other = {}) {
     if (!other && is_whole() && size() <= limit) return visit(as_piece());
-    const py::object regions = opened().attr("in_regions")(region(), limit, or_none(other));
+    const py::object regions = python::in_regions(pieces(), region(), limit, or_none(other));
     while (const py::object found = next_of(regions)) {
       const py::object slices = item_of(found, 0), views = item_of(found, 1);
       const py::object of_other = other ? item_of(found, 2) : py::object();
@@ -78,7 +78,7 @@ class Reduction {
 
   bool is_loaded_ = false, is_whole_ = false;
   std::vector<Index> origin_;
-  py::object opened_, views_;
+  py::object pieces_, views_;
 };
 
 // Where each cell of a piece lies among all the cells, or the cell of each of its values.

@@ -6,26 +6,13 @@ namespace pkafast {
 namespace {
 
 Ratio duration_of(const char* name, py::handle value) {
-  if (PyUnicode_Check(value.ptr())) {
-    const py::tuple both = helper("nanoseconds_in_text")(name, value);
-    return {both[0], both[1]};
-  }
-  if (Instant length; read_instant(value, length)) {
+  Instant length;
+  if (read_instant(value, length)) {
     const Ratio unit = nanoseconds_in(length.unit, name);
     return {unit.top * py::int_(length.ticks), unit.bottom};
   }
-  try {
-    // One of pandas' offsets, or a timedelta past 290,000 years, whose days are enough.
-    return {py::hasattr(py::type::handle_of(value), "nanos")
-                ? py::object(value.attr("nanos"))
-                : py::object(value.attr("days")) * nanoseconds_in({NPY_FR_D, 1}, name).top};
-  } catch (const py::error_already_set& error) {
-    if (!error.matches(PyExc_ValueError)) throw;
-    bad_value(
-        "{} is {!r}, a step in the calendar whose length pandas does not fix: give a "
-        "pandas.Timedelta, or text such as '48h'",
-        name, value);
-  }
+  const py::object both = python::nanoseconds_in_duration(name, value);
+  return {item_of(both, 0), item_of(both, 1)};
 }
 
 }  // namespace

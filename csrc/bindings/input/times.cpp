@@ -63,8 +63,6 @@ py::object plain_times(py::handle given) {
   return is_plain ? array : py::object();
 }
 
-const Kind kTimes{plain_times, "open_keys"};
-
 unsigned zones_in(py::handle times) {
   PyObject* const object = times.ptr();
   if (PyDateTime_Check(object)) return zones_of_one(object);
@@ -76,12 +74,12 @@ unsigned zones_in(py::handle times) {
   }
   if (PyArray_IsScalar(object, Datetime) || PyDate_Check(object)) return 0;
   if (PyArray_Check(object) && !PyArray_ISOBJECT(as_array(times))) return 0;
-  const py::object has_zone = helper("has_zone")(times);
+  const py::object has_zone = python::has_zone(times);
   if (has_zone.is_none()) return 0;
   return is_true(has_zone) ? kWithZone : kWithoutZone;
 }
 
-void warn_of_mixed_zones() { helper("warn_of_mixed_zones")(); }
+void warn_of_mixed_zones() { python::warn_of_mixed_zones(); }
 
 bool is_timedelta(py::handle object) {
   return PyDelta_Check(object.ptr()) || PyArray_IsScalar(object.ptr(), Timedelta);
@@ -152,7 +150,13 @@ Times::Times(py::handle time) {
   } else {
     needs_array = 1;
   }
-  needs_array ? read(Data(py::make_tuple(time), "times", kTimes)) : check_order();
+  if (!needs_array) {
+    check_order();
+    return;
+  }
+  const py::object times = py::make_tuple(time);
+  const Data plain = Data::plain(times, plain_times);
+  read(plain ? plain : Data::described(python::open_one_time(times)));
 }
 
 void Times::read(const Data& times) {
@@ -160,9 +164,9 @@ void Times::read(const Data& times) {
     bad_value("there are {} rows of values, but times has shape {}", rows, as_tuple(times.shape()));
   py::object array = held(times.object());
   if (times.is_container()) {
-    const py::object halves = times.piece() ? held(times.piece()) : helper("times_in")(array);
-    array = item_of(halves, 0);
-    dropped_ = item_of(halves, 1);
+    if (!times.piece()) refuse_changed_input();
+    array = item_of(times.piece(), 0);
+    dropped_ = item_of(times.piece(), 1);
   }
   if (PyArray_SIZE(as_array(array)) != rows) refuse_changed_input();
   if (const int type = PyArray_TYPE(as_array(array)); PyTypeNum_ISDATETIME(type)) {
@@ -275,7 +279,7 @@ Twofold<> Times::instant(Index row) const {
 
 void register_times(py::module_& module) {
   if (!(PyDateTime_IMPORT)) throw py::error_already_set();
-  define<read_plainly<plain_times>>(module, "plain_times");
+  define<plain_or_none<plain_times>>(module, "plain_times");
   module.def("refuse_missing_time", refuse_missing_time);
   module.def("mixes_zones", [](const py::list& times) { return zones_in(times) == kMixedZones; });
   module.def("numpy_time", [](py::handle time) -> py::object {

@@ -27,7 +27,6 @@ bool is_timedelta(py::handle object);
 py::object plain_numbers_or_times(py::handle given);
 
 py::object plain_times(py::handle given);
-extern const Kind kTimes;
 
 // Bits for the kinds of datetime among some times. NumPy's own say nothing of a zone.
 enum Zones : unsigned { kWithoutZone = 1, kWithZone = 2, kMixedZones = 3 };

@@ -12,31 +12,14 @@ constexpr std::int64_t Tally::* kCounts[] = {
     &Tally::finite, &Tally::nans, &Tally::positive_infinities, &Tally::negative_infinities};
 
 py::object shifted(py::handle number, Index bits) { return number << py::int_(bits); }
-py::object whole_root(py::handle number) {
-  return py::module_::import("math").attr("isqrt")(number);
-}
-
-Index bits_in(py::handle number) {
-  static PyObject* const name = PyUnicode_InternFromString("bit_length");
-  return PyLong_AsSsize_t(checked(PyObject_CallMethodNoArgs(number.ptr(), name)).ptr());
-}
 
 // Python rounds this correctly.
 double quotient(py::handle top, py::handle bottom) {
-  if (PyObject* found = PyNumber_TrueDivide(top.ptr(), bottom.ptr()))
-    return checked(found).cast<double>();
+  PyObject* const found = PyNumber_TrueDivide(top.ptr(), bottom.ptr());
+  if (found) return checked(found).cast<double>();
   if (!PyErr_ExceptionMatches(PyExc_OverflowError)) throw py::error_already_set();
   PyErr_Clear();
   return top > py::int_(0) ? kInfinity : -kInfinity;
-}
-
-// With bits to spare, and the last one set if any were cut, rounding twice does no harm.
-double root_of_quotient(py::handle top, py::handle bottom) {
-  const Index shift = std::max<Index>(0, 61 - (bits_in(top) - bits_in(bottom)) / 2);
-  const py::tuple divided = checked(PyNumber_Divmod(shifted(top, 2 * shift).ptr(), bottom.ptr()));
-  const py::object root = whole_root(divided[0]);
-  const bool is_cut = is_true(divided[1]) || (root * root).not_equal(divided[0]);
-  return quotient(root + root + py::int_(is_cut), shifted(py::int_(2), shift));
 }
 
 template <std::size_t Size>
@@ -119,21 +102,17 @@ void ExactCell::add(py::handle number) {
     const int place = std::max(-kExactUnit, value == 0 ? 0 : std::ilogb(value) - 52);
     return add(py::int_(static_cast<Index>(std::ldexp(value, -place))), place + kExactUnit);
   }
-  const bool is_integer = PyIndex_Check(number.ptr());
-  if (!is_integer) {
-    // Only an infinity is its own double, but for 0.
-    const double rounded = number.cast<double>();
-    if (std::isnan(rounded)) return void(++tally.nans);
-    if (std::isinf(rounded) && number.equal(py::float_(rounded)))
-      return void(++(rounded > 0 ? tally.positive_infinities : tally.negative_infinities));
+  if (PyLong_Check(number.ptr())) {
+    int overflow;
+    const Index whole = PyLong_AsLongLongAndOverflow(number.ptr(), &overflow);
+    if (!overflow) return add(py::int_(whole), kExactUnit);
   }
-  const Ratio ratio = is_integer ? Ratio{py::int_(held(number))} : Ratio::of(number);
-  const Index shift = kExactUnit + 1 - bits_in(ratio.bottom);
-  if (shift < 0 || bits_in(ratio.top) + shift > 1024 + kExactUnit)
-    bad_value(
-        "Exact takes only multiples of 2**-1074 that are within the range of float64: round this "
-        "number to float64");
-  add(ratio.top, shift);
+  const py::object digits = python::exact_digits(number);
+  if (PyTuple_Check(digits.ptr())) return add(item_of(digits, 0), item_of(digits, 1).cast<Index>());
+  const double special = digits.cast<double>();
+  tally.nans += std::isnan(special);
+  tally.positive_infinities += special > 0;
+  tally.negative_infinities += special < 0;
 }
 
 void ExactCell::add(py::handle digits, Index shift) {
@@ -143,17 +122,19 @@ void ExactCell::add(py::handle digits, Index shift) {
 void ExactCell::add(const ExactCell& other) {
   if (count() > INT64_MAX - other.count()) refuse_count();
   const bool is_first = tally.finite == 0;
-  sum = is_first ? other.sum : sum + other.sum,
+  sum = is_first ? other.sum : sum + other.sum;
   squares = is_first ? other.squares : squares + other.squares;
   for (const auto kind : kCounts) tally.*kind += other.tally.*kind;
 }
 
 void ExactCell::subtract(const ExactCell& other) {
   for (const auto kind : kCounts) {
-    if ((tally.*kind -= other.tally.*kind) < 0)
+    tally.*kind -= other.tally.*kind;
+    if (tally.*kind < 0)
       bad_value("cannot remove more numbers, NaNs or infinities than were added");
   }
-  sum = sum - other.sum, squares = squares - other.squares;
+  sum = sum - other.sum;
+  squares = squares - other.squares;
   if (!is_possible())
     bad_value("cannot remove values that were never added: the result would be impossible");
 }
@@ -161,22 +142,15 @@ void ExactCell::subtract(const ExactCell& other) {
 bool ExactCell::is_possible() const {
   Index room = INT64_MAX;
   for (const auto kind : kCounts) {
-    if (tally.*kind < 0 || (room -= tally.*kind) < 0) return false;
+    if (tally.*kind < 0 || tally.*kind > room) return false;
+    room -= tally.*kind;
   }
-  const py::int_ n(tally.finite), zero(0);
-  const py::object spread = n * squares - sum * sum;
-  // Every value is below 2^1024 in size.
-  if (spread < zero || squares < zero || squares > shifted(n, 2 * (1024 + kExactUnit)))
-    return false;
-  // For two values it is the square of their difference.
-  const py::object root = tally.finite == 2 ? whole_root(spread) : py::object(zero);
-  return tally.finite > 2 || spread.equal(root * root);
+  return is_true(python::are_possible_sums(tally.finite, sum, squares));
 }
 
 double ExactCell::mean() const {
-  if (others())
-    return (tally.nans ? kNan : 0) + (tally.positive_infinities ? kInfinity : 0) -
-           (tally.negative_infinities ? kInfinity : 0);
+  if (tally.nans || (tally.positive_infinities && tally.negative_infinities)) return kNan;
+  if (others()) return tally.positive_infinities ? kInfinity : -kInfinity;
   return tally.finite ? quotient(sum, shifted(py::int_(tally.finite), kExactUnit)) : kNan;
 }
 
@@ -184,8 +158,10 @@ double ExactCell::spread(const Ratio& ddof, bool is_root) const {
   const py::int_ n(tally.finite);
   const py::object divisor = n * (n * ddof.bottom - ddof.top);
   if (others() || divisor <= py::int_(0)) return kNan;
-  return (is_root ? root_of_quotient : quotient)((n * squares - sum * sum) * ddof.bottom,
-                                                 shifted(divisor, 2 * kExactUnit));
+  const Ratio variance{(n * squares - sum * sum) * ddof.bottom, shifted(divisor, 2 * kExactUnit)};
+  if (!is_root) return quotient(variance.top, variance.bottom);
+  const py::object root = python::root_of_ratio(variance.top, variance.bottom);
+  return quotient(item_of(root, 0), item_of(root, 1));
 }
 
 ExactCells::ExactCells(const Shape& shape) : shape(shape), each(product_of(shape)) {}
@@ -210,7 +186,7 @@ ExactCells summarize_exactly(Reduction& input) {
       return add_piece(request, total.each.data() + piece.first_cell);
     // Numbers that are wider than the kernel's come one at a time, and are None if missing.
     const py::list numbers =
-        helper("numbers_in")(piece.views ? piece.views : input.values.object(), request.omit_nan);
+        python::numbers_in(piece.views ? piece.views : input.values.object(), request.omit_nan);
     const std::vector<Index> places = cells_of(piece, true);
     for (std::size_t i = 0; i < places.size(); ++i) {
       if (!numbers[i].is_none()) total.each[places[i]].add(numbers[i]);

@@ -19,7 +19,7 @@ Comoments summarize_wide(const Tables& tables, NanPolicy policy, Findings& findi
                          py::object* square) {
   const npy_intp p = tables.width(),
                  step = std::min({tables.rows(), kWideRows, kCentredValues / p});
-  const py::object room = helper("aligned_lines")(p, step);
+  const py::object room = python::aligned_lines(p, step);
   Comoments whole(p);
   Cells block = Cells::empty({}, {p});
   findings |= each_block(tables, policy, step, [&](const Table& table, py::handle) {
@@ -33,7 +33,7 @@ Comoments summarize_wide(const Tables& tables, NanPolicy policy, Findings& findi
     accepted(found, policy);
     const py::object lines = room[py::make_tuple(py::ellipsis(), py::slice(0, rows, 1))];
     if (square && rows == tables.rows()) {
-      *square = helper("upper_triangle")(lines, kGramRows);
+      *square = python::upper_triangle(lines, kGramRows);
       std::swap(whole.columns, block);
       return found;
     }
@@ -41,7 +41,7 @@ Comoments summarize_wide(const Tables& tables, NanPolicy policy, Findings& findi
     for (Index first = 0; first < p; first += band) {
       const npy_intp shape[] = {std::min(band, p - first), p - first};
       const py::object gram = new_array(2, shape, NPY_DOUBLE);
-      helper("multiply_band")(lines[py::slice(first, p, 1)], gram);
+      python::multiply_band(lines[py::slice(first, p, 1)], gram);
       kernels().merge_cross(whole.complete(), {p, block.data(), nullptr},
                             {Doubles(gram).data, first, first + shape[0]});
     }
@@ -68,7 +68,7 @@ Index weighed_rows(const Tables& tables) {
   const Data& weights = tables.weights;
   if (!weights) return tables.rows();
   const Axes all = Axes::range(0, weights.rank());
-  const Index positive = values_in(Reduction(weights, all, NanPolicy::omit, {weights, all, true}));
+  const Index positive = values_in(Reduction(weights, all, NanPolicy::omit, {weights, all}));
   return product_of(weights.shape()) == 1 ? positive * tables.rows() : positive;
 }
 
@@ -104,10 +104,10 @@ __attribute__((noinline)) Findings each_block_of_any(
   };
   if (!reader && groups.size() == inputs.size() && tables.rows() <= step) return take({});
 
-  py::list opened;
-  for (Reduction& input : inputs) opened.append(input.opened());
+  py::list pieces;
+  for (Reduction& input : inputs) pieces.append(input.pieces());
   Findings findings = 0;
-  const py::object blocks = helper("row_blocks")(opened, step, or_none(reader));
+  const py::object blocks = python::row_blocks(pieces, step, or_none(reader));
   while (const py::object block = next_of(blocks)) {
     Index columns = 0;
     groups.clear();

@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "cells/scaling.hpp"
-#include "input/data.hpp"
+#include "input/opened.hpp"
 
 namespace pkafast {
 
@@ -26,13 +26,19 @@ inline py::object score_of(Twofold<> x, const Moments<>& cell, const Scaling& jo
 // Room for the scores. `whole` is the values as one array, or null.
 inline py::object new_scores(const Data& values, py::handle whole) {
   const py::object dtype = dtype_of(values.descr()->type_num == NPY_FLOAT ? NPY_FLOAT : NPY_DOUBLE);
-  return whole ? new_array_like(whole, dtype) : helper("empty_like")(values.object(), dtype);
+  return whole ? new_array_like(whole, dtype) : python::empty_like(values.object(), dtype);
 }
 
 // The scores as a number, or in the container that the values were given in.
-inline py::object dressed_scores(py::object scores, const Data& values, py::handle given) {
-  if (values.rank() > 0 && values.is_container()) return helper("like")(scores, given);
+inline py::object dressed_scores(py::object scores, const Opened& batch) {
+  if (!batch.dress.is_none()) return batch.dress(scores);
   return checked(PyArray_Return(as_array(scores.release())));
+}
+
+// The kernels know nothing of masks.
+inline void blank_missing(py::handle scores, const Piece& piece) {
+  const Operand* const inputs = piece.request.inputs;
+  if (inputs[kHidden].data || inputs[kValid].data) python::blank_missing(scores, piece.views);
 }
 
 // The axis of the results' shortest stride comes first, and those that follow on are joined.

@@ -18,10 +18,10 @@ Findings summarize_piece(Reduction& input, const Piece& piece, double scale, Bac
   Request& request = piece.request;
   if (backend == Backend::numba) {
     py::object views = held(piece.views);
-    if (input.weights.data && !piece.region) views = input.opened().attr("single_piece")();
+    if (input.weights.data && !piece.region) views = python::single_piece(input.pieces(), false);
     if (!views) views = py::make_tuple(input.values.object());
-    const py::object summarize = helper("numba_backend")().attr("summarize");
-    return take_summary(summarize(views, input.axes.bits, request.omit_nan), cells);
+    return take_summary(python::summarize_with_numba(views, input.axes.bits, request.omit_nan),
+                        cells);
   }
   request.kind = cells.layout.kind(), request.scale = scale,
   request.output = {cells.data(), cells.count};
@@ -36,8 +36,8 @@ Findings summarize_piece(Reduction& input, const Piece& piece, double scale, Bac
 
 Findings summarize_in_pieces(Reduction& input, double scale, Backend backend, Cells& cells) {
   const Layout layout = cells.layout;
-  const py::object sparse = helper("summarize_sparse")(input.opened(), input.region(), layout.order,
-                                                       layout.extrema, scale);
+  const py::object sparse =
+      python::summarize_sparse(input.pieces(), input.region(), layout.order, layout.extrema, scale);
   if (!sparse.is_none()) return take_summary(sparse, cells);
 
   Findings findings = 0;

@@ -73,8 +73,9 @@ def _as_one_key(key: Any) -> Any:
     return sys.modules["polars"].struct(key) if key.meta.has_multiple_outputs() else key
 
 
-def window_expression(entry: str, x: Any, y: Any, times: Any, by: Any, *options: Any) -> Any:
+def window_expression(entry: str, arguments: list[Any]) -> Any:
     """Return the expression for an entry of the core, given its arguments."""
+    x, y, times, by, *options = arguments
     polars, series = sys.modules["polars"], (x, y, times)
     if is_before("polars", _OLDEST):
         raise TypeError(

@@ -16,7 +16,7 @@ from .._input.piece import Array
 from .._input.sources import as_batch, as_numeric_batch, open_values
 from .._input.streams import Input, first_batch, whole_batch
 from .._input.weights import as_mask, spread
-from .._openers.facts import as_plain, open_reals
+from .._openers.facts import as_plain, open_weights
 from .._openers.reductions import axes_of, open_reduction, place_like_numpy, unless_in_parts
 from .centres import centres_of
 from .warnings import warn_like_numpy
@@ -40,7 +40,7 @@ def like_numpy(
     if out is not None and not isinstance(out, np.ndarray):
         raise TypeError(f"out must be an array, not {type(out).__name__}")
     wanted = None if dtype is None else np.dtype(dtype)
-    weights = None if weights is None else open_reals(weights, "weights")
+    weights = open_weights(weights)
     mask = None if where is True else as_mask(where)
     values = _open_numbers(a, weights is not None)
     if mean is not None or _core.truncates(values.dtype, is_mean, wanted, out):
@@ -90,7 +90,7 @@ def mean_var_like_numpy(
     a: Any, axis: Any, ddof: float, keepdims: Any, weights: Any, policy: str
 ) -> tuple[Any, Any]:
     """Return the mean and the variance."""
-    weights = None if weights is None else open_reals(weights, "weights")
+    weights = open_weights(weights)
     values = _open_numbers(a, weights is not None)
     if (weights or _core.has_kernel(values.dtype)) and not is_masked_array(a):
         axes = axes_of(values, axis)

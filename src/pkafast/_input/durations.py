@@ -1,10 +1,11 @@
-"""Durations as text, in the spellings of pandas, Polars and ISO 8601."""
+"""Durations as pandas' offsets, or as text in the spellings of pandas, Polars and ISO 8601."""
 
 from __future__ import annotations
 
 import functools
 import re
 from fractions import Fraction
+from typing import Any
 
 _SECOND = 10**9
 _MINUTE, _HOUR, _DAY = 60 * _SECOND, 3600 * _SECOND, 86_400 * _SECOND
@@ -31,9 +32,23 @@ _CLOCK = r"\+?(\d{1,30}):(\d\d?):(\d\d?(?:\.\d{1,30})?)"
 _LONGEST_TEXT = 200
 
 
-def nanoseconds_in_text(name: str, text: str) -> tuple[int, int]:
-    """Return a duration as a numerator and a denominator. Errors call the argument `name`."""
-    return _parsed(name, str(text).strip())
+def nanoseconds_in_duration(name: str, duration: Any) -> tuple[int, int]:
+    """Return a numerator and a denominator. Errors call the argument `name`.
+
+    The duration is text, one of pandas' offsets, or a timedelta that is too long for the core.
+    """
+    if isinstance(duration, str):
+        return _parsed(name, str(duration).strip())
+    if not hasattr(type(duration), "nanos"):
+        # Past 290,000 years, its days are enough.
+        return duration.days * _DAY, 1
+    try:
+        return duration.nanos, 1
+    except ValueError:
+        raise ValueError(
+            f"{name} is {duration!r}, a step in the calendar whose length pandas does not fix: "
+            "give a pandas.Timedelta, or text such as '48h'"
+        ) from None
 
 
 @functools.lru_cache(256)

@@ -63,9 +63,3 @@ def dresser_of(data: Any, rank: int) -> Callable[[Array], Any] | None:
 def empty_like(batch: Batch, dtype: Any, shape: Shape | None = None) -> Array:
     """Return room for a result, in which the columns of a table each lie together."""
     return np.empty(shape or batch.shape, dtype, "C" if batch.caption.names is None else "F")
-
-
-def like(result: Array, data: Any) -> Any:
-    """Return the result in the container of the data, if that has labels."""
-    dress = dresser_of(data, result.ndim)
-    return dress(result) if dress else result

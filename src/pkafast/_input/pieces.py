@@ -8,19 +8,15 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from .alignment import Placed, require_aligned, require_reducible
-from .batch import as_batch_of
-from .heading import BLANK, Heading, RowIndex
-from .indexes import is_pandas_index
-from .names import Names
-from .piece import Array, Cuts, Piece, Region, bounded_cuts, crop, split, whole
+from .alignment import Placed
+from .batch import Batch, as_batch_of
+from .piece import Array, Cuts, Piece, Region, bounded_cuts, crop, other_axes, split, whole
 from .precision import as_objects
-from .units import units_of
 from .views import MappedBatch
-from .weights import spread, without_missing
+from .weights import spread
 
-# An argument as the core has placed it: its data, its axes' places, and whether to skip its labels.
-Companion = tuple[Any, tuple[int, ...], bool] | None
+# Weights or a mask as the core has placed them: the data, and the places of its axes.
+Companion = tuple[Any, tuple[int, ...]] | None
 
 
 class Reader(Protocol):
@@ -42,38 +38,28 @@ def read_regions(region: Region, readers: Sequence[Reader], *more: Cuts) -> Iter
 
 
 class Pieces:
-    """Making one checks the labels of the arguments. A cell is a position along the kept axes."""
-
-    weights = where = None
-    _weights: Placed | None = None
+    """Values whose labels an opener has checked. A cell is a position along the kept axes."""
 
     def __init__(
         self,
-        values: Any,
+        values: Batch | Array,
         axes: tuple[int, ...],
-        omit_nan: bool = False,
-        weights: Companion = None,
-        where: Companion = None,
-        labels: Any = None,
+        omit_nan: bool,
+        weights: Companion,
+        where: Companion,
     ) -> None:
-        self.source = self.batch = batch = as_batch_of(values)
+        self.source = self.batch = as_batch_of(values)
         self.axes, self.omit_nan = axes, omit_nan
-        require_reducible(batch, axes)
-        if batch.dtype.kind == "c":
-            self.batch = MappedBatch(batch, self._in_one_complex_type, batch.dtype)
-        if not (weights or where) and labels is None:
-            return
-        placed = {"values": Placed.as_it_is(batch)}
-        if weights:
-            self._weights = Placed(without_missing(as_batch_of(weights[0])), weights[1])
-            self.weights = spread(self._weights, batch.shape)
-            placed["weights"] = None if weights[2] else self._weights
-        if where:
-            placed["where"] = shown = Placed(as_batch_of(where[0]), where[1])
-            self.where = spread(shown, batch.shape)
-        if labels is not None:
-            placed["labels"] = Placed.along(0, as_batch_of(labels))
-        require_aligned(placed, self.kept_axes)
+        if self.source.dtype.kind == "c":
+            self.batch = MappedBatch(self.source, self._in_one_complex_type, self.source.dtype)
+        self.weights = self._beside_values(weights)
+        self.where = self._beside_values(where)
+
+    def _beside_values(self, companion: Companion) -> Batch | None:
+        if companion is None:
+            return None
+        data, places = companion
+        return spread(Placed(as_batch_of(data), places), self.source.shape)
 
     def _in_one_complex_type(self, piece: Piece) -> Piece:
         """NaN in either part of a number hides both."""
@@ -83,7 +69,7 @@ class Pieces:
     @property
     def kept_axes(self) -> list[int]:
         """The axes that are not reduced."""
-        return [axis for axis in range(len(self.batch.shape)) if axis not in self.axes]
+        return other_axes(self.batch.shape, self.axes)
 
     @property
     def cuts(self) -> list[Cuts]:
@@ -97,7 +83,7 @@ class Pieces:
         shown = self.where.read(region).values if self.where else None
         return Piece(values, weights, hidden, shown, bitmap, omit_nan)
 
-    def single_piece(self, may_load: bool = False) -> Piece | None:
+    def single_piece(self, may_load: bool) -> Piece | None:
         """Return all the input, if it can be read at little cost, or lies on disk and may load."""
         if not (self.weights or self.where):
             return (
@@ -119,41 +105,6 @@ class Pieces:
         shape = tuple([self.batch.shape[axis] for axis in kept])
         grain = grain and tuple([grain[axis] for axis in kept])
         return split(whole(shape), bounded_cuts(shape, limit, grain))
-
-    def heading(self, is_whole: bool) -> Heading:
-        """Return what an accumulator must remember. One that reduces all axes keeps the names."""
-        caption, kept = self.source.caption, self.kept_axes
-        has_units = caption.unit is not None or self.weights
-        units = units_of(values=self.source, weights=self.weights) if has_units else ()
-        names = caption.names if 1 in kept or is_whole else None
-        if not (kept and caption.is_labelled):
-            return Heading(names, units=units) if units or names is not None else BLANK
-        indexes = caption.indexes(kept) if names is None else ()
-        dims = tuple([caption.dims[axis] for axis in kept]) if caption.dims else None
-        index = caption.labels_along(0) if 0 in kept and not caption.dims else None
-        rows = RowIndex(index) if index is not None and is_pandas_index(index) else None
-        return Heading(names, indexes, dims, units, None, rows)
-
-    def heading_after(self, before: Heading, is_whole: bool) -> Heading:
-        """The same, after refusing labels that contradict those of the data so far."""
-        new = before.checked(self.heading(is_whole))
-        if self._weights:
-            before.joined(Heading(indexes=self._indexes_of_weights(*self._weights)))
-        dims = self.source.caption.dims
-        if dims and before.dims and any(dims[axis] in before.dims for axis in self.axes):
-            raise ValueError(
-                f"the dimensions are {list(dims)}, but earlier results had {list(before.dims)}: "
-                "transpose the batch, or give axis a name"
-            )
-        return new
-
-    def _indexes_of_weights(self, weights: Any, places: Any) -> tuple[Names, ...]:
-        found = {
-            axis: weights.caption.as_names(weights.caption.index_along(own))
-            for own, axis in enumerate(places)
-            if axis not in self.axes and weights.shape[own] == self.batch.shape[axis]
-        }
-        return tuple(map(found.get, self.kept_axes)) if any(found.values()) else ()
 
 
 class _RowReader:

@@ -9,11 +9,9 @@ import numpy as np
 
 from .batch import ArrayBatch, Batch
 from .objects import UnboxedBatch, numeric
-from .piece import Array, Shape
-from .precision import rounded
+from .piece import Shape
 from .readers import read
 from .streams import Input, Stream, stream_of, whole_batch
-from .views import as_table
 
 
 def open_input(data: Any, open_part: Callable[[Any], Input] | None = None) -> Input:
@@ -53,56 +51,9 @@ def as_real_batch(data: Any, role: str = "values") -> Batch:
     return UnboxedBatch(batch, role)
 
 
-Opened = tuple[Any, ...]
-
-
-def described(source: Input) -> Opened:
-    """Return what the core reads of a batch or a stream."""
-    is_stream, is_sparse = source.is_stream, getattr(source, "is_sparse", False)
-    return source.shape, source.caption.dims, source.dtype, source, None, is_stream, is_sparse
-
-
-def open_reals(data: Any, role: str) -> Opened:
-    """Open real numbers for the core. A stream's parts are checked as they come."""
-    source = open_values(data)
-    is_ready = isinstance(source, Stream) or source.dtype.kind in "biuf"
-    return described(source if is_ready else as_real_batch(source, role))
-
-
-def open_tables(data: Any, role: str) -> Opened:
-    """Open a table, or a list or a stream of them, for the core."""
-    return described(open_input(iter(data) if isinstance(data, list | tuple) else data))
-
-
-def open_as_table(batch: Batch, transposed: bool) -> Opened:
-    """Open a batch of at most two axes again, as a table."""
-    return described(as_table(batch, transposed))
-
-
 def all_missing(shape: Shape) -> Batch:
     """Return the observation that None stands for."""
     return ArrayBatch(np.zeros(shape), np.ones(shape, bool))
-
-
-def as_numbers(batch: Batch, role: str) -> Array:
-    """Return real numbers, none of them missing, as one array."""
-    piece = batch.gather()
-    if piece.hidden is not None:
-        raise ValueError(f"{role} has missing entries")
-    return rounded(piece.values)
-
-
-def numbers_of_prior(part: Batch, role: str, counts: Array, too_few: float) -> Array:
-    """Like `as_numbers`, but with NaN for an entry that is missing where the count is `too_few`."""
-    values, _, hidden, *_ = part.gather()
-    if hidden is None:
-        return rounded(values)
-    most = max(too_few, 0)
-    lengths = zip(hidden.shape[::-1], np.shape(counts)[::-1], strict=False)
-    # The core words the error for shapes that do not broadcast.
-    if all(1 in (a, b) or a == b for a, b in lengths) and np.any(hidden & (counts > most)):
-        raise ValueError(f"{role} has missing entries where the count is above {most:g}")
-    return np.where(hidden, np.nan, rounded(values))
 
 
 def as_numeric_batch(data: Any) -> Batch:

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from .batch import Batch, as_batch_of
+from .batch import Batch
 from .caption import Caption
 from .joined import end_to_end, uneven_rows
 from .piece import COPY_LIMIT, Shape
@@ -102,14 +102,6 @@ class _Cursor:
         if self._taken == part.shape[0]:
             self._part, self._taken = None, 0
         return part if rows == part.shape[0] else RowsBatch(part, slice(start, start + rows))
-
-
-def in_step(inputs: dict[str, Any]) -> Iterator[dict[str, Batch]]:
-    """For the core."""
-    inputs = {
-        role: as_batch_of(it) if isinstance(it, np.ndarray) else it for role, it in inputs.items()
-    }
-    return map(lambda parts: dict(zip(inputs, parts, strict=True)), parts_in_step(**inputs))  # noqa: C417
 
 
 def _is_shared(role: str, batch: Batch) -> bool:

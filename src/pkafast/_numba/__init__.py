@@ -2,6 +2,7 @@
 
 import functools
 from types import ModuleType
+from typing import Any
 
 
 @functools.cache
@@ -10,3 +11,8 @@ def numba_backend() -> ModuleType:
     from . import backend
 
     return backend
+
+
+def summarize_with_numba(views: tuple[Any, ...], axes: int, omit_nan: bool) -> Any:
+    """For the core: see the backend's `summarize`."""
+    return numba_backend().summarize(views, axes, omit_nan)

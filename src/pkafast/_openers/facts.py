@@ -1,20 +1,22 @@
-"""Opens one argument, and says of it what the core needs to know."""
+"""What the openers share: opening one argument, and saying what the core needs to know of it."""
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Callable, Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .. import _core
-from .._input.batch import ArrayBatch, Batch
+from .._input.batch import ArrayBatch, Batch, Table
+from .._input.heading import BLANK, Heading
 from .._input.labels.keys import open_labels, single_raw_key
 from .._input.labels.tables import warn_if_column_names
 from .._input.names import Names
 from .._input.piece import Array, Shape
 from .._input.sources import as_real_batch, open_values
-from .._input.streams import Input, Stream
+from .._input.streams import Input, Stream, parts_in_step
 from .._input.times import times_in
 
 # The core reads these by position:
@@ -30,6 +32,32 @@ PlainReader = Callable[[Any], Array | None]
 
 # No other type is ever plain. Text is here because the core refuses it as times.
 _MAY_BE_PLAIN = frozenset([np.ndarray, list, tuple, float, int, bool, str, *np.sctypeDict.values()])
+
+
+class Opened(NamedTuple):
+    """The data of one call to an accumulator. The core reads these fields by position."""
+
+    values: Description
+    # The predictions, the times or the labels that go with the values.
+    beside: Description | None = None
+    weights: Description | None = None
+    # What the accumulator must remember of them.
+    heading: Heading = BLANK
+    # What puts a result in the container of the values.
+    dress: Callable[[Array], Any] | None = None
+
+
+# If an argument is a stream, each of its parts is opened when the core asks for it.
+OpenedOrParts = Opened | Iterator[Opened]
+
+
+def whole_or_in_parts(open_part: Callable[..., Opened], **inputs: Input | None) -> OpenedOrParts:
+    """Call `open_part` with the inputs, or with the same rows of each if any is a stream."""
+    for source in inputs.values():
+        if isinstance(source, Stream):
+            # A loop would hold on to one part while the next is made.
+            return itertools.starmap(open_part, parts_in_step(**inputs))
+    return open_part(*inputs.values())
 
 
 class PlainBatch(ArrayBatch):
@@ -50,6 +78,11 @@ def open_reals(data: Any, role: str) -> Input:
     return as_real_batch(source, role)
 
 
+def open_weights(weights: Any) -> Input | None:
+    """Open the argument `weights`, which may be None."""
+    return None if weights is None else open_reals(weights, "weights")
+
+
 def whole_reals(data: Any, role: str) -> Batch:
     """Like `open_reals`, but with all the rows at once."""
     source = open_reals(data, role)
@@ -61,12 +94,16 @@ def open_times(times: Any) -> Input:
     return as_plain(times, _core.plain_times) or open_labels(times)
 
 
+def open_keys(labels: Any) -> Input:
+    """Open labels."""
+    return as_plain(labels, _core.plain_labels) or open_labels(labels)
+
+
 def open_labels_beside(values: Input, given: Any, role: str) -> Input:
     """Open labels, and warn if they seem meant as the names of the values' columns."""
-    labels = as_plain(given, _core.plain_labels)
-    if labels is None:
-        return open_labels(given)
-    is_list_of_text = type(given) in (list, tuple) and labels.dtype.kind == "O"
+    labels = open_keys(given)
+    is_list = type(labels) is PlainBatch and type(given) in (list, tuple)
+    is_list_of_text = is_list and labels.dtype.kind == "O"
     if is_list_of_text and len(values.shape) == 2 and len(given) <= values.shape[1]:
         warn_if_column_names(values, given, role)
     return labels
@@ -88,6 +125,11 @@ def describe(numbers: Batch) -> Description:
     return _facts(numbers, numbers.single_piece() if numbers.dtype.kind in "biuf" else None)
 
 
+def describe_unread(batch: Batch) -> Description:
+    """Describe values that the core only hands back to Python."""
+    return _facts(batch, None)
+
+
 def describe_stream(stream: Input, parts: Iterator[Any]) -> Description:
     """Describe a stream by its first part."""
     return stream.shape, stream.caption.dims, stream.dtype, parts, None, True, False
@@ -97,6 +139,9 @@ def describe_labels(labels: Batch, rows: int, refuses_nan: bool = False) -> Desc
     """Describe labels. All of them at once are one raw key. The core refuses a wrong shape."""
     if type(labels) is PlainBatch:
         return labels.values
+    if isinstance(labels.makeup, Table) and labels.shape[0] == rows and labels.shape[1]:
+        # The keys in a row of a table are one label.
+        return (rows,), None, labels.dtype, labels, None, False, False
     return _facts(labels, single_raw_key(labels, refuses_nan) if labels.shape == (rows,) else None)
 
 

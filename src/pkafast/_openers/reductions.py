@@ -53,6 +53,21 @@ def check_labels(values: Batch, axes: Axes, **companions: Placed | None) -> None
         require_aligned(arguments, other_axes(values.shape, axes))
 
 
+def is_blank(values: Batch) -> bool:
+    """Tell whether the values are like an empty list or frame, which says nothing of its shape."""
+    return 0 in values.shape and _core.is_blank(outline_of(values))
+
+
+def whole_unless_by_rows(
+    values: Input, other: Input | None, axis: Any
+) -> tuple[Input, Input | None]:
+    """A stream can be taken in parts only if its rows come first among the reduced axes."""
+    has_stream = isinstance(values, Stream) or isinstance(other, Stream)
+    if not has_stream or axes_of(values, axis)[:1] == (0,):
+        return values, other
+    return whole_batch(values), other and whole_batch(other)
+
+
 def unless_in_parts(values: Input, axes: Axes, where: Batch | None = None) -> Input:
     """Return all the rows at once, but for a stream of real numbers whose parts merge."""
     if not isinstance(values, Stream):

@@ -13,6 +13,7 @@ from .. import _core
 from .._core import one_of
 from .._input.piece import Array
 from .._input.precision import rounded
+from .._openers.facts import whole_reals
 from . import _published
 
 Backend = Literal["native", "numba", "numpy"]
@@ -37,9 +38,9 @@ def implementation(name: str, backend: Backend) -> Callable[..., tuple[float, fl
 
 def as_doubles(data: Any) -> Array:
     """Return the values that are not missing as adjacent float64, copying only if need be."""
-    data = _core.open_reals(data)
-    if type(data) is not np.ndarray:
-        piece = data.gather()
-        data = rounded(piece.values if piece.hidden is None else piece.values[~piece.hidden])
-    doubles: Array = data.ravel("K").astype(np.float64, copy=False)
+    values = _core.plain_reals(data)
+    if values is None:
+        piece = whole_reals(data, "values").gather()
+        values = rounded(piece.values if piece.hidden is None else piece.values[~piece.hidden])
+    doubles: Array = values.ravel("K").astype(np.float64, copy=False)
     return doubles if doubles.flags.aligned else doubles.copy()

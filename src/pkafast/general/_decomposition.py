@@ -13,11 +13,11 @@ from numpy.typing import ArrayLike
 from .. import _core
 from .._accumulators.base import Accumulator, Arrays, Settings, frozen
 from .._accumulators.common import restored_heading
-from .._input.heading import BLANK, Heading
-from .._input.headings import heading_of_rows
+from .._input.heading import BLANK
 from .._input.piece import Array
 from .._input.precision import rounded
 from .._input.sources import as_real_batch
+from .._openers.facts import whole_reals
 from .._results.table import Table, keys_of_cells
 from ._examples import EXAMPLES
 
@@ -31,9 +31,9 @@ _PLAIN_DATA = (int, float, str, np.generic, np.ndarray)
 
 def _rows(batch: Any) -> Array:
     """Return the rows that have nothing missing, as float64."""
-    values, hidden = _core.open_reals(batch), None
-    if type(values) is not np.ndarray:
-        values, _, hidden, *_ = values.gather()
+    values, hidden = _core.plain_reals(batch), None
+    if values is None:
+        values, _, hidden, *_ = whole_reals(batch, "values").gather()
     rows = np.atleast_1d(rounded(values)).astype(np.float64, copy=False)
     return rows if hidden is None else rows[~hidden.reshape(len(rows), -1).any(axis=1)]
 
@@ -189,9 +189,9 @@ class Decomposition(Accumulator, kind="Decomposition"):
         """
         return _core.update_value(self, batch, self._value_of_batch)
 
-    def _value_of_batch(self, values: Any) -> tuple[_Value, Heading] | None:
-        heading = BLANK if type(values) is np.ndarray else heading_of_rows(values)
-        return (self._state.of(rows), heading) if len(rows := _rows(values)) else None
+    def _value_of_batch(self, values: Any) -> _Value | None:
+        rows = _rows(values)
+        return self._state.of(rows) if len(rows) else None
 
     @property
     def count(self) -> int:

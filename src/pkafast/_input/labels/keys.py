@@ -12,15 +12,16 @@ import numpy as np
 
 from ... import _core
 from ..batch import Batch, Coding, Table, as_batch_of
+from ..heading import Heading
 from ..piece import COPY_LIMIT, Array, Cuts, Region, split, whole
 from ..pieces import read_regions
 from ..precision import as_objects
 from ..readers.lists import ListBatch, is_atom
-from ..sources import Opened, described, open_input
+from ..sources import open_input
 from ..streams import Input, whole_batch
 from ..units import unit_name
 from ..views import RowsBatch
-from .kinds import Labels, Text, canonical, mixed_kinds
+from .kinds import Labels, Nesting, Text, canonical, mixed_kinds
 from .objects import (
     as_text,
     family_of,
@@ -62,11 +63,6 @@ def open_labels(labels: Any, may_list_columns: bool = True) -> Input:
                 if all(len(column.shape) == 1 for column in columns):
                     return key_columns(columns, [getattr(it, "name", None) for it in labels])
     return open_input(labels, lambda part: open_labels(part, may_list_columns=False))
-
-
-def open_keys(keys: Any, role: str) -> Opened:
-    """Open labels or times for the core."""
-    return described(open_labels(keys))
 
 
 def _from_arrow_scalar(item: Any) -> Any:
@@ -283,7 +279,7 @@ def _key_for(batch: Batch, refuses_nan: bool) -> _Key:
 class RowLabels:
     """The labels of a batch's rows. A row has none if any of its keys is missing."""
 
-    will_trim = False
+    _will_trim = False
 
     def __init__(self, labels: Any, rank: int, refuses_nan: bool) -> None:
         batch = as_batch_of(labels)
@@ -303,16 +299,24 @@ class RowLabels:
         self._keys.append(key := _key_for(batch, refuses_nan))
         return lambda found: Labels.of_members([key.decode(found[place])], unit)
 
-    @property
+    def for_the_core(
+        self, found: list[Any], heading: Heading
+    ) -> tuple[list[Any], Nesting, Heading]:
+        """Decode keys. Return their sources, their nesting, and the heading with any unit."""
+        labels = self.decode(found)
+        if labels.units:
+            heading = heading.with_unit("labels", ", ".join(labels.units))
+        return *labels.sources(), heading
+
     def has_codes(self) -> bool:
-        """Whether any raw key only stands for its label."""
+        """Tell whether any raw key only stands for its label."""
         return any(key.has_codes for key in self._keys)
 
     @property
     def cuts(self) -> list[Cuts]:
         """Where values of the given rank must be cut."""
         own = [cuts[0] for key in self._keys for cuts in key.cuts]
-        is_bounded = self.will_trim and any(isinstance(key, _ObjectKey) for key in self._keys)
+        is_bounded = self._will_trim and any(isinstance(key, _ObjectKey) for key in self._keys)
         own.append(range(0, self._rows, _OBJECTS_AT_ONCE if is_bounded else _ROWS_AT_ONCE))
         return [(along, *[()] * (self._rank - 1)) for along in own]
 
@@ -322,6 +326,10 @@ class RowLabels:
             return None
         self._latest = region[0]
         return [key.raw(region[0]) for key in self._keys]
+
+    def expect_trim(self) -> None:
+        """Read few objects at a time from now on, so that `trim` can come in between."""
+        self._will_trim = True
 
     def trim(self) -> bool:
         """Bound what the keys remember. If this is true, earlier codes have lost their meaning."""
@@ -349,8 +357,3 @@ def all_labels(container: Any) -> Labels:
     batch = whole_batch(open_labels(container))
     labels = RowLabels(batch, 1, refuses_nan=False)
     return labels.decode([data for data, _ in labels.read(whole(batch.shape)) or ()])
-
-
-def is_table(labels: Any) -> bool:
-    """Tell whether labels with two axes have a key in each column."""
-    return isinstance(as_batch_of(labels).makeup, Table)

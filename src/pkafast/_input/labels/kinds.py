@@ -55,6 +55,10 @@ class Labels(NamedTuple):
             raise ValueError(f"labels may be tuples nested at most {MAX_NESTING} deep")
         return cls(keys, nesting, units)
 
+    def sources(self) -> tuple[list[Any], Nesting]:
+        """Return the keys as the core reads them, and their nesting."""
+        return [key.source if isinstance(key, Text) else key for key in self.keys], self.nesting
+
 
 def assembled(nesting: Nesting, keys: Iterator[Array]) -> Array:
     """Return labels as an array of numbers or times, or of objects that are strings or tuples."""

@@ -44,7 +44,9 @@ def key_names(by: Any) -> list[str]:
     return names
 
 
-def split_table(by: list[str], weight: str | None, table: Batch) -> tuple[Batch | None, ...]:
+def split_table(
+    by: list[str], weight: str | None, table: Batch
+) -> tuple[Batch, Batch, Batch | None]:
     """Return the values, which are the other columns, the labels, and any column of weights."""
     names, columns = table.caption.names, table.makeup
     if names is None or not isinstance(columns, Table) or columns.numbers_at is None:

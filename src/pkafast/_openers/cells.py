@@ -1,0 +1,95 @@
+"""The openers of `Moments` and `Exact`, which keep a cell for each position along some axes."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from .._input.alignment import Placed
+from .._input.batch import Batch
+from .._input.heading import Heading
+from .._input.headings import heading_of
+from .._input.piece import other_axes
+from .._input.streams import Stream
+from .facts import (
+    Opened,
+    OpenedOrParts,
+    describe,
+    describe_unread,
+    open_reals,
+    open_weights,
+    whole_or_in_parts,
+    whole_reals,
+)
+from .reductions import (
+    Axes,
+    axes_of,
+    check_labels,
+    is_blank,
+    place_weights,
+    whole_unless_by_rows,
+    whole_weights,
+)
+
+
+def open_cells(given: Any, given_weights: Any, axis: Any, known: Heading) -> OpenedOrParts:
+    """Open a batch and its weights, for an accumulator whose heading so far is `known`."""
+    values = open_reals(given, "values")
+    weights = open_weights(given_weights)
+    if not isinstance(values, Stream) and not isinstance(weights, Stream):
+        return _open_batch(values, weights, axis, known)
+
+    def open_part(part: Batch, own_weights: Batch | None) -> Opened:
+        return _open_batch(whole_reals(part, "values"), own_weights, axis, known)
+
+    values, weights = whole_unless_by_rows(values, weights, axis)
+    return whole_or_in_parts(open_part, values=values, weights=weights)
+
+
+def open_exact_cells(given: Any, axis: Any, known: Heading) -> OpenedOrParts:
+    """The same for an `Exact`, which has no weights and rounds no integer."""
+
+    def open_part(part: Batch) -> Opened:
+        return _open_batch(whole_reals(part, "values").with_whole_integers(), None, axis, known)
+
+    values, _ = whole_unless_by_rows(open_reals(given, "values"), None, axis)
+    return whole_or_in_parts(open_part, values=values)
+
+
+def _open_batch(values: Batch, weights: Batch | None, axis: Any, known: Heading) -> Opened:
+    if is_blank(values):
+        return Opened(describe_unread(values), None, weights and describe(whole_weights(weights)))
+    axes = axes_of(values, axis)
+    placed = place_weights(weights, values, axes)
+    heading = heading_of_cells(values, axes, placed, axis is None, known)
+    return Opened(describe(values), None, describe(placed.batch) if placed else None, heading)
+
+
+def heading_of_cells(
+    values: Batch, axes: Axes, weights: Placed | None, is_whole: bool, known: Heading
+) -> Heading:
+    """Check a batch's labels, also against those of the data so far, and return its heading."""
+    check_labels(values, axes, weights=weights)
+    kept = other_axes(values.shape, axes)
+    heading = known.checked(
+        heading_of(values, kept, is_whole, weights=weights.batch if weights else None)
+    )
+    if weights:
+        known.joined(_heading_of_weights(weights, values, kept))
+    dims = values.caption.dims
+    if dims and known.dims and any(dims[axis] in known.dims for axis in axes):
+        raise ValueError(
+            f"the dimensions are {list(dims)}, but earlier results had {list(known.dims)}: "
+            "transpose the batch, or give axis a name"
+        )
+    return heading
+
+
+def _heading_of_weights(weights: Placed, values: Batch, kept: list[int]) -> Heading:
+    """Return the names that the weights give to the cells."""
+    caption = weights.batch.caption
+    found = {
+        axis: caption.as_names(caption.index_along(own))
+        for own, axis in enumerate(weights.places)
+        if axis in kept and weights.batch.shape[own] == values.shape[axis]
+    }
+    return Heading(indexes=tuple(map(found.get, kept)) if any(found.values()) else ())

@@ -1,0 +1,102 @@
+"""The openers of `Grouped` and `GroupedCovariance`.
+
+`known` is the heading of the data so far. Groups that `have_comoments` are those of the second.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from .. import _core
+from .._input.alignment import Placed
+from .._input.batch import Batch
+from .._input.heading import Heading
+from .._input.headings import heading_of_rows
+from .._input.sources import open_input
+from .facts import (
+    Opened,
+    OpenedOrParts,
+    describe,
+    describe_labels,
+    describe_unread,
+    open_labels_beside,
+    open_reals,
+    open_weights,
+    whole_or_in_parts,
+    whole_reals,
+)
+from .reductions import check_labels, place_weights, whole_weights
+
+
+def open_groups(
+    given: Any,
+    given_labels: Any,
+    given_weights: Any,
+    known: Heading,
+    refuses_nan: bool,
+    have_comoments: bool,
+) -> OpenedOrParts:
+    """Open values, their labels and their weights."""
+
+    def open_part(part: Batch, labels: Batch, weights: Batch | None) -> Opened:
+        rows = whole_reals(part, "values")
+        return open_labelled(rows, labels, weights, known, refuses_nan, have_comoments)
+
+    values = open_reals(given, "values")
+    labels = open_labels_beside(values, given_labels, "labels")
+    weights = open_weights(given_weights)
+    return whole_or_in_parts(open_part, values=values, labels=labels, weights=weights)
+
+
+def open_keyed_tables(
+    given: Any,
+    split: Callable[[Batch], tuple[Batch, Batch, Batch | None]],
+    given_weights: Any,
+    known: Heading,
+    refuses_nan: bool,
+    have_comoments: bool,
+) -> OpenedOrParts:
+    """Open a table, or a list or a stream of them. `split` gives its values, labels and weights."""
+
+    def open_part(table: Batch, weights: Batch | None) -> Opened:
+        if table.shape == (0,):  # an iterator with no tables
+            return Opened(np.zeros(0), np.zeros(0))
+        values, labels, column = split(table)
+        rows = whole_reals(values, "values")
+        return open_labelled(rows, labels, column or weights, known, refuses_nan, have_comoments)
+
+    tables = open_input(iter(given) if isinstance(given, list | tuple) else given)
+    return whole_or_in_parts(open_part, values=tables, weights=open_weights(given_weights))
+
+
+def open_labelled(
+    values: Batch,
+    labels: Batch,
+    weights: Batch | None,
+    known: Heading,
+    refuses_nan: bool = False,
+    have_comoments: bool = False,
+) -> Opened:
+    """Check whole batches against each other and against the data so far, and describe them."""
+    weights = weights and whole_weights(weights)
+    has_rows = len(values.shape) == 2 if have_comoments else bool(values.shape)
+    rows = values.shape[0] if values.shape else -1
+    heading = heading_of_rows(values, labels=labels, weights=weights)
+    heading = heading._replace(key_names=labels.caption.names)
+    if has_rows and (rows == 0 or 0 not in values.shape):
+        heading = known.checked(heading)
+    if not has_rows or 0 in values.shape[1:] or labels.shape[:1] != (rows,):
+        # The core refuses the shapes, unless all is empty.
+        keys = describe_labels(labels, rows, refuses_nan)
+        return Opened(describe_unread(values), keys, weights and describe_unread(weights))
+
+    placed = Placed.along(0, weights) if have_comoments else place_weights(weights, values, (0,))
+    check_labels(values, (0,), weights=placed, labels=Placed.along(0, labels))
+    if not have_comoments and math.prod(values.shape[1:]) > _core.FEW_FEATURES:
+        values = values.in_wide_pieces()
+    keys = describe_labels(labels, rows, refuses_nan)
+    return Opened(describe(values), keys, weights and describe(weights), heading)
