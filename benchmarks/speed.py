@@ -18,7 +18,7 @@ SETTINGS = {
     "With all threads": dict.fromkeys(THREAD_SETTINGS),
 }
 # These have a table of their own, which takes seconds to measure.
-SMALL_BATCHES = (10, 11, 46, 63, 64)
+SMALL_BATCHES = (10, 11, 46, 63, 64, 66, 67)
 
 
 def check_agreement(case, names):

@@ -36,4 +36,6 @@ GROUPS = {
     panels.scores_by_label: (61,),
     panels.covariances_by_label: (62,),
     small.batches: (63, 64),
+    small.small_containers: (66,),
+    small.small_expressions: (67,),
 }

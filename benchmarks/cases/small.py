@@ -148,3 +148,38 @@ def accumulators():
         names,
         None,
     )
+
+
+def small_containers():
+    names = {"s": pd.Series(normal(252), name="price"), "pd": pd}
+    by_hand = "pkafast, converting by hand"
+    peers = {by_hand: "pk.var(s.to_numpy())"}
+    yield Case(66, "Variance of a pandas Series of 252", 0.5, "pk.var(s)", peers, names)
+    peers = {by_hand: "pd.Series(pk.move_std(s.to_numpy(), 20), s.index, name=s.name, copy=False)"}
+    yield Case(66, "`move_std` of a pandas Series of 252", 0.8, "pk.move_std(s, 20)", peers, names)
+
+    frame = pd.DataFrame(normal((32, 17))).add_prefix("feature ")
+    names = {"frame": frame, "ours": pk.Moments(axis=0), "plain": pk.Moments(axis=0)}
+    work, peers = (
+        "Update with a pandas frame of 32 x 17",
+        {by_hand: "plain.update(frame.to_numpy())"},
+    )
+    yield Case(66, work, 0.4, "ours.update(frame)", peers, names, None)
+
+
+def small_expressions():
+    column = pl.col("value")
+    names = {
+        "frame": pl.DataFrame({"key": np.arange(20_000) // 20, "value": normal(20_000)}),
+        "ours": pk.move_std(column, 5).over("key"),
+        "idle": pl.map_batches([column], lambda it, **_: it[0], pl.Float64).over("key"),
+    }
+    yield Case(
+        67,
+        "A Polars expression with `.over`, 1,000 groups of 20",
+        0.4,
+        "frame.select(ours)",
+        {"a `map_batches` that does nothing": "frame.select(idle)"},
+        names,
+        expected="frame.select(pl.col('value').rolling_std(5, ddof=0).over('key'))",
+    )

@@ -44,6 +44,7 @@ from ._openers.observations import (
     open_row,
 )
 from ._openers.priors import open_prior, open_prior_matrix
+from ._openers.reductions import open_numbers
 from ._openers.rows import open_pairs, open_rows, open_unread, open_window_rows
 from ._openers.scores import open_scored, open_scored_groups
 from ._openers.series import open_series

@@ -7,6 +7,7 @@
 namespace pkafast::python {
 
 // Openers, which open all the containers of one call.
+inline Helper<1> open_numbers("open_numbers");
 inline Helper<4> open_cells("open_cells");
 inline Helper<3> open_exact_cells("open_exact_cells");
 inline Helper<4> open_rows("open_rows");

@@ -106,6 +106,14 @@ PKAFAST_INLINE py::object in_dtype(py::object matrix, py::handle dtype) {
   return dtype.is_none() ? matrix : matrix.attr("astype")(dtype, py::arg("copy") = false);
 }
 
+bool are_plainly_whole(PyArrayObject* vector) {
+  if (!PyArray_ISFLOAT(vector)) return true;
+  if (PyArray_TYPE(vector) != NPY_DOUBLE || !PyArray_ISCARRAY_RO(vector)) return false;
+  const auto* const first = static_cast<const double*>(PyArray_DATA(vector));
+  return std::all_of(first, first + PyArray_SIZE(vector),
+                     [](double x) { return x == std::rint(x); });
+}
+
 // Returns false unless there are none, or they are of one kind, plain, and one for each row.
 PKAFAST_INLINE bool read_plain_weights(py::handle fweights, py::handle aweights, Tables& tables) {
   if (fweights.is_none() && aweights.is_none()) return true;
@@ -113,7 +121,7 @@ PKAFAST_INLINE bool read_plain_weights(py::handle fweights, py::handle aweights,
   tables.weights = Data::plain(fweights.is_none() ? aweights : fweights);
   const Data& weights = tables.weights;
   if (!weights || weights.rank() != 1 || weights.length(0) != tables.rows()) return false;
-  return fweights.is_none() || !PyArray_ISFLOAT(weights.array());
+  return fweights.is_none() || are_plainly_whole(weights.array());
 }
 
 py::object cov_entry(py::handle m, py::handle y, py::handle rowvar, py::handle bias,

@@ -52,14 +52,15 @@ py::object shape_of_reduction(Reduction& input, NanPolicy policy, py::handle bia
   return result.shaped(input.result_shape(is_true(keepdims)));
 }
 
-// Python has containers, single numbers, and the dtypes that only SciPy knows.
+// Python has streams, single numbers, and the dtypes that only SciPy knows.
 __attribute__((noinline)) py::object shape_of_any(py::handle a, py::handle axis, py::handle bias,
                                                   py::handle nan_policy, py::handle keepdims,
                                                   py::handle fisher) {
-  const Data values = Data::plain(a);
-  if (!values || values.rank() == 0 || !has_kernel(values.descr())) {
+  Argument numbers(a);
+  const Data& values = numbers.data;
+  if (!numbers.read_or_open() || values.rank() == 0 || !has_kernel(values.descr())) {
     const py::tuple of_kurtosis = fisher ? py::tuple(py::make_tuple(fisher)) : py::tuple();
-    return python::like_scipy(a, axis, bias, nan_policy, keepdims, of_kurtosis);
+    return python::like_scipy(numbers.for_opener(), axis, bias, nan_policy, keepdims, of_kurtosis);
   }
   const Axes axes = axes_like_scipy(axis, values);
   const NanPolicy policy = nan_policy_of(nan_policy);

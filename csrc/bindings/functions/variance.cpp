@@ -1,6 +1,5 @@
 // The entries of the mean, the variance and the deviation. Each tries three ways in turn: one run
-// of values, plain arrays with the usual options, and Python, which has containers and NumPy's
-// rarer conventions.
+// of values, any values with the usual options, and Python, which has NumPy's rarer conventions.
 #include "calls/entry.hpp"
 #include "functions/estimates.hpp"
 #include "input/opened.hpp"
@@ -121,32 +120,36 @@ py::object plain_mask(py::handle given) {
   return array && PyArray_ISBOOL(as_array(array)) ? array : py::object();
 }
 
-// The `mean` argument with a float64 for each cell, or null unless it plainly is that.
+// Whether the `mean` argument makes the result's dtype wider than that of the values.
+bool widens_result(const Options& options, const Data& mean, const Reduction& input) {
+  if (!options.dtype.is_none() || !options.out.is_none() || input.policy == NanPolicy::omit)
+    return false;
+  if (PyFloat_CheckExact(options.mean.ptr()) || PyLong_CheckExact(options.mean.ptr())) return false;
+  const int type = input.values.descr()->type_num;
+  return PyTypeNum_ISFLOAT(type) && !PyArray_CanCastSafely(mean.descr()->type_num, type);
+}
+
+// The `mean` argument with a value for each cell, or null unless it plainly is that.
 py::object plain_centres(const Options& options, const Reduction& input) {
   const Data given = Data::plain(options.mean);
-  if (!given || input.is_complex || PyArray_TYPE(given.array()) != NPY_DOUBLE) return {};
-  // With other values, the mean may have a say in the result's dtype.
-  const bool is_dtype_known = input.values.descr()->type_num == NPY_DOUBLE ||
-                              !options.dtype.is_none() || !options.out.is_none() ||
-                              input.policy == NanPolicy::omit;
+  if (!given || input.is_complex || widens_result(options, given, input)) return {};
   const Shape own = given.shape(), cells = input.result_shape(true);
   const bool fits = own.size() <= cells.size() && product_of(own) == product_of(cells) &&
                     std::equal(own.begin(), own.end(), cells.end() - own.size());
-  return is_dtype_known && fits ? with_shape(given.object(), input.kept) : py::object();
+  return fits ? with_shape(given.object(), input.kept) : py::object();
 }
 
-// The statistic of plain arrays, or null if the call needs more than that.
-PKAFAST_INLINE py::object of_arrays(Reading reading, bool skips_nan, py::handle a,
-                                    const Options& options) {
-  const py::handle mask = options.where.ptr() == Py_True ? py::handle() : options.where;
-  Argument numbers(a, plain_numbers), where(mask, plain_mask);
-  Argument weights = Argument::optional(options.weights);
-  if (!read_plainly(numbers, weights, where)) return {};
-  const Data& values = numbers.data;
-  if (values.rank() == 0 && !options.axis.is_none()) return {};
+// Null if the call needs more than values that are ready to read, and plain options.
+PKAFAST_INLINE py::object of_usual_call(Reading reading, bool skips_nan, Argument& a,
+                                        const Options& options) {
   if (!options.out.is_none() && !PyArray_Check(options.out.ptr())) return {};
+  Argument weights = Argument::optional(options.weights);
+  Argument where(options.where.ptr() == Py_True ? py::handle() : options.where, plain_mask);
+  if (!read_plainly(weights, where) || !a.read_or_open()) return {};
+  const Data& values = a.data;
+  if (!has_kernel(values.descr()) || (values.rank() == 0 && !options.axis.is_none())) return {};
   const bool is_mean = reading == Reading::mean;
-  const int type = PyArray_TYPE(values.array());
+  const int type = values.descr()->type_num;
   if (truncates(type, is_mean, options.dtype, options.out)) return {};
 
   const Axes axes = values.axes(options.axis);
@@ -172,12 +175,13 @@ py::handle name_of(Reading reading) {
 }
 
 __attribute__((noinline)) py::object of_more_than_a_run(Reading reading, bool skips_nan,
-                                                        py::handle a, const Options& options) {
-  py::object result = of_arrays(reading, skips_nan, a, options);
+                                                        py::handle given, const Options& options) {
+  Argument a(given, plain_numbers);
+  py::object result = of_usual_call(reading, skips_nan, a, options);
   if (result) return result;
-  return python::like_numpy(name_of(reading), skips_nan, a, options.axis, options.dtype,
-                            options.out, options.ddof, options.keepdims, options.where,
-                            options.mean, options.weights);
+  return python::like_numpy(name_of(reading), skips_nan, a.for_opener(), options.axis,
+                            options.dtype, options.out, options.ddof, options.keepdims,
+                            options.where, options.mean, options.weights);
 }
 
 PKAFAST_INLINE py::object statistic_like_numpy(Reading reading, bool skips_nan, py::handle given,
@@ -215,8 +219,9 @@ __attribute__((noinline)) py::object any_mean_var(py::handle a, py::handle axis,
                                                   py::handle nan_policy) {
   Argument numbers(a, plain_numbers);
   Argument weights = Argument::optional(given_weights);
-  if (!read_plainly(numbers, weights))
-    return python::mean_var_like_numpy(a, axis, ddof, keepdims, given_weights, nan_policy);
+  if (!read_plainly(weights) || !numbers.read_or_open() || !has_kernel(numbers.data.descr()))
+    return python::mean_var_like_numpy(numbers.for_opener(), axis, ddof, keepdims, given_weights,
+                                       nan_policy);
   const Data& values = numbers.data;
   const Axes axes = values.axes(axis);
   Reduction input(values, axes, nan_policy_of(nan_policy),

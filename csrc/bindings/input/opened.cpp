@@ -2,6 +2,18 @@
 
 namespace pkafast {
 
+bool Argument::open() {
+  if (PyArray_Check(given_.ptr())) return false;
+  py::object opened = python::open_numbers(given_);
+  if (PyTuple_CheckExact(opened.ptr())) {
+    data = Data::described(opened);
+    return true;
+  }
+  source_ = std::move(opened);
+  given_ = source_;
+  return false;
+}
+
 Opened Opened::from(py::handle opened) {
   enum Field { kOpenedValues, kOpenedBeside, kOpenedWeights, kOpenedHeading, kOpenedDress };
   return {Data::described(item_of(opened, kOpenedValues)),

@@ -26,13 +26,20 @@ class Argument {
     data = Data::plain(given_, read_);
     return bool(data);
   }
-  // What an opener gets. That is the array if there is one by now, so that no list is read twice.
+  // The same for a function's values, of which a container will do if it needs only to be read.
+  // Subclasses of ndarray never do, since NumPy has conventions for them.
+  PKAFAST_INLINE bool read_or_open() { return read_plainly() || open(); }
+  // What an opener gets. That is what has been made of it so far, so that nothing is read twice.
   py::handle for_opener() const { return data ? data.object() : or_none(given_); }
 
   Data data;
 
  private:
+  bool open();
+
   py::handle given_;
+  // What Python has made of a container that needs more.
+  py::object source_;
   PlainReader read_ = nullptr;
 };
 

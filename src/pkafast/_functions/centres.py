@@ -25,7 +25,7 @@ def centres_of(mean: Any, values: Batch, axes: Axes) -> Array | None:
     if batch.dtype.kind not in ("biufc" if values.dtype.kind == "c" else "biuf"):
         return None
     if placed:
-        kept = other_axes(values.shape, axes)
+        kept = other_axes(len(values.shape), axes)
         require_aligned({"values": Placed.as_it_is(values), "mean": placed}, kept)
         batch = spread(placed, values.shape)
         if set(batch.varying_axes()) & set(axes):

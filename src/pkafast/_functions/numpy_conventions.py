@@ -1,7 +1,7 @@
-"""The mean and the spreads of containers, and NumPy's rarer conventions around them.
+"""NumPy's rarer conventions around the mean and the spreads.
 
-Those are its other dtypes, masks, matrices and `mean`. The core comes here with any call that is
-not one of plain arrays and the usual options.
+Those are its other dtypes, masks, matrices and `mean`. The core also comes here with a stream, and
+with weights or a mask in a container, whose labels must be checked against those of the values.
 """
 
 from __future__ import annotations
@@ -96,7 +96,8 @@ def mean_var_like_numpy(
         axes = axes_of(values, axis)
         opened = open_reduction(unless_in_parts(values, axes), axes, weights)
         means, variances, findings = _core.estimate_both(opened, policy, ddof, keepdims)
-        warn_like_numpy(findings, False, variances, policy == "omit")
+        if findings:
+            warn_like_numpy(findings, False, variances, policy == "omit")
         return means, variances
 
     # These have conventions of their own, so each statistic takes its usual way.

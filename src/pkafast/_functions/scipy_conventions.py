@@ -1,4 +1,4 @@
-"""The skewness and the kurtosis of containers, single numbers, and dtypes that only SciPy knows."""
+"""The skewness and the kurtosis of streams, single numbers, and dtypes that only SciPy knows."""
 
 from __future__ import annotations
 

@@ -43,10 +43,12 @@ class Placed(NamedTuple):
         """Return a batch that shares only its rows, which lie along `axis`."""
         if batch is None:
             return None
-        return cls(batch, [None if own else axis for own in range(len(batch.shape))])
+        return cls(batch, [axis, *[None] * (len(batch.shape) - 1)] if batch.shape else [])
 
     def unless_broadcast(self, longer: Collection[int | None]) -> Placed:
         """Take the place from each axis of length 1 that lies along one of the `longer` axes."""
+        if 1 not in self.batch.shape:
+            return self
         axes = zip(self.places, self.batch.shape, strict=False)
         return Placed(self.batch, [None if n == 1 and at in longer else at for at, n in axes])
 
@@ -146,13 +148,16 @@ def require_aligned(
     arguments: dict[str, Placed | None], kept: Collection[int] = (), is_strict: bool = False
 ) -> None:
     """Apply the rule to every two arguments. One that `is_strict` refuses where it would warn."""
-    labelled = [
-        (role, each)
-        for role, it in arguments.items()
-        if it
-        for each in [Placed(key, it.places[:1]) for key in it.batch.caption.key_columns] or [it]
-        if each.batch.caption.is_labelled
-    ]
+    labelled: list[tuple[str, Placed]] = []
+    for role, argument in arguments.items():
+        if argument is None:
+            continue
+        caption = argument.batch.caption
+        if caption.key_columns:
+            keys = [key for key in caption.key_columns if key.caption.is_labelled]
+            labelled += [(role, Placed(key, argument.places[:1])) for key in keys]
+        elif caption.is_labelled:
+            labelled.append((role, argument))
     if len(labelled) < 2:
         return
     longer = {

@@ -11,7 +11,7 @@ import numpy as np
 
 from .._core import TWOFOLD, Columns
 from .caption import NO_CAPTION, Caption
-from .piece import Array, Cuts, Piece, Region, Shape, bounded_cuts, extent, split, whole
+from .piece import Array, Cuts, Piece, Region, Shape, bounded_cuts, extent, make_tuple, split, whole
 from .precision import assigned, rounded, stated_dtype
 
 # The dtype of a column that holds neither numbers nor text.
@@ -127,11 +127,12 @@ class ArrayBatch(Batch):
         hidden: Array | None = None,
         omit_nan: bool = False,
     ) -> None:
+        dtype = values.dtype
         self.values = values
         self.shape = values.shape
-        self.dtype = stated_dtype(values) if values.dtype is TWOFOLD else values.dtype
+        self.dtype = stated_dtype(values) if dtype is TWOFOLD else dtype
         self.may_be_missing = hidden is not None or omit_nan
-        self._piece = Piece(values, None, hidden, None, None, omit_nan)
+        self._piece = make_tuple(Piece, (values, None, hidden, None, None, omit_nan))
 
     def read(self, region: Region) -> Piece:
         return self._piece if extent(region) == self.shape else self._piece.part(region)

@@ -6,6 +6,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 from .names import Names, names_of
+from .piece import make_tuple
 
 
 class Conflict(NamedTuple):
@@ -74,3 +75,13 @@ class Caption(NamedTuple):
 
 
 NO_CAPTION = Caption()
+
+
+def indexed_caption(index_of: Callable[[int], Any] | None) -> Caption:
+    """Return `Caption(index_of)`, but sooner."""
+    return make_tuple(Caption, (index_of, None, None, None, None, (), (), (), "", ""))
+
+
+def frame_caption(names: Names, frame_axis: Callable[[int], Any], type_name: str) -> Caption:
+    """The same for a data frame."""
+    return make_tuple(Caption, (None, names, frame_axis, None, None, (), (), (), "", type_name))

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from .batch import Batch
 from .heading import BLANK, Heading, RowIndex
 from .indexes import is_pandas_index
+from .piece import make_tuple
 from .units import units_of
 
 
@@ -21,13 +22,13 @@ def heading_of(
     has_units = caption.unit is not None or any(companions.values())
     units = units_of(values=values, **companions) if has_units else ()
     names = caption.names if is_whole or 1 in kept else None
-    if not (kept and caption.is_labelled):
+    if not (kept and (names or caption.is_labelled)):
         return Heading(names, units=units) if units or names is not None else BLANK
     indexes = caption.indexes(kept) if names is None else ()
     dims = tuple([caption.dims[axis] for axis in kept]) if caption.dims else None
     index = caption.labels_along(0) if 0 in kept and not caption.dims else None
     rows = RowIndex(index) if index is not None and is_pandas_index(index) else None
-    return Heading(names, indexes, dims, units, None, rows)
+    return make_tuple(Heading, (names, indexes, dims, units, None, rows))
 
 
 def heading_of_rows(values: Batch, **companions: Batch | None) -> Heading:

@@ -25,20 +25,41 @@ def is_column(data: Any) -> bool:
     return any(knows(type(data)) for knows in _COLUMNS)
 
 
+def _pandas_series(pandas: Any, data: Any, result: Array) -> Any:
+    """The public constructor takes ten times as long as a window over a year of days."""
+    manager = type(getattr(data, "_mgr", None))
+    if not (hasattr(pandas.Series, "_from_mgr") and hasattr(manager, "from_array")):
+        return pandas.Series(result, data.index, name=data.name, copy=False)
+    index = data.index
+    series = pandas.Series._from_mgr(manager.from_array(result, index), [index])
+    series._name = data.name
+    return series
+
+
 def _polars_frame(polars: Any, data: Any, result: Array) -> Any:
     return polars.DataFrame(dict(zip(data.columns, result.T, strict=True)))
+
+
+def polars_column(model: Any, values: Array, nan_to_null: bool = False) -> Any:
+    """Return a Series with the name of another. The public constructor takes five times as long."""
+    kind = sys.modules["polars"].Series
+    from_doubles = getattr(getattr(model, "_s", None), "new_f64", None)
+    are_doubles = values.dtype == np.float64 and values.ndim == 1 and values.flags.carray
+    if are_doubles and from_doubles and hasattr(kind, "_from_pyseries"):
+        return kind._from_pyseries(from_doubles(model.name, values, nan_to_null))
+    return kind(model.name, values, nan_to_null=nan_to_null)
 
 
 def _polars_series(polars: Any, data: Any, result: Array) -> Any:
     if result.ndim > 1 and hasattr(data.dtype, "fields"):
         return _polars_frame(polars, data.struct.unnest(), result).to_struct(data.name)
-    return polars.Series(data.name, result)
+    return polars_column(data, result)
 
 
 # Each takes its library, the input and the result. xarray's attributes stay behind, since units or
 # a valid range need not fit the statistic.
 _DRESSERS: dict[tuple[str, str], Callable[[Any, Any, Array], Any]] = {
-    ("pandas", "Series"): lambda pd, it, new: pd.Series(new, it.index, name=it.name, copy=False),
+    ("pandas", "Series"): _pandas_series,
     ("pandas", "DataFrame"): lambda pd, it, new: pd.DataFrame(new, *it.axes, copy=False),
     ("polars", "Series"): _polars_series,
     ("polars", "DataFrame"): _polars_frame,

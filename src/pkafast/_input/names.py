@@ -24,10 +24,14 @@ _RECENT: collections.deque[tuple[Any, tuple[str, ...]]] = collections.deque(maxl
 
 def names_of(index: Any) -> Names:
     """Return a sequence of labels as text."""
+    recent = tuple(_RECENT)
+    for known, names in recent:
+        if known is index:
+            return names
     if not is_pandas_index(index):
         return None if index is None else tuple(map(str, index))
-    for known, names in tuple(_RECENT):
-        if known is index or (known.dtype == index.dtype and known.equals(index)):
+    for known, names in recent:
+        if known.dtype == index.dtype and known.equals(index):
             return names
     names = (TimeNames if holds_times(index) else tuple)(map(str, index.tolist()))
     _RECENT.appendleft((index, names))

@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 import math
 from bisect import bisect_left, bisect_right
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +20,9 @@ Cuts = tuple[Sequence[int], ...]
 
 # Whatever must be copied is copied this many values at a time.
 COPY_LIMIT = 1 << 15
+
+# Given all the fields, this makes a NamedTuple in a third of the time that its class takes.
+make_tuple = tuple.__new__
 
 
 class Piece(NamedTuple):
@@ -48,6 +52,8 @@ class Piece(NamedTuple):
 
     def missing(self, counts_nan: bool = True) -> Array | None:
         """Where values are to be skipped, as a new array, or None if that is nowhere."""
+        if self.hidden is self.shown is self.bitmap is None and not (counts_nan and self.omit_nan):
+            return None
         reasons = []
         if self.hidden is not None:
             reasons.append(self.hidden)
@@ -126,6 +132,7 @@ def between(positions: Sequence[int], span: slice) -> Sequence[int]:
     return positions[bisect_right(positions, span.start) : bisect_left(positions, span.stop)]
 
 
-def other_axes(shape: Shape, axes: Collection[int]) -> list[int]:
+@functools.lru_cache(256)
+def other_axes(rank: int, axes: tuple[int, ...]) -> tuple[int, ...]:
     """Return the axes that are kept when the given ones are reduced."""
-    return [axis for axis in range(len(shape)) if axis not in axes]
+    return tuple(axis for axis in range(rank) if axis not in axes)

@@ -67,9 +67,9 @@ class Pieces:
         return Piece(np.asarray(piece.values, self.source.dtype.newbyteorder("=")), hidden=hidden)
 
     @property
-    def kept_axes(self) -> list[int]:
+    def kept_axes(self) -> tuple[int, ...]:
         """The axes that are not reduced."""
-        return other_axes(self.batch.shape, self.axes)
+        return other_axes(len(self.batch.shape), self.axes)
 
     @property
     def cuts(self) -> list[Cuts]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ import numpy as np
 from .batch import ArrayBatch, Batch
 from .objects import UnboxedBatch, numeric
 from .piece import Shape
-from .readers import read
+from .readers import read, reader_for
 from .streams import Input, Stream, stream_of, whole_batch
 
 
@@ -19,9 +19,11 @@ def open_input(data: Any, open_part: Callable[[Any], Input] | None = None) -> In
     if isinstance(data, Stream):
         return data
     opened = read(data)
-    if isinstance(opened, Batch):
-        return opened
-    source = stream_of(map(whole_batch, map(open_part or open_input, opened)))
+    return opened if isinstance(opened, Batch) else _of_parts(data, opened, open_part or open_input)
+
+
+def _of_parts(data: Any, parts: Iterator[Any], open_part: Callable[[Any], Input]) -> Input:
+    source = stream_of(map(whole_batch, map(open_part, parts)))
     if isinstance(source, Stream):
         source.has_one_dtype = hasattr(data, "__arrow_c_stream__")
     return source
@@ -29,8 +31,12 @@ def open_input(data: Any, open_part: Callable[[Any], Input] | None = None) -> In
 
 def open_values(data: Any) -> Input:
     """Like `open_input`. An array may have any dtype, but a column must hold numbers."""
-    source = open_input(data, open_values)
-    return numeric(source) if isinstance(source, Batch) and source.caption.type_name else source
+    if isinstance(data, Stream):
+        return data
+    opened = reader_for(type(data))(data)
+    if not isinstance(opened, Batch):
+        return _of_parts(data, opened, open_values)
+    return numeric(opened) if opened.caption.type_name else opened
 
 
 def as_batch(data: Any) -> Batch:

@@ -16,7 +16,7 @@ def summarize_sparse(
     opened: Pieces, region: Region, order: int, extrema: bool, scale: float
 ) -> tuple[Array, int] | None:
     """Return the fields of all cells and the findings, or None if dense blocks must be read."""
-    batch, kept = opened.source, tuple(opened.kept_axes)
+    batch, kept = opened.source, opened.kept_axes
     if not isinstance(batch, SparseBatch) or opened.where or order == 1:
         return None
     weights, weight_axis = _line_of_weights(opened) if opened.weights else (None, None)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Callable
 from typing import Any
 
@@ -10,7 +11,7 @@ import numpy as np
 
 from .batch import Batch, Table
 from .caption import Caption
-from .piece import Array, Cuts, Piece, Region, Shape, between, bounded_cuts, extent
+from .piece import COPY_LIMIT, Array, Cuts, Piece, Region, Shape, between, bounded_cuts, extent
 
 
 class MappedBatch(Batch):
@@ -29,6 +30,12 @@ class MappedBatch(Batch):
 
     def read(self, region: Region) -> Piece:
         return self._convert(self._source.read(region))
+
+    def single_piece(self) -> Piece | None:
+        if self._copies and math.prod(self.shape) > COPY_LIMIT:
+            return None
+        piece = self._source.single_piece()
+        return piece and self._convert(piece)
 
     def forget(self) -> None:
         self._source.forget()
@@ -196,12 +203,12 @@ def complex_parts(batch: Batch) -> tuple[Batch, Batch]:
         def convert(piece: Piece) -> Piece:
             if piece.omit_nan:
                 piece = Piece(piece.values, hidden=piece.missing())
-            return piece._replace(values=take(piece.values))
+            return Piece(take(piece.values), *piece[1:])
 
         dtype = np.finfo(batch.dtype).dtype if batch.dtype.kind == "c" else batch.dtype
         return MappedBatch(batch, convert, dtype, batch.may_be_missing or batch.dtype.kind != "c")
 
-    return part(np.real), part(np.imag)
+    return part(operator.attrgetter("real")), part(operator.attrgetter("imag"))
 
 
 def _moved_cuts(source: Batch, axes: tuple[int, ...], ndim: int) -> list[Cuts]:

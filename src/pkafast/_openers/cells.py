@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from typing import Any
 
-from .._input.alignment import Placed
+from .. import _core
+from .._input.alignment import Placed, require_reducible
 from .._input.batch import Batch
 from .._input.heading import Heading
 from .._input.headings import heading_of
-from .._input.piece import other_axes
+from .._input.piece import make_tuple, other_axes
 from .._input.streams import Stream
 from .facts import (
     Opened,
@@ -16,13 +17,11 @@ from .facts import (
     describe,
     describe_unread,
     open_reals,
-    open_weights,
     whole_or_in_parts,
     whole_reals,
 )
 from .reductions import (
     Axes,
-    axes_of,
     check_labels,
     is_blank,
     place_weights,
@@ -34,7 +33,7 @@ from .reductions import (
 def open_cells(given: Any, given_weights: Any, axis: Any, known: Heading) -> OpenedOrParts:
     """Open a batch and its weights, for an accumulator whose heading so far is `known`."""
     values = open_reals(given, "values")
-    weights = open_weights(given_weights)
+    weights = None if given_weights is None else open_reals(given_weights, "weights")
     if not isinstance(values, Stream) and not isinstance(weights, Stream):
         return _open_batch(values, weights, axis, known)
 
@@ -56,25 +55,27 @@ def open_exact_cells(given: Any, axis: Any, known: Heading) -> OpenedOrParts:
 
 
 def _open_batch(values: Batch, weights: Batch | None, axis: Any, known: Heading) -> Opened:
-    if is_blank(values):
+    if 0 in values.shape and is_blank(values):
         return Opened(describe_unread(values), None, weights and describe(whole_weights(weights)))
-    axes = axes_of(values, axis)
-    placed = place_weights(weights, values, axes)
+    axes = _core.reduced_axes(axis, len(values.shape), values.caption.dims)
+    placed = place_weights(weights, values, axes) if weights else None
     heading = heading_of_cells(values, axes, placed, axis is None, known)
-    return Opened(describe(values), None, describe(placed.batch) if placed else None, heading)
+    described_weights = describe(placed.batch) if placed else None
+    return make_tuple(Opened, (describe(values), None, described_weights, heading, None))
 
 
 def heading_of_cells(
     values: Batch, axes: Axes, weights: Placed | None, is_whole: bool, known: Heading
 ) -> Heading:
     """Check a batch's labels, also against those of the data so far, and return its heading."""
-    check_labels(values, axes, weights=weights)
-    kept = other_axes(values.shape, axes)
-    heading = known.checked(
-        heading_of(values, kept, is_whole, weights=weights.batch if weights else None)
-    )
+    kept = other_axes(len(values.shape), axes)
     if weights:
+        check_labels(values, axes, weights=weights)
+        heading = known.checked(heading_of(values, kept, is_whole, weights=weights.batch))
         known.joined(_heading_of_weights(weights, values, kept))
+    else:
+        require_reducible(values, axes)
+        heading = known.checked(heading_of(values, kept, is_whole))
     dims = values.caption.dims
     if dims and known.dims and any(dims[axis] in known.dims for axis in axes):
         raise ValueError(
@@ -84,7 +85,7 @@ def heading_of_cells(
     return heading
 
 
-def _heading_of_weights(weights: Placed, values: Batch, kept: list[int]) -> Heading:
+def _heading_of_weights(weights: Placed, values: Batch, kept: Axes) -> Heading:
     """Return the names that the weights give to the cells."""
     caption = weights.batch.caption
     found = {

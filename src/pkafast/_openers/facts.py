@@ -72,7 +72,10 @@ def as_plain(data: Any, read: PlainReader) -> PlainBatch | None:
 
 def open_reals(data: Any, role: str) -> Input:
     """Open real numbers. Errors call them `role`. A stream's parts are checked as they come."""
-    source = as_plain(data, _core.plain_reals) or open_values(data)
+    array = _core.plain_reals(data) if type(data) in _MAY_BE_PLAIN else None
+    if array is not None:
+        return PlainBatch(array)
+    source = open_values(data)
     if source.dtype.kind in "biuf" or source.is_stream:
         return source
     return as_real_batch(source, role)
@@ -85,6 +88,8 @@ def open_weights(weights: Any) -> Input | None:
 
 def whole_reals(data: Any, role: str) -> Batch:
     """Like `open_reals`, but with all the rows at once."""
+    if isinstance(data, Batch) and data.dtype.kind in "biuf":
+        return data
     source = open_reals(data, role)
     return as_real_batch(source, role) if isinstance(source, Stream) else source
 
@@ -122,7 +127,9 @@ def describe(numbers: Batch) -> Description:
     """Describe numbers. All of them at once are a Piece."""
     if type(numbers) is PlainBatch:
         return numbers.values
-    return _facts(numbers, numbers.single_piece() if numbers.dtype.kind in "biuf" else None)
+    dtype = numbers.dtype
+    piece = numbers.single_piece() if dtype.kind in "biuf" else None
+    return numbers.shape, numbers.caption.dims, dtype, numbers, piece, False, numbers.is_sparse
 
 
 def describe_unread(batch: Batch) -> Description:

@@ -12,6 +12,7 @@ from .._input.batch import Batch
 from .._input.heading import BLANK
 from .._input.headings import heading_of
 from .._input.piece import other_axes
+from .._input.sources import open_values
 from .._input.streams import Input, Stream, parts_in_step, whole_batch
 from .._input.weights import without_missing
 from .facts import Description, describe, describe_stream, outline_of, whole_reals
@@ -20,6 +21,15 @@ Axes = tuple[int, ...]
 # The core reads these by position: the values, their reduced axes, the weights and the mask. The
 # parts of a stream are each one of these too.
 OpenedReduction = tuple[Description, Axes, Description | None, Description | None]
+
+
+def open_numbers(given: Any) -> Description | Input:
+    """Describe one batch of real numbers that has no labels to check. Only open anything else."""
+    values = open_values(given)
+    if isinstance(values, Stream) or values.dtype.kind not in "biuf":
+        return values
+    caption = values.caption
+    return values if caption.conflicts or caption.unlike_items else describe(values)
 
 
 def axes_of(values: Input, axis: Any) -> Axes:
@@ -50,12 +60,12 @@ def check_labels(values: Batch, axes: Axes, **companions: Placed | None) -> None
     require_reducible(values, axes)
     if any(companions.values()):
         arguments = {"values": Placed.as_it_is(values), **companions}
-        require_aligned(arguments, other_axes(values.shape, axes))
+        require_aligned(arguments, other_axes(len(values.shape), axes))
 
 
 def is_blank(values: Batch) -> bool:
     """Tell whether the values are like an empty list or frame, which says nothing of its shape."""
-    return 0 in values.shape and _core.is_blank(outline_of(values))
+    return _core.is_blank(outline_of(values))
 
 
 def whole_unless_by_rows(
@@ -100,7 +110,7 @@ def open_reduction(
 
 
 def _opened_parts(values: Stream, axes: Axes, weights: Input | None) -> Iterator[OpenedReduction]:
-    kept, heading = other_axes(values.shape, axes), BLANK
+    kept, heading = other_axes(len(values.shape), axes), BLANK
 
     def open_part(given: Batch, given_weights: Batch | None) -> OpenedReduction:
         nonlocal heading

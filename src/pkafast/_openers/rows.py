@@ -103,7 +103,7 @@ def _open_timed_rows(values: Batch, times: Batch | None, axis: Any, is_duration:
         return Opened(describe_unread(values))
     axes = axes_of(values, axis)
     require_reducible(values, axes)
-    heading = heading_of(values, other_axes(values.shape, axes), times=times)
+    heading = heading_of(values, other_axes(len(values.shape), axes), times=times)
     if times:
         require_aligned({"values": Placed.as_it_is(values), "times": Placed.along(axes[0], times)})
     elif is_duration:

@@ -12,7 +12,7 @@ from .._input.alignment import Placed, require_aligned, require_reducible
 from .._input.batch import Batch
 from .._input.indexes import holds_times
 from .._input.likeness import dresser_of, is_column
-from .._input.piece import Array, Shape
+from .._input.piece import Array, Shape, make_tuple
 from .._input.readers.others import IS_NOT_LOADED
 from .._input.streams import whole_batch
 from .._input.times import times_along
@@ -48,8 +48,9 @@ def open_series(
     `duration` names the window or the half-life if the times must come from an index. `is_of_rows`
     says whether the window counts the rows of one series, without labels.
     """
-    batches = [_open_one(each, is_of_rows) for each in given]
-    x, y = batches[0], batches[1] if len(batches) > 1 else None
+    x = _open_one(given[0], is_of_rows)
+    y = _open_one(given[1], is_of_rows) if len(given) > 1 else None
+    batches = [x, y] if y else [x]
     has_rows = axis is None and _has_rows(given, batches)
     axis, shape, dtype = _core.line_up(
         outline_of(x), y and outline_of(y), axis, has_rows, by is not None
@@ -64,7 +65,7 @@ def open_series(
         # Of the labelled containers only xarray has every float type.
         dtype = np.dtype(np.float32 if dtype.type is np.float32 else np.float64)
     result, regions = result_and_tracks(batches, model, shape, axis, dtype)
-    return OpenedSeries(axis, times, by, result, regions, dress)
+    return make_tuple(OpenedSeries, (axis, times, by, result, regions, dress))
 
 
 def _open_one(series: Any, is_of_rows: bool) -> Batch:

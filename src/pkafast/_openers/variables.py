@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 from .._input.alignment import Placed, require_aligned, require_aligned_items, require_reducible
 from .._input.batch import Batch
+from .._input.caption import NO_CAPTION
 from .._input.sources import as_batch, as_real_batch
 from .._input.views import as_table
 from .facts import Description, describe
@@ -50,6 +51,9 @@ def require_same_rows(tables: list[Batch]) -> None:
 
 def check_observations(variables: list[Variables], **weights: Batch | None) -> None:
     """Check the labels of the observations, in the variables and in any weights."""
+    batches = [*(each.batch for each in variables), *weights.values()]
+    if all(batch is None or batch.caption is NO_CAPTION for batch in batches):
+        return
     placed = {}
     for name, batch, lies_across in variables:
         placed[name] = Placed(batch, (None, 0)) if lies_across else Placed.along(0, batch)

@@ -22,7 +22,7 @@ Reader = Callable[[Any], Batch | Iterator[Any]]
 
 def read(data: Any) -> Batch | Iterator[Any]:
     """Return what the first reader that knows the type of `data` makes of it."""
-    return _reader_for(type(data))(data)  # type: ignore[arg-type]
+    return reader_for(type(data))(data)
 
 
 def _read_whole(data: Any) -> Batch:
@@ -49,7 +49,8 @@ _TABLE: list[tuple[Test, Reader]] = [
     (lambda kind: kind is range, lists.RangeBatch),
     (arrays.is_scalar, arrays.from_scalar),
     (is_a("pandas", "DataFrame"), pandas.from_frame),
-    (is_a("pandas", "Series", "Index"), pandas.from_column),
+    (is_a("pandas", "Series"), pandas.from_series),
+    (is_a("pandas", "Index"), pandas.from_column),
     (is_a("pandas.api.extensions", "ExtensionArray"), pandas.from_column),
     (is_a("polars", "DataFrame"), polars.from_frame),
     (is_a("polars", "LazyFrame"), others.refuse_lazy_frame),
@@ -79,6 +80,7 @@ _TABLE: list[tuple[Test, Reader]] = [
 
 
 @functools.lru_cache(256)
-def _reader_for(kind: type) -> Reader:
+def reader_for(kind: Any) -> Reader:
+    """Return the first reader that knows a type."""
     require_supported(kind)
     return next(reader for knows, reader in _TABLE if knows(kind))

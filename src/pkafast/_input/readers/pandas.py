@@ -4,22 +4,24 @@ from __future__ import annotations
 
 import itertools
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
 from ... import _core
 from ..batch import OPAQUE, ArrayBatch, Batch, DecodedColumn, Table
-from ..caption import Caption
+from ..caption import frame_caption, indexed_caption
 from ..joined import side_by_side
 from ..names import names_of
 from ..objects import numeric
-from ..piece import Array, Piece
+from ..piece import Array, Piece, make_tuple
 from ..views import as_table
 from .arrow import from_arrow, from_columns
 from .lists import RangeBatch
 from .pandas_labels import coding_of, from_intervals, from_multi_index
+
+_PLAIN_KINDS = "biufc"
 
 
 def from_frame(frame: Any) -> Batch:
@@ -27,9 +29,10 @@ def from_frame(frame: Any) -> Batch:
     # The blocks are private, but hold many columns each and tell much sooner than `dtypes` does.
     blocks = getattr(getattr(frame, "_mgr", None), "blocks", None)
     names = names_of(frame.columns)
-    if blocks and len(blocks) == 1 and _is_plain(blocks[0].dtype):
-        values = frame.values
-        table: Batch = ArrayBatch(values, omit_nan=values.dtype.kind in "fc")
+    values: Any = blocks[0].values if blocks and len(blocks) == 1 else None
+    kind = values.dtype.kind if type(values) is np.ndarray else "O"
+    if kind in _PLAIN_KINDS:
+        table: Batch = ArrayBatch(values.T, None, kind in "fc")
     else:
         table = from_columns(_native_columns(frame, blocks), names)
 
@@ -43,9 +46,8 @@ def from_frame(frame: Any) -> Batch:
             frame_axis=lambda axis: frame.columns[list(places)] if axis else frame.index
         )
 
-    table.makeup = Table(lambda place: from_column(frame.iloc[:, place]), as_numbers)
-    type_name = table.caption.type_name
-    table.caption = Caption(None, names, lambda axis: frame.axes[axis], type_name=type_name)
+    table.makeup = make_tuple(Table, (lambda place: from_series(frame.iloc[:, place]), as_numbers))
+    table.caption = frame_caption(names, lambda axis: frame.axes[axis], table.caption.type_name)
     return table
 
 
@@ -74,11 +76,10 @@ def _column_by_column(series: list[Any], rows: int) -> Batch:
 
 
 def _is_plain(dtype: Any) -> bool:
-    return isinstance(dtype, np.dtype) and dtype.kind in "biufc"
+    return isinstance(dtype, np.dtype) and dtype.kind in _PLAIN_KINDS
 
 
 def _array_of(column: Any) -> Any:
-    # The public ways to a column's ndarray take several times as long.
     values = getattr(column, "_values", None)
     is_plain = type(values) is np.ndarray and _is_plain(values.dtype)
     return values if is_plain else getattr(column, "array", column)
@@ -101,19 +102,37 @@ def _native_part(array: Any) -> object:
     return pair if pair and pair[0].dtype.kind != "c" and pair[0].dtype.isnative else None
 
 
+def from_series(series: Any) -> Batch:
+    """Return a column whose rows have the labels of its index."""
+
+    def index_of(axis: int) -> Any:
+        return None if axis else series.index
+
+    # The public ways to a column's ndarray take several times as long.
+    values: Any = getattr(series, "_values", None)
+    kind = values.dtype.kind if type(values) is np.ndarray else "O"
+    if kind in _PLAIN_KINDS:
+        column: Batch = ArrayBatch(values, None, kind in "fc")
+        column.caption = indexed_caption(index_of)
+        return column
+    return _with_caption(_of_array(series.array), series, index_of)
+
+
 def from_column(data: Any) -> Batch:
     """Return a batch for a Series, an Index or an extension array."""
     pandas = sys.modules["pandas"]
-    is_series = isinstance(data, pandas.Series)
-    if not is_series and isinstance(data, pandas.MultiIndex):
+    if isinstance(data, pandas.Series):
+        return from_series(data)
+    if isinstance(data, pandas.MultiIndex):
         return from_multi_index(data)
-    if not is_series and isinstance(data, pandas.RangeIndex):
+    if isinstance(data, pandas.RangeIndex):
         return RangeBatch(range(data.start, data.stop, data.step))
-    column = _of_array(_array_of(data))
-    index_of = (lambda axis: None if axis else data.index) if is_series else None
-    if column.dtype.kind in "biufc":
-        column.caption = Caption(index_of)
-        return column
+    return _with_caption(_of_array(_array_of(data)), data, None)
+
+
+def _with_caption(column: Batch, data: Any, index_of: Callable[[int], Any] | None) -> Batch:
+    if column.dtype.kind in _PLAIN_KINDS:
+        return column.captioned(indexed_caption(index_of))
     name, dtype = getattr(data, "name", None), data.dtype
     type_name = column.caption.type_name or str(dtype)
     if hasattr(dtype, "categories"):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import sys
 from collections.abc import Sequence
 from typing import Any
@@ -9,11 +10,11 @@ from typing import Any
 import numpy as np
 
 from ... import _core
-from ..batch import OPAQUE, Batch, Coding, DecodedColumn, Table
+from ..batch import OPAQUE, ArrayBatch, Batch, Coding, DecodedColumn, Table
 from ..caption import Caption
 from ..labels.tables import KeyColumns
 from ..objects import numeric
-from ..piece import COPY_LIMIT, Piece
+from ..piece import COPY_LIMIT, Array, Piece
 from .arrays import from_ndarray
 from .arrow import from_arrow, from_columns
 from .versions import is_before
@@ -37,8 +38,23 @@ def _fails_to_export(dtypes: Sequence[Any]) -> bool:
     return is_before("polars", "1.33.1") and any(dtype.is_temporal() for dtype in dtypes)
 
 
+@functools.cache
+def _numpy_types() -> frozenset[type]:
+    names = "Float32 Float64 Int8 Int16 Int32 Int64 UInt8 UInt16 UInt32 UInt64"
+    return frozenset(getattr(sys.modules["polars"], name) for name in names.split())
+
+
+def plain_view(series: Any) -> Array | None:
+    """Return a column as an ndarray if it lies in memory like one. That is quicker than Arrow."""
+    is_plain = type(series.dtype) in _numpy_types() and not series.null_count()
+    return series.to_numpy() if is_plain and series.n_chunks() == 1 else None
+
+
 def from_series(series: Any) -> Batch:
     """Return a view of a column. Categories stay codes, which an export would renumber."""
+    values = plain_view(series)
+    if values is not None:
+        return ArrayBatch(values)
     polars = sys.modules["polars"]
     if _fails_to_export([series.dtype]):
         times = series.cast(polars.Duration("ns")) if series.dtype == polars.Time else series
