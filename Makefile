@@ -50,6 +50,7 @@ lint: $(VENV)/extra-lint $(VENV)/extra-test
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/clang-format --dry-run --Werror $(CXX_FILES)
+	$(BIN)/ast-grep scan csrc examples
 
 format: $(VENV)/extra-lint
 	$(BIN)/ruff format .

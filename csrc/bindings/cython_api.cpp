@@ -9,33 +9,34 @@ namespace pkafast {
 namespace {
 
 // The published struct. It can never change.
-using State = Moments<>;
-static_assert(sizeof(State) == 64 && std::is_trivial_v<State>);
+using CythonState = Moments<>;
+static_assert(sizeof(CythonState) == 64 && std::is_trivial_v<CythonState>);
 
-State empty_state() noexcept { return {}; }
-State summarize_values(const double* x, Py_ssize_t n) noexcept {
+CythonState empty_state() noexcept { return {}; }
+CythonState summarize_values(const double* x, Py_ssize_t n) noexcept {
   try {
     return summarize(x, n);
   } catch (const std::bad_alloc&) {
     return observation(kNan, 1.0);
   }
 }
-State merge_states(State a, State b) noexcept {
-  return in_default_mode([](const State& x, const State& y) { return merge(x, y); }, a, b);
+CythonState merge_states(CythonState a, CythonState b) noexcept {
+  return in_default_mode([](const CythonState& x, const CythonState& y) { return merge(x, y); }, a,
+                         b);
 }
-State update_state(State state, const double* x, Py_ssize_t n) noexcept {
+CythonState update_state(CythonState state, const double* x, Py_ssize_t n) noexcept {
   return merge_states(state, summarize_values(x, n));
 }
-State push_value(State state, double x) noexcept { return push(state, x); }
-double mean_of(State state) noexcept {
-  return in_default_mode([](const State& it) { return mean(it); }, state);
+CythonState push_value(CythonState state, double x) noexcept { return push(state, x); }
+double mean_of(CythonState state) noexcept {
+  return in_default_mode([](const CythonState& it) { return mean(it); }, state);
 }
-double variance_of(State state, double ddof) noexcept {
-  return in_default_mode([](const State& it, double lost) { return variance(it, lost); }, state,
-                         ddof);
+double variance_of(CythonState state, double ddof) noexcept {
+  return in_default_mode([](const CythonState& it, double lost) { return variance(it, lost); },
+                         state, ddof);
 }
 
-PyObject* to_moments(State state) noexcept {
+PyObject* to_moments(CythonState state) noexcept {
   try {
     const py::bytes cell(reinterpret_cast<const char*>(&state), sizeof state);
     return python::moments_from_cell(cell).release().ptr();
@@ -45,8 +46,8 @@ PyObject* to_moments(State state) noexcept {
   }
 }
 
-State from_moments(PyObject* moments) noexcept {
-  State state{};
+CythonState from_moments(PyObject* moments) noexcept {
+  CythonState state{};
   try {
     const py::object cell = python::cell_of_moments(py::handle(moments));
     std::memcpy(&state, PyBytes_AS_STRING(cell.ptr()), sizeof state);

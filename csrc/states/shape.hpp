@@ -17,15 +17,15 @@ class Shape {
   Shape() = default;
   Shape(Shape&&) = default;
   Shape& operator=(Shape&&) = default;
-  PKAFAST_INLINE Shape(const Shape& other)
-      : rank_(other.rank_),
-        few_(other.few_),
-        many_(other.many_ ? new Many(*other.many_) : nullptr) {}
   Shape(std::initializer_list<Length> lengths) : Shape(lengths.begin(), lengths.end()) {}
   template <class Integer>
   Shape(const Integer* first, const Integer* last) {
     for (; first != last; ++first) push_back(*first);
   }
+  PKAFAST_INLINE Shape(const Shape& other)
+      : rank_(other.rank_),
+        few_(other.few_),
+        many_(other.many_ ? new Many(*other.many_) : nullptr) {}
 
   std::size_t size() const { return rank_; }
   bool empty() const { return rank_ == 0; }

@@ -7,17 +7,19 @@
 namespace pkafast {
 namespace {
 
-class CovarianceState final : public State {
+class CovarianceState final : public CoreState {
  public:
   explicit CovarianceState(NanPolicy policy)
       : policy(policy), is_pairwise(policy == NanPolicy::pairwise) {}
 
-  std::unique_ptr<State> copy() const override { return std::make_unique<CovarianceState>(*this); }
-  std::unique_ptr<State> blank() const override {
+  std::unique_ptr<CoreState> copy() const override {
+    return std::make_unique<CovarianceState>(*this);
+  }
+  std::unique_ptr<CoreState> blank() const override {
     return std::make_unique<CovarianceState>(policy);
   }
 
-  void merge(const State& state) override {
+  void merge(const CoreState& state) override {
     const auto& other = static_cast<const CovarianceState&>(state);
     require_same("being pairwise", is_pairwise, other.is_pairwise);
     absorb(other.rows, other.heading);
@@ -88,14 +90,14 @@ class CovarianceState final : public State {
   }
 };
 
-using KeptCovariance = Kept<CovarianceState>;
+using StateOfCovariance = StateOf<CovarianceState>;
 
 py::object new_covariance(py::handle policy) {
-  return owner_of(std::make_unique<CovarianceState>(nan_policy_of(policy, true)));
+  return new_state_object(std::make_unique<CovarianceState>(nan_policy_of(policy, true)));
 }
 
 py::object update_covariance(py::handle self, py::handle table, py::handle given_weights) {
-  const KeptCovariance state(self);
+  const StateOfCovariance state(self);
   Argument values(table);
   Argument weights = Argument::optional(given_weights);
   if (read_plainly(values, weights)) {
@@ -110,7 +112,7 @@ py::object update_covariance(py::handle self, py::handle table, py::handle given
 
 py::object push_to_covariance(py::handle self, py::handle given) {
   if (given.is_none()) return held(self);
-  const KeptCovariance state(self);
+  const StateOfCovariance state(self);
   Argument row(given);
   const Opened batch =
       read_plainly(row)
@@ -123,11 +125,12 @@ py::object push_to_covariance(py::handle self, py::handle given) {
 
 py::object decay_covariance(py::handle self, py::handle given) {
   const double factor = decay_factor(given);
-  return KeptCovariance(self)->rows.decay(factor), held(self);
+  StateOfCovariance(self)->rows.decay(factor);
+  return held(self);
 }
 
 py::object count_of_rows(py::handle self) {
-  const KeptCovariance state(self);
+  const StateOfCovariance state(self);
   if (!state->is_pairwise) return py::int_(state->rows.extent().count);
   const auto write = [&](Index* out) {
     state->rows.write_each_pair(out, [](const Pair<>& pair, bool) { return pair.x.count; });
@@ -136,7 +139,7 @@ py::object count_of_rows(py::handle self) {
 }
 
 py::object weight_of_rows(py::handle self) {
-  const KeptCovariance state(self);
+  const StateOfCovariance state(self);
   if (!state->is_pairwise) return float64_scalar(state->rows.extent().weight.high);
   return new_square(state->rows.width(), [&](double* out) {
     state->rows.write_each_pair(out, [](const Pair<>& pair, bool) { return pair.x.weight.high; });
@@ -144,7 +147,7 @@ py::object weight_of_rows(py::handle self) {
 }
 
 py::object mean_of_rows(py::handle self) {
-  const KeptCovariance state(self);
+  const StateOfCovariance state(self);
   const npy_intp p = state->rows.width();
   const py::object means = new_array(1, &p, NPY_DOUBLE);
   double* to = Doubles(means).data;
@@ -156,14 +159,14 @@ py::object covariance_of_rows(py::handle self, py::handle ddof, py::handle relia
                               py::handle given_min_count) {
   const Divisor divisor{finite_number("ddof", ddof), is_true(reliability)};
   const Index min_count = whole_number("min_count", given_min_count, 0);
-  const KeptCovariance state(self);
+  const StateOfCovariance state(self);
   return new_square(state->rows.width(),
                     [&](double* out) { state->rows.write_covariance(divisor, min_count, out); });
 }
 
 py::object correlation_of_rows(py::handle self, py::handle given_min_count) {
   const Index min_count = whole_number("min_count", given_min_count, 0);
-  const KeptCovariance state(self);
+  const StateOfCovariance state(self);
   return new_square(state->rows.width(),
                     [&](double* out) { state->rows.write_correlation(min_count, out); });
 }
@@ -171,7 +174,7 @@ py::object correlation_of_rows(py::handle self, py::handle given_min_count) {
 // What a repr shows, since the whole matrix may take gigabytes: the heading, the width, the largest
 // count, and the means and covariances of the first few columns.
 py::object corner_of_rows(py::handle self, py::handle columns) {
-  const KeptCovariance state(self);
+  const StateOfCovariance state(self);
   const Comoments& rows = state->rows;
   const npy_intp p = std::min(rows.width(), columns.cast<Index>()), shape[] = {p + 1, p};
   const py::object corner = new_array(2, shape, NPY_DOUBLE);

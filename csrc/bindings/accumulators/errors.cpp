@@ -28,7 +28,7 @@ void fold_pieces(const Data& truth, const Data& guess, const Data& weights, NanP
   const Axes rows = Axes::range(0, 1);
   Reduction targets(truth, rows, policy, placed_on_rows(weights, truth.length(0)));
   Reduction guesses(guess, rows, policy);
-  const auto fold = [&](const Piece& piece) {
+  const auto fold = [&](const PieceRequest& piece) {
     Request own;
     if (piece.other) guesses.point_at(piece.other, own);
     fold_residuals(column_group(piece.request), column_group(piece.other ? own : guesses.request),
@@ -76,13 +76,15 @@ py::object require_paired_outlines(py::handle truth, py::handle guess) {
   return py::none();
 }
 
-class ErrorsState final : public State {
+class ErrorsState final : public CoreState {
  public:
   explicit ErrorsState(NanPolicy policy) : policy_(policy) {}
 
-  std::unique_ptr<State> copy() const override { return std::make_unique<ErrorsState>(*this); }
-  std::unique_ptr<State> blank() const override { return std::make_unique<ErrorsState>(policy_); }
-  void merge(const State& other) override {
+  std::unique_ptr<CoreState> copy() const override { return std::make_unique<ErrorsState>(*this); }
+  std::unique_ptr<CoreState> blank() const override {
+    return std::make_unique<ErrorsState>(policy_);
+  }
+  void merge(const CoreState& other) override {
     absorb(static_cast<const ErrorsState&>(other).moments, other.heading);
   }
   py::object contents() override {
@@ -115,7 +117,11 @@ class ErrorsState final : public State {
     if (moments.count && part.count && part.count != moments.count)
       bad_value("the new data has {} outputs, but the data so far had {}", part.shape[1],
                 moments.shape[1]);
-    if (part.count) moments.count ? moments.merge(part) : void(moments = Cells(part));
+    if (part.count && moments.count) {
+      moments.merge(part);
+    } else if (part.count) {
+      moments = Cells(part);
+    }
     heading = std::move(both);
   }
 
@@ -130,16 +136,15 @@ double error_of(Error error, const Moments<>& residuals, const Moments<>& target
   if (error == Error::weight) return residuals.weight.high;
   if (error == Error::rmse) return std::hypot(std::sqrt(variance(residuals)), bias);
   if (error != Error::r2) return error == Error::mse ? squared : bias;
+  if (targets.count < 2 || std::isnan(squared)) return kNan;
   // Constant targets give 1 if they were predicted exactly, and 0 if not.
-  return targets.count < 2 || std::isnan(squared) ? kNan
-         : spread == 0                            ? squared == 0
-                                                  : 1 - squared / spread;
+  return spread == 0 ? squared == 0 : 1 - squared / spread;
 }
 
 // For `each` output, or else their largest count or weight, or their average error.
 template <Error What>
 py::object read_errors(py::handle self, py::handle each) {
-  const Kept<ErrorsState> state(self);
+  const StateOf<ErrorsState> state(self);
   const Cells& cells = state->moments;
   const npy_intp outputs = std::max<Index>(1, cells.shape[1]);
   const py::object found = new_array(1, &outputs, What == Error::count ? NPY_INT64 : NPY_DOUBLE);
@@ -152,18 +157,18 @@ py::object read_errors(py::handle self, py::handle each) {
       *static_cast<double*>(to) = error_of(What, residuals, targets);
     }
   }
-  return each           ? found
-         : outputs == 1 ? found[py::int_(0)]
-                        : found.attr(What <= Error::weight ? "max" : "mean")();
+  if (each && is_true(each)) return found;
+  if (outputs == 1) return found[py::int_(0)];
+  return found.attr(What <= Error::weight ? "max" : "mean")();
 }
 
 py::object new_errors(py::handle policy) {
-  return owner_of(std::make_unique<ErrorsState>(nan_policy_of(policy)));
+  return new_state_object(std::make_unique<ErrorsState>(nan_policy_of(policy)));
 }
 
 py::object update_errors(py::handle self, py::handle y_true, py::handle y_pred,
                          py::handle given_weights) {
-  const Kept<ErrorsState> state(self);
+  const StateOf<ErrorsState> state(self);
   Argument truth(y_true), guess(y_pred);
   Argument weights = Argument::optional(given_weights);
   if (read_plainly(truth, guess, weights)) {

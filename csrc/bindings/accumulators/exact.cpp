@@ -12,17 +12,17 @@ namespace {
 
 using Sums = std::shared_ptr<const ExactCells>;
 
-class ExactState final : public State {
+class ExactState final : public CoreState {
  public:
   ExactState(py::object axis, NanPolicy policy)
       : axis(std::move(axis)), policy_(policy), sums_(nothing()) {}
 
-  std::unique_ptr<State> copy() const override { return std::make_unique<ExactState>(*this); }
-  std::unique_ptr<State> blank() const override {
+  std::unique_ptr<CoreState> copy() const override { return std::make_unique<ExactState>(*this); }
+  std::unique_ptr<CoreState> blank() const override {
     return std::make_unique<ExactState>(axis, policy_);
   }
 
-  void merge(const State& state) override {
+  void merge(const CoreState& state) override {
     const auto other = static_cast<const ExactState&>(state);
     require_same("axis", axis, other.axis);
     if (other.sums_) add(*other.sums_, other.heading);
@@ -38,7 +38,8 @@ class ExactState final : public State {
     for (const ExactCell& cell : now.sums_->each) {
       store_cell(cell.tally, static_cast<double*>(PyArray_DATA(as_array(counts))),
                  now.sums_->each.size(), totals.size());
-      totals.append(cell.sum), squares.append(cell.squares);
+      totals.append(cell.sum);
+      squares.append(cell.squares);
     }
     return py::make_tuple(now.heading, counts, totals, squares);
   }
@@ -108,7 +109,8 @@ class ExactState final : public State {
       for (std::size_t i = 0; i < after->each.size(); ++i) add(after->each[i], i);
       const py::object both = agreed(theirs), earlier = heading;
       if (sums_ != before) continue;
-      sums_ = after, heading = both;
+      sums_ = after;
+      heading = both;
       if (!axis.is_none() && before && before->is_empty()) valueless_ = {before, earlier};
       return;
     }
@@ -126,10 +128,15 @@ class ExactState final : public State {
       for (std::size_t i = 0; i < after->each.size(); ++i)
         after->each[i].subtract(other.sums_->each[i]);
       if (sums_ != before) continue;
-      if (!after->is_empty()) return void(sums_ = after);
-      if (valueless_.first && before && !before->is_empty())
-        return void(std::tie(sums_, heading) = valueless_);
-      sums_ = nothing(), heading = blank_heading(), valueless_ = {};
+      if (!after->is_empty()) {
+        sums_ = after;
+      } else if (valueless_.first && before && !before->is_empty()) {
+        std::tie(sums_, heading) = valueless_;
+      } else {
+        sums_ = nothing();
+        heading = blank_heading();
+        valueless_ = {};
+      }
       return;
     }
   }
@@ -156,18 +163,19 @@ class ExactState final : public State {
   std::pair<Sums, py::object> valueless_;
 };
 
-using KeptExact = Kept<ExactState>;
+using StateOfExact = StateOf<ExactState>;
 
 py::object new_exact(py::handle axis, py::handle policy) {
-  return owner_of(std::make_unique<ExactState>(held(axis), nan_policy_of(policy)));
+  return new_state_object(std::make_unique<ExactState>(held(axis), nan_policy_of(policy)));
 }
 
 py::object update_exact(py::handle self, py::handle batch) {
-  return KeptExact(self)->update(batch), held(self);
+  StateOfExact(self)->update(batch);
+  return held(self);
 }
 
 py::object push_to_exact(py::handle self, py::handle x) {
-  const KeptExact state(self);
+  const StateOfExact state(self);
   if (state->axis.is_none() && (PyLong_Check(x.ptr()) || (PyFloat_Check(x.ptr()) &&
                                                           is_finite(PyFloat_AS_DOUBLE(x.ptr()))))) {
     state->grow({}, blank_heading(), [&](ExactCell& cell, std::size_t) { cell.add(x); });
@@ -178,32 +186,35 @@ py::object push_to_exact(py::handle self, py::handle x) {
 }
 
 py::object remove_from_exact(py::handle self, py::handle batch) {
-  const KeptExact state(self);
-  const std::unique_ptr<State> blank = state->blank();
+  const StateOfExact state(self);
+  const std::unique_ptr<CoreState> blank = state->blank();
   auto& part = static_cast<ExactState&>(*blank);
-  part.heading = state->heading, part.update(batch);
-  return state->subtract(part, "pass it as a batch of one, as in [row]"), held(self);
+  part.heading = state->heading;
+  part.update(batch);
+  state->subtract(part, "pass it as a batch of one, as in [row]");
+  return held(self);
 }
 
 py::object subtract_exact(py::handle self, py::handle other) {
-  return KeptExact(self)->subtract(*KeptExact(other), nullptr), held(self);
+  StateOfExact(self)->subtract(*StateOfExact(other), nullptr);
+  return held(self);
 }
 
 py::object exact_count(py::handle self) {
   const py::object counts =
-      KeptExact(self)->read(NPY_INT64, [](const ExactCell& cell) { return cell.count(); });
+      StateOfExact(self)->read(NPY_INT64, [](const ExactCell& cell) { return cell.count(); });
   return PyArray_Check(counts.ptr()) ? counts : py::int_(counts);
 }
 
 py::object exact_mean(py::handle self) {
-  return KeptExact(self)->read(NPY_DOUBLE, [](const ExactCell& cell) { return cell.mean(); });
+  return StateOfExact(self)->read(NPY_DOUBLE, [](const ExactCell& cell) { return cell.mean(); });
 }
 
 template <bool IsRoot>
 py::object exact_spread(py::handle self, py::handle given) {
   const Ratio ddof = Ratio::of(py::float_(finite_number("ddof", given)));
-  return KeptExact(self)->read(NPY_DOUBLE,
-                               [&](const ExactCell& cell) { return cell.spread(ddof, IsRoot); });
+  return StateOfExact(self)->read(NPY_DOUBLE,
+                                  [&](const ExactCell& cell) { return cell.spread(ddof, IsRoot); });
 }
 
 }  // namespace

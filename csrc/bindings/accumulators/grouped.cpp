@@ -22,7 +22,7 @@ void GroupedState::take(const Opened& given) {
   if (rows == 0) return;
 
   GroupedBatch batch(layout, bool(weights), features, rows, policy);
-  const auto add = [&](const Piece& piece) {
+  const auto add = [&](const PieceRequest& piece) {
     if (std::vector<KeySource> own = keys.of(piece.other); !own.empty())
       batch.label(std::move(own));
     batch.add(piece.request, piece.first_cell);
@@ -38,12 +38,12 @@ void GroupedState::take(const Opened& given) {
 namespace {
 
 py::object new_groups(py::handle order, py::handle extrema, py::handle policy) {
-  return owner_of(std::make_unique<GroupedState>(Layout{order.cast<int>(), is_true(extrema)},
-                                                 nan_policy_of(policy)));
+  return new_state_object(std::make_unique<GroupedState>(
+      Layout{order.cast<int>(), is_true(extrema)}, nan_policy_of(policy)));
 }
 
 py::object push_to_groups(py::handle self, py::handle x, py::handle label, py::handle weight) {
-  const Kept<GroupedState> state(self);
+  const StateOf<GroupedState> state(self);
   Twofold<> value;
   if (is_plain_weight(weight) && read_number(x.ptr(), value)) {
     const double share = finite_number("the weight", weight);
@@ -63,14 +63,14 @@ py::object push_to_groups(py::handle self, py::handle x, py::handle label, py::h
 
 py::object decay_groups(py::handle self, py::handle given) {
   const double factor = decay_factor(given);
-  const Kept<GroupedState> state(self);
+  const StateOf<GroupedState> state(self);
   if (state->table) state->table->decay(factor);
   return held(self);
 }
 
 // The rank of a row, the heading, and the fields of a label, or None if it has none.
 py::object one_group(py::handle self, py::handle label) {
-  const Kept<GroupedState> state(self);
+  const StateOf<GroupedState> state(self);
   const auto [table, code] = state->find(label);
   const py::object heading = state->heading;
   py::object fields = py::none();
@@ -82,7 +82,7 @@ py::object one_group(py::handle self, py::handle label) {
 }
 
 py::object fields_of_groups(py::handle self) {
-  return fields_of(Kept<GroupedState>(self)->cells());
+  return fields_of(StateOf<GroupedState>(self)->cells());
 }
 
 }  // namespace

@@ -9,8 +9,8 @@ class GroupedState final : public LabelledState {
  public:
   GroupedState(Layout layout, NanPolicy policy) : LabelledState(layout, false, policy) {}
 
-  std::unique_ptr<State> copy() const override { return std::make_unique<GroupedState>(*this); }
-  std::unique_ptr<State> blank() const override {
+  std::unique_ptr<CoreState> copy() const override { return std::make_unique<GroupedState>(*this); }
+  std::unique_ptr<CoreState> blank() const override {
     return std::make_unique<GroupedState>(layout, policy);
   }
   py::object contents() override;

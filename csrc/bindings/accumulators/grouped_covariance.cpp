@@ -15,10 +15,10 @@ class GroupedCovarianceState final : public LabelledState {
  public:
   explicit GroupedCovarianceState(NanPolicy policy) : LabelledState({}, true, policy) {}
 
-  std::unique_ptr<State> copy() const override {
+  std::unique_ptr<CoreState> copy() const override {
     return std::make_unique<GroupedCovarianceState>(*this);
   }
-  std::unique_ptr<State> blank() const override {
+  std::unique_ptr<CoreState> blank() const override {
     return std::make_unique<GroupedCovarianceState>(policy);
   }
 
@@ -147,16 +147,16 @@ class GroupedCovarianceState final : public LabelledState {
   }
 };
 
-using KeptCovariances = Kept<GroupedCovarianceState>;
+using StateOfCovariances = StateOf<GroupedCovarianceState>;
 
 py::object new_grouped_covariance(py::handle policy) {
-  return owner_of(std::make_unique<GroupedCovarianceState>(nan_policy_of(policy)));
+  return new_state_object(std::make_unique<GroupedCovarianceState>(nan_policy_of(policy)));
 }
 
 py::object push_to_covariances(py::handle self, py::handle row, py::handle label) {
   const py::object labels = one_label(label);
   if (row.is_none()) return held(self);
-  const KeptCovariances state(self);
+  const StateOfCovariances state(self);
   const Opened batch = state->one_row(row, labels, {});
   require_row_of_table(batch.values);
   state->take(batch);
@@ -164,7 +164,7 @@ py::object push_to_covariances(py::handle self, py::handle row, py::handle label
 }
 
 py::object counts_of_groups(py::handle self) {
-  return KeptCovariances(self)->of_each({}, NPY_INT64, [](const Covariance& state, double* to) {
+  return StateOfCovariances(self)->of_each({}, NPY_INT64, [](const Covariance& state, double* to) {
     std::memcpy(to, state.moments, sizeof(Index));
   });
 }
@@ -172,17 +172,20 @@ py::object counts_of_groups(py::handle self) {
 // Without a `ddof`, the correlations.
 py::object matrices_of_groups(py::handle self, py::handle ddof) {
   const Divisor divisor{ddof ? finite_number("ddof", ddof) : 0};
-  const KeptCovariances groups(self);
+  const StateOfCovariances groups(self);
   const Index p = groups->width();
   return groups->of_each({p, p}, NPY_DOUBLE, [&](const Covariance& state, double* to) {
-    ddof ? write_covariance(state, divisor.of(moments_of(state, 0)), to)
-         : write_correlation(state, to);
+    if (ddof) {
+      write_covariance(state, divisor.of(moments_of(state, 0)), to);
+    } else {
+      write_correlation(state, to);
+    }
   });
 }
 
 // The heading, and a label's moments and comoments, or None if it has none.
 py::object one_covariance(py::handle self, py::handle label) {
-  const KeptCovariances groups(self);
+  const StateOfCovariances groups(self);
   const auto [table, code] = groups->find(label);
   if (code < 0) return py::none();
   const Index p = table->features();

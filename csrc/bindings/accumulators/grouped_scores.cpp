@@ -18,7 +18,9 @@ class RecentScales {
     constexpr Index kMostCells = 1 << 15;
     Index slots = 1;
     while (slots <= std::min(rows, table.size()) && 2 * slots * width <= kMostCells) slots *= 2;
-    codes_.assign(slots, kNotLookedUp), scales_.resize(slots * width), mask_ = slots - 1;
+    codes_.assign(slots, kNotLookedUp);
+    scales_.resize(slots * width);
+    mask_ = slots - 1;
   }
 
   // Writes those of each row's group, as three fields of `pitch` cells. The code -1 has no data.
@@ -31,11 +33,17 @@ class RecentScales {
         for (Index k = 0; k < width; ++k) {
           const Scale<>& scale = scales[slot * width + k];
           double* const to = fields + row * width + k;
-          to[0] = scale.high, to[pitch] = scale.low, to[2 * pitch] = scale.deviation;
+          to[0] = scale.high;
+          to[pitch] = scale.low;
+          to[2 * pitch] = scale.deviation;
         }
       }
     };
-    width_ == 1 ? copy(std::integral_constant<Index, 1>()) : copy(width_);
+    if (width_ == 1) {
+      copy(std::integral_constant<Index, 1>());
+    } else {
+      copy(width_);
+    }
   }
 
  private:
@@ -59,7 +67,7 @@ class RecentScales {
 };
 
 // Lays the scales of a few rows' groups side by side, so that each value has a cell of its own.
-void write_scores(const LabelledTable& table, const Piece& piece, const std::int32_t* codes,
+void write_scores(const LabelledTable& table, const PieceRequest& piece, const std::int32_t* codes,
                   Scaling& job, PyArrayObject* results) {
   // No power of two, which would put every field in one cache set.
   constexpr Index kCells = 488;
@@ -72,12 +80,15 @@ void write_scores(const LabelledTable& table, const Piece& piece, const std::int
   RecentScales recent(table, job, piece.first_cell, width, rows);
   const Buffer cells(kDoublesIn<Scale<>> * pitch);
   double* const room = cells.data();
-  job.states = room, job.has_scales = true, job.field_stride = pitch,
+  job.states = room;
+  job.has_scales = true;
+  job.field_stride = pitch;
   part.axes[0].stride[kOutput] = width;
   for (Index first = 0; first < rows; first += step) {
-    const Index count = part.axes[0].length = std::min(step, rows - first);
+    const Index count = std::min(step, rows - first);
+    part.axes[0].length = count;
     recent.lay_out(codes + first, count, room, pitch);
-    job.values = part.inputs[kValues],
+    job.values = part.inputs[kValues];
     job.results = PyArray_BYTES(results) + first * PyArray_STRIDE(results, 0);
     set_axes(job, part, results);
     kernels().standardize(job);
@@ -107,7 +118,7 @@ py::object scores_by(const GroupedState& state, const Opened& batch, Scaling& jo
   const Index changes = table->changes;
   bool has_changed = false;
   py::object theirs = batch.heading;
-  const auto write = [&](const Piece& piece) {
+  const auto write = [&](const PieceRequest& piece) {
     if (const std::vector<KeySource> own = keys.of(piece.other); !own.empty())
       finder.find(own, codes, theirs);
     require_size(codes.size(), piece.request.axes[0].length + kCodesAhead);
@@ -148,7 +159,7 @@ py::object final_scores(const GroupedState& state, const Opened& batch, Scaling&
 
 py::object standardize_groups(py::handle self, py::handle given, py::handle given_labels,
                               py::handle ddof, py::handle eps) {
-  const Kept<GroupedState> state(self);
+  const StateOf<GroupedState> state(self);
   Scaling job;
   read_scale(job, ddof, eps);
   if (Twofold<> x; state->table && state->table->row_shape.empty() && read_unscaled(given, x)) {

@@ -11,7 +11,9 @@ namespace {
 class Turn {
  public:
   explicit Turn(std::thread::id& whose) : whose_(whose) {}
-  ~Turn() { whose_ = is_ours_ ? std::thread::id() : whose_; }
+  ~Turn() {
+    if (is_ours_) whose_ = {};
+  }
 
   // Not for ever, because a forked child may inherit the turn of a thread that it lacks.
   void wait() const {
@@ -23,7 +25,11 @@ class Turn {
       std::this_thread::sleep_for(std::chrono::milliseconds(1));
     }
   }
-  void take() { wait(), whose_ = std::this_thread::get_id(), is_ours_ = true; }
+  void take() {
+    wait();
+    whose_ = std::this_thread::get_id();
+    is_ours_ = true;
+  }
 
  private:
   std::thread::id& whose_;
@@ -52,14 +58,14 @@ Groups fit_keys(const LabelledTable& table, Groups& part, const py::object& nest
 }  // namespace
 
 LabelledState::LabelledState(const LabelledState& other)
-    : State(other),
+    : CoreState(other),
       layout(other.layout),
       has_comoments(other.has_comoments),
       policy(other.policy),
       table(other.table ? std::make_shared<LabelledTable>(*other.table) : nullptr) {}
 
 // Sorting comes first, so that the next read need not do it again.
-std::unique_ptr<State> LabelledState::snapshot() const {
+std::unique_ptr<CoreState> LabelledState::snapshot() const {
   if (table) table->order();
   return copy();
 }
@@ -70,7 +76,7 @@ CellView LabelledState::cells() {
                : CellView{nullptr, layout, has_comoments ? kNoColumns : kNoGroups, 0, 0, 0};
 }
 
-void LabelledState::merge(const State& state) {
+void LabelledState::merge(const CoreState& state) {
   const auto& other = static_cast<const LabelledState&>(state);
   require_same("order", layout.order, other.layout.order);
   require_same("extrema", layout.extrema, other.layout.extrema);
@@ -169,7 +175,8 @@ void LabelledState::absorb(Groups part, const Shape& row_shape, const py::object
                                               (widens ? widened : part).keys, nesting);
     if (widens) after->merge(widened);
     after->merge(part);
-    table = after, heading = std::move(both);
+    table = after;
+    heading = std::move(both);
     return;
   }
 }
@@ -178,7 +185,7 @@ namespace {
 
 py::object update_groups(py::handle self, py::handle given, py::handle given_labels,
                          py::handle given_weights) {
-  const Kept<LabelledState> state(self);
+  const StateOf<LabelledState> state(self);
   Argument values(given), labels(given_labels, plain_labels);
   Argument weights = Argument::optional(given_weights);
   if (read_plainly(values, labels, weights)) {
@@ -194,14 +201,14 @@ py::object update_groups(py::handle self, py::handle given, py::handle given_lab
 // split(table) gives its values, its labels, and its weights or None.
 py::object update_groups_by(py::handle self, py::handle tables, py::handle split,
                             py::handle weights) {
-  const Kept<LabelledState> state(self);
+  const StateOf<LabelledState> state(self);
   feed(*state, &LabelledState::take,
        python::open_keyed_tables(tables, split, weights, state->heading,
                                  state->policy == NanPolicy::raise, state->has_comoments));
   return held(self);
 }
 
-py::object labels_of_groups(py::handle self) { return Kept<LabelledState>(self)->labels(); }
+py::object labels_of_groups(py::handle self) { return StateOf<LabelledState>(self)->labels(); }
 
 }  // namespace
 

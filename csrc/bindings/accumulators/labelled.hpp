@@ -10,15 +10,15 @@
 
 namespace pkafast {
 
-class LabelledState : public State {
+class LabelledState : public CoreState {
  public:
   LabelledState(Layout layout, bool has_comoments, NanPolicy policy)
       : layout(layout), has_comoments(has_comoments), policy(policy) {}
   LabelledState(const LabelledState& other);
 
-  std::unique_ptr<State> snapshot() const override;
+  std::unique_ptr<CoreState> snapshot() const override;
   CellView cells() override;
-  void merge(const State& other) override;
+  void merge(const CoreState& other) override;
 
   // The labels lie `beside` the values.
   virtual void take(const Opened& batch) = 0;

@@ -11,7 +11,8 @@ namespace pkafast {
 
 void MomentsState::update(py::handle given, py::handle weights) {
   const MaybeArray batch(given);
-  if (!weights.is_none() || !take_run(batch.array())) take_any(batch.object(), weights);
+  const bool is_taken = weights.is_none() && take_run(batch.array());
+  if (!is_taken) take_any(batch.object(), weights);
 }
 
 // Returns false, having done nothing, unless the batch is one block for the only cell.
@@ -48,7 +49,11 @@ void MomentsState::take(Reduction& input, const py::object& theirs) {
   if (has_shape) require_same_shape(part.shape, moments.shape);
   // A batch of no values or no weight changes nothing, so it fixes no shape and no names either.
   if (input.size() == 0 || (input.weights.data && !part.has_weight())) return;
-  has_shape ? moments.merge(part) : adopt(std::move(part));
+  if (has_shape) {
+    moments.merge(part);
+  } else {
+    adopt(std::move(part));
+  }
   heading = std::move(both);
 }
 
@@ -57,16 +62,16 @@ void MomentsState::take(Reduction& input, const py::object& theirs) {
 double MomentsState::weight_to_push(Reduction& input) const {
   constexpr Index kManyCells = 4096, kMostObservations = 8;
   const Data& weights = input.weights.data;
-  if (axis.is_none() || !has_shape || backend != Backend::native || input.kept != moments.shape ||
-      input.size() == 0 ||
-      input.size() > moments.count * (moments.count < kManyCells ? 1 : kMostObservations) ||
-      (weights && (weights.is_container() || weights.rank() > 0)))
-    return 0;
+  if (axis.is_none() || !has_shape || backend != Backend::native) return 0;
+  if (input.kept != moments.shape || input.size() == 0) return 0;
+  const Index most_observations = moments.count < kManyCells ? 1 : kMostObservations;
+  if (input.size() > moments.count * most_observations) return 0;
+  if (weights && (weights.is_container() || weights.rank() > 0)) return 0;
   const double weight = weights ? py::float_(held(weights.object())).cast<double>() : 1;
   // No such weight can make a finite sum overflow.
   const bool is_modest = weight > 0 && weight < 1e200;
-  return is_modest && input.is_whole(true) && Slabs(input.request, false).is_possible() ? weight
-                                                                                        : 0;
+  if (!is_modest || !input.is_whole(true)) return 0;
+  return Slabs(input.request, false).is_possible() ? weight : 0;
 }
 
 void MomentsState::push_into_cells(Reduction& input, double weight, const py::object& theirs) {
@@ -75,8 +80,12 @@ void MomentsState::push_into_cells(Reduction& input, double weight, const py::ob
   if (policy == NanPolicy::raise) {
     Request all = request;
     Total<> total;
-    for (int i = 0; i < all.rank; ++i) all.axes[i].reduced = true, all.axes[i].stride[kOutput] = 0;
-    all.kind = StateKind::total, all.output = {&total};
+    for (int i = 0; i < all.rank; ++i) {
+      all.axes[i].reduced = true;
+      all.axes[i].stride[kOutput] = 0;
+    }
+    all.kind = StateKind::total;
+    all.output = {&total};
     accepted(reduce(all), policy);
   }
   py::object both = agreed(theirs);
@@ -86,15 +95,19 @@ void MomentsState::push_into_cells(Reduction& input, double weight, const py::ob
   heading = std::move(both);
 }
 
-void MomentsState::merge(const State& state) {
+void MomentsState::merge(const CoreState& state) {
   const auto& other = static_cast<const MomentsState&>(state);
   require_same("axis", axis, other.axis);
   require_same("order", moments.layout.order, other.moments.layout.order);
   require_same("extrema", moments.layout.extrema, other.moments.layout.extrema);
   py::object both = agreed(other.heading);
   if (!other.has_shape) return;
-  if (has_shape) require_same_shape(other.moments.shape, moments.shape);
-  has_shape ? moments.merge(other.moments) : adopt(other.moments);
+  if (has_shape) {
+    require_same_shape(other.moments.shape, moments.shape);
+    moments.merge(other.moments);
+  } else {
+    adopt(other.moments);
+  }
   heading = std::move(both);
 }
 
@@ -112,12 +125,12 @@ namespace {
 py::object new_moments(py::handle axis, py::handle order, py::handle extrema, py::handle policy,
                        py::handle backend) {
   const Layout layout{order.cast<int>(), is_true(extrema)};
-  return owner_of(std::make_unique<MomentsState>(held(axis), layout, nan_policy_of(policy),
-                                                 backend_of(backend)));
+  return new_state_object(std::make_unique<MomentsState>(held(axis), layout, nan_policy_of(policy),
+                                                         backend_of(backend)));
 }
 
 py::object update_moments(py::handle self, py::handle batch, py::handle weights) {
-  Kept<MomentsState>(self)->update(batch, weights);
+  StateOf<MomentsState>(self)->update(batch, weights);
   return held(self);
 }
 
@@ -139,7 +152,7 @@ __attribute__((noinline)) void push_observation(MomentsState& state, py::handle 
 // Looking at the floating-point mode takes a sixth of a push, and no flushing touches a float of
 // ordinary size.
 py::object push_to_moments(py::handle self, py::handle x, py::handle weight) {
-  const Kept<MomentsState> state(self);
+  const StateOf<MomentsState> state(self);
   const Layout layout = state->moments.layout;
   if (PyFloat_Check(x.ptr()) && PyFloat_CheckExact(weight.ptr()) &&
       PyFloat_AS_DOUBLE(weight.ptr()) == 1 && state->axis.is_none() && layout.order == 2 &&
@@ -161,13 +174,14 @@ py::object push_to_moments(py::handle self, py::handle x, py::handle weight) {
 
 py::object decay_moments(py::handle self, py::handle given) {
   const double factor = decay_factor(given);
-  const Kept<MomentsState> state(self);
+  const StateOf<MomentsState> state(self);
   const Cells& cells = state->moments;
-  return decay_fields(cells.data(), cells.layout, cells.count, factor), held(self);
+  decay_fields(cells.data(), cells.layout, cells.count, factor);
+  return held(self);
 }
 
 py::object shape_of_moments(py::handle self) {
-  const Kept<MomentsState> state(self);
+  const StateOf<MomentsState> state(self);
   return state->has_shape ? as_tuple(state->moments.shape) : py::none();
 }
 

@@ -6,7 +6,7 @@
 
 namespace pkafast {
 
-class MomentsState final : public State {
+class MomentsState final : public CoreState {
  public:
   // `axis` is None or a tuple.
   MomentsState(py::object axis, Layout layout, NanPolicy policy, Backend backend)
@@ -16,11 +16,11 @@ class MomentsState final : public State {
         has_shape(this->axis.is_none()),
         moments(Cells::empty(layout, {})) {}
 
-  std::unique_ptr<State> copy() const override { return std::make_unique<MomentsState>(*this); }
-  std::unique_ptr<State> blank() const override {
+  std::unique_ptr<CoreState> copy() const override { return std::make_unique<MomentsState>(*this); }
+  std::unique_ptr<CoreState> blank() const override {
     return std::make_unique<MomentsState>(axis, moments.layout, policy, backend);
   }
-  void merge(const State& other) override;
+  void merge(const CoreState& other) override;
   py::object contents() override;
   void restore(const py::tuple& contents) override;
   CellView cells() override { return moments.view(); }
@@ -28,7 +28,10 @@ class MomentsState final : public State {
   void update(py::handle batch, py::handle weights);
   // `theirs` is the heading of the input.
   void take(Reduction& input, const py::object& theirs);
-  void adopt(Cells cells) { moments = std::move(cells), has_shape = true; }
+  void adopt(Cells cells) {
+    moments = std::move(cells);
+    has_shape = true;
+  }
 
   const py::object axis;
   const NanPolicy policy;

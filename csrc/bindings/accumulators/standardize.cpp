@@ -37,11 +37,12 @@ void write_standardized(Reduction& input, const Cells& live, Scaling& job, py::h
       input.is_whole() && !input.has_containers() && input.size() < kValuesWorthReleasing;
   const bool holds_gil = is_brief || (input.is_whole() && live.count > 1 << 14);
   const Buffer copy = holds_gil ? Buffer() : Buffer(live.fields);
-  const auto write = [&](const Piece& piece) {
+  const auto write = [&](const PieceRequest& piece) {
     const py::object target =
         piece.region && input.values.rank() ? result[piece.region] : held(result);
-    job.values = piece.request.inputs[kValues], job.results = PyArray_BYTES(as_array(target));
-    job.states = (holds_gil ? live.data() : copy.data()) + piece.first_cell,
+    job.values = piece.request.inputs[kValues];
+    job.results = PyArray_BYTES(as_array(target));
+    job.states = (holds_gil ? live.data() : copy.data()) + piece.first_cell;
     job.field_stride = live.count;
     set_axes(job, piece.request, as_array(target));
     {
@@ -83,8 +84,8 @@ py::object axes_of_outline_to_score(py::handle values, py::handle axis, py::hand
 py::object standardize(py::handle self, py::handle batch, py::handle ddof, py::handle eps,
                        py::handle out) {
   // A Window's moments are its snapshot.
-  const Kept own(self);
-  const std::unique_ptr<State> twin =
+  const StateOf own(self);
+  const std::unique_ptr<CoreState> twin =
       dynamic_cast<MomentsState*>(&*own) ? nullptr : own->snapshot();
   const auto* state = dynamic_cast<MomentsState*>(twin ? twin.get() : &*own);
   if (!state) bad_type("a {} has no such method", type_name(self));

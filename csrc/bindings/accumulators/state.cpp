@@ -7,12 +7,12 @@ namespace pkafast {
 namespace {
 
 py::object merge_into(py::handle self, py::handle others) {
-  const Kept state(self);
-  const auto merge = [&](State& target, Index i) {
+  const StateOf state(self);
+  const auto merge = [&](CoreState& target, Index i) {
     const py::handle other = PyTuple_GET_ITEM(others.ptr(), i);
     if (Py_TYPE(other.ptr()) == Py_TYPE(self.ptr()) || py::hasattr(other, "_core_state")) {
-      const Kept theirs(other);
-      const State &ours = *state, &own = *theirs;
+      const StateOf theirs(other);
+      const CoreState &ours = *state, &own = *theirs;
       if (typeid(own) == typeid(ours)) return target.merge(own);
     }
     bad_type("cannot merge {} into {}", type_name(other), type_name(self));
@@ -21,24 +21,24 @@ py::object merge_into(py::handle self, py::handle others) {
   if (count == 1) merge(*state, 0);
   if (count > 1) {
     // A mismatch among the others must show before this state changes.
-    const std::unique_ptr<State> together = state->blank();
+    const std::unique_ptr<CoreState> together = state->blank();
     for (Index i = 0; i < count; ++i) merge(*together, i);
     state->merge(*together);
   }
   return held(self);
 }
 
-template <std::unique_ptr<State> (State::*Make)() const>
+template <std::unique_ptr<CoreState> (CoreState::*Make)() const>
 py::object made_from(py::handle self) {
-  return owner_of((*Kept(self).*Make)());
+  return new_state_object((*StateOf(self).*Make)());
 }
 
-py::object heading_of(py::handle self) { return Kept(self)->heading; }
-py::object contents_of(py::handle self) { return Kept(self)->contents(); }
+py::object heading_of(py::handle self) { return StateOf(self)->heading; }
+py::object contents_of(py::handle self) { return StateOf(self)->contents(); }
 
 // For a state that nothing else has seen yet.
 py::object restore(py::handle self, py::handle contents) {
-  const Kept state(self);
+  const StateOf state(self);
   state->restore(held(contents));
   state->heading = contents[py::int_(0)];
   return held(self);
@@ -51,49 +51,57 @@ py::object statistic(py::handle self, py::handle first, py::handle second) {
   if (What == Reading::variance || What == Reading::deviation || What == Reading::error)
     query.divisor = {finite_number("ddof", first), second && is_true(second)};
   if (What == Reading::moment) query.order = whole_number("the moment k", first, 0, 8);
-  if (What == Reading::skew) query.order = 3, query.bias = is_true(first);
-  if (What == Reading::kurtosis)
-    query.order = 4, query.fisher = is_true(first), query.bias = is_true(second);
-  return report(Kept(self)->cells(), query);
+  if (What == Reading::skew) {
+    query.order = 3;
+    query.bias = is_true(first);
+  }
+  if (What == Reading::kurtosis) {
+    query.order = 4;
+    query.fisher = is_true(first);
+    query.bias = is_true(second);
+  }
+  return report(StateOf(self)->cells(), query);
 }
 
-State& state_of(PyObject* owner) { return *reinterpret_cast<Owner*>(owner)->state; }
-py::object copy_owned(py::handle owner) { return owner_of(state_of(owner.ptr()).copy()); }
-
-PyObject* deep_copy(PyObject* owner, PyObject*) {
-  return Entry<copy_owned, true>::enter(nullptr, &owner, 1, nullptr);
+CoreState& state_in(PyObject* object) { return *reinterpret_cast<StateObject*>(object)->state; }
+py::object copy_of_state_object(py::handle object) {
+  return new_state_object(state_in(object.ptr()).copy());
 }
 
-int traverse_owner(PyObject* owner, visitproc visit, void* arg) {
-  Py_VISIT(state_of(owner).users_objects().ptr());
+PyObject* deep_copy(PyObject* object, PyObject*) {
+  return Entry<copy_of_state_object, true>::enter(nullptr, &object, 1, nullptr);
+}
+
+int traverse_state_object(PyObject* object, visitproc visit, void* arg) {
+  Py_VISIT(state_in(object).users_objects().ptr());
   return 0;
 }
 
-void destroy_owner(PyObject* owner) {
-  PyTypeObject* type = Py_TYPE(owner);
-  PyObject_GC_UnTrack(owner);
-  delete reinterpret_cast<Owner*>(owner)->state;
-  type->tp_free(owner);
+void destroy_state_object(PyObject* object) {
+  PyTypeObject* type = Py_TYPE(object);
+  PyObject_GC_UnTrack(object);
+  delete reinterpret_cast<StateObject*>(object)->state;
+  type->tp_free(object);
   Py_DECREF(type);
 }
 
-void define_owner(py::module_& module) {
+void define_state_object(py::module_& module) {
   static PyMethodDef methods[] = {{"__deepcopy__", deep_copy, METH_O, nullptr}, {}};
-  PyType_Slot slots[] = {{Py_tp_traverse, reinterpret_cast<void*>(traverse_owner)},
-                         {Py_tp_dealloc, reinterpret_cast<void*>(destroy_owner)},
+  PyType_Slot slots[] = {{Py_tp_traverse, reinterpret_cast<void*>(traverse_state_object)},
+                         {Py_tp_dealloc, reinterpret_cast<void*>(destroy_state_object)},
                          {Py_tp_methods, methods},
                          {0, nullptr}};
-  PyType_Spec spec = {"pkafast._core.State", sizeof(Owner), 0,
+  PyType_Spec spec = {"pkafast._core.StateObject", sizeof(StateObject), 0,
                       Py_TPFLAGS_DISALLOW_INSTANTIATION | Py_TPFLAGS_HAVE_GC, slots};
   const py::object type = checked(PyType_FromSpec(&spec));
-  module.attr("State") = type;
-  Owner::type = reinterpret_cast<PyTypeObject*>(type.ptr());
-  Owner::attribute_name = checked(PyUnicode_InternFromString("_core_state")).release().ptr();
+  module.attr("StateObject") = type;
+  StateObject::type = reinterpret_cast<PyTypeObject*>(type.ptr());
+  StateObject::attribute_name = checked(PyUnicode_InternFromString("_core_state")).release().ptr();
 }
 
 }  // namespace
 
-py::object State::agreed(const py::object& theirs) const {
+py::object CoreState::agreed(const py::object& theirs) const {
   for (;;) {
     const py::object ours = heading, given = theirs;
     const bool adds_nothing = given.is(blank_heading()) || are_equal(given, ours);
@@ -103,51 +111,53 @@ py::object State::agreed(const py::object& theirs) const {
   }
 }
 
-py::object owner_of(std::unique_ptr<State> state) {
-  py::object owner = checked(PyObject_GC_New(Owner, Owner::type));
-  if (state->users_objects()) PyObject_GC_Track(owner.ptr());
-  return reinterpret_cast<Owner*>(owner.ptr())->state = state.release(), owner;
+py::object new_state_object(std::unique_ptr<CoreState> state) {
+  py::object object = checked(PyObject_GC_New(StateObject, StateObject::type));
+  if (state->users_objects()) PyObject_GC_Track(object.ptr());
+  reinterpret_cast<StateObject*>(object.ptr())->state = state.release();
+  return object;
 }
 
-py::object search_for_owner(py::handle accumulator, py::handle attributes) {
+py::object search_for_state_object(py::handle accumulator, py::handle attributes) {
   if (!attributes) PyErr_Clear();
   // An accumulator sets the attribute first, where it is read in a third of the time of a lookup.
   Py_ssize_t position = 0;
   PyObject *name = nullptr, *value = nullptr;
   if (attributes) PyDict_Next(attributes.ptr(), &position, &name, &value);
-  if (name == Owner::attribute_name && Py_TYPE(value) == Owner::type) {
+  if (name == StateObject::attribute_name && Py_TYPE(value) == StateObject::type) {
 #if PY_VERSION_HEX < 0x030c0000
     const std::uint64_t version = Sighting::version_of(attributes);
     Sighting::place_for(version) = {version, value};
 #endif
     return held(value);
   }
-  py::object owner = checked(PyObject_GetAttr(accumulator.ptr(), Owner::attribute_name));
-  if (Py_TYPE(owner.ptr()) != Owner::type) bad_type("a {} has no state", type_name(accumulator));
-  return owner;
+  py::object object = checked(PyObject_GetAttr(accumulator.ptr(), StateObject::attribute_name));
+  if (Py_TYPE(object.ptr()) != StateObject::type)
+    bad_type("a {} has no state", type_name(accumulator));
+  return object;
 }
 
 void register_states(py::module_& module) {
-  define_owner(module);
+  define_state_object(module);
   define<merge_into>(module, "merge");
-  define<made_from<&State::copy>>(module, "copy");
-  define<made_from<&State::blank>>(module, "blank");
-  define<made_from<&State::snapshot>>(module, "snapshot");
+  define<made_from<&CoreState::copy>>(module, "copy");
+  define<made_from<&CoreState::blank>>(module, "blank");
+  define<made_from<&CoreState::snapshot>>(module, "snapshot");
   define<heading_of>(module, "heading");
   define<contents_of>(module, "contents");
   define<restore>(module, "restore");
-  define<statistic<Reading::count>>(module, "read_count");
-  define<statistic<Reading::weight>>(module, "read_weight");
-  define<statistic<Reading::mean>>(module, "read_mean");
+  define<statistic<Reading::count>>(module, "read_count", 1);
+  define<statistic<Reading::weight>>(module, "read_weight", 1);
+  define<statistic<Reading::mean>>(module, "read_mean", 1);
   define<statistic<Reading::variance>>(module, "read_var");
   define<statistic<Reading::deviation>>(module, "read_std");
-  define<statistic<Reading::error>>(module, "read_sem");
-  define<statistic<Reading::squares>>(module, "read_squares");
-  define<statistic<Reading::moment>>(module, "read_moment");
-  define<statistic<Reading::skew>>(module, "read_skew");
+  define<statistic<Reading::error>>(module, "read_sem", 2);
+  define<statistic<Reading::squares>>(module, "read_squares", 1);
+  define<statistic<Reading::moment>>(module, "read_moment", 2);
+  define<statistic<Reading::skew>>(module, "read_skew", 2);
   define<statistic<Reading::kurtosis>>(module, "read_kurtosis");
-  define<statistic<Reading::minimum>>(module, "read_min");
-  define<statistic<Reading::maximum>>(module, "read_max");
+  define<statistic<Reading::minimum>>(module, "read_min", 1);
+  define<statistic<Reading::maximum>>(module, "read_max", 1);
 }
 
 }  // namespace pkafast

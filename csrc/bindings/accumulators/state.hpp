@@ -16,20 +16,20 @@
 
 namespace pkafast {
 
-class State {
+class CoreState {
  public:
-  virtual ~State() = default;
-  virtual std::unique_ptr<State> copy() const = 0;
+  virtual ~CoreState() = default;
+  virtual std::unique_ptr<CoreState> copy() const = 0;
   // With the same settings, and no data.
-  virtual std::unique_ptr<State> blank() const = 0;
+  virtual std::unique_ptr<CoreState> blank() const = 0;
   // The other is of the same class, and may be this one.
-  virtual void merge(const State& other) = 0;
+  virtual void merge(const CoreState& other) = 0;
   // The heading and then copies of whatever else is saved, and the way back from such a tuple.
   virtual py::object contents() = 0;
   virtual void restore(const py::tuple& contents) = 0;
 
   // Enough of a copy to read the statistics from.
-  virtual std::unique_ptr<State> snapshot() const { return copy(); }
+  virtual std::unique_ptr<CoreState> snapshot() const { return copy(); }
   // The moments, which stay valid only until Python runs.
   virtual CellView cells() { bad_type("this accumulator keeps no moments"); }
 
@@ -44,22 +44,22 @@ class State {
 };
 
 // The Python object that owns a state. An accumulator has one as its attribute `_core_state`.
-struct Owner {
-  PyObject_HEAD State* state;
+struct StateObject {
+  PyObject_HEAD CoreState* state;
   static inline PyTypeObject* type;
   static inline PyObject* attribute_name;
 };
-py::object owner_of(std::unique_ptr<State> state);
+py::object new_state_object(std::unique_ptr<CoreState> state);
 
-// The Owner among these attributes of an accumulator, which may be null.
-py::object search_for_owner(py::handle accumulator, py::handle attributes);
+// The StateObject among these attributes of an accumulator, which may be null.
+py::object search_for_state_object(py::handle accumulator, py::handle attributes);
 
 #if PY_VERSION_HEX < 0x030c0000
 // These Pythons give a dict a version that no other has had, whenever it changes (PEP 509). While
-// a dict keeps its version, it keeps its Owner.
+// a dict keeps its version, it keeps its StateObject.
 struct Sighting {
   std::uint64_t version;
-  PyObject* owner;
+  PyObject* object;
 
   static PKAFAST_INLINE std::uint64_t version_of(py::handle dict) {
     return reinterpret_cast<PyDictObject*>(dict.ptr())->ma_version_tag;
@@ -72,25 +72,26 @@ struct Sighting {
 #endif
 
 // The __dict__ is looked at for every call, since users may change or replace it.
-PKAFAST_INLINE py::object owner_in(py::handle accumulator) {
+PKAFAST_INLINE py::object state_object_of(py::handle accumulator) {
   const auto attributes =
       py::reinterpret_steal<py::object>(PyObject_GenericGetDict(accumulator.ptr(), nullptr));
 #if PY_VERSION_HEX < 0x030c0000
   if (attributes) {
     const std::uint64_t version = Sighting::version_of(attributes);
     const Sighting& last = Sighting::place_for(version);
-    if (__builtin_expect(last.version == version, 1)) return held(last.owner);
+    if (__builtin_expect(last.version == version, 1)) return held(last.object);
   }
 #endif
-  return search_for_owner(accumulator, attributes);
+  return search_for_state_object(accumulator, attributes);
 }
 
 // An accumulator's state, which lives at least as long as this.
-template <class Own = State>
-class Kept {
+template <class Own = CoreState>
+class StateOf {
  public:
-  PKAFAST_INLINE explicit Kept(py::handle accumulator)
-      : owner_(owner_in(accumulator)), state_(reinterpret_cast<Owner*>(owner_.ptr())->state) {
+  PKAFAST_INLINE explicit StateOf(py::handle accumulator)
+      : object_(state_object_of(accumulator)),
+        state_(reinterpret_cast<StateObject*>(object_.ptr())->state) {
     if (std::is_final_v<Own> ? typeid(*state_) != typeid(Own) : !dynamic_cast<Own*>(state_))
       bad_type("a {} has no such method", type_name(accumulator));
   }
@@ -99,8 +100,8 @@ class Kept {
   Own* operator->() const { return static_cast<Own*>(state_); }
 
  private:
-  py::object owner_;
-  State* state_;
+  py::object object_;
+  CoreState* state_;
 };
 
 // Has a state `take` what an opener gave: one Opened, or an iterator of them if an argument is a
@@ -108,7 +109,7 @@ class Kept {
 template <class Own, class Take>
 void feed(Own& state, Take take, const py::object& opened) {
   if (PyTuple_Check(opened.ptr())) return std::invoke(take, state, Opened::from(opened));
-  const std::unique_ptr<State> gathered = state.blank();
+  const std::unique_ptr<CoreState> gathered = state.blank();
   gathered->heading = state.heading;
   while (const py::object part = next_of(opened))
     std::invoke(take, static_cast<Own&>(*gathered), Opened::from(part));

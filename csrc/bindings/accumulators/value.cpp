@@ -5,19 +5,19 @@
 namespace pkafast {
 namespace {
 
-class ValueState final : public State {
+class ValueState final : public CoreState {
  public:
   explicit ValueState(py::object value) : value_(std::move(value)) {}
 
-  std::unique_ptr<State> copy() const override { return std::make_unique<ValueState>(*this); }
-  std::unique_ptr<State> blank() const override {
+  std::unique_ptr<CoreState> copy() const override { return std::make_unique<ValueState>(*this); }
+  std::unique_ptr<CoreState> blank() const override {
     return std::make_unique<ValueState>(py::object(value_).attr("emptied")());
   }
   py::object contents() override { return py::make_tuple(py::object(heading), py::object(value_)); }
   py::handle users_objects() const override { return value_; }
   void restore(const py::tuple& contents) override { value_ = contents[1]; }
 
-  void merge(const State& state) override {
+  void merge(const CoreState& state) override {
     const auto other = static_cast<const ValueState&>(state);
     absorb(other.value_, other.heading);
   }
@@ -25,8 +25,14 @@ class ValueState final : public State {
   // If another thread commits first, the work is done again.
   void absorb(py::handle part, const py::object& theirs) {
     for (;;) {
-      const py::object before = value_, merged = before.attr("merged")(part), both = agreed(theirs);
-      if (value_.is(before)) return value_ = merged, void(heading = both);
+      const py::object before = value_;
+      const py::object merged = before.attr("merged")(part);
+      const py::object both = agreed(theirs);
+      if (value_.is(before)) {
+        value_ = merged;
+        heading = both;
+        return;
+      }
     }
   }
 
@@ -35,7 +41,7 @@ class ValueState final : public State {
 };
 
 py::object new_value(py::handle value) {
-  return owner_of(std::make_unique<ValueState>(held(value)));
+  return new_state_object(std::make_unique<ValueState>(held(value)));
 }
 
 // summarize(values) gives the value of a batch, or None.
@@ -44,7 +50,7 @@ py::object update_value(py::handle self, py::handle batch, py::handle summarize)
     const py::object value = summarize(part.values.object());
     if (!value.is_none()) state.absorb(value, part.heading);
   };
-  const Kept<ValueState> state(self);
+  const StateOf<ValueState> state(self);
   Argument values(batch);
   if (read_plainly(values)) {
     take(*state, {values.data});

@@ -22,38 +22,41 @@ struct WindowSettings {
 py::object as_pairs(const std::deque<Number>& numbers, Shape shape) {
   shape.push_back(2);
   py::object array = new_array(shape.size(), shape.data(), NPY_DOUBLE);
-  return std::copy_n(numbers.begin(), product_of(shape) / 2,
-                     static_cast<Number*>(PyArray_DATA(as_array(array)))),
-         array;
+  std::copy_n(numbers.begin(), product_of(shape) / 2,
+              static_cast<Number*>(PyArray_DATA(as_array(array))));
+  return array;
 }
 
-class WindowState final : public State, public WindowSettings {
+class WindowState final : public CoreState, public WindowSettings {
  public:
   explicit WindowState(const WindowSettings& settings)
       : WindowSettings(settings), nothing_(Cells::empty({order}, {})) {}
 
-  std::unique_ptr<State> copy() const override {
+  std::unique_ptr<CoreState> copy() const override {
     auto twin = std::make_unique<WindowState>(*this);
     if (queue) twin->queue = std::make_shared<Queue>(*queue);
     return twin;
   }
 
   // A stream gathers in a blank, whose first rows may have left before it is merged.
-  std::unique_ptr<State> blank() const override {
+  std::unique_ptr<CoreState> blank() const override {
     auto twin = std::make_unique<WindowState>(static_cast<const WindowSettings&>(*this));
-    return twin->latest_ = latest_, std::move(twin);
+    twin->latest_ = latest_;
+    return twin;
   }
 
-  std::unique_ptr<State> snapshot() const override {
+  std::unique_ptr<CoreState> snapshot() const override {
     py::object axes = axis.is_none() ? axis : py::make_tuple(axis);
     auto twin = std::make_unique<MomentsState>(std::move(axes), Layout{order}, NanPolicy::omit,
                                                Backend::native);
-    return twin->adopt(queue ? queue->whole : nothing_), twin->heading = heading, std::move(twin);
+    twin->adopt(queue ? queue->whole : nothing_);
+    twin->heading = heading;
+    return twin;
   }
 
   CellView cells() override { return (queue ? queue->whole : nothing_).view(); }
 
-  void merge(const State& state) override {
+  void merge(const CoreState& state) override {
     const auto& other = static_cast<const WindowState&>(state);
     require_same("window", described, other.described);
     require_same("axis", axis, other.axis);
@@ -130,7 +133,8 @@ class WindowState final : public State, public WindowSettings {
     Index width = 1;
     for (int i = values.rank() - 1; i >= 0; --i) {
       if (i == along) continue;
-      input.request.axes[i].stride[kOutput] = width, width *= input.kept[i];
+      input.request.axes[i].stride[kOutput] = width;
+      width *= input.kept[i];
       if (!axes.has(i)) shape = shape.stacked(input.kept[i]);
     }
     input.request.axes[along].stride[kOutput] = width;
@@ -141,7 +145,10 @@ class WindowState final : public State, public WindowSettings {
   }
 
   PKAFAST_INLINE Clock clock_of(const Times* times) const {
-    if (times) return times->require_like("window", is_duration), times->clock;
+    if (times) {
+      times->require_like("window", is_duration);
+      return times->clock;
+    }
     if (is_duration) bad_type("the window is a duration, so times are needed");
     if (!is_whole) bad_type("the window is not a whole number of rows, so times are needed");
     return Clock::rows;
@@ -198,7 +205,11 @@ class WindowState final : public State, public WindowSettings {
     Index first = 0;
     for (Index above = times.rows - 1; first < above;) {
       const Index middle = (first + above) / 2;
-      has_left(times.instant(middle), latest, span) ? first = middle + 1 : above = middle;
+      if (has_left(times.instant(middle), latest, span)) {
+        first = middle + 1;
+      } else {
+        above = middle;
+      }
     }
     std::vector<Number> instants{times.instant(0)};
     instants.reserve(times.rows - first + 1);
@@ -221,8 +232,9 @@ class WindowState final : public State, public WindowSettings {
     for (int i = 0; i < axes.count; ++i) inner *= input.kept[axes.order[i]];
     for (int i = 0; i < axes.count; ++i) {
       const Index length = input.kept[axes.order[i]];
+      inner /= length;
       const auto wanted =
-          static_cast<Index>(std::min<double>(length, std::ceil(span.high / (inner /= length))));
+          static_cast<Index>(std::min<double>(length, std::ceil(span.high / inner)));
       input.narrow(axes.order[i], length - wanted, wanted);
     }
   }
@@ -237,13 +249,13 @@ class WindowState final : public State, public WindowSettings {
 py::object new_window(py::handle described, py::handle axis, py::handle order, py::handle size,
                       py::handle is_duration) {
   const Ratio span = Ratio::of(size);
-  return owner_of(std::make_unique<WindowState>(
+  return new_state_object(std::make_unique<WindowState>(
       WindowSettings{held(described), held(axis), order.cast<int>(), span.halves(),
                      is_true(is_duration), span.is_whole()}));
 }
 
 py::object update_window(py::handle self, py::handle batch, py::handle given_times) {
-  const Kept<WindowState> state(self);
+  const StateOf<WindowState> state(self);
   const auto zones_of = [&](bool is_empty) -> unsigned {
     if (!state->is_duration || is_empty) return 0;
     if (!given_times.is_none()) return zones_in(given_times);
@@ -265,7 +277,7 @@ py::object update_window(py::handle self, py::handle batch, py::handle given_tim
 }
 
 py::object push_to_window(py::handle self, py::handle x, py::handle time) {
-  const Kept<WindowState> state(self);
+  const StateOf<WindowState> state(self);
   const auto push = [&](const Number* values, const Shape& shape, const py::object& heading) {
     if (time.is_none())
       return state->append({1, values, nullptr}, shape, state->clock_of(nullptr), heading);

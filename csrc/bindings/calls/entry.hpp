@@ -58,7 +58,8 @@ struct Signature {
                                                            PyObject* keywords) const;
 };
 
-void add_entry(py::module_& module, const char* name, FastCall enter, FastCall face, Signature*);
+void add_entry(py::module_& module, const char* name, int takes, FastCall enter, FastCall face,
+               Signature* signature);
 // Call it while handling an exception.
 PyObject* raise_in_python();
 
@@ -109,10 +110,11 @@ class Entry {
   }
 };
 
+// An entry that shares its function with others may take fewer arguments than that function has.
 template <auto Function, bool SetsMode = false>
-void define(py::module_& module, const char* name) {
+void define(py::module_& module, const char* name, int takes = arity_of(Function)) {
   using Own = Entry<Function, SetsMode>;
-  add_entry(module, name, Own::enter, Own::face, &Own::signature);
+  add_entry(module, name, takes, Own::enter, Own::face, &Own::signature);
 }
 
 }  // namespace pkafast

@@ -12,7 +12,9 @@ namespace {
 
 std::map<std::string, std::pair<FastCall, Signature*>> faces;
 
-// The definition lives as long as the process, as CPython requires.
+// The interpreter has a shorter way to call a built-in than any other object, which saves a small
+// call several per cent. A built-in cannot hold annotations. Its definition lives as long as the
+// process, as CPython requires.
 py::object builtin(const std::string& name, const std::string& doc, FastCall call) {
   auto* definition =
       new PyMethodDef{(new std::string(name))->c_str(),
@@ -44,6 +46,10 @@ struct Method {
     return PyObject_GetAttrString(self, "__qualname__");
   }
 
+  // `isinstance` believes this, so `inspect` and `mock` treat it as the function that it stands
+  // for.
+  static PyObject* apparent_class(PyObject*, void*) { return Py_NewRef(&PyFunction_Type); }
+
   static py::object make(FastCall face) {
     static PyMemberDef members[] = {
         {"__vectorcalloffset__", T_PYSSIZET, offsetof(Method, vectorcall), READONLY, nullptr},
@@ -51,7 +57,9 @@ struct Method {
         {"__weaklistoffset__", T_PYSSIZET, offsetof(Method, weak_references), READONLY, nullptr},
         {}};
     static PyGetSetDef properties[] = {
-        {"__dict__", PyObject_GenericGetDict, nullptr, nullptr, nullptr}, {}};
+        {"__dict__", PyObject_GenericGetDict, nullptr, nullptr, nullptr},
+        {"__class__", apparent_class, nullptr, nullptr, nullptr},
+        {}};
     static PyMethodDef methods[] = {{"__reduce__", reduce, METH_NOARGS, nullptr}, {}};
     static PyType_Slot slots[] = {{Py_tp_call, reinterpret_cast<void*>(PyVectorcall_Call)},
                                   {Py_tp_descr_get, reinterpret_cast<void*>(bind)},
@@ -68,8 +76,10 @@ struct Method {
     static auto* type =
         reinterpret_cast<PyTypeObject*>(checked(PyType_FromSpec(&spec)).release().ptr());
     py::object method = checked(type->tp_alloc(type, 0));
-    of(method.ptr()).vectorcall = call, of(method.ptr()).face = face;
-    return method.inc_ref(), method;  // it has no destructor
+    of(method.ptr()).vectorcall = call;
+    of(method.ptr()).face = face;
+    method.inc_ref();
+    return method;  // it has no destructor
   }
 };
 
@@ -107,9 +117,12 @@ PyObject* Signature::call_otherwise(FastCall face, PyObject* const* given, Py_ss
                      : PyObject_Vectorcall(function, given, by_position, keywords);
 }
 
-void add_entry(py::module_& module, const char* name, FastCall enter, FastCall face,
+// The docstring counts the arguments as pybind11's do, so that a test can hold _core.pyi to it.
+void add_entry(py::module_& module, const char* name, int takes, FastCall enter, FastCall face,
                Signature* signature) {
-  module.attr(name) = builtin(name, "", enter);
+  std::string parameters;
+  for (int i = 0; i < takes; ++i) parameters += (i ? ", arg" : "arg") + std::to_string(i);
+  module.attr(name) = builtin(name, name + ("(" + parameters + ")"), enter);
   faces[name] = {face, signature};
 }
 

@@ -154,25 +154,34 @@ py::object exponential(py::handle x, py::handle y, py::handle given_times, py::h
   return lines.compute(weigh_exponentially, request);
 }
 
-template <Moving Statistic, bool Fades = true>
-void define_windows(py::module_& module) {
-  define<moving<Statistic>>(module, entry_name("move_", Statistic).c_str());
-  if constexpr (Fades)
-    define<exponential<Statistic>>(module, entry_name("ewm_", Statistic).c_str());
+// Its options, such as ddof, follow the arguments that every statistic of the family takes.
+template <Moving Statistic>
+void define_moving(py::module_& module, int options) {
+  define<moving<Statistic>>(module, entry_name("move_", Statistic).c_str(), 8 + options);
+}
+
+template <Moving Statistic>
+void define_exponential(py::module_& module, int options) {
+  define<exponential<Statistic>>(module, entry_name("ewm_", Statistic).c_str(), 11 + options);
 }
 
 }  // namespace
 
 void register_windows(py::module_& module) {
-  define_windows<Moving::mean>(module);
-  define_windows<Moving::variance>(module);
-  define_windows<Moving::deviation>(module);
-  define_windows<Moving::covariance>(module);
-  define_windows<Moving::correlation>(module);
-  define_windows<Moving::score, false>(module);
-  define_windows<Moving::skew, false>(module);
-  define_windows<Moving::kurtosis, false>(module);
-  define_windows<Moving::slope, false>(module);
+  define_moving<Moving::mean>(module, 0);
+  define_moving<Moving::variance>(module, 1);
+  define_moving<Moving::deviation>(module, 1);
+  define_moving<Moving::score>(module, 1);
+  define_moving<Moving::skew>(module, 1);
+  define_moving<Moving::kurtosis>(module, 2);
+  define_moving<Moving::covariance>(module, 1);
+  define_moving<Moving::correlation>(module, 0);
+  define_moving<Moving::slope>(module, 0);
+  define_exponential<Moving::mean>(module, 0);
+  define_exponential<Moving::variance>(module, 1);
+  define_exponential<Moving::deviation>(module, 1);
+  define_exponential<Moving::covariance>(module, 1);
+  define_exponential<Moving::correlation>(module, 0);
 }
 
 }  // namespace pkafast

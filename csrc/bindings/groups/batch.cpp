@@ -15,7 +15,8 @@ GroupedBatch::GroupedBatch(Layout layout, bool weighted, Index features, Index r
       groups_(BatchGroups::make(layout.order, layout.extrema, weighted, features, rows)) {}
 
 void GroupedBatch::label(std::vector<KeySource> keys) {
-  keys_ = std::move(keys), is_encoded_ = false;
+  keys_ = std::move(keys);
+  is_encoded_ = false;
   labels_.ready_for(keys_);
 }
 

@@ -20,7 +20,10 @@ std::string_view present(std::string_view text) { return present(text.data(), te
 
 // Lone surrogates, which Python allows, are encoded like any other code point.
 char* write_utf8(std::uint32_t point, char* to) {
-  if (point < 0x80) return *to = static_cast<char>(point), to + 1;
+  if (point < 0x80) {
+    *to = static_cast<char>(point);
+    return to + 1;
+  }
   const int more = point < 0x800 ? 1 : point < 0x10000 ? 2 : 3;
   *to++ = static_cast<char>(0xff80 >> more | point >> 6 * more);
   for (int i = more - 1; i >= 0; --i) *to++ = static_cast<char>(0x80 | (point >> 6 * i & 0x3f));
@@ -64,14 +67,17 @@ void encode_dictionary(TextIndex& index, DictionaryCodes& known, const Encoding&
   std::int32_t found[kTextsAtOnce];
   Index rows[kTextsAtOnce], positions[kTextsAtOnce], wanted = 0;
   const char* valid = array.validity();
-  for (Index i = 0, at = array.offset + first; i < count; ++i, ++at) {
+  for (Index i = 0; i < count; ++i) {
+    const Index at = array.offset + first + i;
     codes[i] = -1;
     if (valid && !bit_at(valid, at)) continue;
     const Index entry = integer_at(encoding, array.buffer(1), at);
     if (entry < 0 || entry >= entries.length)
       throw py::value_error("the Arrow array is damaged: an index points past its values");
-    if (remembers && (codes[i] = known.codes[entry]) != kNotLookedUp) continue;
-    rows[wanted] = i, positions[wanted] = entry;
+    codes[i] = remembers ? known.codes[entry] : kNotLookedUp;
+    if (codes[i] != kNotLookedUp) continue;
+    rows[wanted] = i;
+    positions[wanted] = entry;
     texts[wanted++] = arrow_text_at(*encoding.inner, entries, entry);
   }
   index.encode(texts, wanted, found);
@@ -115,13 +121,17 @@ KeySource::KeySource(py::handle data, py::handle missing)
     const auto parts = py::reinterpret_borrow<py::tuple>(data);
     source_ = parts[0];
     const Columns& columns = source_.cast<const Columns&>();
-    kind_ = arrow_text, column_ = &columns.columns.at(0);
-    first_row_ = parts[1].cast<Index>(), rows_ = parts[2].cast<Index>();
+    kind_ = arrow_text;
+    column_ = &columns.columns.at(0);
+    first_row_ = parts[1].cast<Index>();
+    rows_ = parts[2].cast<Index>();
     if (!column_->encoding.holds_plain_text() || first_row_ < 0 || rows_ < 0 ||
         first_row_ + rows_ > columns.rows)
       throw py::value_error("no such text");
   } else {
-    kind_ = texts, texts_ = data.cast<std::shared_ptr<Texts>>(), rows_ = texts_->codes.size();
+    kind_ = texts;
+    texts_ = data.cast<std::shared_ptr<Texts>>();
+    rows_ = texts_->codes.size();
   }
   if (missing.is_none()) return;
   PyArrayObject* mask = as_array(missing);
@@ -165,7 +175,10 @@ void KeySource::read_numbers(Index first, Index step, Index count, std::int64_t*
       } else {
         const double with_one_zero = real + 0.0;
         values[i] = read_as<std::int64_t>(&with_one_zero);
-        if (real != real) saw_nan |= !missing[i], missing[i] = true;
+        if (real != real) {
+          saw_nan |= !missing[i];
+          missing[i] = true;
+        }
       }
     }
   });
@@ -189,7 +202,10 @@ void KeySource::suggest_span(IntegerIndex& index, Index rows_to_come) const {
   bool missing[kSamples];
   read_numbers(0, step, count, sample, missing);
   for (Index i = 0; i < count; ++i) {
-    if (!missing[i]) low = std::min(low, sample[i]), high = std::max(high, sample[i]);
+    if (!missing[i]) {
+      low = std::min(low, sample[i]);
+      high = std::max(high, sample[i]);
+    }
   }
   constexpr std::int64_t kFar = std::int64_t{1} << 61;
   if (low > high || low < -kFar || high > kFar || high - low > kWidestSpan) return;
@@ -217,9 +233,11 @@ void KeySource::encode(KeyIndex& index, DictionaryCodes& dictionary, Index first
   }
   for (Index done = 0; done < count; done += kTextsAtOnce) {
     const Index some = std::min(kTextsAtOnce, count - done);
-    kind_ == arrow_text
-        ? encode_arrow(index.texts, dictionary, first_row_ + first + done, some, codes + done)
-        : encode_array(index.texts, first + done, some, codes + done);
+    if (kind_ == arrow_text) {
+      encode_arrow(index.texts, dictionary, first_row_ + first + done, some, codes + done);
+    } else {
+      encode_array(index.texts, first + done, some, codes + done);
+    }
   }
 }
 
@@ -232,9 +250,9 @@ void KeySource::encode_array(TextIndex& index, Index first, Index count,
   }
   const Index stride = PyArray_STRIDE(array_, 0), size = PyArray_ITEMSIZE(array_);
   const auto each = [&](auto text_of) {
-    const char* item = PyArray_BYTES(array_) + first * stride;
-    for (Index i = 0; i < count; ++i, item += stride) {
-      if (!missing_ || !missing_[first + i]) found[i] = text_of(item);
+    const char* const items = PyArray_BYTES(array_) + first * stride;
+    for (Index i = 0; i < count; ++i) {
+      if (!missing_ || !missing_[first + i]) found[i] = text_of(items + i * stride);
     }
     index.encode(found, count, codes);
   };

@@ -77,8 +77,10 @@ LabelIndex& LabelCoder::ready_for(const std::vector<KeySource>& keys) {
   if (!index_) {
     dictionaries_.resize(keys.size());
     index_ = std::make_shared<LabelIndex>(keys.size());
-    for (std::size_t k = 0; k < keys.size(); ++k)
-      index_->keys[k].is_text = keys[k].is_text(), dtypes.push_back(keys[k].dtype());
+    for (std::size_t k = 0; k < keys.size(); ++k) {
+      index_->keys[k].is_text = keys[k].is_text();
+      dtypes.push_back(keys[k].dtype());
+    }
   }
   require_size(keys.size(), index_->keys.size());
   for (std::size_t k = 0; k < keys.size(); ++k) {

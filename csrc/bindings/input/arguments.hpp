@@ -64,7 +64,8 @@ struct Axes {
   Axes() {}
   Axes(const Axes& other) { *this = other; }
   Axes& operator=(const Axes& other) {
-    count = other.count, bits = other.bits;
+    count = other.count;
+    bits = other.bits;
     for (int i = 0; i < count; ++i) order[i] = other.order[i];
     return *this;
   }
@@ -75,7 +76,10 @@ struct Axes {
     for (int axis = first; axis < last; ++axis) axes.add(axis);
     return axes;
   }
-  void add(int axis) { order[count++] = axis, bits |= AxisSet{1} << axis; }
+  void add(int axis) {
+    order[count++] = axis;
+    bits |= AxisSet{1} << axis;
+  }
   bool has(int axis) const { return bits >> axis & 1; }
   bool starts_with_rows() const { return count > 0 && order[0] == 0; }
   py::object tuple() const { return as_tuple(Shape(order, order + count)); }

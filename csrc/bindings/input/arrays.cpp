@@ -74,9 +74,13 @@ Index lay_out_cells(Request& request) {
   Index cells = 1;
   for (int i = request.rank - 1; i >= 0; --i) {
     Axis& axis = request.axes[i];
-    if (!axis.reduced) axis.stride[kOutput] = cells, cells *= axis.length;
+    if (!axis.reduced) {
+      axis.stride[kOutput] = cells;
+      cells *= axis.length;
+    }
   }
-  return request.output.cells = cells;
+  request.output.cells = cells;
+  return cells;
 }
 
 bool set_values(Request& request, PyArrayObject* values, AxisSet reduced) {
@@ -94,9 +98,10 @@ void set_companions(Request& request, py::handle piece) {
     PyArrayObject* array = as_array(fields[role]);
     bool fits = PyArray_NDIM(array) == request.rank && describe(array, request.inputs[role]) &&
                 (role == kWeights || PyArray_ISBOOL(array));
-    for (int i = 0; fits && i < request.rank; ++i)
-      fits = PyArray_DIM(array, i) == request.axes[i].length,
+    for (int i = 0; fits && i < request.rank; ++i) {
+      fits = PyArray_DIM(array, i) == request.axes[i].length;
       request.axes[i].stride[role] = PyArray_STRIDE(array, i);
+    }
     if (!fits) bad_type("weights must be real and masks boolean, in the shape of the values");
   }
   set_bitmap(request, fields[kBitmapField]);

@@ -53,9 +53,8 @@ PKAFAST_INLINE py::object float32_scalar(float value) {
 
 inline py::object as_array_of(const std::vector<int>& numbers, const Shape& shape) {
   py::object array = new_array(shape.size(), shape.data(), NPY_INT);
-  return std::copy(numbers.begin(), numbers.end(),
-                   static_cast<int*>(PyArray_DATA(as_array(array)))),
-         array;
+  std::copy(numbers.begin(), numbers.end(), static_cast<int*>(PyArray_DATA(as_array(array))));
+  return array;
 }
 
 inline Shape shape_of(PyArrayObject* array) {
@@ -78,7 +77,8 @@ inline PyArray_Descr* as_descr(py::handle dtype) {
 
 inline py::object as_dtype(py::handle wanted) {
   PyArray_Descr* found = nullptr;
-  return PyArray_DescrConverter(wanted.ptr(), &found), checked(found);
+  PyArray_DescrConverter(wanted.ptr(), &found);
+  return checked(found);
 }
 
 // A C-contiguous, aligned float64 array.

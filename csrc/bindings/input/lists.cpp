@@ -118,8 +118,10 @@ class Nest {
   bool survey_numbers(PyObject* list) {
     bool has_long_integers = false;
     const bool plain = walk(list, [&](PyObject* item) {
-      if (PyFloat_CheckExact(item) || Py_TYPE(item) == &PyDoubleArrType_Type)
-        return type = NPY_DOUBLE, true;
+      if (PyFloat_CheckExact(item) || Py_TYPE(item) == &PyDoubleArrType_Type) {
+        type = NPY_DOUBLE;
+        return true;
+      }
       if (!PyLong_CheckExact(item)) return PyBool_Check(item) != 0;
       int overflow = 0;
       const long long whole = PyLong_AsLongLongAndOverflow(item, &overflow);

@@ -45,8 +45,10 @@ __attribute__((noinline)) void copy_line(const ColumnGroup& line, Twofold<>* num
 void copy_numbers(const Request& piece, int axis, ColumnGroup line, Twofold<>* numbers) {
   line.rows = axis < piece.rank ? piece.axes[axis] : Axis{1, {}, false};
   if (axis + 1 >= piece.rank) return copy_line(line, numbers);
-  for (Index i = 0; i < line.rows.length; ++i, advance(line.inputs, line.rows, 1))
+  for (Index i = 0; i < line.rows.length; ++i) {
     copy_numbers(piece, axis + 1, line, numbers + i * line.rows.stride[kOutput]);
+    advance(line.inputs, line.rows, 1);
+  }
 }
 
 }  // namespace
@@ -165,7 +167,8 @@ Shape Reduction::result_shape(bool keepdims) const {
 void Reduction::narrow(int axis, Index start, Index length) {
   if (is_whole()) advance(request.inputs, request.axes[axis], start);
   origin_.resize(request.rank);
-  origin_[axis] += start, request.axes[axis].length = length;
+  origin_[axis] += start;
+  request.axes[axis].length = length;
   find_cells();
 }
 
@@ -185,12 +188,14 @@ Index Reduction::place(py::handle region, Request& piece) const {
     const Index start = start_of(region, axis) - (origin_.empty() ? 0 : origin_[axis]);
     if (piece.rank != request.rank || start + piece.axes[axis].length > request.axes[axis].length)
       refuse_changed_input();
-    first_cell += start * (piece.axes[axis].stride[kOutput] = request.axes[axis].stride[kOutput]);
+    const Index stride = request.axes[axis].stride[kOutput];
+    piece.axes[axis].stride[kOutput] = stride;
+    first_cell += start * stride;
   }
   return first_cell;
 }
 
-std::vector<Index> cells_of(const Piece& piece, bool for_each_value) {
+std::vector<Index> cells_of(const PieceRequest& piece, bool for_each_value) {
   std::vector<Index> places{piece.first_cell};
   for (int i = piece.request.rank - 1; i >= 0; --i) {
     const Axis& axis = piece.request.axes[i];
@@ -208,7 +213,7 @@ void read_numbers(ColumnGroup column, Twofold<>* numbers) {
 }
 
 void read_numbers(Reduction& input, Twofold<>* numbers) {
-  input.each_piece([&](const Piece& piece) {
+  input.each_piece([&](const PieceRequest& piece) {
     ColumnGroup line{{}, {}, {1, {}, false}, false};
     std::copy_n(piece.request.inputs, kInputs, line.inputs);
     copy_numbers(piece.request, 0, line, numbers + piece.first_cell);

@@ -6,7 +6,7 @@
 
 namespace pkafast {
 
-struct Piece {
+struct PieceRequest {
   // Its output's strides are those of all the cells, among which it starts at `first_cell`.
   Request& request;
   Index first_cell;
@@ -27,7 +27,7 @@ class Reduction {
   }
   // These two are for input that is whole.
   py::handle array() const { return views_ ? PyTuple_GET_ITEM(views_.ptr(), 0) : values.object(); }
-  Piece as_piece() { return {request, 0, {}, views_, {}}; }
+  PieceRequest as_piece() { return {request, 0, {}, views_, {}}; }
   bool has_containers() const {
     return values.is_container() || weights.data.is_container() || where.data.is_container();
   }
@@ -54,7 +54,7 @@ class Reduction {
       const py::object of_other = other ? item_of(found, 2) : py::object();
       Request piece;
       point_at(views, piece);
-      visit(Piece{piece, place(slices, piece), slices, views, of_other});
+      visit(PieceRequest{piece, place(slices, piece), slices, views, of_other});
     }
   }
 
@@ -82,7 +82,7 @@ class Reduction {
 };
 
 // Where each cell of a piece lies among all the cells, or the cell of each of its values.
-std::vector<Index> cells_of(const Piece& piece, bool for_each_value = false);
+std::vector<Index> cells_of(const PieceRequest& piece, bool for_each_value = false);
 
 // Writes each value as two doubles, where the output's strides say. One that is missing is NaN.
 void read_numbers(Reduction& input, Twofold<>* numbers);

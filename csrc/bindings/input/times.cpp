@@ -90,7 +90,8 @@ bool read_instant(py::handle given, Instant& instant) {
   const int type = is_timedelta(given) ? NPY_TIMEDELTA : NPY_DATETIME;
   if (PyArray_IsScalar(object, Datetime) || PyArray_IsScalar(object, Timedelta)) {
     const auto& scalar = *reinterpret_cast<PyDatetimeScalarObject*>(object);
-    return instant = {scalar.obval, type, scalar.obmeta}, true;
+    instant = {scalar.obval, type, scalar.obmeta};
+    return true;
   }
   if (!PyDate_Check(object) && !PyDelta_Check(object)) return false;
   // pandas' own have nanoseconds.
@@ -101,17 +102,21 @@ bool read_instant(py::handle given, Instant& instant) {
   if (type == NPY_TIMEDELTA) {
     if (std::abs(PyDateTime_DELTA_GET_DAYS(object)) >= INT64_MAX / kMicrosecondsPerDay)
       return false;
-    return instant.ticks = microseconds_in(object), true;
+    instant.ticks = microseconds_in(object);
+    return true;
   }
-  if (!PyDateTime_Check(object))
-    return instant = {days_since_1970(object), type, {NPY_FR_D, 1}}, true;
+  if (!PyDateTime_Check(object)) {
+    instant = {days_since_1970(object), type, {NPY_FR_D, 1}};
+    return true;
+  }
   const Index minutes = PyDateTime_DATE_GET_HOUR(object) * 60 + PyDateTime_DATE_GET_MINUTE(object);
   instant.ticks = days_since_1970(object) * kMicrosecondsPerDay +
                   (minutes * 60 + PyDateTime_DATE_GET_SECOND(object)) * 1'000'000 +
                   PyDateTime_DATE_GET_MICROSECOND(object);
   if (PyDateTime_DATE_GET_TZINFO(object) == Py_None) return true;
   const py::object offset = given.attr("utcoffset")();
-  return instant.ticks -= PyDelta_Check(offset.ptr()) ? microseconds_in(offset.ptr()) : 0, true;
+  if (PyDelta_Check(offset.ptr())) instant.ticks -= microseconds_in(offset.ptr());
+  return true;
 }
 
 py::object plain_numbers_or_times(py::handle given) {
@@ -171,8 +176,10 @@ void Times::read(const Data& times) {
   if (PyArray_SIZE(as_array(array)) != rows) refuse_changed_input();
   if (const int type = PyArray_TYPE(as_array(array)); PyTypeNum_ISDATETIME(type)) {
     only_.unit = unit_of(PyArray_DESCR(as_array(array)));
-    if (type == NPY_DATETIME && !kNanosecondFactors[only_.unit.base])
-      array = array.attr("astype")("M8[D]"), only_.unit = {NPY_FR_D, 1};
+    if (type == NPY_DATETIME && !kNanosecondFactors[only_.unit.base]) {
+      array = array.attr("astype")("M8[D]");
+      only_.unit = {NPY_FR_D, 1};
+    }
     if (!kNanosecondFactors[only_.unit.base]) nanoseconds_in(only_.unit, "the times");
     clock = type == NPY_DATETIME ? Clock::dates : Clock::durations;
   }
@@ -182,7 +189,8 @@ void Times::read(const Data& times) {
 }
 
 void Times::point_at(py::object array) {
-  PyArrayObject* own = as_array(array_ = array);
+  array_ = std::move(array);
+  PyArrayObject* own = as_array(array_);
   ticks = {{PyArray_BYTES(own), Type::int64, PyArray_ISBYTESWAPPED(own)}, PyArray_STRIDE(own, 0)};
   if (clock == Clock::numbers) describe(own, ticks.values);
 }
@@ -236,7 +244,8 @@ Index Times::even_step() const {
   Index step = -1;
   with_ticks<Index>(ticks, [&](auto at) {
     each_label([&](Index first, Index last) {
-      for (Index place = first + 1, next; step != 0 && place < last; ++place) {
+      for (Index place = first + 1; step != 0 && place < last; ++place) {
+        Index next;
         const bool overflows = __builtin_sub_overflow(at(place), at(place - 1), &next);
         if (overflows || next != step) step = overflows || step > 0 ? 0 : next;
       }
@@ -248,8 +257,9 @@ Index Times::even_step() const {
 double Times::fit_for_steps() {
   if (is_given(dropped_)) {
     const py::object steps = array_.attr("copy")();
-    double *const high = Doubles(steps).data, *const low =
-                                                  Doubles(dropped_ = dropped_.attr("copy")()).data;
+    dropped_ = dropped_.attr("copy")();
+    double* const high = Doubles(steps).data;
+    const double* const low = Doubles(dropped_).data;
     each_label([&](Index first, Index last) {
       for (Index i = last - 1; i >= first; --i)
         high[i] = (high[i] - high[first]) + (low[i] - low[first]);
@@ -268,17 +278,20 @@ double Times::fit_for_steps() {
 
 Twofold<> Times::instant(Index row) const {
   if (are_real(ticks)) return {tick_at<double>(ticks, row), 0};
-  Index time = tick_at<Index>(ticks, row), tick;
-  if (clock != Clock::numbers &&
-      (only_.unit.base > NPY_FR_ns ||
-       __builtin_mul_overflow(kNanosecondFactors[only_.unit.base], only_.unit.num, &tick) ||
-       __builtin_mul_overflow(time, tick, &time)))
+  const Index time = tick_at<Index>(ticks, row);
+  if (clock == Clock::numbers) return two_doubles(time);
+  Index tick, nanoseconds;
+  bool overflows = only_.unit.base > NPY_FR_ns;
+  overflows |= __builtin_mul_overflow(kNanosecondFactors[only_.unit.base], only_.unit.num, &tick);
+  overflows |= __builtin_mul_overflow(time, tick, &nanoseconds);
+  if (overflows)
     bad_value("a Window keeps whole nanoseconds within 292 years of 1970: use numbers");
-  return two_doubles(time);
+  return two_doubles(nanoseconds);
 }
 
 void register_times(py::module_& module) {
-  if (!(PyDateTime_IMPORT)) throw py::error_already_set();
+  PyDateTime_IMPORT;
+  if (!PyDateTimeAPI) throw py::error_already_set();
   define<plain_or_none<plain_times>>(module, "plain_times");
   module.def("refuse_missing_time", refuse_missing_time);
   module.def("mixes_zones", [](const py::list& times) { return zones_in(times) == kMixedZones; });

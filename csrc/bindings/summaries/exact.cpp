@@ -43,16 +43,20 @@ py::object integer_of(const unsigned char (&bytes)[Size]) {
 void add_table(ColumnGroup table, const Axis* outer, const Axis* last, ExactCell* cells) {
   // These bound the records, and the time between two looks for Ctrl-C.
   constexpr Index kColumnsAtOnce = 1024, kValuesAtOnce = 1 << 24;
-  for (Index i = 0; outer < last && i < outer->length; ++i, advance(table.inputs, *outer, 1))
+  for (Index i = 0; outer < last && i < outer->length; ++i) {
     add_table(table, outer + 1, last, cells + i * outer->stride[kOutput]);
+    advance(table.inputs, *outer, 1);
+  }
   for (Index left = 0; outer == last && left < table.columns.length; left += kColumnsAtOnce) {
     const Index width = std::min(kColumnsAtOnce, table.columns.length - left),
                 step = kValuesAtOnce / width;
     const std::unique_ptr<ExactBytes[]> records(new ExactBytes[width]);
     for (Index top = 0; top < table.rows.length; top += step) {
       ColumnGroup part = table;
-      advance(part.inputs, part.columns, left), advance(part.inputs, part.rows, top);
-      part.columns.length = width, part.rows.length = std::min(step, table.rows.length - top);
+      advance(part.inputs, part.columns, left);
+      advance(part.inputs, part.rows, top);
+      part.columns.length = width;
+      part.rows.length = std::min(step, table.rows.length - top);
       {
         const ReleasedIfLarge released(part.rows.length * width);
         sum_exactly(part, records.get());
@@ -75,8 +79,11 @@ void add_piece(const Request& piece, ExactCell* cells) {
   });
   for (const Axis& axis : sorted) {
     if (axis.length == 1) continue;
-    !axes.empty() && continues(axes.back(), axis) ? void(axes.back().length *= axis.length)
-                                                  : axes.push_back(axis);
+    if (!axes.empty() && continues(axes.back(), axis)) {
+      axes.back().length *= axis.length;
+    } else {
+      axes.push_back(axis);
+    }
   }
   const auto longest = [&](bool may_be_kept) {
     const auto length = [&](const Axis& axis) {
@@ -87,7 +94,8 @@ void add_piece(const Request& piece, ExactCell* cells) {
                          [&](const Axis& a, const Axis& b) { return length(a) < length(b); });
     if (found == axes.end() || length(*found) == 0) return Axis{1, {}, true};
     const Axis axis = *found;
-    return axes.erase(found), axis;
+    axes.erase(found);
+    return axis;
   };
   ColumnGroup table{{}, longest(false), longest(true), piece.omit_nan};
   std::copy_n(piece.inputs, kInputs, table.inputs);
@@ -179,7 +187,7 @@ ExactCells summarize_exactly(const ColumnGroup& column) {
 
 ExactCells summarize_exactly(Reduction& input) {
   ExactCells total(input.kept);
-  const auto add = [&](const Piece& piece) {
+  const auto add = [&](const PieceRequest& piece) {
     const Request& request = piece.request;
     const Operand& values = request.inputs[kValues];
     if (values.data && values.type != Type::long_double && values.type != Type::twofold)

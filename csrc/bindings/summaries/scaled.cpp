@@ -90,9 +90,11 @@ void Scaled::merge(Scaled& part) {
   part.exponents.resize(cells.count);
   for (Index i = 0; i < cells.count; ++i) {
     const int wider = std::max(size_of(i), part.size_of(i));
-    rescale(i, wider == kNoSize ? 0 : wider), part.rescale(i, exponents[i]);
+    rescale(i, wider == kNoSize ? 0 : wider);
+    part.rescale(i, exponents[i]);
   }
-  cells.merge(part.cells), findings |= part.findings;
+  cells.merge(part.cells);
+  findings |= part.findings;
 }
 
 void Scaled::recentre(const double* high, const double* low) {

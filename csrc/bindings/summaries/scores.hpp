@@ -9,7 +9,8 @@
 namespace pkafast {
 
 inline void read_scale(Scaling& job, py::handle ddof, py::handle eps) {
-  job.ddof = finite_number("ddof", ddof), job.eps = finite_number("eps", eps);
+  job.ddof = finite_number("ddof", ddof);
+  job.eps = finite_number("eps", eps);
   if (job.eps < 0) bad_value("eps must not be negative, not {}", eps);
 }
 
@@ -36,7 +37,7 @@ inline py::object dressed_scores(py::object scores, const Opened& batch) {
 }
 
 // The kernels know nothing of masks.
-inline void blank_missing(py::handle scores, const Piece& piece) {
+inline void blank_missing(py::handle scores, const PieceRequest& piece) {
   const Operand* const inputs = piece.request.inputs;
   if (inputs[kHidden].data || inputs[kValid].data) python::blank_missing(scores, piece.views);
 }
@@ -63,7 +64,8 @@ inline void set_axes(Scaling& job, const Request& piece, PyArrayObject* results)
       job.axes[rank++] = *next;
     }
   }
-  for (job.rank = rank; job.rank < 2;) job.axes[job.rank++] = {1, 8, 8, 0};
+  job.rank = std::max(rank, 2);
+  std::fill(job.axes + rank, job.axes + job.rank, ScaledAxis{1, 8, 8, 0});
 }
 
 }  // namespace pkafast

@@ -13,7 +13,7 @@ Findings take_summary(py::handle found, const Cells& cells) {
   return found[py::int_(1)].cast<Findings>();
 }
 
-Findings summarize_piece(Reduction& input, const Piece& piece, double scale, Backend backend,
+Findings summarize_piece(Reduction& input, const PieceRequest& piece, double scale, Backend backend,
                          const Cells& cells) {
   Request& request = piece.request;
   if (backend == Backend::numba) {
@@ -23,7 +23,8 @@ Findings summarize_piece(Reduction& input, const Piece& piece, double scale, Bac
     return take_summary(python::summarize_with_numba(views, input.axes.bits, request.omit_nan),
                         cells);
   }
-  request.kind = cells.layout.kind(), request.scale = scale,
+  request.kind = cells.layout.kind();
+  request.scale = scale;
   request.output = {cells.data(), cells.count};
   const Findings findings = reduce_interruptibly(request);
   if (cells.layout.extrema) {
@@ -42,7 +43,7 @@ Findings summarize_in_pieces(Reduction& input, double scale, Backend backend, Ce
 
   Findings findings = 0;
   cells.clear();
-  input.each_piece([&](const Piece& piece) {
+  input.each_piece([&](const PieceRequest& piece) {
     const std::vector<Index> places = cells_of(piece);
     const Index count = lay_out_cells(piece.request);
     Cells part(layout, {count}), before(layout, {count});

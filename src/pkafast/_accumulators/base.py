@@ -32,7 +32,7 @@ class Accumulator(ABC):
 
     _kind: str
     # The core finds it soonest if it is the first attribute to be set.
-    _core_state: _core.State
+    _core_state: _core.StateObject
     _default_ddof = 0
     # The methods whose overrides show in the repr and in exports.
     _overridable_results: tuple[str, ...] = ()
