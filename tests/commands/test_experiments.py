@@ -11,7 +11,7 @@ from pkafast._cli import main
 from pkafast._experiments import calibrated_model, cost_model, streaming
 from pkafast._experiments.claims import Claim, judged, spread
 from pkafast._experiments.consumer import stream
-from pkafast._experiments.experiment import Settings
+from pkafast._experiments.experiment import RunSettings
 from pkafast._experiments.machine import cpu_in, cpu_name
 from pkafast._experiments.report import Finding, Section, render
 from pkafast.costmodel._calibration import training_jobs
@@ -139,7 +139,7 @@ def test_text_in_the_report_stays_text():
 
 def test_streamed_values_arrive_whole(rng):
     readings = rng.random(streaming.VALUES_NEEDED)
-    results = streaming.measure(Settings(True, readings))
+    results = streaming.measure(RunSettings(True, readings))
     assert len(results["cells"]) == 25
     for cell in results["cells"]:
         expected = readings[: cell["n1"] + cell["n2"]].var()

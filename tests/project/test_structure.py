@@ -1,6 +1,7 @@
-"""Dependencies point one way."""
+"""Dependencies point one way, and a name means one thing."""
 
 import ast
+import collections
 import re
 from pathlib import Path
 
@@ -79,3 +80,38 @@ def test_each_floor_of_the_core_includes_only_those_below():
     assert not includes_in("states") & bindings
     for folder in ("include", "kernels", "states"):
         assert not [it for it in includes_in(folder) if re.match("Python|pybind11|numpy", it)]
+
+
+def repeated(places_by_name):
+    return {name: places for name, places in places_by_name.items() if len(places) > 1}
+
+
+def test_each_type_of_the_core_has_a_name_of_its_own():
+    """Only a type outside any class starts its line. A specialization is the same type."""
+    places = collections.defaultdict(set)
+    for file in CSRC.rglob("*.?pp"):
+        if "tests" not in file.relative_to(CSRC).parts:
+            pattern = r"^(?:struct|class|enum(?: class)?|using) (\w+)(?: final)? [{:=]"
+            for name in re.findall(pattern, file.read_text("utf-8"), re.MULTILINE):
+                places[name].add(file.relative_to(CSRC).as_posix())
+    assert len(places) > 100
+    assert not repeated(places)
+
+
+def types_in(module):
+    for node in module.body:
+        if isinstance(node, ast.ClassDef):
+            yield node.name
+        elif isinstance(node, ast.Assign) and isinstance(node.value, ast.Subscript | ast.BinOp):
+            name = ast.unparse(node.targets[0])
+            if re.match("[A-Z][a-z]", name):
+                yield name
+
+
+def test_each_type_of_the_package_has_a_name_of_its_own():
+    places = collections.defaultdict(list)
+    for file in Path(pk.__file__).parent.rglob("*.py"):
+        for name in types_in(ast.parse(file.read_text("utf-8"))):
+            places[name].append(file.name)
+    assert len(places) > 50
+    assert not repeated(places)

@@ -16,7 +16,7 @@ from .._storage.format import Record
 from .._storage.sums import integers_of, words_of
 from .base import Accumulator, Arrays, Settings
 from .common import checked_axes, explain_data_as_setting, restored_heading
-from .results import Axes, Value, count_property
+from .results import AxisArgument, Value, count_property
 
 if TYPE_CHECKING:
     from typing_extensions import Self
@@ -51,7 +51,9 @@ class Exact(Accumulator, Generic[Value], kind="Exact"):
         self: Exact[float], axis: None = None, nan_policy: NanPolicy = "propagate"
     ) -> None: ...
     @overload
-    def __init__(self: Exact[Array], axis: Axes, nan_policy: NanPolicy = "propagate") -> None: ...
+    def __init__(
+        self: Exact[Array], axis: AxisArgument, nan_policy: NanPolicy = "propagate"
+    ) -> None: ...
     @overload
     def __init__(self: Exact[Any], axis: Axis, nan_policy: NanPolicy = "propagate") -> None: ...
     def __init__(self, axis: Axis = None, nan_policy: NanPolicy = "propagate") -> None:

@@ -164,7 +164,7 @@ class MeanSquaredError(Accumulator, kind="MeanSquaredError"):
     def _table(self, ddof: float) -> Table:
         readers = {"count": _core.count_of_errors, "mse": _core.read_mse, "rmse": _core.read_rmse}
         readers |= {"bias": _core.read_bias, "r2": _core.read_r2}
-        statistics = {name: read(self, "each") for name, read in readers.items()}
+        statistics = {name: read(self, True) for name, read in readers.items()}
         outputs = statistics["count"].shape if len(statistics["count"]) > 1 or self.names else ()
         return Table(keys_of_cells(self._heading, outputs), [*statistics.items()])
 

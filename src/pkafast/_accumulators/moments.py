@@ -20,7 +20,7 @@ from .common import (
     facts_of_cells,
     restored_heading,
 )
-from .results import Axes, Value, overridable_property
+from .results import AxisArgument, Value, overridable_property
 from .statistics import MomentsAndExtrema
 
 if TYPE_CHECKING:
@@ -67,7 +67,7 @@ class Moments(MomentsAndExtrema[Value], kind="Moments"):
     @overload
     def __init__(
         self: Moments[Array],
-        axis: Axes,
+        axis: AxisArgument,
         order: int = 2,
         extrema: bool = False,
         nan_policy: NanPolicy = "propagate",

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Generic, Protocol, SupportsIndex, overloa
 
 from .._input.piece import Array
 
-Axes = SupportsIndex | str | tuple[SupportsIndex | str, ...]
+AxisArgument = SupportsIndex | str | tuple[SupportsIndex | str, ...]
 
 if TYPE_CHECKING:
     from typing_extensions import TypeVar

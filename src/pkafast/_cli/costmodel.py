@@ -9,7 +9,7 @@ import sys
 from .. import info
 from .._experiments import cost_model
 from .._experiments.calibrated_model import TAUS, describe_errors
-from .._experiments.experiment import Results, Settings
+from .._experiments.experiment import Results, RunSettings
 from .._experiments.machine import describe_machine
 
 _BACKENDS = {"native": "C++", "numba": "Numba", "numpy": "Python"}
@@ -21,7 +21,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> None:
-    settings = Settings(options.quick)
+    settings = RunSettings(options.quick)
     limit = settings.seconds(cost_model.SECONDS)
     print(f"Sampling until the times are confirmed, for up to {limit:.0f} s.", file=sys.stderr)
     results = cost_model.measure(settings)

@@ -18,7 +18,7 @@ from .._experiments import (
     streaming,
 )
 from .._experiments.conclusion import conclusion, key_figures
-from .._experiments.experiment import Experiment, Settings
+from .._experiments.experiment import Experiment, RunSettings
 from .._experiments.household import read_days
 from .._experiments.machine import describe_machine
 from .._experiments.report import Section, render
@@ -56,7 +56,7 @@ def _readings(path: str) -> Array:
 def run(options: argparse.Namespace) -> None:
     figures = require("matplotlib.figure", extra="experiments")
     progress = require("tqdm", extra="experiments").tqdm
-    settings = Settings(options.quick, None if options.data is None else _readings(options.data))
+    settings = RunSettings(options.quick, None if options.data is None else _readings(options.data))
     options.out.mkdir(parents=True, exist_ok=True)
 
     machine = describe_machine() | {"run": "quick" if options.quick else "full"}

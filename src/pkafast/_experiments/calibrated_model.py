@@ -12,7 +12,7 @@ import numpy as np
 
 from .. import costmodel
 from ..costmodel._calibration import model_of_this_machine, training_jobs
-from ..costmodel._measure import Job, Statistic
+from ..costmodel._measure import Job, TimedStatistic
 from ..costmodel._sampling import Timing, doubt_about_many, ratio_range, worst_doubt
 from .experiment import Results
 
@@ -45,7 +45,7 @@ def judge(
     machine = model_of_this_machine(times)
 
     def tau_row(slow: str, fast: str, n1: int, n2: int) -> Results:
-        statistic: Statistic = "covariance" if "covariance" in fast else "variance"
+        statistic: TimedStatistic = "covariance" if "covariance" in fast else "variance"
         recompute, update = (
             machine.predict(routine.split()[0], n1, n2, statistic=statistic)
             for routine in (slow, fast)

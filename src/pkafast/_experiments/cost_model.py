@@ -14,7 +14,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from .. import costmodel
-from ..algorithms._backends import Backend
+from ..algorithms._backends import AlgorithmBackend
 from ..costmodel._machine_model import settled_from
 from ..costmodel._measure import Job, samplers_of
 from ..costmodel._operations import cost_of, doubt_about, probe_samplers, probes_of
@@ -22,7 +22,7 @@ from ..costmodel._sampling import Timing, doubt_about_many, worst_doubt
 from . import calibrated_model
 from .calibrated_model import job_of
 from .claims import AGREEMENT, Claim, figure, judged, ratios, right_if, spread
-from .experiment import Results, Settings
+from .experiment import Results, RunSettings
 
 PAPER_COSTS = costmodel.UnitCosts(2.2238e-7, 2.3384e-7)
 SECONDS = 60
@@ -58,8 +58,8 @@ def _doubt_about_crossovers(times: Mapping[Job, Timing]) -> str | None:
     return worst_doubt(deciding)
 
 
-def measure(settings: Settings) -> Results:
-    backends: list[Backend] = ["native", "numba", "numpy"]
+def measure(settings: RunSettings) -> Results:
+    backends: list[AlgorithmBackend] = ["native", "numba", "numpy"]
     if not importlib.util.find_spec("numba"):
         backends.remove("numba")
     claimed = [job for pair in _CLAIMED.values() for job in pair]

@@ -9,12 +9,12 @@ from typing import Any
 
 from ..costmodel._sampling import doubt_about_many
 from .claims import Claim, judged
-from .experiment import SET_UPS, Results, Settings
+from .experiment import SET_UPS, Results, RunSettings
 
 _TOTALS = [10_000, *range(50_000, 500_001, 50_000)]
 
 
-def measure(settings: Settings) -> Results:
+def measure(settings: RunSettings) -> Results:
     results: Results = {"total_sizes": _TOTALS}
     jobs = [(name, n // 2, n // 2) for n in _TOTALS for name in ("two_pass", "pka")]
     timed = settings.time_set_ups(jobs)

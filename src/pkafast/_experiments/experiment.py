@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from .._input.piece import Array
-from ..algorithms._backends import Backend
+from ..algorithms._backends import AlgorithmBackend
 from ..costmodel._measure import Job, samplers_of
 from ..costmodel._sampling import Sampler, Timing, best_times
 from .claims import Claim
@@ -14,7 +14,10 @@ from .claims import Claim
 # Measurements are plain data, and go to results.json as they are.
 Results = dict[str, Any]
 
-SET_UPS: dict[Backend, str] = {"numpy": "NumPy and Python (the paper's set-up)", "native": "C++"}
+SET_UPS: dict[AlgorithmBackend, str] = {
+    "numpy": "NumPy and Python (the paper's set-up)",
+    "native": "C++",
+}
 SET_UP_SECONDS = 20
 LABELS = {
     "two_pass": "two-pass",
@@ -28,7 +31,7 @@ LABELS = {
 COLOURS = dict(zip(LABELS, ("C7", "C0", "C9", "C1", "C3", "C4", "C2"), strict=True))
 
 
-class Settings(NamedTuple):
+class RunSettings(NamedTuple):
     """How hard to try, and the household readings if there are any."""
 
     quick: bool = False
@@ -46,7 +49,7 @@ class Settings(NamedTuple):
         times = best_times(samplers, self.seconds(seconds))
         return {name: {key: times[name, key] for key in group} for name, group in groups.items()}
 
-    def time_set_ups(self, jobs: Sequence[Job]) -> dict[Backend, dict[Job, Timing]]:
+    def time_set_ups(self, jobs: Sequence[Job]) -> dict[AlgorithmBackend, dict[Job, Timing]]:
         """Time the same jobs in the paper's set-up and in C++."""
         return self.best_times({it: samplers_of(jobs, it) for it in SET_UPS}, SET_UP_SECONDS)
 
@@ -56,7 +59,7 @@ class Experiment(Protocol):
 
     __name__: str
 
-    def measure(self, settings: Settings) -> Results:
+    def measure(self, settings: RunSettings) -> Results:
         """Run it. Empty results mean that it could not be run."""
 
     def claims(self, results: Results) -> list[Claim]:

@@ -10,14 +10,14 @@ from typing import Any
 
 from ..costmodel._sampling import worst_doubt
 from .claims import Claim, figure, judged, ratios, right_if, spread
-from .experiment import COLOURS, LABELS, SET_UPS, Results, Settings
+from .experiment import COLOURS, LABELS, SET_UPS, Results, RunSettings
 
 _METHODS = ("two_pass", "chan", "pka", "welford", "ross")
 _PAPER_MS = {"two_pass": 35.2, "chan": 2.1, "pka": 2.8, "welford": 449.0}
 _TOTALS = [20, 200, 2000, 20_000, 200_000, 2_000_000]
 
 
-def measure(settings: Settings) -> Results:
+def measure(settings: RunSettings) -> Results:
     jobs = [(name, n // 2, n // 2) for n in _TOTALS for name in _METHODS]
     results: Results = {"total_sizes": _TOTALS, "across": {}}
     for backend, times in settings.time_set_ups(jobs).items():

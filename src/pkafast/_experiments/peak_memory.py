@@ -14,12 +14,12 @@ import numpy as np
 from .. import Moments, Stats, algorithms, update
 from ..costmodel._measure import SEED
 from .claims import Claim, right_if
-from .experiment import COLOURS, LABELS, Results, Settings
+from .experiment import COLOURS, LABELS, Results, RunSettings
 
 _METHODS = ("two_pass", "chan", "pka", "welford", "pkafast")
 
 
-def measure(settings: Settings) -> Results:
+def measure(settings: RunSettings) -> Results:
     sizes = [1000, 3000, 10_000, 30_000] + ([] if settings.quick else [100_000])
     results: Results = {"n2": sizes, **{name: [] for name in _METHODS}}
     for n2 in sizes:

@@ -10,7 +10,7 @@ from typing import Any
 
 from ..costmodel._sampling import doubt_about_many, ratio_range, worst_doubt
 from .claims import Claim, judged, spread
-from .experiment import LABELS, SET_UPS, Results, Settings
+from .experiment import LABELS, SET_UPS, Results, RunSettings
 from .heatmap import draw_heatmap
 
 _OLD = [100, 1000, 10_000, 30_000, 100_000, 1_000_000]
@@ -18,7 +18,7 @@ _NEW = [2, 50, 500, 5000, 50_000]
 _RIVALS = ("two_pass", "welford")
 
 
-def measure(settings: Settings) -> Results:
+def measure(settings: RunSettings) -> Results:
     results: Results = {"n1": _OLD, "n2": _NEW}
     jobs = [(name, n1, n2) for n1 in _OLD for n2 in _NEW for name in ("pka", *_RIVALS)]
     timed = settings.time_set_ups(jobs)

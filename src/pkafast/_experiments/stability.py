@@ -16,7 +16,7 @@ from ..algorithms import _published
 from ..costmodel._measure import SEED
 from .claims import Claim, right_if, spread
 from .exact import exact_variance, relative_error
-from .experiment import COLOURS, LABELS, Results, Settings
+from .experiment import COLOURS, LABELS, Results, RunSettings
 
 _EXPONENTS = {"float32": range(8), "float64": range(16)}
 _UPDATES = ("chan", "pka", "welford", "ross")
@@ -24,7 +24,7 @@ _UPDATES = ("chan", "pka", "welford", "ross")
 _SMALL = 1e-8
 
 
-def measure(settings: Settings) -> Results:
+def measure(settings: RunSettings) -> Results:
     noise = np.random.default_rng(SEED).normal(size=4000 if settings.quick else 20_000)
     results: Results = {}
     for dtype, exponents in _EXPONENTS.items():

@@ -18,7 +18,7 @@ from .. import Stats, algorithms, update
 from ..costmodel._sampling import doubt_about_many, warm_sampler
 from .claims import Claim, right_if
 from .consumer import stream
-from .experiment import SET_UP_SECONDS, Results, Settings
+from .experiment import SET_UP_SECONDS, Results, RunSettings
 from .heatmap import draw_heatmap
 
 SIZES = [20, 200, 2000, 20_000, 200_000]
@@ -26,7 +26,7 @@ VALUES_NEEDED = 2 * SIZES[-1]
 _CLAIM = "On streamed household data, the gain grows with N1."
 
 
-def measure(settings: Settings) -> Results:
+def measure(settings: RunSettings) -> Results:
     if settings.readings is None:
         return {}
     cells: list[Results] = []

@@ -88,7 +88,7 @@ def cov_like_numpy(
         more_columns.append(describe(repeats))
     columns = given.real_columns() + more_columns
     matrix = _core.covariance_of_tables(
-        columns, weights and describe(weights), weighting, bias, ddof
+        columns, describe(weights) if weights else None, weighting, bias, ddof
     )
     if more_columns:
         matrix = matrix[:-1, :-1]

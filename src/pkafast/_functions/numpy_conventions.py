@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from .. import _core
+from .._input.arguments import NanPolicy
 from .._input.batch import Batch, is_masked_array
 from .._input.piece import Array
 from .._input.sources import as_batch, as_numeric_batch, open_values
@@ -75,7 +76,7 @@ def like_numpy(
     as_matrix = is_array and (axis is not None or keepdims) and _is_matrix(a)
     if not omits and (masked or centres is not None):
         wanted = _widened(wanted, first_batch(values), mean, masked, is_mean)
-    policy = "omit" if omits else "propagate"
+    policy: NanPolicy = "omit" if omits else "propagate"
     result, findings, divisors = _core.estimate(
         opened, policy, statistic, ddof, centres, wanted, out, keepdims or as_matrix, masked
     )
@@ -87,7 +88,7 @@ def like_numpy(
 
 
 def mean_var_like_numpy(
-    a: Any, axis: Any, ddof: float, keepdims: Any, weights: Any, policy: str
+    a: Any, axis: Any, ddof: float, keepdims: Any, weights: Any, policy: NanPolicy
 ) -> tuple[Any, Any]:
     """Return the mean and the variance."""
     weights = open_weights(weights)

@@ -30,7 +30,7 @@ class Coding(NamedTuple):
     are_ticks: bool = False
 
 
-class Table(NamedTuple):
+class ColumnSource(NamedTuple):
     """What gives any one column, and some of them as numbers or else a TypeError."""
 
     column_at: Callable[[int], Batch]
@@ -49,7 +49,7 @@ class Batch:
     grain: Shape | None = None
     caption = NO_CAPTION
     # What it is made of, if it has more to offer than its values: a table, codes, or Arrow's text.
-    makeup: Table | Coding | Columns | None = None
+    makeup: ColumnSource | Coding | Columns | None = None
 
     def captioned(self, caption: Caption | None = None, **changes: Any) -> Batch:
         """Take another caption, or change parts of this one, and return the batch."""

@@ -33,7 +33,7 @@ def heading_of(
 
 def heading_of_rows(values: Batch, **companions: Batch | None) -> Heading:
     """The same for a batch whose rows are observations."""
-    return heading_of(values, range(1, len(values.shape)), **companions)
+    return heading_of(values, range(1, len(values.shape)), False, **companions)
 
 
 def heading_of_one_group(heading: Heading) -> Heading:

@@ -27,7 +27,7 @@ def is_column(data: Any) -> bool:
 
 def _pandas_series(pandas: Any, data: Any, result: Array) -> Any:
     """The public constructor takes ten times as long as a window over a year of days."""
-    manager = type(getattr(data, "_mgr", None))
+    manager: Any = type(getattr(data, "_mgr", None))
     if not (hasattr(pandas.Series, "_from_mgr") and hasattr(manager, "from_array")):
         return pandas.Series(result, data.index, name=data.name, copy=False)
     index = data.index

@@ -6,7 +6,7 @@ import numbers
 
 import numpy as np
 
-from .batch import Batch, Table
+from .batch import Batch, ColumnSource
 from .piece import Piece
 from .precision import widest_needed
 from .views import MappedBatch
@@ -38,7 +38,7 @@ def numeric(column: Batch) -> Batch:
     """Return a view of numbers, or raise a TypeError that names the column with something else."""
     if column.dtype.kind in "biufc":
         return column
-    if isinstance(column.makeup, Table) and column.makeup.numbers_at:
+    if isinstance(column.makeup, ColumnSource) and column.makeup.numbers_at:
         return column.makeup.numbers_at(range(column.shape[1]))
     name, type_name = column.caption.name, column.caption.type_name
     role = f"column {name!r}" if name else "the column"

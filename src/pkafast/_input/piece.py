@@ -52,7 +52,8 @@ class Piece(NamedTuple):
 
     def missing(self, counts_nan: bool = True) -> Array | None:
         """Where values are to be skipped, as a new array, or None if that is nowhere."""
-        if self.hidden is self.shown is self.bitmap is None and not (counts_nan and self.omit_nan):
+        has_no_mask = self.hidden is None and self.shown is None and self.bitmap is None
+        if has_no_mask and not (counts_nan and self.omit_nan):
             return None
         reasons = []
         if self.hidden is not None:

@@ -19,7 +19,7 @@ from .weights import spread
 Companion = tuple[Any, tuple[int, ...]] | None
 
 
-class Reader(Protocol):
+class RegionReader(Protocol):
     """Anything that is read in step with the values."""
 
     @property
@@ -30,7 +30,7 @@ class Reader(Protocol):
         """Return its part of a region of the values."""
 
 
-def read_regions(region: Region, readers: Sequence[Reader], *more: Cuts) -> Iterator[Any]:
+def read_regions(region: Region, readers: Sequence[RegionReader], *more: Cuts) -> Iterator[Any]:
     """Cut a region for all the readers. Yield each part, followed by what each reads of it."""
     cuts = [each for reader in readers for each in reader.cuts]
     for part in split(region, *cuts, *more):
@@ -93,7 +93,7 @@ class Pieces:
             return None
         return self.read(whole(self.batch.shape))
 
-    def in_regions(self, region: Region, limit: int, other: Reader | None) -> Iterator[Any]:
+    def in_regions(self, region: Region, limit: int, other: RegionReader | None) -> Iterator[Any]:
         """Read at most `limit` values at a time, in step with any other reader."""
         shape = self.batch.shape
         bounds = [bounded_cuts(shape, limit)] if math.prod(shape) > limit else []
@@ -120,10 +120,10 @@ class _RowReader:
         return [self._table.read(rows + span) for span in self._spans]
 
 
-def row_blocks(tables: list[Pieces], step: int, other: Reader | None) -> Iterator[Any]:
+def row_blocks(tables: list[Pieces], step: int, other: RegionReader | None) -> Iterator[Any]:
     """Read at most `step` rows of each table at a time, in step with any other reader."""
     rows = tables[0].batch.shape[0]
-    readers: list[Reader] = [_RowReader(table) for table in tables]
+    readers: list[RegionReader] = [_RowReader(table) for table in tables]
     if other:
         readers.append(other)
     return read_regions((slice(0, rows),), readers, (range(0, rows, step),))

@@ -33,7 +33,8 @@ def open_values(data: Any) -> Input:
     """Like `open_input`. An array may have any dtype, but a column must hold numbers."""
     if isinstance(data, Stream):
         return data
-    opened = reader_for(type(data))(data)
+    kind: type = type(data)
+    opened = reader_for(kind)(data)
     if not isinstance(opened, Batch):
         return _of_parts(data, opened, open_values)
     return numeric(opened) if opened.caption.type_name else opened

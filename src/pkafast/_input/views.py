@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from .batch import Batch, Table
+from .batch import Batch, ColumnSource
 from .caption import Caption
 from .piece import COPY_LIMIT, Array, Cuts, Piece, Region, Shape, between, bounded_cuts, extent
 
@@ -100,9 +100,9 @@ class RowsBatch(Batch):
         self.shape, self.dtype = (rows.stop - rows.start, *source.shape[1:]), source.dtype
         self.may_be_missing, self.grain = source.may_be_missing, source.grain
         self.source, self.rows, self.caption = source, rows, source.caption.of_rows(rows)
-        if isinstance(source.makeup, Table):
+        if isinstance(source.makeup, ColumnSource):
             column_at, numbers_at = source.makeup
-            self.makeup = Table(
+            self.makeup = ColumnSource(
                 lambda place: RowsBatch(column_at(place), rows),
                 numbers_at and (lambda places: RowsBatch(numbers_at(places), rows)),
             )

@@ -56,7 +56,9 @@ def open_exact_cells(given: Any, axis: Any, known: Heading) -> OpenedOrParts:
 
 def _open_batch(values: Batch, weights: Batch | None, axis: Any, known: Heading) -> Opened:
     if 0 in values.shape and is_blank(values):
-        return Opened(describe_unread(values), None, weights and describe(whole_weights(weights)))
+        return Opened(
+            describe_unread(values), None, describe(whole_weights(weights)) if weights else None
+        )
     axes = _core.reduced_axes(axis, len(values.shape), values.caption.dims)
     placed = place_weights(weights, values, axes) if weights else None
     heading = heading_of_cells(values, axes, placed, axis is None, known)

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .. import _core
-from .._input.batch import ArrayBatch, Batch, Table
+from .._input.batch import ArrayBatch, Batch, ColumnSource
 from .._input.heading import BLANK, Heading
 from .._input.labels.keys import open_labels, single_raw_key
 from .._input.labels.tables import warn_if_column_names
@@ -146,7 +146,7 @@ def describe_labels(labels: Batch, rows: int, refuses_nan: bool = False) -> Desc
     """Describe labels. All of them at once are one raw key. The core refuses a wrong shape."""
     if type(labels) is PlainBatch:
         return labels.values
-    if isinstance(labels.makeup, Table) and labels.shape[0] == rows and labels.shape[1]:
+    if isinstance(labels.makeup, ColumnSource) and labels.shape[0] == rows and labels.shape[1]:
         # The keys in a row of a table are one label.
         return (rows,), None, labels.dtype, labels, None, False, False
     return _facts(labels, single_raw_key(labels, refuses_nan) if labels.shape == (rows,) else None)

@@ -92,11 +92,11 @@ def open_labelled(
     if not has_rows or 0 in values.shape[1:] or labels.shape[:1] != (rows,):
         # The core refuses the shapes, unless all is empty.
         keys = describe_labels(labels, rows, refuses_nan)
-        return Opened(describe_unread(values), keys, weights and describe_unread(weights))
+        return Opened(describe_unread(values), keys, describe_unread(weights) if weights else None)
 
     placed = Placed.along(0, weights) if have_comoments else place_weights(weights, values, (0,))
     check_labels(values, (0,), weights=placed, labels=Placed.along(0, labels))
     if not have_comoments and math.prod(values.shape[1:]) > _core.FEW_FEATURES:
         values = values.in_wide_pieces()
     keys = describe_labels(labels, rows, refuses_nan)
-    return Opened(describe(values), keys, weights and describe(weights), heading)
+    return Opened(describe(values), keys, describe(weights) if weights else None, heading)

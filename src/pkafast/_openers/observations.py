@@ -59,7 +59,7 @@ def open_observation(x: Any, weight: Any, shape: Shape) -> Opened:
     values = whole_observation(x, shape)
     weights = None if weight is None else whole_reals(weight, "the weight")
     heading = heading_of(values, range(len(values.shape)), weights=weights)
-    return Opened(describe(values), None, weights and describe(weights), heading)
+    return Opened(describe(values), None, describe(weights) if weights else None, heading)
 
 
 def open_exact_observation(x: Any, known: Heading) -> Opened:

@@ -52,7 +52,7 @@ def open_prior_matrix(count: Any, mean: Any, covariance: Any, ddof: float) -> Op
     role = "the prior's covariance"
     matrix = None if covariance is None else whole_reals(covariance, role)
     width = _core.width_of_prior(
-        outline_of(counts), outline_of(means), matrix and outline_of(matrix)
+        outline_of(counts), outline_of(means), outline_of(matrix) if matrix else None
     )
     matrix = matrix or all_missing((width, width))
 

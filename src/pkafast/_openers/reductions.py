@@ -93,19 +93,22 @@ def open_reduction(
     if isinstance(values, Stream):
         # The weights come with each part, so the core learns here only that there are some.
         stream = describe_stream(values, _opened_parts(values, axes, weights))
-        return stream, axes, weights and describe_stream(weights, iter(())), None
+        return stream, axes, describe_stream(weights, iter(())) if weights else None, None
     if weights is None and where is None:
         require_reducible(values, axes)
         return describe(values), axes, None, None
     placed = place_weights(weights, values, axes)
     check_labels(
-        values, axes, weights=placed, where=where and place_like_numpy("where", where, values)
+        values,
+        axes,
+        weights=placed,
+        where=place_like_numpy("where", where, values) if where else None,
     )
     return (
         describe(values),
         axes,
         describe(placed.batch) if placed else None,
-        where and describe(where),
+        describe(where) if where else None,
     )
 
 

@@ -46,12 +46,12 @@ def open_table(table: Batch, weights: Batch | None, width: int, known: Heading) 
     columns = table.shape[1] if len(table.shape) == 2 else 0
     if columns == 0 or width not in (0, columns):
         # The core refuses the shape.
-        return Opened(describe_unread(table), None, weights and describe_unread(weights))
+        return Opened(describe_unread(table), None, describe_unread(weights) if weights else None)
     heading = known.checked(heading_of_rows(table, weights=weights))
     if weights:
         require_aligned({"X": Placed.as_it_is(table), "weights": Placed.along(0, weights)})
     require_reducible(table, (0,))
-    return Opened(describe(table), None, weights and describe(weights), heading)
+    return Opened(describe(table), None, describe(weights) if weights else None, heading)
 
 
 def open_pairs(y_true: Any, y_pred: Any, weights: Any) -> OpenedOrParts:
@@ -82,7 +82,7 @@ def _open_pairs(y_true: Batch, y_pred: Batch, weights: Batch | None) -> Opened:
         truth, guess = as_table(truth), as_table(guess)
     require_reducible(truth, (0,))
     require_reducible(guess, (0,))
-    return Opened(describe(truth), describe(guess), weights and describe(weights), heading)
+    return Opened(describe(truth), describe(guess), describe(weights) if weights else None, heading)
 
 
 def open_window_rows(given: Any, given_times: Any, axis: Any, is_duration: bool) -> OpenedOrParts:
@@ -110,7 +110,7 @@ def _open_timed_rows(values: Batch, times: Batch | None, axis: Any, is_duration:
         times = whole_batch(open_times(times_along("window", values, axes[0])))
     # With times, the core refuses to reduce more than one axis.
     rows = values.shape[axes[0]] if len(axes) == 1 else -1
-    return Opened(describe(values), times and describe_times(times, rows), None, heading)
+    return Opened(describe(values), describe_times(times, rows) if times else None, None, heading)
 
 
 def open_unread(given: Any) -> OpenedOrParts:

@@ -53,7 +53,7 @@ def open_series(
     batches = [x, y] if y else [x]
     has_rows = axis is None and _has_rows(given, batches)
     axis, shape, dtype = _core.line_up(
-        outline_of(x), y and outline_of(y), axis, has_rows, by is not None
+        outline_of(x), outline_of(y) if y else None, axis, has_rows, by is not None
     )
     for batch in batches:
         require_reducible(batch, (axis if len(batch.shape) > 1 else 0,))

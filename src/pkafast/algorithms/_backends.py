@@ -16,12 +16,12 @@ from .._input.precision import rounded
 from .._openers.facts import whole_reals
 from . import _published
 
-Backend = Literal["native", "numba", "numpy"]
-BACKENDS: tuple[Backend, ...] = ("native", "numba", "numpy")
+AlgorithmBackend = Literal["native", "numba", "numpy"]
+BACKENDS: tuple[AlgorithmBackend, ...] = ("native", "numba", "numpy")
 NAMES = ("two_pass", "pka", "chan", "welford", "ross", "youngs_cramer")
 
 
-def implementation(name: str, backend: Backend) -> Callable[..., tuple[float, float]]:
+def implementation(name: str, backend: AlgorithmBackend) -> Callable[..., tuple[float, float]]:
     """Return a function with the signature of its namesake in `_published`."""
     if one_of("backend", backend, BACKENDS) == "native":
         return (

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .._core import checked_count, checked_prior, finite_number, negligible_divisor
 from .._docstrings import parameters_from
 from .._prior import Stats
-from ._backends import Backend, as_doubles, implementation
+from ._backends import AlgorithmBackend, as_doubles, implementation
 
 _PARAMETERS = """
 prior : Stats
@@ -31,7 +31,7 @@ backend : {"native", "numba", "numpy"}
 """
 
 
-def _run(name: str, backend: Backend, count: int, ddof: float, *arguments: Any) -> Stats:
+def _run(name: str, backend: AlgorithmBackend, count: int, ddof: float, *arguments: Any) -> Stats:
     checked_count(count)
     compute = implementation(name, backend)
     if count == 0:
@@ -43,7 +43,9 @@ def _run(name: str, backend: Backend, count: int, ddof: float, *arguments: Any) 
     return Stats(count, float(mean), float(var) if enough else math.nan)
 
 
-def _update(name: str, prior: Stats, batch: ArrayLike, ddof: float, backend: Backend) -> Stats:
+def _update(
+    name: str, prior: Stats, batch: ArrayLike, ddof: float, backend: AlgorithmBackend
+) -> Stats:
     ddof = finite_number("ddof", ddof)
     count, mean, var = checked_prior(prior, ddof)
     values = as_doubles(batch)
@@ -54,7 +56,9 @@ def _update(name: str, prior: Stats, batch: ArrayLike, ddof: float, backend: Bac
 
 
 @parameters_from(_PARAMETERS)
-def pka(prior: Stats, batch: ArrayLike, *, ddof: float = 0, backend: Backend = "native") -> Stats:
+def pka(
+    prior: Stats, batch: ArrayLike, *, ddof: float = 0, backend: AlgorithmBackend = "native"
+) -> Stats:
     """Update by the paper's Algorithm 1: the old variance plus the remainder of Eq. 10 or 15.
 
     That sum loses digits when the new variance is far below the old one.
@@ -74,7 +78,9 @@ def pka(prior: Stats, batch: ArrayLike, *, ddof: float = 0, backend: Backend = "
 
 
 @parameters_from(_PARAMETERS)
-def chan(prior: Stats, batch: ArrayLike, *, ddof: float = 0, backend: Backend = "native") -> Stats:
+def chan(
+    prior: Stats, batch: ArrayLike, *, ddof: float = 0, backend: AlgorithmBackend = "native"
+) -> Stats:
     """Update by the formula of Chan, Golub and LeVeque, which merges two summaries.
 
     Returns
@@ -93,7 +99,7 @@ def chan(prior: Stats, batch: ArrayLike, *, ddof: float = 0, backend: Backend = 
 
 @parameters_from(_PARAMETERS)
 def welford(
-    prior: Stats, batch: ArrayLike, *, ddof: float = 0, backend: Backend = "native"
+    prior: Stats, batch: ArrayLike, *, ddof: float = 0, backend: AlgorithmBackend = "native"
 ) -> Stats:
     """Update by Welford's method, one value at a time.
 
@@ -112,7 +118,9 @@ def welford(
 
 
 @parameters_from(_PARAMETERS)
-def ross(prior: Stats, batch: ArrayLike, *, ddof: float = 0, backend: Backend = "native") -> Stats:
+def ross(
+    prior: Stats, batch: ArrayLike, *, ddof: float = 0, backend: AlgorithmBackend = "native"
+) -> Stats:
     """Update by Ross's recursion for the sample variance, one value at a time.
 
     Returns
@@ -131,7 +139,7 @@ def ross(prior: Stats, batch: ArrayLike, *, ddof: float = 0, backend: Backend = 
 
 @parameters_from(_PARAMETERS)
 def youngs_cramer(
-    prior: Stats, batch: ArrayLike, *, ddof: float = 0, backend: Backend = "native"
+    prior: Stats, batch: ArrayLike, *, ddof: float = 0, backend: AlgorithmBackend = "native"
 ) -> Stats:
     """Update by the method of Youngs and Cramer, which keeps a total, one value at a time.
 
@@ -151,7 +159,7 @@ def youngs_cramer(
 
 @parameters_from(_PARAMETERS)
 def two_pass(
-    old: ArrayLike, batch: ArrayLike, *, ddof: float = 0, backend: Backend = "native"
+    old: ArrayLike, batch: ArrayLike, *, ddof: float = 0, backend: AlgorithmBackend = "native"
 ) -> Stats:
     """Recompute from all the data: one pass for the mean, and one for the squared deviations.
 

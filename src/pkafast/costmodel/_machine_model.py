@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ._formulas import checked_sizes
-from ._measure import Job, Statistic, routine_of, values_read
+from ._measure import Job, TimedStatistic, routine_of, values_read
 
 # The routines that share a loop over their data, and so a cost for reading it.
 READERS = {
@@ -97,7 +97,7 @@ class MachineModel:
     doubt: str | None = None
 
     def predict(
-        self, algorithm: str, n1: float, n2: float, *, statistic: Statistic = "variance"
+        self, algorithm: str, n1: float, n2: float, *, statistic: TimedStatistic = "variance"
     ) -> float:
         """Return the time that `measure` should report.
 
@@ -135,7 +135,7 @@ class MachineModel:
             seconds += np.dot(ends(runs, self.lanes, self.start_vectors), self.end_costs[reader])
         return self.fixed[routine] + float(seconds)
 
-    def tau(self, n1: float, n2: float, *, statistic: Statistic = "variance") -> float:
+    def tau(self, n1: float, n2: float, *, statistic: TimedStatistic = "variance") -> float:
         """Return the predicted acceleration factor τ_a.
 
         Parameters

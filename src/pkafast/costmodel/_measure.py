@@ -12,7 +12,7 @@ import numpy as np
 from .. import _core
 from .._core import finite_number, one_of
 from .._input.piece import Array
-from ..algorithms._backends import NAMES, Backend
+from ..algorithms._backends import NAMES, AlgorithmBackend
 from ._formulas import checked_sizes
 from ._sampling import LEAST_SECONDS, Sampler, best_times, warm_sampler
 from ._timers import timers_of
@@ -20,7 +20,7 @@ from ._timers import timers_of
 SEED = 8086
 # A routine, the size of the old data, and the size of the batch.
 Job = tuple[str, int, int]
-Statistic = Literal["variance", "covariance"]
+TimedStatistic = Literal["variance", "covariance"]
 # A routine is an algorithm for one statistic. The last three are native only.
 ROUTINES = (*NAMES, "update", "two_pass covariance", "pka covariance")
 
@@ -28,7 +28,7 @@ _MOST_VALUES = 10**9
 _PAGE_BYTES = 4096
 
 
-def routine_of(algorithm: str, statistic: Statistic) -> str:
+def routine_of(algorithm: str, statistic: TimedStatistic) -> str:
     """Return the name of an algorithm's routine for a statistic."""
     one_of("algorithm", algorithm, (*NAMES, "update"))
     if one_of("statistic", statistic, ("variance", "covariance")) == "variance":
@@ -69,7 +69,7 @@ def _aligned_values(count: int, offset: int) -> Array:
     return values
 
 
-def samplers_of(jobs: Iterable[Job], backend: Backend) -> dict[Job, Sampler]:
+def samplers_of(jobs: Iterable[Job], backend: AlgorithmBackend) -> dict[Job, Sampler]:
     """Return a sampler for each job. They share their data."""
     jobs, timers = list(dict.fromkeys(jobs)), timers_of(backend)
     longest = max(values_read(*job) for job in jobs)
@@ -96,8 +96,8 @@ def measure(
     n1: float,
     n2: float,
     *,
-    backend: Backend = "native",
-    statistic: Statistic = "variance",
+    backend: AlgorithmBackend = "native",
+    statistic: TimedStatistic = "variance",
     seconds: float = 20,
 ) -> float:
     """Return the best time that an algorithm takes, with warm caches.

@@ -11,7 +11,7 @@ from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple
 
 from .._core import PROBE_CHAINS, one_of
-from ..algorithms._backends import BACKENDS, Backend
+from ..algorithms._backends import BACKENDS, AlgorithmBackend
 from ._formulas import UnitCosts
 from ._measure import checked_seconds, log_doubt
 from ._sampling import Sampler, Timing, best_times, worst_doubt
@@ -75,13 +75,13 @@ def _time_singly(symbol: str, steps: int) -> float:
 class Probe(NamedTuple):
     """One loop to time. It is run at its own length, and at twice that."""
 
-    backend: Backend
+    backend: AlgorithmBackend
     operation: str
     kind: Kind
     simd: bool
 
 
-def probes_of(backend: Backend) -> list[Probe]:
+def probes_of(backend: AlgorithmBackend) -> list[Probe]:
     """Return every way in which a backend times each operation."""
     ways: list[tuple[Kind, bool]] = (
         [("latency", False), ("single", False)]
@@ -137,7 +137,9 @@ def _measure(probes: list[Probe], seconds: float) -> list[OperationCost]:
     return [cost_of(probe, times) for probe in probes]
 
 
-def measure_operations(*, backend: Backend = "native", seconds: float = 20) -> list[OperationCost]:
+def measure_operations(
+    *, backend: AlgorithmBackend = "native", seconds: float = 20
+) -> list[OperationCost]:
     """Measure an addition, a multiplication and a division in every way that a backend has.
 
     Parameters
@@ -162,7 +164,7 @@ def measure_operations(*, backend: Backend = "native", seconds: float = 20) -> l
 
 
 def measure_unit_costs(
-    *, backend: Backend = "native", kind: Kind = "latency", seconds: float = 20
+    *, backend: AlgorithmBackend = "native", kind: Kind = "latency", seconds: float = 20
 ) -> UnitCosts:
     """Measure u_a and u_m, the times of one scalar addition and one scalar multiplication.
 

@@ -10,7 +10,7 @@ from .. import _core
 from .._core import one_of
 from .._input.piece import Array
 from ..algorithms import _published
-from ..algorithms._backends import BACKENDS, Backend
+from ..algorithms._backends import BACKENDS, AlgorithmBackend
 
 Timed = tuple[float, float]
 
@@ -73,7 +73,7 @@ class _Interpreter:
         return time.perf_counter() - begin, var
 
 
-def timers_of(backend: Backend) -> Timers:
+def timers_of(backend: AlgorithmBackend) -> Timers:
     """Return a backend's timers."""
     if one_of("backend", backend, BACKENDS) == "numba":
         from . import _numba_timers  # here, because Numba is an extra

@@ -12,11 +12,12 @@ import numpy as np
 from .._accumulators.base import Accumulator
 from .._accumulators.moments import Moments
 from .._extras import require
-from .._input.batch import Batch, Coding, Table
+from .._input.batch import Batch, Coding, ColumnSource
 from .._input.labels.keys import open_labels
 from .._input.precision import as_objects
 from .._input.sources import as_real_batch
 from .._input.streams import whole_batch
+from .._openers.reductions import Axes
 from . import _tasks
 from ._labelled import lined_up, unwrapped
 from ._plan import DATA_OPTIONS, axes_of, tree
@@ -26,8 +27,6 @@ dask = require("dask", extra="dask")
 arrays = require("dask.array", extra="dask")
 graphs = require("dask.highlevelgraph", extra="dask")
 Delayed = require("dask.delayed", extra="dask").Delayed
-
-Axes = tuple[int, ...]
 
 
 def reduce_array(collection: Any, blank: Accumulator, options: dict[str, Any], fan_in: int) -> Any:
@@ -137,13 +136,13 @@ def _argument(name: str, value: Any, collection: Any, axes: Axes) -> tuple[Any, 
 def _sliceable(labels: Any) -> Any:
     """Return labels that are in memory as one array, whose parts are still the same labels."""
     batch = whole_batch(open_labels(labels))
-    if not (isinstance(batch.makeup, Coding | Table) or batch.unrounded()):
+    if not (isinstance(batch.makeup, Coding | ColumnSource) or batch.unrounded()):
         return batch.to_numpy()
     return np.fromiter(_boxed(batch), object, batch.shape[0])
 
 
 def _boxed(batch: Batch) -> Iterable[Any]:
-    if isinstance(batch.makeup, Table):
+    if isinstance(batch.makeup, ColumnSource):
         return zip(*map(_boxed, map(batch.makeup.column_at, range(batch.shape[1]))), strict=True)
     if not isinstance(batch.makeup, Coding):
         values, _, hidden, *_ = (batch.unrounded() or batch).gather()

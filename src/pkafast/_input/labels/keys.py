@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ... import _core
-from ..batch import Batch, Coding, Table, as_batch_of
+from ..batch import Batch, Coding, ColumnSource, as_batch_of
 from ..heading import Heading
 from ..piece import COPY_LIMIT, Array, Cuts, Region, split, whole
 from ..pieces import read_regions
@@ -291,7 +291,7 @@ class RowLabels:
     def _collect(self, batch: Batch, refuses_nan: bool) -> Callable[[list[Any]], Labels]:
         """Add a batch's keys, and return what decodes them from among all that were found."""
         unit = None if batch.caption.unit is None else unit_name(batch.caption.unit)
-        if isinstance(batch.makeup, Table):
+        if isinstance(batch.makeup, ColumnSource):
             columns = map(batch.makeup.column_at, range(batch.shape[1]))
             members = [self._collect(column, refuses_nan) for column in columns]
             return lambda found: Labels.of_members([member(found) for member in members], unit)
@@ -346,7 +346,7 @@ def single_raw_key(labels: Batch, refuses_nan: bool) -> Raw | None:
     rows = labels.shape[0]
     if not 0 < rows <= COPY_LIMIT or labels.caption.unit is not None:
         return None
-    if isinstance(labels.makeup, Table | Coding) or isinstance(labels, RowsBatch):
+    if isinstance(labels.makeup, ColumnSource | Coding) or isinstance(labels, RowsBatch):
         return None
     key = _key_for(labels, refuses_nan)
     return None if key.has_codes or any(map(any, key.cuts)) else key.raw(slice(0, rows))

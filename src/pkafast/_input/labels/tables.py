@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import Any
 
 from ..alignment import Placed, require_aligned
-from ..batch import OPAQUE, Batch, Table
+from ..batch import OPAQUE, Batch, ColumnSource
 from ..caption import Caption
 from ..indexes import warn_the_caller
 from ..piece import Piece, Region, Shape
@@ -16,7 +16,7 @@ from ..streams import Input
 class KeyColumns(Batch):
     """Columns that are labels together, and are read one by one."""
 
-    def __init__(self, shape: Shape, table: Table, caption: Caption) -> None:
+    def __init__(self, shape: Shape, table: ColumnSource, caption: Caption) -> None:
         self.shape, self.dtype, self.makeup, self.caption = shape, OPAQUE, table, caption
 
     def read(self, region: Region) -> Piece:
@@ -33,7 +33,7 @@ def key_columns(columns: list[Batch], names: list[Any]) -> Batch:
     caption = Caption(
         names=distinct if len(distinct) == len(columns) else None, key_columns=columns
     )
-    return KeyColumns((lengths[0], len(columns)), Table(columns.__getitem__), caption)
+    return KeyColumns((lengths[0], len(columns)), ColumnSource(columns.__getitem__), caption)
 
 
 def key_names(by: Any) -> list[str]:
@@ -49,7 +49,7 @@ def split_table(
 ) -> tuple[Batch, Batch, Batch | None]:
     """Return the values, which are the other columns, the labels, and any column of weights."""
     names, columns = table.caption.names, table.makeup
-    if names is None or not isinstance(columns, Table) or columns.numbers_at is None:
+    if names is None or not isinstance(columns, ColumnSource) or columns.numbers_at is None:
         raise TypeError("by names columns, so the values must be a table or a stream of tables")
     named = [*by, *([] if weight is None else [weight])]
     for name in named:
@@ -58,7 +58,7 @@ def split_table(
     rest = [place for place, name in enumerate(names) if name not in named]
     if not rest:
         raise ValueError(f"the table has no column of values besides {named}")
-    chosen = Table(lambda key: columns.column_at(names.index(by[key])))
+    chosen = ColumnSource(lambda key: columns.column_at(names.index(by[key])))
     keys = KeyColumns((table.shape[0], len(by)), chosen, Caption(names=tuple(by)))
     values = columns.numbers_at(rest)
     return values, keys, None if weight is None else columns.column_at(names.index(weight))

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..batch import Batch, Table
+from ..batch import Batch, ColumnSource
 from ..joined import end_to_end
 from ..objects import numeric
 from . import arrays, arrow, lists, others, pandas, polars, quantities, sparse, stored, xarray
@@ -22,7 +22,8 @@ Reader = Callable[[Any], Batch | Iterator[Any]]
 
 def read(data: Any) -> Batch | Iterator[Any]:
     """Return what the first reader that knows the type of `data` makes of it."""
-    return reader_for(type(data))(data)
+    kind: type = type(data)
+    return reader_for(kind)(data)
 
 
 def _read_whole(data: Any) -> Batch:
@@ -30,7 +31,9 @@ def _read_whole(data: Any) -> Batch:
     if not isinstance(opened, Batch):
         return end_to_end([*map(_read_whole, opened)])
     return (
-        numeric(opened) if isinstance(opened.makeup, Table) and opened.makeup.numbers_at else opened
+        numeric(opened)
+        if isinstance(opened.makeup, ColumnSource) and opened.makeup.numbers_at
+        else opened
     )
 
 

@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from ... import _core
-from ..batch import NOT_A_TIME, OPAQUE, ArrayBatch, Batch, Coding, Table
+from ..batch import NOT_A_TIME, OPAQUE, ArrayBatch, Batch, Coding, ColumnSource
 from ..caption import Caption
 from ..objects import numeric
 from ..piece import Array, Cuts, Piece, Region
@@ -119,7 +119,7 @@ def _as_table(batch: ColumnsBatch, names: tuple[str, ...]) -> Batch:
             raise TypeError(f"column {name!r} must hold numbers, not {held}")
         return chosen.captioned(Caption(names=own))
 
-    batch.makeup = Table(lambda place: from_columns(columns.column(place)), as_numbers)
+    batch.makeup = ColumnSource(lambda place: from_columns(columns.column(place)), as_numbers)
     batch.caption = Caption(None, names)
     if batch.odd_column is not None:
         batch.dtype, batch.caption = OPAQUE, Caption(names=names, type_name="a table")

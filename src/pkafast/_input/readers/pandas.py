@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ... import _core
-from ..batch import OPAQUE, ArrayBatch, Batch, DecodedColumn, Table
+from ..batch import OPAQUE, ArrayBatch, Batch, ColumnSource, DecodedColumn
 from ..caption import frame_caption, indexed_caption
 from ..joined import side_by_side
 from ..names import names_of
@@ -46,7 +46,9 @@ def from_frame(frame: Any) -> Batch:
             frame_axis=lambda axis: frame.columns[list(places)] if axis else frame.index
         )
 
-    table.makeup = make_tuple(Table, (lambda place: from_series(frame.iloc[:, place]), as_numbers))
+    table.makeup = make_tuple(
+        ColumnSource, (lambda place: from_series(frame.iloc[:, place]), as_numbers)
+    )
     table.caption = frame_caption(names, lambda axis: frame.axes[axis], table.caption.type_name)
     return table
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..batch import NOT_A_TIME, ArrayBatch, Batch, Coding, Table
+from ..batch import NOT_A_TIME, ArrayBatch, Batch, Coding, ColumnSource
 from ..caption import Caption
 from ..labels.objects import bins_unit, is_missing, is_nan
 from ..labels.tables import KeyColumns
@@ -61,7 +61,7 @@ def _of_times(array: Any, look_up: Callable[[Any], Any]) -> Coding:
 
 def from_intervals(array: Any, read: Callable[[Any], Batch]) -> Batch:
     """Return the two ends as keys."""
-    ends = Table(lambda end: read(array.right if end else array.left))
+    ends = ColumnSource(lambda end: read(array.right if end else array.left))
     return KeyColumns((len(array), 2), ends, Caption(unit=bins_unit(array.closed)))
 
 
@@ -75,4 +75,4 @@ def from_multi_index(index: Any) -> Batch:
 
     names = None if None in index.names else tuple(map(str, index.names))
     caption = Caption(names=names, type_name="the tuples of a MultiIndex")
-    return KeyColumns((len(index), index.nlevels), Table(level), caption)
+    return KeyColumns((len(index), index.nlevels), ColumnSource(level), caption)

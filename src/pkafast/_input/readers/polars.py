@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ... import _core
-from ..batch import OPAQUE, ArrayBatch, Batch, Coding, DecodedColumn, Table
+from ..batch import OPAQUE, ArrayBatch, Batch, Coding, ColumnSource, DecodedColumn
 from ..caption import Caption
 from ..labels.tables import KeyColumns
 from ..objects import numeric
@@ -113,5 +113,5 @@ def _column_by_column(frame: Any) -> Batch:
                 numeric(from_series(series))  # raises the error that names it
         return numeric(from_frame(type(frame)(chosen)))
 
-    table = Table(lambda place: from_series(frame.to_series(place)), as_numbers)
+    table = ColumnSource(lambda place: from_series(frame.to_series(place)), as_numbers)
     return KeyColumns(frame.shape, table, Caption(names=tuple(frame.columns), type_name="a table"))

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..batch import Batch, Table
+from ..batch import Batch, ColumnSource
 from ..caption import Caption
 from ..joined import side_by_side, take_units
 from ..labels.tables import KeyColumns
@@ -45,4 +45,6 @@ def from_astropy_table(table: Any, read: Callable[[Any], Batch]) -> Batch:
         return batch
 
     caption = Caption(names=tuple(table.colnames), type_name="a table")
-    return KeyColumns((len(table), len(columns)), Table(columns.__getitem__, as_numbers), caption)
+    return KeyColumns(
+        (len(table), len(columns)), ColumnSource(columns.__getitem__, as_numbers), caption
+    )
