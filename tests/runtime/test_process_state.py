@@ -11,6 +11,8 @@ import pydoc
 import stat
 import sys
 import types
+import typing
+from unittest import mock
 
 import cython_calls
 import numpy as np
@@ -222,6 +224,27 @@ def test_native_methods_pass_for_ordinary_ones():
     for arguments in ((), (None, 1.0), (object(), 1.0)):
         with pytest.raises((TypeError, AttributeError)):
             pk.Moments.push(*arguments)
+
+
+@pytest.mark.parametrize("name", ["push", "update", "var", "decay"])
+def test_a_native_method_keeps_self_under_autospec(name):
+    moments = pk.Moments()
+    with mock.patch.object(pk.Moments, name, autospec=True) as fake:
+        getattr(moments, name)(1.0)
+        with pytest.raises(TypeError):
+            getattr(moments, name)(no_such_argument=1)
+    fake.assert_called_once_with(moments, 1.0)
+    assert moments.push(2.0).mean() == 2
+
+
+def test_a_native_method_shows_itself_to_standard_tools():
+    assert typing.get_type_hints(pk.Moments.push)["weight"] is float
+    assert inspect.isfunction(pk.Moments.push)
+    assert "def push(" in inspect.getsource(pk.Moments.push)
+    assert inspect.getfullargspec(pk.Moments.push).args == ["self", "x", "weight"]
+    fake = mock.create_autospec(pk.Moments, instance=True)
+    fake.push(1.0)
+    fake.push.assert_called_once_with(x=1.0)
 
 
 V1 = "33 32 0:30 {} /cg rw,relatime shared:9 - cgroup cgroup rw,cpu,cpuacct\n"
