@@ -12,16 +12,14 @@ import functools
 import itertools
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ._accumulators.moments import Moments
 from ._extras import require
 from ._input.piece import Array
-
-if TYPE_CHECKING:
-    from typing_extensions import Self
+from ._typing import Self
 
 _Scaler: Any = require("sklearn.preprocessing", extra="sklearn").StandardScaler
 _validation = require("sklearn.utils.validation", extra="sklearn")

@@ -17,9 +17,12 @@ ROOT = Path(__file__).parents[2]
 
 @pytest.fixture
 def pretend(monkeypatch):
+    # PyArrow looks at pandas' version once, and must see the true one.
+    pa.array(pd.Series([1.0]))
+
     def pretend(library, version):
         monkeypatch.setattr(library, "__version__", version)
-        readers._reader_for.cache_clear()
+        readers.reader_for.cache_clear()
 
     return pretend
 

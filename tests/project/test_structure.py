@@ -9,7 +9,7 @@ import pkafast as pk
 
 CSRC = Path(__file__).parents[2] / "csrc"
 LAYERS = [
-    {"_core", "_docstrings", "_extras", "_public"},
+    {"_core", "_docstrings", "_extras", "_public", "_typing"},
     {"_input"},
     {"_openers", "_storage", "_runtime", "_native"},
     {"_numba", "_results"},

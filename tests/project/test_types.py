@@ -1,6 +1,9 @@
 """A user's script passes `mypy --strict`, and gets the types that it should."""
 
+import typing
+
 from mypy import api
+from public import THINGS
 
 SCRIPT = """
 import numpy as np
@@ -41,3 +44,10 @@ def test_a_users_script(tmp_path, monkeypatch):
     (tmp_path / "script.py").write_text(SCRIPT)
     report, errors, status = api.run(["--strict", "script.py"])
     assert status == 0, report + errors
+
+
+def test_every_public_annotation_can_be_read_at_run_time():
+    things = {name: getattr(thing, "fget", thing) for name, thing in THINGS.items()}
+    hints = {name: typing.get_type_hints(it) for name, it in things.items() if callable(it)}
+    assert hints["pkafast.Moments.push"]["weight"] is float
+    assert hints["pkafast.move_std"]["center"] is bool

@@ -1,7 +1,5 @@
 """One-way analysis of variance, from the moments of groups."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from typing import Any
 

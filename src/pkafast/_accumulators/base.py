@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copyreg
 from abc import ABC, abstractmethod
-from typing import TYPE_CHECKING, Any, TypeVar, cast
+from typing import Any, TypeVar, cast
 
 import numpy as np
 
@@ -15,11 +15,9 @@ from .._results import display, export
 from .._results.table import Table
 from .._storage.files import Path, read_checked, write_atomically
 from .._storage.format import Record, decode, encode
+from .._typing import Self
 from .common import facts_of_cells
 from .slots import fill_slots, slots_in
-
-if TYPE_CHECKING:
-    from typing_extensions import Self
 
 _KINDS: dict[str, type[Accumulator]] = {}
 _Own = TypeVar("_Own", bound="Accumulator")

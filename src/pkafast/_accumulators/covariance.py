@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Literal
+from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
@@ -11,11 +11,9 @@ from .._input.arguments import NanPolicy
 from .._input.piece import Array
 from .._results.display import readable
 from .._results.table import Keys, Table, keys_of_cells
+from .._typing import Self
 from .base import Accumulator, Arrays, Settings
 from .common import explain_data_as_setting, restored_heading
-
-if TYPE_CHECKING:
-    from typing_extensions import Self
 
 _COLUMNS_SHOWN = 6
 RowPolicy = NanPolicy | Literal["pairwise"]

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any, Generic, overload
+from typing import Any, Generic, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,12 +14,10 @@ from .._native import native
 from .._results.table import Table, keys_of_cells
 from .._storage.format import Record
 from .._storage.sums import integers_of, words_of
+from .._typing import Self
 from .base import Accumulator, Arrays, Settings
 from .common import checked_axes, explain_data_as_setting, restored_heading
 from .results import AxisArgument, Value, count_property
-
-if TYPE_CHECKING:
-    from typing_extensions import Self
 
 _SUMS = ("sum", "squares")
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,15 +14,13 @@ from .._input.piece import Array, Shape
 from .._native import native
 from .._results.table import Keys
 from .._storage.labels import restored_labels, saved_labels
+from .._typing import Self
 from .anova import Anova, analyse
 from .base import Arrays, Settings
 from .common import MAX_ORDER, explain_data_as_setting, restored_heading
 from .labelled import Labelled
 from .moments import Moments
 from .statistics import MomentsAndExtrema
-
-if TYPE_CHECKING:
-    from typing_extensions import Self
 
 
 class Grouped(Labelled, MomentsAndExtrema[Array], kind="Grouped"):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from numpy.typing import ArrayLike
 
@@ -12,13 +12,11 @@ from .._input.headings import heading_of_one_group
 from .._input.piece import Array
 from .._results.table import Table, keys_of_cells
 from .._storage.labels import restored_labels, saved_labels
+from .._typing import Self
 from .base import Arrays, Settings, frozen
 from .common import explain_data_as_setting, restored_heading
 from .covariance import Covariance, table_of_pairs
 from .labelled import Labelled
-
-if TYPE_CHECKING:
-    from typing_extensions import Self
 
 
 class GroupedCovariance(Labelled, kind="GroupedCovariance"):

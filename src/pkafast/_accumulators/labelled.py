@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import functools
 from collections.abc import Hashable, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,10 +15,8 @@ from .._input.labels.tables import key_names, split_table
 from .._input.piece import Array
 from .._results.table import Keys, keys_of_labels
 from .._storage.format import Record
+from .._typing import Self
 from .base import Accumulator
-
-if TYPE_CHECKING:
-    from typing_extensions import Self
 
 
 def require_labels(labels: Any, by: Any) -> None:

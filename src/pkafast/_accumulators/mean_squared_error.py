@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,11 +10,9 @@ from numpy.typing import ArrayLike
 from .. import _core
 from .._input.arguments import NanPolicy
 from .._results.table import Table, keys_of_cells
+from .._typing import Self
 from .base import Accumulator, Arrays, Settings
 from .common import explain_data_as_setting, restored_heading
-
-if TYPE_CHECKING:
-    from typing_extensions import Self
 
 
 class MeanSquaredError(Accumulator, kind="MeanSquaredError"):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, Any, overload
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,7 @@ from .. import _core
 from .._input.arguments import Axis, Backend, NanPolicy
 from .._input.piece import Array, Shape
 from .._native import native
+from .._typing import Self
 from .base import Arrays, Settings
 from .common import (
     MAX_ORDER,
@@ -22,9 +23,6 @@ from .common import (
 )
 from .results import AxisArgument, Value, overridable_property
 from .statistics import MomentsAndExtrema
-
-if TYPE_CHECKING:
-    from typing_extensions import Self
 
 _SETTINGS = ("axis", "order", "extrema", "nan_policy", "backend")
 

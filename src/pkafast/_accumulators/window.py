@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any, overload
+from typing import Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,13 +13,11 @@ from .. import _core
 from .._input.piece import Array
 from .._native import native
 from .._storage.format import Record
+from .._typing import Self
 from .base import Arrays, Settings
 from .common import MAX_ORDER, explain_data_as_setting, facts_of_cells, restored_heading
 from .results import Value
 from .statistics import MomentStatistics
-
-if TYPE_CHECKING:
-    from typing_extensions import Self
 
 
 def _holds_pairs(array: Array) -> bool:

@@ -1,7 +1,5 @@
 """The calibrated model: what each native algorithm pays for, and how much."""
 
-from __future__ import annotations
-
 import itertools
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """Measures what one addition, multiplication or division costs."""
 
-from __future__ import annotations
-
 import functools
 import itertools
 import operator

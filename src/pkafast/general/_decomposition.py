@@ -5,7 +5,7 @@ from __future__ import annotations
 import functools
 import itertools
 from collections.abc import Callable
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,10 +19,8 @@ from .._input.precision import rounded
 from .._input.sources import as_real_batch
 from .._openers.facts import whole_reals
 from .._results.table import Table, keys_of_cells
+from .._typing import Self
 from ._examples import EXAMPLES
-
-if TYPE_CHECKING:
-    from typing_extensions import Self
 
 Coefficient = Callable[[int, int], ArrayLike] | float
 Remainder = Callable[[Array, Array, int, int], ArrayLike]
