@@ -2,6 +2,7 @@
 
 import collections
 import datetime as dt
+import pickle
 
 import dask.array as da
 import h5py
@@ -198,3 +199,27 @@ def test_empty_input():
 def test_errors_name_their_cause(call, error, words):
     with pytest.raises(error, match=words):
         call()
+
+
+@pytest.mark.parametrize("dtype", ["f8", "f4"])
+def test_a_pandas_result_is_what_the_public_constructor_makes(dtype, monkeypatch):
+    series = pd.Series([1, 2, 4], ["a", "b", "c"], dtype, name=("x", 1))
+    expected = pd.Series([np.nan, 1.5, 3], series.index, dtype, name=series.name)
+    found = pk.move_mean(series, 2)
+    pd.testing.assert_series_equal(found, expected)
+    found.iloc[0] = 7
+    assert pickle.loads(pickle.dumps(found)).tolist() == [7, 1.5, 3]
+    monkeypatch.delattr(pd.core.generic.NDFrame, "_from_mgr")
+    found = pk.move_mean(series, 2)
+    monkeypatch.undo()
+    pd.testing.assert_series_equal(found, expected)
+
+
+def test_a_polars_result_needs_no_private_constructor(monkeypatch):
+    series = pl.Series("x", [1.0, 2.0, 4.0])
+    usual = pk.move_mean(series, 2)
+    monkeypatch.delattr(pl.Series, "_from_pyseries")
+    found = pk.move_mean(series, 2)
+    monkeypatch.undo()
+    assert found.equals(usual, check_names=True)
+    assert (found.name, found[1:].to_list()) == ("x", [1.5, 3])

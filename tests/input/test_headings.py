@@ -157,6 +157,7 @@ def test_what_is_not_mixed_need_not_agree():
     assert pk.mean([FRAME, SWAPPED]) == 21.5
     table = astropy.table.QTable({"a": x * u.km, "b": x * u.m})
     assert pk.mean(table, 0).tolist() == [3, 3]
+    assert pk.nancov(table, rowvar=False)[0, 1] == pk.cov(table, rowvar=False)[0, 1] == 7
     for call in (lambda: pk.mean(table), lambda: pk.mean(table, 1), lambda: pk.mean([1 * u.km, 9])):
         with pytest.raises(ValueError, match="km"):
             call()

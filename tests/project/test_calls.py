@@ -5,6 +5,7 @@ import inspect
 import sys
 from pathlib import Path
 
+import pandas as pd
 import pytest
 from public import THINGS
 
@@ -49,6 +50,42 @@ def test_a_plain_call_enters_a_handful_of_python_functions(code):
 
 def test_the_count_sees_what_a_container_takes():
     assert len(python_calls("pk.var(np.ma.array(x))")) > A_HANDFUL
+
+
+@pytest.mark.parametrize(
+    ("code", "expected"),
+    [
+        ("pk.var(series)", ["open_numbers"]),
+        ("pk.var(series, weights=series)", ["like_numpy"]),
+        ("moments.update(frame, series)", ["open_cells"]),
+        ("covariance.update(frame, series)", ["open_rows"]),
+        ("pk.move_std(series, 2, by=texts)", ["open_series", "_pandas_series"]),
+        (
+            "pk.ewm_corr(series, series, halflife=2, times=series)",
+            ["open_series", "_pandas_series"],
+        ),
+    ],
+)
+def test_one_call_from_the_core_opens_all_the_containers(code, expected):
+    frame = pd.DataFrame({"a": [1.0, 2, 4], "b": [3.0, 5, 6]})
+    names = {"pk": pk, "frame": frame, "series": frame["a"], "texts": pd.Series(list("xyx"))}
+    names |= {"moments": pk.Moments(axis=0), "covariance": pk.Covariance()}
+    exec(code, names)
+    crossings = []
+
+    def watch(entered, event, _):
+        caller = entered.f_back.f_code.co_name if event == "call" else None
+        is_public = entered.f_code.co_name in code
+        if caller in ("<module>", "update", "move_std", "ewm_corr") and not is_public:
+            crossings.append(entered.f_code.co_name)
+
+    statement = compile(code, "<call>", "exec")
+    sys.setprofile(watch)
+    try:
+        exec(statement, names)
+    finally:
+        sys.setprofile(None)
+    assert crossings == expected
 
 
 def test_a_native_function_only_forwards():

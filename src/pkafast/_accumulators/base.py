@@ -118,9 +118,10 @@ class Accumulator(ABC):
         >>> first.copy().update([3]).count, first.count
         (3, 2)
         """
-        twin = type(self).__new__(type(self))
-        vars(twin).update(vars(self))
-        if type(self) is not _KINDS[self._kind]:
+        own_class = type(self)
+        twin = own_class.__new__(own_class)
+        twin.__dict__.update(self.__dict__)
+        if own_class is not _KINDS[self._kind]:
             fill_slots(twin, slots_in(self))
         twin._core_state = _core.copy(self)
         return twin

@@ -33,14 +33,14 @@ class _Arguments:
     def __init__(self, m: Any, y: Any, rowvar: Any, wanted: Any) -> None:
         self.variables = open_variables(m, y, rowvar)
         self.tables = [each.table for each in self.variables]
-        dtypes = [table.dtype for table in self.tables]
-        self.is_complex = any(dtype.kind == "c" for dtype in dtypes)
-        have_kernels = all(map(_core.has_kernel, dtypes))
+        first, last = self.tables[0].dtype, self.tables[-1].dtype
+        self.is_complex = first.kind == "c" or last.kind == "c"
+        have_kernels = _core.has_kernel(first) and _core.has_kernel(last)
         self.dtype: np.dtype[Any] = np.dtype(complex if self.is_complex else float)
         if wanted is not None:
             self.dtype = np.dtype(wanted)
         elif not have_kernels:
-            self.dtype = np.result_type(dtypes[0], dtypes[-1], self.dtype)
+            self.dtype = np.result_type(first, last, self.dtype)
         holds_result = self.dtype.kind in ("c" if self.is_complex else "fc")
         self.is_for_numpy = not (have_kernels and holds_result and _core.has_kernel(self.dtype))
         # NumPy would ignore the masks.

@@ -51,8 +51,8 @@ def require_same_rows(tables: list[Batch]) -> None:
 
 def check_observations(variables: list[Variables], **weights: Batch | None) -> None:
     """Check the labels of the observations, in the variables and in any weights."""
-    batches = [*(each.batch for each in variables), *weights.values()]
-    if all(batch is None or batch.caption is NO_CAPTION for batch in batches):
+    batches = variables[0].batch, variables[-1].batch, *weights.values()
+    if not [batch for batch in batches if batch and batch.caption is not NO_CAPTION]:
         return
     placed = {}
     for name, batch, lies_across in variables:
