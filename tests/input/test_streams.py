@@ -163,3 +163,27 @@ def test_views_and_lists_of_arrays_on_disk(tmp_path, rng):
         assert pk.Grouped().update([1, 5, 3], file["names"].asstr()).mean().tolist() == [2, 5]
         file.create_dataset("pairs", (3,), np.dtype((float, 2)))[0] = [3, 6]
         assert pk.mean(file["pairs"], 0).tolist() == [1, 2]
+
+
+ORDERED = pd.DataFrame({"a": [1.0, 3], "b": [100.0, 300]})
+
+
+@pytest.mark.parametrize("accumulator", [pk.Covariance(), pk.Exact(0), pk.Moments(0)])
+def test_a_part_without_rows_must_have_the_names_of_earlier_parts(accumulator):
+    with pytest.raises(ValueError, match="columns"):
+        accumulator.update(iter([ORDERED, ORDERED.head(0)[["b", "a"]]]))
+    assert accumulator.names is None
+
+
+def test_large_parts_are_checked_against_earlier_ones():
+    names = [f"c{i}" for i in range(40_000)]
+    row = pd.Series(np.arange(1.0, 40_001), names)
+    weights = iter([np.ones(40_000), row[::-1]])
+    with pytest.raises(ValueError, match="columns"):
+        pk.Moments(axis=0).update(iter([row, row.to_numpy()]), weights)
+
+
+@pytest.mark.parametrize("groups", [pk.Grouped(), pk.GroupedCovariance()])
+def test_empty_indexes_are_in_no_order(groups):
+    labels = pd.Series([], pd.Index([], dtype=object), dtype=int)
+    assert len(groups.update(ORDERED.head(0).set_axis(pd.DatetimeIndex([])), labels).labels) == 0

@@ -104,15 +104,15 @@ class StateOf {
   CoreState* state_;
 };
 
-// Has a state `take` what an opener gave: one Opened, or an iterator of them if an argument is a
-// stream. That may fail halfway, so its parts gather elsewhere.
+// Has a state `take` what an opener gave: one Opened, or the parts of a stream, which are opened
+// one by one. That may fail halfway, so its parts gather elsewhere.
 template <class Own, class Take>
 void feed(Own& state, Take take, const py::object& opened) {
   if (PyTuple_Check(opened.ptr())) return std::invoke(take, state, Opened::from(opened));
   const std::unique_ptr<CoreState> gathered = state.blank();
   gathered->heading = state.heading;
   while (const py::object part = next_of(opened))
-    std::invoke(take, static_cast<Own&>(*gathered), Opened::from(part));
+    std::invoke(take, static_cast<Own&>(*gathered), Opened::from(part(gathered->heading)));
   state.merge(*gathered);
 }
 

@@ -122,7 +122,7 @@ def _for_numpy(batch: Batch, dtype: np.dtype[Any]) -> Array:
 
 
 def _squeezed(matrix: Array, dtype: np.dtype[Any]) -> Array:
-    # Asking for float64 drops no imaginary parts.
+    # As in NumPy, complex values give a complex matrix even if float64 was asked for.
     if dtype is not np.dtype(float):
         matrix = matrix.astype(dtype, copy=False)
     return matrix.squeeze() if matrix.size == 1 else matrix

@@ -115,6 +115,7 @@ def mean_var_like_numpy(
 
 
 def _refuse_nan(values: Batch) -> None:
+    """Take a mean only for its policy. A complex result suits values of any dtype."""
     opened = open_reduction(values, axes_of(values, None))
     _core.estimate(opened, "raise", "mean", 0, None, np.complex128, None, False, False)
 

@@ -36,7 +36,7 @@ def is_reordered(ours: Any, theirs: Any) -> bool:
     """Tell whether two indexes have the same entries, equally often, in different orders."""
     if len(ours) != len(theirs) or ours.nlevels != theirs.nlevels or ours.equals(theirs):
         return False
-    if _is_sorted(ours) and _is_sorted(theirs):
+    if len(ours) == 0 or (_is_sorted(ours) and _is_sorted(theirs)):
         return False
     # The ends give away a lag or an unrelated index, which spares a table of all the entries.
     for ends in (index[[0, -1]].get_level_values(-1) for index in (ours, theirs)):

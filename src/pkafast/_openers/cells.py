@@ -37,21 +37,21 @@ def open_cells(given: Any, given_weights: Any, axis: Any, known: Heading) -> Ope
     if not isinstance(values, Stream) and not isinstance(weights, Stream):
         return _open_batch(values, weights, axis, known)
 
-    def open_part(part: Batch, own_weights: Batch | None) -> Opened:
+    def open_part(part: Batch, own_weights: Batch | None, known: Heading) -> Opened:
         return _open_batch(whole_reals(part, "values"), own_weights, axis, known)
 
     values, weights = whole_unless_by_rows(values, weights, axis)
-    return whole_or_in_parts(open_part, values=values, weights=weights)
+    return whole_or_in_parts(open_part, known, values=values, weights=weights)
 
 
 def open_exact_cells(given: Any, axis: Any, known: Heading) -> OpenedOrParts:
     """The same for an `Exact`, which has no weights and rounds no integer."""
 
-    def open_part(part: Batch) -> Opened:
+    def open_part(part: Batch, known: Heading) -> Opened:
         return _open_batch(whole_reals(part, "values").with_whole_integers(), None, axis, known)
 
     values, _ = whole_unless_by_rows(open_reals(given, "values"), None, axis)
-    return whole_or_in_parts(open_part, values=values)
+    return whole_or_in_parts(open_part, known, values=values)
 
 
 def _open_batch(values: Batch, weights: Batch | None, axis: Any, known: Heading) -> Opened:

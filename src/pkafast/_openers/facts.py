@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import functools
 import itertools
 from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
@@ -47,17 +48,21 @@ class Opened(NamedTuple):
     dress: Callable[[Array], Any] | None = None
 
 
-# If an argument is a stream, each of its parts is opened when the core asks for it.
-OpenedOrParts = Opened | Iterator[Opened]
+# If an argument is a stream, the core opens each of its parts in turn. It does so by calling the
+# part with the heading of the data so far, which includes the earlier parts.
+OpenedOrParts = Opened | Iterator[Callable[[Heading], Opened]]
 
 
-def whole_or_in_parts(open_part: Callable[..., Opened], **inputs: Input | None) -> OpenedOrParts:
-    """Call `open_part` with the inputs, or with the same rows of each if any is a stream."""
+def whole_or_in_parts(
+    open_part: Callable[..., Opened], known: Heading, **inputs: Input | None
+) -> OpenedOrParts:
+    """Call `open_part` with the inputs and `known`, or leave that to the core for a stream."""
     for source in inputs.values():
         if isinstance(source, Stream):
             # A loop would hold on to one part while the next is made.
-            return itertools.starmap(open_part, parts_in_step(**inputs))
-    return open_part(*inputs.values())
+            postponed = functools.partial(functools.partial, open_part)
+            return itertools.starmap(postponed, parts_in_step(**inputs))
+    return open_part(*inputs.values(), known)
 
 
 class PlainBatch(ArrayBatch):

@@ -42,14 +42,14 @@ def open_groups(
 ) -> OpenedOrParts:
     """Open values, their labels and their weights."""
 
-    def open_part(part: Batch, labels: Batch, weights: Batch | None) -> Opened:
+    def open_part(part: Batch, labels: Batch, weights: Batch | None, known: Heading) -> Opened:
         rows = whole_reals(part, "values")
         return open_labelled(rows, labels, weights, known, refuses_nan, have_comoments)
 
     values = open_reals(given, "values")
     labels = open_labels_beside(values, given_labels, "labels")
     weights = open_weights(given_weights)
-    return whole_or_in_parts(open_part, values=values, labels=labels, weights=weights)
+    return whole_or_in_parts(open_part, known, values=values, labels=labels, weights=weights)
 
 
 def open_keyed_tables(
@@ -62,7 +62,7 @@ def open_keyed_tables(
 ) -> OpenedOrParts:
     """Open a table, or a list or a stream of them. `split` gives its values, labels and weights."""
 
-    def open_part(table: Batch, weights: Batch | None) -> Opened:
+    def open_part(table: Batch, weights: Batch | None, known: Heading) -> Opened:
         if table.shape == (0,):  # an iterator with no tables
             return Opened(np.zeros(0), np.zeros(0))
         values, labels, column = split(table)
@@ -70,7 +70,7 @@ def open_keyed_tables(
         return open_labelled(rows, labels, column or weights, known, refuses_nan, have_comoments)
 
     tables = open_input(iter(given) if isinstance(given, list | tuple) else given)
-    return whole_or_in_parts(open_part, values=tables, weights=open_weights(given_weights))
+    return whole_or_in_parts(open_part, known, values=tables, weights=open_weights(given_weights))
 
 
 def open_labelled(
@@ -87,9 +87,11 @@ def open_labelled(
     rows = values.shape[0] if values.shape else -1
     heading = heading_of_rows(values, labels=labels, weights=weights)
     heading = heading._replace(key_names=labels.caption.names)
-    if has_rows and (rows == 0 or 0 not in values.shape):
+    has_empty_rows = 0 in values.shape[1:]
+    has_label_for_each = labels.shape[:1] == (rows,)
+    if has_rows and (rows == 0 or not has_empty_rows):
         heading = known.checked(heading)
-    if not has_rows or 0 in values.shape[1:] or labels.shape[:1] != (rows,):
+    if not has_rows or has_empty_rows or not has_label_for_each:
         # The core refuses the shapes, unless all is empty.
         keys = describe_labels(labels, rows, refuses_nan)
         return Opened(describe_unread(values), keys, describe_unread(weights) if weights else None)

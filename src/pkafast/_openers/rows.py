@@ -33,12 +33,12 @@ from .reductions import axes_of, is_blank, whole_unless_by_rows, whole_weights
 def open_rows(given: Any, given_weights: Any, width: int, known: Heading) -> OpenedOrParts:
     """Open rows for a `Covariance` that has `width` columns, or none yet."""
 
-    def open_part(part: Batch, weights: Batch | None) -> Opened:
+    def open_part(part: Batch, weights: Batch | None, known: Heading) -> Opened:
         table = whole_reals(part, "values")
         return open_table(table, weights and whole_weights(weights), width, known)
 
     values = open_reals(given, "values")
-    return whole_or_in_parts(open_part, values=values, weights=open_weights(given_weights))
+    return whole_or_in_parts(open_part, known, values=values, weights=open_weights(given_weights))
 
 
 def open_table(table: Batch, weights: Batch | None, width: int, known: Heading) -> Opened:
@@ -58,13 +58,14 @@ def open_pairs(y_true: Any, y_pred: Any, weights: Any) -> OpenedOrParts:
     """Open targets and their predictions."""
     return whole_or_in_parts(
         _open_pairs,
+        BLANK,
         y_true=open_reals(y_true, "y_true"),
         y_pred=open_reals(y_pred, "y_pred"),
         weights=open_weights(weights),
     )
 
 
-def _open_pairs(y_true: Batch, y_pred: Batch, weights: Batch | None) -> Opened:
+def _open_pairs(y_true: Batch, y_pred: Batch, weights: Batch | None, _: Heading) -> Opened:
     truth, guess = whole_reals(y_true, "y_true"), whole_reals(y_pred, "y_pred")
     weights = weights and whole_weights(weights)
     _core.require_paired(outline_of(truth), outline_of(guess))
@@ -88,13 +89,13 @@ def _open_pairs(y_true: Batch, y_pred: Batch, weights: Batch | None) -> Opened:
 def open_window_rows(given: Any, given_times: Any, axis: Any, is_duration: bool) -> OpenedOrParts:
     """Open rows and their times. A window that `is_duration` may take those from an index."""
 
-    def open_part(part: Batch, times: Batch | None) -> Opened:
+    def open_part(part: Batch, times: Batch | None, _: Heading) -> Opened:
         return _open_timed_rows(whole_reals(part, "values"), times, axis, is_duration)
 
     values = open_reals(given, "values")
     times = None if given_times is None else open_times(given_times)
     values, times = whole_unless_by_rows(values, times, axis)
-    return whole_or_in_parts(open_part, values=values, times=times)
+    return whole_or_in_parts(open_part, BLANK, values=values, times=times)
 
 
 def _open_timed_rows(values: Batch, times: Batch | None, axis: Any, is_duration: bool) -> Opened:
@@ -116,8 +117,8 @@ def _open_timed_rows(values: Batch, times: Batch | None, axis: Any, is_duration:
 def open_unread(given: Any) -> OpenedOrParts:
     """Open rows for a `Decomposition`, which reads them by itself."""
 
-    def open_part(part: Batch) -> Opened:
+    def open_part(part: Batch, _: Heading) -> Opened:
         values = whole_reals(part, "values")
         return Opened(describe_unread(values), heading=heading_of_rows(values))
 
-    return whole_or_in_parts(open_part, values=open_reals(given, "values"))
+    return whole_or_in_parts(open_part, BLANK, values=open_reals(given, "values"))
