@@ -8,14 +8,17 @@ KERNELS ?= runnable
 SOURCES := pyproject.toml CMakeLists.txt $(shell find csrc src -type f -not -name '*.pyc')
 CXX_FILES := $(shell find csrc examples -name '*.[ch]pp')
 
-.PHONY: demo test test-pages test-isas test-cpp sanitize portability lint format docs bench instructions record-instructions dashboard dashboard-smoke compare clean
+.PHONY: demo test test-slow test-pages test-isas test-cpp sanitize portability lint format docs bench instructions record-instructions dashboard dashboard-smoke compare clean
 .PRECIOUS: $(VENV)/extra-%
 
 demo: $(VENV)/installed
 	$(BIN)/pkafast demo $(if $(DATA),--data "$(DATA)")
 
 test: $(VENV)/extra-test
-	$(PYTEST) -m "not pages" $(ARGS)
+	$(PYTEST) -m "not pages and not slow" $(ARGS)
+
+test-slow: $(VENV)/extra-test
+	$(PYTEST) -m "slow and not pages" $(ARGS)
 
 # The report, the dashboard and the manual, in a browser. Chromium or Chrome must be on the path.
 test-pages: $(VENV)/extra-test docs

@@ -7,6 +7,8 @@ import pytest
 import pkafast as pk
 from pkafast import _core
 
+SLOW_FIXTURES = {"household_file", "reproduced", "results"}
+
 
 def pytest_addoption(parser):
     parser.addoption("--refuse-skips", action="store_true", help="fail a test that would skip")
@@ -24,6 +26,8 @@ def pytest_runtest_makereport(item):
 def pytest_itemcollected(item):
     if {"isa", "backend"} & set(item.fixturenames):
         item.add_marker(pytest.mark.every_isa)
+    if SLOW_FIXTURES & set(item.fixturenames):
+        item.add_marker(pytest.mark.slow)
 
 
 @pytest.fixture(params=pk.info()["available_isas"])

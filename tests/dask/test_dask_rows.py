@@ -85,11 +85,13 @@ def test_rows_stay_together(step, scheduler, method):
         check_every_accumulator(change(frame()), table)
 
 
+@pytest.mark.slow
 def test_rows_stay_together_in_other_processes():
     shuffled = frame(npartitions=8).set_index("k", shuffle_method="disk")
     assert errors(shuffled.x, shuffled.p).compute(scheduler="processes", num_workers=2).mse() == 1
 
 
+@pytest.mark.slow
 def test_rows_stay_together_through_peer_to_peer_shuffles():
     with cluster(), dask.config.set({"dataframe.shuffle.method": "p2p"}):
         for step in ("set_index", "merge"):

@@ -167,6 +167,7 @@ def test_shape_follows_scipy(window, bias, rng):
 
 
 @pytest.mark.parametrize("name", ["move_mean", "move_var", "move_std"])
+@pytest.mark.slow
 def test_bottlenecks_own_tests(name, monkeypatch):
     ours = getattr(pk, name)
     monkeypatch.setattr(bottleneck, name, ours)

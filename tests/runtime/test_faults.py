@@ -29,6 +29,7 @@ def outcomes_of(method, **environment):
 
 
 @linux_only
+@pytest.mark.slow
 def test_ctrl_c_leaves_the_old_state():
     for case, (first, *later) in outcomes_of("under_signals").items():
         assert first == OLD, case
@@ -38,6 +39,7 @@ def test_ctrl_c_leaves_the_old_state():
 
 @linux_only
 @pytest.mark.measures_memory
+@pytest.mark.slow
 def test_a_lack_of_memory_leaves_the_old_state():
     # Freed memory goes back at once, so that the limit is met.
     found = outcomes_of("with_ever_more_room", MALLOC_MMAP_THRESHOLD_="65536", MALLOC_ARENA_MAX="1")

@@ -40,6 +40,7 @@ def test_check_estimator(with_mean):
     assert sum(result["status"] == "passed" for result in results) > 40
 
 
+@pytest.mark.slow
 def test_scikit_learns_own_scaler_tests(tmp_path):
     (tmp_path / "pytest.ini").write_text("[pytest]")
     command = [sys.executable, "-B", "-c", THEIR_TESTS, tmp_path / "pytest.ini"]
