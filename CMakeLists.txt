@@ -46,10 +46,23 @@ set(states
   csrc/states/group_table.cpp
   csrc/states/queue.cpp
   csrc/states/readings.cpp
-  csrc/states/refusals.cpp)
+  csrc/states/refusals.cpp
+  csrc/states/scaled.cpp)
+set(api
+  csrc/api/arrays.cpp
+  csrc/api/bins.cpp
+  csrc/api/covariance.cpp
+  csrc/api/matrices.cpp
+  csrc/api/reductions.cpp
+  csrc/api/state.cpp
+  csrc/api/status.cpp
+  csrc/api/windows.cpp
+  csrc/rules/numbers.cpp
+  csrc/rules/priors.cpp
+  csrc/rules/windows.cpp)
 add_library(pkafast STATIC
+  ${api}
   ${states}
-  csrc/kernels/api/pkafast.cpp
   csrc/kernels/exact/exact.cpp
   csrc/kernels/groups/group_covariances.cpp
   csrc/kernels/groups/groups.cpp
@@ -76,7 +89,7 @@ target_link_libraries(pkafast PUBLIC Threads::Threads)
 # Packing scalar sums into vectors only adds shuffles to the critical path of a loop over values.
 gcc_flags(scalar_flags -fno-tree-slp-vectorize)
 set_source_files_properties(csrc/kernels/groups/groups.cpp csrc/kernels/groups/group_covariances.cpp
-  ${states} PROPERTIES COMPILE_OPTIONS "${scalar_flags}")
+  ${api} ${states} PROPERTIES COMPILE_OPTIONS "${scalar_flags}")
 
 include(CheckCXXSymbolExists)
 function(check_this_cpu macro variable)

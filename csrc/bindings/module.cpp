@@ -13,7 +13,7 @@ Registration register_faces, register_helpers, register_arguments, register_data
     register_moments, register_standardize, register_from_stats, register_covariance,
     register_errors, register_exact, register_window, register_labelled, register_grouped,
     register_grouped_scores, register_grouped_covariance, register_value, register_runtime,
-    register_classic, register_cython_api, register_timing;
+    register_classic, register_cython_api, register_interface, register_timing;
 
 PYBIND11_MODULE(_core, module) {
   if (_import_array() < 0) throw py::error_already_set();
@@ -37,7 +37,7 @@ PYBIND11_MODULE(_core, module) {
                             register_grouped_scores, register_grouped_covariance,
                             register_value,          register_runtime,
                             register_classic,        register_cython_api,
-                            register_timing})
+                            register_interface,      register_timing})
     add(module);
 }
 

@@ -117,6 +117,23 @@ PKAFAST_INLINE Findings summarize(const Run& run, Layout layout, double* fields)
   return findings;
 }
 
+inline Findings reduce_request(Request& request) { return reduce(request); }
+
+// Fills the cells with the summary of the values times `scale`. `run` calls the kernels.
+PKAFAST_INLINE Findings summarize(Request& request, const Cells& cells, double scale,
+                                  Findings (*run)(Request&)) {
+  request.kind = cells.layout.kind();
+  request.scale = scale;
+  request.output = {cells.data(), cells.count};
+  const Findings findings = run(request);
+  if (cells.layout.extrema) {
+    request.kind = StateKind::extrema;
+    request.output.data = cells.data() + cells.layout.moment_fields() * cells.count;
+    run(request);
+  }
+  return findings;
+}
+
 PKAFAST_INLINE bool Cells::add(const Run& run, NanPolicy policy) {
   double part[kMostFields];
   const Findings findings = accepted(summarize(run, layout, part), policy);

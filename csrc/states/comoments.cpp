@@ -36,6 +36,15 @@ void write_correlation(const Covariance& state, double* out) {
   unpack(state, 1, 1, root_of, with_itself, out);
 }
 
+void decay(const Covariance& state, double factor) {
+  kernels().decay_cells(state.moments, state.columns, 2, factor);
+  const Index pairs = pair_count(state.columns);
+  for (Index i = 0; i < pairs; ++i) {
+    const auto products = load_cell<Twofold<>>(state.cross, pairs, i);
+    store_cell(decayed_comoment(products, factor, moments_of(state, 0)), state.cross, pairs, i);
+  }
+}
+
 void check_width(Index columns, bool is_pairwise) {
   const Index most = is_pairwise ? 4'000 : 20'000;
   if (columns <= most) return;
@@ -76,13 +85,15 @@ void Comoments::merge(const Comoments& other) {
   pkafast::merge(complete(), other.complete());
 }
 
-void Comoments::decay(double factor) {
-  kernels().decay_cells(columns.data(), width(), 2, factor);
-  const Index pairs = pair_count(width());
-  for (Index i = 0; i < pairs; ++i) {
-    const auto products = load_cell<Twofold<>>(cross.data(), pairs, i);
-    store_cell(decayed_comoment(products, factor, columns[0]), cross.data(), pairs, i);
+bool Comoments::is_out_of_range(Findings findings) const {
+  for (Index i = 0; i < width(); ++i) {
+    if (std::isinf(columns[i].central_sums[0].high)) return true;
   }
+  return findings & kOutOfRange;
+}
+
+void Comoments::decay(double factor) {
+  pkafast::decay(complete(), factor);
   if (!gappy.size()) return;
   for (Index i = 0; i < cells(); ++i) {
     const auto with_gaps = load_cell<Pair<>>(gappy.data(), cells(), i);

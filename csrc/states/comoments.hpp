@@ -13,6 +13,8 @@ void check_width(Index columns, bool is_pairwise);
 void write_covariance(const Covariance& state, double divisor, double* out);
 void write_correlation(const Covariance& state, double* out);
 
+void decay(const Covariance& state, double factor);
+
 inline double covariance_of(const Pair<>& pair, const Divisor& divisor) {
   const double squares = pair.x.central_sums[0].high + pair.squares_of_y.high;
   return squares == squares ? pair.products.high / divisor.of(pair.x) : kNan;
@@ -33,6 +35,9 @@ struct Comoments {
   // A count and a weight that no pair exceeds, even in state from a damaged file, where a pair may
   // have more rows than its columns. This throws if they do not fit.
   Moments<> checked_bound() const;
+
+  // Whether the columns must be scaled, given what the kernels found in them.
+  bool is_out_of_range(Findings findings) const;
 
   // The other is as wide. This throws, and changes nothing, if the result would not fit.
   void merge(const Comoments& other);

@@ -46,6 +46,11 @@ inline Statistic statistic_of(Reading reading) {
   return reading == Reading::variance ? Statistic::variance : Statistic::deviation;
 }
 
+inline Reading reading_of(Statistic statistic) {
+  if (statistic == Statistic::mean) return Reading::mean;
+  return statistic == Statistic::deviation ? Reading::deviation : Reading::variance;
+}
+
 struct Query {
   Reading reading;
   Divisor divisor = {};

@@ -563,6 +563,9 @@ def classic_update(
 ) -> tuple[float, float]: ...
 def two_pass(old: Array, batch: Array, ddof: float, /) -> tuple[float, float]: ...
 
+# interface.cpp. The address of each function, and a letter for each of its parameters.
+INTERFACE: dict[str, tuple[int, str]]
+
 # cython_api.cpp
 CYTHON_API: dict[str, object]
 

@@ -6,7 +6,12 @@ The core looks each name up here once, when pkafast is imported.
 import sys
 
 from . import _core
-from ._accumulators.cell import cell_of_moments, moments_from_cell
+from ._accumulators.cell import (
+    cell_of_moments,
+    covariance_from_doubles,
+    doubles_of_covariance,
+    moments_from_cell,
+)
 from ._accumulators.exact_sums import are_possible_sums, exact_digits, root_of_ratio
 from ._functions.blas import aligned_lines, multiply_band, upper_triangle
 from ._functions.centres import halves_of_centres

@@ -71,8 +71,7 @@ class CovarianceState final : public CoreState {
  private:
   void require_width(Index width) const {
     check_width(width, is_pairwise);
-    if (rows.width() && width != rows.width())
-      bad_value("the new data has {} columns, but the data so far had {}", width, rows.width());
+    if (rows.width()) require_same_width(width, rows.width());
   }
 
   template <class Part>

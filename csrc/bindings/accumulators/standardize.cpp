@@ -78,7 +78,7 @@ Axes axes_to_score(const Data& values, py::handle axis, const Shape& cells) {
 py::object axes_of_outline_to_score(py::handle values, py::handle axis, py::handle cells) {
   Shape shape;
   for (const py::handle length : cells) shape.push_back(length.cast<Index>());
-  return axes_to_score(Data::outlined(values), axis, shape).tuple();
+  return as_tuple(axes_to_score(Data::outlined(values), axis, shape));
 }
 
 py::object standardize(py::handle self, py::handle batch, py::handle ddof, py::handle eps,

@@ -125,14 +125,4 @@ void require_same(const char* what, const Setting& ours, const Setting& theirs) 
     bad_value("cannot merge accumulators that differ in {}: {} and {}", what, ours, theirs);
 }
 
-// Refuses cells that are not those kept so far. `for_one` is what to do with one observation.
-inline void require_same_shape(const Shape& now, const Shape& so_far,
-                               const char* for_one = "use push") {
-  if (now == so_far) return;
-  const bool advises = for_one && now.size() < so_far.size();
-  bad_value("the new data gives results of shape {}, but the data so far gave shape {}{}{}",
-            as_tuple(now), as_tuple(so_far), advises ? ": for one observation, " : "",
-            advises ? for_one : "");
-}
-
 }  // namespace pkafast

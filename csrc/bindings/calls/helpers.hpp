@@ -99,6 +99,8 @@ inline Helper<1> signal_infinity("signal_infinity");
 // For Cython.
 inline Helper<1> moments_from_cell("moments_from_cell");
 inline Helper<1> cell_of_moments("cell_of_moments");
+inline Helper<2> covariance_from_doubles("covariance_from_doubles");
+inline Helper<1> doubles_of_covariance("doubles_of_covariance");
 
 // The class Stats, and the Heading of data that has no labels and no units.
 inline py::handle stats_class;

@@ -14,7 +14,7 @@ class ScaledComoments {
   PKAFAST_INLINE explicit ScaledComoments(Tables& tables)
       : summary_(summarize_rows(tables, NanPolicy::propagate, findings_, &square_)) {
     if (findings_ & kSawInfinity) python::signal_infinity(findings_);
-    if (!is_out_of_range()) return;
+    if (!summary_.is_out_of_range(findings_)) return;
     exponents_ = scale_down(tables, NanPolicy::propagate);
     summary_ = summarize_rows(tables, NanPolicy::propagate, findings_, &square_);
   }
@@ -37,13 +37,6 @@ class ScaledComoments {
   const py::object& exponents() const { return exponents_; }
 
  private:
-  bool is_out_of_range() const {
-    for (Index i = 0; i < summary_.width(); ++i) {
-      if (std::isinf(squares(i))) return true;
-    }
-    return findings_ & kOutOfRange;
-  }
-
   template <class Write>
   py::object matrix(Write write) const {
     const Index p = summary_.width();

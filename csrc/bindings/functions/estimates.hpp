@@ -35,13 +35,4 @@ struct MeanAndVariance {
 
 MeanAndVariance estimate_both(Reduction& input, double ddof, bool keepdims);
 
-inline StateKind kind_for(Statistic statistic, bool has_weights) {
-  return statistic == Statistic::mean && !has_weights ? StateKind::total : StateKind::moments2;
-}
-
-// Whether a result that the kernels wrote is not to be trusted, and must come from summaries.
-inline bool needs_care(Findings findings, const double* centres) {
-  return findings & (kOutOfRange | kNeedsPlan) || (centres && findings & kSawInfinity);
-}
-
 }  // namespace pkafast

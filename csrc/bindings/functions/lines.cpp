@@ -25,38 +25,15 @@ const Data& fuller_of(const Data& x, const Data& y) { return y && y.rank() > x.r
 int axis_of_lines(const Data& x, const Data& y, py::handle axis, bool has_rows) {
   const Data& fuller = fuller_of(x, y);
   const int rank = fuller.rank();
-  if (rank == 0) bad_value("a window needs an axis to move along, but the input is one number");
+  if (rank == 0) refuse_series_of_no_axes();
   if (axis.is_none()) return has_rows ? 0 : rank - 1;
   if (PyTuple_Check(axis.ptr())) bad_type("axis must be one integer or name, not a tuple");
   const bool borrows_names = fuller.dims().is_none() && y && y.rank() == rank;
   return reduced_axes(axis, rank, (borrows_names ? y : fuller).dims()).order[0];
 }
 
-// The length that a series has along an axis of the result, or -1 if it has no place in that.
-Index length_in_result(const Data& series, int axis, int rank, int along) {
-  if (series.rank() == rank) return series.length(axis);
-  if (series.rank() != 1) return -1;
-  return axis == along ? series.length(0) : 1;
-}
-
-// A series never stretches `along` the lines, where it would be flat.
 Shape shape_of_results(const Data& x, const Data& y, int along) {
-  if (!y) return x.shape();
-  const int rank = fuller_of(x, y).rank();
-  Shape shape;
-  for (int axis = 0; axis < rank; ++axis) {
-    const Index a = length_in_result(x, axis, rank, along);
-    const Index b = length_in_result(y, axis, rank, along);
-    const bool stretches = axis != along && (a == 1 || b == 1);
-    if (a < 0 || b < 0 || (a != b && !stretches)) {
-      bad_value(
-          "the two series have the shapes {} and {}: they must have one shape, or broadcast along "
-          "all axes but axis {}, or one must be a vector as long as that axis",
-          as_tuple(x.shape()), as_tuple(y.shape()), along);
-    }
-    shape.push_back(a == 1 ? b : a);
-  }
-  return shape;
+  return y ? pkafast::shape_of_results(x.shape(), y.shape(), along) : x.shape();
 }
 
 // As in Bottleneck, one series keeps its byte order.
@@ -149,39 +126,14 @@ void Lines::set_tracks(WindowRequest& request, const py::handle* tracks) const {
     if (is_given(tracks[k]) && !describe(as_array(tracks[k]), request.inputs[k]))
       bad_value("an array does not fit");
   }
-  const auto strides = [&](int axis) {
-    Offsets found{};
-    for (int k = 0; k < kTracks; ++k) {
-      if (!is_given(tracks[k])) continue;
-      PyArrayObject* array = as_array(tracks[k]);
-      const bool is_vector = PyArray_NDIM(array) != PyArray_NDIM(result);
-      if (is_vector) require_size(PyArray_NDIM(array), 1);
-      if (axis != axis_ && (is_vector || PyArray_DIM(array, axis) == 1)) continue;
-      require_size(PyArray_DIM(array, is_vector ? 0 : axis), PyArray_DIM(result, axis));
-      found.in[k] = PyArray_STRIDE(array, is_vector ? 0 : axis);
-    }
-    return found;
-  };
-  int others[kMaxAxes];
-  request.rank = 0;
-  for (int axis = 0; axis < PyArray_NDIM(result); ++axis) {
-    if (axis == axis_ || PyArray_DIM(result, axis) == 1) continue;
-    others[request.rank] = axis;
-    ++request.rank;
+  TrackLayout layouts[kTracks] = {};
+  for (int k = 0; k < kTracks; ++k) {
+    if (!is_given(tracks[k])) continue;
+    PyArrayObject* const array = as_array(tracks[k]);
+    layouts[k] = {PyArray_NDIM(array), PyArray_DIMS(array), PyArray_STRIDES(array)};
   }
-  std::sort(others, others + request.rank, [&](int a, int b) {
-    return std::abs(PyArray_STRIDE(result, a)) < std::abs(PyArray_STRIDE(result, b));
-  });
   request.sorted = sorted_;
-  request.rows = rows;
-  request.step = strides(axis_);
-  request.lines = 1;
-  request.strides[0] = {};
-  for (int i = 0; i < request.rank; ++i) {
-    request.lengths[i] = PyArray_DIM(result, others[i]);
-    request.strides[i] = strides(others[i]);
-    request.lines *= request.lengths[i];
-  }
+  lay_out_lines(request, layouts, axis_);
 }
 
 py::object Lines::compute(void (*kernel)(const WindowRequest&), WindowRequest& request) {

@@ -5,7 +5,7 @@
 
 #include "groups/sort.hpp"
 #include "input/times.hpp"
-#include "windows/windows.hpp"
+#include "rules/windows.hpp"
 
 namespace pkafast {
 

@@ -65,7 +65,7 @@ py::object SingleResult::array_of(double value, int rank, int type) {
 }
 
 void Result::take(const Scaled& summary, py::handle cells) {
-  py::object values = summary.read(query_);
+  py::object values = report(summary, query_);
   if (input_.is_complex) values = parts_joined(values, query_.reading);
   if (!cells && dtype_.is(dtype_of(NPY_DOUBLE))) {
     values_ = std::move(values);

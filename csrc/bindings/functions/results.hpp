@@ -62,9 +62,8 @@ class SingleResult {
 // again. `cells` are slices, or null for all.
 template <class Use>
 Findings each_summary(Reduction& input, Layout layout, Use use) {
-  constexpr Index kCellsAtOnce = 1 << 13;
   const auto take = [&](Reduction& part, py::handle cells) {
-    Scaled summary = Scaled::of(part, layout);
+    Scaled summary = scaled_summary(part, layout);
     use(summary, cells);
     return summary.findings;
   };

@@ -70,7 +70,7 @@ __attribute__((noinline)) py::object shape_of_any(py::handle a, py::handle axis,
 
 // These two serve that Python.
 py::object axes_of_outline(py::handle axis, py::handle outline) {
-  return axes_like_scipy(axis, Data::outlined(outline)).tuple();
+  return as_tuple(axes_like_scipy(axis, Data::outlined(outline)));
 }
 
 py::object shape_of_opened(py::handle opened, py::handle bias, py::handle nan_policy,
@@ -91,9 +91,7 @@ PKAFAST_INLINE py::object shape_of_run(PyArrayObject* a, py::handle axis, py::ha
   const Query query = query_of(bias, fisher);
   const SingleResult result(a, is_true(keepdims), result_type(PyArray_TYPE(a), false));
   double fields[kMostFields];
-  if (!result.is_possible() || summarize(run, {4}, fields)) return {};
-  const auto cell = load_cell<Moments<4>>(fields);
-  if (!(cell.central_sums[0].high > 0 && is_finite(cell.central_sums[2].high))) return {};
+  if (!result.is_possible() || !summarize_if_ordinary(run, fields)) return {};
   return result.of(read_cell(fields, 1, {4}, query));
 }
 

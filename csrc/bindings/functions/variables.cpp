@@ -43,7 +43,9 @@ py::object scale_down(Tables& tables, NanPolicy policy) {
     const Data table = columns.table();
     Reduction input(table, Axes::range(0, 1), policy,
                     placed_on_rows(tables.weights, tables.rows()));
-    const py::object own = as_array_of(exponents_for(input), input.kept);
+    Findings ignored = 0;
+    const Cells bounds = summarize(input, {2, true}, ignored);
+    const py::object own = as_array_of(exponents_for(bounds), input.kept);
     all.append(own);
     columns = {Data::described(python::scaled_down(table.object(), own))};
   }

@@ -76,44 +76,23 @@ py::object moving(py::handle x, py::handle y, py::handle given_times, py::handle
       {x, second_series(Statistic, y), given_times, by, axis, window, "window", counts_rows});
   const Times* times = lines.read_times();
   const bool is_centred = is_true(center);
-  Index most = INT64_MAX, least = 1;
+  Index most = INT64_MAX;
   if (window.is_none()) {
-    if (is_centred) bad_value("an expanding window has no centre: give window a length");
-    reach_in_rows(request.reach, lines.rows, INT64_MAX, 0);
+    set_window_of_rows(request, lines.rows, std::nullopt, is_centred);
   } else if (times) {
     const Ratio span = times->in_ticks("window", read_span("window", window));
     reach_in_time(request.reach, *times, span, is_centred);
   } else {
-    most = whole_number("window", window, 1);
-    least = most;
-    const Index ahead = is_centred ? (most - 1) / 2 : 0;
-    reach_in_rows(request.reach, lines.rows, most - 1 - ahead, ahead);
+    most = set_window_of_rows(request, lines.rows, whole_number("window", window, 1), is_centred);
   }
-  request.min_count = min_count.is_none() ? least : whole_number("min_count", min_count, 1, most);
+  if (!min_count.is_none()) request.min_count = whole_number("min_count", min_count, 1, most);
   return lines.compute(move, request);
 }
 
-Decay decay_by(double alpha) { return {alpha, 0, exact_sum(1.0, -alpha)}; }
-
-// Of the two parts of 1, only the smaller is rounded.
-Decay decay_about(double com) {
-  return com < 1 ? Decay{1 / (com + 1), 0, {com / (com + 1), 0}} : decay_by(1 / (com + 1));
-}
-
 Decay decay_of(py::handle alpha, py::handle span, py::handle com) {
-  if (!com.is_none()) {
-    const double rows = finite_number("com", com);
-    if (rows < 0) bad_value("com must not be negative, not {}", com);
-    return decay_about(rows);
-  }
-  if (alpha.is_none()) {
-    const double rows = finite_number("span", span);
-    if (rows < 1) bad_value("span must be at least 1, not {}", span);
-    return decay_about((rows - 1) / 2);
-  }
-  const double number = finite_number("alpha", alpha);
-  if (number <= 0 || number > 1) bad_value("alpha must be above 0 and at most 1, not {}", alpha);
-  return decay_by(number);
+  if (!com.is_none()) return decay_of_com(finite_number("com", com));
+  if (!span.is_none()) return decay_of_span(finite_number("span", span));
+  return decay_of_alpha(finite_number("alpha", alpha));
 }
 
 template <Moving Statistic>
@@ -128,8 +107,7 @@ py::object exponential(py::handle x, py::handle y, py::handle given_times, py::h
   request.statistic = Statistic;
   request.bias = !bias || is_true(bias);
   Lines lines({x, second_series(Statistic, y), given_times, by, axis, halflife, "halflife"});
-  if (alpha.is_none() + span.is_none() + halflife.is_none() + com.is_none() != 3)
-    bad_value("give exactly one of alpha, span, com and halflife");
+  require_one_decay(is_given(alpha) + is_given(span) + is_given(halflife) + is_given(com));
   request.min_count = whole_number("min_count", min_count, 1);
   if (halflife.is_none()) {
     if (!given_times.is_none())
@@ -146,10 +124,9 @@ py::object exponential(py::handle x, py::handle y, py::handle given_times, py::h
     }
   }
   if (!is_true(adjust)) {
-    Decay& decay = request.decay;
     if (has_times(request.reach))
       bad_value("adjust=False counts rows, so it cannot be combined with times or a duration");
-    decay.share = halflife.is_none() ? decay.alpha : -std::expm1(-std::log(2.0) / decay.halflife);
+    give_fixed_share(request.decay);
   }
   return lines.compute(weigh_exponentially, request);
 }

@@ -35,7 +35,7 @@ double read_finite_number(const char* name, py::handle given) {
   } else if (is_finite(number)) {
     return number;
   }
-  bad_value("{} must be finite, not {}", name, value);
+  refuse_infinite(name, py::str(value));
 }
 
 Index whole_number(const char* name, py::handle value, Index lowest, Index highest) {
@@ -47,7 +47,7 @@ Index whole_number(const char* name, py::handle value, Index lowest, Index highe
   const Index number = PyLong_AsLongLongAndOverflow(value.ptr(), &overflow);
   if (number == -1 && PyErr_Occurred()) throw py::error_already_set();
   if (overflow || number < lowest || number > highest)
-    bad_value("{} must be from {} to {}, not {}", name, lowest, highest, value);
+    refuse_outside(name, lowest, highest, py::str(value));
   return number;
 }
 
@@ -58,9 +58,7 @@ void refuse_choice(const char* name, py::handle value, const char* const* choice
 }
 
 double decay_factor(py::handle factor) {
-  const double number = finite_number("the decay factor", factor);
-  if (number < 0 || number > 1) bad_value("the decay factor must be from 0 to 1, not {}", number);
-  return number;
+  return checked_decay_factor(finite_number("the decay factor", factor));
 }
 
 Index checked_count(py::handle count) {
@@ -89,7 +87,7 @@ Axes reduced_axes(py::handle axis, int rank, py::handle dims) {
 static py::object axes_as_tuple(py::handle axis, py::handle given_rank, py::handle dims) {
   const int rank = given_rank.cast<int>();
   require_few_axes(rank);
-  return reduced_axes(axis, rank, dims).tuple();
+  return as_tuple(reduced_axes(axis, rank, dims));
 }
 
 void register_arguments(py::module_& module) {

@@ -54,36 +54,7 @@ PKAFAST_INLINE bool omits_nan(NanPolicy policy, PyArrayObject* array) {
   return policy == NanPolicy::omit && !(array && PyArray_ISINTEGER(array));
 }
 
-// Some axes of an array, in the order given.
-struct Axes {
-  int count = 0;
-  AxisSet bits = 0;
-  std::int8_t order[kMaxAxes];
-
-  // Only the places in use are ever written or copied.
-  Axes() {}
-  Axes(const Axes& other) { *this = other; }
-  Axes& operator=(const Axes& other) {
-    count = other.count;
-    bits = other.bits;
-    for (int i = 0; i < count; ++i) order[i] = other.order[i];
-    return *this;
-  }
-
-  // From `first` to before `last`.
-  static Axes range(int first, int last) {
-    Axes axes;
-    for (int axis = first; axis < last; ++axis) axes.add(axis);
-    return axes;
-  }
-  void add(int axis) {
-    order[count++] = axis;
-    bits |= AxisSet{1} << axis;
-  }
-  bool has(int axis) const { return bits >> axis & 1; }
-  bool starts_with_rows() const { return count > 0 && order[0] == 0; }
-  py::object tuple() const { return as_tuple(Shape(order, order + count)); }
-};
+inline py::object as_tuple(const Axes& axes) { return as_tuple(axes.listed()); }
 
 inline void require_few_axes(Index rank) {
   if (rank > kMaxAxes) bad_value("values may have at most {} axes", kMaxAxes);

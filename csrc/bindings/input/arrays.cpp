@@ -70,19 +70,6 @@ bool kernel_type_of(PyArrayObject* array, Type& type) {
   return true;
 }
 
-Index lay_out_cells(Request& request) {
-  Index cells = 1;
-  for (int i = request.rank - 1; i >= 0; --i) {
-    Axis& axis = request.axes[i];
-    if (!axis.reduced) {
-      axis.stride[kOutput] = cells;
-      cells *= axis.length;
-    }
-  }
-  request.output.cells = cells;
-  return cells;
-}
-
 bool set_values(Request& request, PyArrayObject* values, AxisSet reduced) {
   request.rank = PyArray_NDIM(values);
   for (int i = 0; i < request.rank; ++i)

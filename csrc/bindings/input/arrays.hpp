@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "calls/python.hpp"
+#include "rules/shapes.hpp"
 #include "states/shape.hpp"
 #include "tables/table.hpp"
 
@@ -114,13 +115,6 @@ PKAFAST_INLINE bool describe(PyArrayObject* array, Operand& operand) {
   operand.byte_swapped = PyArray_ISBYTESWAPPED(array);
   return true;
 }
-
-// A bit for each axis that is reduced.
-using AxisSet = std::uint64_t;
-constexpr AxisSet kAllAxes = ~AxisSet{0};
-
-// Puts a request's output in C order, and returns how many cells it has.
-Index lay_out_cells(Request& request);
 
 // Points a request at its values. Returns what describe does.
 bool set_values(Request& request, PyArrayObject* values, AxisSet reduced);

@@ -14,38 +14,20 @@ bool place_by_name(const Data& argument, const Data& values, Axes& places) {
   return true;
 }
 
-bool fits(const Data& argument, const Data& values, const Axes& places, bool may_broadcast = true) {
-  bool fit = argument.rank() == places.count;
-  for (int own = 0; fit && own < places.count; ++own) {
-    const Index length = argument.length(own);
-    fit = length == values.length(places.order[own]) || (may_broadcast && length == 1);
-  }
-  return fit;
-}
-
 }  // namespace
 
 Placed placed_weights(const Data& given, const Data& values, const Axes& axes) {
   if (!given) return {};
   Placed weights{given, {}};
-  const Data& data = weights.data;
-  if (!place_by_name(data, values, weights.places) && data.rank() > 0) {
-    const Axes all = Axes::range(0, values.rank());
-    weights.places =
-        !fits(data, values, all, false) && fits(data, values, axes, false) ? axes : all;
-  }
-  if (!fits(data, values, weights.places)) {
-    bad_value("weights of shape {} fit neither values of shape {} nor their reduced axes {}",
-              as_tuple(data.shape()), as_tuple(values.shape()), axes.tuple());
-  }
+  if (!place_by_name(given, values, weights.places))
+    weights.places = usual_places(given, values, axes);
+  require_fitting_weights(given, values, weights.places, axes);
   return weights;
 }
 
 Placed placed_on_rows(const Data& weights, Index rows) {
   if (!weights) return {};
-  if (weights.rank() > 1 || (weights.rank() && weights.length(0) != 1 && weights.length(0) != rows))
-    bad_value("weights of shape {} are not one for each of {} rows", as_tuple(weights.shape()),
-              rows);
+  require_weights_of_rows(weights, rows);
   return {weights, Axes::range(0, weights.rank())};
 }
 
@@ -76,13 +58,13 @@ namespace {
 // The same rules for the openers, which must know the places to compare the labels.
 py::object places_of_weights(py::handle weights, py::handle outline, py::handle axes) {
   const Data values = Data::outlined(outline);
-  return placed_weights(Data::outlined(weights), values, values.axes(axes)).places.tuple();
+  return as_tuple(placed_weights(Data::outlined(weights), values, values.axes(axes)).places);
 }
 
 py::object places_like_numpy(py::handle name, py::handle argument, py::handle values) {
   const auto text = name.cast<std::string>();
-  return placed_like_numpy(text.c_str(), Data::outlined(argument), Data::outlined(values))
-      .places.tuple();
+  return as_tuple(
+      placed_like_numpy(text.c_str(), Data::outlined(argument), Data::outlined(values)).places);
 }
 
 py::object is_blank_outline(py::handle values) {

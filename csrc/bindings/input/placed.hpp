@@ -14,8 +14,7 @@ struct Placed {
   Axes places;
 };
 
-// Weights may be one number, have the shape of the reduced axes, or have as many axes as the values
-// and broadcast to them. Named dimensions go where their names say.
+// Named dimensions go where their names say, and others to their usual_places.
 Placed placed_weights(const Data& weights, const Data& values, const Axes& axes);
 // A weight for each row, or one for all.
 Placed placed_on_rows(const Data& weights, Index rows);

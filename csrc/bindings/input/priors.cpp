@@ -9,33 +9,8 @@ static Prior checked_prior(py::handle count, double mean, double variance, doubl
   int overflow = 0;
   const Index whole = is_integer ? PyLong_AsLongLongAndOverflow(count.ptr(), &overflow) : 0;
   const double size = !is_integer ? count.cast<double>() : overflow ? overflow * 0x1p64 : whole;
-  const char* fault = nullptr;
-  if (size < 0) {
-    fault = "the count is negative";
-  } else if (is_integer ? overflow : size >= 0x1p63) {
-    fault = "the count is past 2**63 - 1";
-  } else if (!is_integer && size != std::floor(size)) {
-    fault = "the count is not a whole number: give a fractional total to from_stats as weight=";
-  } else if (variance < 0) {
-    fault = "the variance is negative";
-  } else if (size == 0) {
-    return {0, 0, 0};
-  } else if (size == 1 && variance > 0) {
-    fault = ddof ? "one value cannot have a positive sample variance"
-                 : "one value cannot have a positive variance";
-  } else if (size > 1 && size <= ddof) {
-    fault = "the count must exceed ddof={:g}";
-    // NaN or infinity in the data leaves a mean that is not finite and a variance of NaN, together.
-  } else if (!is_finite(mean) && !std::isnan(variance)) {
-    fault = "the mean is not finite but the variance is a number";
-  } else if (is_finite(mean) && std::isnan(variance) && size > 1) {
-    fault = "the variance is NaN but the mean is finite";
-  }
-  if (fault)
-    bad_value("impossible prior (count={}, mean={}, var={}): {}", count, mean, variance,
-              py::str(fault).format(ddof));
-  return {is_integer ? whole : static_cast<Index>(size), mean,
-          size == 1 && is_finite(mean) ? 0 : variance};
+  return checked_prior({size, is_integer && !overflow, whole}, mean, variance, ddof,
+                       [&] { return std::string(py::str(count)); });
 }
 
 py::object as_doubles(py::handle array) {

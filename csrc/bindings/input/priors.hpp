@@ -1,24 +1,12 @@
-// Checks that a count, a mean and a variance could have come from data.
+// Reads priors from numbers and arrays.
 #pragma once
 
 #include <optional>
 
 #include "input/opened.hpp"
-#include "pkafast/moments.hpp"
+#include "rules/priors.hpp"
 
 namespace pkafast {
-
-struct Prior {
-  Index count;
-  // The variance is 0 if there are too few values to have one.
-  double mean, variance;
-
-  // The state of data whose weights are equal, and add up to `weight`.
-  Moments<> moments(double weight, double ddof) const {
-    const double squares = weight == count ? weight : weight * weight / std::max<Index>(count, 1);
-    return {count, {weight, 0}, squares, {mean, 0}, {{variance * std::max(weight - ddof, 0.0), 0}}};
-  }
-};
 
 // Checks a prior of three plain numbers. Returns nothing for any other.
 std::optional<Prior> single_prior(py::handle count, py::handle mean, py::handle variance,

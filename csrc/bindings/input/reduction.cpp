@@ -18,7 +18,7 @@ void set_companion(Request& request, Role role, const Placed& placed) {
 
 py::object for_python(const Placed& placed) {
   if (!placed.data) return py::none();
-  return py::make_tuple(placed.data.object(), placed.places.tuple());
+  return py::make_tuple(placed.data.object(), as_tuple(placed.places));
 }
 
 Index start_of(py::handle region, int axis) {
@@ -112,7 +112,7 @@ void Reduction::find_cells() {
 
 py::handle Reduction::pieces() {
   if (!pieces_) {
-    pieces_ = python::new_pieces(values.object(), axes.tuple(), policy == NanPolicy::omit,
+    pieces_ = python::new_pieces(values.object(), as_tuple(axes), policy == NanPolicy::omit,
                                  for_python(weights), for_python(where));
   }
   return pieces_;

@@ -141,14 +141,6 @@ Findings each_block(const Tables& tables, NanPolicy policy, Index step,
   return accepted(visit(Table{groups, count, tables.width()}, {}), policy);
 }
 
-void require_table(const Data& values, const char* name) {
-  if (values.rank() == 2 && values.length(1) > 0) return;
-  const char* advice = "";
-  if (values.rank() == 1) advice = ": for one row, use push";
-  if (values.rank() == 3) advice = ": for several batches, call update for each";
-  bad_value("{} must have shape (rows, columns), not {}{}", name, as_tuple(values.shape()), advice);
-}
-
 Index Tables::width() const {
   Index width = 0;
   for (const ColumnsOf& columns : each) width += columns.width();

@@ -9,9 +9,6 @@
 
 namespace pkafast {
 
-// Refuses what is not rows of at least one column.
-void require_table(const Data& values, const char* name);
-
 // Some columns of a table. Making an array that shows them so takes as long as a small covariance,
 // and the kernels need none.
 struct ColumnsOf {

@@ -1,125 +1,34 @@
-// Summaries of values whose powers lie beyond the range of doubles.
-#include <cmath>
-#include <set>
-
+// Scaled summaries of any input, and their statistics as arrays.
 #include "input/opened.hpp"
 #include "summaries/summarize.hpp"
 
 namespace pkafast {
-namespace {
 
-// The exponent of a cell that is empty, zero or not finite, which is below any other.
-constexpr int kNoSize = -5000;
-
-int exponent_of(double x) { return x != 0 && is_finite(x) ? std::ilogb(x) + 1 : 0; }
-
-bool has_overflowed(const Cells& cells) {
-  const double* highest = cells.data() + (cells.layout.moment_fields() - 2) * cells.count;
-  for (Index i = 0; cells.layout.order > 1 && i < cells.count; ++i) {
-    if (!is_finite(highest[i]) && is_finite(mean(cells[i]))) return true;
-  }
-  return false;
-}
-
-}  // namespace
-
-std::vector<int> exponents_for(Reduction& input) {
-  // Cells share a pass when their sizes round to the same multiple of this many binary digits.
-  // Fourth powers stay in range over that much slack.
-  constexpr double kStep = 64;
-  Findings findings = 0;
-  const Cells bounds = summarize(input, {2, true}, findings);
-  std::vector<int> exponents(bounds.count);
-  for (Index i = 0; i < bounds.count; ++i) {
-    const auto [least, most] =
-        load_cell<Extrema<>>(bounds.data() + kDoublesIn<Moments<>> * bounds.count, bounds.count, i);
-    const int exponent = exponent_of(std::max(std::fabs(least), std::fabs(most)));
-    exponents[i] = std::clamp(std::floor(exponent / kStep + 0.5) * kStep, -1020.0, 1020.0);
-  }
-  return exponents;
-}
-
-Scaled Scaled::of(Reduction& input, Layout layout) {
+Scaled scaled_summary(Reduction& input, Layout layout) {
   if (input.values.is_stream()) {
-    // A stream cannot be read again, so its summary is kept near 1 as it grows.
     Scaled total{Cells::empty(layout, input.kept), 0, {}};
     total.exponents.resize(total.cells.count);
     while (const py::object opened = next_of(input.values.object())) {
       Reduction part = opened_reduction(opened, input.policy);
-      Scaled own = of(part, layout);
+      Scaled own = scaled_summary(part, layout);
+      require_size(own.cells.count, total.cells.count);
       total.merge(own);
     }
     return total;
   }
-  Findings findings = 0, ignored = 0;
-  Scaled whole{summarize(input, layout, findings), findings, {}};
-  if (!(findings & kOutOfRange) && !has_overflowed(whole.cells)) return whole;
-  whole.exponents = exponents_for(input);
-  for (const int exponent : std::set<int>(whole.exponents.begin(), whole.exponents.end())) {
-    if (exponent == 0) continue;
-    const Cells scaled = summarize(input, layout, ignored, std::ldexp(1.0, -exponent));
-    for (Index i = 0; i < scaled.fields.size(); ++i) {
-      if (whole.exponents[i % scaled.count] == exponent) whole.cells.data()[i] = scaled.data()[i];
-    }
-  }
-  return whole;
-}
-
-int Scaled::size_of(Index cell) const {
-  const auto read = [&](Reading it) {
-    return read_cell(cells.data() + cell, cells.count, cells.layout, {it});
+  const auto summarize_scaled = [&](Layout wanted, Findings& findings, double scale) {
+    return summarize(input, wanted, findings, scale);
   };
-  double size = std::fabs(read(Reading::mean));
-  if (cells.layout.order > 1) size = std::max(read(Reading::deviation), size);
-  return size > 0 && size < kInfinity ? exponent_of(size) + exponents[cell] : kNoSize;
+  return Scaled::by(summarize_scaled, layout);
 }
 
-void Scaled::rescale(Index cell, int exponent) {
-  const int gain = exponents[cell] - exponent;
-  exponents[cell] = exponent;
-  // The sum or the mean comes first, and then each power, all as two doubles.
-  const Index first = cells.layout.order == 1 ? 1 : kFirstSum;
-  for (Index field = first; field < cells.layout.fields(); ++field) {
-    double& value = cells.data()[field * cells.count + cell];
-    value = std::ldexp(value, ((field - first) / 2 + 1) * gain);
-  }
-}
-
-void Scaled::merge(Scaled& part) {
-  require_size(part.cells.count, cells.count);
-  part.exponents.resize(cells.count);
-  for (Index i = 0; i < cells.count; ++i) {
-    const int wider = std::max(size_of(i), part.size_of(i));
-    rescale(i, wider == kNoSize ? 0 : wider);
-    part.rescale(i, exponents[i]);
-  }
-  cells.merge(part.cells);
-  findings |= part.findings;
-}
-
-void Scaled::recentre(const double* high, const double* low) {
-  exponents.resize(cells.count);
-  for (Index i = 0; i < cells.count; ++i) {
-    // A centre far from the data sets the scale of the answer.
-    const int size = high[i] == 0 ? -1074 : exponent_of(high[i]);
-    if (size > exponents[i] + 256 || (mean(cells[i]) == 0 && variance(cells[i]) == 0))
-      rescale(i, size);
-    Moments<> state = cells[i];
-    const double offset = difference(
-        state.mean, {std::ldexp(high[i], -exponents[i]), std::ldexp(low[i], -exponents[i])});
-    // Infinite data is infinitely far from a finite centre.
-    double& squares = state.central_sums[0].high;
-    squares = (std::isinf(state.mean.high) ? 0 : squares) + offset * state.weight.high * offset;
-    store_cell(state, cells.data(), cells.count, i);
-  }
-}
-
-py::object Scaled::read(const Query& query) const {
-  py::object values = report(cells.view(), query);
-  if (exponents.empty() || query.reading > Reading::deviation) return values;
+py::object report(const Scaled& summary, const Query& query) {
+  py::object values = report(summary.cells.view(), query);
+  const int degree = degree_of(query.reading);
+  if (summary.exponents.empty() || degree == 0) return values;
   // NumPy's, so that an overflow warns as its own would.
-  const py::object powers = as_array_of(exponents, cells.shape);
-  return numpy("ldexp")(values, query.reading == Reading::variance ? powers + powers : powers);
+  const py::object powers = as_array_of(summary.exponents, summary.cells.shape);
+  return numpy("ldexp")(values, powers * py::int_(degree));
 }
 
 }  // namespace pkafast

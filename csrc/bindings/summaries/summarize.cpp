@@ -23,16 +23,7 @@ Findings summarize_piece(Reduction& input, const PieceRequest& piece, double sca
     return take_summary(python::summarize_with_numba(views, input.axes.bits, request.omit_nan),
                         cells);
   }
-  request.kind = cells.layout.kind();
-  request.scale = scale;
-  request.output = {cells.data(), cells.count};
-  const Findings findings = reduce_interruptibly(request);
-  if (cells.layout.extrema) {
-    request.kind = StateKind::extrema;
-    request.output.data = cells.data() + cells.layout.moment_fields() * cells.count;
-    reduce_interruptibly(request);
-  }
-  return findings;
+  return summarize(request, cells, scale, reduce_interruptibly);
 }
 
 Findings summarize_in_pieces(Reduction& input, double scale, Backend backend, Cells& cells) {

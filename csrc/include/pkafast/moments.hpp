@@ -153,26 +153,28 @@ static PKAFAST_INLINE Moments<Order> with_observation(const Moments<Order>& stat
   return merge_parts<true>(state, one);
 }
 
-// What with_observation gives for a weight of 1, in half the steps, wherever is_plain_push holds.
-// The count must be below its limit.
+// What with_observation gives, in half the steps, wherever is_plain_push holds. The count must be
+// below its limit.
 template <class T>
-static PKAFAST_INLINE Moments<2, T> with_plain_value(const Moments<2, T>& state, T value) {
-  const T weight = state.weight.high, share = 1 / (weight + 1);
+static PKAFAST_INLINE Moments<2, T> with_plain_value(const Moments<2, T>& state, T value,
+                                                     double weight = 1) {
+  const T before = state.weight.high, share = weight / (before + weight);
   const T delta = difference({value, T{}}, state.mean);
   // The heavier term comes first, which spares the weight a full two-sum.
-  const Twofold<T> more = normalized(weight, filled<T>(1));
+  const Twofold<T> more = normalized(before, filled<T>(weight));
   return {state.count + 1,
           normalized(more.high, more.low + state.weight.low),
-          state.sum_of_weights_squared + 1,
+          state.sum_of_weights_squared + weight * weight,
           plus(state.mean, delta * share),
-          {plus(state.central_sums[0], delta * (weight * share) * delta)}};
+          {plus(state.central_sums[0], delta * (before * share) * delta)}};
 }
 
-// Whether the state outweighed the value, its weights are even, and all stayed finite.
+// Whether the state outweighed the value, its weights are even, and its squares stayed finite.
 template <class T>
-static PKAFAST_INLINE auto is_plain_push(const Moments<2, T>& before, const Moments<2, T>& after) {
-  const T weight = before.weight.high, squares = before.sum_of_weights_squared;
-  return (squares > 0) & (2 * squares <= weight * weight) & (weight >= 1) &
+static PKAFAST_INLINE auto is_plain_push(const Moments<2, T>& before, const Moments<2, T>& after,
+                                         double weight = 1) {
+  const T total = before.weight.high, squares = before.sum_of_weights_squared;
+  return (squares > 0) & (2 * squares <= total * total) & (total >= weight) &
          is_finite(after.central_sums[0].high);
 }
 

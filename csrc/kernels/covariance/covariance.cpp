@@ -30,7 +30,7 @@ Findings fold_table(const Table& table, const Covariance& target) {
   const Index work = rows * p * (2 + p / 6);
   // The parts depend on the shape alone, so the bits do not depend on the threads.
   const Index count = std::min({kMostParts, work / kValuesPerThread, rows / kPartRows}) / 2 * 2;
-  if (count == 0) return kernels().fold_rows(table, 0, rows, target);
+  if (count == 0 || p > kWidestTable) return kernels().fold_rows(table, 0, rows, target);
 
   const Index size = doubles_in_covariance(p);
   std::vector<double> room(count * size);

@@ -41,12 +41,12 @@ struct Gram {
   Index first, last;
 };
 
-// The most columns that any instruction set multiplies by itself. More would outgrow L2.
+// The lines of a block of more columns would outgrow L2.
 constexpr Index kWidestTable = 256;
 
 void merge(const Covariance& target, const Covariance& part);
 
-// Merges a table's rows into `target`. It has at most Kernels::narrow_table columns.
+// Merges a table's rows into `target`. Past Kernels::narrow_table columns, BLAS would be faster.
 Findings fold_table(const Table& table, const Covariance& target);
 
 }  // namespace pkafast

@@ -50,15 +50,15 @@ PKAFAST_OUTLINE void multiply_tile(const double* x, const double* y, Index pitch
   }
 }
 
-// For at least kTileWidth centred lines, each with room to be padded to whole vectors. Tiles at an
-// edge step back to fit.
-void multiply_tiles(double* lines, Index pitch, Index p, Index count, double* gram) {
+// For at least kTileWidth centred lines, each with room to be padded to whole vectors. It writes
+// the first `height` rows, and up to kTileHeight more. Tiles at an edge step back to fit.
+void multiply_tiles(double* lines, Index pitch, Index p, Index height, Index count, double* gram) {
   if (count % kLanes) {
     for (Index i = 0; i < p; ++i) store_first(Vec{}, lines + i * pitch + count, 1, kLanes);
   }
   for (Index end = p; end > 1; end -= kTileWidth) {
     const Index j = larger(0, end - kTileWidth);
-    for (Index next = 0; next < end - 1; next += kTileHeight) {
+    for (Index next = 0; next < smaller(end - 1, height); next += kTileHeight) {
       const Index i = smaller(next, p - kTileHeight);
       multiply_tile(lines + i * pitch, lines + j * pitch, pitch, count, gram + i * p + j, p);
     }

@@ -7,7 +7,7 @@
 #include <stdexcept>
 #include <string>
 
-#include "pkafast/float_mode.hpp"
+#include "pkafast/pkafast.hpp"
 
 #if defined(PKAFAST_AVX2)
 #include <cpuid.h>
@@ -142,6 +142,8 @@ const Kernels& kernels() {
   const Kernels* table = chosen.load(std::memory_order_relaxed);
   return table ? *table : choose_by_environment();
 }
+
+const char* isa() { return kernels().isa; }
 
 bool are_runs_used() { return uses_runs; }
 

@@ -50,6 +50,7 @@ struct Kernels {
   void (*merge_cross)(const Covariance& target, const Covariance& part, const Gram& gram);
   void (*unpack_comoments)(const double* cross, const double* scales, Index columns, double divisor,
                            double limit, double* out);
+  void (*push_row)(const ColumnGroup& row, double weight, const Covariance& state);
   // See pushes/ and residuals/.
   Findings (*push_rows)(const ColumnGroup& values, const PushTarget& target);
   void (*settle_pending)(const PushTarget& target);

@@ -5,6 +5,7 @@
 #include "cells/arrays.hpp"
 #include "cells/standardize.hpp"
 #include "covariance/fold.hpp"
+#include "covariance/push_row.hpp"
 #include "exact/limbs.hpp"
 #include "isa/dispatch.hpp"
 #include "pairs/fold.hpp"
@@ -90,6 +91,7 @@ constexpr Kernels make_table(const char* isa) {
           centre_table,
           merge_cross,
           unpack_comoments,
+          push_row,
           push_rows,
           settle_pending,
           decay_cells,

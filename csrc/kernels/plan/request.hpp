@@ -123,6 +123,20 @@ struct Request {
   Axis axes[kMaxAxes];
 };
 
+// Puts a request's output in C order, and returns how many cells it has.
+static inline Index lay_out_cells(Request& request) {
+  Index cells = 1;
+  for (int i = request.rank - 1; i >= 0; --i) {
+    Axis& axis = request.axes[i];
+    if (!axis.reduced) {
+      axis.stride[kOutput] = cells;
+      cells *= axis.length;
+    }
+  }
+  request.output.cells = cells;
+  return cells;
+}
+
 Findings reduce(const Request& request);
 
 }  // namespace pkafast

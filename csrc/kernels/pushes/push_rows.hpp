@@ -15,12 +15,12 @@ template <int Order>
 PKAFAST_INLINE Findings push_line(const Observations line, Index count, double* states,
                                   Index cells) {
   Findings findings = 0;
-  const bool plain = Order == 2 && !line.low && !line.weights && line.weight == 1;
+  const bool plain = Order == 2 && !line.low && !line.weights && line.weight > 0;
   in_vectors(count, [&](Index i, Index lanes) __attribute__((always_inline)) {
     if (plain) {
       const auto before = load_fields<Moments<2, Vec>>(states + i, cells, lanes);
-      const auto after = with_plain_value(before, load_first(line.values + i, lanes));
-      const Mask odd = ~is_plain_push(before, after);
+      const auto after = with_plain_value(before, load_first(line.values + i, lanes), line.weight);
+      const Mask odd = ~is_plain_push(before, after, line.weight);
       if (!any(lanes == kLanes ? odd : odd & (lane_numbers() < static_cast<double>(lanes))))
         return store_fields(after, states + i, cells, 1, lanes);
     }

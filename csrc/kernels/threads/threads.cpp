@@ -9,6 +9,7 @@
 #include <string>
 #include <system_error>
 #include <thread>
+#include <utility>
 #include <vector>
 
 #include "pkafast/float_mode.hpp"
@@ -22,6 +23,7 @@ namespace pkafast {
 namespace {
 
 std::atomic<int> chosen_limit{0};
+thread_local bool may_start_threads = true;
 
 int visible_cpus() {
 #if defined(__linux__)
@@ -63,8 +65,13 @@ int thread_limit() {
 
 void set_thread_limit(int threads) { chosen_limit = std::clamp(threads, 1, kMaxThreads); }
 
+ThreadPermit::ThreadPermit(bool is_granted)
+    : was_granted_(std::exchange(may_start_threads, is_granted)) {}
+
+ThreadPermit::~ThreadPermit() { may_start_threads = was_granted_; }
+
 int threads_for(Index values) {
-  if (values < 2 * kValuesPerThread) return 1;
+  if (values < 2 * kValuesPerThread || !may_start_threads) return 1;
   return static_cast<int>(std::min<Index>(thread_limit(), values / kValuesPerThread));
 }
 

@@ -19,6 +19,17 @@ int usable_cpus(const char* root);
 int thread_limit();
 void set_thread_limit(int threads);
 
+// While one lives that is not granted, the calls of this thread start no others.
+class ThreadPermit {
+ public:
+  explicit ThreadPermit(bool is_granted);
+  ~ThreadPermit();
+  ThreadPermit(const ThreadPermit&) = delete;
+
+ private:
+  const bool was_granted_;
+};
+
 // How many threads are worth starting for this many values.
 int threads_for(Index values);
 
