@@ -5,6 +5,7 @@
 4.0 6.5
 """
 
+import sys as _sys
 from importlib import import_module as _import_module
 from types import ModuleType as _ModuleType
 
@@ -53,6 +54,10 @@ _set_public_module(
     Window,
     from_bytes,
 )
+
+# Numba has its extensions registered before its first compilation, which may have come already.
+if "_pkafast_numba" in _sys.modules:
+    _import_module(f"{__name__}._compiled")
 
 __all__ = [
     "Anova",

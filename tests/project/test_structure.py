@@ -15,7 +15,7 @@ LAYERS = [
     {"_numba", "_results"},
     {"_functions", "_accumulators"},
     {"_prior"},
-    {"_helpers"},
+    {"_helpers", "_compiled"},
     {"algorithms", "general", "dask", "cython_api", "jit", "sklearn"},
     {"costmodel"},
     {"__init__"},

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._core import WEIGHT_ROUNDING
 from .._input.piece import Array
+from . import interface
 from .compile import strict
 
 
@@ -22,7 +23,7 @@ class State(NamedTuple):
     """An immutable summary of some data. Read its statistics with `mean` and `var`.
 
     Get one from `empty`, `summarize` or `from_moments`. Each of `push`, `update` and `merge`
-    returns a new state, and leaves the old one as it was.
+    returns a new state, and leaves the old one as it was. `a + b` merges two.
 
     Of its fields, only `count` and `weight` are meant to be read. They are the number of values and
     their total weight. The rest are sums that the functions above work with, so do not build a
@@ -43,6 +44,12 @@ class State(NamedTuple):
     mean_low: float
     sum_of_deltas_squared: float
     sum_of_deltas_squared_low: float
+
+    def __add__(self, other: Any) -> Any:
+        """Merge two states."""
+        if not isinstance(other, State):
+            return tuple(self) + other
+        return interface.merge(self, other)
 
 
 @strict
@@ -111,24 +118,7 @@ def checked_count(state: State, more: int) -> int:
 
 @strict
 def merge(a: State, b: State) -> State:
-    """Combine two states.
-
-    Parameters
-    ----------
-    a, b : State
-        The summaries of two sets of data.
-
-    Returns
-    -------
-    State
-        The summary of both sets together.
-
-    Examples
-    --------
-    >>> from pkafast import jit
-    >>> jit.var(jit.merge(jit.summarize(np.array([1, 2])), jit.summarize(np.array([6, 7]))))
-    6.5
-    """
+    """Return the state of both sets of data."""
     # Stepping from the heavier mean keeps the rounded step short.
     heavy, light = (b, a) if a.weight < b.weight else (a, b)
     count = checked_count(a, b.count)
@@ -167,49 +157,13 @@ def shifted(state: State, origin: float) -> State:
 
 @strict
 def mean(state: State) -> float:
-    """Return the mean.
-
-    Parameters
-    ----------
-    state : State
-        The summary of some data.
-
-    Returns
-    -------
-    float
-        The mean, or NaN if there is no data.
-
-    Examples
-    --------
-    >>> from pkafast import jit
-    >>> jit.mean(jit.summarize(np.array([1.0, 5.0])))
-    3.0
-    """
+    """Return the mean, or NaN if there is no data."""
     return state.mean if state.weight > 0 else math.nan
 
 
 @strict
 def var(state: State, ddof: float = 0) -> float:
-    """Return the variance.
-
-    Parameters
-    ----------
-    state : State
-        The summary of some data.
-    ddof : float
-        The divisor is `weight - ddof`. Use 1 for the sample variance.
-
-    Returns
-    -------
-    float
-        The variance, or NaN if the divisor is not positive.
-
-    Examples
-    --------
-    >>> from pkafast import jit
-    >>> jit.var(jit.summarize(np.array([2.0, 4.0, 9.0])), 1)
-    13.0
-    """
+    """Return the variance, or NaN if the divisor is not positive."""
     divisor = (state.weight - ddof) + state.weight_low
     is_real = divisor > _negligible_divisor(ddof) and state.weight > 0
     return state.sum_of_deltas_squared / divisor if is_real else math.nan

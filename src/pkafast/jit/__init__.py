@@ -1,6 +1,7 @@
-"""The running variance for use inside `@njit` functions and `prange` loops. Needs Numba.
+"""Running statistics for use inside `@njit` functions and `prange` loops. Needs Numba.
 
-States are immutable values, so each function returns a new one.
+A `State` is an immutable value, so each function returns a new one. Bins and covariances are NumPy
+arrays, which are changed in place.
 
 >>> from numba import njit
 >>> from pkafast import jit
@@ -14,21 +15,33 @@ States are immutable values, so each function returns a new one.
 0.5
 """
 
-from .._numba.state import State, empty, mean, merge, var
+from .. import _compiled as _compiled  # in case this installation has lost its entry point
+from .._numba.state import State, empty
 from .._public import set_public_module as _set_public_module
-from ._convert import from_moments, to_moments
-from ._values import push, summarize, update
+from ._convert import from_covariance, from_moments, to_covariance, to_moments
+from ._new import bins, covariance
+from ._pushes import push, push_at
+from ._statistics import cov, mean, std, var
+from ._values import decay, merge, summarize, update
 
 _set_public_module(__name__, State)
 
 __all__ = [
     "State",
+    "bins",
+    "cov",
+    "covariance",
+    "decay",
     "empty",
+    "from_covariance",
     "from_moments",
     "mean",
     "merge",
     "push",
+    "push_at",
+    "std",
     "summarize",
+    "to_covariance",
     "to_moments",
     "update",
     "var",

@@ -1,86 +1,68 @@
-"""Takes numbers and arrays of any real Numba type into a state."""
+"""Changes a state by a batch, by another state, or by age."""
 
 from __future__ import annotations
 
+import operator
 from typing import Any
 
-import numpy as np
-
 from .._input.piece import Array
-from .._numba.blocks import BLOCK, fold
-from .._numba.compile import STRICT, inlined, numba, overload, strict
-from .._numba.float_mode import enter_default, is_default, pinned, write_mode
-from .._numba.state import State, add, checked_count, empty, merge, observation, shifted
-
-_types = numba.types
-_REAL = (_types.Integer, _types.Float, _types.Boolean)
-
-
-def _two_doubles(x: Any) -> tuple[float, float]:
-    """Return x as a high and a low double, which hold a 64-bit integer exactly."""
-    if not isinstance(x, int | np.integer):
-        return float(x), 0.0
-    return float(x), float(int(x) - int(float(x)))
+from .._numba import interface, kinds
+from .._numba.compile import generic, inlined, overload
+from .._numba.state import State, empty
+from ._states import (
+    for_kind,
+    is_bin,
+    is_value,
+    require_writable,
+    set_bin,
+    state_in,
+)
 
 
-@overload(_two_doubles, jit_options=STRICT, strict=False)  # type: ignore[untyped-decorator]
-def _compile_two_doubles(x: Any) -> Any:
-    if not isinstance(x, _REAL):
-        raise numba.TypingError(f"pkafast.jit takes real numbers, not {x}")
-    if not isinstance(x, _types.Integer) or x.bitwidth < 64:
-        return lambda x: (np.float64(x), 0.0)
-    low_bits = np.int64(2047) if x.signed else np.uint64(2047)
-    return lambda x: add(np.float64(x & ~low_bits), 0.0, np.float64(x & low_bits), 0.0)
+def _update_value(state: State, x: Array, weights: Any) -> Any:
+    return interface.update(state, x, weights, False)
 
 
-@strict
-def _fold_through_buffer(state: State, x: Array) -> State:
-    buffer = np.empty(min(x.size, BLOCK))
-    filled, left, origin = 0, x.size, 0.0
-    for value in x.flat:
-        high, low = _two_doubles(value)
-        if filled == 0:
-            # Only integers that a double cannot hold need centring, and they are all this size.
-            origin = high if 2.0**52 <= abs(high) <= 2.0**64 else 0.0
-        buffer[filled] = (high - origin) + low
-        filled += 1
-        left -= 1
-        if filled == BLOCK or left == 0:
-            state = merge(state, shifted(fold(empty(), buffer[:filled], None), origin))
-            filled = 0
+def _update_bin(state: Any, x: Array, weights: Any) -> Any:
+    return set_bin(state, interface.update(state_in(state), x, weights, False))
+
+
+def _update_bins(state: Array, x: Array, weights: Any) -> Array:
+    interface.update_bins(state, x, weights)
     return state
 
 
-def _fold_array(state: State, x: Array) -> State:
-    return _fold_through_buffer(state, x)
+def _update_covariance(state: Array, x: Array, weights: Any) -> Array:
+    interface.update_covariance(state, x, weights, False)
+    return state
 
 
-@overload(_fold_array, jit_options=STRICT, strict=False)  # type: ignore[untyped-decorator]
-def _compile_fold_array(state: Any, x: Any) -> Any:
-    if not isinstance(x, _types.Array) or not isinstance(x.dtype, _REAL):
-        raise numba.TypingError(f"pkafast.jit takes arrays of real numbers, not {x}")
-    if isinstance(x.dtype, _types.Float) and x.layout == "C":
-        return lambda state, x: fold(state, x.ravel(), None)
-    if isinstance(x.dtype, _types.Float) and x.layout == "F":
-        return lambda state, x: fold(state, x.T.ravel(), None)
-    return lambda state, x: _fold_through_buffer(state, x)
+@generic
+def _update(state: Any, x: Any, weights: Any) -> Any:
+    kinds.require_array("x", x)
+    kinds.require_weights("weights", weights)
+    require_writable(state)
+    return for_kind(state, _update_value, _update_bin, _update_bins, _update_covariance)
 
 
-@strict
-def update(state: State, x: Array) -> State:
+@inlined
+def update(state: Any, x: Array, weights: Array | None = None) -> Any:
     """Add an array to a state.
 
     Parameters
     ----------
-    state : State
-        The summary of the old data.
+    state : State, bins or covariance
+        The summary of the old data. Bins and a covariance are changed in place.
     x : ndarray
-        New values, of any shape and real dtype. A NaN makes the results NaN.
+        New values of any real dtype. A NaN makes the results NaN. A `State` takes any shape. For
+        bins and a covariance, each row is one observation.
+    weights : ndarray, optional
+        One for each observation. They must be finite and not negative.
 
     Returns
     -------
-    State
-        A new state, of the old data and `x` together.
+    State, bins or covariance
+        The summary of the old data and `x` together.
 
     Examples
     --------
@@ -88,23 +70,19 @@ def update(state: State, x: Array) -> State:
     >>> jit.var(jit.update(jit.summarize(np.array([1, 2])), np.array([6, 7])))
     6.5
     """
-    if is_default():
-        return _fold_array(state, x)
-    checked_count(state, x.size)  # an error later would leave the mode changed
-    mode = enter_default()
-    state = pinned(_fold_array(pinned(state), x))
-    write_mode(mode)
-    return state
+    return _update(state, x, weights)
 
 
-@strict
-def summarize(x: Array) -> State:
+@inlined
+def summarize(x: Array, weights: Array | None = None) -> State:
     """Summarise an array.
 
     Parameters
     ----------
     x : ndarray
         Values of any shape and real dtype. A NaN makes the results NaN.
+    weights : ndarray, optional
+        One for each value. They must be finite and not negative.
 
     Returns
     -------
@@ -117,44 +95,114 @@ def summarize(x: Array) -> State:
     >>> jit.var(jit.summarize(3e9 + np.array([0, 1, 3, 4])))
     2.5
     """
-    return update(empty(), x)
+    return _update(empty(), x, weights)  # type: ignore[no-any-return]
+
+
+@generic
+def _as_value(state: Any) -> Any:
+    return (lambda state: state_in(state)) if is_bin(state) else (lambda state: state)
+
+
+def _merge_values(a: Any, b: Any) -> Any:
+    return interface.merge(_as_value(a), _as_value(b))
+
+
+def _merge_bins(a: Array, b: Array) -> Array:
+    both = a.copy()
+    interface.merge_bins(both, b)
+    return both
+
+
+def _merge_covariances(a: Array, b: Array) -> Array:
+    both = a.copy()
+    interface.merge_covariance(both, b)
+    return both
+
+
+@generic
+def _merge(a: Any, b: Any) -> Any:
+    choices = _merge_values, _merge_values, _merge_bins, _merge_covariances
+    chosen = for_kind(a, *choices)
+    kinds.require(for_kind(b, *choices) is chosen, "b", "the same kind of state as a", b)
+    return chosen
 
 
 @inlined
-def _push(state: State, x: float) -> State:
-    high, low = _two_doubles(x)
-    return merge(state, observation(high, low, 1.0))
-
-
-@strict
-def _push_in_default_mode(state: State, x: float) -> State:
-    checked_count(state, 1)  # an error later would leave the mode changed
-    mode = enter_default()
-    state = pinned(_push(pinned(state), pinned(x)))
-    write_mode(mode)
-    return state
-
-
-@inlined
-def push(state: State, x: float) -> State:
-    """Add one value to a state.
+def merge(a: Any, b: Any) -> Any:
+    """Combine two states into a new one. For a `State`, `a + b` does the same.
 
     Parameters
     ----------
-    state : State
-        The summary of the old data.
-    x : float or int
-        The new value.
+    a, b : State, bins or covariance
+        The summaries of two sets of data. They are of one kind and shape.
 
     Returns
     -------
-    State
-        A new state, of the old data and `x` together.
+    State, bins or covariance
+        The summary of both sets together.
 
     Examples
     --------
     >>> from pkafast import jit
-    >>> jit.mean(jit.push(jit.push(jit.empty(), 1), 5.0))
+    >>> jit.var(jit.merge(jit.summarize(np.array([1, 2])), jit.summarize(np.array([6, 7]))))
+    6.5
+    """
+    return _merge(a, b)
+
+
+def _compile_sum(a: Any, b: Any) -> Any:
+    return _merge_values if is_value(a) and is_value(b) else None
+
+
+overload(operator.add, strict=False)(_compile_sum)
+overload(operator.iadd, strict=False)(_compile_sum)
+
+
+def _decay_value(state: State, factor: float) -> Any:
+    return interface.decay(state, factor)
+
+
+def _decay_bin(state: Any, factor: float) -> Any:
+    return set_bin(state, interface.decay(state_in(state), factor))
+
+
+def _decay_bins(state: Array, factor: float) -> Array:
+    interface.decay_bins(state, factor)
+    return state
+
+
+def _decay_covariance(state: Array, factor: float) -> Array:
+    interface.decay_covariance(state, factor)
+    return state
+
+
+@generic
+def _decay(state: Any, factor: Any) -> Any:
+    kinds.require_number("the decay factor", factor)
+    require_writable(state)
+    return for_kind(state, _decay_value, _decay_bin, _decay_bins, _decay_covariance)
+
+
+@inlined
+def decay(state: Any, factor: float) -> Any:
+    """Multiply the weight of all data so far by a factor, so that newer data counts for more.
+
+    Parameters
+    ----------
+    state : State, bins or covariance
+        The summary of some data. Bins and a covariance are changed in place.
+    factor : float
+        From 0 to 1.
+
+    Returns
+    -------
+    State, bins or covariance
+        The summary with less weight. Its count stays.
+
+    Examples
+    --------
+    >>> from pkafast import jit
+    >>> jit.mean(jit.push(jit.decay(jit.summarize(np.array([1, 1])), 0.5), 5))
     3.0
     """
-    return _push(state, x) if is_default() else _push_in_default_mode(state, x)
+    return _decay(state, factor)

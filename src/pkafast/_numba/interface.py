@@ -1,0 +1,33 @@
+"""The functions of `csrc/include/pkafast/interface.h`, which says what they take."""
+
+from .foreign import foreign
+
+MEAN, VARIANCE, DEVIATION, MEAN_AND_VARIANCE, SCORE = range(1, 6)
+SKEW, KURTOSIS, COVARIANCE, CORRELATION, SLOPE = range(6, 11)
+
+kept_shape = foreign("kept_shape")
+estimate = foreign("estimate")
+skew_or_kurtosis = foreign("skew_or_kurtosis")
+count_variables = foreign("count_variables")
+matrix = foreign("matrix")
+update_prior = foreign("update_prior")
+shape_of_lines = foreign("shape_of_lines")
+move = foreign("move")
+fade = foreign("fade")
+update = foreign("update")
+push = foreign("push")
+merge = foreign("merge")
+decay = foreign("decay")
+update_bins = foreign("update_bins")
+merge_bins = foreign("merge_bins")
+decay_bins = foreign("decay_bins")
+read_bins = foreign("read_bins")
+allow_push = foreign("allow_push")
+refuse_index = foreign("refuse_index")
+covariance_size = foreign("covariance_size")
+covariance_columns = foreign("covariance_columns")
+update_covariance = foreign("update_covariance")
+push_row = foreign("push_row")
+merge_covariance = foreign("merge_covariance")
+decay_covariance = foreign("decay_covariance")
+read_covariance = foreign("read_covariance")
