@@ -10,6 +10,7 @@ from .._numba import kinds
 from .._numba.compile import numba, register_call
 
 _types = numba.types
+_TYPING = numba.core.registry.cpu_target.typing_context
 
 
 class Given(NamedTuple):
@@ -20,7 +21,7 @@ class Given(NamedTuple):
     kind: Any
 
 
-# A compiled function, and then its arguments. Each is a Given or a constant.
+# A function that Numba knows, and then its arguments. Each is a Given or a constant.
 Translation = tuple[Any, ...]
 
 
@@ -111,12 +112,15 @@ def compile_as(function: Callable[..., Any], translate: Callable[..., Translatio
             else context.get_constant_generic(builder, kind_of(it), it)
             for it in arguments
         ]
-        call = context.get_function(numba.typeof(compiled), _signature_of(compiled, arguments))
+        call = context.get_function(_type_of(compiled), _signature_of(compiled, arguments))
         return call(builder, passed)
 
     register_call(function, signature_for, generate)
 
 
+def _type_of(compiled: Any) -> Any:
+    return _TYPING.resolve_value_type(compiled)
+
+
 def _signature_of(compiled: Any, arguments: list[Any]) -> Any:
-    given = tuple(map(kind_of, arguments))
-    return numba.typeof(compiled).get_call_type(compiled.typingctx, given, {})
+    return _type_of(compiled).get_call_type(_TYPING, tuple(map(kind_of, arguments)), {})

@@ -15,21 +15,12 @@ from .calls import Given, Translation, compile_as
 @internal
 def _matrix(statistic: int, m: Any, y: Any, rowvar: bool, ddof: Any) -> Any:
     width = interface.count_variables(0, m, y, rowvar)
-    results = np.empty((width, width))
-    interface.matrix(results, statistic, m, y, rowvar, ddof)
-    return results
+    return interface.matrix(np.empty((width, width)), statistic, m, y, rowvar, ddof)
 
 
 @internal
 def _variance_of_vector(m: Any, ddof: Any) -> Any:
-    result = np.empty(())
-    interface.matrix(result, interface.COVARIANCE, m, None, True, ddof)
-    return result
-
-
-@internal
-def _correlation_of_vector(x: Any) -> Any:
-    return interface.matrix(0.0, interface.CORRELATION, x, None, True, None)
+    return interface.matrix(np.empty(()), interface.COVARIANCE, m, None, True, ddof)
 
 
 def _translate_cov(m: Given, y: Any, rowvar: Any, ddof: Any) -> Translation:
@@ -40,7 +31,7 @@ def _translate_cov(m: Given, y: Any, rowvar: Any, ddof: Any) -> Translation:
 
 def _translate_corrcoef(x: Given, y: Any, rowvar: Any) -> Translation:
     if x.kind.ndim < 2 and y is None:
-        return _correlation_of_vector, x
+        return interface.matrix, 0.0, interface.CORRELATION, x, None, True, None
     return _matrix, interface.CORRELATION, x, y, rowvar, None
 
 

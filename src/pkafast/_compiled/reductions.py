@@ -27,13 +27,6 @@ def _kept_axes(a: Given) -> tuple[int, ...]:
 
 
 @internal
-def _estimate_one(
-    room: Any, statistic: int, skips_nan: bool, a: Any, weights: Any, axis: Any, ddof: float
-) -> Any:
-    return interface.estimate(room, statistic, skips_nan, a, weights, axis, ddof)
-
-
-@internal
 def _estimate_along(
     zero: Any,
     kept: Any,
@@ -45,8 +38,7 @@ def _estimate_along(
     ddof: float,
 ) -> Any:
     results = np.empty(interface.kept_shape(kept, a, axis), type(zero))
-    interface.estimate(results, statistic, skips_nan, a, weights, axis, ddof)
-    return results
+    return interface.estimate(results, statistic, skips_nan, a, weights, axis, ddof)
 
 
 @internal
@@ -57,24 +49,18 @@ def _both_along(zero: Any, kept: Any, a: Any, weights: Any, axis: int, ddof: flo
 
 
 @internal
-def _shape_of_one(zero: Any, statistic: int, a: Any, axis: Any, bias: bool, fisher: bool) -> Any:
-    return interface.skew_or_kurtosis(zero, statistic, a, axis, bias, fisher)
-
-
-@internal
 def _shape_along(
     zero: Any, kept: Any, statistic: int, a: Any, axis: int, bias: bool, fisher: bool
 ) -> Any:
     results = np.empty(interface.kept_shape(kept, a, axis), type(zero))
-    interface.skew_or_kurtosis(results, statistic, a, axis, bias, fisher)
-    return results
+    return interface.skew_or_kurtosis(results, statistic, a, axis, bias, fisher)
 
 
 def _compile_estimate(function: Any, statistic: int, skips_nan: bool) -> None:
     def translate(a: Given, axis: Any, weights: Any, ddof: Any = 0) -> Translation:
         arguments = statistic, skips_nan, a, weights, axis, ddof
         if _gives_one_result(a, axis):
-            return _estimate_one, _zero_for(a), *arguments
+            return interface.estimate, _zero_for(a), *arguments
         return _estimate_along, _zero_for(a), _kept_axes(a), *arguments
 
     compile_as(function, translate)
@@ -84,7 +70,7 @@ def _translate_mean_var(a: Given, axis: Any, weights: Any, ddof: Any) -> Transla
     zero = _zero_for(a)
     if _gives_one_result(a, axis):
         return (
-            _estimate_one,
+            interface.estimate,
             (zero, zero),
             interface.MEAN_AND_VARIANCE,
             False,
@@ -101,7 +87,7 @@ def _compile_shape(function: Any, statistic: int) -> None:
         # SciPy takes a number as a vector of one.
         arguments = statistic, a, axis if a.kind.ndim else None, bias, fisher
         if _gives_one_result(a, axis):
-            return _shape_of_one, _zero_for(a), *arguments
+            return interface.skew_or_kurtosis, _zero_for(a), *arguments
         return _shape_along, _zero_for(a), _kept_axes(a), *arguments
 
     compile_as(function, translate)

@@ -36,8 +36,9 @@ def _move(
     fisher: bool,
 ) -> Any:
     results = _room_for_results(x, y, axis)
-    interface.move(results, statistic, x, y, axis, window, min_count, center, ddof, bias, fisher)
-    return results
+    return interface.move(
+        results, statistic, x, y, axis, window, min_count, center, ddof, bias, fisher
+    )
 
 
 @internal
@@ -55,10 +56,9 @@ def _fade(
     bias: bool,
 ) -> Any:
     results = _room_for_results(x, y, axis)
-    interface.fade(
+    return interface.fade(
         results, statistic, x, y, axis, alpha, span, halflife, com, adjust, min_count, bias
     )
-    return results
 
 
 def _series(a: Any, x: Any, y: Any) -> tuple[Any, Any]:

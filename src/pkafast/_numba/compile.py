@@ -45,6 +45,15 @@ def inlined(function: Function) -> Function:
     return _compiled(function, nogil=True, forceinline=True, **STRICT)
 
 
+def spliced(function: Function) -> Function:
+    """Like `inlined`, but Numba pastes the body into its caller, whose `fastmath` then applies."""
+    return _compiled(function, nogil=True, forceinline=True, inline=_can_be_pasted, **STRICT)
+
+
+def _can_be_pasted(call: Any, *_: Any) -> bool:
+    return call.vararg is None
+
+
 def atomic(function: Function) -> Function:
     """Like `strict`, but keep the GIL, so that no other thread sees a state half changed."""
     return _compiled(function, **STRICT)

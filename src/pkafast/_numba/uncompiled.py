@@ -10,7 +10,6 @@ import numpy as np
 from .. import _core
 
 # The numbers are those of interface.h.
-ERRORS = {1: ValueError, 2: np.exceptions.AxisError, 3: IndexError, 4: MemoryError}
 TYPE_CODES = {
     "float64": 0,
     "float32": 1,
@@ -61,15 +60,12 @@ def _argument(letter: str, value: Any) -> Any:
     return ctypes.pointer(_Description(value.ctypes.data, code, *layout))
 
 
-def call_through_ctypes(name: str, given: tuple[Any, ...]) -> Any:
-    """Call a function of the interface, and raise what its status stands for."""
+def call_through_ctypes(name: str, given: tuple[Any, ...]) -> tuple[int, Any]:
+    """Call a function of the interface, and return its status and its result."""
     address, letters = _core.INTERFACE[name]
     values = [_in_memory(*each) for each in zip(letters, given, strict=True)]
     arguments = list(map(_argument, letters, values))
     status = ctypes.CFUNCTYPE(ctypes.c_int, *map(type, arguments))(address)(*arguments)
-    if status:
-        last_refusal = ctypes.CFUNCTYPE(ctypes.c_char_p)(_core.INTERFACE["last_refusal"][0])
-        raise ERRORS[status](last_refusal().decode())
     if letters[0] != "w" or isinstance(given[0], np.ndarray):
-        return None
-    return getattr(given[0], "_make", lambda plain: plain)(values[0].item())
+        return status, given[0]
+    return status, getattr(given[0], "_make", lambda plain: plain)(values[0].item())

@@ -9,10 +9,14 @@ import numpy as np
 
 from .._input.piece import Array
 from .._numba import interface, kinds
-from .._numba.compile import generic, inlined, numba
+from .._numba.compile import generic, inlined, numba, spliced
 from .._numba.float_mode import is_default
+from .._numba.refusals import checked
 from .._numba.state import State, add
 from ._states import are_bins, for_kind, is_covariance, require_writable, set_bin, state_in
+
+_DONE = 0
+literal_unroll = numba.literal_unroll
 
 
 @generic
@@ -38,7 +42,7 @@ def _plus(high: float, low: float, term: float) -> tuple[float, float]:
 
 
 @inlined
-def _pushed(state: State, x: float, given_weight: float) -> State:
+def _pushed(state: State, x: float, given_weight: float) -> Any:
     """Mirror `with_plain_value` and `is_plain_push`, of `csrc/include/pkafast/moments.hpp`."""
     high, low = _two_doubles(x)
     weight, before, kept = np.float64(given_weight), state.weight, state.sum_of_weights_squared
@@ -54,30 +58,30 @@ def _pushed(state: State, x: float, given_weight: float) -> State:
         )
         if squares + total < math.inf and state.count < 2**63 - 1 and is_default():
             kept += weight * weight
-            return State(
+            return _DONE, State(
                 state.count + 1, total, total_low, kept, mean, mean_low, squares, squares_low
             )
-    return interface.push(state, high, low, weight)  # type: ignore[no-any-return]
+    return interface.try_push(state, high, low, weight)
 
 
-def _push_to_value(state: State, x: float, weight: float) -> State:
+def _push_to_value(state: State, x: float, weight: float) -> Any:
     return _pushed(state, x, weight)
 
 
 def _push_to_bin(state: Any, x: float, weight: float) -> Any:
-    return set_bin(state, _pushed(state_in(state), x, weight))
+    status, after = _pushed(state_in(state), x, weight)
+    return status, set_bin(state, after)
 
 
-def _push_to_each(state: Array, x: Array, weight: float) -> Array:
+def _push_to_each(state: Array, x: Array, weight: float) -> Any:
     interface.allow_push(state, x, weight)
     for index in np.ndindex(state.shape):
-        set_bin(state[index], _pushed(state_in(state[index]), x[index], weight))
-    return state
+        _push(state[index], x[index], weight)
+    return _DONE, state
 
 
-def _push_row(state: Array, x: Array, weight: float) -> Array:
-    interface.push_row(state, x, weight)
-    return state
+def _push_row(state: Array, x: Array, weight: float) -> Any:
+    return interface.try_push_row(state, x, weight)
 
 
 @generic
@@ -95,7 +99,7 @@ def _push(state: Any, x: Any, weight: Any) -> Any:
     return chosen
 
 
-@inlined
+@spliced
 def push(state: Any, x: Any, weight: float = 1.0) -> Any:
     """Add one observation to a state.
 
@@ -119,41 +123,46 @@ def push(state: Any, x: Any, weight: float = 1.0) -> Any:
     >>> jit.mean(jit.push(jit.push(jit.empty(), 1), 5.0, weight=3.0))
     4.0
     """
-    return _push(state, x, weight)
+    return checked(_push(state, x, weight))
 
 
 @inlined
-def _require_in_range(index: int, axis: int, length: int) -> None:
+def _status_of_index(index: int, axis: int, length: int) -> Any:
     # As an unsigned number, a negative index is too large.
-    if np.uint64(np.int64(index)) >= np.uint64(length):
-        interface.refuse_index(index, axis, length)
+    if np.uint64(np.int64(index)) < np.uint64(length):
+        return _DONE
+    return interface.index_refusal(index, axis, length)[0]
 
 
-def _bin_at_number(bins: Array, i: int) -> Any:
-    _require_in_range(i, 0, len(bins))
-    return bins[np.uint64(i)]
+def _push_at_number(bins: Array, i: int, x: float, weight: float) -> Any:
+    status = _status_of_index(i, 0, len(bins))
+    if status == _DONE:
+        status, _ = _push(bins[np.uint64(i)], x, weight)
+    return status, bins
 
 
-def _bin_at_tuple(bins: Array, i: tuple[int, ...]) -> Any:
-    axis = 0
-    for index in numba.literal_unroll(i):
-        _require_in_range(index, axis, bins.shape[axis])
+def _push_at_tuple(bins: Array, i: tuple[int, ...], x: float, weight: float) -> Any:
+    status, axis = _DONE, 0
+    for index in literal_unroll(i):
+        status |= _status_of_index(index, axis, bins.shape[axis])
         axis += 1  # noqa: SIM113  # Numba cannot enumerate a tuple of mixed types
-    return bins[i]
+    if status == _DONE:
+        status, _ = _push(bins[i], x, weight)
+    return status, bins
 
 
 @generic
-def _bin_at(bins: Any, i: Any) -> Any:
+def _push_at(bins: Any, i: Any, x: Any, weight: Any) -> Any:
     kinds.require(are_bins(bins), "bins", "an array from jit.bins", bins)
     require_writable(bins)
     is_tuple = isinstance(i, numba.types.BaseTuple)
     indexes = tuple(i) if is_tuple else (i,)
     fits = len(indexes) == bins.ndim and all(map(kinds.is_integer, indexes))
     kinds.require(fits, "the index", f"an integer for each of the bins' {bins.ndim} axes", i)
-    return _bin_at_tuple if is_tuple else _bin_at_number
+    return _push_at_tuple if is_tuple else _push_at_number
 
 
-@inlined
+@spliced
 def push_at(bins: Array, i: int | tuple[int, ...], x: float, weight: float = 1.0) -> Array:
     """Add one value to one of some bins, in place.
 
@@ -182,5 +191,4 @@ def push_at(bins: Array, i: int | tuple[int, ...], x: float, weight: float = 1.0
     >>> jit.mean(tally)
     array([3., 7.])
     """
-    _push(_bin_at(bins, i), x, weight)
-    return bins
+    return checked(_push_at(bins, i, x, weight))  # type: ignore[no-any-return]

@@ -76,8 +76,8 @@ def state_in(one: Any) -> State:
 
 
 @inlined
-def set_bin(one: Any, state: State) -> Any:
-    """Overwrite a bin, and return it."""
+def set_bin(one: Any, state: State) -> State:
+    """Overwrite a bin. Return the state, since Numba would return only a copy of the bin."""
     one["count"] = state.count
     one["weight"] = state.weight
     one["weight_low"] = state.weight_low
@@ -86,4 +86,4 @@ def set_bin(one: Any, state: State) -> Any:
     one["mean_low"] = state.mean_low
     one["sum_of_deltas_squared"] = state.sum_of_deltas_squared
     one["sum_of_deltas_squared_low"] = state.sum_of_deltas_squared_low
-    return one
+    return state

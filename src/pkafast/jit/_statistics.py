@@ -29,16 +29,14 @@ def _of_bin(state: Any, statistic: int, ddof: float) -> float:
     return _statistic(state_in(state), statistic, ddof)
 
 
-def _of_bins(state: Array, statistic: int, ddof: float) -> Array:
+def _of_bins(state: Array, statistic: int, ddof: float) -> Any:
     results = np.empty(state.shape)
-    interface.read_bins(results, state, statistic, ddof)
-    return results
+    return interface.read_bins(results, state, statistic, ddof)
 
 
-def _of_columns(state: Array, statistic: int, ddof: float) -> Array:
+def _of_columns(state: Array, statistic: int, ddof: float) -> Any:
     results = np.empty(interface.covariance_columns(0, state))
-    interface.read_covariance(results, state, statistic, ddof)
-    return results
+    return interface.read_covariance(results, state, statistic, ddof)
 
 
 @generic
@@ -120,11 +118,10 @@ def std(state: Any, ddof: float = 0) -> Any:
     return _read(state, interface.DEVIATION, ddof)
 
 
-def _matrix(c: Array, ddof: float) -> Array:
+def _matrix(c: Array, ddof: float) -> Any:
     columns = interface.covariance_columns(0, c)
     results = np.empty((columns, columns))
-    interface.read_covariance(results, c, interface.COVARIANCE, ddof)
-    return results
+    return interface.read_covariance(results, c, interface.COVARIANCE, ddof)
 
 
 @generic

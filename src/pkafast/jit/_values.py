@@ -7,7 +7,8 @@ from typing import Any
 
 from .._input.piece import Array
 from .._numba import interface, kinds
-from .._numba.compile import generic, inlined, overload
+from .._numba.compile import generic, inlined, overload, spliced
+from .._numba.refusals import checked
 from .._numba.state import State, empty
 from ._states import (
     for_kind,
@@ -20,21 +21,20 @@ from ._states import (
 
 
 def _update_value(state: State, x: Array, weights: Any) -> Any:
-    return interface.update(state, x, weights, False)
+    return interface.try_update(state, x, weights, False)
 
 
 def _update_bin(state: Any, x: Array, weights: Any) -> Any:
-    return set_bin(state, interface.update(state_in(state), x, weights, False))
+    status, after = interface.try_update(state_in(state), x, weights, False)
+    return status, set_bin(state, after)
 
 
-def _update_bins(state: Array, x: Array, weights: Any) -> Array:
-    interface.update_bins(state, x, weights)
-    return state
+def _update_bins(state: Array, x: Array, weights: Any) -> Any:
+    return interface.try_update_bins(state, x, weights)
 
 
-def _update_covariance(state: Array, x: Array, weights: Any) -> Array:
-    interface.update_covariance(state, x, weights, False)
-    return state
+def _update_covariance(state: Array, x: Array, weights: Any) -> Any:
+    return interface.try_update_covariance(state, x, weights, False)
 
 
 @generic
@@ -45,7 +45,7 @@ def _update(state: Any, x: Any, weights: Any) -> Any:
     return for_kind(state, _update_value, _update_bin, _update_bins, _update_covariance)
 
 
-@inlined
+@spliced
 def update(state: Any, x: Array, weights: Array | None = None) -> Any:
     """Add an array to a state.
 
@@ -70,10 +70,10 @@ def update(state: Any, x: Array, weights: Array | None = None) -> Any:
     >>> jit.var(jit.update(jit.summarize(np.array([1, 2])), np.array([6, 7])))
     6.5
     """
-    return _update(state, x, weights)
+    return checked(_update(state, x, weights))
 
 
-@inlined
+@spliced
 def summarize(x: Array, weights: Array | None = None) -> State:
     """Summarise an array.
 
@@ -95,7 +95,7 @@ def summarize(x: Array, weights: Array | None = None) -> State:
     >>> jit.var(jit.summarize(3e9 + np.array([0, 1, 3, 4])))
     2.5
     """
-    return _update(empty(), x, weights)  # type: ignore[no-any-return]
+    return checked(_update(empty(), x, weights))  # type: ignore[no-any-return]
 
 
 @generic
@@ -107,16 +107,12 @@ def _merge_values(a: Any, b: Any) -> Any:
     return interface.merge(_as_value(a), _as_value(b))
 
 
-def _merge_bins(a: Array, b: Array) -> Array:
-    both = a.copy()
-    interface.merge_bins(both, b)
-    return both
+def _merge_bins(a: Array, b: Array) -> Any:
+    return interface.merge_bins(a.copy(), b)
 
 
-def _merge_covariances(a: Array, b: Array) -> Array:
-    both = a.copy()
-    interface.merge_covariance(both, b)
-    return both
+def _merge_covariances(a: Array, b: Array) -> Any:
+    return interface.merge_covariance(a.copy(), b)
 
 
 @generic
@@ -166,14 +162,12 @@ def _decay_bin(state: Any, factor: float) -> Any:
     return set_bin(state, interface.decay(state_in(state), factor))
 
 
-def _decay_bins(state: Array, factor: float) -> Array:
-    interface.decay_bins(state, factor)
-    return state
+def _decay_bins(state: Array, factor: float) -> Any:
+    return interface.decay_bins(state, factor)
 
 
-def _decay_covariance(state: Array, factor: float) -> Array:
-    interface.decay_covariance(state, factor)
-    return state
+def _decay_covariance(state: Array, factor: float) -> Any:
+    return interface.decay_covariance(state, factor)
 
 
 @generic
