@@ -6,7 +6,7 @@ PYTEST = $(BIN)/python -m pytest --numprocesses 2 --dist loadfile
 # The instruction sets to compile. See PKAFAST_KERNELS in CMakeLists.txt.
 KERNELS ?= runnable
 SOURCES := pyproject.toml CMakeLists.txt $(shell find csrc src -type f -not -name '*.pyc')
-CXX_FILES := $(shell find csrc examples -name '*.[ch]pp')
+CXX_FILES := $(shell find csrc examples -name '*.[ch]pp' -o -name '*.h')
 
 .PHONY: demo test test-slow test-pages test-isas test-cpp sanitize portability lint format docs bench instructions record-instructions dashboard dashboard-smoke compare clean
 .PRECIOUS: $(VENV)/extra-%

@@ -19,6 +19,14 @@ Covariance covariance_in(ArrayView state) {
   return covariance_at(reinterpret_cast<const double*>(state.data()), columns);
 }
 
+// Knowing the columns spares a root.
+PKAFAST_INLINE Covariance covariance_for(ArrayView state, Index columns) {
+  const bool fits = state.rank() == 1 && state.stride(0) == sizeof(double) && columns > 0 &&
+                    columns <= INT32_MAX && state.length(0) == doubles_in_covariance(columns);
+  if (!fits) require_same_width(columns, covariance_in(state).columns);
+  return covariance_at(reinterpret_cast<const double*>(state.data()), columns);
+}
+
 // Throws, and changes nothing, if the state cannot hold the result.
 void merge_into(const Covariance& state, const Covariance& part) {
   check_capacity(state.moments, part.moments, state.columns);
@@ -47,10 +55,9 @@ int pkafast_update_covariance(const pkafast_array* given_state, const pkafast_ar
                               const pkafast_array* given_weights, int64_t may_start_threads) {
   return status_of([&] {
     const ThreadPermit permit(may_start_threads);
-    const Covariance state = covariance_in(given_state);
     const ArrayView rows(given_rows);
     require_table(rows, "the rows");
-    require_same_width(rows.length(1), state.columns);
+    const Covariance state = covariance_for(given_state, rows.length(1));
     checked_within("the number of rows", rows.length(0), 0);
     ColumnGroup group = columns_of(rows, false);
     if (given_weights) {
@@ -70,10 +77,9 @@ int pkafast_update_covariance(const pkafast_array* given_state, const pkafast_ar
 int pkafast_push_row(const pkafast_array* given_state, const pkafast_array* given_row,
                      double weight) {
   return status_of([&] {
-    const Covariance state = covariance_in(given_state);
     const ArrayView row(given_row);
     if (row.rank() != 1) refuse("a row must have one axis, not the shape " + shown(row.shape()));
-    require_same_width(row.length(0), state.columns);
+    const Covariance state = covariance_for(given_state, row.length(0));
     if (checked_weight(weight) == 0) return;
     check_capacity(moments_of(state, 0), 1, weight);
     kernels().push_row(columns_of(row, false), weight, state);

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 #include <random>
+#include <stdexcept>
 #include <vector>
 
 #include "isa/dispatch.hpp"
@@ -162,11 +163,22 @@ bool is_covariance_of(const Covariance& state, const SampleTable& sample, Keeps 
 }
 
 // Each is at the end of the file of its name.
+template <class Change>
+bool is_refused(Change change) {
+  try {
+    change();
+  } catch (const std::invalid_argument&) {
+    return true;
+  }
+  return false;
+}
+
 void check_reductions();
 void check_cells();
 void check_tables();
 void check_groups();
 void check_windows();
 void check_states();
+void check_interface();
 
 }  // namespace pkafast

@@ -1,6 +1,4 @@
 // The floor of states: each takes data, merges, and refuses what it cannot hold, with no Python.
-#include <stdexcept>
-
 #include "check.hpp"
 #include "states/comoments.hpp"
 #include "states/group_table.hpp"
@@ -10,16 +8,6 @@ namespace pkafast {
 namespace {
 
 constexpr double kOffset = 1e15;
-
-template <class Change>
-bool is_refused(Change change) {
-  try {
-    change();
-  } catch (const std::invalid_argument&) {
-    return true;
-  }
-  return false;
-}
 
 Exact exact_of(const std::vector<int>& small, Index first, Index last) {
   Exact exact;

@@ -1,5 +1,6 @@
 """The scripts in examples/."""
 
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -41,8 +42,26 @@ def test_normalising_features():
     assert run_example("normalise_features.py") == "slopes [ 2. -1.  3.], R2 1.00"
 
 
-def test_the_prange_example():
-    assert run_example("numba_prange.py") == "<Moments: count=100000, mean=3000000002.0, var=2.5>"
+@pytest.mark.slow
+def test_the_numba_examples_agree_with_their_hand_written_forms():
+    from benchmarks import compiled
+
+    for job in compiled.examples(np.random.default_rng(0)):
+        found, expected = job.ours(*job.arguments), job.theirs(*job.arguments)
+        np.testing.assert_allclose(found, expected, 1e-6, 1e-9, err_msg=job.name)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "pattern"),
+    [
+        ("numba_simulation.py", r"95% of the t statistics lie from -1\.\d\d to 1\.\d\d"),
+        ("numba_tally.py", r"last layer: energy 999988, deviation 2\.0"),
+        ("numba_metropolis.py", r"variances: \[1\. 2\. 3\. 4\.\]"),
+    ],
+)
+def test_a_numba_example(name, pattern):
+    assert re.fullmatch(pattern, run_example(name))
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs sparse files and RLIMIT_DATA")

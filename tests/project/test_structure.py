@@ -76,9 +76,11 @@ def headers_in(folder, root):
 def test_each_floor_of_the_core_includes_only_those_below():
     bindings, states = headers_in("bindings", "bindings"), headers_in("states", ".")
     assert states <= includes_in("states") | includes_in("bindings")
-    assert not includes_in("kernels") & (states | bindings)
-    assert not includes_in("states") & bindings
-    for folder in ("include", "kernels", "states"):
+    above = bindings
+    for floor in ("api", "rules", "states", "kernels"):
+        assert not includes_in(floor) & above, floor
+        above = above | headers_in(floor, ".")
+    for folder in ("include", "kernels", "states", "rules", "api"):
         assert not [it for it in includes_in(folder) if re.match("Python|pybind11|numpy", it)]
 
 

@@ -5,9 +5,11 @@ import subprocess
 import sys
 import textwrap
 
+USUAL_IMPORTS = "import numpy as np, pkafast as pk\n"
 
-def run_python(code, *, check=True, cwd=None, **environment):
-    source = "import numpy as np, pkafast as pk\n" + textwrap.dedent(code)
+
+def run_python(code, *, check=True, cwd=None, prelude=USUAL_IMPORTS, **environment):
+    source = prelude + textwrap.dedent(code)
     done = subprocess.run(
         [sys.executable, "-c", source],
         env={**os.environ, **environment},

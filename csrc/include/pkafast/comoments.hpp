@@ -15,12 +15,6 @@ static PKAFAST_INLINE Twofold<T> merge_comoment(Twofold<T> a, Twofold<T> b, T de
   return finite_or(plus(plus(a, b), gain), a.high + b.high + gain);
 }
 
-// What merge_comoment gives when b is one observation, whose own comoment is zero.
-template <class T>
-static PKAFAST_INLINE Twofold<T> with_gain(Twofold<T> a, T gain) {
-  return finite_or(plus(a, gain), a.high + gain);
-}
-
 // Follows decayed(), given the moments that it returned.
 static inline Twofold<> decayed_comoment(Twofold<> comoment, double factor,
                                          const Moments<>& after) {

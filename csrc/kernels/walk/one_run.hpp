@@ -61,14 +61,33 @@ PKAFAST_INLINE Findings reduce_line(const char* values, const Run& run, const Ou
                       : reduce_line<Reducer, Element, Mode::plain>(values, run.length, output);
 }
 
+// It stores whole vectors, since a load of several recent stores must wait for them all to land.
+template <class Element>
+PKAFAST_INLINE void gather_floats(const Run& run, double* buffer) {
+  const SpacedSource<Element> source{run.values.data + run.values.start, 0, run.stride};
+  const Index length = run.length;
+  Index i = 0;
+  for (; i + kLanes <= length; i += kLanes)
+    store_first(source.at(0, i).value, buffer + i, 1, kLanes);
+  if (i < length) store_first(source.tail(i, length - i).value, buffer + i, 1, kLanes);
+}
+
 template <class Reducer>
 PKAFAST_OUTLINE Findings reduce_through_buffer(const Run& run, const Output& output) {
   if (!is_one_block(run)) return kNeedsPlan;
   alignas(64) double buffer[kRunBlock];
+  const char* const values = reinterpret_cast<const char*>(buffer);
+  if (run.values.type <= Type::float32 && !run.values.byte_swapped) {
+    if (run.values.type == Type::float64) {
+      gather_floats<double>(run, buffer);
+    } else {
+      gather_floats<float>(run, buffer);
+    }
+    return reduce_line<Reducer, double>(values, run, output);
+  }
   const Rectangle area{run.values.start, 1, 0, run.length, run.stride, run.length};
   double origin = 0;
   const bool is_centred = buffer_line(run.values, area, nullptr, Reducer::kCentres, buffer, origin);
-  const char* const values = reinterpret_cast<const char*>(buffer);
   if (!is_centred) return reduce_line<Reducer, double>(values, run, output);
 
   typename Reducer::State state;

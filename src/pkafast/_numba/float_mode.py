@@ -5,31 +5,31 @@ from __future__ import annotations
 from typing import Any
 
 from .._extras import require
-from .compile import inlined, numba, register_call
+from .compile import numba, register_call
 
 _ir = require("llvmlite.ir", extra="numba")
-# Numba leaves the parser out, and without one LLVM aborts at inline assembly.
-require("llvmlite.binding", extra="numba").initialize_native_asmparser()
+_FLOATS = _ir.VectorType(_ir.FloatType(), 4)
+# The first lane needs subnormals both in and out, and the next two round in opposite directions.
+_STARTS = _FLOATS([2.0**-126, 1.0, 1.0, 0.0])
+_TERMS = _FLOATS([-(2.0**-149), 3 * 2.0**-25, 2.0**-25, 0.0])
+_SUMS = _FLOATS([2.0**-126 - 2.0**-149, 1 + 2.0**-23, 1.0, 0.0])
 
 
-def _unknown(value: float) -> float:
-    """Return a number that the compiler cannot work with ahead of time."""
-    return value
-
-
-def _hide(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-    word = _ir.IntType(64)
-    bits = [builder.bitcast(arguments[0], word)]
-    hidden = builder.asm(_ir.FunctionType(word, [word]), "", "=r,0", bits, side_effect=True)
-    return builder.bitcast(hidden, _ir.DoubleType())
-
-
-register_call(_unknown, lambda *_: numba.float64(numba.float64), _hide)
-
-
-@inlined
 def is_default() -> bool:
-    """Tell the mode from its arithmetic, which is quicker than asking the control register."""
-    least_normal, one = _unknown(2.0**-1022), _unknown(1.0)
-    keeps_subnormals = 0 < least_normal - 5e-324 < least_normal
-    return keeps_subnormals and one + 3 * 2.0**-54 > one + 2.0**-54
+    """Tell the mode from one addition, which is quicker than asking the control register."""
+    return True  # uncompiled code is not protected
+
+
+def _generate(context: Any, builder: Any, *_: Any) -> Any:
+    name = "pkafast_float_mode_starts"
+    starts = builder.module.globals.get(name)
+    if starts is None:
+        # The compiler must assume that any call changes this, just as it may change the mode.
+        starts = _ir.GlobalVariable(builder.module, _FLOATS, name)
+        starts.linkage, starts.initializer = "weak", _STARTS
+    bits = _ir.IntType(128)
+    sums = builder.bitcast(builder.fadd(builder.load(starts), _TERMS), bits)
+    return builder.icmp_unsigned("==", sums, builder.bitcast(_SUMS, bits))
+
+
+register_call(is_default, lambda *_: numba.boolean(), _generate)

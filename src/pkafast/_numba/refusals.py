@@ -60,11 +60,13 @@ def _raising_function(context: Any, module: Any) -> Any:
     builder = _ir.IRBuilder(function.append_basic_block())
     [status] = context.call_conv.get_arguments(function)
     cause = _last_refusal(context, builder)
+    # Numba would insist on an environment to make the string. It needs none, and an inner function
+    # that came from the cache may have none. With a tuple of types, that code gets its own name.
+    bare = context.subtarget(get_env_manager=lambda *_, **__: None)
+    convention = type(context.call_conv)(bare)
     for code, error in _ERRORS.items():
         with builder.if_then(builder.icmp_signed("==", status, status.type(code))):
-            context.call_conv.return_dynamic_user_exc(
-                builder, error, (cause,), [_types.unicode_type]
-            )
+            convention.return_dynamic_user_exc(builder, error, (cause,), (_types.unicode_type,))
     builder.unreachable()
     return function
 
