@@ -2,6 +2,21 @@
 
 namespace pkafast {
 
+bool ArrayView::join_axes(Run& run) const {
+  if (rank() == 0) return false;
+  const int last = rank() - 1;
+  const bool is_reversed = stride(0) > stride(last);
+  const Index step = stride(is_reversed ? last : 0);
+  Index count = 1;
+  for (int i = 0; i <= last; ++i) {
+    const int axis = is_reversed ? last - i : i;
+    if (step <= 0 || length(axis) < 1 || stride(axis) != count * step) return false;
+    count *= length(axis);
+  }
+  run.lay_along(count, step);
+  return true;
+}
+
 int checked_axis(Index axis, int rank) {
   if (axis >= -rank && axis < rank) return axis < 0 ? axis + rank : axis;
   throw BadAxis("axis " + std::to_string(axis) + " is out of bounds for array of dimension " +

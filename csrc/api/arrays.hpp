@@ -22,12 +22,12 @@ class ArrayView {
   char* data() const { return static_cast<char*>(const_cast<void*>(array_.data)); }
   Operand operand() const { return {data(), type()}; }
 
-  // Returns false unless it has some values, along just one axis.
+  // Returns false unless it has some values, which lie at even steps in C or Fortran order.
   PKAFAST_INLINE bool find_run(Run& run) const {
-    if (rank() != 1 || length(0) < 1) return false;
     run.values = operand();
+    if (__builtin_expect(rank() != 1, 0)) return join_axes(run);
     run.lay_along(length(0), stride(0));
-    return true;
+    return run.length > 0;
   }
 
   // Calls visit with the address of each element, in C order.
@@ -38,6 +38,8 @@ class ArrayView {
   }
 
  private:
+  bool join_axes(Run& run) const;
+
   template <class Visit>
   void visit_from(int axis, char* first, Visit& visit) const {
     for (Index i = 0; i < length(axis); ++i) {

@@ -62,7 +62,9 @@ __attribute__((noinline)) void estimate_any(ArrayView values, const pkafast_arra
   if (needs_care(findings, nullptr)) estimate_from_summaries(request, output);
 }
 
-PKAFAST_INLINE bool is_whole_line(const Index* axis) { return !axis || *axis == 0 || *axis == -1; }
+PKAFAST_INLINE bool is_reduced_whole(ArrayView values, const Index* axis) {
+  return !axis || (values.rank() == 1 && (*axis == 0 || *axis == -1));
+}
 
 __attribute__((noinline)) void shape_of_any(ArrayView values, const Index* axis, const Query& query,
                                             const Output& output) {
@@ -97,7 +99,7 @@ int pkafast_estimate(void* results, int64_t statistic, int64_t skips_nan,
     const Output output{results, 1, Statistic(statistic), ddof, values.type() == Type::float32};
     Run run;
     run.omit_nan = skips_nan && values.type() <= Type::float32;
-    if (!weights && is_whole_line(axis) && is_finite(ddof) && values.find_run(run)) {
+    if (!weights && is_reduced_whole(values, axis) && is_finite(ddof) && values.find_run(run)) {
       const Findings findings = reduce(run, kind_for(output.statistic, false), output);
       if (__builtin_expect(!needs_care(findings, nullptr), 1)) return;
     }
@@ -115,7 +117,8 @@ int pkafast_skew_or_kurtosis(void* results, int64_t statistic, const pkafast_arr
     output.float32 = values.type() == Type::float32;
     Run run{};
     double fields[kMostFields];
-    if (is_whole_line(axis) && values.find_run(run) && summarize_if_ordinary(run, fields)) {
+    if (is_reduced_whole(values, axis) && values.find_run(run) &&
+        summarize_if_ordinary(run, fields)) {
       write_result(output, 0, read_cell(fields, 1, {4}, query));
     } else {
       shape_of_any(values, axis, query, output);

@@ -10,7 +10,8 @@ import numpy as np
 from .._core import WEIGHT_ROUNDING
 from .._input.piece import Array
 from . import interface
-from .compile import strict
+from .compile import inlined, strict
+from .float_mode import is_default
 
 
 @strict
@@ -49,7 +50,7 @@ class State(NamedTuple):
         """Merge two states."""
         if not isinstance(other, State):
             return tuple(self) + other
-        return interface.merge(self, other)
+        return checked_merge(self, other)
 
 
 @strict
@@ -144,6 +145,14 @@ def merge(a: State, b: State) -> State:
     pairs = (pairs_a + pairs_b) + 2 * a.weight * b.weight
     weight_squares = packed(squares_a + squares_b, pairs, weight)
     return State(count, weight, weight_low, weight_squares, mean, mean_low, squares, squares_low)
+
+
+@inlined
+def checked_merge(a: State, b: State) -> Any:
+    """Merge in place of a call, unless the core must refuse the weight or change the mode."""
+    if a.weight + b.weight < math.inf and is_default():
+        return merge(a, b)
+    return interface.merge(a, b)
 
 
 @strict

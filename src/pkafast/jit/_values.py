@@ -9,7 +9,7 @@ from .._input.piece import Array
 from .._numba import interface, kinds
 from .._numba.compile import generic, inlined, overload, spliced
 from .._numba.refusals import checked
-from .._numba.state import State, empty
+from .._numba.state import State, checked_merge, empty
 from ._states import (
     for_kind,
     is_bin,
@@ -104,7 +104,7 @@ def _as_value(state: Any) -> Any:
 
 
 def _merge_values(a: Any, b: Any) -> Any:
-    return interface.merge(_as_value(a), _as_value(b))
+    return checked_merge(_as_value(a), _as_value(b))
 
 
 def _merge_bins(a: Array, b: Array) -> Any:
