@@ -79,6 +79,7 @@ def test_more_axes_and_more_cells_than_are_summarised_at_once(rng):
     for axis in (0, 1):
         assert_as_in_python("(pk.std(x, k), pk.skew(x, k))", "x, k", cube, axis)
     assert_as_in_python("(pk.var(x), pk.skew(x))", "x", np.array(3.0))
+    assert_as_in_python("pk.skew(x, 1)", "x", np.array(3.0))
 
 
 @slow
@@ -92,6 +93,11 @@ def test_weights(axis, rng):
             assert_as_in_python(expression, "x, k, w", table, axis, weights)
     for bad in (-1.0, np.nan, np.inf, 0.0, 2.0):
         assert_as_in_python(expression, "x, k, w", np.ones((2, 2)), axis, bad)
+
+
+def test_an_unsigned_axis_does_not_wrap():
+    with pytest.raises(np.exceptions.AxisError):
+        compiled("pk.var(x, k)", "x, k")(np.ones(3), np.uint64(2**64 - 1))
 
 
 def test_a_bad_ddof():

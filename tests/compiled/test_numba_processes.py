@@ -87,6 +87,25 @@ def test_what_cached_code_refers_to_is_still_there():
         __import__(name)
 
 
+def test_the_inline_assembly_in_older_caches_still_compiles():
+    code = """
+        import numba
+        from llvmlite import ir
+        from pkafast import jit
+
+        @numba.extending.intrinsic
+        def assemble(context):
+            def generate(context, builder, *_):
+                builder.asm(ir.FunctionType(ir.VoidType(), []), "nop", "", [], side_effect=True)
+                return context.get_dummy_value()
+
+            return numba.none(), generate
+
+        print(numba.njit(lambda: assemble())())
+    """
+    assert run_python(code) == "None"
+
+
 def test_the_numbers_of_the_interface_are_those_of_its_header():
     from pkafast._numba import interface, uncompiled
 
@@ -107,7 +126,7 @@ def test_the_numbers_of_the_interface_are_those_of_its_header():
 def test_it_runs_with_the_compiler_switched_off():
     code = """
         from pkafast import jit
-        state = jit.push(jit.summarize(np.array([1, 3])), 2**60, 0) + jit.empty()
+        state = jit.push(jit.summarize(np.array([1, 3], ">f2")), 2**60, 0) + jit.empty()
         bins = jit.push_at(jit.push_at(jit.bins((1, 2)), (0, 1), 1.0), (0, 1), 3, 1)
         rows = jit.push(jit.update(jit.covariance(1), np.ones((1, 1))), np.array([3]))
         print(jit.var(state), jit.var(jit.decay(bins, 1))[0, 1], jit.cov(jit.merge(rows, rows), 0))

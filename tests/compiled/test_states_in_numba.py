@@ -91,6 +91,43 @@ def test_adding_states_merges_them():
     assert a + b == sum([a, b], jit.empty()) == jit.merge(a, b)
 
 
+def test_a_state_that_may_be_none_or_has_other_types():
+    @numba.njit
+    def steadiest(x):
+        best = None
+        for i in range(2):
+            state = jit.summarize(x[i:])
+            if best is None or jit.var(state) < jit.var(best):
+                best = state
+        return jit.push(jit.merge(jit.update(best, x[:0]), best), jit.mean(best))
+
+    state = steadiest(np.array([1.0, 2, 6, 7]))
+    assert (state.count, jit.mean(state)) == (7, 5)
+    all_floats = jit.State(*np.array(state))
+    assert jit.push(all_floats, 5.0) == jit.push(state, 5.0)
+    assert jit.var(all_floats, np.array(1)) == jit.var(state, 1)
+
+
+@slow
+def test_a_state_and_a_covariance_for_each_iteration_of_prange(rng):
+    @numba.njit(parallel=True)
+    def summarize(parts):
+        bins = jit.bins(len(parts))
+        covariances = [jit.covariance(2) for _ in range(len(parts))]
+        for i in numba.prange(len(parts)):
+            jit.update(bins[i], parts[i])
+            jit.update(covariances[i], parts[i])
+        total = jit.empty()
+        for one in bins:
+            total = jit.merge(total, one)
+        return jit.var(total), jit.cov(jit.merge(covariances[0], covariances[1]))
+
+    parts = rng.normal(size=(2, 50, 2))
+    variance, matrix = summarize(parts)
+    assert_close(variance, Exact(parts).var())
+    np.testing.assert_allclose(matrix, np.cov(parts.reshape(-1, 2).T), 0, GENERAL_TOLERANCE)
+
+
 def test_the_count_does_not_wrap():
     state = jit.from_moments(pk.Moments.from_stats(2**63 - 1, 1, 1))
     for add in (

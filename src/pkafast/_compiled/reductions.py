@@ -49,6 +49,12 @@ def _both_along(zero: Any, kept: Any, a: Any, weights: Any, axis: int, ddof: flo
 
 
 @internal
+def _shape_of_number(zero: Any, statistic: int, a: Any, axis: Any, bias: bool, fisher: bool) -> Any:
+    """SciPy takes a number as a vector of one."""
+    return interface.skew_or_kurtosis(zero, statistic, np.full(1, a[()]), axis, bias, fisher)
+
+
+@internal
 def _shape_along(
     zero: Any, kept: Any, statistic: int, a: Any, axis: int, bias: bool, fisher: bool
 ) -> Any:
@@ -84,8 +90,9 @@ def _translate_mean_var(a: Given, axis: Any, weights: Any, ddof: Any) -> Transla
 
 def _compile_shape(function: Any, statistic: int) -> None:
     def translate(a: Given, axis: Any, bias: Any, fisher: Any = True) -> Translation:
-        # SciPy takes a number as a vector of one.
-        arguments = statistic, a, axis if a.kind.ndim else None, bias, fisher
+        arguments = statistic, a, axis, bias, fisher
+        if a.kind.ndim == 0:
+            return _shape_of_number, _zero_for(a), *arguments
         if _gives_one_result(a, axis):
             return interface.skew_or_kurtosis, _zero_for(a), *arguments
         return _shape_along, _zero_for(a), _kept_axes(a), *arguments

@@ -8,6 +8,7 @@ from typing import Any, TypeVar, cast
 
 from .._core import __version__
 from .._extras import require
+from .uncompiled import as_numba_would_take
 
 numba = require("numba", extra="numba")
 overload = require("numba.extending", extra="numba").overload
@@ -74,7 +75,8 @@ def generic(choose: Callable[..., Callable[..., Any]]) -> Callable[..., Any]:
     """Decorate a function from the Numba types of some arguments to the code that suits them."""
 
     def function(*arguments: Any) -> Any:
-        return choose(*map(numba.typeof, arguments))(*arguments)
+        readable = list(map(as_numba_would_take, arguments))
+        return choose(*map(numba.typeof, readable))(*readable)
 
     function.__name__ = choose.__name__
     overload(function, jit_options=STRICT | {"forceinline": True}, strict=False)(choose)

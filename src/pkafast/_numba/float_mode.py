@@ -8,6 +8,9 @@ from .._extras import require
 from .compile import numba, register_call
 
 _ir = require("llvmlite.ir", extra="numba")
+# Functions that users cached before 0.22.0 hold inline assembly, at which LLVM aborts without this.
+require("llvmlite.binding", extra="numba").initialize_native_asmparser()
+
 _FLOATS = _ir.VectorType(_ir.FloatType(), 4)
 # The first lane needs subnormals both in and out, and the next two round in opposite directions.
 _STARTS = _FLOATS([2.0**-126, 1.0, 1.0, 0.0])

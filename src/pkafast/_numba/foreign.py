@@ -35,6 +35,10 @@ class _ArgumentWriter:
         self._context, self._builder = context, builder
 
     def argument(self, letter: str, kind: Any, value: Any) -> Any:
+        if letter == "i" and kind == _types.uint64:
+            # It must not wrap round into the range of an axis or a window.
+            is_huge = self._builder.icmp_signed("<", value, _INT64(0))
+            return self._builder.select(is_huge, _INT64(2**63 - 1), value)
         if letter in _NUMBERS:
             return self._context.cast(self._builder, value, kind, _NUMBERS[letter])
         if isinstance(kind, _types.NoneType):

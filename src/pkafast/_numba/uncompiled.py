@@ -38,6 +38,13 @@ class _Description(ctypes.Structure):
     )
 
 
+def as_numba_would_take(value: Any) -> Any:
+    """Convert real numbers in a dtype or a byte order that Numba lacks. Leave anything else."""
+    if not isinstance(value, np.ndarray | np.generic) or value.dtype.kind not in "biuf":
+        return value
+    return value.astype(value.dtype.name if value.dtype.name in TYPE_CODES else float, copy=False)
+
+
 def _in_memory(letter: str, value: Any) -> Any:
     """Return an array for what is passed by its address."""
     if letter in _NUMBERS or value is None:

@@ -13,7 +13,7 @@ from .._numba.compile import generic, inlined, numba, spliced
 from .._numba.float_mode import is_default
 from .._numba.refusals import checked
 from .._numba.state import State, add
-from ._states import are_bins, for_kind, is_covariance, require_writable, set_bin, state_in
+from ._states import are_bins, as_value, for_kind, is_covariance, require_writable, set_bin
 
 _DONE = 0
 literal_unroll = numba.literal_unroll
@@ -65,11 +65,11 @@ def _pushed(state: State, x: float, given_weight: float) -> Any:
 
 
 def _push_to_value(state: State, x: float, weight: float) -> Any:
-    return _pushed(state, x, weight)
+    return _pushed(as_value(state), x, weight)
 
 
 def _push_to_bin(state: Any, x: float, weight: float) -> Any:
-    status, after = _pushed(state_in(state), x, weight)
+    status, after = _pushed(as_value(state), x, weight)
     return status, set_bin(state, after)
 
 

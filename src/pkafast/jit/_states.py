@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._numba import kinds
-from .._numba.compile import inlined, numba
+from .._numba.compile import generic, inlined, numba
 from .._numba.state import State
 
 BIN = np.dtype(
@@ -16,7 +16,6 @@ BIN = np.dtype(
 # With a dtype of its own, a covariance cannot be mistaken for data.
 COVARIANCE = np.dtype([("covariance", np.float64)], align=True)
 
-_STATE_FIELDS = (numba.int64, *[numba.float64] * 7)
 _WANTED = "a State, bins or a covariance from pkafast.jit"
 
 
@@ -25,8 +24,8 @@ def _has_dtype(element: Any, dtype: np.dtype[Any]) -> bool:
 
 
 def is_value(kind: Any) -> bool:
-    """Tell whether it is a State."""
-    return getattr(kind, "instance_class", None) is State and tuple(kind) == _STATE_FIELDS
+    """Tell whether it is a State, or at times None."""
+    return getattr(kinds.unless_optional(kind), "instance_class", None) is State
 
 
 def is_bin(kind: Any) -> bool:
@@ -60,18 +59,35 @@ def require_writable(kind: Any) -> None:
     kinds.require(getattr(kind, "mutable", True) or is_value(kind), "the state", wanted, kind)
 
 
-@inlined
-def state_in(one: Any) -> State:
-    """Return a copy of a bin."""
+@generic
+def as_value(state: Any) -> Any:
+    """Return a bin or a State as a State that is not None, and has the types that C expects."""
+    return _copy_of_bin if is_bin(state) else _copy_of_value
+
+
+def _copy_of_value(state: Any) -> State:
     return State(
-        one["count"],
-        one["weight"],
-        one["weight_low"],
-        one["sum_of_weights_squared"],
-        one["mean"],
-        one["mean_low"],
-        one["sum_of_deltas_squared"],
-        one["sum_of_deltas_squared_low"],
+        np.int64(state.count),  # type: ignore[arg-type]
+        np.float64(state.weight),
+        np.float64(state.weight_low),
+        np.float64(state.sum_of_weights_squared),
+        np.float64(state.mean),
+        np.float64(state.mean_low),
+        np.float64(state.sum_of_deltas_squared),
+        np.float64(state.sum_of_deltas_squared_low),
+    )
+
+
+def _copy_of_bin(state: Any) -> State:
+    return State(
+        state["count"],
+        state["weight"],
+        state["weight_low"],
+        state["sum_of_weights_squared"],
+        state["mean"],
+        state["mean_low"],
+        state["sum_of_deltas_squared"],
+        state["sum_of_deltas_squared_low"],
     )
 
 

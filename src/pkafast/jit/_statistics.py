@@ -10,23 +10,14 @@ from .._input.piece import Array
 from .._numba import interface, kinds
 from .._numba import state as mirror
 from .._numba.compile import generic, inlined, strict
-from ._states import for_kind, is_covariance, state_in
+from ._states import as_value, for_kind, is_covariance
 
 
-@inlined
-def _statistic(state: mirror.State, statistic: int, ddof: float) -> float:
+def _of_one(state: Any, statistic: int, ddof: float) -> Any:
     if statistic == interface.MEAN:
-        return mirror.mean(state)
-    variance = mirror.var(state, ddof)
+        return mirror.mean(as_value(state))
+    variance = mirror.var(as_value(state), ddof)
     return variance if statistic == interface.VARIANCE else np.sqrt(variance)
-
-
-def _of_value(state: mirror.State, statistic: int, ddof: float) -> float:
-    return _statistic(state, statistic, ddof)
-
-
-def _of_bin(state: Any, statistic: int, ddof: float) -> float:
-    return _statistic(state_in(state), statistic, ddof)
 
 
 def _of_bins(state: Array, statistic: int, ddof: float) -> Any:
@@ -41,8 +32,10 @@ def _of_columns(state: Array, statistic: int, ddof: float) -> Any:
 
 @generic
 def _read(state: Any, statistic: Any, ddof: Any) -> Any:
-    kinds.require_number("ddof", ddof)
-    return for_kind(state, _of_value, _of_bin, _of_bins, _of_columns)
+    chosen = for_kind(state, _of_one, _of_one, _of_bins, _of_columns)
+    if chosen is not _of_one:
+        kinds.require_number("ddof", ddof)
+    return chosen
 
 
 @inlined

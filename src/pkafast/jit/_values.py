@@ -11,21 +11,20 @@ from .._numba.compile import generic, inlined, overload, spliced
 from .._numba.refusals import checked
 from .._numba.state import State, checked_merge, empty
 from ._states import (
+    as_value,
     for_kind,
-    is_bin,
     is_value,
     require_writable,
     set_bin,
-    state_in,
 )
 
 
 def _update_value(state: State, x: Array, weights: Any) -> Any:
-    return interface.try_update(state, x, weights, False)
+    return interface.try_update(as_value(state), x, weights, False)
 
 
 def _update_bin(state: Any, x: Array, weights: Any) -> Any:
-    status, after = interface.try_update(state_in(state), x, weights, False)
+    status, after = interface.try_update(as_value(state), x, weights, False)
     return status, set_bin(state, after)
 
 
@@ -98,13 +97,8 @@ def summarize(x: Array, weights: Array | None = None) -> State:
     return checked(_update(empty(), x, weights))  # type: ignore[no-any-return]
 
 
-@generic
-def _as_value(state: Any) -> Any:
-    return (lambda state: state_in(state)) if is_bin(state) else (lambda state: state)
-
-
 def _merge_values(a: Any, b: Any) -> Any:
-    return checked_merge(_as_value(a), _as_value(b))
+    return checked_merge(as_value(a), as_value(b))
 
 
 def _merge_bins(a: Array, b: Array) -> Any:
@@ -155,11 +149,11 @@ overload(operator.iadd, strict=False)(_compile_sum)
 
 
 def _decay_value(state: State, factor: float) -> Any:
-    return interface.decay(state, factor)
+    return interface.decay(as_value(state), factor)
 
 
 def _decay_bin(state: Any, factor: float) -> Any:
-    return set_bin(state, interface.decay(state_in(state), factor))
+    return set_bin(state, interface.decay(as_value(state), factor))
 
 
 def _decay_bins(state: Array, factor: float) -> Any:
