@@ -152,7 +152,7 @@ def row_of(name, ours, peer, theirs, target):
 def measured(job):
     np.testing.assert_allclose(job.ours(*job.arguments), job.theirs(*job.arguments), 1e-4, 1e-6)
     statements = {side: f"job.{side}(*job.arguments)" for side in ("ours", "theirs")}
-    best = race(statements, {"job": job}, rounds=25)
+    best = race(statements, {"job": job}, rounds=60)
     ours, theirs = best["ours"] / job.calls, best["theirs"] / job.calls
     return row_of(job.name, ours, job.peer, theirs, job.target)
 

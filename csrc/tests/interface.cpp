@@ -1,6 +1,4 @@
 // The C++ interface, and through it the C one.
-#include <numeric>
-
 #include "check.hpp"
 #include "pkafast/pkafast.hpp"
 
@@ -19,7 +17,9 @@ void check_batches() {
   const auto holds = [](const Moments<>& state, const Exact& exact) {
     return is_close(variance(state), exact.variance(), kTight);
   };
-  expect(holds(std::accumulate(values.begin(), values.end(), Moments<>{}, push), all), "pushes");
+  Moments<> one_by_one{};
+  for (const double value : values) one_by_one = push(one_by_one, value);
+  expect(holds(one_by_one, all), "pushes");
   expect(holds(update_strided({}, narrow.data(), kRows, 2), even), "float32 with a stride");
   expect(holds(update_strided({}, &values[2 * kRows - 2], kRows, -2), even), "backwards");
 

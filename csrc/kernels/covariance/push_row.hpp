@@ -2,6 +2,8 @@
 // summary.
 #pragma once
 
+#include <cstddef>
+
 #include "covariance/comoments.hpp"
 #include "pushes/push_rows.hpp"
 #include "tables/columns.hpp"
