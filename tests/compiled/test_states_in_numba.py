@@ -91,6 +91,11 @@ def test_adding_states_merges_them():
     assert a + b == sum([a, b], jit.empty()) == jit.merge(a, b)
 
 
+def test_an_integer_that_may_be_none_loses_nothing():
+    push = compiled("jit.push(state, x if x else None)", "state, x")
+    assert jit.var(push(push(jit.empty(), 2**62 + 1), 2**62 + 3)) == 1
+
+
 def test_a_state_that_may_be_none_or_has_other_types():
     @numba.njit
     def steadiest(x):

@@ -22,6 +22,7 @@ literal_unroll = numba.literal_unroll
 @generic
 def _two_doubles(x: Any) -> Any:
     """Return x as a high and a low double, which hold a 64-bit integer exactly."""
+    x = kinds.unless_optional(x)
     if not kinds.is_integer(x) or x.bitwidth < 64:
         return lambda x: (np.float64(x), 0.0)
     low_bits = np.int64(2047) if x.signed else np.uint64(2047)
