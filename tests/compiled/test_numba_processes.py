@@ -1,5 +1,6 @@
 """How pkafast and Numba meet in a process: imports, caches, threads and exceptions."""
 
+import ctypes
 import re
 import sys
 import textwrap
@@ -163,26 +164,26 @@ def test_a_refusal_can_be_caught_and_frees_no_array_twice():
 
 
 @slow
-@pytest.mark.skipif(sys.platform != "linux", reason="compares the clocks of a thread and a process")
+@pytest.mark.skipif(
+    sys.platform != "linux" or not hasattr(ctypes.CDLL(None), "__libc_single_threaded"),
+    reason="asks glibc whether a thread has ever been started",
+)
 def test_the_kernels_start_no_threads():
     code = """
-        import time, numba
+        import ctypes, numba
         from pkafast import jit
 
-        def time_in_other_threads(work, x):
-            work(x)
-            whole, own = time.process_time(), time.thread_time()
-            for _ in range(10):
-                work(x)
-            return (time.thread_time() - own) / (time.process_time() - whole) < 0.9
+        has_had_one_thread = ctypes.c_bool.in_dll(ctypes.CDLL(None), "__libc_single_threaded")
 
         def work(x):
             return pk.var(x), pk.skew(x), pk.move_mean(x, 3), pk.cov(x, x), jit.summarize(x)
 
-        x = np.arange(3e6)
-        print(time_in_other_threads(work, x), time_in_other_threads(numba.njit(work), x))
+        for run in (numba.njit(work), work):
+            run(np.arange(3e6))
+            print(has_had_one_thread.value)
     """
-    assert run_python(code, PKAFAST_NUM_THREADS="2", OPENBLAS_NUM_THREADS="1") == "True False"
+    printed = run_python(code, PKAFAST_NUM_THREADS="2", OPENBLAS_NUM_THREADS="1")
+    assert printed.split() == ["True", "False"]
 
 
 @pytest.mark.parametrize(
