@@ -16,9 +16,9 @@ struct Task {
 
 // Whether neighbouring lines lie closer together than neighbouring rows.
 bool lies_across(const WindowRequest& request) {
+  if (request.rank == 0) return false;
   const Index along = request.step.in[kResult], across = request.strides[0].in[kResult];
-  return request.rank > 0 && request.lengths[0] >= kLanes &&
-         larger(across, -across) < larger(along, -along);
+  return request.lengths[0] >= kLanes && larger(across, -across) < larger(along, -along);
 }
 
 // Tasks start at multiples of `rows_per_task`, whatever the threads. `TaskRunner` is made once in
