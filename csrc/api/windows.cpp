@@ -38,6 +38,19 @@ void set_tracks(WindowRequest& request, const pkafast_array* results, const pkaf
   lay_out_lines(request, tracks, axis_of_lines(results->rank, axis));
 }
 
+Closed closed_of(const pkafast_array* code_points) {
+  if (!code_points) return Closed::right;
+  const ArrayView text(code_points);
+  std::string name;
+  for (Index i = 0; i < code_points->lengths[0]; ++i) {
+    const char* const address = text.data() + i * code_points->strides[0];
+    const double point = with_type(
+        text.type(), [&](auto type) { return to_double(read_as<decltype(type)>(address)); });
+    name += point >= ' ' && point <= '~' ? static_cast<char>(point) : '?';
+  }
+  return closed_named(name);
+}
+
 Decay decay_of_halflife(double rows) {
   if (checked_finite("halflife", rows) <= 0)
     refuse("halflife must be positive, not " + shown(rows));
@@ -64,6 +77,14 @@ int pkafast_move(const pkafast_array* results, int64_t statistic, const pkafast_
                  const pkafast_array* y, const int64_t* axis, const int64_t* window,
                  const int64_t* min_count, int64_t is_centred, double ddof, int64_t bias,
                  int64_t fisher) {
+  return pkafast_move_closed(results, statistic, x, y, axis, window, min_count, is_centred, nullptr,
+                             ddof, bias, fisher);
+}
+
+int pkafast_move_closed(const pkafast_array* results, int64_t statistic, const pkafast_array* x,
+                        const pkafast_array* y, const int64_t* axis, const int64_t* window,
+                        const int64_t* min_count, int64_t is_centred, const pkafast_array* closed,
+                        double ddof, int64_t bias, int64_t fisher) {
   return status_of([&] {
     const ThreadPermit permit(false);
     WindowRequest request;
@@ -73,7 +94,7 @@ int pkafast_move(const pkafast_array* results, int64_t statistic, const pkafast_
     request.fisher = fisher;
     set_tracks(request, results, x, y, axis);
     const std::optional<Index> length = window ? std::optional(*window) : std::nullopt;
-    const Index most = set_window_of_rows(request, request.rows, length, is_centred);
+    const Index most = set_window_of_rows(request, length, is_centred, closed_of(closed));
     if (min_count) request.min_count = checked_within("min_count", *min_count, 1, most);
     move(request);
   });

@@ -47,6 +47,7 @@ void register_interface(py::module_& module) {
   functions["update_prior"] = described(pkafast_update_prior);
   functions["shape_of_lines"] = described(pkafast_shape_of_lines);
   functions["move"] = described(pkafast_move);
+  functions["move_closed"] = described(pkafast_move_closed);
   functions["fade"] = described(pkafast_fade);
   functions["update"] = described(pkafast_update);
   functions["push"] = described(pkafast_push);

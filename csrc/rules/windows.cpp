@@ -59,18 +59,25 @@ Shape shape_of_results(const Shape& x, const Shape& y, int along) {
   return shape;
 }
 
-Index set_window_of_rows(WindowRequest& request, Index rows, std::optional<Index> length,
-                         bool is_centred) {
-  if (!length) {
-    if (is_centred) refuse("an expanding window has no centre: give window a length");
-    reach_in_rows(request.reach, rows, INT64_MAX, 0);
-    return INT64_MAX;
-  }
-  const Index most = checked_within("window", *length, 1);
-  const Index ahead = is_centred ? (most - 1) / 2 : 0;
-  reach_in_rows(request.reach, rows, most - 1 - ahead, ahead);
-  request.min_count = most;
-  return most;
+Closed closed_named(std::string_view name) {
+  if (name == "right") return Closed::right;
+  if (name == "left") return Closed::left;
+  if (name == "both") return Closed::both;
+  if (name == "neither") return Closed::neither;
+  refuse("closed must be 'right', 'left', 'both' or 'neither', not '" + std::string(name) + "'");
+}
+
+Index set_window_of_rows(WindowRule& rule, std::optional<Index> length, bool is_centred,
+                         Closed closed) {
+  if (!length && is_centred) refuse("an expanding window has no centre: give window a length");
+  const Index rows = length ? checked_within("window", *length, 1) : INT64_MAX;
+  const Index ahead = is_centred ? (rows - 1) / 2 : 0;
+  rule.reach.behind = rows - 1 - ahead + holds_left_edge(closed);
+  rule.reach.ahead = ahead - !holds_right_edge(closed);
+  rule.reach.is_centred = is_centred;
+  rule.reach.closed = closed;
+  if (length) rule.min_count = rows;
+  return closed == Closed::both && rows < INT64_MAX ? rows + 1 : rows;
 }
 
 void require_one_decay(int given) {

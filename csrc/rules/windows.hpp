@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <string_view>
 
 #include "rules/numbers.hpp"
 #include "windows/windows.hpp"
@@ -13,10 +14,12 @@ namespace pkafast {
 // The shape of the results of two series whose lines lie `along` an axis.
 Shape shape_of_results(const Shape& x, const Shape& y, int along);
 
+Closed closed_named(std::string_view name);
+
 // Sets the reach and the usual min_count. Without a length, the window expands. Returns the most
 // that min_count may be.
-Index set_window_of_rows(WindowRequest& request, Index rows, std::optional<Index> length,
-                         bool is_centred);
+Index set_window_of_rows(WindowRule& rule, std::optional<Index> length, bool is_centred,
+                         Closed closed);
 
 void require_one_decay(int given);
 Decay decay_of_alpha(double alpha);

@@ -36,8 +36,7 @@ class LabelledSeries {
 
   std::vector<double> moved(Moving statistic, Index window) const {
     WindowRequest request;
-    if (has_times_) request.reach.behind = window;
-    if (!has_times_) reach_in_rows(request.reach, x.rows, window - 1, 0);
+    request.reach.behind = has_times_ ? window : window - 1;
     return run(move, request, statistic);
   }
 
@@ -51,7 +50,7 @@ class LabelledSeries {
   SampleTable x, y;
 
  private:
-  std::vector<double> run(void (*kernel)(const WindowRequest&), WindowRequest& request,
+  std::vector<double> run(void (*kernel)(WindowRequest&), WindowRequest& request,
                           Moving statistic) const {
     std::vector<double> results(x.rows);
     request.statistic = statistic;

@@ -210,6 +210,7 @@ def move_mean(
     min_count: int | None,
     axis: OneAxis,
     center: bool,
+    closed: str,
     /,
 ) -> Any: ...
 def move_var(
@@ -221,6 +222,7 @@ def move_var(
     min_count: int | None,
     axis: OneAxis,
     center: bool,
+    closed: str,
     ddof: float,
     /,
 ) -> Any: ...
@@ -233,6 +235,7 @@ def move_skew(
     min_count: int | None,
     axis: OneAxis,
     center: bool,
+    closed: str,
     bias: bool,
     /,
 ) -> Any: ...
@@ -245,6 +248,7 @@ def move_kurtosis(
     min_count: int | None,
     axis: OneAxis,
     center: bool,
+    closed: str,
     bias: bool,
     fisher: bool,
     /,
@@ -258,6 +262,7 @@ def move_cov(
     min_count: int | None,
     axis: OneAxis,
     center: bool,
+    closed: str,
     ddof: float,
     /,
 ) -> Any: ...
@@ -270,6 +275,7 @@ def move_corr(
     min_count: int | None,
     axis: OneAxis,
     center: bool,
+    closed: str,
     /,
 ) -> Any: ...
 def ewm_mean(

@@ -155,8 +155,8 @@ def test_update(rng):
 
 MOVING = {
     "mean": "x, w, m, k",
-    "var": "x, w, m, k, 1",
-    "std": "x, w, m, k, center=True",
+    "var": "x, w, m, k, 1, closed='left'",
+    "std": "x, w, m, k, center=True, closed='both'",
     "zscore": "x, None, m, k, ddof=1",
     "skew": "x, w, m, k, bias=False",
     "kurtosis": "x, w, axis=k, fisher=False",
@@ -200,6 +200,11 @@ def test_exponential(name, rng):
                 assert_as_in_python(
                     f"pk.ewm_{name}({EXPONENTIAL[name]})", "x, d, a", table, decay, adjust
                 )
+
+
+def test_edges_that_are_known_only_when_it_runs():
+    for closed in ("right", "left", "both", "neither", "open"):
+        assert_as_in_python("pk.move_mean(x, 2, 1, closed=c)", "x, c", np.arange(5.0), closed)
 
 
 @pytest.mark.parametrize("offset", [0, 1e8, 1e15])

@@ -306,11 +306,6 @@ def test_two_series_broadcast_to_matrices(rng):
             ValueError,
             "dimensions",
         ),
-        (
-            lambda: pk.ewm_mean(VALUES, halflife=1, times=range(5), adjust=False),
-            ValueError,
-            "adjust",
-        ),
         (lambda: pk.ewm_mean(VALUES, com=-1), ValueError, "com"),
         (lambda: pk.ewm_mean(VALUES, com=1, span=3), ValueError, "one of"),
         (

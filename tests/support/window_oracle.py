@@ -30,17 +30,20 @@ def hard_series(rng, n):
     }
 
 
-def by_count(n, window, center=False):
+def by_count(n, window, center=False, closed="right"):
     ahead = (window - 1) // 2 if center else 0
-    return [(max(0, i + 1 + ahead - window), min(n, i + 1 + ahead)) for i in range(n)]
+    before, after = closed in ("left", "both"), closed in ("right", "both")
+    return [(max(0, i + 1 + ahead - window - before), min(n, i + ahead + after)) for i in range(n)]
 
 
-def by_time(times, span, center=False):
+def by_time(times, span, center=False, closed="right"):
     times, span = np.asarray(times).tolist(), span if isinstance(span, int) else Fraction(span)
-    if not center:
-        return [(bisect.bisect_right(times, t - span), i + 1) for i, t in enumerate(times)]
-    half = Fraction(span) / 2
-    return [tuple(bisect.bisect_right(times, t + side) for side in (-half, half)) for t in times]
+    start = bisect.bisect_left if closed in ("left", "both") else bisect.bisect_right
+    end = bisect.bisect_right if closed in ("right", "both") else bisect.bisect_left
+    if center:
+        half = Fraction(span) / 2
+        return [(start(times, t - half), end(times, t + half)) for t in times]
+    return [(start(times, t - span), min(i + 1, end(times, t))) for i, t in enumerate(times)]
 
 
 @functools.cache
@@ -125,7 +128,8 @@ class ExactWindows:
 def exact_ewm(name, x, y, factors, bias=False, share=None):
     """`factors` says what is left of the weights at each row. Plain sums, with digits to spare.
 
-    With a `share`, a new value has that weight, and then all are scaled to add up to 1.
+    With a `share`, a new value has that weight, and then all are scaled to add up to 1. The share
+    "gap" is all that the others have lost.
     """
     found = []
     with decimal.localcontext(decimal.Context(prec=1500, Emin=-(10**8), Emax=10**8)):
@@ -133,7 +137,8 @@ def exact_ewm(name, x, y, factors, bias=False, share=None):
         for a, b, factor in zip(x.tolist(), y.tolist(), factors, strict=True):
             sums = [sums[0] * factor**2, *(it * factor for it in sums[1:])]
             if a == a and b == b:
-                size, w = abs(decimal.Decimal(a)), decimal.Decimal(share if share and origin else 1)
+                own = 1 - sums[1] if share == "gap" else share
+                size, w = abs(decimal.Decimal(a)), decimal.Decimal(own if share and origin else 1)
                 origin = origin or (decimal.Decimal(a), decimal.Decimal(b))
                 a, b = decimal.Decimal(a) - origin[0], decimal.Decimal(b) - origin[1]
                 terms = (w, 1, a, b, a * a, b * b, a * b, size)
@@ -143,6 +148,13 @@ def exact_ewm(name, x, y, factors, bias=False, share=None):
                 latest = ewm_of(name, sums, origin, bias)
             found.append(latest if origin else None)
     return found
+
+
+def halving_factors(times, halflife):
+    """Return what is left of a weight from each row's predecessor to it."""
+    times = [Fraction(it) for it in np.asarray(times).tolist()]
+    gaps = [(b - a) / Fraction(halflife) for a, b in itertools.pairwise([times[0], *times])]
+    return [power_of_two(WIDE.divide(-gap.numerator, gap.denominator)) for gap in gaps]
 
 
 def ewm_of(name, sums, origin, bias):

@@ -146,8 +146,8 @@ class WindowState final : public CoreState, public WindowSettings {
 
   PKAFAST_INLINE Clock clock_of(const Times* times) const {
     if (times) {
-      times->require_like("window", is_duration);
-      return times->clock;
+      times->scale.require_like("window", is_duration);
+      return times->scale.clock;
     }
     if (is_duration) bad_type("the window is a duration, so times are needed");
     if (!is_whole) bad_type("the window is not a whole number of rows, so times are needed");

@@ -136,7 +136,7 @@ void Lines::set_tracks(WindowRequest& request, const py::handle* tracks) const {
   lay_out_lines(request, layouts, axis_);
 }
 
-py::object Lines::compute(void (*kernel)(const WindowRequest&), WindowRequest& request) {
+py::object Lines::compute(void (*kernel)(WindowRequest&), WindowRequest& request) {
   const auto run = [&](std::initializer_list<py::handle> tracks) {
     set_tracks(request, tracks.begin());
     interruptibly(8 * rows * request.lines, request.interrupt, [&] { kernel(request); });

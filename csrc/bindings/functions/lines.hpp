@@ -25,7 +25,7 @@ class Lines {
   // The times that were given, or those of the index if the span is a duration, or null.
   Times* read_times();
   // Returns what the kernel writes, in the container of the input.
-  py::object compute(void (*kernel)(const WindowRequest&), WindowRequest& request);
+  py::object compute(void (*kernel)(WindowRequest&), WindowRequest& request);
 
   Index rows;
 

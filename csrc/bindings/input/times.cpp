@@ -137,6 +137,20 @@ py::object plain_numbers_or_times(py::handle given) {
   return array;
 }
 
+void TimeScale::require_like(const char* name, bool is_duration) const {
+  if (is_empty || is_duration == (clock != Clock::numbers)) return;
+  if (is_duration)
+    bad_type(
+        "{} is a duration, but the times are numbers: give it as a number, or the times as dates",
+        name);
+  bad_type("the times are {}, so {} must be a duration, like '1h'", kClockNames[int(clock)], name);
+}
+
+Ratio TimeScale::in_ticks(const char* name, const Span& span) const {
+  require_like(name, span.is_duration);
+  return clock == Clock::numbers ? span.size : span.size.over(nanoseconds_in(unit, name));
+}
+
 Times::Times(const Data& times, Index rows, const SortedRows& sorted)
     : rows(rows), sorted_(sorted) {
   read(times);
@@ -148,10 +162,12 @@ Times::Times(py::handle time) {
   if (PyFloat_Check(time.ptr())) {
     std::memcpy(&only_.ticks, &reinterpret_cast<PyFloatObject*>(time.ptr())->ob_fval, 8);
     ticks.values.type = Type::float64;
+    scale.is_real = true;
   } else if (PyLong_CheckExact(time.ptr())) {
     only_.ticks = PyLong_AsLongLongAndOverflow(time.ptr(), &needs_array);
   } else if (read_instant(time, only_) && kNanosecondFactors[only_.unit.base]) {
-    clock = only_.type == NPY_DATETIME ? Clock::dates : Clock::durations;
+    scale.clock = only_.type == NPY_DATETIME ? Clock::dates : Clock::durations;
+    scale.unit = only_.unit;
   } else {
     needs_array = 1;
   }
@@ -175,13 +191,13 @@ void Times::read(const Data& times) {
   }
   if (PyArray_SIZE(as_array(array)) != rows) refuse_changed_input();
   if (const int type = PyArray_TYPE(as_array(array)); PyTypeNum_ISDATETIME(type)) {
-    only_.unit = unit_of(PyArray_DESCR(as_array(array)));
-    if (type == NPY_DATETIME && !kNanosecondFactors[only_.unit.base]) {
+    scale.unit = unit_of(PyArray_DESCR(as_array(array)));
+    if (type == NPY_DATETIME && !kNanosecondFactors[scale.unit.base]) {
       array = array.attr("astype")("M8[D]");
-      only_.unit = {NPY_FR_D, 1};
+      scale.unit = {NPY_FR_D, 1};
     }
-    if (!kNanosecondFactors[only_.unit.base]) nanoseconds_in(only_.unit, "the times");
-    clock = type == NPY_DATETIME ? Clock::dates : Clock::durations;
+    if (!kNanosecondFactors[scale.unit.base]) nanoseconds_in(scale.unit, "the times");
+    scale.clock = type == NPY_DATETIME ? Clock::dates : Clock::durations;
   }
   point_at(in_order(array, sorted_.order));
   if (is_given(dropped_)) dropped_ = in_order(dropped_, sorted_.order);
@@ -192,12 +208,14 @@ void Times::point_at(py::object array) {
   array_ = std::move(array);
   PyArrayObject* own = as_array(array_);
   ticks = {{PyArray_BYTES(own), Type::int64, PyArray_ISBYTESWAPPED(own)}, PyArray_STRIDE(own, 0)};
-  if (clock == Clock::numbers) describe(own, ticks.values);
+  if (scale.clock == Clock::numbers) describe(own, ticks.values);
+  scale.is_real = are_real(ticks);
+  scale.is_empty = rows == 0;
 }
 
 void Times::check_order() const {
   const auto check = [&](auto at, auto is_missing) {
-    each_label([&](Index first, Index last) {
+    each_label(sorted_, rows, [&](Index first, Index last) {
       bool is_ordered = !(is_missing(at(first)) || is_missing(at(last - 1)));
       for (Index place = first + 1; place < last; ++place) is_ordered &= at(place) >= at(place - 1);
       if (is_ordered) return;
@@ -220,38 +238,10 @@ void Times::check_order() const {
                               [&](auto at) { check(at, [](double x) { return !is_finite(x); }); });
   const bool is_unsigned = ticks.values.type == Type::uint64;
   with_ticks<Index>(ticks, [&](auto at) {
-    check(at,
-          [&](Index x) { return is_unsigned ? x < 0 : clock != Clock::numbers && x == INT64_MIN; });
-  });
-}
-
-void Times::require_like(const char* name, bool is_duration) const {
-  if (rows == 0 || is_duration == (clock != Clock::numbers)) return;
-  if (is_duration)
-    bad_type(
-        "{} is a duration, but the times are numbers: give it as a number, or the times as dates",
-        name);
-  bad_type("the times are {}, so {} must be a duration, like '1h'", kClockNames[int(clock)], name);
-}
-
-Ratio Times::in_ticks(const char* name, const Span& span) const {
-  require_like(name, span.is_duration);
-  return clock == Clock::numbers ? span.size : span.size.over(nanoseconds_in(only_.unit, name));
-}
-
-Index Times::even_step() const {
-  if (are_real(ticks)) return 0;
-  Index step = -1;
-  with_ticks<Index>(ticks, [&](auto at) {
-    each_label([&](Index first, Index last) {
-      for (Index place = first + 1; step != 0 && place < last; ++place) {
-        Index next;
-        const bool overflows = __builtin_sub_overflow(at(place), at(place - 1), &next);
-        if (overflows || next != step) step = overflows || step > 0 ? 0 : next;
-      }
+    check(at, [&](Index x) {
+      return is_unsigned ? x < 0 : scale.clock != Clock::numbers && x == INT64_MIN;
     });
   });
-  return std::max<Index>(0, step);
 }
 
 double Times::fit_for_steps() {
@@ -260,7 +250,7 @@ double Times::fit_for_steps() {
     dropped_ = dropped_.attr("copy")();
     double* const high = Doubles(steps).data;
     const double* const low = Doubles(dropped_).data;
-    each_label([&](Index first, Index last) {
+    each_label(sorted_, rows, [&](Index first, Index last) {
       for (Index i = last - 1; i >= first; --i)
         high[i] = (high[i] - high[first]) + (low[i] - low[first]);
     });
@@ -268,7 +258,7 @@ double Times::fit_for_steps() {
   }
   if (!are_real(ticks)) return 1;
   bool fits = true;
-  each_label([&](Index first, Index last) {
+  each_label(sorted_, rows, [&](Index first, Index last) {
     fits &= is_finite(tick_at<double>(ticks, last - 1) - tick_at<double>(ticks, first));
   });
   if (fits) return 1;
@@ -279,10 +269,10 @@ double Times::fit_for_steps() {
 Twofold<> Times::instant(Index row) const {
   if (are_real(ticks)) return {tick_at<double>(ticks, row), 0};
   const Index time = tick_at<Index>(ticks, row);
-  if (clock == Clock::numbers) return two_doubles(time);
+  if (scale.clock == Clock::numbers) return two_doubles(time);
   Index tick, nanoseconds;
-  bool overflows = only_.unit.base > NPY_FR_ns;
-  overflows |= __builtin_mul_overflow(kNanosecondFactors[only_.unit.base], only_.unit.num, &tick);
+  bool overflows = scale.unit.base > NPY_FR_ns;
+  overflows |= __builtin_mul_overflow(kNanosecondFactors[scale.unit.base], scale.unit.num, &tick);
   overflows |= __builtin_mul_overflow(time, tick, &nanoseconds);
   if (overflows)
     bad_value("a Window keeps whole nanoseconds within 292 years of 1970: use numbers");

@@ -37,6 +37,19 @@ void warn_of_mixed_zones();
 enum class Clock { rows, numbers, dates, durations };
 constexpr const char* kClockNames[] = {"rows", "numbers", "dates", "durations"};
 
+// What the ticks of some times stand for.
+struct TimeScale {
+  Clock clock = Clock::numbers;
+  bool is_real = false;
+  PyArray_DatetimeMetaData unit{};
+  // If there are no times, any span fits them.
+  bool is_empty = false;
+
+  // Throws unless a span and these times are both numbers, or neither.
+  void require_like(const char* name, bool is_duration) const;
+  Ratio in_ticks(const char* name, const Span& span) const;
+};
+
 // One time for each row, read where they lie. They are finite and never decrease within a label.
 class Times {
  public:
@@ -46,11 +59,6 @@ class Times {
   explicit Times(py::handle time);
   Times(const Times&) = delete;
 
-  // Throws unless a span and these times are both numbers, or neither.
-  void require_like(const char* name, bool is_duration) const;
-  Ratio in_ticks(const char* name, const Span& span) const;
-  // The step between whole ticks if it is always the same, and else 0.
-  Index even_step() const;
   // Makes the differences between ticks finite, and as exact as they can be. Returns the factor by
   // which that has scaled them.
   double fit_for_steps();
@@ -59,19 +67,12 @@ class Times {
 
   Ticks ticks;
   Index rows = 1;
-  Clock clock = Clock::numbers;
+  TimeScale scale;
 
  private:
   void read(const Data& times);
   void point_at(py::object array);
   void check_order() const;
-  // Calls visit with the first place of each label, and the one after its last.
-  template <class Visit>
-  void each_label(Visit visit) const {
-    if (!sorted_.edges && rows > 0) visit(Index{0}, rows);
-    for (Index k = 0; k < sorted_.labels; ++k)
-      visit(Index{sorted_.edges[k]}, Index{sorted_.edges[k + 1]});
-  }
 
   const SortedRows sorted_;
   py::object array_, dropped_;

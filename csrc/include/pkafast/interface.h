@@ -84,13 +84,18 @@ int pkafast_matrix(double* results, int64_t statistic, const pkafast_array* m,
 int pkafast_update_prior(pkafast_stats* result, const pkafast_array* count, double mean,
                          double variance, const pkafast_array* batch, double ddof);
 
-// Windows of rows. The pointers to numbers are optional, and in the last two functions so is `y`.
+// Windows of rows. The pointers to numbers are optional, and so is `y` after the first function.
+// `closed` is optional, and holds the code points of its name.
 int pkafast_shape_of_lines(ptrdiff_t* shape, const pkafast_array* x, const pkafast_array* y,
                            const int64_t* axis);
 int pkafast_move(const pkafast_array* results, int64_t statistic, const pkafast_array* x,
                  const pkafast_array* y, const int64_t* axis, const int64_t* window,
                  const int64_t* min_count, int64_t is_centred, double ddof, int64_t bias,
                  int64_t fisher);
+int pkafast_move_closed(const pkafast_array* results, int64_t statistic, const pkafast_array* x,
+                        const pkafast_array* y, const int64_t* axis, const int64_t* window,
+                        const int64_t* min_count, int64_t is_centred, const pkafast_array* closed,
+                        double ddof, int64_t bias, int64_t fisher);
 int pkafast_fade(const pkafast_array* results, int64_t statistic, const pkafast_array* x,
                  const pkafast_array* y, const int64_t* axis, const double* alpha,
                  const double* span, const double* halflife, const double* com, int64_t adjust,

@@ -16,6 +16,15 @@ static inline Index row_at(const SortedRows& sorted, Index place) {
   return sorted.order ? sorted.order[place] : place;
 }
 
+// Calls visit with the first place of each label, and the one after its last. Without edges, all
+// the rows are one label.
+template <class Visit>
+static void each_label(const SortedRows& sorted, Index rows, Visit visit) {
+  if (!sorted.edges && rows > 0) visit(Index{0}, rows);
+  for (Index k = 0; k < sorted.labels; ++k)
+    visit(Index{sorted.edges[k]}, Index{sorted.edges[k + 1]});
+}
+
 static inline Index size_of(Type type) {
   return with_type(type, [](auto element) -> Index { return sizeof element; });
 }

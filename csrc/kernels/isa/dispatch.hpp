@@ -62,6 +62,7 @@ struct Kernels {
   // See windows/. `move` returns whether some windows must be redone in Wide numbers.
   bool (*move)(const WindowRequest& request);
   void (*fade)(const WindowRequest& request);
+  void (*expand)(const WindowRequest& request);
   // See pairs/fold.hpp and exact/limbs.hpp.
   Findings (*fold_pairs)(const Table& table, Index first, Index last, const Pairs& target,
                          bool in_threads);

@@ -20,6 +20,7 @@
 #include "walk/one_run.hpp"
 #include "walk/tree.hpp"
 #include "windows/by_time.hpp"
+#include "windows/expanding.hpp"
 #include "windows/exponential.hpp"
 
 namespace pkafast {
@@ -99,6 +100,7 @@ constexpr Kernels make_table(const char* isa) {
           fold_residuals,
           move_in_lanes,
           fade_in_lanes,
+          expand_in_lanes,
           fold_gappy_rows,
           merge_states<Pair<Vec>>,
           add_exactly,

@@ -58,7 +58,7 @@ class CountedWindows {
     const unsigned found = dealer_.deal(
         request_, task, over(all, blocks), blocks * blocks_.size,
         [&](const Job* jobs, Index used) { return run_jobs(jobs, used, task.row, blocks); });
-    return found | cores_.oddities;
+    return found | cores_.oddities | own_.oddities;
   }
 
  private:
@@ -225,7 +225,8 @@ template <class Part>
 Findings move_by_count(const WindowRequest& request) {
   const Blocks blocks(request.reach);
   Scratch<double, 8> nodes;
-  Tree tree{request.reach.ahead % blocks.size, blocks.core ? blocks.size : 0, 0, nullptr};
+  const Index origin = (request.reach.ahead + blocks.size) % blocks.size;
+  Tree tree{origin, blocks.core ? blocks.size : 0, 0, nullptr};
   const Findings found = blocks.core ? grow_tree<Part>(request, tree, nodes) : 0;
   if (found & kStop) return found;
   const Index group = kLanes * blocks.job_rows();

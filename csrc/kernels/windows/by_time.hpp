@@ -7,7 +7,7 @@ namespace pkafast {
 namespace {
 
 // The windows of `rows` rows from `row`. Each starts among the rows before `core`, or at it, and
-// holds all from there to `joint` and at least one more.
+// holds all from there to `joint`.
 struct TimedCut {
   Index row, rows, core, joint;
 };
@@ -30,7 +30,7 @@ class TimedWindows {
     const unsigned found =
         dealer_.deal(request_, task, cut_count_, 0,
                      [&](const Job* jobs, Index used) { return run_jobs(jobs, used); });
-    return found | cores_.oddities;
+    return found | cores_.oddities | own_.oddities;
   }
 
  private:
@@ -42,7 +42,8 @@ class TimedWindows {
     cut_count_ = 0;
     find_windows(request_, task.row, task.rows, starts_, ends_);
     for (Index row = 0, next; row < task.rows; row = next) {
-      const Index joint = ends_[row] - 1, last_start = smaller(joint, starts_[row] + kLongestChain);
+      const Index joint = larger(starts_[row], ends_[row] - 1);
+      const Index last_start = smaller(joint, starts_[row] + kLongestChain);
       const Index limit = smaller(task.rows, row + kLongestChain);
       next = row + 1;
       while (next < limit && starts_[next] <= last_start && ends_[next] <= joint + kLongestChain)
@@ -97,11 +98,12 @@ class TimedWindows {
     }
 
     odd |= mover_.load<Sums, Value>(entering, forth, tiles_.each);
-    const bool is_centred = request_.reach.is_centred;
+    const bool ends_vary = !ends_with_own_row(request_.reach);
     const Readout readout = request_;
     const bool scores = Part::kCanScore && readout.statistic == Moving::score;
-    const auto own_tiles = scores && is_centred ? own_.load(mover_, results, steps) : tiles;
-    if (is_centred) {
+    const auto own_tiles = scores && ends_vary ? own_.load(mover_, results, steps) : tiles;
+    if (ends_vary) {
+      assign_fields(prefixes_[0], start);
       for (Index k = 0; k < forth; ++k) {
         start = with_row(start, tiles, k);
         assign_fields(prefixes_[k + 1], start);
@@ -109,7 +111,7 @@ class TimedWindows {
     }
     for (Index k = 0; k < steps; ++k) {
       Index places[kLanes];
-      if (is_centred) {
+      if (ends_vary) {
 #pragma GCC unroll 8
         for (Index lane = 0; lane < kLanes; ++lane)
           places[lane] = ends_[smaller(first[lane] + k, last[lane])] - joint[lane];

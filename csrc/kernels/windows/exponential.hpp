@@ -4,46 +4,12 @@
 // stretch that doubles cannot serve is walked in Wide numbers instead.
 #pragma once
 
-#include "windows/fader.hpp"
-#include "windows/fading.hpp"
+#include "windows/carries.hpp"
+#include "windows/gap_shares.hpp"
 #include "windows/tasks.hpp"
-#include "windows/wide_line.hpp"
 
 namespace pkafast {
 namespace {
-
-// All that came before a stretch.
-template <class Sums>
-struct Carry {
-  Sums sums;
-  Index row;  // of the latest value
-  // The sum of the infinities, which keep some weight for ever unless that falls to nothing at
-  // once.
-  double infinite;
-
-  // Takes in the stretch a row at a time, and writes its results.
-  PKAFAST_OUTLINE void walk(const WindowRequest& request, const Stretch& stretch) {
-    const WideLine<Sums> line(request, *stretch.line);
-    Fader fader(request);
-    Wide values[Sums::kSeries];
-    for (Index next = stretch.first; next < stretch.last; ++next) {
-      if (line.read(next, values)) {
-        if (request.decay.kept.high == 0) infinite = 0;
-        for (const Wide& x : values) infinite += is_finite(x) ? 0 : x.rounded().high;
-        if (infinite == 0) {
-          const Wide left = fader.between(*stretch.line, row, next);
-          sums = sums.with(values, factor_for(request.decay, left, sums.weight));
-          row = next;
-        }
-        if (infinite != 0) sums.count += 1;
-      }
-      const double if_infinite = request.statistic == Moving::mean ? infinite : kNan;
-      line.write(next, sums.count < request.min_count ? kNan
-                       : infinite == 0                ? sums.result(request)
-                                                      : Wide(if_infinite));
-    }
-  }
-};
 
 inline void put_lane(Vec& x, Index lane, const Wide& value) { x[lane] = value.rounded().high; }
 inline void put_lane(Twofold<Vec>& x, Index lane, const Wide& value) {
@@ -55,7 +21,7 @@ inline Wide lane_of(const Twofold<Vec>& x, Index lane) {
   return Wide(exact_sum(x.high[lane], x.low[lane]));
 }
 
-template <template <class, class> class SumsOf, class Value>
+template <class Family, class Value>
 class FadingWindows {
  public:
   explicit FadingWindows(const WindowRequest& request)
@@ -67,9 +33,8 @@ class FadingWindows {
         tiles_(steps_),
         factors_(steps_) {
     if (has_times(request.reach)) return;
-    const double factor = gap_.between({}, 0, 1).rounded().high;
+    const double factor = gap_.between(0, 1).rounded().high;
     for (Index k = 0; k < steps_; ++k) factors_.each[0][k] = splat(factor);
-    fall_ = splat(1);
     Vec power = splat(factor);
     for (Index left = steps_; left > 0; left /= 2) {
       fall_ *= left % 2 ? power : splat(1);
@@ -92,8 +57,9 @@ class FadingWindows {
   static constexpr Index kSteps = 328;
   // The weights sum to about 1 / share, which multiplies sums of squares.
   static constexpr double kLeastShare = 1e-20;
-  using Sums = SumsOf<Vec, Value>;
-  using WideSums = SumsOf<Wide, Wide>;
+  using Sums = typename Family::template Of<Vec, Value>;
+  using WideSums = typename Family::template Of<Wide>;
+  using Carry = FadingCarry<WideSums>;
   static constexpr int kSeries = Sums::kSeries;
 
   struct LaneWalk {
@@ -109,9 +75,44 @@ class FadingWindows {
 
   // What is kept of each line from one stretch to the next.
   struct LineProgress {
-    Carry<WideSums> carry;
-    Index seen;  // with a share, the row of the latest value that has been loaded, or -1
+    Carry carry;
+    // With a share, when the latest value that has been loaded came, if there is one.
+    bool has_seen;
+    Moment seen;
   };
+
+  LineProgress& progress_of(const Job& job) { return progress_[job.number - first_line_]; }
+
+  Moment moment_of(const Stretch& stretch, Index row) const {
+    return moment_at(request_.reach, *stretch.line, row);
+  }
+
+  void start_line(const Job& job) {
+    const auto* const before = static_cast<const Carry*>(request_.carried.before);
+    const Carry carry = before ? before[place_of_carry(request_, job.number)] : Carry{};
+    progress_of(job) = {carry, !carry.is_empty(), carry.moment};
+  }
+
+  void end_line(const Job& job) {
+    Carry& carry =
+        static_cast<Carry*>(request_.carried.after)[place_of_carry(request_, job.number)];
+    carry = progress_of(job).carry;
+    carry.close(measure_of(request_.reach), job.line->rows);
+  }
+
+  // Puts the time from each step to the next where its factor will be.
+  void load_steps(const Stretch* lanes) {
+    const char* lines[kLanes];
+    for (Index lane = 0; lane < kLanes; ++lane) {
+      const Stretch& stretch = lanes[lane];
+      const Index count = smaller(kSteps, stretch.line->rows - stretch.first - 1);
+      double* line = times_room_.room_for(kLanes * kSteps) + lane * kSteps;
+      write_steps(request_.reach.times, stretch.line->first + stretch.first, count, line);
+      for (Index k = count; k < vectors_for(steps_) * kLanes; ++k) line[k] = 0;
+      lines[lane] = reinterpret_cast<const char*>(line);
+    }
+    transpose_in(lines, steps_, factors_.each[0], 0);
+  }
 
   // Factor k leads from step k to the next.
   void find_factors(const Stretch* lanes) {
@@ -120,17 +121,11 @@ class FadingWindows {
     for (Index lane = 0; lane < kLanes; ++lane) is_known &= place_of(lane) == timed_place_;
     if (is_known) return;
     timed_place_ = place_of(0);
-    Vec* const factors = factors_.each[0];
-    const char* lines[kLanes];
     for (Index lane = 0; lane < kLanes; ++lane) {
       if (place_of(lane) != place_of(0)) timed_place_ = -1;
-      const Index count = smaller(kSteps, lanes[lane].line->rows - lanes[lane].first - 1);
-      double* line = times_room_.room_for(kLanes * kSteps) + lane * kSteps;
-      gap_.write_steps(place_of(lane), count, line);
-      for (Index k = count; k < vectors_for(steps_) * kLanes; ++k) line[k] = 0;
-      lines[lane] = reinterpret_cast<const char*>(line);
     }
-    transpose_in(lines, steps_, factors, 0);
+    load_steps(lanes);
+    Vec* const factors = factors_.each[0];
     Vec fall = splat(1);
     for (Index k = 0; k < steps_; ++k) {
       factors[k] = halved(factors[k], request_.decay.halflife);
@@ -139,22 +134,35 @@ class FadingWindows {
     fall_ = fall;
   }
 
-  // What fading leaves from the latest value before each stretch to its start, or 0 if there is
-  // none.
-  Vec left_before(const Job* jobs, const Stretch* lanes, Index used) {
-    Vec left = factors_.each[0][0];
+  // What fading leaves from the latest value before each stretch to its start, which is nothing if
+  // there is none.
+  Faded faded_before(const Job* jobs, const Stretch* lanes, Index used) {
+    const bool shares_by_gap = request_.decay.shares_by_gap;
+    Faded faded{shares_by_gap ? Vec{} : factors_.each[0][0], splat(1)};
     for (Index lane = 0; lane < used; ++lane) {
       const Stretch& stretch = lanes[lane];
-      Index& seen = progress_[jobs[lane].number - first_line_].seen;
-      if (stretch.first == 0) seen = -1;
-      left[lane] = seen < 0 ? 0 : gap_.between(*stretch.line, seen, stretch.first).rounded().high;
-      for (Index row = stretch.last - 1; row >= stretch.first && seen < stretch.first; --row) {
+      LineProgress& line = progress_of(jobs[lane]);
+      const Moment start = moment_of(stretch, stretch.first);
+      faded.left[lane] = line.has_seen ? gap_.between(line.seen, start).rounded().high : 0;
+      if (line.has_seen && shares_by_gap)
+        faded.lost[lane] = rounded_share(gap_.lost_between(line.seen, start));
+      for (Index row = stretch.last - 1; row >= stretch.first; --row) {
         Value values[kSeries];
         tiles_.from(0).read(row - stretch.first, values);
-        if (are_present<kSeries>(values)[lane]) seen = row;
+        if (!are_present<kSeries>(values)[lane]) continue;
+        line.has_seen = true;
+        line.seen = moment_of(stretch, row);
+        break;
       }
     }
-    return left;
+    return faded;
+  }
+
+  GapShares find_gap_shares(const Job* jobs, const Stretch* lanes, Index used) {
+    blank_padding(lanes);
+    load_steps(lanes);
+    return share_by_gaps<kSeries, Value>(tiles_.from(0), factors_.each[0], steps_,
+                                         request_.decay.halflife, faded_before(jobs, lanes, used));
   }
 
   // One that `Reports` puts the results in place of the values. Without `Gaps`, no row is missing,
@@ -215,76 +223,104 @@ class FadingWindows {
     }
   }
 
-  bool is_wild(const Stretch& stretch) const {
-    const WideLine<Sums> line(request_, *stretch.line);
-    for (Index row = stretch.first; row < stretch.last; ++row) {
-      if (line.is_wild(row, true)) return true;
-    }
-    return false;
+  bool has_padding(const Stretch* lanes) const {
+    bool is_short = false;
+    for (Index lane = 0; lane < kLanes; ++lane)
+      is_short |= lanes[lane].last - lanes[lane].first < steps_;
+    return is_short;
   }
 
-  void carry_past(Carry<WideSums>& carry, LaneWalk& own, Index lane, const Stretch& stretch) {
+  // The share that `factor_for` takes. Those that vary with the gaps are in the factors already.
+  double share_of_carry() const { return request_.decay.shares_by_gap ? 1 : request_.decay.share; }
+
+  void carry_past(Carry& carry, LaneWalk& own, Index lane, const Stretch& stretch) {
     if (own.latest[lane] < 0) return;
-    const Index last = stretch.first + static_cast<Index>(own.latest[lane]);
+    const Moment last = moment_of(stretch, stretch.first + static_cast<Index>(own.latest[lane]));
     WideSums later;
     own.sums.pair_fields(later, [&](auto& ours, Wide& wide) { wide = lane_of(ours, lane); });
-    Wide factor = stride_.between(*stretch.line, carry.row, last);
-    if (request_.decay.share > 0)
-      factor = factor_for(request_.decay, factor * own.gain[lane], carry.sums.weight);
+    Wide factor = carry.is_empty() ? 1 : stride_.between(carry.moment, last);
+    if (share_of_carry() > 0)
+      factor = factor_for(share_of_carry(), factor * own.gain[lane], carry.sums.weight);
     carry.sums = carry.sums.followed_by(later, factor);
-    carry.row = last;
+    carry.moment = last;
+  }
+
+  // Starts a lane's walk from all that came before its stretch.
+  void put_carry(Carry& carry, LaneWalk& whole, Index lane, const Stretch& stretch) {
+    whole.sums.pair_fields(carry.sums, [&](auto& x, Wide& wide) { put_lane(x, lane, wide); });
+    const Wide left = request_.decay.shares_by_gap
+                          ? whole.waiting[lane]
+                          : gap_.between(carry.moment, moment_of(stretch, stretch.first));
+    put_lane(whole.waiting, lane, factor_for(share_of_carry(), left, carry.sums.weight));
+  }
+
+  bool suits_doubles(const Carry& carry) const {
+    return carry.is_empty() || (carry.infinite == 0 && carry.sums.suits_doubles(request_));
+  }
+
+  bool suits_doubles(const GapShares& shares, Index lane, const Carry& carry) const {
+    // The lanes do not count a value that has no weight.
+    if (shares.has_ties[lane] && request_.min_count > 1 && carry.sums.count < request_.min_count)
+      return false;
+    return shares.least[lane] >= kLeastShare &&
+           (request_.statistic == Moving::mean || shares.are_alike(lane));
   }
 
   unsigned run_jobs(const Job* jobs, Index used) {
     Stretch lanes[kLanes];
     for (Index lane = 0; lane < kLanes; ++lane) {
-      const Index row = jobs[lane].piece * kSteps;
-      lanes[lane] = {jobs[lane].line, row, row, smaller(row + kSteps, jobs[lane].line->rows)};
+      lanes[lane] = piece_of(jobs[lane], kSteps);
+      if (lane < used && jobs[lane].piece == 0) start_line(jobs[lane]);
     }
     const unsigned odd = mover_.load<Sums, Value>(lanes, steps_, tiles_.each);
     if (odd & kLong) return kLong;
-    if (has_times(request_.reach)) find_factors(lanes);
-    const bool may_be_wild = odd & (kWild | kInfinite) || may_pass_doubles(request_);
-    const bool has_carries = request_.rows > kSteps;
-    const auto ahead = mover_.look_ahead<kSeries>(lanes, lanes, steps_);
+    const bool shares_by_gap = request_.decay.shares_by_gap, goes_on = request_.carried.after;
     const double share = request_.decay.share;
-    LaneWalk own{{}, splat(1), {}, {}, share > 0 ? left_before(jobs, lanes, used) : Vec{}, {}};
+    LaneWalk own{{}, splat(1), {}, {}, {}, {}};
+    GapShares shares{};
+    bool has_gaps = odd || shares_by_gap;
+    if (shares_by_gap) {
+      shares = find_gap_shares(jobs, lanes, used);
+      own.waiting = shares.first_factor;
+    } else {
+      if (has_times(request_.reach)) find_factors(lanes);
+      if (share > 0) own.left = faded_before(jobs, lanes, used).left;
+      has_gaps |= any(fall_ < kSafeFall) || (share > 0 && any(own.left != factors_.each[0][0]));
+    }
+    const bool may_be_wild = odd & (kWild | kInfinite) || may_pass_doubles(request_);
+    const auto ahead = mover_.look_ahead<kSeries>(lanes, lanes, steps_);
     LaneWalk whole = own;
-    bool has_gaps =
-        odd || any(fall_ < kSafeFall) || (share > 0 && any(own.left != factors_.each[0][0]));
-    if (has_gaps) blank_padding(lanes);
-    if (has_carries) {
-      if (has_gaps) {
+    if (request_.rows > kSteps || goes_on) {
+      if (has_gaps || (goes_on && has_padding(lanes))) {
+        blank_padding(lanes);
         walk_lanes<true, false>(own, ahead);
       } else {
         walk_lanes<false, false>(own, ahead);
       }
     }
+    if (shares_by_gap) own.gain = 1 / shares.last;
 
     Stretch results[kLanes];
-    Carry<WideSums> before[kLanes];
+    Carry before[kLanes];
     for (Index lane = 0; lane < kLanes; ++lane) {
-      results[lane] = lanes[lane];
-      const Stretch& stretch = results[lane];
+      const Stretch& stretch = lanes[lane];
+      results[lane] = stretch;
       results[lane].last = stretch.first;  // no results, unless doubles serve
       if (lane >= used) continue;
-      Carry<WideSums>& carry = progress_[jobs[lane].number - first_line_].carry;
-      const bool is_first = stretch.first == 0;
-      if (is_first) carry = {};
-      if ((may_be_wild && is_wild(lanes[lane])) || own.faded[lane] ||
-          (share > 0 && share < kLeastShare) ||
-          (!is_first && (carry.infinite != 0 || !carry.sums.suits_doubles(request_)))) {
-        carry.walk(request_, lanes[lane]);
-        continue;
+      const WideLine<Sums> line(request_, *stretch.line);
+      Carry& carry = progress_of(jobs[lane]).carry;
+      const bool is_last = stretch.last == stretch.line->rows;
+      if ((may_be_wild && line.has_wild(stretch.first, stretch.last, true)) || own.faded[lane] ||
+          (share > 0 && share < kLeastShare) || !suits_doubles(carry) ||
+          (shares_by_gap && !suits_doubles(shares, lane, carry))) {
+        carry.walk(request_, *stretch.line, stretch.first, stretch.last);
+      } else {
+        results[lane] = stretch;
+        before[lane] = carry;
+        if (!carry.is_empty()) put_carry(carry, whole, lane, stretch);
+        if (!is_last || goes_on) carry_past(carry, own, lane, stretch);
       }
-      results[lane] = lanes[lane];
-      before[lane] = carry;
-      if (!is_first) {
-        whole.sums.pair_fields(carry.sums, [&](auto& x, Wide& wide) { put_lane(x, lane, wide); });
-        const Wide left = gap_.between(*stretch.line, carry.row, stretch.first);
-        put_lane(whole.waiting, lane, factor_for(request_.decay, left, carry.sums.weight));
-      }
-      if (stretch.last < stretch.line->rows) carry_past(carry, own, lane, stretch);
+      if (is_last && goes_on) end_line(jobs[lane]);
     }
     has_gaps |=
         any((whole.waiting * fall_ < kSafeFall) | (whole.sums.count + 1 < request_.min_count));
@@ -296,8 +332,9 @@ class FadingWindows {
     }
     mover_.store(results, steps_, tiles_.each[0]);
     for (Index lane = 0; lane < used; ++lane) {
-      if (whole.faded[lane] && results[lane].last > results[lane].first)
-        before[lane].walk(request_, lanes[lane]);
+      const Stretch& stretch = results[lane];
+      if (whole.faded[lane] && stretch.last > stretch.first)
+        before[lane].walk(request_, *stretch.line, stretch.first, stretch.last);
     }
     return 0;
   }
@@ -313,21 +350,16 @@ class FadingWindows {
   Scratch<LineProgress, 1> progress_room_;
   LineProgress* progress_;
   Index first_line_, timed_place_;
-  Vec fall_;  // the product of the factors
+  Vec fall_ = splat(1);  // the product of the factors
 };
 
-template <template <class, class> class SumsOf>
-void fade_with(const WindowRequest& request) {
-  in_narrowest_values([&](auto value) {
-    using TaskRunner = FadingWindows<SumsOf, decltype(value)>;
-    return run_in_tasks<TaskRunner>(request, request.rows, request.rows);
-  });
-}
-
 void fade_in_lanes(const WindowRequest& request) {
-  if (request.statistic == Moving::mean) return fade_with<FadingMean>(request);
-  if (request.inputs[kSecond].data) return fade_with<FadingPair>(request);
-  fade_with<FadingSpread>(request);
+  with_fading_family(request.statistic, [&](auto family) {
+    in_narrowest_values([&](auto value) {
+      using TaskRunner = FadingWindows<decltype(family), decltype(value)>;
+      return run_in_tasks<TaskRunner>(request, request.rows, request.rows);
+    });
+  });
 }
 
 }  // namespace

@@ -175,5 +175,18 @@ using FadingSpread = FadingProducts<T, Value, 1>;
 template <class T, class Value>
 using FadingPair = FadingProducts<T, Value, 2>;
 
+template <template <class, class> class SumsOf>
+struct FadingFamily {
+  template <class T, class Value = T>
+  using Of = SumsOf<T, Value>;
+};
+
+template <class Action>
+auto with_fading_family(Moving statistic, Action action) {
+  if (statistic == Moving::mean) return action(FadingFamily<FadingMean>{});
+  if (statistic >= Moving::covariance) return action(FadingFamily<FadingPair>{});
+  return action(FadingFamily<FadingSpread>{});
+}
+
 }  // namespace
 }  // namespace pkafast

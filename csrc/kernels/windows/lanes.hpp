@@ -364,9 +364,12 @@ class OwnValues {
       tile = next;
       next += pitch;
     }
-    mover.load<typename Part::Sums, typename Part::Value>(results, steps, view.each, true);
+    oddities |=
+        mover.load<typename Part::Sums, typename Part::Value>(results, steps, view.each, true);
     return view;
   }
+
+  unsigned oddities = 0;
 
  private:
   Scratch<Vec, 1> room_;

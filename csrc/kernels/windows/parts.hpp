@@ -1,5 +1,6 @@
-// What is kept of part of a window, and how two parts join. T is a vector or Wide. A Value is what
-// holds one of the data: a T, or two vectors for numbers that are too long for doubles.
+// What is kept of part of a window, and how two parts join. T is a vector, a double or Wide. A
+// Value is what holds one of the data: a T, or two vectors for numbers that are too long for
+// doubles.
 //
 // Values are taken relative to a pivot, which is one of them, so an offset costs nothing. Welford's
 // update then avoids the cancellation that sums of powers would suffer if the pivot were an
@@ -47,6 +48,18 @@ PKAFAST_INLINE void recentre(Twofold<Vec>& pivot, Vec& mean) {
   mean -= whole;
 }
 
+PKAFAST_INLINE void recentre(double& pivot, double& mean) {
+  const Twofold<> sum = exact_sum(pivot, mean);
+  pivot = sum.high;
+  mean = sum.low;
+}
+// It has digits to spare.
+inline void recentre(Wide&, Wide&) {}
+
+PKAFAST_INLINE double rounding_error(double a, double b, double) { return exact_sum(a, b).low; }
+PKAFAST_INLINE double subtract_by_multiplier(double a, double b) { return a - b; }
+PKAFAST_INLINE double per(double count) { return 1 / count; }
+
 inline Wide rounding_error(const Wide& a, const Wide& b, const Wide&) {
   return exact_sum(a, b).low;
 }
@@ -60,15 +73,22 @@ PKAFAST_INLINE Vec per(Vec count) {
   return multiply_add(closer, multiply_add(-count, closer, splat(1)), closer);
 }
 
-// a / b, where the divider is busy with the square root that gave b. It is NaN if b is 0.
+// a / b, but NaN if b is 0.
+template <class T>
+PKAFAST_INLINE T over_root(const T& a, const T& b) {
+  return b > 0 ? a / b : filled<T>(kNan);
+}
+
+// The divider is busy with the square root that gave b.
 PKAFAST_INLINE Vec over_root(Vec a, Vec b) {
-  if constexpr (!kHasRoughReciprocal) return a / b;
+  if constexpr (!kHasRoughReciprocal) return over_root<Vec>(a, b);
   const Vec rough = rough_reciprocal(b), error = multiply_add(-b, rough, splat(1));
   const Vec closer = multiply_add(rough, multiply_add(error, error, error), rough),
             first = a * closer;
-  return multiply_add(multiply_add(-first, b, a), closer, first);
+  const Vec refined = multiply_add(multiply_add(-first, b, a), closer, first);
+  // An infinite score cannot be refined.
+  return refined == refined ? refined : first;
 }
-inline Wide over_root(const Wide& a, const Wide& b) { return a / b; }
 
 // The values in a window, and the reciprocals that results need. Without gaps they are constant.
 template <class T>
@@ -118,7 +138,7 @@ struct MeanSums {
     const T count = n.values, per_value = n.per_value;
     T rough = high * per_value;
     // With few bits its product is exact, and so the mean of equal values is that value.
-    if constexpr (std::is_same_v<T, Vec>) rough = truncated<20>(rough);
+    if constexpr (!std::is_same_v<T, Wide>) rough = truncated<20>(rough);
     const T mean = multiply_add(multiply_add(-rough, count, high) + low, per_value, rough);
     return mean == mean ? mean : high;
   }
@@ -291,8 +311,7 @@ struct Part {
                 delta = gap_to<MayBeEmpty>(b, 0) + (*b.sums.mean - *sums.mean);
         const T mean = if_any(lead, *whole.mean,
                               multiply_add(delta, -(sizes.a * sizes.per_value), *b.sums.mean));
-        return over_root(apart(*own, if_any(lead, *pivot, *b.pivot)) - mean,
-                         square_root(whole.squares * both.per_freedom));
+        return score_of(apart(*own, if_any(lead, *pivot, *b.pivot)) - mean, whole, both);
       }
     }
     return whole.result(both, readout);
@@ -302,6 +321,20 @@ struct Part {
     const Count<T> both(count + b.count, readout);
     const T result = read_with(b, Sizes<T>::of(count, b.count, both.per_value), both, readout, own);
     return both.values >= readout.min_count ? result : filled<T>(kNan);
+  }
+
+  // The same for this part alone.
+  PKAFAST_INLINE T result(const Readout& readout, const Value* own) const {
+    if (!(count >= readout.min_count)) return kNan;
+    const Count<T> all(count, readout);
+    if constexpr (kCanScore) {
+      if (own) return score_of(apart(*own, *pivot) - *sums.mean, sums, all);
+    }
+    return sums.result(all, readout);
+  }
+
+  static PKAFAST_INLINE T score_of(const T& deviation, const Sums& sums, const Count<T>& count) {
+    return over_root(deviation, square_root(sums.squares * count.per_freedom));
   }
 
   // The pivots move to the means, so that many joins lose no more than one.

@@ -7,40 +7,11 @@
 namespace pkafast {
 namespace {
 
-// Both tests hold for a first run of the rows j, and that run only grows with `row`.
-template <class At>
-struct WholeTimes {
-  At at;
-  std::uint64_t behind, ahead;
-
-  std::uint64_t gap(Index from, Index to) const {
-    return static_cast<std::uint64_t>(at(to)) - static_cast<std::uint64_t>(at(from));
-  }
-  bool has_left(Index j, Index row) const { return (j < row) & (gap(j, row) >= behind); }
-  bool has_come(Index j, Index row) const { return (j <= row) | (gap(row, j) <= ahead); }
-};
-
-template <class At>
-struct RealTimes {
-  At at;
-  Twofold<> behind, ahead;
-
-  bool has_left(Index j, Index row) const {
-    return pkafast::has_left({at(j), 0}, {at(row), 0}, behind);
-  }
-  bool has_come(Index j, Index row) const { return is_up_to({at(j), 0}, {at(row), 0}, ahead); }
-};
-
 template <class Action>
 auto with_times(const Reach& reach, Action action) {
-  if (are_real(reach.times)) {
-    return with_ticks<double>(reach.times, [&](auto at) {
-      return action(RealTimes<decltype(at)>{at, reach.real_behind, reach.real_ahead});
-    });
-  }
-  const std::uint64_t behind = reach.behind, ahead = reach.ahead;
-  return with_ticks<Index>(
-      reach.times, [&](auto at) { return action(WholeTimes<decltype(at)>{at, behind, ahead}); });
+  if (are_real(reach.times))
+    return with_ticks<double>(reach.times, [&](auto at) { return action(RealTimes(at, reach)); });
+  return with_ticks<Index>(reach.times, [&](auto at) { return action(WholeTimes(at, reach)); });
 }
 
 // For each row, the first j from `lowest` that fails the test. Every step waits for the one before,
@@ -98,16 +69,60 @@ void find_within(const Reach& reach, Index lowest, Index rows, Index first, Inde
   with_times(reach, [&](const auto times) {
     find_edges(lowest, rows, first, count, starts,
                [=](Index j, Index row) { return times.has_left(j, row); });
-    if (reach.is_centred)
+    if (ends_with_own_row(reach)) {
+      for (Index i = 0; i < count; ++i) ends[i] = first + i + 1;
+    } else if (reach.is_centred) {
       find_edges(lowest, rows, first, count, ends,
                  [=](Index j, Index row) { return times.has_come(j, row); });
+    } else {
+      find_edges(lowest, rows, first, count, ends,
+                 [=](Index j, Index row) { return times.at(j) < times.at(row); });
+    }
   });
-  if (!reach.is_centred) {
-    for (Index i = 0; i < count; ++i) ends[i] = first + i + 1;
-  }
+}
+
+// The step between whole ticks if it is always the same, and else 0.
+Index even_step(const WindowRequest& request) {
+  if (are_real(request.reach.times)) return 0;
+  Index step = -1;
+  with_ticks<Index>(request.reach.times, [&](auto at) {
+    each_label(request.sorted, request.rows, [&](Index first, Index last) {
+      for (Index place = first + 1; step != 0 && place < last; ++place) {
+        Index next;
+        const bool overflows = __builtin_sub_overflow(at(place), at(place - 1), &next);
+        if (overflows || next != step) step = overflows || step > 0 ? 0 : next;
+      }
+    });
+  });
+  return std::max<Index>(0, step);
+}
+
+void count_rows(Reach& reach, std::uint64_t step) {
+  const auto rows_in = [step](std::uint64_t ticks) -> Index {
+    return std::min<std::uint64_t>(ticks / step, INT64_MAX);
+  };
+  const Index own_end = holds_right_edge(reach.closed) ? 0 : -1;
+  reach.behind = rows_in(static_cast<std::uint64_t>(reach.behind) - 1);
+  reach.ahead = reach.is_centred ? rows_in(reach.ahead) : own_end;
+  reach.times = {};
 }
 
 }  // namespace
+
+void fit_reach(WindowRequest& request) {
+  Reach& reach = request.reach;
+  if (has_times(reach)) {
+    const Index step = even_step(request);
+    if (step == 0) return;
+    count_rows(reach, step);
+  }
+  // The kernels need a row in each window, but they can be told that it is not enough.
+  if (reach.behind == 0 && reach.ahead < 0) {
+    reach.behind = 1;
+    request.min_count = kInfinity;
+  }
+  shorten_reach(reach, request.rows);
+}
 
 void find_windows(const WindowRequest& request, Index first, Index count, Index* starts,
                   Index* ends) {

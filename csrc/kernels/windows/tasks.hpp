@@ -52,6 +52,12 @@ struct Job {
   Index number, piece;
 };
 
+// For lines that are cut into pieces of so many rows, from their start.
+inline Stretch piece_of(const Job& job, Index rows) {
+  const Index first = job.piece * rows;
+  return {job.line, first, first, smaller(first + rows, job.line->rows)};
+}
+
 class JobDealer {
  public:
   // Calls work(jobs, used) with kLanes jobs, of which those past `used` repeat the last. A line's

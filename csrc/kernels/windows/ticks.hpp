@@ -45,4 +45,14 @@ static PKAFAST_INLINE Time tick_at(const Ticks& ticks, Index row) {
   return with_ticks<Time>(ticks, [row](auto at) { return at(row); });
 }
 
+// A time in 64 bits, which are those of a double if the times are real.
+using Moment = Index;
+
+static inline Moment moment_of(double time) { return read_as<Moment>(&time); }
+static inline double real_time(Moment moment) { return read_as<double>(&moment); }
+
+static PKAFAST_INLINE Moment moment_at(const Ticks& ticks, Index row) {
+  return are_real(ticks) ? moment_of(tick_at<double>(ticks, row)) : tick_at<Index>(ticks, row);
+}
+
 }  // namespace pkafast

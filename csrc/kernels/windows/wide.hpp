@@ -33,6 +33,15 @@ class Wide {
     return {__builtin_ldexp(digits_.high, shift), __builtin_ldexp(digits_.low, shift)};
   }
 
+  // Whether these bits, which may come from a damaged file, are a number's.
+  bool is_well_formed() const {
+    constexpr Index kMostExponent = Index{1} << 56;
+    if (is_bare()) return digits_.low == 0 && exponent_ == 0;
+    const bool is_in_range = exponent_ > -kMostExponent && exponent_ < kMostExponent;
+    return is_moderate(digits_.high) && is_in_range && exponent_ % kStep == 0 &&
+           __builtin_fabs(digits_.low) <= __builtin_fabs(digits_.high) * 0x1p-50;
+  }
+
   friend bool is_finite(const Wide& x) { return x.digits_.high - x.digits_.high == 0; }
   friend Wide magnitude(const Wide& x) { return x.digits_.high < 0 ? -x : x; }
 
@@ -150,6 +159,12 @@ template <class Sums>
 bool is_tame(const Wide& x) {
   const double size = __builtin_fabs(x.rounded().high);
   return (size >= Sums::kLeast && size <= Sums::kMost) || x == 0;
+}
+
+// Doubles serve for infinities too.
+template <class Sums>
+bool is_wild_for(const Wide& x) {
+  return is_finite(x) && !is_tame<Sums>(x);
 }
 
 }  // namespace

@@ -81,7 +81,14 @@ class WideLine {
     Wide values[Sums::kSeries];
     if (!read(row, values)) return false;
     for (const Wide& x : values) {
-      if (is_finite(x) ? !is_tame<Sums>(x) : or_infinite) return true;
+      if (is_wild_for<Sums>(x) || (or_infinite && !is_finite(x))) return true;
+    }
+    return false;
+  }
+
+  bool has_wild(Index first, Index last, bool or_infinite = false) const {
+    for (Index row = first; row < last; ++row) {
+      if (is_wild(row, or_infinite)) return true;
     }
     return false;
   }

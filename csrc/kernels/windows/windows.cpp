@@ -70,7 +70,9 @@ void move_wild_windows(const WindowRequest& request, Index number, Patience& pat
     const Index count = std::min(kRows, request.rows - first);
     find_windows(request, first, count, starts, ends);
     for (Index i = 0; i < count; ++i) {
-      for (; looked < ends[i]; ++looked) last_wild = line.is_wild(looked) ? looked : last_wild;
+      // A score needs its own value too.
+      for (; looked < std::max(ends[i], first + i + 1); ++looked)
+        last_wild = line.is_wild(looked) ? looked : last_wild;
       if (has_ended(patience, request.interrupt)) return;
       if (last_wild < starts[i]) continue;
       if (starts[i] > joint) {
@@ -116,8 +118,7 @@ Findings run_by_length(const WindowRequest& request, Kernel kernel) {
     part.lines_per_label = request.lines;
     part.rows = own.longest;
     part.lines *= own.labels.size();
-    if (!has_times(part.reach))
-      reach_in_rows(part.reach, part.rows, part.reach.behind, part.reach.ahead);
+    if (!has_times(part.reach)) shorten_reach(part.reach, part.rows);
     return kernel(part);
   };
   // A large class starts threads of its own, and the others share some.
@@ -137,17 +138,15 @@ Findings run_by_length(const WindowRequest& request, Kernel kernel) {
                                   [&](Index i) { return run(*small[i]); });
 }
 
-// Fills in the results of the rows that have no label, and returns the request for the others.
-WindowRequest of_labelled_rows(WindowRequest request) {
-  const Index labelled = request.sorted.edges[request.sorted.labels];
-  if (labelled < request.rows) {
-    for (Index number = 0; number < request.lines; ++number) {
-      const WideLine<MeanSums<Wide>> line(request, line_at(request, number));
-      for (Index place = labelled; place < request.rows; ++place) line.write(place, kNan);
-    }
-  }
-  request.rows = labelled;
-  return request;
+// Calls run with the request for the rows that have a label.
+template <class Action>
+void on_labelled_rows(const WindowRequest& request, Action run) {
+  const DefaultFloatMode mode;
+  if (!request.sorted.edges) return run(request);
+  blank_unlabelled_rows(request);
+  WindowRequest labelled = request;
+  labelled.rows = request.sorted.edges[request.sorted.labels];
+  run(labelled);
 }
 
 void move_lines(const WindowRequest& request) {
@@ -163,32 +162,34 @@ void move_lines(const WindowRequest& request) {
   });
 }
 
-void fade_lines(const WindowRequest& request) {
-  if (request.rows == 0 || request.lines == 0) return;
-  run_by_length(request, [](const WindowRequest& part) {
-    kernels().fade(part);
-    return Findings{};
+void carry_along_lines(const WindowRequest& request, void (*kernel)(const WindowRequest&)) {
+  on_labelled_rows(request, [kernel](const WindowRequest& labelled) {
+    if (labelled.rows == 0 || labelled.lines == 0) return;
+    run_by_length(labelled, [kernel](const WindowRequest& part) {
+      kernel(part);
+      return Findings{};
+    });
   });
 }
 
 }  // namespace
 
-void move(const WindowRequest& request) {
-  const DefaultFloatMode mode;
-  if (request.sorted.edges) {
-    move_lines(of_labelled_rows(request));
-  } else {
-    move_lines(request);
+void blank_unlabelled_rows(const WindowRequest& request) {
+  if (!request.sorted.edges) return;
+  const Index labelled = request.sorted.edges[request.sorted.labels];
+  if (labelled == request.rows) return;
+  for (Index number = 0; number < request.lines; ++number) {
+    const WideLine<MeanSums<Wide>> line(request, line_at(request, number));
+    for (Index place = labelled; place < request.rows; ++place) line.write(place, kNan);
   }
 }
 
-void weigh_exponentially(const WindowRequest& request) {
-  const DefaultFloatMode mode;
-  if (request.sorted.edges) {
-    fade_lines(of_labelled_rows(request));
-  } else {
-    fade_lines(request);
-  }
+void move(WindowRequest& request) {
+  fit_reach(request);
+  on_labelled_rows(request, move_lines);
 }
+
+void weigh_exponentially(WindowRequest& request) { carry_along_lines(request, kernels().fade); }
+void expand(WindowRequest& request) { carry_along_lines(request, kernels().expand); }
 
 }  // namespace pkafast

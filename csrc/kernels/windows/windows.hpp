@@ -6,30 +6,55 @@
 
 namespace pkafast {
 
-// Which rows each row's window holds: `behind` and `ahead` of them besides its own. With times,
-// those less than `behind` earlier and at most `ahead` later; rows at its own time that follow it
-// count only if it `is_centred`.
+// Which of its two edges a window holds.
+enum class Closed { right, left, both, neither };
+
+static inline bool holds_left_edge(Closed closed) {
+  return closed == Closed::left || closed == Closed::both;
+}
+static inline bool holds_right_edge(Closed closed) {
+  return closed == Closed::right || closed == Closed::both;
+}
+
+// Which rows each row's window holds: from `behind` rows before it to `ahead` rows after it, which
+// is -1 if it ends just before its row.
+//
+// With whole times, both are unsigned, and it holds the rows less than `behind` earlier and at most
+// `ahead` later. Rows at its own time that follow it count only if it `is_centred`. If it is not,
+// and lacks its right edge, it holds no row at its own time.
 struct Reach {
   Index behind = 0, ahead = 0;
   Ticks times{};
   Twofold<> real_behind{}, real_ahead{};
   bool is_centred = false;
+  Closed closed = Closed::right;
 };
 
+static inline bool ends_with_own_row(const Reach& reach) {
+  return !reach.is_centred && holds_right_edge(reach.closed);
+}
+
 static inline bool has_times(const Reach& reach) { return reach.times.values.data; }
+
+// What the age of a value is measured in.
+enum class Measure { rows, whole_times, real_times };
+
+static inline Measure measure_of(const Reach& reach) {
+  if (!has_times(reach)) return Measure::rows;
+  return are_real(reach.times) ? Measure::real_times : Measure::whole_times;
+}
 
 // The most values that are added one after another. Each addition may be off by 2^-53.
 constexpr Index kLongestChain = 512;
 
-// For lines of at most `rows` rows.
-static inline void reach_in_rows(Reach& reach, Index rows, std::uint64_t behind,
-                                 std::uint64_t ahead) {
+// Shortens a reach that counts rows to what lines of at most `rows` rows need.
+static inline void shorten_reach(Reach& reach, Index rows) {
   // The first block is summed alike under any window, and a longer line has whole blocks. So more
   // rows change no earlier result of an expanding window.
-  const Index all_others = rows > 0 ? rows - 1 : rows;
+  const Index all_others = rows > 1 ? rows - 1 : Index{reach.ahead < 0};
   const Index endless = rows <= kLongestChain ? all_others : (Index{1} << 40) - 1;
-  reach.behind = behind < static_cast<std::uint64_t>(rows) ? behind : endless;
-  reach.ahead = ahead < static_cast<std::uint64_t>(rows) ? ahead : rows;
+  if (reach.behind >= rows) reach.behind = endless;
+  if (reach.ahead >= rows) reach.ahead = rows;
 }
 
 // False only if no window holds more than `limit` rows.
@@ -43,6 +68,8 @@ struct Decay {
   // If positive, a new value weighs this much of all that the latest value left, as with pandas'
   // adjust=False. Otherwise every value starts with the same weight.
   double share = 0;
+  // If so, its share is instead all that the others have lost since the latest value.
+  bool shares_by_gap = false;
 };
 
 // Those from `covariance` on are of two series. The slope is that of the first on the second.
@@ -79,10 +106,23 @@ struct Readout {
   bool bias = true, fisher = true;
 };
 
-struct WindowRequest : Readout {
+// For lines that go on from an earlier call: what each carries in, and room for what it carries
+// out. Both are arrays of the records of carries.hpp, with `width` of them for each label.
+struct Carried {
+  const void* before = nullptr;
+  void* after = nullptr;
+  Index width;
+  // For each of a label's lines, its place among those.
+  const Index* columns;
+};
+
+// What a function's settings mean, whatever the data.
+struct WindowRule : Readout {
   Reach reach;
   Decay decay;
+};
 
+struct WindowRequest : WindowRule {
   Operand inputs[kResult];
   char* result;
   Type result_type;  // any float
@@ -99,7 +139,12 @@ struct WindowRequest : Readout {
   // If given, each line is the rows of one of these labels, and `rows` is the most that any has.
   const std::uint32_t* chosen = nullptr;
   Index lines_per_label;
+
+  Carried carried;
 };
+
+// Makes the reach as simple as the rows allow. Over evenly spaced times, it counts rows.
+void fit_reach(WindowRequest& request);
 
 // Writes the first row of each window, and the row after its last, for `count` rows from `first`.
 void find_windows(const WindowRequest& request, Index first, Index count, Index* starts,
@@ -125,6 +170,13 @@ static inline WindowLine line_at(const WindowRequest& request, Index number) {
   return line;
 }
 
+static inline Index place_of_carry(const WindowRequest& request, Index number) {
+  const Carried& carried = request.carried;
+  if (!request.chosen) return carried.columns[number];
+  const Index label = request.chosen[number / request.lines_per_label];
+  return label * carried.width + carried.columns[number % request.lines_per_label];
+}
+
 // A value's window takes about as long as this many values that are only summed.
 constexpr Index kWorkPerWindow = 6;
 
@@ -141,8 +193,12 @@ static inline bool has_ended(Patience& patience, const Interrupt& interrupt) {
   return patience.has_ended;
 }
 
-// Both leave the results unfinished if they are interrupted.
-void move(const WindowRequest& request);
-void weigh_exponentially(const WindowRequest& request);
+// These leave the results unfinished if they are interrupted. The first fits the request's reach,
+// and takes no carries. The last is for expanding windows, and needs them.
+void move(WindowRequest& request);
+void weigh_exponentially(WindowRequest& request);
+void expand(WindowRequest& request);
+// Gives NaN to the rows that have no label. The three above do that by themselves.
+void blank_unlabelled_rows(const WindowRequest& request);
 
 }  // namespace pkafast

@@ -43,9 +43,14 @@ def _require_axis(name: str, kind: Any) -> None:
     kinds.require(kinds.is_integer(kind), name, "None or one integer", kind)
 
 
+def _require_text(name: str, kind: Any) -> None:
+    kinds.require(isinstance(kind, _types.UnicodeType), name, "a string", kind)
+
+
 _CHECKS = {
     "weights": kinds.require_weights,
     "axis": _require_axis,
+    "closed": _require_text,
     **dict.fromkeys(["a", "m", "x", "y", "batch"], kinds.require_array),
     **dict.fromkeys(["ddof", "alpha", "span", "halflife", "com"], kinds.require_number),
     **dict.fromkeys(["window", "min_count"], _require_integer),

@@ -9,7 +9,7 @@ import numpy as np
 from .._functions import exponential, moving
 from .._numba import interface
 from .._numba.compile import generic, internal, numba
-from .calls import Translation, compile_as
+from .calls import Given, Translation, compile_as
 
 
 @generic
@@ -31,13 +31,14 @@ def _move(
     window: Any,
     min_count: Any,
     center: bool,
+    closed: Any,
     ddof: float,
     bias: bool,
     fisher: bool,
 ) -> Any:
     results = _room_for_results(x, y, axis)
     return interface.move(
-        results, statistic, x, y, axis, window, min_count, center, ddof, bias, fisher
+        results, statistic, x, y, axis, window, min_count, center, closed, ddof, bias, fisher
     )
 
 
@@ -74,6 +75,7 @@ def _compile_moving(function: Any, statistic: int) -> None:
         min_count: Any,
         axis: Any,
         center: Any,
+        closed: Any,
         a: Any = None,
         x: Any = None,
         y: Any = None,
@@ -81,7 +83,8 @@ def _compile_moving(function: Any, statistic: int) -> None:
         bias: Any = True,
         fisher: Any = True,
     ) -> Translation:
-        options = axis, window, min_count, center, ddof, bias, fisher
+        edges = closed if isinstance(closed, Given) else None
+        options = axis, window, min_count, center, edges, ddof, bias, fisher
         return _move, statistic, *_series(a, x, y), *options
 
     compile_as(function, translate)

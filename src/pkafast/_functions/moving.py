@@ -6,7 +6,7 @@ from typing import Any
 
 from .. import _core
 from .._docstrings import parameters_from
-from .._input.arguments import Column, OneAxis
+from .._input.arguments import Closed, Column, OneAxis
 from .parameters import MOVING
 
 
@@ -18,6 +18,7 @@ def move_mean(
     axis: OneAxis = None,
     *,
     center: bool = False,
+    closed: Closed = "right",
     times: Column | None = None,
     by: Any = None,
 ) -> Any:
@@ -39,7 +40,7 @@ def move_mean(
     >>> pk.move_mean([1, 10, 3, 30], 2, by=["a", "b", "a", "b"])
     array([nan, nan,  2., 20.])
     """
-    return _core.move_mean(a, None, times, by, window, min_count, axis, center)
+    return _core.move_mean(a, None, times, by, window, min_count, axis, center, closed)
 
 
 @parameters_from(MOVING)
@@ -51,6 +52,7 @@ def move_var(
     ddof: float = 0,
     *,
     center: bool = False,
+    closed: Closed = "right",
     times: Column | None = None,
     by: Any = None,
 ) -> Any:
@@ -68,7 +70,7 @@ def move_var(
     >>> pk.move_var([1e200, 1, 2, 6], 3, ddof=1)
     array([nan, nan, inf,  7.])
     """
-    return _core.move_var(a, None, times, by, window, min_count, axis, center, ddof)
+    return _core.move_var(a, None, times, by, window, min_count, axis, center, closed, ddof)
 
 
 @parameters_from(MOVING)
@@ -80,6 +82,7 @@ def move_std(
     ddof: float = 0,
     *,
     center: bool = False,
+    closed: Closed = "right",
     times: Column | None = None,
     by: Any = None,
 ) -> Any:
@@ -97,7 +100,7 @@ def move_std(
     >>> pk.move_std(1e15 + np.array([1, 5, 5, 11]), 2)
     array([nan,  2.,  0.,  3.])
     """
-    return _core.move_std(a, None, times, by, window, min_count, axis, center, ddof)
+    return _core.move_std(a, None, times, by, window, min_count, axis, center, closed, ddof)
 
 
 @parameters_from(MOVING)
@@ -109,10 +112,14 @@ def move_zscore(
     ddof: float = 0,
     *,
     center: bool = False,
+    closed: Closed = "right",
     times: Column | None = None,
     by: Any = None,
 ) -> Any:
-    """Return the rolling z-score, `(value - mean) / std`. Each window includes its own value.
+    """Return the rolling z-score, `(value - mean) / std`.
+
+    Each window includes its own value. With `closed="left"`, a value is scored against those before
+    it.
 
     Returns
     -------
@@ -125,8 +132,10 @@ def move_zscore(
     --------
     >>> pk.move_zscore(1e15 + np.array([1, 5, 5, 2]), 2)
     array([nan,  1., nan, -1.])
+    >>> pk.move_zscore([1, 5, 23], 2, closed="left")
+    array([nan, nan, 10.])
     """
-    return _core.move_zscore(a, None, times, by, window, min_count, axis, center, ddof)
+    return _core.move_zscore(a, None, times, by, window, min_count, axis, center, closed, ddof)
 
 
 @parameters_from(MOVING)
@@ -137,6 +146,7 @@ def move_skew(
     axis: OneAxis = None,
     *,
     center: bool = False,
+    closed: Closed = "right",
     times: Column | None = None,
     by: Any = None,
     bias: bool = True,
@@ -155,7 +165,7 @@ def move_skew(
     >>> pk.move_skew([0, 0, 0, 0, 0, 5], 5)[-2:]
     array([nan, 1.5])
     """
-    return _core.move_skew(a, None, times, by, window, min_count, axis, center, bias)
+    return _core.move_skew(a, None, times, by, window, min_count, axis, center, closed, bias)
 
 
 @parameters_from(MOVING)
@@ -166,6 +176,7 @@ def move_kurtosis(
     axis: OneAxis = None,
     *,
     center: bool = False,
+    closed: Closed = "right",
     times: Column | None = None,
     by: Any = None,
     fisher: bool = True,
@@ -185,7 +196,9 @@ def move_kurtosis(
     >>> pk.move_kurtosis([-1, 1, -1, 1, -1], 4)[-2:]
     array([-2., -2.])
     """
-    return _core.move_kurtosis(a, None, times, by, window, min_count, axis, center, bias, fisher)
+    return _core.move_kurtosis(
+        a, None, times, by, window, min_count, axis, center, closed, bias, fisher
+    )
 
 
 @parameters_from(MOVING)
@@ -198,6 +211,7 @@ def move_cov(
     ddof: float = 1,
     *,
     center: bool = False,
+    closed: Closed = "right",
     times: Column | None = None,
     by: Any = None,
 ) -> Any:
@@ -215,7 +229,7 @@ def move_cov(
     >>> pk.move_cov([1, 3, 7], [2, 6, 0], 2)
     array([ nan,   4., -12.])
     """
-    return _core.move_cov(x, y, times, by, window, min_count, axis, center, ddof)
+    return _core.move_cov(x, y, times, by, window, min_count, axis, center, closed, ddof)
 
 
 @parameters_from(MOVING)
@@ -227,6 +241,7 @@ def move_corr(
     axis: OneAxis = None,
     *,
     center: bool = False,
+    closed: Closed = "right",
     times: Column | None = None,
     by: Any = None,
 ) -> Any:
@@ -244,7 +259,7 @@ def move_corr(
     >>> pk.move_corr([1, 3, 7, 8], [2, 6, 0, 0], 2)
     array([nan,  1., -1., nan])
     """
-    return _core.move_corr(x, y, times, by, window, min_count, axis, center)
+    return _core.move_corr(x, y, times, by, window, min_count, axis, center, closed)
 
 
 @parameters_from(MOVING)
@@ -256,6 +271,7 @@ def move_beta(
     axis: OneAxis = None,
     *,
     center: bool = False,
+    closed: Closed = "right",
     times: Column | None = None,
     by: Any = None,
 ) -> Any:
@@ -273,4 +289,4 @@ def move_beta(
     >>> pk.move_beta([2, 6, 0, 5], [1, 3, 7, 7], 2)
     array([ nan,  2. , -1.5,  nan])
     """
-    return _core.move_beta(y, x, times, by, window, min_count, axis, center)
+    return _core.move_beta(y, x, times, by, window, min_count, axis, center, closed)

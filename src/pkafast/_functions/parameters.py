@@ -127,6 +127,11 @@ ddof : float
 
 center : bool
     If true, the window is centred on its row. If false, it ends at its row.
+
+closed : {{"right", "left", "both", "neither"}}
+    Which edges belong to the window, as in pandas. Without its right edge, it leaves out its own
+    row, and any others at that time. With its left edge, it also holds the row that is exactly
+    `window` earlier.
 {SHAPE}"""
 
 EXPONENTIAL = f"""{_SERIES}
@@ -146,7 +151,8 @@ com : float, optional
 
 adjust : bool
     If true, every value starts with the same weight. If false, use pandas' recursive form,
-    `new = (1 - alpha) * old + alpha * value`, which cannot be combined with `times`.
+    `new = (1 - alpha) * old + alpha * value`. With `times`, `alpha` is then
+    `1 - 0.5 ** (gap / halflife)`, where the gap runs from the last value that was present.
 
 min_count : int
     The result is NaN until the series has had this many values.

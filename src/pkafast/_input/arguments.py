@@ -16,4 +16,5 @@ Column = ArrayLike | Expression
 Axis = SupportsIndex | str | tuple[SupportsIndex | str, ...] | None
 OneAxis = SupportsIndex | str | None
 NanPolicy = Literal["propagate", "omit", "raise"]
+Closed = Literal["right", "left", "both", "neither"]
 Backend = Literal["native", "numba"]

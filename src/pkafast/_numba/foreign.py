@@ -3,7 +3,7 @@
 Each parameter has a letter:
 
 - `i` and `d` are an integer and a double. `I` and `D` may also be None.
-- `a` is an array, a number or None.
+- `a` is an array, a number or None. A string is the array of its code points.
 - `r` is a tuple, whose fields are read.
 - `w` is written. An array is filled in place, and a number or a tuple is copied first.
 
@@ -66,6 +66,8 @@ class _ArgumentWriter:
 
     def _description(self, kind: Any, value: Any) -> Any:
         """Return a `pkafast_array`."""
+        if isinstance(kind, _types.UnicodeType):
+            return self._description_of_text(value)
         if isinstance(kind, _types.Array):
             array, element, rank = self._array(kind, value), kind.dtype, kind.ndim
             data = self._builder.bitcast(array.data, _POINTER)
@@ -76,6 +78,17 @@ class _ArgumentWriter:
             lengths, strides = _POINTER(None), _POINTER(None)
         fields = [data, _INT64(TYPE_CODES.get(element.name, 0)), _INT64(rank), lengths, strides]
         return _cgutils.make_anonymous_struct(self._builder, fields)
+
+    def _description_of_text(self, value: Any) -> Any:
+        builder = self._builder
+        text = self._context.make_helper(builder, _types.unicode_type, value)
+        width = builder.zext(text.kind, _INT64)
+        code = _INT64(TYPE_CODES["uint32"])
+        for size, name in ((1, "uint8"), (2, "uint16")):
+            has_size = builder.icmp_signed("==", width, _INT64(size))
+            code = builder.select(has_size, _INT64(TYPE_CODES[name]), code)
+        fields = [text.data, code, _INT64(1), self._on_stack(text.length), self._on_stack(width)]
+        return _cgutils.make_anonymous_struct(builder, fields)
 
 
 def foreign(name: str, *, raises: bool = True) -> Callable[..., Any]:
