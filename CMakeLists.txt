@@ -44,6 +44,13 @@ set(states
   csrc/states/cells.cpp
   csrc/states/comoments.cpp
   csrc/states/group_table.cpp
+  csrc/states/histories/carried.cpp
+  csrc/states/histories/fresh_rows.cpp
+  csrc/states/histories/histories.cpp
+  csrc/states/histories/kept_rows.cpp
+  csrc/states/histories/moving.cpp
+  csrc/states/histories/slab.cpp
+  csrc/states/label_table.cpp
   csrc/states/queue.cpp
   csrc/states/readings.cpp
   csrc/states/refusals.cpp

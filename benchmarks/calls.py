@@ -51,6 +51,7 @@ FUNCTIONS = {
     "Grouped": [""],
     "GroupedCovariance": [""],
     "MeanSquaredError": [""],
+    "Online": ["pk.move_std, 20", "pk.ewm_mean, halflife=day"],
     "Window": ["20", "'1h', 0"],
     "info": [""],
     "set_num_threads": ["threads"],
@@ -108,10 +109,22 @@ METHODS = {
     "hour": ["push(row, now)", "var()"],
 }
 
+# Windows that have had a row, by name: their settings, that row, and their other calls.
+ONLINES = {
+    "online": ("pk.move_std, 20", "1.5", ["extend(x)", "extend(values)", "names", "copy()"]),
+    "tickers": (
+        "pk.ewm_var, halflife=day",
+        "1.5, time=now, label='a'",
+        ["extend(values, times=[now] * 8, by=words)", "labels", "drop(['y', 'z'])"],
+    ),
+    "betas": ("pk.move_beta, 20, axis=0", "row, 1.5", ["extend(table, weights)"]),
+}
+
 _SAVED = ("to_bytes", "save", "to_dict", "to_pandas")
 # Names whose calls are not held to be cheap, by the start of the name, and why.
 EXEMPT = {
     **{f"{kind}.{it}": "saves or exports" for kind, *_ in ACCUMULATORS.values() for it in _SAVED},
+    **dict.fromkeys(["Online.to_bytes", "Online.save"], "saves"),
     **dict.fromkeys(["from_bytes", "load"], "reads saved state"),
     "Anova.p_value": "is SciPy's",
     "general.": "runs the user's own functions",
@@ -131,6 +144,9 @@ def calls():
         for method in updates + shared + METHODS.get(own, []):
             found[f"{own}.{method}"] = f"{kind}.{method.partition('(')[0]}"
         found[f"{own} + {own}_part"] = f"{kind}.merge"
+    for own, (_, row, methods) in ONLINES.items():
+        for method in [f"step({row})", *methods]:
+            found[f"{own}.{method}"] = f"Online.{method.partition('(')[0]}"
     return found | {"exact - exact_part": "Exact.remove"}
 
 
@@ -159,6 +175,9 @@ def names():
     for own, (kind, settings, batches) in ACCUMULATORS.items():
         found[own] = eval(f"pk.{kind}({settings}).update({batches[0]})", found)
         found[f"{own}_part"] = found[own].copy()
+    for own, (settings, row, _) in ONLINES.items():
+        found[own] = eval(f"pk.Online({settings})", found)
+        eval(f"{own}.step({row})", found)
     return found
 
 

@@ -1,21 +1,11 @@
 #include "states/group_table.hpp"
 
-#include <numeric>
-
 #include "covariance/covariance.hpp"
 
 namespace pkafast {
 namespace {
 
 constexpr Index kMostEntries = 400'000'000;
-
-// An integer that sorts as a key with these bits does.
-Index rank_of(Index bits, KeyType type) {
-  if (type == KeyType::unsigned_integer) return bits ^ INT64_MIN;
-  // The bits of negative floats sort backwards.
-  if (type == KeyType::real && bits < 0) return bits ^ INT64_MAX;
-  return bits;
-}
 
 }  // namespace
 
@@ -30,21 +20,20 @@ void check_groups(Index groups, Index columns) {
 
 GroupTable::GroupTable(Layout layout, bool has_comoments, const Shape& row_shape,
                        std::vector<KeyType> key_types)
-    : layout(layout),
+    : LabelTable(std::move(key_types)),
+      layout(layout),
       has_comoments(has_comoments),
       row_shape(row_shape),
-      index(std::make_shared<LabelIndex>(key_types.size())),
-      key_types_(std::move(key_types)),
       features_(product_of(row_shape)),
-      block_(has_comoments ? doubles_in_covariance(features_) : layout.fields() * features_) {
-  for (std::size_t k = 0; k < key_types_.size(); ++k)
-    index->keys[k].is_text = key_types_[k] == KeyType::text;
-}
+      block_(has_comoments ? doubles_in_covariance(features_) : layout.fields() * features_) {}
 
 GroupTable::GroupTable(const GroupTable& other)
-    : GroupTable(other.layout, other.has_comoments, other.row_shape, other.key_types_) {
-  *index = *other.index;
-  order_ = other.order_;
+    : LabelTable(other),
+      layout(other.layout),
+      has_comoments(other.has_comoments),
+      row_shape(other.row_shape),
+      features_(other.features_),
+      block_(other.block_) {
   make_room();
   std::copy_n(other.states_, size() * block_, states_);
 }
@@ -114,59 +103,6 @@ bool GroupTable::holds_little(const double* states) const {
     little &=
         (read_as<Index>(states + i) < INT64_MAX / 2) & (states[features_ + i] < kModestWeight);
   return little;
-}
-
-// For each code, an integer that sorts as its key k does.
-std::vector<Index> GroupTable::ranks_of_key(std::size_t k) const {
-  KeyIndex& key = index->keys[k];
-  std::vector<Index> own(key.size());
-  if (key.is_text) {
-    const std::vector<std::int32_t>& sorted = key.texts.sorted();
-    for (Index i = 0; i < key.size(); ++i) own[sorted[i]] = i;
-  } else {
-    const KeyType type = key_types_[k];
-    for (Index i = 0; i < key.size(); ++i) own[i] = rank_of(key.integers.label(i), type);
-  }
-  if (index->keys.size() == 1) return own;
-  std::vector<Index> all(size());
-  for (Index code = 0; code < size(); ++code) all[code] = own[index->key_code(code, k)];
-  return all;
-}
-
-const std::vector<std::int32_t>& GroupTable::order() {
-  const Index known = order_.size();
-  if (known == size()) return order_;
-  std::vector<KeyIndex>& keys = index->keys;
-  if (keys.size() == 1 && keys[0].is_text) {
-    order_ = keys[0].texts.sorted();
-    return order_;
-  }
-  std::vector<std::vector<Index>> ranks;
-  for (std::size_t k = 0; k < keys.size(); ++k) ranks.push_back(ranks_of_key(k));
-  if (keys.size() == 1 && std::is_sorted(ranks[0].begin(), ranks[0].end())) {
-    order_.resize(size());
-    std::iota(order_.begin(), order_.end(), 0);
-    return order_;
-  }
-  // The first key goes with each code, since looking it up would miss the cache.
-  std::vector<std::pair<Index, std::int32_t>> sorted(size());
-  for (Index i = 0; i < size(); ++i) {
-    const auto code = static_cast<std::int32_t>(i < known ? order_[i] : i);
-    sorted[i] = {ranks[0][code], code};
-  }
-  const auto is_before = [&](const auto& a, const auto& b) {
-    if (a.first != b.first) return a.first < b.first;
-    for (std::size_t k = 1; k < ranks.size(); ++k) {
-      if (ranks[k][a.second] != ranks[k][b.second]) return ranks[k][a.second] < ranks[k][b.second];
-    }
-    return false;
-  };
-  const auto fresh = sorted.begin() + known;
-  if (!std::is_sorted(fresh, sorted.end(), is_before)) std::sort(fresh, sorted.end(), is_before);
-  std::inplace_merge(sorted.begin(), fresh, sorted.end(), is_before);
-  order_.resize(size());
-  for (Index i = 0; i < size(); ++i) order_[i] = sorted[i].second;
-  return order_;
 }
 
 CellView GroupTable::sorted_cells() {

@@ -1,17 +1,14 @@
-// Labels, and their states in order of arrival. They are sorted only when they are read.
+// A state for each label, in the order of their codes.
 #pragma once
 
 #include <cstdlib>
 #include <functional>
 
 #include "groups/groups.hpp"
-#include "groups/label_index.hpp"
 #include "states/cells.hpp"
+#include "states/label_table.hpp"
 
 namespace pkafast {
-
-// What a key is. All but text are kept as their 64 bits.
-enum class KeyType { integer, unsigned_integer, real, text };
 
 // The states of some groups. Those of the i-th are at(i, room), which are shaped (fields,
 // features), are followed by any comoments, and may be written to `room`.
@@ -27,7 +24,7 @@ constexpr double kModestWeight = 1e300;
 Index most_groups(Index columns);
 void check_groups(Index groups, Index columns);
 
-class GroupTable {
+class GroupTable : public LabelTable {
  public:
   // Adds some labels to the index. Returns the code of each, followed by kCodesAhead zeros.
   using Encode = std::function<std::vector<std::int32_t>(LabelIndex&)>;
@@ -38,15 +35,12 @@ class GroupTable {
   GroupTable(const GroupTable& other);
   ~GroupTable() { std::free(states_); }
 
-  Index size() const { return index->size(); }
   Index features() const { return features_; }
   // Merges the i-th states into the group of the i-th label. Nothing changes if it throws, and the
   // cost follows the part.
   void merge(const Encode& encode, const GroupStates& part);
   void decay(double factor);
 
-  // The codes in the order of their labels.
-  const std::vector<std::int32_t>& order();
   CellView sorted_cells();
   // Both stay valid only until the next merge. The second is for a change that cannot fail.
   const double* states_at(Index group) const { return states_ + group * block_; }
@@ -58,8 +52,6 @@ class GroupTable {
   const Layout layout;
   const bool has_comoments;
   const Shape row_shape;
-  // It is shared, so that a reader of its texts may outlive the table.
-  const std::shared_ptr<LabelIndex> index;
   // It grows with every change.
   Index changes = 0;
 
@@ -68,13 +60,10 @@ class GroupTable {
                   double* room) const;
   bool holds_little(const double* states) const;
   void make_room();
-  std::vector<Index> ranks_of_key(std::size_t k) const;
 
-  const std::vector<KeyType> key_types_;
   const Index features_, block_;
   double* states_ = nullptr;
   Index capacity_ = 0;
-  std::vector<std::int32_t> order_;
   Shape shape_;
 };
 

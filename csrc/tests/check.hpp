@@ -179,6 +179,7 @@ void check_tables();
 void check_groups();
 void check_windows();
 void check_states();
+void check_histories();
 void check_interface();
 
 }  // namespace pkafast

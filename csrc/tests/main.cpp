@@ -24,7 +24,7 @@ int main() {
   for (const Kernels* const* table = available_kernels(); *table; ++table) {
     use_isa((*table)->isa);
     for (const auto check : {check_reductions, check_cells, check_tables, check_groups,
-                             check_windows, check_states, check_interface}) {
+                             check_windows, check_states, check_histories, check_interface}) {
       set_thread_limit(4);
       check();
     }

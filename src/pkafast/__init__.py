@@ -12,13 +12,13 @@ from types import ModuleType as _ModuleType
 from . import _helpers as _helpers  # the core calls these
 from . import general as general  # not lazily, because `load` must know its kind
 from ._accumulators.anova import Anova
-from ._accumulators.base import from_bytes, load
 from ._accumulators.covariance import Covariance
 from ._accumulators.exact import Exact
 from ._accumulators.grouped import Grouped
 from ._accumulators.grouped_covariance import GroupedCovariance
 from ._accumulators.mean_squared_error import MeanSquaredError
 from ._accumulators.moments import Moments
+from ._accumulators.saved import from_bytes, load
 from ._accumulators.window import Window
 from ._core import __version__
 from ._functions.covariance import corrcoef, cov
@@ -37,6 +37,7 @@ from ._functions.moving import (
 from ._functions.pairwise import nancorrcoef, nancov
 from ._functions.skew_kurtosis import kurtosis, skew
 from ._functions.variance import mean, mean_var, nanmean, nanstd, nanvar, std, var
+from ._online.online import Online
 from ._prior import Stats, update
 from ._public import set_public_module as _set_public_module
 from ._runtime import info, set_num_threads
@@ -50,6 +51,7 @@ _set_public_module(
     GroupedCovariance,
     MeanSquaredError,
     Moments,
+    Online,
     Stats,
     Window,
     from_bytes,
@@ -67,6 +69,7 @@ __all__ = [
     "GroupedCovariance",
     "MeanSquaredError",
     "Moments",
+    "Online",
     "Stats",
     "Window",
     "__version__",

@@ -31,14 +31,21 @@ from ._functions.warnings import (
 from ._input.durations import nanoseconds_in_duration
 from ._input.heading import BLANK, Heading
 from ._input.labels.keys import RowLabels, is_one_label
-from ._input.labels.kinds import Labels, canonical, fitted, refuse_nesting, those_that_fit
-from ._input.likeness import empty_like
+from ._input.labels.kinds import (
+    Labels,
+    canonical,
+    converted,
+    fitted,
+    refuse_nesting,
+    those_that_fit,
+)
+from ._input.likeness import dressed_like, empty_like
 from ._input.pieces import Pieces, blank_missing, numbers_in, row_blocks
 from ._input.sparse_sums import summarize_sparse
-from ._input.times import has_zone, warn_of_mixed_zones
+from ._input.times import has_zone, refuse_earlier_time, times_in_one_dtype, warn_of_mixed_zones
 from ._numba import summarize_with_numba
 from ._openers.cells import open_cells, open_exact_cells
-from ._openers.groups import open_groups, open_keyed_tables
+from ._openers.groups import open_dropped, open_groups, open_keyed_tables
 from ._openers.observations import (
     open_exact_observation,
     open_labelled_row,
@@ -47,6 +54,7 @@ from ._openers.observations import (
     open_one_time,
     open_one_weight,
     open_row,
+    open_step,
 )
 from ._openers.priors import open_prior, open_prior_matrix
 from ._openers.reductions import open_numbers

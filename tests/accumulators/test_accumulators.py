@@ -10,12 +10,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from accumulators import KINDS, ROWS
+from accumulators import KINDS, ONLINES, ROWS
 
 import pkafast as pk
 from pkafast._storage.format import VERSION
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
+SAVED = KINDS | ONLINES
 
 
 @pytest.fixture(params=KINDS)
@@ -70,10 +71,10 @@ def test_every_kind_of_copy_carries_on_alike(kind, tmp_path):
 
 @pytest.mark.parametrize(
     ("name", "version"),
-    [(name, version) for name in KINDS for version in range(KINDS[name].since, VERSION + 1)],
+    [(name, version) for name in SAVED for version in range(SAVED[name].since, VERSION + 1)],
 )
 def test_state_from_every_released_format_opens(name, version):
-    kind, folder = KINDS[name], FIXTURES / f"format-{version}"
+    kind, folder = SAVED[name], FIXTURES / f"format-{version}"
     saved = pk.load(folder / f"{name}.pka")
     assert saved == pickle.loads((folder / f"{name}.pickle").read_bytes())
     expected = kind.read(kind.of(np.r_[ROWS, ROWS[:3]]))

@@ -81,7 +81,7 @@ def test_a_score_against_a_constant_window_is_undefined():
 
 
 def test_refusals():
-    with pytest.raises(ValueError, match="closed must be .* not 'none'"):
+    with pytest.raises(ValueError, match=r"closed must be .* not 'none'"):
         pk.move_mean([1.0], 1, closed="none")
     with pytest.raises(TypeError, match="closed must be a string"):
         pk.move_mean([1.0], 1, closed=True)

@@ -118,7 +118,7 @@ def test_every_kind_of_times_and_durations():
 
 def test_an_iterator_is_read_whole_and_dask_is_refused():
     assert_array_equal(pk.move_std(iter(X.tolist()), 3, 1), pk.move_std(X, 3, 1))
-    with pytest.raises(TypeError, match="map_overlap"):
+    with pytest.raises(TypeError, match=r"dask\.extend"):
         pk.move_std(da.from_array(X, 3), 3)
 
 

@@ -75,21 +75,10 @@ def test_long_lists_of_columns_show_their_first_differences():
         assert len(str(caught.value)) < 500
 
 
-@pytest.mark.parametrize(
-    ("call", "suits_an_overlap"),
-    [
-        (lambda x: pk.move_mean(x, 2), True),
-        (lambda x: pk.move_mean(x, None), False),
-        (lambda x: pk.move_mean(x, 2, by=[0, 1, 0, 1]), False),
-        (lambda x: pk.move_mean(x, 2, times=range(4)), False),
-        (lambda x: pk.ewm_mean(x, span=2), False),
-        (pk.var, False),
-    ],
-)
-def test_the_advice_for_dask(call, suits_an_overlap):
-    with pytest.raises(TypeError, match=r"compute\(\).*summarize") as caught:
+@pytest.mark.parametrize("call", [lambda x: pk.move_mean(x, 2), pk.var])
+def test_the_advice_for_dask(call):
+    with pytest.raises(TypeError, match=r"compute\(\).*summarize.*extend"):
         call(da.arange(4))
-    assert ("map_overlap" in str(caught.value)) == suits_an_overlap
 
 
 def test_long_names_show_where_they_differ():

@@ -43,7 +43,8 @@ def test_the_table_has_every_public_name():
     assert all(any(name.startswith(start) for name in public) for start in calls.EXEMPT)
 
 
-@pytest.mark.parametrize("code", calls.calls())
+# An Online is made once, and checks its settings in Python.
+@pytest.mark.parametrize("code", [it for it in calls.calls() if not it.startswith("pk.Online")])
 def test_a_plain_call_enters_a_handful_of_python_functions(code):
     assert len(entered := python_calls(code)) <= A_HANDFUL, entered
 
@@ -101,5 +102,8 @@ def test_a_native_function_only_forwards():
     assert len(natives) > 10
     for function in natives:
         _, statement = function.body
-        parameters = [it.arg for it in function.args.args + function.args.kwonlyargs]
+        parameters = [
+            it.arg
+            for it in function.args.posonlyargs + function.args.args + function.args.kwonlyargs
+        ]
         assert [*map(ast.unparse, statement.value.args)] == parameters, function.name

@@ -41,7 +41,7 @@ def test_the_table_of_accumulators_is_true():
     text = PAGES["accumulators.md"].read_text(encoding="utf-8")
     common = set(re.findall(r"`(\w+)`", re.search("All of them also have.*", text)[0]))
     rows = dict(re.findall(r"^\| `(\w+)` (.*)", text, re.M))
-    assert set(rows) == {it for it in pk.__all__ if hasattr(getattr(pk, it), "to_bytes")}
+    assert set(rows) == {it for it in pk.__all__ if hasattr(getattr(pk, it), "merge")}
     for name, row in rows.items():
         members = {it for it in dir(getattr(pk, name)) if not it.startswith("_")}
         assert set(re.findall(r"`(\w+)`", row)) | common == members, name

@@ -14,7 +14,7 @@ LAYERS = [
     {"_openers", "_storage", "_runtime", "_native"},
     {"_numba", "_results"},
     {"_functions", "_accumulators"},
-    {"_prior"},
+    {"_prior", "_online"},
     {"_helpers", "_compiled"},
     {"algorithms", "general", "dask", "cython_api", "jit", "sklearn"},
     {"costmodel"},

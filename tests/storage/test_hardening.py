@@ -12,7 +12,7 @@ import warnings
 import zlib
 
 import pytest
-from accumulators import KINDS, ROWS
+from accumulators import KINDS, ONLINES, ROWS
 from processes import run_python
 
 import pkafast as pk
@@ -88,9 +88,9 @@ def mutant(random, data):
     return content + struct.pack("<I", zlib.crc32(content))
 
 
-@pytest.mark.parametrize("name", KINDS)
+@pytest.mark.parametrize("name", KINDS | ONLINES)
 def test_mutated_state_is_refused_or_usable_and_never_large(name):
-    kind, seeded, refused = KINDS[name], random.Random(name), 0
+    kind, seeded, refused = (KINDS | ONLINES)[name], random.Random(name), 0
     originals = [kind.of(ROWS).to_bytes(), kind.of(ROWS).to_bytes(), kind.empty().to_bytes()]
     for _ in range(1200):
         data = mutant(seeded, seeded.choice(originals))
@@ -108,7 +108,7 @@ def test_mutated_state_is_refused_or_usable_and_never_large(name):
         with contextlib.suppress(ValueError, TypeError), warnings.catch_warnings():
             warnings.simplefilter("ignore", RuntimeWarning)
             warnings.filterwarnings("ignore", "the columns are", UserWarning)
-            repr(loaded + loaded)
+            repr(loaded if name in ONLINES else loaded + loaded)
             if type(loaded) is type(kind.empty()):
                 kind.read(kind.feed(loaded, ROWS))
     assert 400 < refused < 1150

@@ -106,10 +106,58 @@ KINDS = {
     "decomposition": Kind(pk.general.variance, lambda it: it.value() * it.count),
 }
 
+
+def online_kind(function, settings, arguments=lambda rows: ([rows], {})):
+    """Reading one gives it another row. `arguments` gives the series and the keywords."""
+
+    def extended(online, rows):
+        series, keywords = arguments(rows)
+        return online.extend(*series, **keywords)
+
+    def feed(online, rows):
+        extended(online, rows)
+        return online
+
+    return Kind(
+        lambda: pk.Online(function, **settings), lambda it: extended(it, ROWS[:3]), feed, since=3
+    )
+
+
+def at_one_time(rows):
+    return np.full(len(rows), np.datetime64("2026-01-01"))
+
+
+# These do not merge.
+ONLINES = {
+    "online-rows": online_kind(pk.move_std, {"window": 5, "min_count": 2, "axis": 0}),
+    "online-times": online_kind(
+        pk.move_beta,
+        {"window": "1h", "closed": "both"},
+        lambda rows: (
+            [2**60 + (10 * rows[:, 0]).astype(int), rows[:, 1]],
+            {"times": at_one_time(rows), "by": days_sites_and_levels(rows)},
+        ),
+    ),
+    "online-expanding": online_kind(pk.move_kurtosis, {"window": None, "axis": 0}),
+    "online-fading": online_kind(
+        pk.ewm_corr,
+        {"span": 4, "adjust": False},
+        lambda rows: (
+            [np.where(rows[:, 0] > 8, np.nan, rows[:, 0]), rows[:, 1]],
+            {"by": rows[:, 2].astype(str)},
+        ),
+    ),
+    "online-fading-times": online_kind(
+        pk.ewm_mean,
+        {"halflife": "1h", "axis": "row"},
+        lambda rows: ([measured(rows)], {"times": at_one_time(rows)}),
+    ),
+}
+
 if __name__ == "__main__":
     folder = Path(__file__).parents[1] / "fixtures" / f"format-{VERSION}"
     folder.mkdir(parents=True, exist_ok=True)
-    for name, kind in KINDS.items():
+    for name, kind in (KINDS | ONLINES).items():
         if not (folder / f"{name}.pka").exists():
             kind.of(ROWS).save(folder / f"{name}.pka")
             (folder / f"{name}.pickle").write_bytes(pickle.dumps(kind.of(ROWS), 4))

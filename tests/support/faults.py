@@ -10,6 +10,7 @@ import numpy as np
 import pkafast as pk
 
 # For each case: an accumulator with a little data, and a statement that gives it much more.
+# An Online gets its first data from a third.
 UPDATES = {
     "moments": ("Moments(0, 4, True).update(wide[:2])", "it.update(wide)"),
     "merged moments": ("Moments(0).update(wide[:2])", "it.merge(*[it] * 30)"),
@@ -30,8 +31,29 @@ UPDATES = {
     "timed window": ("Window(1e7).update(x[:9], np.zeros(9))", "it.update(x, steps)"),
     "window of rows": ("Window(5, 0).update(wide[:2])", "it.update(wide)"),
     "wide window": ("Window(99, 0, 4).update(wide[:2])", "it.update(wide[:20])"),
+    "online": ("Online(pk.move_std, 300_000)", "extended(it, x)"),
+    "sliding online": (
+        "Online(pk.move_std, 30, axis=0)",
+        "extended(it, wide[:2])",
+        "extended(it, wide)",
+    ),
+    "online labels": (
+        "Online(pk.move_std, 9)",
+        "extended(it, x, by=steps // 4)",
+        "extended(it, x[:9], by=steps[:9])",
+    ),
+    "online sums": (
+        "Online(pk.ewm_var, com=9)",
+        "extended(it, x, by=steps // 4)",
+        "extended(it, x[:9], by=steps[:9])",
+    ),
     "decomposition": ("general.variance().update(wide[:2])", "it.update(wide)"),
 }
+
+
+def extended(online, *series, **rows):
+    online.extend(*series, **rows)
+    return online
 
 
 def data():
@@ -40,6 +62,7 @@ def data():
     return {
         "np": np,
         "pk": pk,
+        "extended": extended,
         "x": x,
         "steps": np.arange(len(x)),
         "words": np.arange(100_000).astype(str),
@@ -51,8 +74,10 @@ def data():
 
 class Trial:
     def __init__(self, case, names):
-        self.names, (start, self.statement) = names, UPDATES[case]
+        self.names, (start, self.statement, *first) = names, UPDATES[case]
         self.start = eval(f"pk.{start}", names)
+        for statement in first:
+            eval(statement, names, {"it": self.start})
         began = time.perf_counter()
         done = self.update(self.start.copy())
         self.seconds = time.perf_counter() - began

@@ -36,25 +36,6 @@ class Turn {
   bool is_ours_ = false;
 };
 
-// Converts the part's keys to the dtypes of the table's. Where those must widen, it returns the
-// table's groups with such keys, which can happen only a few times in an accumulator's life.
-Groups fit_keys(const LabelledTable& table, Groups& part, const py::object& nesting) {
-  table.require_nesting(nesting);
-  Groups ours;
-  for (std::size_t k = 0; k < part.keys.size(); ++k) {
-    const py::object dtype = table.labels.dtypes[k], other = part.keys[k].dtype();
-    if (PyArray_EquivTypes(as_descr(dtype), as_descr(other))) continue;
-    const py::cpp_function own([&] {
-      if (ours.keys.empty()) ours = table.groups();
-      return ours.keys[k].object();
-    });
-    const py::tuple fitted = python::fitted(own, dtype, part.keys[k].object(), other);
-    if (!fitted[0].is_none()) ours.keys[k] = KeySource(fitted[0]);
-    part.keys[k] = KeySource(fitted[1]);
-  }
-  return ours;
-}
-
 }  // namespace
 
 LabelledState::LabelledState(const LabelledState& other)
@@ -83,15 +64,6 @@ void LabelledState::merge(const CoreState& state) {
   if (!other.table) return;
   const LabelledTable theirs = *other.table;
   absorb(theirs.groups(), theirs.row_shape, theirs.nesting, py::object(other.heading));
-}
-
-py::object LabelledState::labels() {
-  if (!table) return py::make_tuple(py::list(), py::none());
-  const py::object nesting = table->nesting;
-  const std::vector<KeySource> keys = table->labels.keys(table->order().data(), table->size());
-  py::list arrays;
-  for (const KeySource& key : keys) arrays.append(key.as_array_of_keys());
-  return py::make_tuple(arrays, nesting);
 }
 
 LabelledState::Found LabelledState::find(py::handle label) {
@@ -165,7 +137,8 @@ void LabelledState::absorb(Groups part, const Shape& row_shape, const py::object
     turn.wait();
     const std::shared_ptr<LabelledTable> before = table;
     require_rows(row_shape);
-    const Groups widened = before ? fit_keys(*before, part, nesting) : Groups();
+    const Groups widened =
+        before ? Groups{before->fit(part.keys, nesting), before->states()} : Groups();
     const bool widens = !widened.keys.empty();
     py::object both = agreed(theirs);
     if (table != before || (widens && widened.keys[0].rows() != before->size())) continue;

@@ -25,8 +25,7 @@ class LabelledState : public CoreState {
   // An observation as a batch of one. The labels are a tuple of one.
   Opened one_row(py::handle x, py::handle labels, const Data& weight) const;
 
-  // The sorted keys as a list of arrays, and their nesting.
-  py::object labels();
+  py::object labels() { return sorted_labels(table); }
 
   // The table as it was when a label was looked up, and the label's code in that, or -1.
   struct Found {

@@ -68,7 +68,7 @@ class WindowState final : public CoreState, public WindowSettings {
     const Rows copied{rows.rows(), values.data(), times.data()};
     const Shape shape = rows.whole.shape;
     const py::object theirs = other.heading;
-    with_zones(other.zones_, [&] { append(copied, shape, other.clock_, theirs); });
+    with_zones(other.latest_zones_.zones, [&] { append(copied, shape, other.clock_, theirs); });
   }
 
   // After the heading: the clock, the rows before the joint, the values and the times.
@@ -180,9 +180,9 @@ class WindowState final : public CoreState, public WindowSettings {
   // Runs `change`, which brings times with these Zones, after a warning if earlier ones differ.
   template <class Change>
   PKAFAST_INLINE void with_zones(unsigned theirs, Change change) {
-    if ((zones_ ^ theirs) == kMixedZones && zones_ && theirs) warn_of_mixed_zones();
+    if (latest_zones_.clash_with(theirs)) warn_of_mixed_zones();
     change();
-    if (theirs) zones_ = theirs;
+    latest_zones_.follow(theirs);
   }
 
   // Null until a row has fixed the shape.
@@ -242,8 +242,7 @@ class WindowState final : public CoreState, public WindowSettings {
   Cells nothing_;
   Clock clock_ = Clock::rows;
   Number latest_{-kInfinity, 0};
-  // Those of the latest times. They only lead to a warning, and are not saved.
-  unsigned zones_ = 0;
+  LatestZones latest_zones_;
 };
 
 py::object new_window(py::handle described, py::handle axis, py::handle order, py::handle size,
@@ -257,9 +256,7 @@ py::object new_window(py::handle described, py::handle axis, py::handle order, p
 py::object update_window(py::handle self, py::handle batch, py::handle given_times) {
   const StateOf<WindowState> state(self);
   const auto zones_of = [&](bool is_empty) -> unsigned {
-    if (!state->is_duration || is_empty) return 0;
-    if (!given_times.is_none()) return zones_in(given_times);
-    return zones_in(py::getattr(batch, "index", py::tuple()));
+    return state->is_duration && !is_empty ? zones_of_rows(batch, given_times) : 0;
   };
   Argument values(batch);
   Argument times = Argument::optional(given_times, plain_times);

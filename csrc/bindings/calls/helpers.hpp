@@ -21,6 +21,7 @@ inline Helper<4> open_prior_matrix("open_prior_matrix");
 inline Helper<4> open_scored("open_scored");
 inline Helper<4> open_scored_groups("open_scored_groups");
 inline Helper<6> open_series("open_series");
+inline Helper<2> open_dropped("open_dropped");
 inline Helper<3> open_real_variables("open_real_variables");
 
 // The same for a single observation, and for its weight, its time or its label.
@@ -28,6 +29,8 @@ inline Helper<3> open_observation("open_observation");
 inline Helper<2> open_exact_observation("open_exact_observation");
 inline Helper<3> open_row("open_row");
 inline Helper<6> open_labelled_row("open_labelled_row");
+inline Helper<2> open_step("open_step");
+inline Helper<3> dressed_like("dressed_like");
 inline Helper<1> open_one_weight("open_one_weight");
 inline Helper<1> open_one_time("open_one_time");
 inline Helper<1> open_one_label("open_one_label");
@@ -72,6 +75,9 @@ inline Helper<2> refuse_nesting("refuse_nesting");
 // Times.
 inline Helper<2> nanoseconds_in_duration("nanoseconds_in_duration");
 inline Helper<1> has_zone("has_zone");
+inline Helper<2> converted("converted");
+inline Helper<2> times_in_one_dtype("times_in_one_dtype");
+inline Helper<4> refuse_earlier_time("refuse_earlier_time");
 
 // Work that NumPy, SciPy or Numba does.
 inline Helper<2> aligned_lines("aligned_lines");

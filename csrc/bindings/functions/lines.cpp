@@ -4,7 +4,6 @@
 
 #include "calls/entry.hpp"
 #include "calls/gil.hpp"
-#include "input/opened.hpp"
 
 namespace pkafast {
 namespace {
@@ -16,7 +15,8 @@ enum OpenedSeriesField {
   kLineLabels,
   kLineResult,
   kLineRegions,
-  kLineDress
+  kLineDress,
+  kLineHeading
 };
 
 const Data& fuller_of(const Data& x, const Data& y) { return y && y.rank() > x.rank() ? y : x; }
@@ -79,28 +79,29 @@ Lines::Lines(const SeriesArguments& given) {
                                       : py::object(py::make_tuple(x.for_opener()));
     const py::object duration = needs_index ? py::object(py::str(given.span_name)) : py::none();
     take_opened(python::open_series(series, times.for_opener(), given.by, given.axis, duration,
-                                    given.is_window_of_rows));
+                                    given.needs_heading));
   }
   if (!by_) return;
   require_labels(by_, rows, "by");
-  sorted_ = sort_by_label(by_, sorter_.emplace());
+  labels = sort_by_label(by_, sorter_.emplace(), &heading);
 }
 
-void Lines::take_arrays(py::handle axis, bool is_grouped) {
-  axis_ = axis_of_lines(x_, y_, axis, false);
-  rows = fuller_of(x_, y_).length(axis_);
-  if (y_) shape_ = shape_of_results(x_, y_, axis_);
+void Lines::take_arrays(py::handle given_axis, bool is_grouped) {
+  axis = axis_of_lines(x_, y_, given_axis, false);
+  rows = fuller_of(x_, y_).length(axis);
+  if (y_) shape_ = shape_of_results(x_, y_, axis);
   if (is_grouped) require_sortable(rows);
 }
 
 void Lines::take_opened(py::handle opened) {
-  axis_ = item_of(opened, kLineAxis).cast<int>();
+  axis = item_of(opened, kLineAxis).cast<int>();
   given_times_ = Data::described(item_of(opened, kLineTimes));
   by_ = Data::described(item_of(opened, kLineLabels));
   result_ = item_of(opened, kLineResult);
   regions_ = item_of(opened, kLineRegions);
   dress_ = item_of(opened, kLineDress);
-  rows = PyArray_DIM(as_array(result_), axis_);
+  heading = item_of(opened, kLineHeading);
+  rows = PyArray_DIM(as_array(result_), axis);
 }
 
 // It lies in memory as a series of its shape does.
@@ -112,7 +113,7 @@ py::object Lines::new_result() const {
 }
 
 Times* Lines::read_times() {
-  return given_times_ ? &times_.emplace(given_times_, rows, sorted_) : nullptr;
+  return given_times_ ? &times_.emplace(given_times_, rows, labels.rows) : nullptr;
 }
 
 // `tracks` are arrays or None, in the order of Track. Each broadcasts to the result as a series
@@ -132,26 +133,32 @@ void Lines::set_tracks(WindowRequest& request, const py::handle* tracks) const {
     PyArrayObject* const array = as_array(tracks[k]);
     layouts[k] = {PyArray_NDIM(array), PyArray_DIMS(array), PyArray_STRIDES(array)};
   }
-  request.sorted = sorted_;
-  lay_out_lines(request, layouts, axis_);
+  request.sorted = labels.rows;
+  lay_out_lines(request, layouts, axis);
+}
+
+void run_interruptibly(void (*kernel)(WindowRequest&), WindowRequest& request) {
+  interruptibly(8 * request.rows * request.lines, request.interrupt, [&] { kernel(request); });
 }
 
 py::object Lines::compute(void (*kernel)(WindowRequest&), WindowRequest& request) {
-  const auto run = [&](std::initializer_list<py::handle> tracks) {
-    set_tracks(request, tracks.begin());
-    interruptibly(8 * rows * request.lines, request.interrupt, [&] { kernel(request); });
-  };
-  if (!regions_) {
-    result_ = new_result();
-    run({x_.object(), {}, y_.object(), {}, result_});
-  } else {
-    while (const py::object tracks = next_of(regions_))
-      run({item_of(tracks, 0), item_of(tracks, 1), item_of(tracks, 2), item_of(tracks, 3),
-           item_of(tracks, 4)});
-  }
+  each_region(request, [&] { run_interruptibly(kernel, request); });
+  return finished_result();
+}
+
+PyArrayObject* Lines::result() {
+  if (!result_) result_ = new_result();
+  return as_array(result_);
+}
+
+void Lines::read_ahead() {
+  if (regions_) regions_ = checked(PySequence_List(regions_.ptr()));
+}
+
+py::object Lines::finished_result() {
   // The kernels write in this machine's byte order.
   if (PyArray_ISBYTESWAPPED(as_array(result_))) checked(PyArray_Byteswap(as_array(result_), true));
-  return is_given(dress_) ? dress_(result_) : std::move(result_);
+  return is_given(dress_) ? dress_(result_) : result_;
 }
 
 void register_lines(py::module_& module) { define<line_up>(module, "line_up"); }

@@ -1,7 +1,6 @@
 // The moving and exponentially weighted functions.
-#include <cstring>
-
 #include "calls/entry.hpp"
+#include "functions/expressions.hpp"
 #include "functions/lines.hpp"
 #include "functions/window_settings.hpp"
 
@@ -14,13 +13,6 @@ std::string entry_name(const char* family, Moving statistic) {
 
 py::handle second_series(Moving statistic, py::handle y) {
   return statistic >= Moving::covariance ? y : py::handle();
-}
-
-bool is_expression(py::handle series) {
-  if (PyArray_CheckExact(series.ptr()) || series.is_none()) return false;
-  PyTypeObject* type = Py_TYPE(series.ptr());
-  while (type && std::strcmp(type->tp_name, "Expr") != 0) type = type->tp_base;
-  return type && is_true(python::is_expression(series));
 }
 
 // Polars will call the entry again, with columns.
@@ -41,9 +33,7 @@ py::object moving(py::handle x, py::handle y, py::handle given_times, py::handle
     return as_expression(
         "move_", Statistic,
         {x, y, given_times, by, window, min_count, axis, center, closed, option, fisher});
-  const bool counts_rows = PyIndex_Check(window.ptr()) && given_times.is_none() && by.is_none();
-  Lines lines(
-      {x, second_series(Statistic, y), given_times, by, axis, window, "window", counts_rows});
+  Lines lines({x, second_series(Statistic, y), given_times, by, axis, window, "window"});
   const Times* times = lines.read_times();
   WindowRequest request;
   request.statistic = Statistic;

@@ -5,17 +5,17 @@
 #include "input/times.hpp"
 
 namespace pkafast {
-namespace {
 
-// The bits of a number or a time in a key's dtype, if that plainly holds it.
 std::optional<std::int64_t> bits_in(PyArray_Descr* dtype, py::handle item) {
   if (PyTypeNum_ISDATETIME(dtype->type_num)) {
     Instant time;
     if (!read_instant(item, time) || time.type != dtype->type_num || time.ticks == INT64_MIN)
       return {};
-    const Index from = kNanosecondFactors[time.unit.base],
-                to = kNanosecondFactors[unit_of(dtype).base];
-    if (!from || !to || time.unit.num != 1) return {};
+    const PyArray_DatetimeMetaData unit = unit_of(dtype);
+    const Index from = kNanosecondFactors[time.unit.base], to = kNanosecondFactors[unit.base];
+    if (!from || !to || time.unit.num != 1 || unit.num != 1) return {};
+    if (time.unit.base == unit.base) return time.ticks;
+    if (time.unit.base > NPY_FR_ns || unit.base > NPY_FR_ns) return {};
     if (from < to)
       return time.ticks % (to / from) ? std::nullopt : std::optional(time.ticks / (to / from));
     return __builtin_mul_overflow(time.ticks, from / to, &time.ticks) ? std::nullopt
@@ -31,8 +31,6 @@ std::optional<std::int64_t> bits_in(PyArray_Descr* dtype, py::handle item) {
   if (whole != number.high || (whole < 0 && PyTypeNum_ISUNSIGNED(dtype->type_num))) return {};
   return whole + static_cast<std::int64_t>(number.low);
 }
-
-}  // namespace
 
 void LabelCoder::find(const std::vector<KeySource>& keys, Index first, Index rows,
                       std::int32_t* codes) {

@@ -34,6 +34,9 @@ struct DictionaryCodes {
 // keep a copy for good.
 std::string_view text_of_object(PyObject* object, std::forward_list<std::string>& copies);
 
+// The bits of a number or a time in a 64-bit dtype, if that plainly holds it.
+std::optional<std::int64_t> bits_in(PyArray_Descr* dtype, py::handle item);
+
 // Whether 64 bits hold each of its numbers or times.
 inline bool holds_keys(PyArrayObject* array) {
   return PyArray_ISDATETIME(array) || (PyArray_ISNUMBER(array) && !PyArray_ISCOMPLEX(array) &&

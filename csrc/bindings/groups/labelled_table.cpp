@@ -3,35 +3,14 @@
 #include <numeric>
 
 namespace pkafast {
-namespace {
-
-KeyType type_of(const KeySource& key) {
-  if (key.is_text()) return KeyType::text;
-  const int type = as_descr(key.dtype())->type_num;
-  if (PyTypeNum_ISUNSIGNED(type)) return KeyType::unsigned_integer;
-  return type == NPY_DOUBLE ? KeyType::real : KeyType::integer;
-}
-
-std::vector<KeyType> types_of(const std::vector<KeySource>& keys) {
-  std::vector<KeyType> types;
-  for (const KeySource& key : keys) types.push_back(type_of(key));
-  return types;
-}
-
-}  // namespace
 
 LabelledTable::LabelledTable(Layout layout, bool has_comoments, const Shape& row_shape,
                              const std::vector<KeySource>& keys, py::object nesting)
     : GroupTable(layout, has_comoments, row_shape, types_of(keys)),
-      nesting(std::move(nesting)),
-      labels(index) {
-  for (const KeySource& key : keys) labels.dtypes.push_back(key.dtype());
-}
+      KnownLabels(*this, keys, std::move(nesting)) {}
 
 LabelledTable::LabelledTable(const LabelledTable& other)
-    : GroupTable(other), nesting(other.nesting), labels(index) {
-  labels.dtypes = other.labels.dtypes;
-}
+    : GroupTable(other), KnownLabels(*this, other) {}
 
 void LabelledTable::merge(const Groups& part) {
   labels.ready_for(part.keys);
@@ -64,26 +43,10 @@ std::vector<std::int32_t> LabelledTable::encode_first(const std::vector<KeySourc
   return codes;
 }
 
-void LabelledTable::require_nesting(py::handle theirs) const {
-  if (!theirs.is(nesting) && !theirs.equal(nesting)) python::refuse_nesting(nesting, theirs);
-}
+Groups LabelledTable::groups() const { return {labels.keys(nullptr, size()), states()}; }
 
-std::vector<std::int32_t> LabelledTable::find(std::vector<KeySource> keys,
-                                              py::handle their_nesting) {
-  require_nesting(their_nesting);
-  for (std::size_t k = 0; k < keys.size(); ++k) {
-    const py::object dtype = labels.dtypes[k], other = keys[k].dtype();
-    if (PyArray_EquivTypes(as_descr(dtype), as_descr(other))) continue;
-    const py::tuple fitted = python::those_that_fit(keys[k].object(), other, dtype);
-    keys[k] = KeySource(fitted[0], fitted[1]);
-  }
-  std::vector<std::int32_t> codes(keys.at(0).rows());
-  labels.find(keys, 0, codes.size(), codes.data());
-  return codes;
-}
-
-Groups LabelledTable::groups() const {
-  return {labels.keys(nullptr, size()), {[this](Index i, double*) { return states_at(i); }}};
+GroupStates LabelledTable::states() const {
+  return {[this](Index i, double*) { return states_at(i); }};
 }
 
 }  // namespace pkafast

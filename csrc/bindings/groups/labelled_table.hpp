@@ -1,7 +1,7 @@
-// A table of groups, with what only Python knows of its labels: their dtypes and their nesting.
+// A table of groups whose labels come from Python.
 #pragma once
 
-#include "groups/keys.hpp"
+#include "groups/known_labels.hpp"
 #include "states/group_table.hpp"
 
 namespace pkafast {
@@ -12,9 +12,9 @@ struct Groups {
   GroupStates states;
 };
 
-class LabelledTable : public GroupTable {
+class LabelledTable : public GroupTable, public KnownLabels {
  public:
-  // Its keys have the dtypes of these. `nesting` is that of pkafast._input.labels.
+  // Its keys have the dtypes of these.
   LabelledTable(Layout layout, bool has_comoments, const Shape& row_shape,
                 const std::vector<KeySource>& keys, py::object nesting);
   LabelledTable(const LabelledTable& other);
@@ -23,20 +23,7 @@ class LabelledTable : public GroupTable {
   void merge(const Groups& part);
   // In order of arrival. The states stay valid only until the next merge.
   Groups groups() const;
-
-  // The codes of decoded keys, which may have other dtypes, or -1. This may run Python.
-  std::vector<std::int32_t> find(std::vector<KeySource> keys, py::handle their_nesting);
-  // The code of one label or -1, unless telling that would take Python's rules.
-  std::optional<std::int32_t> find_one(py::handle label) const {
-    if (nesting.is_none()) return labels.find_one(label, false);
-    const bool is_flat = std::size_t(PyTuple_GET_SIZE(nesting.ptr())) == labels.dtypes.size();
-    return is_flat ? labels.find_one(label, true) : std::nullopt;
-  }
-  void require_nesting(py::handle theirs) const;
-
-  const py::object nesting;
-  // It works on the table's own index.
-  LabelCoder labels;
+  GroupStates states() const;
 
  private:
   std::vector<std::int32_t> encode_first(const std::vector<KeySource>& keys);

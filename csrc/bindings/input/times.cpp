@@ -81,6 +81,10 @@ unsigned zones_in(py::handle times) {
 
 void warn_of_mixed_zones() { python::warn_of_mixed_zones(); }
 
+unsigned zones_of_rows(py::handle values, py::handle times) {
+  return times.is_none() ? zones_in(py::getattr(values, "index", py::tuple())) : zones_in(times);
+}
+
 bool is_timedelta(py::handle object) {
   return PyDelta_Check(object.ptr()) || PyArray_IsScalar(object.ptr(), Timedelta);
 }
@@ -135,6 +139,22 @@ py::object plain_numbers_or_times(py::handle given) {
     *ticks++ = next.ticks;
   }
   return array;
+}
+
+TimeScale TimeScale::of(py::handle dtype) {
+  const int type = as_descr(dtype)->type_num;
+  if (!PyTypeNum_ISDATETIME(type)) return {Clock::numbers, PyTypeNum_ISFLOAT(type)};
+  return {type == NPY_DATETIME ? Clock::dates : Clock::durations, false, unit_of(as_descr(dtype))};
+}
+
+py::object TimeScale::dtype() const {
+  if (clock == Clock::numbers) return dtype_of(is_real ? NPY_DOUBLE : NPY_INT64);
+  return array_of({0, clock == Clock::dates ? NPY_DATETIME : NPY_TIMEDELTA, unit}, 0).attr("dtype");
+}
+
+bool TimeScale::has_ticks_of(const TimeScale& other) const {
+  return clock == other.clock && is_real == other.is_real && unit.base == other.unit.base &&
+         unit.num == other.unit.num;
 }
 
 void TimeScale::require_like(const char* name, bool is_duration) const {
@@ -256,14 +276,25 @@ double Times::fit_for_steps() {
     });
     point_at(steps);
   }
-  if (!are_real(ticks)) return 1;
-  bool fits = true;
-  each_label(sorted_, rows, [&](Index first, Index last) {
-    fits &= is_finite(tick_at<double>(ticks, last - 1) - tick_at<double>(ticks, first));
-  });
-  if (fits) return 1;
+  if (have_finite_steps()) return 1;
   point_at(array_ / py::int_(2));
   return 0.5;
+}
+
+bool Times::have_finite_steps() const {
+  if (!are_real(ticks)) return true;
+  bool are_finite = true;
+  each_label(sorted_, rows, [&](Index first, Index last) {
+    are_finite &= is_finite(tick_at<double>(ticks, last - 1) - tick_at<double>(ticks, first));
+  });
+  return are_finite;
+}
+
+bool Times::are_fit_for_steps() const { return !is_given(dropped_) && have_finite_steps(); }
+
+void Times::replace(py::object array) {
+  scale = TimeScale::of(array.attr("dtype"));
+  point_at(std::move(array));
 }
 
 Twofold<> Times::instant(Index row) const {

@@ -34,6 +34,21 @@ enum Zones : unsigned { kWithoutZone = 1, kWithZone = 2, kMixedZones = 3 };
 unsigned zones_in(py::handle times);
 void warn_of_mixed_zones();
 
+// Those of a state's latest times. They only lead to a warning, and are not saved.
+struct LatestZones {
+  unsigned zones = 0;
+
+  PKAFAST_INLINE bool clash_with(unsigned theirs) const {
+    return (zones ^ theirs) == kMixedZones && zones && theirs;
+  }
+  PKAFAST_INLINE void follow(unsigned theirs) {
+    if (theirs) zones = theirs;
+  }
+};
+
+// Of the times that were given, or else of the index of the values.
+unsigned zones_of_rows(py::handle values, py::handle times);
+
 enum class Clock { rows, numbers, dates, durations };
 constexpr const char* kClockNames[] = {"rows", "numbers", "dates", "durations"};
 
@@ -44,6 +59,11 @@ struct TimeScale {
   PyArray_DatetimeMetaData unit{};
   // If there are no times, any span fits them.
   bool is_empty = false;
+
+  // Of int64, float64 or a dtype of times, and the way back.
+  static TimeScale of(py::handle dtype);
+  py::object dtype() const;
+  bool has_ticks_of(const TimeScale& other) const;
 
   // Throws unless a span and these times are both numbers, or neither.
   void require_like(const char* name, bool is_duration) const;
@@ -62,6 +82,11 @@ class Times {
   // Makes the differences between ticks finite, and as exact as they can be. Returns the factor by
   // which that has scaled them.
   double fit_for_steps();
+  // Whether that would change nothing.
+  bool are_fit_for_steps() const;
+  // The times in their sorted order, and the way to put the same times in another dtype.
+  py::handle array() const { return array_; }
+  void replace(py::object array);
   // A number, or else nanoseconds.
   Twofold<> instant(Index row) const;
 
@@ -73,6 +98,7 @@ class Times {
   void read(const Data& times);
   void point_at(py::object array);
   void check_order() const;
+  bool have_finite_steps() const;
 
   const SortedRows sorted_;
   py::object array_, dropped_;

@@ -88,7 +88,7 @@ PKAFAST_INLINE Rectangle flattened(Rectangle area) {
 }
 
 // Returns whether digits may have been lost, in which case convert_centred can keep them.
-bool convert(const Operand& input, const Rectangle& area, double* buffer) {
+[[maybe_unused]] bool convert(const Operand& input, const Rectangle& area, double* buffer) {
   return with_type(input.type, [&](auto type) {
     using T = decltype(type);
     if constexpr (std::is_same_v<T, double> || std::is_same_v<T, float>) {
@@ -101,8 +101,8 @@ bool convert(const Operand& input, const Rectangle& area, double* buffer) {
 }
 
 // Subtracts origins[column * origin_step] from each element first.
-void convert_centred(const Operand& input, const Rectangle& area, const double* origins,
-                     Index origin_step, double* buffer) {
+[[maybe_unused]] void convert_centred(const Operand& input, const Rectangle& area,
+                                      const double* origins, Index origin_step, double* buffer) {
   with_type(input.type, [&](auto type) {
     using T = decltype(type);
     if constexpr (kExceedsDouble<T>) {

@@ -33,13 +33,19 @@ class Wide {
     return {__builtin_ldexp(digits_.high, shift), __builtin_ldexp(digits_.low, shift)};
   }
 
-  // Whether these bits, which may come from a damaged file, are a number's.
-  bool is_well_formed() const {
-    constexpr Index kMostExponent = Index{1} << 56;
-    if (is_bare()) return digits_.low == 0 && exponent_ == 0;
-    const bool is_in_range = exponent_ > -kMostExponent && exponent_ < kMostExponent;
-    return is_moderate(digits_.high) && is_in_range && exponent_ % kStep == 0 &&
-           __builtin_fabs(digits_.low) <= __builtin_fabs(digits_.high) * 0x1p-50;
+  // Its two digits and its exponent, as they are saved.
+  struct Parts {
+    double high, low, exponent;
+  };
+  Parts parts() const { return {digits_.high, digits_.low, static_cast<double>(exponent_)}; }
+
+  // Whether these, which may come from a damaged file, are a number's.
+  static bool are_well_formed(Parts parts) {
+    const auto [high, low, exponent] = parts;
+    if (high == 0 || !pkafast::is_finite(high)) return low == 0 && exponent == 0;
+    if (!(__builtin_fabs(exponent) < 0x1p56)) return false;
+    return is_moderate(high) && __builtin_fabs(low) <= __builtin_fabs(high) * 0x1p-50 &&
+           static_cast<Index>(exponent) / kStep * kStep == exponent;
   }
 
   friend bool is_finite(const Wide& x) { return x.digits_.high - x.digits_.high == 0; }

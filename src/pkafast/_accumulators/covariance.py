@@ -12,8 +12,9 @@ from .._input.piece import Array
 from .._results.display import readable
 from .._results.table import Keys, Table, keys_of_cells
 from .._typing import Self
-from .base import Accumulator, Arrays, Settings
+from .base import Accumulator
 from .common import explain_data_as_setting, restored_heading
+from .saved import Arrays, Settings
 
 _COLUMNS_SHOWN = 6
 RowPolicy = NanPolicy | Literal["pairwise"]

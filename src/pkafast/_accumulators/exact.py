@@ -15,9 +15,10 @@ from .._results.table import Table, keys_of_cells
 from .._storage.format import Record
 from .._storage.sums import integers_of, words_of
 from .._typing import Self
-from .base import Accumulator, Arrays, Settings
+from .base import Accumulator
 from .common import checked_axes, explain_data_as_setting, restored_heading
 from .results import AxisArgument, Value, count_property
+from .saved import Arrays, Settings
 
 _SUMS = ("sum", "squares")
 

@@ -16,10 +16,10 @@ from .._results.table import Keys
 from .._storage.labels import restored_labels, saved_labels
 from .._typing import Self
 from .anova import Anova, analyse
-from .base import Arrays, Settings
 from .common import MAX_ORDER, explain_data_as_setting, restored_heading
 from .labelled import Labelled
 from .moments import Moments
+from .saved import Arrays, Settings
 from .statistics import MomentsAndExtrema
 
 

@@ -13,10 +13,11 @@ from .._input.piece import Array
 from .._results.table import Table, keys_of_cells
 from .._storage.labels import restored_labels, saved_labels
 from .._typing import Self
-from .base import Arrays, Settings, frozen
+from .base import frozen
 from .common import explain_data_as_setting, restored_heading
 from .covariance import Covariance, table_of_pairs
 from .labelled import Labelled
+from .saved import Arrays, Settings
 
 
 class GroupedCovariance(Labelled, kind="GroupedCovariance"):

@@ -6,15 +6,15 @@ import functools
 from collections.abc import Hashable, Sequence
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._input.labels.kinds import assembled, converted
+from .._input.labels.kinds import labels_as_array
 from .._input.labels.tables import key_names, split_table
 from .._input.piece import Array
 from .._results.table import Keys, keys_of_labels
 from .._storage.format import Record
+from .._storage.labels import coarsen_keys
 from .._typing import Self
 from .base import Accumulator
 
@@ -89,20 +89,12 @@ class Labelled(Accumulator):
         >>> pk.Grouped().update([1, 2, 3], [7, -1, 7]).labels
         array([-1,  7])
         """
-        keys, nesting = _core.labels_of_groups(self)
-        return assembled(nesting, iter(keys)) if keys else np.zeros(0, np.int64)
+        return labels_as_array(*_core.labels_of_groups(self))
 
     def _keys_of_labels(self) -> Keys:
         return keys_of_labels(self.labels, self._heading.key_names)
 
     def _comparable(self) -> Record:
-        """Equal times are equal labels in any unit."""
         record = super()._comparable()
-        for k, dtype in enumerate(record.settings["keys"]):
-            if isinstance(dtype, str) and dtype.endswith("]"):
-                times = record.arrays[f"key {k}"].view(dtype)
-                units = ["D", "s", "ms", "us", "ns", np.datetime_data(times.dtype)[0]]
-                fitted = (converted(times, f"{times.dtype.kind}8[{unit}]") for unit in units)
-                times = next(coarser for coarser in fitted if coarser is not None)
-                record.settings["keys"][k], record.arrays[f"key {k}"] = times.dtype.name, times
+        coarsen_keys(record.settings, record.arrays)
         return record

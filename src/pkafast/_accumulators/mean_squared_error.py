@@ -11,8 +11,9 @@ from .. import _core
 from .._input.arguments import NanPolicy
 from .._results.table import Table, keys_of_cells
 from .._typing import Self
-from .base import Accumulator, Arrays, Settings
+from .base import Accumulator
 from .common import explain_data_as_setting, restored_heading
+from .saved import Arrays, Settings
 
 
 class MeanSquaredError(Accumulator, kind="MeanSquaredError"):

@@ -13,7 +13,6 @@ from .._input.arguments import Axis, Backend, NanPolicy
 from .._input.piece import Array, Shape
 from .._native import native
 from .._typing import Self
-from .base import Arrays, Settings
 from .common import (
     MAX_ORDER,
     checked_axes,
@@ -22,6 +21,7 @@ from .common import (
     restored_heading,
 )
 from .results import AxisArgument, Value, overridable_property
+from .saved import Arrays, Settings
 from .statistics import MomentsAndExtrema
 
 _SETTINGS = ("axis", "order", "extrema", "nan_policy", "backend")

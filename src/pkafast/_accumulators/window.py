@@ -14,9 +14,9 @@ from .._input.piece import Array
 from .._native import native
 from .._storage.format import Record
 from .._typing import Self
-from .base import Arrays, Settings
 from .common import MAX_ORDER, explain_data_as_setting, facts_of_cells, restored_heading
 from .results import Value
+from .saved import Arrays, Settings
 from .statistics import MomentStatistics
 
 

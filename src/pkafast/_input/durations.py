@@ -43,7 +43,7 @@ def nanoseconds_in_duration(name: str, duration: Any) -> tuple[int, int]:
         # Past 290,000 years, its days are enough.
         return duration.days * _DAY, 1
     try:
-        return duration.nanos, 1
+        return Fraction(duration.nanos).as_integer_ratio()
     except ValueError:
         raise ValueError(
             f"{name} is {duration!r}, a step in the calendar whose length pandas does not fix: "

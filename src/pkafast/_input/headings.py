@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from .batch import Batch
 from .heading import BLANK, Heading, RowIndex
 from .indexes import is_pandas_index
-from .piece import make_tuple
+from .piece import Shape, make_tuple
 from .units import units_of
 
 
@@ -34,6 +34,19 @@ def heading_of(
 def heading_of_rows(values: Batch, **companions: Batch | None) -> Heading:
     """The same for a batch whose rows are observations."""
     return heading_of(values, range(1, len(values.shape)), False, **companions)
+
+
+def heading_of_lines(
+    series: Sequence[Batch], shape: Shape, axis: int, times: Batch | None, labels: Batch | None
+) -> Heading:
+    """The same for one or two series, whose results have this shape and lie along this axis."""
+    kept = [each for each in range(len(shape)) if each != axis]
+    headings = (heading_of(it, kept)._replace(units=()) for it in series if it.shape == shape)
+    roles = dict(zip(["values", "second values"], series, strict=False))
+    heading = next((it for it in headings if it != BLANK), BLANK)._replace(
+        units=units_of(**roles, times=times), key_names=labels.caption.names if labels else None
+    )
+    return BLANK if heading == BLANK else heading
 
 
 def heading_of_one_group(heading: Heading) -> Heading:

@@ -81,6 +81,14 @@ def dresser_of(data: Any, rank: int) -> Callable[[Array], Any] | None:
     return functools.partial(_DRESSERS[known], sys.modules[known[0]], data)
 
 
+def dressed_like(row: Array, *models: Any) -> Any:
+    """Return a row of results in the container of the first model that has its shape, if any."""
+    for model in models:
+        if (dress := dresser_of(model, row.ndim)) and model.shape == row.shape:
+            return dress(row)
+    return row
+
+
 def empty_like(batch: Batch, dtype: Any, shape: Shape | None = None) -> Array:
     """Return room for a result, in which the columns of a table each lie together."""
     return np.empty(shape or batch.shape, dtype, "C" if batch.caption.names is None else "F")

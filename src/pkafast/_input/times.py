@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import datetime
-from typing import Any
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from .._core import TWOFOLD, mixes_zones, refuse_missing_time, require_all_shall
 from .batch import Batch, Coding
 from .indexes import holds_times, warn_the_caller
 from .labels.keys import all_labels
+from .labels.kinds import Nesting, assembled, converted
 from .labels.objects import is_missing, is_nan, labels_of_objects
 from .piece import Array
 from .precision import two_doubles, twofold, widest_needed, would_round
@@ -108,6 +110,35 @@ def times_in(batch: Batch) -> tuple[Array, Array | None]:
     """Return a vector of times as an array, and what rounding to float64 took from each, if any."""
     array = _as_array(batch)
     return two_doubles(array) if array.dtype is TWOFOLD else (array, None)
+
+
+def times_in_one_dtype(old: Array, new: Array) -> tuple[Array, Array]:
+    """Return both in a dtype that holds them all, given that the dtype of the old does not."""
+    dtypes = [np.dtype(np.float64), np.dtype(np.int64)]
+    if new.dtype.kind in "Mm":
+        dtypes = [new.dtype.newbyteorder("=")]
+        with contextlib.suppress(OverflowError):  # the units may lie too far apart
+            dtypes.append(np.promote_types(old.dtype, new.dtype))
+    for dtype in dtypes:
+        first, second = converted(old, dtype), converted(new, dtype)
+        if first is not None and second is not None:
+            return first, second
+    raise ValueError(
+        f"the times so far are {old.dtype} and these are {new.dtype}, and neither dtype holds "
+        "them all: convert these to the first"
+    )
+
+
+def refuse_earlier_time(keys: list[Array], nesting: Nesting, row: int, times: Array) -> NoReturn:
+    """Refuse the first of two times, which came after the second. The keys are of its label."""
+    whose = ""
+    if keys:
+        label = assembled(nesting, iter(keys))[0]
+        whose = f" for label {label if isinstance(label, np.generic) else repr(label)}"
+    raise ValueError(
+        f"times must not decrease, but row {row} has {times[0]}{whose}, and an earlier call had "
+        f"{times[1]}: pass only the rows that are new"
+    )
 
 
 def times_along(name: str, batch: Batch, axis: int) -> Any:

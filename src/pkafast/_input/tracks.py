@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -57,27 +57,37 @@ def _tracks(lines: Sequence[_Line], result: Array) -> Tracks:
     return *lines[0], y, hidden_in_y, result
 
 
+class _Regions:
+    """The tracks of one region after another, which can be read more than once."""
+
+    def __init__(self, readers: Sequence[_LineReader], bounds: list[Cuts], result: Array) -> None:
+        self._readers, self._bounds, self._result = readers, bounds, result
+
+    def __iter__(self) -> Iterator[Tracks]:
+        regions = read_regions(whole(self._result.shape), self._readers, *self._bounds)
+        return (_tracks(lines, self._result[region]) for region, *lines in regions)
+
+
 def result_and_tracks(
     batches: Sequence[Batch], model: Batch, shape: Shape, axis: int, dtype: np.dtype[Any]
-) -> tuple[Array, Iterator[Tracks]]:
+) -> tuple[Array, Iterable[Tracks]]:
     """Return room for the results, and the tracks of one region after another."""
     if len(batches) == 1 and (piece := model.single_piece()):
         result = np.empty_like(piece.values, dtype, subok=False)
-        return result, iter([(piece.values, piece.missing(counts_nan=False), None, None, result)])
+        return result, [(piece.values, piece.missing(counts_nan=False), None, None, result)]
     if 0 in shape:
-        return empty_like(model, dtype, shape), iter([])
+        return empty_like(model, dtype, shape), []
 
     readers = [_LineReader(batch, shape, axis) for batch in batches]
     bounds = _bounds(batches, readers, shape, axis)
     if any(map(any, bounds)) or any(any(cuts) for reader in readers for cuts in reader.cuts):
         result = empty_like(model, dtype, shape)
-        regions = read_regions(whole(shape), readers, *bounds)
-        return result, (_tracks(lines, result[region]) for region, *lines in regions)
+        return result, _Regions(readers, bounds, result)
 
     lines = [reader.read(whole(shape)) for reader in readers]
     full = [values for values, _ in lines if values.shape == shape]
     result = np.empty_like(full[0], dtype, subok=False) if full else empty_like(model, dtype, shape)
-    return result, iter([_tracks(lines, result)])
+    return result, [_tracks(lines, result)]
 
 
 def _bounds(

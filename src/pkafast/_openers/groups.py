@@ -6,7 +6,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Set
 from typing import Any
 
 import numpy as np
@@ -16,13 +16,18 @@ from .._input.alignment import Placed
 from .._input.batch import Batch
 from .._input.heading import Heading
 from .._input.headings import heading_of_rows
+from .._input.labels.keys import is_one_label
+from .._input.labels.kinds import Nesting
 from .._input.sources import open_input
+from .._input.streams import whole_batch
 from .facts import (
+    Description,
     Opened,
     OpenedOrParts,
     describe,
     describe_labels,
     describe_unread,
+    open_keys,
     open_labels_beside,
     open_reals,
     open_weights,
@@ -71,6 +76,20 @@ def open_keyed_tables(
 
     tables = open_input(iter(given) if isinstance(given, list | tuple) else given)
     return whole_or_in_parts(open_part, known, values=tables, weights=open_weights(given_weights))
+
+
+def open_dropped(given: Any, nesting: Nesting) -> Description:
+    """Describe one label or many, for a state whose labels have this nesting."""
+    if isinstance(given, Set):
+        given = list(given)
+    labels = whole_batch(open_keys([given] if _fits_nesting(given, nesting) else given))
+    return describe_labels(labels, labels.shape[0] if labels.shape else -1)
+
+
+def _fits_nesting(label: Any, nesting: Nesting) -> bool:
+    if nesting is None or not isinstance(label, tuple):
+        return not isinstance(label, tuple) and is_one_label(label)
+    return len(label) == len(nesting) and all(map(_fits_nesting, label, nesting))
 
 
 def open_labelled(

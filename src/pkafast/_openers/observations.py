@@ -62,6 +62,11 @@ def open_observation(x: Any, weight: Any, shape: Shape) -> Opened:
     return Opened(describe(values), None, describe(weights) if weights else None, heading)
 
 
+def open_step(x: Any, shape: Shape) -> Batch:
+    """Open one series' row for an `Online`, as a batch of one. The rows so far have this shape."""
+    return as_one_row(whole_observation(x, shape))
+
+
 def open_exact_observation(x: Any, known: Heading) -> Opened:
     """The same for an `Exact`, whose heading so far is `known`."""
     values = whole_reals(x, "values").with_whole_integers()

@@ -1,8 +1,8 @@
-"""The opener of the `move_*` and `ewm_*` functions."""
+"""The opener of the `move_*` and `ewm_*` functions, and of `Online.extend`."""
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,10 +10,11 @@ import numpy as np
 from .. import _core
 from .._input.alignment import Placed, require_aligned, require_reducible
 from .._input.batch import Batch
+from .._input.heading import BLANK, Heading
+from .._input.headings import heading_of_lines
 from .._input.indexes import holds_times
 from .._input.likeness import dresser_of, is_column
 from .._input.piece import Array, Shape, make_tuple
-from .._input.readers.others import IS_NOT_LOADED
 from .._input.streams import whole_batch
 from .._input.times import times_along
 from .._input.tracks import Tracks, places_of_series, result_and_tracks
@@ -36,20 +37,26 @@ class OpenedSeries(NamedTuple):
     by: Description | None
     # It is not yet written.
     result: Array
-    regions: Iterator[Tracks]
+    regions: Iterable[Tracks]
     dress: Callable[[Array], Any] | None
+    heading: Heading
 
 
 def open_series(
-    given: tuple[Any, ...], times: Any, by: Any, axis: Any, duration: str | None, is_of_rows: bool
+    given: tuple[Any, ...],
+    times: Any,
+    by: Any,
+    axis: Any,
+    duration: str | None,
+    needs_heading: bool,
 ) -> OpenedSeries:
     """Open one or two series, their times and their labels, and check them against each other.
 
-    `duration` names the window or the half-life if the times must come from an index. `is_of_rows`
-    says whether the window counts the rows of one series, without labels.
+    `duration` names the window or the half-life if the times must come from an index. Only an
+    `Online` `needs_heading`.
     """
-    x = _open_one(given[0], is_of_rows)
-    y = _open_one(given[1], is_of_rows) if len(given) > 1 else None
+    x = whole_reals(given[0], "values")
+    y = whole_reals(given[1], "values") if len(given) > 1 else None
     batches = [x, y] if y else [x]
     has_rows = axis is None and _has_rows(given, batches)
     axis, shape, dtype = _core.line_up(
@@ -57,26 +64,17 @@ def open_series(
     )
     for batch in batches:
         require_reducible(batch, (axis if len(batch.shape) > 1 else 0,))
+    clock = labels = None
     if y or duration or times is not None or by is not None:
-        times, by = _open_companions(batches, shape, axis, times, by, duration)
+        times, by, clock, labels = _open_companions(batches, shape, axis, times, by, duration)
+    heading = heading_of_lines(batches, shape, axis, clock, labels) if needs_heading else BLANK
 
     model, dress = _model_of(given, batches, shape)
     if dress and model.caption.dims is None:
         # Of the labelled containers only xarray has every float type.
         dtype = np.dtype(np.float32 if dtype.type is np.float32 else np.float64)
     result, regions = result_and_tracks(batches, model, shape, axis, dtype)
-    return make_tuple(OpenedSeries, (axis, times, by, result, regions, dress))
-
-
-def _open_one(series: Any, is_of_rows: bool) -> Batch:
-    try:
-        return whole_reals(series, "values")
-    except TypeError as error:
-        # Only a window of rows has all that it needs in an overlap of Dask's.
-        if is_of_rows and error.args == (IS_NOT_LOADED,):
-            advice = "This window can also run on each chunk, through map_overlap"
-            error.args = (f"{IS_NOT_LOADED}. {advice}",)
-        raise
+    return make_tuple(OpenedSeries, (axis, times, by, result, regions, dress, heading))
 
 
 def _has_rows(given: Sequence[Any], batches: Sequence[Batch]) -> bool:
@@ -102,8 +100,11 @@ def _model_of(
 
 def _open_companions(
     batches: Sequence[Batch], shape: Shape, axis: int, times: Any, by: Any, duration: str | None
-) -> tuple[Description | None, Description | None]:
-    """Check the series' labels against each other, and against those of `by` and the times."""
+) -> tuple[Description | None, Description | None, Batch | None, Batch | None]:
+    """Check the series' labels against each other, and against those of `by` and the times.
+
+    Return the descriptions of the times and of `by`, and then their batches.
+    """
     roles = ["the first series", "the second series"] if len(batches) > 1 else ["values"]
     series = [Placed(batch, places_of_series(batch, shape, axis)) for batch in batches]
     placed: dict[str, Placed | None] = dict(zip(roles, series, strict=True))
@@ -117,7 +118,7 @@ def _open_companions(
         require_aligned(placed | {"by": Placed.along(axis, labels)}, is_strict=True)
         by = describe_labels(labels, shape[axis])
     if times is None and duration is None:
-        return None, by
+        return None, by, None, labels
 
     clock = whole_batch(open_times(_index_of_times(series, axis, duration) if duration else times))
     described = describe_times(clock, shape[axis])
@@ -126,7 +127,7 @@ def _open_companions(
         require_aligned(pair, is_strict=True)
     if times is not None and clock.shape == (shape[axis],):
         require_aligned(placed | {"times": Placed.along(axis, clock)})
-    return described, by
+    return described, by, clock, labels
 
 
 def _index_of_times(series: Sequence[Placed], axis: int, duration: str) -> Any:

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from .._input.labels.kinds import MAX_NESTING, Key, Labels, Nesting, Text, key_count
+from .._input.labels.kinds import MAX_NESTING, Key, Labels, Nesting, Text, coarsened, key_count
 from .._input.piece import Array
 
 _DTYPE = re.compile(r"u?int64|float64|(datetime|timedelta)64\[(D|[munpfa]?s)\]")
@@ -18,6 +18,14 @@ def saved_labels(keys: list[Array], nesting: Nesting) -> tuple[dict[str, Any], d
     described = [key.tolist() if key.dtype.kind == "O" else key.dtype.name for key in keys]
     arrays = {f"key {k}": key.view(np.int64) for k, key in enumerate(keys) if key.dtype.kind != "O"}
     return {"keys": described, "nesting": nesting}, arrays
+
+
+def coarsen_keys(settings: dict[str, Any], arrays: dict[str, Array]) -> None:
+    """Change saved labels so that equal times are equal labels in any unit."""
+    for k, dtype in enumerate(settings["keys"]):
+        if isinstance(dtype, str) and dtype.endswith("]"):
+            times = coarsened(arrays[f"key {k}"].view(dtype))
+            settings["keys"][k], arrays[f"key {k}"] = times.dtype.name, times
 
 
 def restored_labels(

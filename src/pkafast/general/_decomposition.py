@@ -11,8 +11,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
-from .._accumulators.base import Accumulator, Arrays, Settings, frozen
+from .._accumulators.base import Accumulator, frozen
 from .._accumulators.common import restored_heading
+from .._accumulators.saved import Arrays, Settings
 from .._input.heading import BLANK
 from .._input.piece import Array
 from .._input.precision import rounded

@@ -69,6 +69,11 @@ def assembled(nesting: Nesting, keys: Iterator[Array]) -> Array:
     return np.fromiter(zip(*items, strict=True), object, len(members[0]))
 
 
+def labels_as_array(keys: list[Array], nesting: Nesting) -> Array:
+    """The same for a state's labels, which have no keys while there are none."""
+    return assembled(nesting, iter(keys)) if keys else np.zeros(0, np.int64)
+
+
 def _depth(nesting: Nesting) -> int:
     return 0 if nesting is None else 1 + max(map(_depth, nesting))
 
@@ -123,6 +128,13 @@ def converted(values: Array, dtype: Any) -> Array | None:
         return values
     result, is_exact = _cast(values, dtype)
     return result if is_exact.all() else None
+
+
+def coarsened(times: Array) -> Array:
+    """Return times in the first of the usual units that holds them, so that equal ones compare."""
+    units = ["D", "s", "ms", "us", "ns"]
+    fitted = (converted(times, f"{times.dtype.kind}8[{unit}]") for unit in units)
+    return next((coarser for coarser in fitted if coarser is not None), times)
 
 
 def _require_one_family(ours: np.dtype[Any], theirs: np.dtype[Any]) -> None:

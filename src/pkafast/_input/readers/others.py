@@ -13,8 +13,8 @@ from .arrow import from_arrow
 from .iterables import parts_of
 
 IS_NOT_LOADED = (
-    "a Dask collection is not loaded into memory: load it with compute(), or to feed an "
-    "accumulator, use pkafast.dask.summarize"
+    "a Dask collection is not loaded into memory: load it with compute(), or use "
+    "pkafast.dask.summarize for an accumulator and pkafast.dask.extend for a window"
 )
 
 

@@ -1,0 +1,1 @@
+"""Window functions that carry on from one call to the next."""
