@@ -15,7 +15,7 @@ from distributed import Client, LocalCluster
 from oracle import assert_close
 
 import pkafast as pk
-from pkafast.dask import summarize
+from pkafast.dask import extend, summarize
 
 # Dask's own, as a cluster starts and stops.
 pytestmark = pytest.mark.filterwarnings(
@@ -205,3 +205,37 @@ def test_labels_may_be_a_list_of_columns():
         groups = summarize(values, pk.Grouped(), labels=labels).compute(scheduler="sync")
         assert list(groups.labels) == list(expected.index)
         assert list(groups.mean()) == list(expected)
+
+
+def test_windows_carry_on_along_the_household_file(client, household_file, tmp_path):
+    """It is read in chunks with a restart halfway, and then by the cluster."""
+    path = tmp_path / "household.txt"
+    path.write_bytes(lzma.decompress(household_file.read_bytes()))
+    options = {"sep": ";", "na_values": "?", "usecols": [0, 1, 2]}
+
+    def power_of(frame):
+        days = pd.to_datetime(frame["Date"], format="%d/%m/%Y")
+        minutes = frame["Time"].astype("category")
+        clock = pd.to_timedelta(minutes.cat.categories)[minutes.cat.codes]
+        return frame["Global_active_power"].set_axis(pd.DatetimeIndex(days) + clock)
+
+    jobs = [(pk.move_std, {"window": "1h"}), (pk.ewm_mean, {"halflife": "1h"})]
+    onlines, parts, found, sizes = [pk.Online(f, **own) for f, own in jobs], [], [], []
+    for number, chunk in enumerate(pd.read_csv(path, chunksize=100_000, **options)):
+        if number == 10:
+            for k, online in enumerate(onlines):
+                online.save(tmp_path / str(k))
+            onlines = [pk.load(tmp_path / str(k)) for k in range(len(jobs))]
+        parts.append(power_of(chunk))
+        found.append([online.extend(parts[-1]) for online in onlines])
+        sizes.extend(len(online.to_bytes()) for online in onlines)
+    assert max(sizes) < 2000
+    power = pd.concat(parts)
+    lazy = dd.read_csv(path, blocksize="6MB", **options).map_partitions(
+        power_of, meta=power.iloc[:0]
+    )
+    for (function, own), chunks in zip(jobs, zip(*found, strict=True), strict=True):
+        expected = function(power, **own)
+        for results in (pd.concat(chunks), extend(pk.Online(function, **own), lazy).compute()):
+            assert results.index.equals(expected.index)
+            np.testing.assert_allclose(results, expected, rtol=1e-13)

@@ -1,4 +1,4 @@
-"""Summarises Dask arrays and data frames where their chunks lie. Only states travel.
+"""Works on Dask arrays and data frames where their chunks lie. Only states travel.
 
 >>> import dask.array as da
 >>> from pkafast.dask import summarize
@@ -6,6 +6,7 @@
 <Moments: count=5, mean=2.0, var=2.0>
 """
 
+from ._chain import extend
 from ._graph import summarize
 
-__all__ = ["summarize"]
+__all__ = ["extend", "summarize"]

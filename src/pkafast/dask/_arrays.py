@@ -48,7 +48,7 @@ def reduce_array(collection: Any, blank: Accumulator, options: dict[str, Any], f
             require_same_order(name, argument, original)
         arguments.append(_chunked_like(name, argument, values, fits[name]))
 
-    blocks, *others = _joint_blocks(values, *arguments)
+    blocks, *others = joint_blocks(values, *arguments)
     job = dask.delayed(_tasks.BlockJob(blank, dims, axes, fits, constants), traverse=False)
 
     def leaf(index: tuple[int, ...]) -> Any:
@@ -76,7 +76,7 @@ def reduce_array(collection: Any, blank: Accumulator, options: dict[str, Any], f
     return assemble({}).state
 
 
-def _joint_blocks(*collections: Any) -> list[Any]:
+def joint_blocks(*collections: Any) -> list[Any]:
     """Return the blocks of each array. Optimised one by one, each would rerun the shared tasks."""
     keys = [list(dask.core.flatten(collection.__dask_keys__())) for collection in collections]
     merged = graphs.HighLevelGraph.merge(
@@ -112,7 +112,7 @@ def _argument(name: str, value: Any, collection: Any, axes: Axes) -> tuple[Any, 
     if not dask.is_dask_collection(value):
         if own_dims is None:
             value = (
-                _sliceable(value)
+                sliceable(value)
                 if name.startswith(("labels", "times"))
                 else as_real_batch(value, name).to_numpy()
             )
@@ -133,7 +133,7 @@ def _argument(name: str, value: Any, collection: Any, axes: Axes) -> tuple[Any, 
     return value, _tasks.Fit(follows, stretched, own_dims)
 
 
-def _sliceable(labels: Any) -> Any:
+def sliceable(labels: Any) -> Any:
     """Return labels that are in memory as one array, whose parts are still the same labels."""
     batch = whole_batch(open_labels(labels))
     if not (isinstance(batch.makeup, Coding | ColumnSource) or batch.unrounded()):

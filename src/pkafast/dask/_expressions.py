@@ -10,7 +10,7 @@ from __future__ import annotations
 import functools
 import sys
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 from ._rows import Pairing, unmatched
 from ._shuffles import unordered_shuffles
@@ -20,11 +20,18 @@ _MOVING = ("ShuffleBase", "SortValuesBlockwise", "SortIndexBlockwise", "Filter",
 _RENUMBERING = ("ResetIndex", "MapPartitions", "Fused", "FromGraph")
 
 
-def joint_partitions(frame: Any, others: dict[str, Any]) -> tuple[list[Any], dict[str, Pairing]]:
-    """Return a task for each partition, and how to pair each argument's rows with the frame's.
+class JointPartitions(NamedTuple):
+    """Each task gives a tuple: the frame's partition, then each argument's."""
 
-    A task gives a tuple: the frame's partition, then each argument's.
-    """
+    tasks: list[Any]
+    # How to pair each argument's rows with the frame's.
+    pairings: dict[str, Pairing]
+    # The optimiser may have changed those of the frame.
+    divisions: tuple[Any, ...]
+
+
+def joint_partitions(frame: Any, others: dict[str, Any]) -> JointPartitions:
+    """Return a task for each partition."""
     collections = [frame, *others.values()]
     plans = [collection.lower_completely() for collection in _on_one_trunk(collections)]
     pairings = {}
@@ -40,7 +47,7 @@ def joint_partitions(frame: Any, others: dict[str, Any]) -> tuple[list[Any], dic
     )
     # In one task, the two sides cannot come from different runs of a shuffle that was restarted.
     fused = type(joint)(_fused(joint.expr))
-    return fused.to_delayed(optimize_graph=False), pairings
+    return JointPartitions(fused.to_delayed(optimize_graph=False), pairings, plans[0].divisions)
 
 
 def is_partitioned_like(value: Any, frame: Any) -> bool:

@@ -38,7 +38,7 @@ def reduce_frame(frame: Any, blank: Accumulator, options: dict[str, Any], fan_in
             raise ValueError(
                 f"{name} must be a column's name, or be partitioned like the data frame"
             )
-    parts, pairings = joint_partitions(frame, others)
+    parts, pairings, _ = joint_partitions(frame, others)
     job = dask.delayed(_tasks.PartitionJob(blank, columns, pairings, constants), traverse=False)
     leaves = [dask.delayed(_tasks.summarize_partition)(job, part) for part in parts]
     return tree(_tasks.merge_states, leaves, fan_in)
