@@ -14,6 +14,7 @@ PAGES = [HERE / "README.md", *(HERE.parent / "docs").glob("*.md")]
 TABLES = (
     "speed",
     "small_batches",
+    "carrying_on",
     "compiled",
     "calls",
     "accuracy",

@@ -17,8 +17,9 @@ SETTINGS = {
     "With AVX2": {"PKAFAST_ISA": "avx2"},
     "With all threads": dict.fromkeys(THREAD_SETTINGS),
 }
-# These have a table of their own, which takes seconds to measure.
+# These have tables of their own.
 SMALL_BATCHES = (10, 11, 46, 63, 64, 66, 67)
+CARRYING_ON = (70, 71, 72)
 
 
 def check_agreement(case, names):
@@ -68,7 +69,7 @@ def measure_here(rows):
     from .cases import GROUPS
     from .cases.case import LIBRARIES
 
-    rows = set(rows) or set().union(*GROUPS.values()) - set(SMALL_BATCHES)
+    rows = set(rows) or set().union(*GROUPS.values()) - {*SMALL_BATCHES, *CARRYING_ON}
     groups = [group for group, own in GROUPS.items() if rows & set(own)]
     cases = (case for group in groups for case in group() if case.row in rows)
     return [measure(case, LIBRARIES) for case in cases]
@@ -78,6 +79,13 @@ def measure_under(setting, rows):
     environment = {name: value for name, value in (os.environ | setting).items() if value}
     command = [sys.executable, "-m", __name__, *map(str, rows or ())]
     return json.loads(subprocess.check_output(command, env=environment))
+
+
+def table_of_their_own(rows):
+    return table(
+        ["Job", "pkafast", "Fastest other", "Target", "Ratio"],
+        ([*row["described"][1:3], *row["peer"], row["ratio"]] for row in measure_under({}, rows)),
+    )
 
 
 def report(rows, every_setting):

@@ -1,6 +1,18 @@
 """The work that is timed. Each peer gets the data in its own format, made beforehand."""
 
-from . import arrays, containers, exact, features, groups, pairs, panels, small, updates, windows
+from . import (
+    arrays,
+    containers,
+    exact,
+    features,
+    groups,
+    online,
+    pairs,
+    panels,
+    small,
+    updates,
+    windows,
+)
 
 # Each makes the data for a few rows, and is listed with their numbers.
 GROUPS = {
@@ -38,4 +50,7 @@ GROUPS = {
     small.batches: (63, 64),
     small.small_containers: (66,),
     small.small_expressions: (67,),
+    online.nightly: (70,),
+    online.chunks: (71,),
+    online.steps: (72,),
 }
