@@ -68,6 +68,16 @@ def test_a_data_array_keeps_its_coordinates(rng, frame):
     xr.testing.assert_allclose(lazy.compute(), pk.move_std(grid, "1min", axis="time"))
 
 
+def test_what_a_container_says_of_itself_is_checked():
+    grid = xr.DataArray(np.ones((6, 2)), {"c": ["v", "w"]}, ("t", "c"))
+    online = pk.Online(pk.move_mean, 2, axis="t")
+    online.extend(grid)
+    with pytest.raises(ValueError, match="'w', 'v'"):
+        extend(online, grid.assign_coords(c=["w", "v"]).chunk(t=3))
+    with pytest.raises(ValueError, match="give Online an axis"):
+        extend(pk.Online(pk.move_cov, 2), da.ones((6, 2), chunks=3), grid.to_pandas())
+
+
 def test_columns_by_name(frame):
     lazy = extend(
         pk.Online(pk.move_std, "1min"), dd.from_pandas(frame, 7), times="t", by=["k", "n"]

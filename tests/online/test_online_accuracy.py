@@ -144,6 +144,13 @@ def test_infinity_and_nan_are_where_the_function_has_them(rng, function, options
         assert_like(found, getattr(pk, function)(*series, **options, by=labels))
 
 
+def test_a_deviation_whose_square_overflows_stands_at_a_missing_row():
+    x, times = np.r_[1e200, 0, 1, 2, 3, np.nan], np.arange(6)
+    online = pk.Online(pk.ewm_std, halflife=0.01)
+    found = [*online.extend(x[:5], times=times[:5]), *online.extend(x[5:], times=times[5:])]
+    assert_right(found, exact_ewm("std", x, x, halving_factors(times, 0.01)))
+
+
 def test_constant_data_has_no_variance(rng):
     x = np.full(700, 0.1)
     for online in (pk.Online(pk.move_var, 50, 1), pk.Online(pk.move_var, None)):

@@ -59,6 +59,27 @@ def test_a_signal_handler_that_keeps_stepping_does_not_starve_a_long_call():
     assert run_python(code).split() == ["True"] * 3
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="uses timers of signals")
+def test_ctrl_c_changes_nothing_in_a_call_that_had_to_start_again():
+    code = """
+        import signal
+        online, expected = pk.Online(pk.move_std, None), pk.Online(pk.move_std, None)
+        def overtake(*_):
+            online.step(2.0)
+            signal.signal(signal.SIGALRM, signal.default_int_handler)
+            signal.setitimer(signal.ITIMER_REAL, 0.05)
+        x = np.broadcast_to(1e200, 6_000_000)
+        signal.signal(signal.SIGALRM, overtake)
+        signal.setitimer(signal.ITIMER_REAL, 0.005)
+        try:
+            online.extend(x)
+        except KeyboardInterrupt:
+            expected.step(2.0)
+            print(online == expected)
+    """
+    assert run_python(code) == "True"
+
+
 @measures_memory
 @pytest.mark.parametrize(
     ("settings", "kept_rows"), [("move_std, 60", 59), ("move_std, None", 0), ("ewm_var, com=5", 0)]

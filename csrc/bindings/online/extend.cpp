@@ -1,5 +1,5 @@
 // The results are found on the side, while Python and other threads may run. If those have changed
-// the state meanwhile, the work starts again, and then gives them no more chances than it must.
+// the state meanwhile, the work starts again with less patience.
 #include "online/extend.hpp"
 
 #include "online/result_grid.hpp"
@@ -8,6 +8,10 @@ namespace pkafast {
 namespace {
 
 struct Overtaken {};
+
+// What may run before the commit: anything; only the handlers of signals, once the results are
+// found, so that Ctrl-C still changes nothing; or nothing at all.
+enum class Yields { always, to_signals, never };
 
 void require_always_or_never(const char* name, bool before, bool now) {
   if (before == now) return;
@@ -18,13 +22,13 @@ void require_always_or_never(const char* name, bool before, bool now) {
 
 class Attempt final : private Pacer {
  public:
-  Attempt(OnlineState& state, const NewRows& rows, Times* times, unsigned zones, bool is_patient)
+  Attempt(OnlineState& state, const NewRows& rows, Times* times, unsigned zones, Yields yields)
       : state_(state),
         rows_(rows),
         lines_(rows.lines),
         times_(times),
         zones_(zones),
-        is_patient_(is_patient),
+        yields_(yields),
         changes_(state.changes),
         past_(state.past),
         keys_(lines_.labels.keys) {}
@@ -51,7 +55,9 @@ class Attempt final : private Pacer {
     });
     require_no_change();
     extension->finish();
-    if (!is_patient_) {
+    if (yields_ != Yields::always) {
+      if (yields_ == Yields::to_signals) raise_if_signalled();
+      require_no_change();
       commit(*extension, arrivals);
       return rows_.present(lines_.finished_result());
     }
@@ -63,13 +69,13 @@ class Attempt final : private Pacer {
 
  private:
   void run(void (*kernel)(WindowRequest&), WindowRequest& request) override {
-    if (!is_patient_) return kernel(request);
+    if (yields_ != Yields::always) return kernel(request);
     run_interruptibly(kernel, request);
     require_no_change();
   }
 
   void pause() override {
-    if (!is_patient_) return;
+    if (yields_ != Yields::always) return;
     raise_if_signalled();
     require_no_change();
   }
@@ -200,7 +206,7 @@ class Attempt final : private Pacer {
   Lines& lines_;
   Times* const times_;
   const unsigned zones_;
-  const bool is_patient_;
+  const Yields yields_;
   const Index changes_;
   // What the state will have.
   Past past_;
@@ -218,11 +224,13 @@ py::object extend(OnlineState& state, const NewRows& rows) {
   }
   const bool are_dates = times && times->scale.clock == Clock::dates;
   const unsigned zones = are_dates ? zones_of_rows(rows.values, rows.times) : 0;
-  for (bool is_patient = true;; is_patient = false) {
+  Yields yields = Yields::always;
+  for (;;) {
     try {
-      return Attempt(state, rows, times, zones, is_patient).run();
+      return Attempt(state, rows, times, zones, yields).run();
     } catch (const Overtaken&) {
       rows.lines.read_ahead();
+      yields = yields == Yields::always ? Yields::to_signals : Yields::never;
     }
   }
 }

@@ -163,8 +163,10 @@ struct FadingProducts {
       const bool is_nothing = readout.statistic == Moving::correlation
                                   ? products[s] == 0
                                   : size == 0 && is_below_power_of_two(products[s], -3000);
-      suits &= is_tame<FadingProducts>(latest[s]) && size <= 1e300 &&
-               (size >= kFaintestCarry || is_nothing);
+      // The correction for bias may make a result far larger than its sum.
+      const bool has_room = size <= 1e300 && (pairs == 0 || products[s] * weight < pairs * 1e300);
+      suits &=
+          is_tame<FadingProducts>(latest[s]) && has_room && (size >= kFaintestCarry || is_nothing);
     }
     return suits;
   }

@@ -135,9 +135,10 @@ def refuse_earlier_time(keys: list[Array], nesting: Nesting, row: int, times: Ar
     if keys:
         label = assembled(nesting, iter(keys))[0]
         whose = f" for label {label if isinstance(label, np.generic) else repr(label)}"
+    zone = " (times with a zone are shown in UTC)" if times.dtype.kind == "M" else ""
     raise ValueError(
         f"times must not decrease, but row {row} has {times[0]}{whose}, and an earlier call had "
-        f"{times[1]}: pass only the rows that are new"
+        f"{times[1]}{zone}: pass only the rows that are new"
     )
 
 

@@ -11,10 +11,12 @@ import numpy as np
 
 from .. import _core
 from .._extras import require
+from .._input.headings import heading_of
+from .._input.likeness import is_column
 from .._input.sources import as_real_batch
 from .._online.online import Online
 from .._online.options import FixedDuration
-from .._openers.facts import Outline
+from .._openers.facts import Outline, whole_reals
 from ._arrays import joint_blocks, sliceable
 from ._labelled import Dims, lined_up, unwrapped, wrapped
 from ._links import chain, new_name, one_key_or_several
@@ -45,6 +47,8 @@ def extend_arrays(online: Online, series: Sequence[Any], times: Any, by: Any) ->
     y = rest[0] if rest else None
     has_rows = online.names is not None
     axis, shape, dtype = _core.line_up(x, y, online._options["axis"], has_rows, False)
+    for given in series:
+        _require_fit(online, given, len(shape), axis)
     # A vector beside a table lies along its rows.
     along = [axis if it.ndim == len(shape) else 0 for it in values]
     model = next((it for it in series if hasattr(it, "dims") and it.ndim == len(shape)), None)
@@ -77,6 +81,26 @@ def extend_arrays(online: Online, series: Sequence[Any], times: Any, by: Any) ->
     if model is None or model.shape != result.shape:
         return result
     return type(model)(result, model.coords, model.dims, model.name)
+
+
+def _require_fit(online: Online, given: Any, rank: int, axis: int) -> None:
+    """Check what a container says of itself, since the tasks get only its numbers."""
+    if isinstance(given, arrays.Array):
+        return
+    if hasattr(given, "dims") and given.ndim == rank:
+        no_rows = given.isel({given.dims[axis]: slice(0)})
+        given = no_rows.copy(data=np.zeros(no_rows.shape))
+    elif dask.is_dask_collection(given):
+        return
+    batch = whole_reals(given, "values")
+    has_rows = batch.caption.names is not None or is_column(given)
+    if has_rows and axis != 0 and online._options["axis"] is None:
+        raise ValueError(
+            "a data frame or a column has its rows along the first axis, and an array along the "
+            "last: give Online an axis"
+        )
+    if len(batch.shape) == rank:
+        online._heading.agreed(heading_of(batch, [k for k in range(rank) if k != axis]))
 
 
 def _has_duration(online: Online) -> bool:
