@@ -12,8 +12,9 @@ Registration register_faces, register_helpers, register_arguments, register_data
     register_covariance_functions, register_pairwise, register_windows, register_states,
     register_moments, register_standardize, register_from_stats, register_covariance,
     register_errors, register_exact, register_window, register_online, register_labelled,
-    register_grouped, register_grouped_scores, register_grouped_covariance, register_value,
-    register_runtime, register_classic, register_cython_api, register_interface, register_timing;
+    register_grouped, register_grouped_scores, register_grouped_covariance, register_state_rows,
+    register_value, register_runtime, register_checksums, register_classic, register_cython_api,
+    register_interface, register_timing;
 
 PYBIND11_MODULE(_core, module) {
   if (_import_array() < 0) throw py::error_already_set();
@@ -53,8 +54,10 @@ PYBIND11_MODULE(_core, module) {
                             register_grouped,
                             register_grouped_scores,
                             register_grouped_covariance,
+                            register_state_rows,
                             register_value,
                             register_runtime,
+                            register_checksums,
                             register_classic,
                             register_cython_api,
                             register_interface,

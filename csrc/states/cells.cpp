@@ -14,15 +14,7 @@ void CellView::copy_fields(double* to) const {
 
 Cells::Cells(Layout layout, const Shape& shape, Buffer saved)
     : layout(layout), shape(shape), count(product_of(shape)), fields(std::move(saved)) {
-  check_saved(data(), count);
-  check_saved_halves(data() + kFirstSum * count, (layout.moment_fields() - kFirstSum) / 2, count);
-  if (!layout.extrema) return;
-  for (Index i = 0; i < count; ++i) {
-    const auto [least, most] =
-        load_cell<Extrema<>>(data() + layout.moment_fields() * count, count, i);
-    if (least > most && (*this)[i].weight.high > 0 && is_finite(least))
-      refuse("a minimum is above its maximum");
-  }
+  check_saved(data(), layout, count);
 }
 
 void Cells::clear() {
@@ -75,6 +67,18 @@ void check_saved(const double* fields, Index cells) {
     if (state.count < 0 || !has_fair_weight || (state.count == 0 && weight > 0) ||
         is_negative(state.central_sums[0]))
       refuse("a count, weight or sum of squares is impossible");
+  }
+}
+
+void check_saved(const double* fields, Layout layout, Index cells) {
+  check_saved(fields, cells);
+  check_saved_halves(fields + kFirstSum * cells, (layout.moment_fields() - kFirstSum) / 2, cells);
+  if (!layout.extrema) return;
+  for (Index i = 0; i < cells; ++i) {
+    const auto [least, most] =
+        load_cell<Extrema<>>(fields + layout.moment_fields() * cells, cells, i);
+    if (least > most && load_cell<Moments<>>(fields, cells, i).weight.high > 0 && is_finite(least))
+      refuse("a minimum is above its maximum");
   }
 }
 

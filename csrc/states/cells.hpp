@@ -88,9 +88,10 @@ Moments<> fullest(const double* fields, Index cells);
 
 inline bool is_negative(Twofold<> x) { return x.high < 0 || x.high + x.low < 0; }
 
-// These three take the fields of as many cells.
+// These take the fields of as many cells. Without a layout, only those of order 2 are checked.
 void check_capacity(const double* a, const double* b, Index cells);
 void check_saved(const double* fields, Index cells);
+void check_saved(const double* fields, Layout layout, Index cells);
 void merge_fields(double* target, const double* source, Layout layout, Index cells);
 
 // Merges the fields of one cell into another's. Throws, and changes nothing, if they do not fit.

@@ -20,25 +20,39 @@ struct GroupStates {
 
 constexpr double kModestWeight = 1e300;
 
+// Both take a group's states. The first refuses any that no data could have given, and the second
+// merges them into another's, where they must fit.
+void check_saved_group(const double* states, Layout layout, bool has_comoments, Index features);
+void merge_group(double* target, const double* source, Layout layout, bool has_comoments,
+                 Index features);
+
 // How many groups may keep a covariance, and the refusal of more.
 Index most_groups(Index columns);
 void check_groups(Index groups, Index columns);
 
 class GroupTable : public LabelTable {
  public:
-  // Adds some labels to the index. Returns the code of each, followed by kCodesAhead zeros.
-  using Encode = std::function<std::vector<std::int32_t>(LabelIndex&)>;
+  // Adds `count` of a part's labels to the index, from the `first`, and writes their codes.
+  using Encode = std::function<void(Index first, Index count, std::int32_t* codes)>;
+  // Lets other code run, and returns whether the merge may go on. It may also throw.
+  using GoesOn = std::function<bool()>;
 
   // A label has a key of each of the types.
   GroupTable(Layout layout, bool has_comoments, const Shape& row_shape,
              std::vector<KeyType> key_types);
   GroupTable(const GroupTable& other);
+  // Has only the groups with these codes, which it numbers from 0.
+  GroupTable(const GroupTable& other, const Codes& codes);
   ~GroupTable() { std::free(states_); }
 
   Index features() const { return features_; }
-  // Merges the i-th states into the group of the i-th label. Nothing changes if it throws, and the
-  // cost follows the part.
-  void merge(const Encode& encode, const GroupStates& part);
+  // The doubles in a group's states.
+  Index block() const { return block_; }
+  // Merges the i-th states into the group of the i-th label, at a cost that follows the part. In a
+  // long merge, `goes_on` is asked now and then, unless it is empty. The groups stay as they were
+  // if this throws or returns false, which it does if another change has come between.
+  bool merge(Index count, const Encode& encode, const GroupStates& part,
+             const GoesOn& goes_on = {});
   void decay(double factor);
 
   CellView sorted_cells();
@@ -56,10 +70,12 @@ class GroupTable : public LabelTable {
   Index changes = 0;
 
  private:
-  void check_room(const std::vector<std::int32_t>& codes, Index known, const GroupStates& part,
-                  double* room) const;
+  void prepare(const std::int32_t* codes, Index first, Index count, const GroupStates& part,
+               Index& filled, double* room);
+  void commit(const Codes& codes, Index known, const GroupStates& part, double* room);
+  void write(const GroupStates& part, Index i, double* target) const;
   bool holds_little(const double* states) const;
-  void make_room();
+  void make_room(Index groups);
 
   const Index features_, block_;
   double* states_ = nullptr;

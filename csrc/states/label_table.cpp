@@ -36,7 +36,8 @@ LabelTable::LabelTable(std::vector<KeyType> key_types)
 LabelTable::LabelTable(const LabelTable& other) : LabelTable(other.key_types_) {
   *index = *other.index;
   order_ = other.order_;
-  drop_like(other);
+  dropped_ = other.dropped_;
+  dropped_count_ = other.dropped_count_;
 }
 
 LabelTable::LabelTable(const LabelTable& other, const Codes& codes) : LabelTable(other.key_types_) {
@@ -78,9 +79,22 @@ void LabelTable::welcome(Index code) {
   order_of_present_.clear();
 }
 
-void LabelTable::drop_like(const LabelTable& other) {
-  dropped_ = other.dropped_;
-  dropped_count_ = other.dropped_count_;
+void LabelTable::prepare_to_hide(Index more) {
+  const std::size_t codes = size() + more;
+  if (codes > dropped_.capacity()) dropped_.reserve(std::max(codes, 2 * dropped_.capacity()));
+}
+
+void LabelTable::hide_from(Index first) {
+  if (Index(dropped_.size()) < first) dropped_.resize(first, false);
+  dropped_count_ += size() - dropped_.size();
+  dropped_.resize(size(), true);
+}
+
+void LabelTable::show_from(Index first) {
+  if (Index(dropped_.size()) <= first) return;
+  dropped_count_ -= dropped_.size() - first;
+  dropped_.resize(first);
+  order_of_present_.clear();
 }
 
 const Codes& LabelTable::order() {

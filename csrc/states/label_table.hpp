@@ -31,7 +31,7 @@ class LabelTable {
 
   // A code may be -1, for a label that was not found.
   bool holds(Index code) const {
-    return code >= 0 && (code >= Index(dropped_.size()) || !dropped_[code]);
+    return code >= 0 && (dropped_count_ == 0 || code >= Index(dropped_.size()) || !dropped_[code]);
   }
   // Whether so many more would leave few enough for a new table to pay.
   bool is_sparse_without(Index labels) const { return 2 * (present() - labels) < size(); }
@@ -41,11 +41,16 @@ class LabelTable {
   void drop(const Codes& codes);
   // For a label that has come, and may have been dropped before. It cannot fail.
   void welcome(Index code);
-  // For a table that has the same labels in other dtypes.
-  void drop_like(const LabelTable& other);
 
   // It is shared, so that a reader of its texts may outlive the table.
   const std::shared_ptr<LabelIndex> index;
+
+ protected:
+  // Labels that are still being added count as dropped whenever other code runs. Only the first of
+  // these can fail. It makes room to hide so many more than there are.
+  void prepare_to_hide(Index more);
+  void hide_from(Index first);
+  void show_from(Index first);
 
  private:
   const Codes& order_of_all();

@@ -116,21 +116,19 @@ void check_queue(Index span) {
 
 // Merges one observation for each label.
 void add_to(GroupTable& table, const std::vector<std::int64_t>& labels, double weight = 1) {
-  const auto encode = [&](LabelIndex& index) {
-    std::vector<std::int32_t> codes(labels.size() + kCodesAhead);
-    index.keys[0].integers.encode(labels.data(), nullptr, labels.size(), codes.data());
-    return codes;
+  const auto encode = [&](Index first, Index count, std::int32_t* codes) {
+    table.index->keys[0].integers.encode(labels.data() + first, nullptr, count, codes);
   };
   const auto state_of = [&](Index i, double* room) {
     store_cell(observation(static_cast<double>(labels[i]), weight), room);
     return room;
   };
-  table.merge(encode, {state_of});
+  table.merge(labels.size(), encode, {state_of});
 }
 
 template <class Value>
 std::vector<Value> read_groups(GroupTable& table, Reading reading) {
-  std::vector<Value> results(table.size());
+  std::vector<Value> results(table.present());
   read_cells(table.sorted_cells(), {reading}, results.data());
   return results;
 }
@@ -141,13 +139,19 @@ void check_group_table() {
   add_to(table, {7, 5}, 1e308);
   const GroupTable before = table;
   expect(is_refused([&] { add_to(table, {99, 5}, 1e308); }), "a group's weight overflows");
-  expect(table.size() == 4, "a refused part leaves no label", table.size());
+  expect(table.present() == 4, "a refused part leaves no label", table.present());
   add_to(table, {6, 40});
   const std::vector<double> means{-3, 5, 6, 7, 40};
   const std::vector<Index> counts{1, 1, 1, 2, 2};
   expect(read_groups<double>(table, Reading::mean) == means, "groups in order of label");
   expect(read_groups<Index>(table, Reading::count) == counts, "the counts of groups");
   expect(before.size() == 4, "a copy has labels of its own", before.size());
+  table.drop({0, 2});
+  add_to(table, {99, 7});
+  GroupTable rest(table, table.all_but({}));
+  expect(read_groups<double>(rest, Reading::mean) == std::vector<double>{-3, 5, 6, 7, 99} &&
+             read_groups<Index>(rest, Reading::count) == std::vector<Index>(5, 1),
+         "a dropped group starts again");
 }
 
 }  // namespace

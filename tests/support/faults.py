@@ -23,6 +23,7 @@ UPDATES = {
     "groups": ("Grouped().update(x[:9], steps[:9])", "it.update(x, steps * 7919)"),
     "named groups": ("Grouped().update(x[:9], words[:9])", "it.update(x[: len(words)], words)"),
     "widened keys": ("Grouped().update(x[:9], steps[:9])", "it.update(x, steps / 2)"),
+    "states": ("Grouped().update(x[:9], steps[:9])", "it.merge_states(steps[:50_000], states)"),
     "covariances": (
         "GroupedCovariance().update(table[:9, :99], steps[:9])",
         "it.update(table[:, :99], steps[:4000] % 50)",
@@ -67,6 +68,7 @@ def data():
         "steps": np.arange(len(x)),
         "words": np.arange(100_000).astype(str),
         "wide": rng.normal(size=(40, 60_000)),
+        "states": [pk.Moments().push(1).to_bytes()] * 50_000,
         "table": table,
         "gappy": np.where(table > 2, np.nan, table),
     }

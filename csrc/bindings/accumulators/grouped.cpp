@@ -21,6 +21,7 @@ void GroupedState::take(const Opened& given) {
                      policy == NanPolicy::raise);
   if (rows == 0) return;
 
+  if (features == 1 || input.is_whole()) keys.allow_long_pieces();
   GroupedBatch batch(layout, bool(weights), features, rows, policy);
   const auto add = [&](const PieceRequest& piece) {
     if (std::vector<KeySource> own = keys.of(piece.other); !own.empty())
@@ -61,13 +62,6 @@ py::object push_to_groups(py::handle self, py::handle x, py::handle label, py::h
   return held(self);
 }
 
-py::object decay_groups(py::handle self, py::handle given) {
-  const double factor = decay_factor(given);
-  const StateOf<GroupedState> state(self);
-  if (state->table) state->table->decay(factor);
-  return held(self);
-}
-
 // The rank of a row, the heading, and the fields of a label, or None if it has none.
 py::object one_group(py::handle self, py::handle label) {
   const StateOf<GroupedState> state(self);
@@ -91,7 +85,6 @@ void register_grouped(py::module_& module) {
   module.attr("FEW_FEATURES") = kFewFeatures;
   define<new_groups>(module, "new_groups");
   define<push_to_groups>(module, "push_to_groups");
-  define<decay_groups>(module, "decay_groups");
   define<one_group>(module, "one_group");
   define<fields_of_groups>(module, "fields_of_groups");
   module.def("refuse_nan_label", refuse_nan_label);

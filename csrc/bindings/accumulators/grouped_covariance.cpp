@@ -11,6 +11,39 @@
 namespace pkafast {
 namespace {
 
+// Some whole rows. With the GIL, `check` is told how many groups there are about to be.
+struct TablePiece {
+  const Table& table;
+  const std::function<void(Index groups)>& check;
+
+  bool has_all_columns() const { return true; }
+  void rest(GroupCovariances& sums) const { sums.rest(); }
+  Index add_plainly(GroupCovariances&, RowRange, const std::vector<KeySource>&, LabelIndex&) const {
+    return 0;
+  }
+
+  Findings add(GroupCovariances& sums, RowRange rows, RowCodes codes, bool has_gil) const {
+    const Index groups = sums.label(codes, rows.count);
+    if (has_gil) check(groups);
+    const ReleasedIfLarge released(has_gil ? rows.count * table.columns * kWorkPerRow : 0);
+    if (rows.count == table.groups[0].rows.length) return sums.add(table);
+    std::vector<ColumnGroup> part(table.groups, table.groups + table.group_count);
+    for (ColumnGroup& group : part) {
+      advance(group.inputs, group.rows, rows.first);
+      group.rows.length = rows.count;
+    }
+    return sums.add({part.data(), table.group_count, table.columns});
+  }
+};
+
+BatchCosts costs_of_covariances(Index rows, Index p, bool is_weighted) {
+  constexpr Index kWide = 100, kMemoryIfWide = 20'000'000, kRowsWorthSorting = 128;
+  BatchCosts costs{rows, p * (kWorkPerRow + p / 6), 8 * (doubles_in_covariance(p) + 5 * p)};
+  if (p > kWide) costs.memory = kMemoryIfWide;
+  if (GroupCovariances::sorts(p, is_weighted)) costs.rows_per_group = kRowsWorthSorting;
+  return costs;
+}
+
 class GroupedCovarianceState final : public LabelledState {
  public:
   explicit GroupedCovarianceState(NanPolicy policy) : LabelledState({}, true, policy) {}
@@ -51,38 +84,48 @@ class GroupedCovarianceState final : public LabelledState {
     const Placed placed = placed_on_rows(weights, rows);
     if (rows == 0) return;
     const Index p = values.length(1);
-    const Index step = std::min(kLongestList, std::max(Index{1}, kProductsAtOnce / (p * p)));
+    const Index step = std::clamp<Index>(kProductsAtOnce / (p * p), 1, kValuesAtOnce);
     check_width(p, false);
     Reduction input(values, Axes::range(0, 1), policy, placed);
     const RowKeys keys(labels, 1, rows > step || !input.is_whole(), policy == NanPolicy::raise);
+    keys.allow_long_pieces();
 
-    LabelCoder raw(rows);
-    GroupCovariances batch(p);
-    const Index known = table ? table->size() : 0;
+    Shares<GroupCovariances> shares(costs_of_covariances(rows, p, bool(weights)), rows,
+                                    [p] { return std::make_unique<GroupCovariances>(p); });
+    const Index known = table ? table->present() : 0;
     bool may_have_too_many = known + rows > most_groups(p);
-    const auto add = [&](const Table& block, py::handle read) {
-      const std::vector<KeySource> own = keys.of(read);
-      const Index count = block.groups[0].rows.length;
-      require_size(own.at(0).rows(), count);
-      const std::vector<std::int32_t> codes = raw.encode(own, 0, true);
-      accept_labels(own, policy);
-      const Index groups = batch.label({codes.data(), raw.size()}, count);
+    const auto check_room = [&](Index groups) {
       // Counting reads the labels again, which would slow a narrow table that is far from the
       // limit.
-      if (may_have_too_many && (p > kWideTable || known + groups > most_groups(p) / 64)) {
-        require_room({{{values}}, weights}, labels);
-        may_have_too_many = false;
-      }
-      const ReleasedIfLarge released(count * p * kWorkPerRow);
-      return batch.add(block);
+      if (!may_have_too_many || (p <= kWideTable && known + groups <= most_groups(p) / 64)) return;
+      require_room({{{values}}, weights}, labels);
+      may_have_too_many = false;
+    };
+    const auto add = [&](const Table& block, py::handle read) {
+      shares.label(keys.of(read));
+      require_size(shares.first.keys.at(0).rows(), block.groups[0].rows.length);
+      const Findings findings = shares.add(TablePiece{block, std::ref(check_room)});
+      if (policy == NanPolicy::raise && shares.saw_nan()) refuse_nan_label();
+      return findings;
     };
     each_block({{{values}}, weights}, policy, step, add, keys.reader());
 
-    std::vector<std::int32_t> codes;
-    accepted(batch.finish(codes), policy);
+    GroupCovariances& batch = *shares.first.sums;
+    const auto found = [&](const GroupCovariances& sums) {
+      Codes codes;
+      accepted(sums.finish(codes), policy);
+      return codes;
+    };
+    Buffer block;
+    shares.gather(found, [&](Index code, const GroupCovariances& other, Index theirs) {
+      if (block.size() == 0) block = Buffer(doubles_in_covariance(p));
+      batch.merge(code, other.states(theirs, block.data()));
+    });
+    const Codes codes = found(batch);
     if (codes.empty()) return;
-    Groups groups{raw.keys(codes.data(), codes.size()),
+    Groups groups{shares.first.labels.keys(codes.data(), codes.size()),
                   {[&](Index i, double* room) { return batch.states(codes[i], room); }}};
+    shares.first.labels = LabelCoder();
     py::object theirs = given.heading;
     const py::object nesting = keys.decode(groups.keys, &theirs);
     absorb(std::move(groups), {p}, nesting, theirs);
@@ -93,7 +136,7 @@ class GroupedCovarianceState final : public LabelledState {
   // An array with an entry of some shape for each group, which write(state, place) fills.
   template <class Write>
   py::object of_each(const Shape& entry, int type, Write write) {
-    const Shape shape = entry.stacked(table ? table->size() : 0);
+    const Shape shape = entry.stacked(table ? table->present() : 0);
     py::object result = new_array(shape.size(), shape.data(), type);
     auto* const out = static_cast<double*>(PyArray_DATA(as_array(result)));
     const Index size = product_of(entry);
@@ -115,8 +158,8 @@ class GroupedCovarianceState final : public LabelledState {
       check_groups(all.size(), p);
     });
     const std::shared_ptr<LabelledTable> before = table;
-    if (before && before->size() + all.size() > most_groups(p))
-      check_groups(before->size() + new_groups(*before, rows, labels), p);
+    if (before && before->present() + all.size() > most_groups(p))
+      check_groups(before->present() + new_groups(*before, rows, labels), p);
   }
 
   // The labels that a table lacks, and of whose rows at least one is not skipped.

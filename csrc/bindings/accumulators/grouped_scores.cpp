@@ -53,7 +53,7 @@ class RecentScales {
       const Moments<> cell = *code < 0 ? Moments<>{}
                                        : load_cell<Moments<>>(table_.states_at(*code),
                                                               table_.features(), first_cell_ + k);
-      scales_[slot * width_ + k] = scale_of(cell, job_.ddof, job_.eps);
+      scales_[slot * width_ + k] = scale_of(cell, job_);
     }
     codes_[slot] = *code;
   }
@@ -158,10 +158,10 @@ py::object final_scores(const GroupedState& state, const Opened& batch, Scaling&
 }
 
 py::object standardize_groups(py::handle self, py::handle given, py::handle given_labels,
-                              py::handle ddof, py::handle eps) {
+                              py::handle ddof, py::handle eps, py::handle reliability) {
   const StateOf<GroupedState> state(self);
   Scaling job;
-  read_scale(job, ddof, eps);
+  read_scale(job, ddof, eps, reliability);
   if (Twofold<> x; state->table && state->table->row_shape.empty() && read_unscaled(given, x)) {
     const auto [table, code] = state->find(given_labels);
     return score_of(x, code < 0 ? Moments<>{} : load_cell<Moments<>>(table->states_at(code)), job);

@@ -63,7 +63,31 @@ void LabelledState::merge(const CoreState& state) {
   require_same("extrema", layout.extrema, other.layout.extrema);
   if (!other.table) return;
   const LabelledTable theirs = *other.table;
-  absorb(theirs.groups(), theirs.row_shape, theirs.nesting, py::object(other.heading));
+  absorb_table(theirs, py::object(other.heading));
+}
+
+void LabelledState::absorb_table(const LabelledTable& theirs, const py::object& their_heading) {
+  const Codes codes = theirs.all_but({});
+  absorb({theirs.labels.keys(codes.data(), codes.size()), theirs.states_of(codes)},
+         theirs.row_shape, theirs.nesting, their_heading);
+}
+
+void LabelledState::drop(const Data& labels) {
+  RowSorter sorter;
+  py::object theirs = blank_heading();
+  const SortedLabels distinct = sort_by_label(labels, sorter, &theirs);
+  agreed(theirs);
+  const Codes codes = codes_in(table, distinct);
+  if (codes.empty()) return;
+  if (Index(codes.size()) == table->present()) {
+    table = nullptr;
+    heading = blank_heading();
+  } else if (table->is_sparse_without(codes.size())) {
+    table = std::make_shared<LabelledTable>(*table, table->all_but(codes));
+  } else {
+    table->drop(codes);
+    ++table->changes;
+  }
 }
 
 LabelledState::Found LabelledState::find(py::handle label) {
@@ -121,7 +145,7 @@ void LabelledState::restore_groups(py::handle moments, const double* comoments, 
   require_size(groups.keys.at(0).rows(), count);
   absorb(groups, saved.shape.of_row(), nesting, blank_heading());
   const std::vector<std::int32_t>& order = table->order();
-  if (table->size() != count || !std::is_sorted(order.begin(), order.end()))
+  if (table->present() != count || !std::is_sorted(order.begin(), order.end()))
     bad_value("the labels are not sorted");
 }
 
@@ -133,21 +157,37 @@ void LabelledState::require_rows(const Shape& shape) const {
 
 void LabelledState::absorb(Groups part, const Shape& row_shape, const py::object& nesting,
                            const py::object& theirs) {
+  // After a signal handler has come between, none gets another chance.
+  bool is_patient = true;
   for (Turn turn(widener_);; turn.take()) {
     turn.wait();
+    // Merges that failed have left their new labels behind, as dropped ones.
+    if (table && table->is_sparse_without(0))
+      table = std::make_shared<LabelledTable>(*table, table->all_but({}));
     const std::shared_ptr<LabelledTable> before = table;
     require_rows(row_shape);
-    const Groups widened =
-        before ? Groups{before->fit(part.keys, nesting), before->states()} : Groups();
+    const KnownLabels::Widened widened =
+        before ? before->fit(part.keys, nesting) : KnownLabels::Widened();
     const bool widens = !widened.keys.empty();
     py::object both = agreed(theirs);
-    if (table != before || (widens && widened.keys[0].rows() != before->size())) continue;
+    if (table != before || (widens && widened.codes != before->all_but({}))) continue;
     std::shared_ptr<LabelledTable> after = before;
     if (!before || widens)
       after = std::make_shared<LabelledTable>(layout, has_comoments, row_shape,
-                                              (widens ? widened : part).keys, nesting);
-    if (widens) after->merge(widened);
-    after->merge(part);
+                                              widens ? widened.keys : part.keys, nesting);
+    if (widens) after->merge({widened.keys, before->states_of(widened.codes)});
+    const Index changes = widens ? before->changes : 0;
+    const auto goes_on = [&] {
+      raise_if_signalled();
+      return table == before && (!widens || before->changes == changes);
+    };
+    bool is_done = after->merge(part, is_patient ? GroupTable::GoesOn(std::ref(goes_on)) : nullptr);
+    // For a new table, even its commit was only a preparation.
+    if (is_done && is_patient && after != before) is_done = goes_on();
+    if (!is_done) {
+      is_patient = false;
+      continue;
+    }
     table = after;
     heading = std::move(both);
     return;
@@ -181,6 +221,19 @@ py::object update_groups_by(py::handle self, py::handle tables, py::handle split
   return held(self);
 }
 
+py::object drop_groups(py::handle self, py::handle labels) {
+  const StateOf<LabelledState> state(self);
+  state->drop(labels_to_drop(labels, state->table.get()));
+  return held(self);
+}
+
+py::object decay_groups(py::handle self, py::handle given) {
+  const double factor = decay_factor(given);
+  const StateOf<LabelledState> state(self);
+  if (state->table) state->table->decay(factor);
+  return held(self);
+}
+
 py::object labels_of_groups(py::handle self) { return StateOf<LabelledState>(self)->labels(); }
 
 }  // namespace
@@ -188,6 +241,8 @@ py::object labels_of_groups(py::handle self) { return StateOf<LabelledState>(sel
 void register_labelled(py::module_& module) {
   define<update_groups>(module, "update_groups");
   define<update_groups_by>(module, "update_groups_by");
+  define<drop_groups>(module, "drop_groups");
+  define<decay_groups>(module, "decay_groups");
   define<labels_of_groups>(module, "labels_of_groups");
 }
 

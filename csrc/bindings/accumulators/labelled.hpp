@@ -25,6 +25,8 @@ class LabelledState : public CoreState {
   // An observation as a batch of one. The labels are a tuple of one.
   Opened one_row(py::handle x, py::handle labels, const Data& weight) const;
 
+  // The last label takes the heading and the shape of the rows with it.
+  void drop(const Data& labels);
   py::object labels() { return sorted_labels(table); }
 
   // The table as it was when a label was looked up, and the label's code in that, or -1.
@@ -37,6 +39,11 @@ class LabelledState : public CoreState {
   // Refuses rows of another shape than those so far, and too few or too many labels.
   void require_fit(const Opened& batch) const;
 
+  void absorb(Groups part, const Shape& row_shape, const py::object& nesting,
+              const py::object& theirs);
+  // The table is one that nothing else can change.
+  void absorb_table(const LabelledTable& theirs, const py::object& their_heading);
+
   const Layout layout;
   const bool has_comoments;
   const NanPolicy policy;
@@ -44,8 +51,6 @@ class LabelledState : public CoreState {
   std::shared_ptr<LabelledTable> table;
 
  protected:
-  void absorb(Groups part, const Shape& row_shape, const py::object& nesting,
-              const py::object& theirs);
   // `labels` are Python's Labels, and `comoments` those of each group in turn, if any are kept.
   void restore_groups(py::handle moments, const double* comoments, py::handle labels);
 

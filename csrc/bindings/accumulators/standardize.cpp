@@ -31,12 +31,23 @@ bool overlaps(PyArrayObject* values, PyArrayObject* out) {
   return !is_in_place && is_true(numpy("may_share_memory")(handle(values), handle(out)));
 }
 
+Buffer scales_of(const Cells& cells, const Scaling& job) {
+  Buffer scales(kDoublesIn<Scale<>> * cells.count);
+  for (Index i = 0; i < cells.count; ++i)
+    store_cell(scale_of(cells[i], job), scales.data(), cells.count, i);
+  return scales;
+}
+
 void write_standardized(Reduction& input, const Cells& live, Scaling& job, py::handle result) {
   // A copy lets other threads go on. Many cells would take much memory, so they hold the GIL.
   const bool is_brief =
       input.is_whole() && !input.has_containers() && input.size() < kValuesWorthReleasing;
-  const bool holds_gil = is_brief || (input.is_whole() && live.count > 1 << 14);
-  const Buffer copy = holds_gil ? Buffer() : Buffer(live.fields);
+  job.has_scales = job.reliability;
+  const bool holds_gil =
+      !job.has_scales && (is_brief || (input.is_whole() && live.count > 1 << 14));
+  const Buffer copy = holds_gil        ? Buffer()
+                      : job.has_scales ? scales_of(live, job)
+                                       : Buffer(live.fields);
   const auto write = [&](const PieceRequest& piece) {
     const py::object target =
         piece.region && input.values.rank() ? result[piece.region] : held(result);
@@ -82,7 +93,7 @@ py::object axes_of_outline_to_score(py::handle values, py::handle axis, py::hand
 }
 
 py::object standardize(py::handle self, py::handle batch, py::handle ddof, py::handle eps,
-                       py::handle out) {
+                       py::handle out, py::handle reliability) {
   // A Window's moments are its snapshot.
   const StateOf own(self);
   const std::unique_ptr<CoreState> twin =
@@ -95,7 +106,7 @@ py::object standardize(py::handle self, py::handle batch, py::handle ddof, py::h
   if (first == cells.count)
     bad_value("there is no data to standardize by: call update or push first");
   Scaling job;
-  read_scale(job, ddof, eps);
+  read_scale(job, ddof, eps, reliability);
   if (Twofold<> x; out.is_none() && cells.shape.empty() && read_unscaled(batch, x))
     return score_of(x, cells[0], job);
 

@@ -64,6 +64,7 @@ inline Helper<3> new_row_labels("RowLabels");
 inline Helper<1> parts_of_labels("RowLabels.parts");
 inline Helper<3> decode_labels("RowLabels.for_the_core");
 inline Helper<1> has_codes("RowLabels.has_codes");
+inline Helper<1> allow_long_pieces("RowLabels.allow_long_pieces");
 inline Helper<1> expect_trim("RowLabels.expect_trim");
 inline Helper<1> trim_labels("RowLabels.trim");
 inline Helper<1> sources_of_labels("Labels.sources");

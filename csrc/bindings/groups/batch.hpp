@@ -2,6 +2,7 @@
 #pragma once
 
 #include "groups/labelled_table.hpp"
+#include "groups/shares.hpp"
 #include "input/arguments.hpp"
 
 namespace pkafast {
@@ -22,7 +23,7 @@ class GroupedBatch {
   GroupedBatch(Layout layout, bool weighted, Index features, Index rows, NanPolicy policy);
 
   // Says whose the rows of the next values are.
-  void label(std::vector<KeySource> keys);
+  void label(std::vector<KeySource> keys) { shares_.label(std::move(keys)); }
   void add(const Request& values, Index first_feature);
   // The groups that hold any data, with their keys as they came. There are no keys if none does.
   Groups finish();
@@ -32,11 +33,8 @@ class GroupedBatch {
   const Index features_;
   const bool weighted_;
   const NanPolicy policy_;
-  LabelCoder labels_;
-  std::unique_ptr<BatchGroups> groups_;
-  std::vector<KeySource> keys_;
-  std::vector<std::int32_t> row_codes_, live_;
-  bool is_encoded_ = false;
+  Shares<BatchGroups> shares_;
+  Codes live_;
 };
 
 }  // namespace pkafast

@@ -34,7 +34,7 @@ void GroupFinder::find(const std::vector<KeySource>& some, std::vector<std::int3
     forget();
     goes_to_the_table_ = needs_no_decoding_ && !keys_.has_codes();
   }
-  if (first < rows) table_.labels.find(some, first, rows - first, &codes[first]);
+  if (first < rows) table_.find_rows(some, first, rows - first, &codes[first]);
   // Python numbers the keys that are objects, and may start again only between two pieces.
   if (keys_.trim()) forget();
 }

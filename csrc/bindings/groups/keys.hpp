@@ -100,6 +100,11 @@ class KeySource {
   const struct Column* column_ = nullptr;
 };
 
+inline bool need_gil(const std::vector<KeySource>& keys) {
+  return std::any_of(keys.begin(), keys.end(),
+                     [](const KeySource& key) { return key.needs_gil(); });
+}
+
 // Turns the keys of rows into the codes of an index, and codes back into keys.
 class LabelCoder {
  public:
@@ -122,6 +127,16 @@ class LabelCoder {
   void encode(const std::vector<KeySource>& keys, Index first, Index rows, bool is_of_batch,
               std::int32_t* codes);
 
+  // The two steps of that, for a batch. Only the first touches Python's objects. The second needs
+  // the GIL to be held, by any thread, if a key does.
+  void prepare(const std::vector<KeySource>& keys) { prepare(keys, dictionaries_); }
+  void encode_prepared(const std::vector<KeySource>& keys, Index first, Index rows,
+                       std::int32_t* codes) {
+    encode_prepared(keys, dictionaries_, first, rows, codes);
+  }
+  // The memory that it takes.
+  Index bytes() const;
+
   // Writes the codes of the labels that it has, and -1 for the others.
   void find(const std::vector<KeySource>& keys, Index first, Index rows, std::int32_t* codes);
   // The same for one label, if its keys are plainly of these dtypes. A tuple has one for each.
@@ -134,6 +149,11 @@ class LabelCoder {
   std::vector<py::object> dtypes;
 
  private:
+  void prepare(const std::vector<KeySource>& keys, std::vector<DictionaryCodes>& dictionaries);
+  void encode_prepared(const std::vector<KeySource>& keys,
+                       std::vector<DictionaryCodes>& dictionaries, Index first, Index rows,
+                       std::int32_t* codes);
+
   Index rows_to_come_ = 0;
   std::shared_ptr<LabelIndex> index_;
   std::vector<DictionaryCodes> dictionaries_;

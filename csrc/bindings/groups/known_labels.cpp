@@ -42,24 +42,33 @@ Codes KnownLabels::find(std::vector<KeySource> keys, py::handle their_nesting) {
     keys[k] = KeySource(fitted[0], fitted[1]);
   }
   Codes codes(keys.at(0).rows());
-  labels.find(keys, 0, codes.size(), codes.data());
-  for (std::int32_t& code : codes) code = table_.holds(code) ? code : -1;
+  find_rows(keys, 0, codes.size(), codes.data());
   return codes;
 }
 
-std::vector<KeySource> KnownLabels::fit(std::vector<KeySource>& keys,
-                                        py::handle their_nesting) const {
+void KnownLabels::find_rows(const std::vector<KeySource>& keys, Index first, Index rows,
+                            std::int32_t* codes) {
+  labels.find(keys, first, rows, codes);
+  if (table_.present() == table_.size()) return;
+  for (Index row = 0; row < rows; ++row) codes[row] = table_.holds(codes[row]) ? codes[row] : -1;
+}
+
+KnownLabels::Widened KnownLabels::fit(std::vector<KeySource>& keys,
+                                      py::handle their_nesting) const {
   require_nesting(their_nesting);
-  std::vector<KeySource> ours;
+  Widened ours;
   for (std::size_t k = 0; k < keys.size(); ++k) {
     const py::object dtype = labels.dtypes[k], other = keys[k].dtype();
     if (PyArray_EquivTypes(as_descr(dtype), as_descr(other))) continue;
     const py::cpp_function own([&] {
-      if (ours.empty()) ours = labels.keys(nullptr, table_.size());
-      return ours[k].object();
+      if (ours.keys.empty()) {
+        ours.codes = table_.all_but({});
+        ours.keys = labels.keys(ours.codes.data(), ours.codes.size());
+      }
+      return ours.keys[k].object();
     });
     const py::tuple fitted = python::fitted(own, dtype, keys[k].object(), other);
-    if (!fitted[0].is_none()) ours[k] = KeySource(fitted[0]);
+    if (!fitted[0].is_none()) ours.keys[k] = KeySource(fitted[0]);
     keys[k] = KeySource(fitted[1]);
   }
   return ours;

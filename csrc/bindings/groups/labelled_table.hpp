@@ -18,15 +18,16 @@ class LabelledTable : public GroupTable, public KnownLabels {
   LabelledTable(Layout layout, bool has_comoments, const Shape& row_shape,
                 const std::vector<KeySource>& keys, py::object nesting);
   LabelledTable(const LabelledTable& other);
+  LabelledTable(const LabelledTable& other, const Codes& codes);
 
-  // The part's keys have the dtypes of these.
-  void merge(const Groups& part);
-  // In order of arrival. The states stay valid only until the next merge.
-  Groups groups() const;
-  GroupStates states() const;
+  // As GroupTable's. The part's keys have the dtypes of these.
+  bool merge(const Groups& part, const GoesOn& goes_on = {});
+  // Of the groups with these codes, which must outlive them. They are valid until the next merge.
+  GroupStates states_of(const Codes& codes) const;
 
  private:
-  std::vector<std::int32_t> encode_first(const std::vector<KeySource>& keys);
+  void take_index_of(const KeySource& key);
+  void expect_first(const KeySource& key);
 };
 
 }  // namespace pkafast

@@ -100,17 +100,31 @@ std::vector<std::int32_t> LabelCoder::encode(const std::vector<KeySource>& keys,
 
 void LabelCoder::encode(const std::vector<KeySource>& keys, Index first, Index rows,
                         bool is_of_batch, std::int32_t* codes) {
-  constexpr Index kAtOnce = IntegerIndex::kMostRows;
-  LabelIndex& index = ready_for(keys);
   // An index that lasts must not keep anyone's data alive.
   std::vector<DictionaryCodes> passing(is_of_batch ? 0 : keys.size());
   std::vector<DictionaryCodes>& dictionaries = is_of_batch ? dictionaries_ : passing;
-  bool keeps_gil = !is_of_batch;
-  for (std::size_t k = 0; k < keys.size(); ++k) {
-    keys[k].prepare(dictionaries[k]);
-    keeps_gil |= keys[k].needs_gil();
-  }
-  const ReleasedIfLarge released(keeps_gil ? 0 : rows * kWorkPerRow);
+  prepare(keys, dictionaries);
+  const ReleasedIfLarge released(is_of_batch && !need_gil(keys) ? rows * kWorkPerRow : 0);
+  encode_prepared(keys, dictionaries, first, rows, codes);
+}
+
+void LabelCoder::prepare(const std::vector<KeySource>& keys,
+                         std::vector<DictionaryCodes>& dictionaries) {
+  ready_for(keys);
+  for (std::size_t k = 0; k < keys.size(); ++k) keys[k].prepare(dictionaries[k]);
+}
+
+Index LabelCoder::bytes() const {
+  Index total = index_ ? index_->bytes() : 0;
+  for (const DictionaryCodes& dictionary : dictionaries_) total += 4 * dictionary.codes.size();
+  return total;
+}
+
+void LabelCoder::encode_prepared(const std::vector<KeySource>& keys,
+                                 std::vector<DictionaryCodes>& dictionaries, Index first,
+                                 Index rows, std::int32_t* codes) {
+  constexpr Index kAtOnce = IntegerIndex::kMostRows;
+  LabelIndex& index = *index_;
   for (Index done = 0; done < rows; done += kAtOnce) {
     const Index count = std::min(kAtOnce, rows - done);
     keys[0].encode(index.keys[0], dictionaries[0], first + done, count, &codes[done]);

@@ -64,6 +64,10 @@ RowKeys::RowKeys(const Data& labels, int rank, bool in_pieces, bool refuses_nan)
     reader_ = python::new_row_labels(labels.object(), rank, refuses_nan);
 }
 
+void RowKeys::allow_long_pieces() const {
+  if (reader_) python::allow_long_pieces(reader_);
+}
+
 void RowKeys::expect_trim() const {
   if (reader_) python::expect_trim(reader_);
 }
@@ -80,6 +84,19 @@ std::vector<KeySource> RowKeys::of(py::handle read) const {
     keys.emplace_back(labels_.object());
   }
   return keys;
+}
+
+void RowKeys::encode_all(LabelCoder& raw, std::int32_t* codes) const {
+  const Index rows = labels_.length(0);
+  Index done = 0;
+  const auto encode = [&](const std::vector<KeySource>& some) {
+    const Index count = some.at(0).rows();
+    if (count > rows - done) require_size(count, rows - done);
+    raw.encode(some, 0, count, true, codes + done);
+    done += count;
+  };
+  if (rows > 0) each(encode);
+  require_size(done, rows);
 }
 
 py::object RowKeys::decode(std::vector<KeySource>& keys, py::object* heading) const {

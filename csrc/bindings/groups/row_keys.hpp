@@ -24,6 +24,9 @@ class RowKeys {
   // Its reader takes regions of `rank` axes.
   RowKeys(const Data& labels, int rank, bool in_pieces, bool refuses_nan = false);
 
+  // For a caller that holds no codes for all of a piece's rows, and may use threads on long ones.
+  void allow_long_pieces() const;
+
   // Null if there is none.
   py::handle reader() const { return reader_; }
   // The keys of a piece, given what the reader made of it. There are none if its rows are those of
@@ -37,6 +40,9 @@ class RowKeys {
     const py::object parts = python::parts_of_labels(reader_);
     while (const py::object part = next_of(parts)) visit(of(part));
   }
+
+  // Writes a code for every row.
+  void encode_all(LabelCoder& raw, std::int32_t* codes) const;
 
   // Gives distinct keys their one form, in which some may turn out to be equal. Returns their
   // nesting, and adds any unit to the heading.

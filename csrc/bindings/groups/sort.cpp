@@ -10,15 +10,7 @@ SortedLabels sort_by_label(const Data& labels, RowSorter& sorter, py::object* he
   const py::object room = new_array(1, &rows, NPY_INT32);
   auto* const codes = static_cast<std::int32_t*>(PyArray_DATA(as_array(room)));
   LabelCoder raw(rows);
-  Index done = 0;
-  const auto encode = [&](const std::vector<KeySource>& some) {
-    const Index count = some.at(0).rows();
-    if (count > rows - done) require_size(count, rows - done);
-    raw.encode(some, 0, count, true, codes + done);
-    done += count;
-  };
-  if (rows > 0) keys.each(encode);
-  require_size(done, rows);
+  keys.encode_all(raw, codes);
   const auto sort = [&] {
     Interrupt interrupt;
     SortedRows sorted;

@@ -144,13 +144,13 @@ class Attempt final : private Pacer {
     if (!past_.is_grouped) return {state_.past.histories ? 0 : -1};
     const py::object nesting = lines_.labels.nesting;
     if (!past_.labels) past_.labels = std::make_shared<OnlineLabels>(keys_, nesting);
-    const std::vector<KeySource> widened = past_.labels->fit(keys_, nesting);
+    const KnownLabels::Widened widened = past_.labels->fit(keys_, nesting);
     require_no_change();
-    if (!widened.empty()) {
-      const auto wider = std::make_shared<OnlineLabels>(widened, nesting);
-      wider->labels.encode(widened, 0, false);
-      wider->drop_like(*past_.labels);
-      past_.labels = wider;
+    if (!widened.keys.empty()) {
+      past_.histories = past_.histories->copy();
+      past_.histories->keep_only(widened.codes);
+      past_.labels = std::make_shared<OnlineLabels>(widened.keys, nesting);
+      past_.labels->labels.encode(widened.keys, 0, false);
     }
     return past_.labels->find(keys_, nesting);
   }

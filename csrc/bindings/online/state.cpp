@@ -87,16 +87,10 @@ void OnlineState::drop(const Data& given) {
   RowSorter sorter;
   py::object theirs = blank_heading();
   const SortedLabels distinct = sort_by_label(given, sorter, &theirs);
-  if (distinct.keys.empty()) return;
   agreed(theirs);
-  Codes codes;
-  std::shared_ptr<OnlineLabels> table;
-  while (table != past.labels) {
-    table = past.labels;
-    if (table) codes = table->find(distinct.keys, distinct.nesting);
-  }
-  if (!table) return;
-  codes.erase(std::remove(codes.begin(), codes.end(), -1), codes.end());
+  const Codes codes = codes_in(past.labels, distinct);
+  if (codes.empty()) return;
+  const std::shared_ptr<OnlineLabels> table = past.labels;
   ++changes;
   if (table->is_sparse_without(codes.size())) {
     const Codes rest = table->all_but(codes);

@@ -5,13 +5,20 @@
 
 #include "cells/scaling.hpp"
 #include "input/opened.hpp"
+#include "states/readings.hpp"
 
 namespace pkafast {
 
-inline void read_scale(Scaling& job, py::handle ddof, py::handle eps) {
+inline void read_scale(Scaling& job, py::handle ddof, py::handle eps, py::handle reliability) {
+  job.reliability = is_true(reliability);
   job.ddof = finite_number("ddof", ddof);
   job.eps = finite_number("eps", eps);
   if (job.eps < 0) bad_value("eps must not be negative, not {}", eps);
+}
+
+PKAFAST_INLINE Scale<> scale_of(const Moments<>& cell, const Scaling& job) {
+  const double variance = cell.central_sums[0].high / Divisor{job.ddof, job.reliability}.of(cell);
+  return {mean(cell), cell.mean.low, std::sqrt(square_of_scale(cell, variance, job.eps))};
 }
 
 // A number whose score is a float64.
@@ -20,7 +27,7 @@ inline bool read_unscaled(py::handle given, Twofold<>& x) {
 }
 
 inline py::object score_of(Twofold<> x, const Moments<>& cell, const Scaling& job) {
-  const Scale<> scale = scale_of(cell, job.ddof, job.eps);
+  const Scale<> scale = scale_of(cell, job);
   return float64_scalar((((x.high - scale.high) + x.low) - scale.low) / scale.deviation);
 }
 

@@ -9,8 +9,8 @@ namespace pkafast {
 // The square of what centred values are divided by. A single value has no spread, whatever the
 // divisor, and without any the values are only centred.
 template <class T>
-static PKAFAST_INLINE T square_of_scale(const Moments<2, T>& state, double ddof, double eps) {
-  const T square = (state.central_sums[0].high == 0 ? T{} : variance(state, ddof)) + eps;
+static PKAFAST_INLINE T square_of_scale(const Moments<2, T>& state, T variance, double eps) {
+  const T square = (state.central_sums[0].high == 0 ? T{} : variance) + eps;
   return square == 0 ? filled<T>(1) : square;
 }
 
@@ -18,10 +18,6 @@ template <class T = double>
 struct Scale {
   T high, low, deviation;
 };
-
-static PKAFAST_INLINE Scale<> scale_of(const Moments<>& state, double ddof, double eps) {
-  return {mean(state), state.mean.low, __builtin_sqrt(square_of_scale(state, ddof, eps))};
-}
 
 // Strides are in bytes for the values and the results, and in doubles for the states.
 struct ScaledAxis {
@@ -37,6 +33,8 @@ struct Scaling {
   // If so, each cell is a Scale and not its Moments.
   bool has_scales = false;
   double ddof, eps;
+  // Only a caller that lays out the scales may set this.
+  bool reliability = false;
   // The axis with the shortest stride comes first. There are at least two.
   int rank = 0;
   ScaledAxis axes[kMaxAxes + 2];

@@ -49,7 +49,8 @@ class Standardizer {
   }
 
   PKAFAST_INLINE Scale<Vec> scales_of(const Moments<2, Vec>& state) const {
-    return {mean(state), state.mean.low, square_root(square_of_scale(state, job_.ddof, job_.eps))};
+    const Vec square = square_of_scale(state, variance(state, job_.ddof), job_.eps);
+    return {mean(state), state.mean.low, square_root(square)};
   }
 
   PKAFAST_OUTLINE void lay_out(Index cell, Index count) {

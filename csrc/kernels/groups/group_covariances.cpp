@@ -151,7 +151,8 @@ Findings GroupCovariances::add(const Table& table) {
   products_.grow_to(group_count_);
   const Index rows = table.groups[0].rows.length;
   const bool is_few = columns_ <= kFewColumns, is_weighted = table.groups[0].inputs[kWeights].data;
-  if (is_few && !is_weighted && rows < kPlainRowsWorthFolding * runs_) return push_each<1>(table);
+  if (!sorts(columns_, is_weighted) && rows < kPlainRowsWorthFolding * runs_)
+    return push_each<1>(table);
   const SortedRows sorted = sorter_.sort(row_groups_.data(), rows, group_count_);
   if (is_weighted) {
     for (Index place = sorted.edges[sorted.labels]; place < rows; ++place) {
@@ -184,6 +185,18 @@ Findings GroupCovariances::fold_each(const Table& table, const SortedRows& sorte
     }
   }
   return findings;
+}
+
+void GroupCovariances::rest() {
+  row_groups_ = std::vector<std::int32_t>();
+  sorter_ = RowSorter();
+}
+
+void GroupCovariances::merge(std::int32_t code, const double* states) {
+  if (code >= Index(groups_.size())) groups_.resize(code + 1, -1);
+  if (groups_[code] < 0) groups_[code] = group_count_++;
+  products_.grow_to(group_count_);
+  pkafast::merge(products_.settled(groups_[code]), covariance_at(states, columns_));
 }
 
 Findings GroupCovariances::finish(std::vector<std::int32_t>& codes) const {

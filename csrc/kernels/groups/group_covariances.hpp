@@ -19,6 +19,16 @@ class GroupCovariances {
   Index label(RowCodes rows, Index count);
   Findings add(const Table& table);
 
+  // Frees what only `label` and `add` need.
+  void rest();
+  // Merges in the block that another has for a label.
+  void merge(std::int32_t code, const double* states);
+
+  // Whether `add` sorts the rows by label, and so needs many of each at a time.
+  static bool sorts(Index columns, bool is_weighted) {
+    return columns > kFewColumns || is_weighted;
+  }
+
   // Lists the codes that have any rows, in order.
   Findings finish(std::vector<std::int32_t>& codes) const;
   // The block of one of those. It may be written to `room`.

@@ -45,8 +45,8 @@ class GroupSums {
 
   // 32 bytes at order 2 without weights: two cells to a cache line.
   struct alignas(Order == 2 && !Weighted ? 32 : 8) Pending : PendingWeights<Weighted> {
-    double pivot;
     double powers[Order];
+    double pivot;
     // The values allowed in the high half, and those still to come in the low. One word counts down
     // faster than two halves, whose stores and loads get in each other's way.
     std::uint32_t quota;
@@ -110,6 +110,11 @@ class GroupSums {
     settled = with_observation(settled, value, weight);
   }
 
+  void add_settled(Index cell, const State& part) {
+    State& settled = settled_of(pending_[cell]);
+    settled = merge(settled, part);
+  }
+
   PKAFAST_INLINE State state(Index cell) const {
     const Pending& sums = pending_[cell];
     return sums.settled ? merge(settled_[sums.settled - 1], unsettled(sums)) : unsettled(sums);
@@ -123,9 +128,12 @@ class GroupSums {
   static PKAFAST_INLINE void accumulate(Pending& sums, double value, double weight) {
     const double deviation = value - sums.pivot;
     double term = Weighted ? weight * deviation : deviation;
-    for (double& sum : sums.powers) {
-      sum += term;
-      term *= deviation;
+    // Two at a time, since the stores are what limits a loop over rows.
+    using Two = double __attribute__((vector_size(16), aligned(8), may_alias));
+    for (int k = 0; k < Order; k += 2) {
+      const double next = term * deviation;
+      *reinterpret_cast<Two*>(sums.powers + k) += Two{term, next};
+      term = next * deviation;
     }
     --sums.quota;
     if constexpr (Weighted) {

@@ -29,6 +29,13 @@ std::vector<std::int32_t> groups_with_data(Index groups, Index features, HasData
   return found;
 }
 
+// The code may be any number, so no pointer is formed from it.
+template <class Cell>
+PKAFAST_INLINE void prefetch_cell(const Cell* cells, std::uint64_t code) {
+  const std::uintptr_t address = reinterpret_cast<std::uintptr_t>(cells) + code * sizeof(Cell);
+  __builtin_prefetch(reinterpret_cast<const void*>(address));
+}
+
 // Whether a block starts like sorted labels.
 template <class Label>
 bool has_runs(const Label* labels, Index count) {
@@ -86,6 +93,19 @@ class NarrowGroups final : public BatchGroups {
     return std::min(row, rows);
   }
 
+  void merge(Index group, const double* states) override {
+    grow_to(group + 1);
+    const double* extrema = states + kDoublesIn<Moments<Order>> * features_;
+    for (Index feature = 0; feature < features_; ++feature) {
+      const Index cell = group * features_ + feature;
+      const auto part = load_cell<Moments<Order>>(states, features_, feature);
+      if (part.count > 0) sums_.add_settled(cell, part);
+      if (has_extrema_)
+        extrema_[cell] =
+            pkafast::merge(extrema_[cell], load_cell<Extrema<>>(extrema, features_, feature));
+    }
+  }
+
   std::vector<std::int32_t> finish() override {
     return groups_with_data(groups_, features_, [&](Index group, Index feature) {
       return !sums_.is_empty(group * features_ + feature);
@@ -130,7 +150,8 @@ class NarrowGroups final : public BatchGroups {
     return 0;
   }
 
-  // For moderate values. Returns the first row whose label is outside the span, or `count`.
+  // For moderate values. Returns how many it took: it stops near the end, or near a label that is
+  // outside the span.
   template <bool Prefetch>
   __attribute__((noinline)) Index add_direct(const double* values, const std::int64_t* labels,
                                              Index count, const IntegerIndex& index) {
@@ -144,17 +165,23 @@ class NarrowGroups final : public BatchGroups {
         row += sums_.add_run(cells[code], values + row, labels + row, count - row);
       }
     }
-    for (; row < count; ++row) {
-      if constexpr (Prefetch) {
-        const std::uint64_t ahead = known.offset(labels[row + kCodesAhead]);
-        if (ahead < known.span) __builtin_prefetch(cells + ahead);
-      }
+    // A few cells are found before any is changed, so that their loads wait for no store.
+    constexpr Index kAtOnce = 4;
+    for (; row + kAtOnce <= count; row += kAtOnce) {
       prefetch(values + row, 8 * kRows);
-      const std::uint64_t code = known.offset(labels[row]);
-      if (__builtin_expect(code >= known.span, 0)) return row;
-      sums_.add_moderate(cells[code], read_as<double>(values + row));
+      prefetch(labels + row, 8 * kRows);
+      std::uint64_t codes[kAtOnce];
+#pragma GCC unroll 4
+      for (Index i = 0; i < kAtOnce; ++i) {
+        if (Prefetch) prefetch_cell(cells, known.offset(labels[row + i + kCodesAhead]));
+        codes[i] = known.offset(labels[row + i]);
+        if (__builtin_expect(codes[i] >= known.span, 0)) return row;
+      }
+#pragma GCC unroll 4
+      for (Index i = 0; i < kAtOnce; ++i)
+        sums_.add_moderate(cells[codes[i]], read_as<double>(values + row + i));
     }
-    return count;
+    return row;
   }
 
   template <bool Prefetch>
@@ -205,7 +232,7 @@ class NarrowGroups final : public BatchGroups {
       const double value = read_as<double>(values + i);
       if (codes[i] < 0 || (weighed && !(weights_[i] > 0)) || (omit_nan && value != value)) continue;
       Extrema<>& extrema = extrema_[codes[i] * features_ + feature];
-      extrema = merge(extrema, {value, value});
+      extrema = pkafast::merge(extrema, {value, value});
     }
   }
 
@@ -228,18 +255,19 @@ class WideGroups final : public BatchGroups {
                 weighted} {}
 
   Findings add(const Request& request, Index first_feature, RowCodes rows) override {
-    const Index before = groups();
-    blocks_.resize(std::max(before, rows.groups) * lines_);
-    if (target_.extrema) {
-      for (Index group = before; group < rows.groups; ++group) {
-        double* minima = block(group) + states_size_ - 2 * target_.cells;
-        double* maxima = std::fill_n(minima, target_.cells, kInfinity);
-        std::fill_n(maxima, target_.cells, -kInfinity);
-      }
-    }
+    grow_to(rows.groups);
     target_.states = rows.groups ? block(0) + first_feature : nullptr;
     target_.codes = rows.codes;
     return push(request, target_);
+  }
+
+  void merge(Index group, const double* states) override {
+    grow_to(group + 1);
+    const Index cells = target_.cells, extrema = states_size_ - kDoublesIn<Extrema<>> * cells;
+    const StateKind kind = with_moments(target_.order, [](auto empty) { return kind_of(empty); });
+    kernels().merge_cells(kind, block(group), states, cells);
+    if (target_.extrema)
+      kernels().merge_cells(StateKind::extrema, block(group) + extrema, states + extrema, cells);
   }
 
   std::vector<std::int32_t> finish() override {
@@ -260,6 +288,17 @@ class WideGroups final : public BatchGroups {
   struct alignas(64) CacheLine {
     double values[8];
   };
+
+  void grow_to(Index wanted) {
+    const Index before = groups();
+    blocks_.resize(std::max(before, wanted) * lines_);
+    if (!target_.extrema) return;
+    for (Index group = before; group < wanted; ++group) {
+      double* minima = block(group) + states_size_ - 2 * target_.cells;
+      double* maxima = std::fill_n(minima, target_.cells, kInfinity);
+      std::fill_n(maxima, target_.cells, -kInfinity);
+    }
+  }
 
   Index groups() const { return blocks_.size() / lines_; }
   double* block(Index group) const {

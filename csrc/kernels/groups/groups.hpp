@@ -33,6 +33,9 @@ class BatchGroups {
   // unless they are ordinary.
   virtual Index add_plain(const ColumnGroup&, const std::int64_t*, IntegerIndex&) { return 0; }
 
+  // Merges in what another has for a group. It may come only between two calls of `finish`.
+  virtual void merge(Index group, const double* states) = 0;
+
   // Returns the groups that hold any data.
   virtual std::vector<std::int32_t> finish() = 0;
 

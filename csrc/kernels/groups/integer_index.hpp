@@ -45,6 +45,7 @@ class IntegerIndex {
   }
 
   Index hashed() const { return static_cast<Index>(labels_.size()); }
+  Index bytes() const { return slots_.size() * sizeof(IntegerSlot) + 8 * hashed(); }
   Index size() const { return span_ + hashed(); }
   std::int64_t label(Index code) const {
     return code < span_ ? lowest_ + code : labels_[code - span_];

@@ -30,6 +30,13 @@ class LabelIndex {
     return entries;
   }
 
+  Index bytes() const {
+    Index total = 0;
+    for (const KeyIndex& key : keys) total += key.integers.bytes() + key.texts.bytes();
+    for (const IntegerIndex& pairs : pairs_) total += pairs.bytes();
+    return total;
+  }
+
   // Turns the codes of the keys before key k into codes that include it. A missing key has code -1,
   // and so does a label with one.
   void extend(std::size_t k, const std::int32_t* key_codes, Index count, std::int32_t* codes) {

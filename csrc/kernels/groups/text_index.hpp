@@ -13,6 +13,9 @@ class TextIndex {
   static constexpr Index kMostRows = 256;
 
   Index size() const { return static_cast<Index>(entries_.size()); }
+  Index bytes() const {
+    return slots_.size() * sizeof(TextSlot) + size() * sizeof(StoredText) + bytes_.size();
+  }
   std::string_view text(Index code) const {
     return {bytes_.empty() ? "" : bytes_.data() + entries_[code].start, entries_[code].length};
   }

@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from .. import _core
 from .._input.arguments import NanPolicy
+from .._input.heading import Heading
 from .._input.headings import heading_of_one_group
 from .._input.piece import Array, Shape
 from .._native import native
@@ -19,8 +20,9 @@ from .anova import Anova, analyse
 from .common import MAX_ORDER, explain_data_as_setting, restored_heading
 from .labelled import Labelled
 from .moments import Moments
-from .saved import Arrays, Settings
+from .saved import Arrays, Saved, Settings
 from .statistics import MomentsAndExtrema
+from .stats_rows import merge_stats
 
 
 class Grouped(Labelled, MomentsAndExtrema[Array], kind="Grouped"):
@@ -59,6 +61,52 @@ class Grouped(Labelled, MomentsAndExtrema[Array], kind="Grouped"):
         self._core_state = _core.new_groups(*layout, nan_policy)
         self._layout, self._nan_policy = layout, nan_policy
 
+    @classmethod
+    def from_stats(
+        cls,
+        labels: Any,
+        count: ArrayLike,
+        mean: ArrayLike,
+        var: ArrayLike,
+        *,
+        ddof: float = 0,
+        weight: ArrayLike | None = None,
+        nan_policy: NanPolicy = "propagate",
+    ) -> Self:
+        """Return groups that start from a table of known counts, means and variances.
+
+        Parameters
+        ----------
+        labels : array_like
+            The label of each row, as for `update`. Rows with one label are merged, and a row with
+            no label is skipped.
+        count : array_like
+            The number of old values in each row. A row with none makes no group.
+        mean, var : array_like
+            Their mean and variance. Tables give statistics for each of their columns. As in SQL,
+            the mean may be null if the count is 0, and the variance if the count is at most `ddof`.
+        ddof : float
+            The `ddof` that `var` was computed with. SQL's `VAR_SAMP` and pandas use 1.
+        weight : array_like, optional
+            The total weight of each row's old values, as for `Moments.from_stats`.
+        nan_policy : {"propagate", "omit", "raise"}
+            Whether a NaN makes the results NaN, is skipped, or raises a `ValueError`.
+
+        Returns
+        -------
+        Grouped
+            A new accumulator.
+
+        Examples
+        --------
+        >>> groups = pk.Grouped.from_stats([7, 8, 7], [2, 1, 2], [1.5, 9, 6.5], [0.25, 0, 0.25])
+        >>> groups.count, groups.var()
+        (array([4, 1]), array([6.5, 0. ]))
+        """
+        groups = cls(nan_policy=nan_policy)
+        merge_stats(groups, labels, count, mean, var, weight, _core.finite_number("ddof", ddof))
+        return groups
+
     @native
     def push(self, x: ArrayLike, label: Any, weight: float = 1.0) -> Self:
         """Add one observation to a group.
@@ -83,28 +131,6 @@ class Grouped(Labelled, MomentsAndExtrema[Array], kind="Grouped"):
         array([4., 9.])
         """
         return _core.push_to_groups(self, x, label, weight)
-
-    def decay(self, factor: float) -> Self:
-        """Make the data so far count for less, in every group. Counts and extrema do not change.
-
-        This visits every group, so its time grows with their number.
-
-        Parameters
-        ----------
-        factor : float
-            A number from 0 to 1, by which all weights so far are multiplied.
-
-        Returns
-        -------
-        self
-            This accumulator, so that calls can be chained.
-
-        Examples
-        --------
-        >>> pk.Grouped().push(0, "a").decay(0.25).push(5, "a").mean()
-        array([4.])
-        """
-        return _core.decay_groups(self, factor)
 
     def get(self, label: Any) -> Moments[Any]:
         """Return the statistics of one group. This does not get slower with more groups.
@@ -131,15 +157,35 @@ class Grouped(Labelled, MomentsAndExtrema[Array], kind="Grouped"):
             return moments
         return _core.restore(moments, (heading_of_one_group(heading), fields))
 
+    def _group_of_row(self, heading: Heading, shape: Shape, row: Array) -> Moments[Any]:
+        moments: Moments[Any] = Moments(0 if shape else None, *self._layout, self._nan_policy)
+        return _core.restore(moments, (heading, row.reshape(-1, *shape)))
+
+    def _shape_of_group(self, group: Saved) -> Shape | None:
+        if not isinstance(group, Moments):
+            raise ValueError(f"it is the state of a {type(group).__name__}, not of a Moments")
+        if group._layout != self._layout:
+            raise ValueError(
+                "it has order={} and extrema={}, but the groups have order={} and "
+                "extrema={}".format(*group._layout, *self._layout)
+            )
+        return group.shape
+
     @native
     def standardize(
-        self, values: ArrayLike, labels: Any, *, ddof: float = 0, eps: float = 0.0
+        self,
+        values: ArrayLike,
+        labels: Any,
+        *,
+        ddof: float = 0,
+        eps: float = 0.0,
+        reliability: bool = False,
     ) -> Any:
         """Return each value's z-score within its own group. The accumulator does not change.
 
         The score is `(value - mean) / sqrt(var + eps)`. If all of a group's values are equal and
         `eps` is 0, it only subtracts the mean. If they differ, a `weight` of `ddof` or less gives
-        NaN. After `decay`, keep `ddof` at 0.
+        NaN, unless `reliability` is true.
 
         Parameters
         ----------
@@ -151,6 +197,8 @@ class Grouped(Labelled, MomentsAndExtrema[Array], kind="Grouped"):
             The `ddof` of the variance. Use 1 for the sample variance.
         eps : float
             A small number to add to the variance.
+        reliability : bool
+            As for `var`. It suits a `ddof` above 0 after `decay`, when weights are not counts.
 
         Returns
         -------
@@ -166,7 +214,7 @@ class Grouped(Labelled, MomentsAndExtrema[Array], kind="Grouped"):
         >>> print(groups.standardize(50, "b"))
         3.0
         """
-        return _core.standardize_groups(self, values, labels, ddof, eps)
+        return _core.standardize_groups(self, values, labels, ddof, eps, reliability)
 
     def _keys(self, shape: Shape) -> list[Keys]:
         return [self._keys_of_labels(), *super()._keys(shape[1:])]

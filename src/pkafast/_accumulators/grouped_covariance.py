@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import _core
 from .._input.arguments import NanPolicy
+from .._input.heading import Heading
 from .._input.headings import heading_of_one_group
-from .._input.piece import Array
+from .._input.piece import Array, Shape
 from .._results.table import Table, keys_of_cells
 from .._storage.labels import restored_labels, saved_labels
 from .._typing import Self
@@ -17,7 +19,7 @@ from .base import frozen
 from .common import explain_data_as_setting, restored_heading
 from .covariance import Covariance, table_of_pairs
 from .labelled import Labelled
-from .saved import Arrays, Settings
+from .saved import Arrays, Saved, Settings
 
 
 class GroupedCovariance(Labelled, kind="GroupedCovariance"):
@@ -96,6 +98,20 @@ class GroupedCovariance(Labelled, kind="GroupedCovariance"):
             return one
         heading, *arrays = found
         return _core.restore(one, (heading_of_one_group(heading), *arrays, None))
+
+    def _group_of_row(self, heading: Heading, shape: Shape, row: Array) -> Covariance:
+        (columns,) = shape
+        pairs = columns * (columns - 1) // 2
+        moments, comoments = np.split(row, [len(row) - 2 * pairs])
+        arrays = moments.reshape(-1, columns), comoments.reshape(2, pairs)
+        return _core.restore(Covariance(self._nan_policy), (heading, *arrays, None))
+
+    def _shape_of_group(self, group: Saved) -> Shape | None:
+        if not isinstance(group, Covariance):
+            raise ValueError(f"it is the state of a {type(group).__name__}, not of a Covariance")
+        if group._nan_policy == "pairwise":
+            raise ValueError("it is pairwise, and groups keep only whole rows")
+        return np.shape(group.mean()) if np.size(group.mean()) else None
 
     @property
     def count(self) -> Array:

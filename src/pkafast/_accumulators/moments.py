@@ -276,7 +276,13 @@ class Moments(MomentsAndExtrema[Value], kind="Moments"):
         return _core.decay_moments(self, factor)
 
     def standardize(
-        self, batch: ArrayLike, *, ddof: float = 0, eps: float = 0.0, out: Array | None = None
+        self,
+        batch: ArrayLike,
+        *,
+        ddof: float = 0,
+        eps: float = 0.0,
+        out: Array | None = None,
+        reliability: bool = False,
     ) -> Any:
         """Return z-scores, `(batch - mean) / sqrt(var + eps)`. The accumulator does not change.
 
@@ -293,6 +299,8 @@ class Moments(MomentsAndExtrema[Value], kind="Moments"):
             A small number to add to the variance.
         out : ndarray, optional
             A float32 or float64 array to write into. It may be the batch itself.
+        reliability : bool
+            As for `var`. It suits a `ddof` above 0 after `decay`, when weights are not counts.
 
         Returns
         -------
@@ -305,7 +313,7 @@ class Moments(MomentsAndExtrema[Value], kind="Moments"):
         >>> pk.Moments(axis=0).update([[1, 7], [5, 7]]).standardize([[7, 8]])
         array([[2., 1.]])
         """
-        return _core.standardize(self, batch, ddof, eps, out)
+        return _core.standardize(self, batch, ddof, eps, out, reliability)
 
     def _joined(
         self, others: Iterable[Moments[Any]], axis: int, shapes: Iterable[Shape]

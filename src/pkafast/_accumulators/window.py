@@ -156,7 +156,7 @@ class Window(MomentStatistics[Value], kind="Window"):
         >>> print(pk.Window(2).update([100, 1, 5]).standardize(7))
         2.0
         """
-        return _core.standardize(self, batch, ddof, eps, out)
+        return _core.standardize(self, batch, ddof, eps, out, False)
 
     def _export(self, *contents: Any) -> tuple[Settings, Arrays]:
         clock, older, values, times = contents

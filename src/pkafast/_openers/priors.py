@@ -102,9 +102,16 @@ def _heading_of_prior(count: Batch, mean: Batch, spread: Batch, *weight: Batch) 
         for indexes in [labels[:1], labels[1:2]] if rank > len(mean.shape) == 1 else [labels]:
             heading = heading.agreed(Heading(indexes=tuple(indexes) if any(indexes) else ()))
         heading = heading.agreed(Heading(dims=own.dims if rank == len(mean.shape) else None))
-    frame_axis, units = spread.caption.frame_axis, (mean.caption.unit, spread.caption.unit)
+    frame_axis = spread.caption.frame_axis
     if frame_axis and len(mean.shape) == 1 and is_reordered(frame_axis(0), frame_axis(1)):
         raise contradiction(spread.caption.names, names_of(frame_axis(0)), "columns")
+    require_squared_unit(mean, spread)
+    return heading
+
+
+def require_squared_unit(mean: Batch, spread: Batch) -> None:
+    """Raise a ValueError if both have a unit, and the second is not the square of the first."""
+    units = mean.caption.unit, spread.caption.unit
     if None not in units:
         # The variance of temperatures is in a unit of differences.
         ours, theirs = (
@@ -113,4 +120,3 @@ def _heading_of_prior(count: Batch, mean: Batch, spread: Batch, *weight: Batch) 
         )
         if not are_one_unit(ours, theirs):
             raise ValueError(f"the prior's variance must be in {ours!r}, not in {theirs!r}")
-    return heading

@@ -16,7 +16,7 @@ MAGIC = b"\x89PKAFAST"
 VERSION = 3
 # Magic, format version, length of the description, length of the whole.
 PREAMBLE = struct.Struct("<8sIIQ")
-_CHECKSUM = struct.Struct("<I")
+CHECKSUM = struct.Struct("<I")
 _DTYPES = ("<f8", "<i8", "<u8")
 
 
@@ -56,19 +56,19 @@ def encode(record: Record) -> bytes:
         description,
         *(array.reshape(-1).view(np.uint8).data for array in arrays.values()),
     ]
-    size = PREAMBLE.size + sum(map(len, body)) + _CHECKSUM.size
+    size = PREAMBLE.size + sum(map(len, body)) + CHECKSUM.size
     parts = [PREAMBLE.pack(MAGIC, VERSION, len(description), size), *body]
     checksum = 0
     for part in parts:
         checksum = zlib.crc32(part, checksum)
-    return b"".join([*parts, _CHECKSUM.pack(checksum)])
+    return b"".join([*parts, CHECKSUM.pack(checksum)])
 
 
 def check_preamble(start: bytes | memoryview, size: int) -> int:
     """Check the first bytes of `size` in all, and return the length of the description."""
     if start[: len(MAGIC)] != MAGIC[: len(start)]:
         raise ValueError("this is not saved pkafast state")
-    if size < PREAMBLE.size + _CHECKSUM.size:
+    if size < PREAMBLE.size + CHECKSUM.size:
         raise ValueError(f"the saved state is truncated: it has only {size} bytes")
     _, version, described, claimed = PREAMBLE.unpack_from(start)
     if version > VERSION:
@@ -85,8 +85,8 @@ def check_preamble(start: bytes | memoryview, size: int) -> int:
 def decode(data: memoryview) -> Record:
     """Return the record in `data`. Nothing is allocated for an array whose bytes are not there."""
     described = check_preamble(data[: PREAMBLE.size], len(data))
-    content = data[: -_CHECKSUM.size]
-    if (zlib.crc32(content),) != _CHECKSUM.unpack(data[-_CHECKSUM.size :]):
+    content = data[: -CHECKSUM.size]
+    if (zlib.crc32(content),) != CHECKSUM.unpack(data[-CHECKSUM.size :]):
         raise ValueError("the saved state is damaged: its checksum does not match")
     try:
         return _migrated(_parse(content[PREAMBLE.size :], described), PREAMBLE.unpack_from(data)[1])

@@ -35,6 +35,8 @@ from .tables import key_columns
 
 # The codes of this many rows are held at once.
 _ROWS_AT_ONCE = 1 << 17
+# For threads, pieces are longer if reading their keys makes only masks, or makes nothing.
+_MASKED_ROWS_AT_ONCE, _VIEWED_ROWS_AT_ONCE = 1 << 19, 1 << 22
 # A reader that is trimmed takes this many objects at a time, and remembers this many between.
 _OBJECTS_AT_ONCE, _OBJECTS_REMEMBERED = 4096, 17_500
 
@@ -102,6 +104,10 @@ class _Key(ABC):
     def cuts(self) -> list[Cuts]:
         return self.batch.cuts
 
+    def longest_piece(self) -> int:
+        """Return the most rows that `raw` can give in little memory."""
+        return _ROWS_AT_ONCE
+
     def trim(self) -> bool:
         """Drop the objects that have been numbered, if they are many, and tell whether it did."""
         return False
@@ -128,6 +134,10 @@ class _NumberKey(_Key):
         self._absent, self._look_up = absent, look_up
         self.has_codes = look_up is not None and not are_ticks
 
+    def longest_piece(self) -> int:
+        has_masks = self.batch.may_be_missing or self._absent is not None
+        return _MASKED_ROWS_AT_ONCE if has_masks else _VIEWED_ROWS_AT_ONCE
+
     def raw(self, rows: slice) -> Raw:
         piece = self.batch.read((rows,))
         values, missing = piece.values.astype(self.batch.dtype, copy=False), piece.missing()
@@ -145,6 +155,9 @@ class _TextKey(_Key):
     def __init__(self, batch: Batch, refuses_nan: bool) -> None:
         super().__init__(batch)
         self._refuses_nan = refuses_nan
+
+    def longest_piece(self) -> int:
+        return _MASKED_ROWS_AT_ONCE if self.batch.dtype.isnative else _ROWS_AT_ONCE
 
     def raw(self, rows: slice) -> Raw:
         piece = self.batch.read((rows,))
@@ -181,6 +194,9 @@ class _ArrowTextKey(_TextKey):
     @property
     def cuts(self) -> list[Cuts]:
         return []
+
+    def longest_piece(self) -> int:
+        return _VIEWED_ROWS_AT_ONCE
 
     def raw(self, rows: slice) -> Raw:
         return (self.batch.makeup, self._first_row + rows.start, rows.stop - rows.start), None
@@ -279,7 +295,7 @@ def _key_for(batch: Batch, refuses_nan: bool) -> _Key:
 class RowLabels:
     """The labels of a batch's rows. A row has none if any of its keys is missing."""
 
-    _will_trim = False
+    _rows_at_once = _ROWS_AT_ONCE
 
     def __init__(self, labels: Any, rank: int, refuses_nan: bool) -> None:
         batch = as_batch_of(labels)
@@ -316,8 +332,7 @@ class RowLabels:
     def cuts(self) -> list[Cuts]:
         """Where values of the given rank must be cut."""
         own = [cuts[0] for key in self._keys for cuts in key.cuts]
-        is_bounded = self._will_trim and any(isinstance(key, _ObjectKey) for key in self._keys)
-        own.append(range(0, self._rows, _OBJECTS_AT_ONCE if is_bounded else _ROWS_AT_ONCE))
+        own.append(range(0, self._rows, self._rows_at_once))
         return [(along, *[()] * (self._rank - 1)) for along in own]
 
     def read(self, region: Region) -> list[Raw] | None:
@@ -329,7 +344,13 @@ class RowLabels:
 
     def expect_trim(self) -> None:
         """Read few objects at a time from now on, so that `trim` can come in between."""
-        self._will_trim = True
+        if any(isinstance(key, _ObjectKey) for key in self._keys):
+            self._rows_at_once = _OBJECTS_AT_ONCE
+
+    def allow_long_pieces(self) -> None:
+        """Read as many rows at a time as the keys allow."""
+        longest = min(key.longest_piece() for key in self._keys) // len(self._keys)
+        self._rows_at_once = max(longest, _ROWS_AT_ONCE)
 
     def trim(self) -> bool:
         """Bound what the keys remember. If this is true, earlier codes have lost their meaning."""
