@@ -15,6 +15,7 @@ TABLES = (
     "speed",
     "small_batches",
     "carrying_on",
+    "many_groups",
     "compiled",
     "calls",
     "accuracy",

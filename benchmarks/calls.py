@@ -100,10 +100,20 @@ METHODS = {
         "push(1.5, 'a')",
         "decay(1)",
         "get('a')",
+        "drop(['y', 'z'])",
         "standardize(1.5, 'a')",
     ],
     "days": ["push(1.5, dates[0], 0.5)", "standardize(x, dates)"],
-    "classes": ["push(row, 1)", "get(1)", "labels", "mean()", "cov()", "corr()"],
+    "classes": [
+        "push(row, 1)",
+        "get(1)",
+        "decay(1)",
+        "drop([9])",
+        "labels",
+        "mean()",
+        "cov()",
+        "corr()",
+    ],
     "errors": ["weight", "mse()", "rmse()", "bias()", "r2()"],
     "window": [*STATISTICS, "push(1.5)", "standardize(1.5)", "standardize(x)"],
     "hour": ["push(row, now)", "var()"],
@@ -126,6 +136,12 @@ EXEMPT = {
     **{f"{kind}.{it}": "saves or exports" for kind, *_ in ACCUMULATORS.values() for it in _SAVED},
     **dict.fromkeys(["Online.to_bytes", "Online.save"], "saves"),
     **dict.fromkeys(["from_bytes", "load"], "reads saved state"),
+    **{
+        f"{kind}.{it}": "reads or writes a table of groups"
+        for kind in ("Grouped", "GroupedCovariance")
+        for it in ("states", "merge_states")
+    },
+    "Grouped.from_stats": "reads a table of groups",
     "Anova.p_value": "is SciPy's",
     "general.": "runs the user's own functions",
     "jit.": "is for compiled callers",

@@ -20,6 +20,7 @@ SETTINGS = {
 # These have tables of their own.
 SMALL_BATCHES = (10, 11, 46, 63, 64, 66, 67)
 CARRYING_ON = (70, 71, 72)
+MANY_GROUPS = (73, 74, 75, 76)
 
 
 def check_agreement(case, names):
@@ -69,7 +70,7 @@ def measure_here(rows):
     from .cases import GROUPS
     from .cases.case import LIBRARIES
 
-    rows = set(rows) or set().union(*GROUPS.values()) - {*SMALL_BATCHES, *CARRYING_ON}
+    rows = set(rows) or set().union(*GROUPS.values()) - {*SMALL_BATCHES, *CARRYING_ON, *MANY_GROUPS}
     groups = [group for group, own in GROUPS.items() if rows & set(own)]
     cases = (case for group in groups for case in group() if case.row in rows)
     return [measure(case, LIBRARIES) for case in cases]

@@ -5,6 +5,7 @@ from . import (
     containers,
     exact,
     features,
+    group_tables,
     groups,
     online,
     pairs,
@@ -53,4 +54,8 @@ GROUPS = {
     online.nightly: (70,),
     online.chunks: (71,),
     online.steps: (72,),
+    group_tables.against_raw_sums: (73,),
+    group_tables.two_threads: (74,),
+    group_tables.rows_of_states: (75,),
+    group_tables.pushes: (76,),
 }
