@@ -47,7 +47,8 @@ class LabelTable {
 
  protected:
   // Labels that are still being added count as dropped whenever other code runs. Only the first of
-  // these can fail. It makes room to hide so many more than there are.
+  // these can fail. It makes room to hide so many more than there are. The last takes every code
+  // from `first` on to be one that the second has hidden.
   void prepare_to_hide(Index more);
   void hide_from(Index first);
   void show_from(Index first);
@@ -57,6 +58,7 @@ class LabelTable {
   std::vector<Index> ranks_of_key(std::size_t k) const;
 
   const std::vector<KeyType> key_types_;
+  // Marks each code without a group, be it dropped or not yet added. Later codes all have one.
   std::vector<bool> dropped_;
   Index dropped_count_ = 0;
   // The second leaves out the labels that are dropped. It is emptied when those change.

@@ -63,6 +63,11 @@ def test_the_last_group_leaves_a_new_accumulator():
     assert pk.Grouped().drop([1]) == pk.Grouped()
 
 
+def test_any_label_may_be_dropped_from_nothing():
+    assert pk.Grouped().push(1, (1, "a")).drop((1, "a")).drop((1, "a")) == pk.Grouped()
+    assert pk.Online(pk.move_mean, 2).drop((1, "a")) == pk.Online(pk.move_mean, 2)
+
+
 def test_reliability_in_scores_after_decay(rng):
     x, labels = rng.normal(size=(40, 3)), np.arange(40) % 2
     groups, columns = (
@@ -90,6 +95,8 @@ def test_covariances_decay_as_one_covariance_does(rng):
     weights = np.repeat([0.25, 1], 20)
     expected = np.cov(rows.reshape(40, 3).T, aweights=weights, ddof=0)
     np.testing.assert_allclose(groups.update(rows[1], [5] * 20).cov(0)[0], expected)
+    expected = np.cov(rows.reshape(40, 3).T, aweights=weights)
+    np.testing.assert_allclose(groups.decay(0.01).cov(reliability=True)[0], expected)
 
 
 @measures_memory
@@ -115,10 +122,14 @@ def test_signal_handlers_see_no_label_until_the_end_and_may_add_their_own():
         labels, seen = np.arange(1, 1_500_000) * 7919, []
         for act in (lambda: seen.append(len(groups.count)), lambda: groups.push(1, 7919 * 5)):
             groups = pk.Grouped().push(1, 0)
-            signal.signal(signal.SIGALRM, lambda *_: act())
-            signal.setitimer(signal.ITIMER_REAL, 0.02, 0.02)
+            def handle(*_):
+                act()
+                # Only now, so that a slow handler is not interrupted by the next.
+                signal.setitimer(signal.ITIMER_REAL, 0.02)
+            signal.signal(signal.SIGALRM, handle)
+            signal.setitimer(signal.ITIMER_REAL, 0.02)
             groups.update(np.ones(len(labels)), labels)
-            signal.setitimer(signal.ITIMER_REAL, 0)
+            signal.signal(signal.SIGALRM, signal.SIG_IGN)
             counts = np.delete(groups.count, 5)
             print(len(counts) == len(labels), (counts == 1).all(), (groups.mean() == 1).all())
         print(set(seen) <= {1, 1_500_000})

@@ -3,6 +3,7 @@
 import sqlite3
 import struct
 import zlib
+from decimal import Decimal
 from pathlib import Path
 
 import duckdb
@@ -13,6 +14,7 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 from accumulators import KINDS, ROWS, UNITS
+from memory import measures_memory, megabytes_beyond_the_result
 from oracle import GENERAL_TOLERANCE, Exact, assert_close
 
 import pkafast as pk
@@ -157,10 +159,25 @@ def test_a_bad_state_is_named_by_its_row(state, error, cause):
     assert groups == pk.Grouped().push(1, 0)
 
 
+@measures_memory
+@pytest.mark.parametrize(
+    "column", ["[state] * 1000", "[state] + [None] * 999", "pa.array([None] * 5 + [state] * 995)"]
+)
+def test_wide_states_take_bounded_memory(column):
+    setup = f"""
+        import pyarrow as pa
+        state = pk.Moments(0).update(np.eye(768)).to_bytes()
+        labels, states = np.zeros(1000, int), {column}
+        pk.Grouped().merge_states(labels[:9], states[:9])
+    """
+    assert megabytes_beyond_the_result(setup, "pk.Grouped().merge_states(labels, states)") < 4
+
+
 def test_refused_columns_of_states():
     pairwise = pk.Covariance("pairwise").update([[1, 2]])
     for run, error, cause in [
         (lambda: pk.Grouped().merge_states([1], GOOD), TypeError, "a list or a column"),
+        (lambda: pk.Grouped().merge_states([1], {GOOD}), TypeError, "a list or a column"),
         (lambda: pk.Grouped().merge_states([1, 2], [GOOD]), ValueError, "2 labels"),
         (lambda: pk.Grouped().merge_states(1, [GOOD]), ValueError, "a label for each row"),
         (lambda: pk.Grouped().push(1, "a").merge_states([1], [GOOD]), TypeError, "one kind"),
@@ -218,6 +235,28 @@ def test_bad_stats_are_named_by_their_row(column, value, cause):
     columns[column][17_001] = columns[column][19_000] = value
     with pytest.raises(ValueError, match=f"row 17001: .*{cause}"):
         pk.Grouped.from_stats(np.arange(20_000) % 9, *columns)
+
+
+@pytest.mark.parametrize("form", [list, pa.array, pl.Series])
+@pytest.mark.parametrize(
+    ("means", "var"),
+    [
+        ([2**60, 2**60 + 2], 1),
+        ([Decimal("1000000000000000.0625"), Decimal("1000000000000000.1875")], 1 / 256),
+    ],
+)
+def test_means_keep_the_digits_that_a_double_lacks(form, means, var):
+    found = pk.Grouped.from_stats([*"aaba"], [1, 1, 0, 0], form([*means, means[1], None]), 0)
+    assert found.labels.tolist() == ["a"]
+    assert_close(found.var()[0], var, GENERAL_TOLERANCE)
+
+
+def test_a_refused_label_is_named_by_its_row():
+    labels = np.array([1, 2, np.nan, np.nan])
+    with pytest.raises(ValueError, match=r"row 2: .*NaN"):
+        pk.Grouped.from_stats(labels, 1, 1, 0, nan_policy="raise")
+    with pytest.raises(ValueError, match=r"row 2: .*NaN"):
+        pk.Grouped(nan_policy="raise").merge_states(labels, [GOOD] * 4)
 
 
 def test_refused_columns_of_stats():

@@ -24,6 +24,7 @@ UPDATES = {
     "named groups": ("Grouped().update(x[:9], words[:9])", "it.update(x[: len(words)], words)"),
     "widened keys": ("Grouped().update(x[:9], steps[:9])", "it.update(x, steps / 2)"),
     "states": ("Grouped().update(x[:9], steps[:9])", "it.merge_states(steps[:50_000], states)"),
+    "dropped groups": ("Grouped().update(x, steps * 7919)", "it.drop(steps[:250_000] * 7919)"),
     "covariances": (
         "GroupedCovariance().update(table[:9, :99], steps[:9])",
         "it.update(table[:, :99], steps[:4000] % 50)",

@@ -213,8 +213,9 @@ py::object counts_of_groups(py::handle self) {
 }
 
 // Without a `ddof`, the correlations.
-py::object matrices_of_groups(py::handle self, py::handle ddof) {
-  const Divisor divisor{ddof ? finite_number("ddof", ddof) : 0};
+py::object matrices_of_groups(py::handle self, py::handle ddof, py::handle reliability) {
+  const Divisor divisor{ddof ? finite_number("ddof", ddof) : 0,
+                        reliability && is_true(reliability)};
   const StateOfCovariances groups(self);
   const Index p = groups->width();
   return groups->of_each({p, p}, NPY_DOUBLE, [&](const Covariance& state, double* to) {

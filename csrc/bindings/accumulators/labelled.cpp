@@ -77,17 +77,29 @@ void LabelledState::drop(const Data& labels) {
   py::object theirs = blank_heading();
   const SortedLabels distinct = sort_by_label(labels, sorter, &theirs);
   agreed(theirs);
-  const Codes codes = codes_in(table, distinct);
-  if (codes.empty()) return;
-  if (Index(codes.size()) == table->present()) {
-    table = nullptr;
-    heading = blank_heading();
-  } else if (table->is_sparse_without(codes.size())) {
-    table = std::make_shared<LabelledTable>(*table, table->all_but(codes));
-  } else {
-    table->drop(codes);
-    ++table->changes;
+  // After a signal handler has come between, none gets another chance.
+  bool is_patient = true;
+  while (!try_to_drop(distinct, is_patient)) is_patient = false;
+}
+
+bool LabelledState::try_to_drop(const SortedLabels& labels, bool is_patient) {
+  const Codes codes = codes_in(table, labels);
+  if (codes.empty()) return true;
+  const std::shared_ptr<LabelledTable> before = table;
+  const Index changes = before->changes;
+  std::shared_ptr<LabelledTable> after = before;
+  if (Index(codes.size()) == before->present()) {
+    after = nullptr;
+  } else if (before->is_sparse_without(codes.size())) {
+    after = std::make_shared<LabelledTable>(*before, before->all_but(codes));
   }
+  if (is_patient) raise_if_signalled();
+  if (table != before || before->changes != changes) return false;
+  if (after == before) table->drop(codes);
+  ++before->changes;
+  table = after;
+  if (!after) heading = blank_heading();
+  return true;
 }
 
 LabelledState::Found LabelledState::find(py::handle label) {
@@ -157,40 +169,57 @@ void LabelledState::require_rows(const Shape& shape) const {
 
 void LabelledState::absorb(Groups part, const Shape& row_shape, const py::object& nesting,
                            const py::object& theirs) {
-  // After a signal handler has come between, none gets another chance.
-  bool is_patient = true;
-  for (Turn turn(widener_);; turn.take()) {
-    turn.wait();
-    // Merges that failed have left their new labels behind, as dropped ones.
-    if (table && table->is_sparse_without(0))
-      table = std::make_shared<LabelledTable>(*table, table->all_but({}));
-    const std::shared_ptr<LabelledTable> before = table;
-    require_rows(row_shape);
-    const KnownLabels::Widened widened =
-        before ? before->fit(part.keys, nesting) : KnownLabels::Widened();
-    const bool widens = !widened.keys.empty();
-    py::object both = agreed(theirs);
-    if (table != before || (widens && widened.codes != before->all_but({}))) continue;
-    std::shared_ptr<LabelledTable> after = before;
-    if (!before || widens)
-      after = std::make_shared<LabelledTable>(layout, has_comoments, row_shape,
-                                              widens ? widened.keys : part.keys, nesting);
-    if (widens) after->merge({widened.keys, before->states_of(widened.codes)});
-    const Index changes = widens ? before->changes : 0;
-    const auto goes_on = [&] {
-      raise_if_signalled();
-      return table == before && (!widens || before->changes == changes);
-    };
-    bool is_done = after->merge(part, is_patient ? GroupTable::GoesOn(std::ref(goes_on)) : nullptr);
-    // For a new table, even its commit was only a preparation.
-    if (is_done && is_patient && after != before) is_done = goes_on();
-    if (!is_done) {
+  Turn turn(widener_);
+  turn.wait();
+  try {
+    // After other code has come between, no signal handler gets a chance to.
+    bool is_patient = true;
+    while (!try_to_absorb(part, row_shape, nesting, theirs, is_patient)) {
       is_patient = false;
-      continue;
+      turn.take();
     }
-    table = after;
-    heading = std::move(both);
-    return;
+  } catch (const std::exception&) {
+    free_abandoned_labels();
+    throw;
+  }
+}
+
+bool LabelledState::try_to_absorb(Groups& part, const Shape& row_shape, const py::object& nesting,
+                                  const py::object& theirs, bool is_patient) {
+  const std::shared_ptr<LabelledTable> before = table;
+  require_rows(row_shape);
+  const KnownLabels::Widened widened =
+      before ? before->fit(part.keys, nesting) : KnownLabels::Widened();
+  const bool widens = !widened.keys.empty();
+  py::object both = agreed(theirs);
+  if (table != before || (widens && widened.codes != before->all_but({}))) return false;
+
+  std::shared_ptr<LabelledTable> after = before;
+  if (!before || widens)
+    after = std::make_shared<LabelledTable>(layout, has_comoments, row_shape,
+                                            widens ? widened.keys : part.keys, nesting);
+  if (widens) after->merge({widened.keys, before->states_of(widened.codes)});
+  const Index changes = widens ? before->changes : 0;
+  const auto goes_on = [&] {
+    raise_if_signalled();
+    return table == before && (!widens || before->changes == changes);
+  };
+  if (!after->merge(part, is_patient ? GroupTable::GoesOn(std::ref(goes_on)) : nullptr))
+    return false;
+  // For a new table, even its commit was only a preparation.
+  if (is_patient && after != before && !goes_on()) return false;
+  table = after;
+  heading = std::move(both);
+  return true;
+}
+
+// A merge that fails leaves its new labels behind, as dropped ones.
+void LabelledState::free_abandoned_labels() {
+  if (!table || !table->is_sparse_without(0)) return;
+  try {
+    table = std::make_shared<LabelledTable>(*table, table->all_but({}));
+  } catch (const std::bad_alloc&) {
+    // The merge's own error is the one to report.
   }
 }
 
@@ -223,7 +252,8 @@ py::object update_groups_by(py::handle self, py::handle tables, py::handle split
 
 py::object drop_groups(py::handle self, py::handle labels) {
   const StateOf<LabelledState> state(self);
-  state->drop(labels_to_drop(labels, state->table.get()));
+  // With no group, nothing tells whether a tuple is one label.
+  if (state->table) state->drop(labels_to_drop(labels, *state->table));
   return held(self);
 }
 

@@ -56,6 +56,12 @@ class LabelledState : public CoreState {
 
  private:
   void require_rows(const Shape& shape) const;
+  // Both return false, and change no group, if other code has changed the table meanwhile. Signal
+  // handlers run only if they are patient.
+  bool try_to_absorb(Groups& part, const Shape& row_shape, const py::object& nesting,
+                     const py::object& theirs, bool is_patient);
+  bool try_to_drop(const SortedLabels& labels, bool is_patient);
+  void free_abandoned_labels();
 
   std::thread::id widener_;
 };

@@ -74,8 +74,8 @@ KnownLabels::Widened KnownLabels::fit(std::vector<KeySource>& keys,
   return ours;
 }
 
-Data labels_to_drop(py::handle given, const KnownLabels* known) {
-  const py::object nesting = known ? known->nesting : py::none();
+Data labels_to_drop(py::handle given, const KnownLabels& known) {
+  const py::object nesting = known.nesting;
   // A tuple may be one label.
   Data labels = PyTuple_Check(given.ptr()) ? Data() : Data::plain(given, plain_labels);
   if (!labels) labels = Data::described(python::open_dropped(given, nesting));

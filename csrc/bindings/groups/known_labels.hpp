@@ -57,8 +57,8 @@ Codes codes_in(const std::shared_ptr<Table>& table, const SortedLabels& labels) 
   }
 }
 
-// The argument of `drop`, which is one label or many. What is known may be null.
-Data labels_to_drop(py::handle given, const KnownLabels* known);
+// The argument of `drop`, which is one label or many.
+Data labels_to_drop(py::handle given, const KnownLabels& known);
 
 // The sorted keys of a table as a list of arrays, and their nesting. The table may be null.
 template <class Table>

@@ -107,7 +107,7 @@ py::object step_online(py::handle self, py::handle x, py::handle other, py::hand
 
 py::object drop_from_online(py::handle self, py::handle given) {
   const StateOf<OnlineState> state(self);
-  state->drop(labels_to_drop(given, state->past.labels.get()));
+  if (state->past.labels) state->drop(labels_to_drop(given, *state->past.labels));
   return held(self);
 }
 

@@ -73,7 +73,7 @@ class Grouped(Labelled, MomentsAndExtrema[Array], kind="Grouped"):
         weight: ArrayLike | None = None,
         nan_policy: NanPolicy = "propagate",
     ) -> Self:
-        """Return groups that start from a table of known counts, means and variances.
+        """Return groups that start from a table of priors: known counts, means and variances.
 
         Parameters
         ----------
@@ -90,7 +90,8 @@ class Grouped(Labelled, MomentsAndExtrema[Array], kind="Grouped"):
         weight : array_like, optional
             The total weight of each row's old values, as for `Moments.from_stats`.
         nan_policy : {"propagate", "omit", "raise"}
-            Whether a NaN makes the results NaN, is skipped, or raises a `ValueError`.
+            The policy for the labels and for later batches. A row whose mean and variance are NaN
+            stands for old data that held a NaN, so its group's results are NaN under any policy.
 
         Returns
         -------
@@ -163,7 +164,7 @@ class Grouped(Labelled, MomentsAndExtrema[Array], kind="Grouped"):
 
     def _shape_of_group(self, group: Saved) -> Shape | None:
         if not isinstance(group, Moments):
-            raise ValueError(f"it is the state of a {type(group).__name__}, not of a Moments")
+            raise ValueError(f"its class is {type(group).__name__}, not Moments")
         if group._layout != self._layout:
             raise ValueError(
                 "it has order={} and extrema={}, but the groups have order={} and "

@@ -108,7 +108,7 @@ class GroupedCovariance(Labelled, kind="GroupedCovariance"):
 
     def _shape_of_group(self, group: Saved) -> Shape | None:
         if not isinstance(group, Covariance):
-            raise ValueError(f"it is the state of a {type(group).__name__}, not of a Covariance")
+            raise ValueError(f"its class is {type(group).__name__}, not Covariance")
         if group._nan_policy == "pairwise":
             raise ValueError("it is pairwise, and groups keep only whole rows")
         return np.shape(group.mean()) if np.size(group.mean()) else None
@@ -140,13 +140,15 @@ class GroupedCovariance(Labelled, kind="GroupedCovariance"):
         """
         return _core.read_mean(self)
 
-    def cov(self, ddof: float = 1) -> Array:
+    def cov(self, ddof: float = 1, *, reliability: bool = False) -> Array:
         """Return the covariance matrix of each group.
 
         Parameters
         ----------
         ddof : float
             The divisor is the group's number of rows, or its total weight, minus `ddof`.
+        reliability : bool
+            As for `Covariance.cov`. Use it after `decay`, or a weight of `ddof` or less gives NaN.
 
         Returns
         -------
@@ -159,7 +161,7 @@ class GroupedCovariance(Labelled, kind="GroupedCovariance"):
         array([[[1., 2.],
                 [2., 4.]]])
         """
-        return _core.matrices_of_groups(self, ddof)
+        return _core.matrices_of_groups(self, ddof, reliability)
 
     def corr(self) -> Array:
         """Return the matrix of Pearson correlations of each group.

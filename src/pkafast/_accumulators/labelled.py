@@ -98,6 +98,7 @@ class Labelled(Accumulator):
         """Make the data so far count for less, in every group. Counts and extrema do not change.
 
         This visits every group, so its time grows with their number. `drop` those that are done.
+        Weights are no longer counts after it, so a `ddof` above 0 needs `reliability=True`.
 
         Parameters
         ----------

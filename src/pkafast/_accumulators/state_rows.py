@@ -5,7 +5,7 @@ from __future__ import annotations
 import contextlib
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Set
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -24,8 +24,8 @@ from .saved import Saved, from_bytes
 if TYPE_CHECKING:
     from .labelled import Labelled
 
-# A state has at least this many bytes.
-_SMALLEST_STATE = 256
+# Until a state with data shows how large they are, parts grow from one row to this many.
+_MOST_ROWS_OF_UNKNOWN_SIZE = 64
 
 
 def merge_states(groups: Labelled, given_labels: Any, given_states: Any) -> None:
@@ -34,8 +34,8 @@ def merge_states(groups: Labelled, given_labels: Any, given_states: Any) -> None
     labels = open_labels_of_rows(given_labels, {"states": column})
     gathered = _blank_like(groups)
     reader = _StateReader(groups, Heading(key_names=labels.caption.names))
-    step = BYTES_AT_ONCE // _SMALLEST_STATE
-    for rows, described, are_unlabelled in in_parts(labels, step, groups._nan_policy == "raise"):
+    refuses_nan = groups._nan_policy == "raise"
+    for rows, described, are_unlabelled in in_parts(labels, reader.rows_at_once, refuses_nan):
         states = reader.doubles_of(rows, *_bytes_in(column, rows, are_unlabelled))
         if states is not None and reader.shape is not None:
             arguments = described, states, reader.shape, reader.heading, rows.start
@@ -52,7 +52,7 @@ def _blank_like(groups: Labelled) -> Labelled:
 def _open_states(given: Any) -> Batch:
     if isinstance(given, Iterator):
         given = list(given)
-    if isinstance(given, bytes | bytearray | memoryview | str | Saved):
+    if isinstance(given, bytes | bytearray | memoryview | str | Saved | Set):
         raise TypeError("states must be a list or a column, with one state for each label")
     column = whole_batch(open_labels(given, may_list_columns=False))
     if len(column.shape) != 1:
@@ -98,16 +98,25 @@ class _StateReader:
     def __init__(self, groups: Labelled, heading: Heading) -> None:
         self._groups, self._known = groups, groups._heading
         self.shape, self.heading = _core.shape_of_observations(groups), heading
+        self._known.joined(heading)
+        self._rows_read = self._bytes_per_state = 0
+
+    def rows_at_once(self) -> int:
+        """Return how many rows the next part may have."""
+        if self._bytes_per_state:
+            return max(1, BYTES_AT_ONCE // self._bytes_per_state)
+        return min(self._rows_read + 1, _MOST_ROWS_OF_UNKNOWN_SIZE)
 
     def doubles_of(self, rows: slice, numbers: Array, states: list[bytes]) -> Array | None:
         """Return the doubles of all the rows, with zeros where there is no state, or None."""
-        doubles = None
+        doubles, self._rows_read = None, rows.stop
         for start, own_numbers, alike in sorted_by_start(numbers, states):
             own = self._decoded(start, own_numbers, alike)
             if own is not None:
                 if doubles is None:
                     doubles = np.zeros((rows.stop - rows.start, own.shape[1]))
                 doubles[own_numbers - rows.start] = own
+                self._bytes_per_state = len(alike[0])
         return doubles
 
     def _decoded(self, start: bytes, numbers: Array, states: list[bytes]) -> Array | None:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any, NamedTuple, TypeVar
 
 from .. import _core
 from .._input.alignment import Placed, require_aligned
@@ -12,6 +12,8 @@ from .._input.piece import Array
 from .._input.streams import whole_batch
 from .._input.views import RowsBatch
 from .facts import Description, PlainBatch, describe_labels, open_keys
+
+_Result = TypeVar("_Result")
 
 
 class LabelledRows(NamedTuple):
@@ -38,12 +40,32 @@ def open_labels_of_rows(given: Any, columns: Mapping[str, Batch]) -> Batch:
     return labels
 
 
-def in_parts(labels: Batch, step: int, refuses_nan: bool) -> Iterator[LabelledRows]:
-    """Yield at most `step` rows at a time."""
-    for first in range(0, labels.shape[0], step):
-        rows = slice(first, min(first + step, labels.shape[0]))
+def in_parts(labels: Batch, step: Callable[[], int], refuses_nan: bool) -> Iterator[LabelledRows]:
+    """Yield some rows at a time. Before each part, `step` says how many at the most."""
+
+    def described(rows: slice) -> LabelledRows:
         part: Batch = RowsBatch(labels, rows)
         if isinstance(labels, PlainBatch):
             part = PlainBatch(labels.values[rows])
-        described = describe_labels(part, part.shape[0], refuses_nan)
-        yield LabelledRows(rows, described, _core.find_unlabelled(described, refuses_nan))
+        keys = describe_labels(part, part.shape[0], refuses_nan)
+        return LabelledRows(rows, keys, _core.find_unlabelled(keys, refuses_nan))
+
+    done = 0
+    while done < labels.shape[0]:
+        rows = slice(done, min(done + step(), labels.shape[0]))
+        yield naming_a_bad_row(described, rows)
+        done = rows.stop
+
+
+def naming_a_bad_row(read: Callable[[slice], _Result], rows: slice) -> _Result:
+    """Return `read(rows)`. If that raises a ValueError, halving finds the first row to blame."""
+    try:
+        return read(rows)
+    except ValueError as error:
+        if rows.stop - rows.start == 1:
+            raise ValueError(f"row {rows.start}: {error}") from None
+        cause = error
+    middle = (rows.start + rows.stop) // 2
+    naming_a_bad_row(read, slice(rows.start, middle))
+    naming_a_bad_row(read, slice(middle, rows.stop))
+    raise cause

@@ -13,7 +13,7 @@ from .._core import checksums
 from .._input.piece import Array
 from .format import CHECKSUM, PREAMBLE
 
-BYTES_AT_ONCE = 1 << 20
+BYTES_AT_ONCE = 1 << 19
 
 
 def _layout(start: bytes, length: int) -> np.dtype[Any]:
