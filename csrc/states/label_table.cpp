@@ -56,12 +56,12 @@ LabelTable::LabelTable(const LabelTable& other, const Codes& codes) : LabelTable
 }
 
 Codes LabelTable::all_but(const Codes& codes) const {
-  std::vector<bool> goes(size());
-  for (const std::int32_t code : codes) goes[code] = true;
-  Codes rest;
-  for (std::int32_t code = 0; code < size(); ++code) {
-    if (holds(code) && !goes[code]) rest.push_back(code);
-  }
+  Codes rest(size());
+  std::iota(rest.begin(), rest.end(), 0);
+  if (codes.empty() && dropped_count_ == 0) return rest;
+  for (const std::int32_t code : codes) rest[code] = -1;
+  const auto goes = [&](std::int32_t code) { return !holds(code); };
+  rest.erase(std::remove_if(rest.begin(), rest.end(), goes), rest.end());
   return rest;
 }
 

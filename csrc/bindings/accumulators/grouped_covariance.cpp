@@ -139,9 +139,11 @@ class GroupedCovarianceState final : public LabelledState {
     const Shape shape = entry.stacked(table ? table->present() : 0);
     py::object result = new_array(shape.size(), shape.data(), type);
     auto* const out = static_cast<double*>(PyArray_DATA(as_array(result)));
-    const Index size = product_of(entry);
+    if (!table) return result;
+    const Index size = product_of(entry), p = width();
+    const Codes& order = table->order();
     for (Index i = 0; i < shape[0]; ++i)
-      write(covariance_at(table->states_at(table->order()[i]), width()), out + i * size);
+      write(covariance_at(table->states_at(order[i]), p), out + i * size);
     return result;
   }
 

@@ -76,9 +76,12 @@ class Shares {
     is_dealt_ = true;
     const Index rows = first.keys.at(0).rows();
     const Index probed = std::clamp<Index>(rows_to_probe() - rows_done_, 0, rows);
-    Findings findings = add_alone(piece, {0, probed});
+    // Sums that want many rows of each group at once would pay dearly for so short a block.
+    const Index summed = costs_.rows_per_group > 1 ? 0 : probed;
+    Findings findings = add_alone(piece, {0, summed});
+    if (summed < probed) only_encode(probed);
     if (probed > 0 && rows_done_ + probed == rows_to_probe()) make_others();
-    const RowRange rest{probed, rows - probed};
+    const RowRange rest{summed, rows - summed};
     findings |= is_sharing_ ? add_together(piece, rest) : add_alone(piece, rest);
     rows_done_ += rows;
     return findings;
@@ -132,6 +135,11 @@ class Shares {
 
   Index bytes_of(const Share& share) const {
     return share.labels.bytes() + share.labels.size() * costs_.bytes_per_group;
+  }
+
+  void only_encode(Index rows) {
+    codes_.resize(rows + kCodesAhead);
+    first.labels.encode_prepared(first.keys, 0, rows, codes_.data());
   }
 
   void make_others() {
