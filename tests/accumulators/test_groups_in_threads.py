@@ -113,6 +113,7 @@ def test_threads_keep_to_the_memory_bound(labels):
         pk.set_num_threads(4)
         x, codes = np.ones(8_000_000), np.arange(8_000_000) % 1000
         labels = {labels}
-        pk.Grouped().update(x[:9], labels[:9])
+        groups = pk.Grouped().update(x[:3000], labels[:3000])
     """
-    assert megabytes_beyond_the_result(setup, "pk.Grouped().update(x, labels)") < 4
+    # The bound leaves out the accumulator, so that has all its labels beforehand.
+    assert megabytes_beyond_the_result(setup, "groups.update(x, labels)") < 4

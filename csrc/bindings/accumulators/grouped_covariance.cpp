@@ -37,7 +37,7 @@ struct TablePiece {
 };
 
 BatchCosts costs_of_covariances(Index rows, Index p, bool is_weighted) {
-  constexpr Index kWide = 100, kMemoryIfWide = 20'000'000, kRowsWorthSorting = 128;
+  constexpr Index kWide = 100, kMemoryIfWide = 20'000'000, kRowsWorthSorting = 512;
   BatchCosts costs{rows, p * (kWorkPerRow + p / 6), 8 * (doubles_in_covariance(p) + 5 * p)};
   if (p > kWide) costs.memory = kMemoryIfWide;
   if (GroupCovariances::sorts(p, is_weighted)) costs.rows_per_group = kRowsWorthSorting;

@@ -21,7 +21,7 @@ struct BatchCosts {
   Index work_per_row;
   Index bytes_per_group;
   // That all shares together may take.
-  Index memory = 3'600'000;
+  Index memory = 3'200'000;
   // How many rows each group should have in a block.
   Index rows_per_group = 1;
 };

@@ -14,6 +14,8 @@ constexpr Index kGatheredValues = 1 << 15, kFewestGatheredRows = 512;
 // A copy of some rows of a table, in their own types.
 class GatheredRows {
  public:
+  explicit GatheredRows(std::vector<std::vector<char>>& copies) : copies_(copies) {}
+
   Table gather(const Table& table, const std::uint32_t* rows, Index count) {
     groups_.assign(table.groups, table.groups + table.group_count);
     copies_.resize(groups_.size() * kInputs);
@@ -57,7 +59,7 @@ class GatheredRows {
   }
 
   std::vector<ColumnGroup> groups_;
-  std::vector<std::vector<char>> copies_;
+  std::vector<std::vector<char>>& copies_;
 };
 
 }  // namespace
@@ -170,7 +172,7 @@ Findings GroupCovariances::fold_each(const Table& table, const SortedRows& sorte
   const Index step =
       sorted.order ? std::max(kFewestGatheredRows, kGatheredValues / columns_) : labelled;
   Findings findings = 0;
-  GatheredRows room;
+  GatheredRows room(gathered_);
   for (Index first = 0, k = 0; first < labelled; first += step) {
     const Index last = std::min(labelled, first + step);
     const Table rows =
@@ -190,6 +192,7 @@ Findings GroupCovariances::fold_each(const Table& table, const SortedRows& sorte
 void GroupCovariances::rest() {
   row_groups_ = std::vector<std::int32_t>();
   sorter_ = RowSorter();
+  gathered_.clear();
 }
 
 void GroupCovariances::merge(std::int32_t code, const double* states) {

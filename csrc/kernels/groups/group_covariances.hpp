@@ -46,6 +46,8 @@ class GroupCovariances {
   // The group of each code, or -1, and that of each of the next rows.
   std::vector<std::int32_t> groups_, row_groups_;
   RowSorter sorter_;
+  // Room for sorted rows. Making it for each block would clear it each time.
+  std::vector<std::vector<char>> gathered_;
   GroupProducts products_;
 };
 
