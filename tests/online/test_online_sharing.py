@@ -49,10 +49,14 @@ def test_a_signal_handler_that_keeps_stepping_does_not_starve_a_long_call():
         import signal
         x, online = np.arange(3e6), pk.Online(pk.move_mean, 4, 1)
         steps = []
-        signal.signal(signal.SIGALRM, lambda *_: steps.append(online.step(len(steps), label=1)))
-        signal.setitimer(signal.ITIMER_REAL, 0.001, 0.001)
+        def step(*_):
+            steps.append(online.step(len(steps), label=1))
+            # Only now, so that a slow handler is not interrupted by the next.
+            signal.setitimer(signal.ITIMER_REAL, 0.001)
+        signal.signal(signal.SIGALRM, step)
+        signal.setitimer(signal.ITIMER_REAL, 0.001)
         found = online.extend(x, by=np.zeros(len(x), int))
-        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, signal.SIG_IGN)
         print(np.array_equal(found, pk.move_mean(x, 4, 1)), len(steps) > 0)
         print(steps == pk.move_mean(np.arange(len(steps)), 4, 1).tolist())
     """
