@@ -18,6 +18,10 @@ void check_groups(Index groups, Index columns) {
          " columns");
 }
 
+Index doubles_in_group(Layout layout, bool has_comoments, Index features) {
+  return has_comoments ? doubles_in_covariance(features) : layout.fields() * features;
+}
+
 void check_saved_group(const double* states, Layout layout, bool has_comoments, Index features) {
   check_saved(states, layout, features);
   if (has_comoments)
@@ -37,7 +41,7 @@ GroupTable::GroupTable(Layout layout, bool has_comoments, const Shape& row_shape
       has_comoments(has_comoments),
       row_shape(row_shape),
       features_(product_of(row_shape)),
-      block_(has_comoments ? doubles_in_covariance(features_) : layout.fields() * features_) {}
+      block_(doubles_in_group(layout, has_comoments, features_)) {}
 
 GroupTable::GroupTable(const GroupTable& other)
     : LabelTable(other),

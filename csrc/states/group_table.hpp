@@ -20,6 +20,8 @@ struct GroupStates {
 
 constexpr double kModestWeight = 1e300;
 
+Index doubles_in_group(Layout layout, bool has_comoments, Index features);
+
 // Both take a group's states. The first refuses any that no data could have given, and the second
 // merges them into another's, where they must fit.
 void check_saved_group(const double* states, Layout layout, bool has_comoments, Index features);

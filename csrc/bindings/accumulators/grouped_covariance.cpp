@@ -105,7 +105,7 @@ class GroupedCovarianceState final : public LabelledState {
       shares.label(keys.of(read));
       require_size(shares.first.keys.at(0).rows(), block.groups[0].rows.length);
       const Findings findings = shares.add(TablePiece{block, std::ref(check_room)});
-      if (policy == NanPolicy::raise && shares.saw_nan()) refuse_nan_label();
+      accept_labels(shares.saw_nan(), policy);
       return findings;
     };
     each_block({{{values}}, weights}, policy, step, add, keys.reader());

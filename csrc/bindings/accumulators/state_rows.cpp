@@ -3,7 +3,6 @@
 #include "accumulators/labelled.hpp"
 #include "calls/entry.hpp"
 #include "groups/batch.hpp"
-#include "states/comoments.hpp"
 
 namespace pkafast {
 namespace {
@@ -27,19 +26,14 @@ py::object find_unlabelled(py::handle described, py::handle refuses_nan) {
   const Data labels = Data::described(described);
   const npy_intp rows = labels.length(0);
   const NanPolicy policy = is_true(refuses_nan) ? NanPolicy::raise : NanPolicy::propagate;
-  py::object lacks = new_array(1, &rows, NPY_BOOL);
-  auto* to = static_cast<bool*>(PyArray_DATA(as_array(lacks)));
-  Index done = 0;
+  const RowKeys keys(labels, 1, false, policy == NanPolicy::raise);
   LabelCoder raw(rows);
-  RowKeys(labels, 1, false, policy == NanPolicy::raise).each([&](const auto& keys) {
-    const Index count = keys.at(0).rows();
-    if (count > rows - done) refuse_changed_input();
-    const Codes codes = raw.encode(keys, 0, true);
-    accept_labels(keys, policy);
-    for (Index i = 0; i < count; ++i) to[done + i] = codes[i] < 0;
-    done += count;
-  });
-  require_size(done, rows);
+  Codes codes(rows);
+  const bool saw_nan = keys.encode_all(raw, codes.data());
+  accept_labels(saw_nan, policy);
+  py::object lacks = new_array(1, &rows, NPY_BOOL);
+  auto* const to = static_cast<bool*>(PyArray_DATA(as_array(lacks)));
+  for (Index row = 0; row < rows; ++row) to[row] = codes[row] < 0;
   return lacks;
 }
 
@@ -57,7 +51,7 @@ py::object merge_rows_of_states(py::handle self, py::handle described, py::handl
   Shape row_shape;
   for (const py::handle length : given_shape) row_shape.push_back(length.cast<Index>());
   const Index features = product_of(row_shape);
-  const Index block = has_comoments ? doubles_in_covariance(features) : layout.fields() * features;
+  const Index block = doubles_in_group(layout, has_comoments, features);
   const Data labels = Data::described(described);
   const Doubles rows(given_rows);
   Codes codes(labels.length(0));

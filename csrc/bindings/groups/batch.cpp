@@ -62,7 +62,7 @@ GroupedBatch::GroupedBatch(Layout layout, bool weighted, Index features, Index r
 void GroupedBatch::add(const Request& values, Index first_feature) {
   require_size(values.axes[0].length, shares_.first.keys.at(0).rows());
   const Findings findings = shares_.add(ValuePiece{values, first_feature, features_});
-  if (policy_ == NanPolicy::raise && shares_.saw_nan()) refuse_nan_label();
+  accept_labels(shares_.saw_nan(), policy_);
   accepted(findings, policy_);
 }
 

@@ -11,11 +11,8 @@ namespace pkafast {
   bad_value("a label is NaN, and nan_policy is 'raise'");
 }
 
-// For keys that have been encoded.
-inline void accept_labels(const std::vector<KeySource>& keys, NanPolicy policy) {
-  for (const KeySource& key : keys) {
-    if (key.saw_nan && policy == NanPolicy::raise) refuse_nan_label();
-  }
+inline void accept_labels(bool saw_nan, NanPolicy policy) {
+  if (saw_nan && policy == NanPolicy::raise) refuse_nan_label();
 }
 
 class GroupedBatch {

@@ -105,6 +105,11 @@ inline bool need_gil(const std::vector<KeySource>& keys) {
                      [](const KeySource& key) { return key.needs_gil(); });
 }
 
+// For keys that have been encoded.
+inline bool any_was_nan(const std::vector<KeySource>& keys) {
+  return std::any_of(keys.begin(), keys.end(), [](const KeySource& key) { return key.saw_nan; });
+}
+
 // Turns the keys of rows into the codes of an index, and codes back into keys.
 class LabelCoder {
  public:
@@ -142,7 +147,7 @@ class LabelCoder {
   // The same for one label, if its keys are plainly of these dtypes. A tuple has one for each.
   std::optional<std::int32_t> find_one(py::handle label, bool is_tuple) const;
 
-  // The keys of the labels with these codes, or with the first codes if they are null.
+  // The keys of the labels with these codes.
   std::vector<KeySource> keys(const std::int32_t* codes, Index count) const;
 
   // Of each key.

@@ -139,9 +139,7 @@ void LabelCoder::encode_prepared(const std::vector<KeySource>& keys,
 std::vector<KeySource> LabelCoder::keys(const std::int32_t* codes, Index count) const {
   std::vector<KeySource> found;
   for (KeyIndex& key : index_->keys) {
-    const auto code_of = [&, k = found.size()](Index i) {
-      return index_->key_code(codes ? codes[i] : i, k);
-    };
+    const auto code_of = [&, k = found.size()](Index i) { return index_->key_code(codes[i], k); };
     if (key.is_text) {
       Texts texts{{index_, &key.texts}, std::vector<std::int32_t>(count)};
       for (Index i = 0; i < count; ++i) texts.codes[i] = code_of(i);

@@ -86,17 +86,20 @@ std::vector<KeySource> RowKeys::of(py::handle read) const {
   return keys;
 }
 
-void RowKeys::encode_all(LabelCoder& raw, std::int32_t* codes) const {
+bool RowKeys::encode_all(LabelCoder& raw, std::int32_t* codes) const {
   const Index rows = labels_.length(0);
   Index done = 0;
+  bool saw_nan = false;
   const auto encode = [&](const std::vector<KeySource>& some) {
     const Index count = some.at(0).rows();
-    if (count > rows - done) require_size(count, rows - done);
+    if (count > rows - done) refuse_changed_input();
     raw.encode(some, 0, count, true, codes + done);
+    saw_nan |= any_was_nan(some);
     done += count;
   };
   if (rows > 0) each(encode);
   require_size(done, rows);
+  return saw_nan;
 }
 
 py::object RowKeys::decode(std::vector<KeySource>& keys, py::object* heading) const {

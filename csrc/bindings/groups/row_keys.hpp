@@ -41,8 +41,8 @@ class RowKeys {
     while (const py::object part = next_of(parts)) visit(of(part));
   }
 
-  // Writes a code for every row.
-  void encode_all(LabelCoder& raw, std::int32_t* codes) const;
+  // Writes a code for every row, and returns whether a key was NaN.
+  bool encode_all(LabelCoder& raw, std::int32_t* codes) const;
 
   // Gives distinct keys their one form, in which some may turn out to be equal. Returns their
   // nesting, and adds any unit to the heading.

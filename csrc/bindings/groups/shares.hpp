@@ -89,10 +89,7 @@ class Shares {
 
   // Whether a key of the latest piece was NaN.
   bool saw_nan() const {
-    const auto in = [](const Share& share) {
-      return std::any_of(share.keys.begin(), share.keys.end(),
-                         [](const KeySource& key) { return key.saw_nan; });
-    };
+    const auto in = [](const Share& share) { return any_was_nan(share.keys); };
     return in(first) || std::any_of(others_.begin(), others_.end(), in);
   }
 

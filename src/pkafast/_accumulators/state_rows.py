@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 import itertools
 import math
 from collections.abc import Iterator, Set
@@ -17,7 +16,7 @@ from .._input.labels.keys import open_labels
 from .._input.labels.objects import is_missing, is_nan
 from .._input.piece import Array, Shape
 from .._input.streams import whole_batch
-from .._openers.labelled_rows import in_parts, open_labels_of_rows
+from .._openers.labelled_rows import in_parts, naming_row, open_labels_of_rows
 from .._storage.alike import BYTES_AT_ONCE, decode_like, sorted_by_start, without_padding
 from .saved import Saved, from_bytes
 
@@ -84,14 +83,6 @@ def _as_bytes(state: Any, row: int) -> bytes:
     raise TypeError(f"row {row}: a state is bytes or an accumulator, not {type(state).__name__}")
 
 
-@contextlib.contextmanager
-def _naming(row: int) -> Iterator[None]:
-    try:
-        yield
-    except ValueError as error:
-        raise ValueError(f"row {row}: {error}") from None
-
-
 class _StateReader:
     """Loads only one state for each description. The others need just their checksums."""
 
@@ -121,23 +112,23 @@ class _StateReader:
 
     def _decoded(self, start: bytes, numbers: Array, states: list[bytes]) -> Array | None:
         """Return None if they hold no data, and so fit any groups."""
-        with _naming(numbers[0]):
+        with naming_row(numbers[0]):
             model = from_bytes(states[0])
             shape = self._groups._shape_of_group(model)
         if shape is None or 0 in shape:
             for row, state in zip(numbers, states, strict=True):
                 if state != states[0]:
-                    with _naming(row):
+                    with naming_row(row):
                         from_bytes(state)
             return None
         doubles, are_whole = decode_like(start, states)
         if not are_whole.all():
-            with _naming(numbers[are_whole.argmin()]):
+            with naming_row(numbers[are_whole.argmin()]):
                 from_bytes(states[are_whole.argmin()])
         has_data = doubles[:, : math.prod(shape)].view(np.int64).any(axis=1)
         if not has_data.any():
             return None
-        with _naming(numbers[has_data.argmax()]):
+        with naming_row(numbers[has_data.argmax()]):
             self._require_fit(shape, model._heading)
         return doubles
 

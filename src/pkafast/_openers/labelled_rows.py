@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable, Iterator, Mapping
 from typing import Any, NamedTuple, TypeVar
 
@@ -57,13 +58,23 @@ def in_parts(labels: Batch, step: Callable[[], int], refuses_nan: bool) -> Itera
         done = rows.stop
 
 
+@contextlib.contextmanager
+def naming_row(row: int) -> Iterator[None]:
+    """Put the number of the row before the message of any ValueError."""
+    try:
+        yield
+    except ValueError as error:
+        raise ValueError(f"row {row}: {error}") from None
+
+
 def naming_a_bad_row(read: Callable[[slice], _Result], rows: slice) -> _Result:
     """Return `read(rows)`. If that raises a ValueError, halving finds the first row to blame."""
+    if rows.stop - rows.start == 1:
+        with naming_row(rows.start):
+            return read(rows)
     try:
         return read(rows)
     except ValueError as error:
-        if rows.stop - rows.start == 1:
-            raise ValueError(f"row {rows.start}: {error}") from None
         cause = error
     middle = (rows.start + rows.stop) // 2
     naming_a_bad_row(read, slice(rows.start, middle))
