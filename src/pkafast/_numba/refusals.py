@@ -8,6 +8,7 @@ return their status, and `checked` is compiled right into their caller.
 from __future__ import annotations
 
 import ctypes
+import sys
 from typing import Any
 
 import numpy as np
@@ -82,6 +83,9 @@ def raise_unless_done(context: Any, builder: Any, status: Any) -> None:
         store = builder.store(raised.excinfoptr, convention._get_excinfo_argument(builder.function))
         handler = getattr(builder, "_in_try_block", None)
         if handler:
+            if sys.version_info < (3, 11):
+                # There a handler does not clear the error, which would then seem to come again.
+                context.nrt.eh_end_try(builder)
             builder.branch(handler["target"])
         else:
             mark = builder.module.add_metadata([_ir.IntType(1)(1)])
