@@ -92,7 +92,14 @@ def test_adding_states_merges_them():
 
 
 def test_an_integer_that_may_be_none_loses_nothing():
-    push = compiled("jit.push(state, x if x else None)", "state, x")
+    @numba.njit
+    def push(state, x):
+        # Without the loop, Python 3.10 would copy the call into both branches.
+        given = x if x else None
+        for _ in range(1):
+            state = jit.push(state, given)
+        return state
+
     assert jit.var(push(push(jit.empty(), 2**62 + 1), 2**62 + 3)) == 1
 
 

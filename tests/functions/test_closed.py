@@ -61,6 +61,7 @@ def test_like_pandas(rng, closed, center):
 
 @pytest.mark.parametrize("closed", EDGES)
 def test_an_expression_is_like_polars_own(rng, closed):
+    pytest.importorskip("polars", "1.32.3")
     times = np.cumsum(rng.integers(1, 4, 200))
     frame = pl.DataFrame({"x": rng.normal(size=200), "t": times, "k": rng.integers(0, 3, 200)})
     theirs = pl.col("x").rolling_mean_by("t", "6i", closed=closed.replace("neither", "none"))

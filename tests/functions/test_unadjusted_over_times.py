@@ -38,6 +38,7 @@ def test_like_pandas_and_polars(rng):
     frame = pl.DataFrame({"x": values, "t": times.to_numpy()}, nan_to_null=True)
     by_polars = frame.select(pl.col("x").ewm_mean_by("t", half_life="25s"))["x"].to_numpy()
     np.testing.assert_allclose(found[values == values], by_polars[values == values], atol=1e-12)
+    pytest.importorskip("pandas", "3.0")
     by_pandas = pd.Series(values).ewm(halflife="25s", times=times, adjust=False).mean()
     np.testing.assert_allclose(found, by_pandas, atol=1e-12)
 

@@ -48,6 +48,8 @@ def test_a_users_script(tmp_path, monkeypatch):
 
 def test_every_public_annotation_can_be_read_at_run_time():
     things = {name: getattr(thing, "fget", thing) for name, thing in THINGS.items()}
+    # Python 3.10 cannot read the defaults of any function that Numba has wrapped.
+    things = {name: getattr(thing, "py_func", thing) for name, thing in things.items()}
     hints = {name: typing.get_type_hints(it) for name, it in things.items() if callable(it)}
     assert hints["pkafast.Moments.push"]["weight"] is float
     assert hints["pkafast.move_std"]["center"] is bool
