@@ -196,7 +196,8 @@ py::object remove_from_exact(py::handle self, py::handle batch) {
 }
 
 py::object subtract_exact(py::handle self, py::handle other) {
-  StateOfExact(self)->subtract(*StateOfExact(other), nullptr);
+  const StatesOf<ExactState> both(self, other);
+  both.ours->subtract(*both.theirs, nullptr);
   return held(self);
 }
 

@@ -6,24 +6,25 @@
 namespace pkafast {
 namespace {
 
+// Merges another accumulator into this one, or else into a `twin` of its state.
+void merge_one(py::handle self, py::handle other, CoreState* twin) {
+  if (Py_TYPE(other.ptr()) == Py_TYPE(self.ptr()) || py::hasattr(other, "_core_state")) {
+    const StatesOf both(self, other);
+    CoreState &target = twin ? *twin : *both.ours, &theirs = *both.theirs;
+    if (typeid(theirs) == typeid(target)) return target.merge(theirs);
+  }
+  bad_type("cannot merge {} into {}", type_name(other), type_name(self));
+}
+
 py::object merge_into(py::handle self, py::handle others) {
-  const StateOf state(self);
-  const auto merge = [&](CoreState& target, Index i) {
-    const py::handle other = PyTuple_GET_ITEM(others.ptr(), i);
-    if (Py_TYPE(other.ptr()) == Py_TYPE(self.ptr()) || py::hasattr(other, "_core_state")) {
-      const StateOf theirs(other);
-      const CoreState &ours = *state, &own = *theirs;
-      if (typeid(own) == typeid(ours)) return target.merge(own);
-    }
-    bad_type("cannot merge {} into {}", type_name(other), type_name(self));
-  };
   const Index count = PyTuple_Size(others.ptr());
-  if (count == 1) merge(*state, 0);
+  if (count == 1) merge_one(self, PyTuple_GET_ITEM(others.ptr(), 0), nullptr);
   if (count > 1) {
     // A mismatch among the others must show before this state changes.
-    const std::unique_ptr<CoreState> together = state->blank();
-    for (Index i = 0; i < count; ++i) merge(*together, i);
-    state->merge(*together);
+    const std::unique_ptr<CoreState> together = StateOf(self)->blank();
+    for (Index i = 0; i < count; ++i)
+      merge_one(self, PyTuple_GET_ITEM(others.ptr(), i), together.get());
+    StateOf(self)->merge(*together);
   }
   return held(self);
 }
@@ -63,9 +64,10 @@ py::object statistic(py::handle self, py::handle first, py::handle second) {
   return report(StateOf(self)->cells(), query);
 }
 
-CoreState& state_in(PyObject* object) { return *reinterpret_cast<StateObject*>(object)->state; }
 py::object copy_of_state_object(py::handle object) {
-  return new_state_object(state_in(object.ptr()).copy());
+  StateObject& own = StateObject::of(object);
+  const Locked locked(own.lock.object());
+  return new_state_object(own.state->copy());
 }
 
 PyObject* deep_copy(PyObject* object, PyObject*) {
@@ -73,14 +75,15 @@ PyObject* deep_copy(PyObject* object, PyObject*) {
 }
 
 int traverse_state_object(PyObject* object, visitproc visit, void* arg) {
-  Py_VISIT(state_in(object).users_objects().ptr());
+  Py_VISIT(StateObject::of(object).state->users_objects().ptr());
   return 0;
 }
 
 void destroy_state_object(PyObject* object) {
   PyTypeObject* type = Py_TYPE(object);
   PyObject_GC_UnTrack(object);
-  delete reinterpret_cast<StateObject*>(object)->state;
+  delete StateObject::of(object).state;
+  std::destroy_at(&StateObject::of(object).lock);
   type->tp_free(object);
   Py_DECREF(type);
 }
@@ -96,7 +99,7 @@ void define_state_object(py::module_& module) {
   const py::object type = checked(PyType_FromSpec(&spec));
   module.attr("StateObject") = type;
   StateObject::type = reinterpret_cast<PyTypeObject*>(type.ptr());
-  StateObject::attribute_name = checked(PyUnicode_InternFromString("_core_state")).release().ptr();
+  StateObject::attribute_name = interned("_core_state").ptr();
 }
 
 }  // namespace
@@ -114,7 +117,15 @@ py::object CoreState::agreed(const py::object& theirs) const {
 py::object new_state_object(std::unique_ptr<CoreState> state) {
   py::object object = checked(PyObject_GC_New(StateObject, StateObject::type));
   if (state->users_objects()) PyObject_GC_Track(object.ptr());
-  reinterpret_cast<StateObject*>(object.ptr())->state = state.release();
+  StateObject::of(object).state = state.release();
+  new (&StateObject::of(object).lock) ForkSafeLock;
+  return object;
+}
+
+py::object look_up_state_object(py::handle accumulator) {
+  py::object object = checked(PyObject_GetAttr(accumulator.ptr(), StateObject::attribute_name));
+  if (Py_TYPE(object.ptr()) != StateObject::type)
+    bad_type("a {} has no state", type_name(accumulator));
   return object;
 }
 
@@ -131,10 +142,7 @@ py::object search_for_state_object(py::handle accumulator, py::handle attributes
 #endif
     return held(value);
   }
-  py::object object = checked(PyObject_GetAttr(accumulator.ptr(), StateObject::attribute_name));
-  if (Py_TYPE(object.ptr()) != StateObject::type)
-    bad_type("a {} has no state", type_name(accumulator));
-  return object;
+  return look_up_state_object(accumulator);
 }
 
 void register_states(py::module_& module) {

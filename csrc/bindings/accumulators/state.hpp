@@ -1,10 +1,10 @@
 // What an accumulator keeps.
 //
-// A state needs no lock, because it changes only while the GIL is held and no Python code runs. So
-// an update first prepares on the side, where it may fail, allocate, call Python and let other
-// threads run. It then asks for the `agreed` heading, checks the state as it is now, and commits in
-// steps that cannot fail. A read likewise takes all that it needs before it calls Python, or makes
-// a tuple, which may start the garbage collector.
+// A state changes only while the GIL is held, or else its own lock, and no Python code runs. So an
+// update first prepares on the side, where it may fail, allocate, call Python and let other threads
+// run. It then asks for the `agreed` heading, checks the state as it is now, and commits in steps
+// that cannot fail. A read likewise takes all that it needs before it calls Python, or makes a
+// tuple, which may start the garbage collector.
 #pragma once
 
 #include <functional>
@@ -46,12 +46,18 @@ class CoreState {
 // The Python object that owns a state. An accumulator has one as its attribute `_core_state`.
 struct StateObject {
   PyObject_HEAD CoreState* state;
+  ForkSafeLock lock;
+
+  static StateObject& of(py::handle object) {
+    return *reinterpret_cast<StateObject*>(object.ptr());
+  }
   static inline PyTypeObject* type;
   static inline PyObject* attribute_name;
 };
 py::object new_state_object(std::unique_ptr<CoreState> state);
 
-// The StateObject among these attributes of an accumulator, which may be null.
+py::object look_up_state_object(py::handle accumulator);
+// The same, but first among these attributes of the accumulator, which may be null.
 py::object search_for_state_object(py::handle accumulator, py::handle attributes);
 
 #if PY_VERSION_HEX < 0x030c0000
@@ -73,6 +79,8 @@ struct Sighting {
 
 // The __dict__ is looked at for every call, since users may change or replace it.
 PKAFAST_INLINE py::object state_object_of(py::handle accumulator) {
+  // The short cuts borrow from the __dict__, which takes the GIL.
+  if constexpr (kIsFreeThreaded) return look_up_state_object(accumulator);
   const auto attributes =
       py::reinterpret_steal<py::object>(PyObject_GenericGetDict(accumulator.ptr(), nullptr));
 #if PY_VERSION_HEX < 0x030c0000
@@ -85,23 +93,52 @@ PKAFAST_INLINE py::object state_object_of(py::handle accumulator) {
   return search_for_state_object(accumulator, attributes);
 }
 
-// An accumulator's state, which lives at least as long as this.
-template <class Own = CoreState>
-class StateOf {
+// An accumulator's state, which lives at least as long as this. It is reached through the next two.
+template <class Own>
+class HeldState {
  public:
-  PKAFAST_INLINE explicit StateOf(py::handle accumulator)
-      : object_(state_object_of(accumulator)),
-        state_(reinterpret_cast<StateObject*>(object_.ptr())->state) {
+  Own& operator*() const { return *static_cast<Own*>(state_); }
+  Own* operator->() const { return static_cast<Own*>(state_); }
+
+ protected:
+  PKAFAST_INLINE explicit HeldState(py::handle accumulator)
+      : object_(state_object_of(accumulator)), state_(StateObject::of(object_).state) {
     if (std::is_final_v<Own> ? typeid(*state_) != typeid(Own) : !dynamic_cast<Own*>(state_))
       bad_type("a {} has no such method", type_name(accumulator));
   }
 
-  Own& operator*() const { return *static_cast<Own*>(state_); }
-  Own* operator->() const { return static_cast<Own*>(state_); }
+  py::handle lock() const { return StateObject::of(object_).lock.object(); }
 
  private:
+  template <class>
+  friend class StatesOf;
+
   py::object object_;
   CoreState* state_;
+};
+
+// Only this thread uses the state while this lives, unless it waits or runs Python.
+template <class Own = CoreState>
+class StateOf : public HeldState<Own> {
+ public:
+  PKAFAST_INLINE explicit StateOf(py::handle accumulator)
+      : HeldState<Own>(accumulator), locked_(this->lock()) {}
+
+ private:
+  const Locked locked_;
+};
+
+// The same for two states at once, which may be one. A second StateOf could unlock the first.
+template <class Own = CoreState>
+class StatesOf {
+ public:
+  StatesOf(py::handle self, py::handle other)
+      : ours(self), theirs(other), locked_(ours.lock(), theirs.lock()) {}
+
+  const HeldState<Own> ours, theirs;
+
+ private:
+  const Locked locked_;
 };
 
 // Has a state `take` what an opener gave: one Opened, or the parts of a stream, which are opened
@@ -111,8 +148,11 @@ void feed(Own& state, Take take, const py::object& opened) {
   if (PyTuple_Check(opened.ptr())) return std::invoke(take, state, Opened::from(opened));
   const std::unique_ptr<CoreState> gathered = state.blank();
   gathered->heading = state.heading;
-  while (const py::object part = next_of(opened))
-    std::invoke(take, static_cast<Own&>(*gathered), Opened::from(part(gathered->heading)));
+  {
+    const Unlocked unlocked;
+    while (const py::object part = next_of(opened))
+      std::invoke(take, static_cast<Own&>(*gathered), Opened::from(part(gathered->heading)));
+  }
   state.merge(*gathered);
 }
 

@@ -20,7 +20,7 @@ py::object builtin(const std::string& name, const std::string& doc, FastCall cal
       new PyMethodDef{(new std::string(name))->c_str(),
                       reinterpret_cast<PyCFunction>(reinterpret_cast<void (*)()>(call)),
                       METH_FASTCALL | METH_KEYWORDS, (new std::string(doc))->c_str()};
-  return checked(PyCFunction_NewEx(definition, nullptr, py::str("pkafast").ptr()));
+  return immortal(checked(PyCFunction_NewEx(definition, nullptr, py::str("pkafast").ptr())));
 }
 
 // It binds as a Python function does, into a types.MethodType. CPython's own descriptor gives a
@@ -78,8 +78,7 @@ struct Method {
     py::object method = checked(type->tp_alloc(type, 0));
     of(method.ptr()).vectorcall = call;
     of(method.ptr()).face = face;
-    method.inc_ref();
-    return method;  // it has no destructor
+    return immortal(method);  // it has no destructor
   }
 };
 

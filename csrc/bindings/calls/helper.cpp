@@ -9,12 +9,13 @@ void use_helpers(py::handle module) {
   for (AnyHelper* helper : AnyHelper::all())
     helper->function = getter(helper->name)(module).release();
   python::stats_class = py::object(module.attr("Stats")).release();
-  python::blank_heading = new py::object(module.attr("BLANK"));
+  python::blank_heading = new py::object(immortal(module.attr("BLANK")));
 }
 
 }  // namespace
 
 void register_helpers(py::module_& module) {
+  python::numpy_module = py::module_::import("numpy").release();
   module.def("use_helpers", use_helpers);
   py::dict arities;
   for (const AnyHelper* helper : AnyHelper::all()) arities[helper->name] = helper->arity;

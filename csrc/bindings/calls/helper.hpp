@@ -3,7 +3,7 @@
 
 #include <vector>
 
-#include "bindings.hpp"
+#include "calls/locks.hpp"
 
 namespace pkafast {
 
@@ -32,6 +32,19 @@ struct Helper : AnyHelper {
   py::object operator()(const Arguments&... arguments) const {
     static_assert(sizeof...(Arguments) == Arity);
     return function(arguments...);
+  }
+};
+
+// An opener may wait for a user's iterator, so other threads may use the state meanwhile.
+template <int Arity>
+struct Opener : Helper<Arity> {
+  using Helper<Arity>::Helper;
+
+  // The copies keep a state's heading alive.
+  template <class... Arguments>
+  py::object operator()(const Arguments... arguments) const {
+    const Unlocked unlocked;
+    return Helper<Arity>::operator()(arguments...);
   }
 };
 

@@ -7,22 +7,22 @@
 namespace pkafast::python {
 
 // Openers, which open all the containers of one call.
-inline Helper<1> open_numbers("open_numbers");
-inline Helper<4> open_cells("open_cells");
-inline Helper<3> open_exact_cells("open_exact_cells");
-inline Helper<4> open_rows("open_rows");
-inline Helper<3> open_pairs("open_pairs");
-inline Helper<4> open_window_rows("open_window_rows");
-inline Helper<6> open_groups("open_groups");
-inline Helper<6> open_keyed_tables("open_keyed_tables");
-inline Helper<1> open_unread("open_unread");
-inline Helper<5> open_prior("open_prior");
-inline Helper<4> open_prior_matrix("open_prior_matrix");
-inline Helper<4> open_scored("open_scored");
-inline Helper<4> open_scored_groups("open_scored_groups");
-inline Helper<6> open_series("open_series");
-inline Helper<2> open_dropped("open_dropped");
-inline Helper<3> open_real_variables("open_real_variables");
+inline Opener<1> open_numbers("open_numbers");
+inline Opener<4> open_cells("open_cells");
+inline Opener<3> open_exact_cells("open_exact_cells");
+inline Opener<4> open_rows("open_rows");
+inline Opener<3> open_pairs("open_pairs");
+inline Opener<4> open_window_rows("open_window_rows");
+inline Opener<6> open_groups("open_groups");
+inline Opener<6> open_keyed_tables("open_keyed_tables");
+inline Opener<1> open_unread("open_unread");
+inline Opener<5> open_prior("open_prior");
+inline Opener<4> open_prior_matrix("open_prior_matrix");
+inline Opener<4> open_scored("open_scored");
+inline Opener<4> open_scored_groups("open_scored_groups");
+inline Opener<6> open_series("open_series");
+inline Opener<2> open_dropped("open_dropped");
+inline Opener<3> open_real_variables("open_real_variables");
 
 // The same for a single observation, and for its weight, its time or its label.
 inline Helper<3> open_observation("open_observation");
@@ -112,5 +112,6 @@ inline Helper<1> doubles_of_covariance("doubles_of_covariance");
 // The class Stats, and the Heading of data that has no labels and no units.
 inline py::handle stats_class;
 inline const py::object* blank_heading;
+inline py::handle numpy_module;
 
 }  // namespace pkafast::python

@@ -24,6 +24,12 @@ PKAFAST_INLINE py::object checked(Object* made) {
   return py::reinterpret_steal<py::object>(reinterpret_cast<PyObject*>(made));
 }
 
+// It is never freed. Call it at import: a static that is made on first use could deadlock, since
+// threads that wait for it keep the GIL, or keep the garbage collector waiting.
+inline py::handle interned(const char* text) {
+  return checked(PyUnicode_InternFromString(text)).release();
+}
+
 inline py::object held(py::handle object) { return py::reinterpret_borrow<py::object>(object); }
 
 // The message is a format for Python's str.format.
@@ -73,9 +79,6 @@ inline py::object next_of(py::handle iterator) {
   return py::reinterpret_steal<py::object>(item);
 }
 
-inline py::object numpy(const char* name) {
-  static const py::handle module = py::module_::import("numpy").release();
-  return module.attr(name);
-}
+inline py::object numpy(const char* name) { return python::numpy_module.attr(name); }
 
 }  // namespace pkafast

@@ -136,10 +136,11 @@ class ArrowStream {
   bool ended_ = false;
 };
 
+py::handle stream_method;
+
 // An array cannot hold several chunks, so a stream comes first.
 Columns import_whole(py::handle data) {
-  static const py::handle stream = py::str("__arrow_c_stream__").release();
-  if (const py::object offer = py::getattr(data, stream, py::none()); !offer.is_none())
+  if (const py::object offer = py::getattr(data, stream_method, py::none()); !offer.is_none())
     return ArrowStream(offer()).take(INT64_MAX);
   const py::tuple capsules = data.attr("__arrow_c_array__")();
   return assemble(*take_from<arrow::Schema>(capsules[0], "arrow_schema"),
@@ -149,6 +150,7 @@ Columns import_whole(py::handle data) {
 }  // namespace
 
 void register_arrow(py::module_& module) {
+  stream_method = interned("__arrow_c_stream__");
   py::class_<ArrowStream>(module, "ArrowStream")
       .def(py::init<py::handle>())
       .def("has_ended", &ArrowStream::has_ended)

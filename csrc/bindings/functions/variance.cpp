@@ -9,6 +9,7 @@ namespace {
 
 // Code that wraps NumPy's functions passes their default on.
 py::handle no_value;
+py::handle mean_name, var_name, std_name;
 
 PKAFAST_INLINE py::handle unless_absent(py::handle argument, py::handle otherwise) {
   if (__builtin_expect(argument.is(otherwise), 1)) return otherwise;
@@ -168,10 +169,8 @@ PKAFAST_INLINE py::object of_usual_call(Reading reading, bool skips_nan, Argumen
 }
 
 py::handle name_of(Reading reading) {
-  static const py::handle mean = py::str("mean").release(), var = py::str("var").release(),
-                          deviation = py::str("std").release();
-  if (reading == Reading::mean) return mean;
-  return reading == Reading::variance ? var : deviation;
+  if (reading == Reading::mean) return mean_name;
+  return reading == Reading::variance ? var_name : std_name;
 }
 
 __attribute__((noinline)) py::object of_more_than_a_run(Reading reading, bool skips_nan,
@@ -261,6 +260,9 @@ py::object mean_var(py::handle given, py::handle axis, py::handle given_ddof, py
 }  // namespace
 
 void register_variance(py::module_& module) {
+  mean_name = interned("mean");
+  var_name = interned("var");
+  std_name = interned("std");
   no_value = py::getattr(py::module_::import("numpy"), "_NoValue", py::list()).release();
   define<mean_of<false>>(module, "mean");
   define<mean_of<true>>(module, "nanmean");

@@ -32,7 +32,9 @@ void GroupFinder::find(const std::vector<KeySource>& some, std::vector<std::int3
     first += count;
     if (met_.index()->hashed() <= kMostRemembered) continue;
     forget();
-    goes_to_the_table_ = needs_no_decoding_ && !keys_.has_codes();
+    // No other thread may use the table while its index is closed for a search.
+    const bool may_wait = std::any_of(some.begin(), some.end(), std::mem_fn(&KeySource::may_wait));
+    goes_to_the_table_ = needs_no_decoding_ && !may_wait && !keys_.has_codes();
   }
   if (first < rows) table_.find_rows(some, first, rows - first, &codes[first]);
   // Python numbers the keys that are objects, and may start again only between two pieces.

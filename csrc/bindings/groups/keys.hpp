@@ -61,7 +61,10 @@ class KeySource {
   py::object as_array_of_keys() const;
 
   bool is_text() const { return kind_ != numbers; }
-  bool needs_gil() const { return kind_ == objects || kind_ == numpy_strings; }
+  // Whether encoding may have to wait for NumPy's lock on the strings, and so let other threads
+  // run.
+  bool may_wait() const { return kIsFreeThreaded && kind_ == numpy_strings; }
+  bool needs_gil() const { return kind_ == objects || (kind_ == numpy_strings && !may_wait()); }
   Index rows() const { return rows_; }
   // Null unless they are adjacent 64-bit integers, none of them missing.
   const std::int64_t* plain_integers() const;

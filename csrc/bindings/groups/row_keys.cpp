@@ -1,6 +1,7 @@
 #include "groups/row_keys.hpp"
 
 #include "calls/entry.hpp"
+#include "input/lists.hpp"
 #include "input/opened.hpp"
 #include "input/times.hpp"
 
@@ -12,16 +13,21 @@ bool are_text(PyObject* const* items, Index count) {
                      [](PyObject* item) { return item && PyUnicode_CheckExact(item); });
 }
 
+bool starts_with_text(py::handle list) {
+  const Items items(list);
+  return items.size() > 0 && are_text(items.begin(), 1);
+}
+
 // Null unless all the items are text.
 py::object array_of_text(py::handle list) {
   const npy_intp count = PySequence_Fast_GET_SIZE(list.ptr());
-  if (count == 0 || !are_text(PySequence_Fast_ITEMS(list.ptr()), 1)) return {};
+  if (!starts_with_text(list)) return {};
   // NumPy lets other threads run while it clears an array, so the items are looked at after that.
   py::object array = new_array(1, &count, NPY_OBJECT);
-  if (PySequence_Fast_GET_SIZE(list.ptr()) != count) refuse_changed_input();
-  PyObject** items = PySequence_Fast_ITEMS(list.ptr());
-  if (!are_text(items, count)) return {};
-  std::transform(items, items + count, static_cast<PyObject**>(PyArray_DATA(as_array(array))),
+  const Items items(list);
+  if (items.size() != count) refuse_changed_input();
+  if (!are_text(items.begin(), count)) return {};
+  std::transform(items.begin(), items.end(), static_cast<PyObject**>(PyArray_DATA(as_array(array))),
                  [](PyObject* item) { return Py_NewRef(item); });
   return array;
 }

@@ -27,8 +27,8 @@ bool write_real(PyObject* item, double& to) {
   return fits;
 }
 
-// The leaves are Python numbers, or else NumPy scalars or arrays that are all alike. No other code
-// runs during a walk, but it may between two. So each walk checks all that it relies on.
+// The leaves are Python numbers, or else NumPy scalars or arrays that are all alike. Other threads
+// may change a list between any two looks at it. So each walk checks all that it relies on.
 class Nest {
  public:
   int rank = 0;
@@ -37,14 +37,17 @@ class Nest {
 
   // Takes the shape from the first entries, and then checks every other.
   bool survey(PyObject* list, Index most) {
-    PyObject* first = list;
-    for (; is_list(first); first = PySequence_Fast_GET_ITEM(first, 0)) {
-      if (rank == kMaxAxes || PySequence_Fast_GET_SIZE(first) == 0) return false;
-      shape[rank++] = PySequence_Fast_GET_SIZE(first);
+    auto inner = kept(list);
+    while (is_list(inner.ptr())) {
+      if (rank == kMaxAxes) return false;
+      shape[rank++] = PySequence_Fast_GET_SIZE(inner.ptr());
+      inner = item_at(inner, 0);
+      if (!inner) return false;
     }
     depth_ = rank;
     if (depth_ == 0) return false;
-    first_ = held(first);
+    first_ = held(inner);
+    PyObject* const first = first_.ptr();
     const bool arrays = PyArray_CheckExact(first);
     const bool scalars = PyArray_IsScalar(first, Generic) && !PyFloat_Check(first);
     if (arrays && !take_shape_and_type(as_array(first_))) return false;
@@ -133,11 +136,16 @@ class Nest {
 
   template <class Visit>
   bool walk(PyObject* list, const Visit& visit, int depth = 0) const {
-    if (!is_list(list) || PySequence_Fast_GET_SIZE(list) != shape[depth]) return false;
-    PyObject** items = PySequence_Fast_ITEMS(list);
-    PyObject** const end = items + shape[depth];
-    if (depth + 1 == depth_) return std::all_of(items, end, visit);
-    return std::all_of(items, end, [&](PyObject* inner) { return walk(inner, visit, depth + 1); });
+    if (!is_list(list)) return false;
+    if (depth + 1 == depth_) {
+      const Items leaves(list);
+      return leaves.size() == shape[depth] && std::all_of(leaves.begin(), leaves.end(), visit);
+    }
+    for (Index i = 0; i < shape[depth]; ++i) {
+      const auto inner = item_at(list, i);
+      if (!inner || !walk(inner.ptr(), visit, depth + 1)) return false;
+    }
+    return PySequence_Fast_GET_SIZE(list) == shape[depth];
   }
 
   py::object first_;

@@ -3,6 +3,7 @@
 #include <datetime.h>
 
 #include "calls/entry.hpp"
+#include "input/lists.hpp"
 
 namespace pkafast {
 namespace {
@@ -68,8 +69,7 @@ unsigned zones_in(py::handle times) {
   if (PyDateTime_Check(object)) return zones_of_one(object);
   if (PyList_Check(object) || PyTuple_Check(object)) {
     unsigned zones = 0;
-    for (Index i = 0; i < PySequence_Fast_GET_SIZE(object); ++i)
-      zones |= zones_of_one(PySequence_Fast_GET_ITEM(object, i));
+    for (PyObject* const time : Items(times)) zones |= zones_of_one(time);
     return zones;
   }
   if (PyArray_IsScalar(object, Datetime) || PyDate_Check(object)) return 0;

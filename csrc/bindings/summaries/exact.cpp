@@ -22,12 +22,11 @@ double quotient(py::handle top, py::handle bottom) {
   return top > py::int_(0) ? kInfinity : -kInfinity;
 }
 
+// For int.from_bytes(bytes, "little", signed=True).
+py::handle from_bytes, little, signs;
+
 template <std::size_t Size>
 py::object integer_of(const unsigned char (&bytes)[Size]) {
-  static const py::handle from_bytes =
-      py::type::of(py::int_(0)).attr("from_bytes").cast<py::object>().release();
-  static const py::handle little = py::str("little").release(),
-                          signs = py::make_tuple("signed").release();
   // Data fills little of the range, and Python converts each byte slowly.
   const auto word = [&](std::size_t at) { return read_as<std::int32_t>(bytes + at); };
   std::size_t first = 0, last = Size - 4;
@@ -204,6 +203,12 @@ ExactCells summarize_exactly(Reduction& input) {
   if (input.size() > 0)
     input.each_piece(add, input.values.descr()->type_num == NPY_LONGDOUBLE ? 1 << 15 : INT64_MAX);
   return total;
+}
+
+void register_exact_summaries(py::module_&) {
+  from_bytes = py::object(py::type::of(py::int_(0)).attr("from_bytes")).release();
+  little = interned("little");
+  signs = py::make_tuple(interned("signed")).release();
 }
 
 }  // namespace pkafast

@@ -14,7 +14,7 @@ from .._core import BAD_WEIGHT, SAW_NAN
 from .._input.piece import Array, Piece, bounded_cuts, extent, split, whole
 from .._input.precision import exceeds_double, two_doubles
 from .blocks import BLOCK, fold
-from .compile import atomic, strict
+from .compile import brief, strict
 from .state import State, empty, load, merge, shifted, store
 
 _FIELDS, _WEIGHT, _MEAN = len(State._fields), 1, State._fields.index("mean")
@@ -57,7 +57,7 @@ def _read_only(array: Array) -> Array:
     return view
 
 
-@atomic
+@brief
 def _fold_line(fields: Array, values: Array) -> bool:
     """Carry a cell on over adjacent floats. Return whether any was NaN."""
     state = fold(load(fields, 0), values, None)

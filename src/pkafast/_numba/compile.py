@@ -55,8 +55,8 @@ def _can_be_pasted(call: Any, *_: Any) -> bool:
     return call.vararg is None
 
 
-def atomic(function: Function) -> Function:
-    """Like `strict`, but keep the GIL, so that no other thread sees a state half changed."""
+def brief(function: Function) -> Function:
+    """Like `strict`, but keep the GIL, which would take longer to get back than the call takes."""
     return _compiled(function, **STRICT)
 
 

@@ -1,0 +1,76 @@
+// What takes the place of the GIL on free-threaded Python. In other builds it compiles to nothing.
+//
+// A critical section is a GIL for one object. Like the GIL, it is given up whenever its thread
+// waits or releases the GIL, so it cannot deadlock. Of nested ones, only the innermost is certain.
+#pragma once
+
+#include <pybind11/critical_section.h>
+
+#include <atomic>
+
+#include "bindings.hpp"
+
+namespace pkafast {
+
+// Of one object or two, while it lives. A null one is skipped.
+using Locked = py::scoped_critical_section;
+
+#if defined(Py_GIL_DISABLED)
+
+constexpr bool kIsFreeThreaded = true;
+
+// Gives up this thread's locks while it lives, for a user's code that may run for long.
+class Unlocked {
+ public:
+  // Only the innermost section is resumed after a release, and nobody else wants this one.
+  Unlocked() { const py::gil_scoped_release released; }
+
+ private:
+  const py::list own_;
+  const Locked innermost_{own_};
+};
+
+// A lock that a forked child can use. Python stops the other threads for a fork, but one that has
+// just been handed a lock keeps it, and would never unlock it. So the child makes new ones.
+class ForkSafeLock {
+ public:
+  ~ForkSafeLock() { Py_XDECREF(object_.load()); }
+
+  // What to lock: a float of its own, which counts the forks before it was made.
+  py::handle object() {
+    PyObject* known = object_.load(std::memory_order_acquire);
+    if (known && PyFloat_AS_DOUBLE(known) == forks) return known;
+    py::float_ fresh(forks);
+    // The old one is never freed, since the thread that forked may have locked it.
+    const bool is_first = object_.compare_exchange_strong(known, fresh.ptr());
+    return is_first ? fresh.release() : known;
+  }
+
+  static inline double forks = 0;
+
+ private:
+  std::atomic<PyObject*> object_{nullptr};
+};
+
+// An item of a list, to be used after that has been unlocked.
+inline py::object kept(py::handle item) { return py::reinterpret_borrow<py::object>(item); }
+
+#else
+
+constexpr bool kIsFreeThreaded = false;
+
+struct [[maybe_unused]] Unlocked {};
+
+struct ForkSafeLock {
+  py::handle object() { return {}; }
+};
+
+inline py::handle kept(py::handle item) { return item; }
+
+#endif
+
+// For an object of ours that all threads use, and that is never freed. They would otherwise
+// contend for its count of references, which makes two of them slower than one.
+py::object immortal(py::object object);
+
+}  // namespace pkafast
