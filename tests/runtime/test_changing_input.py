@@ -14,6 +14,13 @@ RACES = {
     "tuples": ("[(i, 'a') for i in range(200)]", "pk.Grouped().update(np.ones(200), items)"),
     "long integers": ("[[2**70 + i, 1] for i in range(200)]", "pk.var(items, axis=1)"),
     "times": ("[2**70] * 200", "pk.move_mean(np.ones(200), 3, times=items)"),
+    "floats": ("[i / 2 for i in range(200)]", "pk.Moments().update(items)"),
+    "nested": ("[[i / 2, 1.5] for i in range(200)]", "pk.Covariance().update(items)"),
+    "scalars": ("[np.float32(i) for i in range(200)]", "pk.var(items)"),
+    "dates": (
+        "[datetime.datetime(2026, 1, 1) for i in range(200)]",
+        "pk.Window('1h').update(np.ones(200), items)",
+    ),
     "rows": ("[np.ones(3) for i in range(200)]", "pk.var(items, axis=1)"),
 }
 
@@ -21,14 +28,20 @@ RACES = {
 @pytest.mark.parametrize(("items", "call"), RACES.values(), ids=RACES)
 def test_another_thread_changes_a_list(items, call):
     code = f"""
-        import contextlib, sys, threading, time
+        import contextlib, datetime, sys, threading, time
         items = {items}
-        original, is_running = items[:], True
+        is_running = True
         def change():
             while is_running:
-                items.extend(original * 3)
-                items[:] = original[:100]
-                items[:] = original
+                # New items, so that the old ones are freed.
+                fresh = {items}
+                items.extend(fresh * 3)
+                items[:] = fresh[:100]
+                items[:] = fresh
+                if type(fresh[0]) is list:
+                    for row in fresh[::20]:
+                        row[:] = [it + 1 for it in row * 9]
+                        del row[2:]
         sys.setswitchinterval(1e-5)
         threading.Thread(target=change, daemon=True).start()
         end = time.monotonic() + 1

@@ -1,4 +1,4 @@
-"""A state has no lock but the GIL, so a free-threaded Python must turn that back on."""
+"""On free-threaded Python, importing pkafast leaves the GIL off. See test_sharing.py for more."""
 
 import sysconfig
 
@@ -17,7 +17,7 @@ SHARED = """
 
 
 @pytest.mark.skipif(not sysconfig.get_config_var("Py_GIL_DISABLED"), reason="always has the GIL")
-def test_importing_turns_the_gil_on():
+def test_the_gil_stays_off(monkeypatch):
+    monkeypatch.delenv("PYTHON_GIL", raising=False)
     done = run_python(SHARED, check=False)
-    assert done.stdout.split() == ["True", "240000"], done.stderr
-    assert "has been enabled to load module 'pkafast._core'" in done.stderr
+    assert (done.stdout.split(), done.stderr) == (["False", "240000"], "")
