@@ -11,7 +11,7 @@ from .timing import THREAD_SETTINGS
 
 HERE = Path(__file__).parent
 PAGES = [HERE / "README.md", *(HERE.parent / "docs").glob("*.md")]
-TABLES = (
+USUAL_TABLES = (
     "speed",
     "small_batches",
     "carrying_on",
@@ -26,6 +26,7 @@ TABLES = (
     "sweep",
     "accumulator_sweep",
 )
+TABLES = (*USUAL_TABLES, "free_threading")
 
 
 def publish(marker, text):
@@ -59,7 +60,7 @@ def main():
         os.environ.pop(name, None)
     os.environ.update(dict.fromkeys(THREAD_SETTINGS, "1"))
 
-    for name in options.tables or TABLES:
+    for name in options.tables or USUAL_TABLES:
         module = importlib.import_module(f"benchmarks.{name}")
         arguments = (
             (options.rows, options.every_setting or options.publish) if name == "speed" else ()
