@@ -142,7 +142,7 @@ if(SKBUILD)
   target_compile_options(_core PRIVATE ${own_flags} ${scalar_flags})
   # A file this large would use up GCC's allowance for inlining. An edit anywhere in it could then
   # slow small calls by a sixth.
-  target_compile_options(_core PRIVATE $<$<CXX_COMPILER_ID:GNU>:--param=inline-unit-growth=80>)
+  target_compile_options(_core PRIVATE $<$<CXX_COMPILER_ID:GNU>:--param=inline-unit-growth=100>)
   # A small call makes a dozen calls into Python, each of which would jump through a stub.
   target_compile_options(_core PRIVATE $<$<PLATFORM_ID:Linux>:-fno-plt>)
   target_include_directories(_core PRIVATE csrc csrc/bindings csrc/classic csrc/kernels)
