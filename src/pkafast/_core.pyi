@@ -585,6 +585,7 @@ def update_value(
 # runtime.cpp
 COMPILER: str
 MAX_THREADS: int
+IS_FREE_THREADED: bool
 
 def in_default_float_mode(function: Callable[[Any], _T], argument: Any, /) -> _T: ...
 def cpu_quota(root: str, /) -> int: ...

@@ -16,6 +16,7 @@ RACES = {
     "times": ("[2**70] * 200", "pk.move_mean(np.ones(200), 3, times=items)"),
     "floats": ("[i / 2 for i in range(200)]", "pk.Moments().update(items)"),
     "nested": ("[[i / 2, 1.5] for i in range(200)]", "pk.Covariance().update(items)"),
+    "mixed rows": ("[[np.float32(i), 1.5] for i in range(200)]", "pk.var(items, axis=0)"),
     "scalars": ("[np.float32(i) for i in range(200)]", "pk.var(items)"),
     "dates": (
         "[datetime.datetime(2026, 1, 1) for i in range(200)]",

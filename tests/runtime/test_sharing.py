@@ -5,6 +5,7 @@ import pickle
 import sys
 import threading
 import time
+from fractions import Fraction
 from functools import partial
 
 import numpy as np
@@ -134,24 +135,57 @@ def test_many_labels_are_found_in_numpys_strings_that_threads_share():
     assert groups.count.sum() == 200_500
 
 
-@pytest.mark.parametrize("parts_before", [0, 3])
-def test_a_state_can_be_read_while_an_update_waits_for_its_iterator(parts_before):
-    moments, is_waiting, counts = pk.Moments().push(1), threading.Event(), []
+def slow_iterator(wait, parts_before):
+    yield from [np.ones(100_000)] * parts_before
+    wait()
+    yield np.ones(100_000)
 
-    def parts():
-        yield from [np.ones(100_000)] * parts_before
+
+def slow_number(wait):
+    class Slow(Fraction):
+        def as_integer_ratio(self):
+            wait()
+            return super().as_integer_ratio()
+
+    return np.array([Slow(1, 2)], object)
+
+
+def slow_decomposition(wait):
+    def total(values):
+        if len(values) > 1:
+            wait()
+        return values.sum()
+
+    return pk.general.Decomposition(total, A=1, B=1), [1, 2]
+
+
+# Each gives a state, and a batch that makes its update call `wait`.
+SLOW_UPDATES = {
+    "first part": lambda wait: (pk.Moments(), slow_iterator(wait, 0)),
+    "later part": lambda wait: (pk.Moments(), slow_iterator(wait, 3)),
+    "exact": lambda wait: (pk.Exact(), slow_number(wait)),
+    "decomposition": slow_decomposition,
+}
+
+
+@pytest.mark.parametrize("make", SLOW_UPDATES.values(), ids=SLOW_UPDATES)
+def test_a_state_can_be_read_while_an_update_runs_a_users_code(make):
+    is_waiting, counts = threading.Event(), []
+
+    def wait():
         is_waiting.set()
         # Sleeping would give up the state's lock anyway.
         patience = time.monotonic() + 20
-        while not counts and time.monotonic() < patience:
-            pass
-        yield np.ones(100_000)
+        while not counts:
+            assert time.monotonic() < patience
 
     def read():
-        is_waiting.wait()
-        counts.append(moments.count)
+        assert is_waiting.wait(20)
+        counts.append(shared.count)
 
-    at_once(lambda: moments.update(parts()), read)
+    shared, batch = make(wait)
+    shared.update([1])
+    at_once(lambda: shared.update(batch), read)
     assert counts == [1]
 
 
@@ -224,6 +258,25 @@ def test_a_child_is_forked_while_threads_wait_for_a_state():
         print(status)
     """
     assert run_python(code) == "0"
+
+
+def test_a_state_is_read_at_exit_while_daemon_threads_wait_for_it():
+    code = """
+        import os, threading, time
+        class Monitor:
+            def __init__(self):
+                self.moments, self.write = pk.Moments(0), os.write
+            def __del__(self):
+                self.write(1, b"%d" % (self.moments.count[0] % 2))
+        monitor, apart = Monitor(), {}
+        # A thread would keep the globals of its function alive, and so the monitor.
+        exec("def work(it, rows):\\n while True: it.update(rows)", apart)
+        arguments = monitor.moments, np.ones((2, 60_000))
+        for _ in range(4):
+            threading.Thread(target=apart["work"], args=arguments, daemon=True).start()
+        time.sleep(0.1)
+    """
+    assert [run_python(code) for _ in range(5)] == ["0"] * 5
 
 
 def test_the_first_calls_of_a_process_come_from_many_threads():

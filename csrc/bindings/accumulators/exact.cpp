@@ -89,7 +89,7 @@ class ExactState final : public CoreState {
       return add(part, blank_heading());
     }
     Reduction input(values, axes, policy_);
-    const ExactCells part = summarize_exactly(input);
+    const ExactCells part = while_unlocked([&] { return summarize_exactly(input); });
     accept(part);
     if (input.size() > 0) return add(part, theirs);
     if (sums_) require_same_shape(part.shape, sums_->shape);

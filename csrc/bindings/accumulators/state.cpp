@@ -118,7 +118,7 @@ py::object new_state_object(std::unique_ptr<CoreState> state) {
   py::object object = checked(PyObject_GC_New(StateObject, StateObject::type));
   if (state->users_objects()) PyObject_GC_Track(object.ptr());
   StateObject::of(object).state = state.release();
-  new (&StateObject::of(object).lock) ForkSafeLock;
+  new (&StateObject::of(object).lock) StateLock;
   return object;
 }
 

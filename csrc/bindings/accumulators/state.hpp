@@ -46,7 +46,7 @@ class CoreState {
 // The Python object that owns a state. An accumulator has one as its attribute `_core_state`.
 struct StateObject {
   PyObject_HEAD CoreState* state;
-  ForkSafeLock lock;
+  StateLock lock;
 
   static StateObject& of(py::handle object) {
     return *reinterpret_cast<StateObject*>(object.ptr());
@@ -148,11 +148,8 @@ void feed(Own& state, Take take, const py::object& opened) {
   if (PyTuple_Check(opened.ptr())) return std::invoke(take, state, Opened::from(opened));
   const std::unique_ptr<CoreState> gathered = state.blank();
   gathered->heading = state.heading;
-  {
-    const Unlocked unlocked;
-    while (const py::object part = next_of(opened))
-      std::invoke(take, static_cast<Own&>(*gathered), Opened::from(part(gathered->heading)));
-  }
+  while (const py::object part = next_piece_of(opened))
+    std::invoke(take, static_cast<Own&>(*gathered), Opened::from(part(gathered->heading)));
   state.merge(*gathered);
 }
 

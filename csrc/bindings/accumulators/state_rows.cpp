@@ -92,7 +92,8 @@ py::object merge_rows_of_states(py::handle self, py::handle described, py::handl
 // Like a merge, but nothing else has the other, which gives up its groups.
 py::object take_groups(py::handle self, py::handle other) {
   const StatesOf<LabelledState> both(self, other);
-  const HeldState<LabelledState>&state = both.ours, &theirs = both.theirs;
+  const auto& state = both.ours;
+  const auto& theirs = both.theirs;
   const std::shared_ptr<LabelledTable> table = std::move(theirs->table);
   if (!table) return held(self);
   raise_if_signalled();

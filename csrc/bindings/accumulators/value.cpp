@@ -47,7 +47,7 @@ py::object new_value(py::handle value) {
 // summarize(values) gives the value of a batch, or None.
 py::object update_value(py::handle self, py::handle batch, py::handle summarize) {
   const auto take = [&](ValueState& state, const Opened& part) {
-    const py::object value = summarize(part.values.object());
+    const py::object value = while_unlocked([&] { return summarize(part.values.object()); });
     if (!value.is_none()) state.absorb(value, part.heading);
   };
   const StateOf<ValueState> state(self);

@@ -43,8 +43,7 @@ struct Opener : Helper<Arity> {
   // The copies keep a state's heading alive.
   template <class... Arguments>
   py::object operator()(const Arguments... arguments) const {
-    const Unlocked unlocked;
-    return Helper<Arity>::operator()(arguments...);
+    return while_unlocked([&] { return Helper<Arity>::operator()(arguments...); });
   }
 };
 

@@ -16,9 +16,10 @@ py::object immortal(py::object object) {
   return object;
 }
 
-void register_locks(py::module_&) {
+void register_locks(py::module_& module) {
+  module.attr("IS_FREE_THREADED") = kIsFreeThreaded;
 #if defined(Py_GIL_DISABLED) && defined(HAVE_FORK)
-  if (pthread_atfork(nullptr, nullptr, [] { ++ForkSafeLock::forks; }) != 0) throw std::bad_alloc();
+  if (pthread_atfork(nullptr, nullptr, [] { ++StateLock::forks; }) != 0) throw std::bad_alloc();
 #endif
 }
 

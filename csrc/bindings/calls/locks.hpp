@@ -19,25 +19,25 @@ using Locked = py::scoped_critical_section;
 
 constexpr bool kIsFreeThreaded = true;
 
-// Gives up this thread's locks while it lives, for a user's code that may run for long.
-class Unlocked {
- public:
+// Gives up this thread's locks during work that may run Python for long, as it would the GIL.
+template <class Work>
+auto while_unlocked(Work work) {
   // Only the innermost section is resumed after a release, and nobody else wants this one.
-  Unlocked() { const py::gil_scoped_release released; }
+  const py::list own;
+  const Locked innermost(own);
+  PyEval_RestoreThread(PyEval_SaveThread());
+  return work();
+}
 
- private:
-  const py::list own_;
-  const Locked innermost_{own_};
-};
-
-// A lock that a forked child can use. Python stops the other threads for a fork, but one that has
-// just been handed a lock keeps it, and would never unlock it. So the child makes new ones.
-class ForkSafeLock {
+// Python stops all other threads for good in a forked child, and at exit. One that had just been
+// handed a lock would never unlock it. So a child makes new locks, and at exit none is needed.
+class StateLock {
  public:
-  ~ForkSafeLock() { Py_XDECREF(object_.load()); }
+  ~StateLock() { Py_XDECREF(object_.load()); }
 
-  // What to lock: a float of its own, which counts the forks before it was made.
+  // What to lock, if anything: a float of its own, which counts the forks before it was made.
   py::handle object() {
+    if (Py_IsFinalizing()) return {};
     PyObject* known = object_.load(std::memory_order_acquire);
     if (known && PyFloat_AS_DOUBLE(known) == forks) return known;
     py::float_ fresh(forks);
@@ -59,9 +59,12 @@ inline py::object kept(py::handle item) { return py::reinterpret_borrow<py::obje
 
 constexpr bool kIsFreeThreaded = false;
 
-struct [[maybe_unused]] Unlocked {};
+template <class Work>
+auto while_unlocked(Work work) {
+  return work();
+}
 
-struct ForkSafeLock {
+struct StateLock {
   py::handle object() { return {}; }
 };
 

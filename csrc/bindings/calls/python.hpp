@@ -79,6 +79,11 @@ inline py::object next_of(py::handle iterator) {
   return py::reinterpret_steal<py::object>(item);
 }
 
+// The same for the pieces or the parts of an input, while other threads may use the state.
+inline py::object next_piece_of(py::handle iterator) {
+  return while_unlocked([&] { return next_of(iterator); });
+}
+
 inline py::object numpy(const char* name) { return python::numpy_module.attr(name); }
 
 }  // namespace pkafast

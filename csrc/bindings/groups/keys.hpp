@@ -61,8 +61,7 @@ class KeySource {
   py::object as_array_of_keys() const;
 
   bool is_text() const { return kind_ != numbers; }
-  // Whether encoding may have to wait for NumPy's lock on the strings, and so let other threads
-  // run.
+  // Whether encoding may wait for NumPy's lock on the strings, and so let other threads run.
   bool may_wait() const { return kIsFreeThreaded && kind_ == numpy_strings; }
   bool needs_gil() const { return kind_ == objects || (kind_ == numpy_strings && !may_wait()); }
   Index rows() const { return rows_; }

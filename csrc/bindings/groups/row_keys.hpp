@@ -38,7 +38,7 @@ class RowKeys {
   void each(Visit visit) const {
     if (!reader_) return visit(of({}));
     const py::object parts = python::parts_of_labels(reader_);
-    while (const py::object part = next_of(parts)) visit(of(part));
+    while (const py::object part = next_piece_of(parts)) visit(of(part));
   }
 
   // Writes a code for every row, and returns whether a key was NaN.

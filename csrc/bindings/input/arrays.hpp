@@ -98,7 +98,7 @@ inline void require_size(Index size, Index expected) {
   bad_value("the input changed while it was being read: pass a copy of it");
 }
 
-// The record dtype of Type::twofold.
+// The record dtype of Type::twofold. It is made at import, by register_lists.
 py::handle twofold_dtype();
 
 // These return false for a dtype that the kernels cannot read.

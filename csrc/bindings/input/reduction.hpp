@@ -49,7 +49,7 @@ class Reduction {
   void each_piece(Visit visit, Index limit = INT64_MAX, py::handle other = {}) {
     if (!other && is_whole() && size() <= limit) return visit(as_piece());
     const py::object regions = python::in_regions(pieces(), region(), limit, or_none(other));
-    while (const py::object found = next_of(regions)) {
+    while (const py::object found = next_piece_of(regions)) {
       const py::object slices = item_of(found, 0), views = item_of(found, 1);
       const py::object of_other = other ? item_of(found, 2) : py::object();
       Request piece;

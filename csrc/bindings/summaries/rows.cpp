@@ -108,7 +108,7 @@ __attribute__((noinline)) Findings each_block_of_any(
   for (Reduction& input : inputs) pieces.append(input.pieces());
   Findings findings = 0;
   const py::object blocks = python::row_blocks(pieces, step, or_none(reader));
-  while (const py::object block = next_of(blocks)) {
+  while (const py::object block = next_piece_of(blocks)) {
     Index columns = 0;
     groups.clear();
     for (std::size_t k = 0; k < inputs.size(); ++k) {

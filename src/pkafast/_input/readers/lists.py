@@ -61,14 +61,25 @@ class ListBatch(Batch):
             return np.fromiter(_items(part, rank), object)
         plain = _core.array_from_list(part)
         if self.dtype not in (np.float64, np.int64):
-            return np.asarray(part if plain is None else plain, self.dtype)
-        return widest_needed(part, self._keeps_integers) if plain is None else plain
+            return np.asarray(_unshared(part) if plain is None else plain, self.dtype)
+        return widest_needed(_unshared(part), self._keeps_integers) if plain is None else plain
+
+
+def _unshared(data: Any, depth: int = 1) -> Any:
+    """Copy lists at every depth, if another thread could change them while NumPy reads them."""
+    if not _core.IS_FREE_THREADED or type(data) not in (list, tuple):
+        return data
+    _require_few_axes(depth)
+    items = list(data)
+    if {list, tuple}.isdisjoint(map(type, items)):
+        return items
+    return [_unshared(item, depth + 1) for item in items]
 
 
 def _sliced(data: Any, region: Region) -> Any:
     if len(region) > 1:
         return [_sliced(row, region[1:]) for row in data[region[0]]]
-    # Always a copy, which no other thread can change while NumPy reads it.
+    # Always a copy, since NumPy lets other threads run between its looks at a list.
     return data[region[0] if region else slice(None)]
 
 
@@ -137,7 +148,7 @@ def from_list(data: Sequence[Any], read: Callable[[Any], Batch]) -> Batch:
         batch = ListBatch(data, shape, np.result_type(*dtypes))
         if batch.dtype.kind in "biufc":
             return batch
-    values = np.asarray(data)
+    values = np.asarray(_unshared(data))
     if values.dtype == np.float64 and not types <= {float} and np.any(np.abs(values) >= 2**53):
         return ListBatch(data, values.shape, values.dtype)  # NumPy may have rounded integers
     return read(values)
