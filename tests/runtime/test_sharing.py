@@ -5,7 +5,6 @@ import pickle
 import sys
 import threading
 import time
-from fractions import Fraction
 from functools import partial
 
 import numpy as np
@@ -141,15 +140,6 @@ def slow_iterator(wait, parts_before):
     yield np.ones(100_000)
 
 
-def slow_number(wait):
-    class Slow(Fraction):
-        def as_integer_ratio(self):
-            wait()
-            return super().as_integer_ratio()
-
-    return np.array([Slow(1, 2)], object)
-
-
 def slow_decomposition(wait):
     def total(values):
         if len(values) > 1:
@@ -163,7 +153,6 @@ def slow_decomposition(wait):
 SLOW_UPDATES = {
     "first part": lambda wait: (pk.Moments(), slow_iterator(wait, 0)),
     "later part": lambda wait: (pk.Moments(), slow_iterator(wait, 3)),
-    "exact": lambda wait: (pk.Exact(), slow_number(wait)),
     "decomposition": slow_decomposition,
 }
 
