@@ -83,7 +83,7 @@ class StandardScaler(_Scaler):  # type: ignore[misc]
         if params or self._has_callbacks():
             super().fit(X, y, sample_weight, **params)
         else:
-            # As in scikit-learn, a subclass may change both by overriding `partial_fit`.
+            # As before scikit-learn 1.10, a subclass may change both by overriding `partial_fit`.
             with self._kept_on_failure():
                 self._reset()
                 self.partial_fit(X, y, sample_weight)

@@ -94,7 +94,7 @@ def test_adding_states_merges_them():
 def test_an_integer_that_may_be_none_loses_nothing():
     @numba.njit
     def push(state, x):
-        # Without the loop, Python 3.10 would copy the call into both branches.
+        # Without the loop, some Pythons would copy the call into both branches.
         given = x if x else None
         for _ in range(1):
             state = jit.push(state, given)

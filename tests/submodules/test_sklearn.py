@@ -144,11 +144,8 @@ def test_a_fit_that_fails_changes_nothing(method):
 
 
 def test_fit_calls_the_partial_fit_of_a_subclass():
-    def mean_by(base):
-        class Clipping(base):
-            def partial_fit(self, X, y=None, sample_weight=None):
-                return super().partial_fit(np.minimum(X, 2), y, sample_weight)
+    class Clipping(StandardScaler):
+        def partial_fit(self, X, y=None, sample_weight=None):
+            return super().partial_fit(np.minimum(X, 2), y, sample_weight)
 
-        return Clipping().fit([[7]]).fit([[0], [10]]).mean_.tolist()
-
-    assert mean_by(StandardScaler) == mean_by(StandardScaler.__base__) == [1]
+    assert Clipping().fit([[7]]).fit([[0], [10]]).mean_.tolist() == [1]
