@@ -6,24 +6,30 @@
 namespace pkafast {
 namespace {
 
-// Merges another accumulator into this one, or else into a `twin` of its state.
-void merge_one(py::handle self, py::handle other, CoreState* twin) {
-  if (Py_TYPE(other.ptr()) == Py_TYPE(self.ptr()) || py::hasattr(other, "_core_state")) {
-    const StatesOf both(self, other);
-    CoreState &target = twin ? *twin : *both.ours, &theirs = *both.theirs;
-    if (typeid(theirs) == typeid(target)) return target.merge(theirs);
-  }
+[[noreturn]] void refuse_merge(py::handle self, py::handle other) {
   bad_type("cannot merge {} into {}", type_name(other), type_name(self));
 }
 
 py::object merge_into(py::handle self, py::handle others) {
+  const auto other_at = [&](Index i) {
+    const py::handle other = PyTuple_GET_ITEM(others.ptr(), i);
+    if (Py_TYPE(other.ptr()) != Py_TYPE(self.ptr()) && !py::hasattr(other, "_core_state"))
+      refuse_merge(self, other);
+    return other;
+  };
+  const auto merge = [&](CoreState& target, const CoreState& theirs, Index i) {
+    if (typeid(theirs) != typeid(target)) refuse_merge(self, other_at(i));
+    target.merge(theirs);
+  };
   const Index count = PyTuple_Size(others.ptr());
-  if (count == 1) merge_one(self, PyTuple_GET_ITEM(others.ptr(), 0), nullptr);
+  if (count == 1) {
+    const StatesOf both(self, other_at(0));
+    merge(*both.ours, *both.theirs, 0);
+  }
   if (count > 1) {
     // A mismatch among the others must show before this state changes.
     const std::unique_ptr<CoreState> together = StateOf(self)->blank();
-    for (Index i = 0; i < count; ++i)
-      merge_one(self, PyTuple_GET_ITEM(others.ptr(), i), together.get());
+    for (Index i = 0; i < count; ++i) merge(*together, *StateOf(other_at(i)), i);
     StateOf(self)->merge(*together);
   }
   return held(self);

@@ -9,6 +9,11 @@ namespace {
 
 bool is_list(PyObject* object) { return PyList_CheckExact(object) || PyTuple_CheckExact(object); }
 
+// The compiler would take it for rare, and jump out of a loop and back for each float.
+PKAFAST_INLINE bool is_float(PyObject* item) {
+  return __builtin_expect(PyFloat_CheckExact(item), 1);
+}
+
 bool write_whole(PyObject* item, Index& to) {
   if (!PyLong_Check(item)) return false;
   int overflow = 0;
@@ -17,7 +22,7 @@ bool write_whole(PyObject* item, Index& to) {
 }
 
 bool write_real(PyObject* item, double& to) {
-  if (PyFloat_CheckExact(item) || (!PyLong_Check(item) && PyFloat_Check(item))) {
+  if (is_float(item) || (!PyLong_Check(item) && PyFloat_Check(item))) {
     to = PyFloat_AS_DOUBLE(item);
     return true;
   }
@@ -57,42 +62,51 @@ class Nest {
     if (size == 0 || size > most || !PyTypeNum_ISNUMBER(type)) return false;
 
     leaves_ = arrays ? Leaves::arrays : scalars ? Leaves::scalars : Leaves::numbers;
-    if (arrays) return walk(list, [&](PyObject* item) { return is_like_the_first_array(item); });
-    if (scalars) return walk(list, [&](PyObject* item) { return is_like_the_first_scalar(item); });
+    if (arrays)
+      return all_leaves(list, [&](PyObject* item) { return is_like_the_first_array(item); });
+    if (scalars)
+      return all_leaves(list, [&](PyObject* item) { return is_like_the_first_scalar(item); });
     return survey_numbers(list);
   }
 
   // Copies the list that was surveyed. Returns false if it has changed too much since.
   bool copy(PyObject* list, PyArrayObject* array) const {
-    char* to = PyArray_BYTES(array);
+    char* next = PyArray_BYTES(array);
     const auto each = [&](Index bytes, auto write) {
-      return walk(list, [&](PyObject* item) {
-        const bool fits = write(item);
-        to += bytes;
-        return fits;
+      return walk(list, [&next, bytes, write](const Items& leaves) {
+        char* to = next;
+#pragma GCC unroll 4
+        for (PyObject* const leaf : leaves) {
+          if (!write(leaf, to)) return false;
+          to += bytes;
+        }
+        next = to;
+        return true;
       });
     };
     if (leaves_ == Leaves::arrays) {
       const Index bytes =
           PyArray_ITEMSIZE(array) * PyArray_MultiplyList(shape + depth_, rank - depth_);
-      return each(bytes, [&](PyObject* item) {
+      return each(bytes, [&](PyObject* item, char* to) {
         if (!is_like_the_first_array(item)) return false;
         std::memcpy(to, PyArray_DATA(as_array(item)), bytes);
         return true;
       });
     }
     if (leaves_ == Leaves::scalars) {
-      return each(PyArray_ITEMSIZE(array), [&](PyObject* item) {
+      return each(PyArray_ITEMSIZE(array), [&](PyObject* item, char* to) {
         if (!is_like_the_first_scalar(item)) return false;
         PyArray_ScalarAsCtype(item, to);
         return true;
       });
     }
     if (type == NPY_DOUBLE)
-      return each(8,
-                  [&](PyObject* item) { return write_real(item, *reinterpret_cast<double*>(to)); });
-    return each(8,
-                [&](PyObject* item) { return write_whole(item, *reinterpret_cast<Index*>(to)); });
+      return each(8, [](PyObject* item, char* to) {
+        return write_real(item, *reinterpret_cast<double*>(to));
+      });
+    return each(8, [](PyObject* item, char* to) {
+      return write_whole(item, *reinterpret_cast<Index*>(to));
+    });
   }
 
  private:
@@ -120,8 +134,8 @@ class Nest {
   // Integers that a double would round must not meet floats.
   bool survey_numbers(PyObject* list) {
     bool has_long_integers = false;
-    const bool plain = walk(list, [&](PyObject* item) {
-      if (PyFloat_CheckExact(item) || Py_TYPE(item) == &PyDoubleArrType_Type) {
+    const bool plain = all_leaves(list, [&](PyObject* item) {
+      if (is_float(item) || Py_TYPE(item) == &PyDoubleArrType_Type) {
         type = NPY_DOUBLE;
         return true;
       }
@@ -134,18 +148,38 @@ class Nest {
     return plain && !(type == NPY_DOUBLE && has_long_integers);
   }
 
+  // Visits the leaves of each innermost list. Inlined, its loops would run short of registers.
   template <class Visit>
-  bool walk(PyObject* list, const Visit& visit, int depth = 0) const {
+  __attribute__((noinline)) bool walk(PyObject* list, const Visit& visit, int depth = 0) const {
+    if (depth + 1 == depth_) return visit_leaves(list, visit);
     if (!is_list(list)) return false;
-    if (depth + 1 == depth_) {
-      const Items leaves(list);
-      return leaves.size() == shape[depth] && std::all_of(leaves.begin(), leaves.end(), visit);
-    }
+    // Locking an inner list could unlock this one, so its items are taken one at a time.
     for (Index i = 0; i < shape[depth]; ++i) {
       const auto inner = item_at(list, i);
-      if (!inner || !walk(inner.ptr(), visit, depth + 1)) return false;
+      if (!inner) return false;
+      const bool fits = depth + 2 == depth_ ? visit_leaves(inner.ptr(), visit)
+                                            : walk(inner.ptr(), visit, depth + 1);
+      if (!fits) return false;
     }
     return PySequence_Fast_GET_SIZE(list) == shape[depth];
+  }
+
+  template <class Visit>
+  PKAFAST_INLINE bool visit_leaves(PyObject* list, const Visit& visit) const {
+    if (!is_list(list)) return false;
+    const Items leaves(list);
+    return leaves.size() == shape[depth_ - 1] && visit(leaves);
+  }
+
+  template <class Test>
+  bool all_leaves(PyObject* list, Test test) const {
+    return walk(list, [test](const Items& leaves) {
+#pragma GCC unroll 4
+      for (PyObject* const leaf : leaves) {
+        if (!test(leaf)) return false;
+      }
+      return true;
+    });
   }
 
   py::object first_;
