@@ -80,7 +80,8 @@ def test_a_helper_takes_the_arguments_that_the_core_passes(name, count):
 
 
 def test_the_core_calls_every_helper_that_it_lists():
-    listed = re.findall(r"Helper<\d+> (\w+)", (BINDINGS / "calls/helpers.hpp").read_text("utf-8"))
+    declarations = (BINDINGS / "calls/helpers.hpp").read_text("utf-8")
+    listed = re.findall(r"(?:Helper|Opener)<\d+> (\w+)", declarations)
     code = "".join(file.read_text("utf-8") for file in BINDINGS.rglob("*.?pp"))
     assert len(listed) == len(_core.HELPERS)
     assert set(listed) <= set(re.findall(r"python::(\w+)", code))
