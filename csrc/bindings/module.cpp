@@ -16,7 +16,12 @@ Registration register_locks, register_faces, register_helpers, register_argument
     register_state_rows, register_value, register_runtime, register_checksums, register_classic,
     register_cython_api, register_interface, register_timing;
 
+// Without the GIL, Python 3.13 can hang at exit if daemon threads have been looking up modules.
+#if PY_VERSION_HEX >= 0x030e0000
 PYBIND11_MODULE(_core, module, py::mod_gil_not_used()) {
+#else
+PYBIND11_MODULE(_core, module) {
+#endif
   if (_import_array() < 0) throw py::error_already_set();
   module.attr("__version__") = PKAFAST_VERSION;
   for (Registration* add : {register_locks,

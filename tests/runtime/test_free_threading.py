@@ -1,5 +1,6 @@
 """On free-threaded Python, importing pkafast leaves the GIL off. See test_sharing.py for more."""
 
+import sys
 import sysconfig
 
 import pytest
@@ -17,6 +18,7 @@ SHARED = """
 
 
 @pytest.mark.skipif(not sysconfig.get_config_var("Py_GIL_DISABLED"), reason="always has the GIL")
+@pytest.mark.skipif(sys.version_info < (3, 14), reason="turns the GIL on")
 def test_the_gil_stays_off(monkeypatch):
     monkeypatch.delenv("PYTHON_GIL", raising=False)
     done = run_python(SHARED, check=False)
