@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from accumulators import KINDS, ROWS
+from memory import megabytes_beyond_the_result
 from processes import run_python
 
 import pkafast as pk
@@ -134,18 +135,7 @@ def test_a_read_sees_one_state(name):
     ],
 )
 def test_little_memory_beyond_the_result(setup, call):
-    code = f"""
-        def kilobytes(name):
-            return next(int(it.split()[1]) for it in open("/proc/self/status") if name in it)
-        N = 4_000_000
-        {setup}
-        with open("/proc/self/clear_refs", "w") as file:
-            file.write("5")
-        before = kilobytes("VmRSS")
-        result = {call}
-        print(kilobytes("VmHWM") - before - getattr(result, "nbytes", 0) // 1024)
-    """
-    assert int(run_python(code, PKAFAST_NUM_THREADS="2", NUMPY_MADVISE_HUGEPAGE="0")) < 4000
+    assert megabytes_beyond_the_result(f"pk.set_num_threads(2); N = 4_000_000; {setup}", call) < 4
 
 
 @linux_only
