@@ -1,5 +1,6 @@
 """Peak memory beyond the input and the result, and the time that importing takes. Linux only."""
 
+import os
 import subprocess
 import sys
 
@@ -53,7 +54,8 @@ IMPORT = (
 
 
 def run(code):
-    return float(subprocess.check_output([sys.executable, "-c", code]))
+    # Importing mojagg points the process's own environment at another Python.
+    return float(subprocess.check_output([sys.executable, "-c", code], env=os.environ))
 
 
 def extra_bytes(case):
