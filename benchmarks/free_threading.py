@@ -19,13 +19,14 @@ CASES = [
     ("`Online.step`", "pk.Online(pk.move_std, 100)", "it.step(1.5)", False),
     ("`Moments.update` with 500 values", "pk.Moments()", "it.update(x)", False),
     ("`pk.var` of 500 values", "None", "pk.var(x)", False),
+    ("The same, after `from pkafast import var`", "None", "var(x)", False),
     ("`Moments.push`, both to one accumulator", "pk.Moments()", "it.push(1.5)", True),
 ]
 CALLS, ROUNDS = 400_000, 9
 
 
 def loop_of(call):
-    names = {"pk": pk}
+    names = {"pk": pk, "var": pk.var}
     exec(f"def loop(it, x, calls):\n    for _ in range(calls):\n        {call}", names)
     return names["loop"]
 
